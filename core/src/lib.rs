@@ -1,0 +1,2 @@
+//! The Pliant engine.
+#![no_std]

@@ -1,0 +1,74 @@
+//! What every mesher hands on: one body at rest, in world coordinates and SI units.
+
+use glam::DVec3;
+
+use crate::geometry::Cells;
+
+/// An isotropic, linearly elastic material.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Material {
+    pub(crate) young: f64,
+    pub(crate) poisson: f64,
+    pub(crate) density: f64,
+}
+
+/// A connector between two nodes, relaxed at their distance at rest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spring {
+    pub(crate) ends: [u32; 2],
+    /// N/m.
+    pub(crate) stiffness: f64,
+    /// N·s/m.
+    pub(crate) damping: f64,
+}
+
+/// A material point: a weighted sum of up to four nodes. The weights add up to one, largest first,
+/// and may be negative a little outside the mesh. Unused places repeat the first node with weight zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Anchor {
+    pub(crate) nodes: [u32; 4],
+    pub(crate) weights: [f64; 4],
+}
+
+impl Anchor {
+    pub(crate) fn node(node: u32) -> Self {
+        Self { nodes: [node; 4], weights: [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// The value here of a field that is given at the nodes.
+    pub(crate) fn sample(&self, field: &[DVec3]) -> DVec3 {
+        self.nodes.iter().zip(self.weights).map(|(&node, weight)| field[node as usize] * weight).sum()
+    }
+}
+
+/// A surface that rides on the nodes, wound like a `Surface`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Skin {
+    pub(crate) vertices: Vec<Anchor>,
+    pub(crate) facets: Cells,
+}
+
+/// One body, meshed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct BodyMesh {
+    pub(crate) dimension: usize,
+    /// Of a 2-D sheet; 1 in 3-D. Masses, stiffnesses and volumes include it.
+    pub(crate) thickness: f64,
+    pub(crate) nodes: Vec<DVec3>,
+    pub(crate) masses: Vec<f64>,
+    /// Empty for a body of finite elements.
+    pub(crate) springs: Vec<Spring>,
+    /// Tetrahedra or triangles that cover the body. Empty for a gas-filled skin.
+    pub(crate) simplices: Cells,
+    /// Of each simplex.
+    pub(crate) materials: Vec<Material>,
+    /// The fraction of each simplex that the true shape fills.
+    pub(crate) fill: Vec<f64>,
+    /// Of the true shape, or of the skin that holds a gas.
+    pub(crate) volume: f64,
+    /// The closed surface that touches things: on the true shape, and about as fine as the nodes.
+    /// For a gas-filled skin, vertex i is node i.
+    pub(crate) hull: Skin,
+    /// The surface that is drawn, in the source's vertex order.
+    pub(crate) seen: Skin,
+}

@@ -1,0 +1,130 @@
+//! A scene with all set-up done, in `f64`, SI units and world coordinates. Baking, statics and
+//! calibration all start from here.
+
+use glam::{DQuat, DVec3};
+
+use crate::meshing::{Anchor, BodyMesh};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub(crate) dimension: usize,
+    pub(crate) gravity: DVec3,
+    pub(crate) step: f64,
+    pub(crate) seconds: f64,
+    pub(crate) seed: u64,
+    pub(crate) bodies: Vec<Body>,
+    pub(crate) pins: Vec<Pin>,
+    pub(crate) loads: Vec<Load>,
+    pub(crate) colliders: Vec<Collider>,
+    pub(crate) probes: Vec<Probe>,
+    pub(crate) spare: Spare,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    pub(crate) name: String,
+    pub(crate) model: ModelKind,
+    pub(crate) mesh: BodyMesh,
+    pub(crate) gas: Option<Gas>,
+    /// 1/s. `None` leaves the choice to the baker.
+    pub(crate) damping: Option<f64>,
+    /// 1/s.
+    pub(crate) drag: f64,
+    pub(crate) yield_strain: Option<f64>,
+    pub(crate) tear_strain: Option<f64>,
+    pub(crate) velocity: DVec3,
+    /// rad/s; along z in 2-D.
+    pub(crate) spin: DVec3,
+    pub(crate) friction: f64,
+    pub(crate) restitution: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ModelKind {
+    Springs,
+    Pressure,
+    Fem(Element),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Element {
+    Mixed,
+    Linear,
+}
+
+/// The skin feels (pressure + ambient) × V₀/V − ambient.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gas {
+    pub(crate) pressure: f64,
+    pub(crate) ambient: f64,
+    /// Seconds over which `pressure` rises from zero.
+    pub(crate) inflate: f64,
+    /// Whether gravity waits for the end of that ramp.
+    pub(crate) hold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    pub(crate) name: String,
+    pub(crate) body: usize,
+    pub(crate) nodes: Vec<u32>,
+    pub(crate) axes: [bool; 3],
+    pub(crate) shift: DVec3,
+    pub(crate) over: f64,
+    pub(crate) until: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Load {
+    pub(crate) name: String,
+    pub(crate) body: usize,
+    /// The total, in newtons.
+    pub(crate) force: DVec3,
+    /// Each node's fraction of it.
+    pub(crate) shares: Vec<(u32, f64)>,
+    /// The hull's facets that carry it as a uniform traction; empty where nodes share it.
+    pub(crate) facets: Vec<u32>,
+    pub(crate) from: f64,
+    pub(crate) until: Option<f64>,
+    pub(crate) case: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Collider {
+    pub(crate) name: String,
+    pub(crate) shape: ColliderShape,
+    pub(crate) position: DVec3,
+    pub(crate) rotation: DQuat,
+    pub(crate) velocity: DVec3,
+    pub(crate) friction: f64,
+    pub(crate) restitution: f64,
+}
+
+/// Already scaled; still to be turned and moved.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ColliderShape {
+    /// Solid behind its unit normal.
+    Plane { normal: DVec3 },
+    Sphere { radius: f64 },
+    Box { size: DVec3 },
+    /// Along y; `length` is that of the straight part.
+    Capsule { radius: f64, length: f64 },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub(crate) name: String,
+    pub(crate) body: usize,
+    pub(crate) anchor: Anchor,
+}
+
+/// Room for what a program adds while it runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spare {
+    pub(crate) bodies: usize,
+    pub(crate) nodes: usize,
+    pub(crate) colliders: usize,
+    pub(crate) contacts: usize,
+    pub(crate) pins: usize,
+}

@@ -1,0 +1,3 @@
+//! Whole-product tests, each module named for the law or the format that it checks.
+
+mod support;
