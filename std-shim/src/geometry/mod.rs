@@ -1,5 +1,20 @@
 //! Shapes and meshes, with no physics. A 2-D point is a 3-D one with z = 0.
 
+mod bounds;
+mod box_tree;
+mod measures;
 mod mesh;
+mod moments;
+mod polygon;
+mod primitive;
+mod simplex;
+mod solid;
+mod winding;
 
+pub(crate) use bounds::Bounds;
+pub(crate) use box_tree::BoxTree;
 pub(crate) use mesh::{Cells, SimplexMesh, Surface};
+pub(crate) use moments::Moments;
+pub(crate) use primitive::{Primitive, outline};
+pub(crate) use simplex::Simplex;
+pub(crate) use solid::Solid;

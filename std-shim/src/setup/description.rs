@@ -105,11 +105,20 @@ pub(crate) struct Collider {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ColliderShape {
     /// Solid behind its unit normal.
-    Plane { normal: DVec3 },
-    Sphere { radius: f64 },
-    Box { size: DVec3 },
+    Plane {
+        normal: DVec3,
+    },
+    Sphere {
+        radius: f64,
+    },
+    Box {
+        size: DVec3,
+    },
     /// Along y; `length` is that of the straight part.
-    Capsule { radius: f64, length: f64 },
+    Capsule {
+        radius: f64,
+        length: f64,
+    },
 }
 
 #[derive(Clone, Debug)]

@@ -1,0 +1,190 @@
+//! A placed shape with an inside: what a body is meshed from, and what a region selects by.
+
+use std::sync::OnceLock;
+
+use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3};
+
+use super::primitive::Curved;
+use super::{Bounds, BoxTree, Cells, Moments, Primitive, SimplexMesh, Surface, polygon, winding};
+use crate::{Error, Result};
+
+/// A placed shape. In 2-D its volume is an area.
+#[derive(Clone, Debug)]
+pub(crate) struct Solid {
+    surface: Surface,
+    exact: Option<Exact>,
+    seen: Option<Surface>,
+    mesh: Option<SimplexMesh>,
+    tree: OnceLock<BoxTree>,
+}
+
+/// A curved primitive and where it is.
+#[derive(Clone, Copy, Debug)]
+struct Exact {
+    shape: Curved,
+    to_world: DAffine3,
+    to_local: DAffine3,
+    /// Whether the map keeps angles, and so nearest points.
+    conformal: bool,
+}
+
+impl Exact {
+    fn project(&self, point: DVec3) -> (DVec3, bool) {
+        let (nearest, inside) = self.shape.project(self.to_local.transform_point3(point));
+        (self.to_world.transform_point3(nearest), inside)
+    }
+}
+
+impl Solid {
+    pub(crate) fn primitive(primitive: Primitive, dimension: usize) -> Result<Self> {
+        if let Some(fault) = primitive.fault(dimension) {
+            return Err(Error::bad_input(fault));
+        }
+        let (surface, curved) = primitive.tessellate(dimension);
+        let at_rest = DAffine3::IDENTITY;
+        let exact =
+            curved.map(|shape| Exact { shape, to_world: at_rest, to_local: at_rest, conformal: true });
+        Ok(Self { exact, ..Self::bounded_by(surface) })
+    }
+
+    /// Each loop may wind either way.
+    pub(crate) fn polygon(border: &[DVec2], holes: &[Vec<DVec2>]) -> Result<Self> {
+        polygon::surface(border, holes).map(Self::bounded_by)
+    }
+
+    /// `surface` is closed, welded and wound outwards. Its components may overlap.
+    pub(crate) fn from_surface(surface: Surface) -> Self {
+        Self::bounded_by(surface.clone()).with_seen(surface)
+    }
+
+    fn bounded_by(surface: Surface) -> Self {
+        Self { surface, exact: None, seen: None, mesh: None, tree: OnceLock::new() }
+    }
+
+    /// Gives it another surface to draw, which need not be welded or closed.
+    pub(crate) fn with_seen(self, seen: Surface) -> Self {
+        Self { seen: Some(seen), ..self }
+    }
+
+    /// Gives it the simplices that its surface bounds.
+    pub(crate) fn with_mesh(self, mesh: SimplexMesh) -> Self {
+        Self { mesh: Some(mesh), ..self }
+    }
+
+    /// Scaled about the origin, then turned, then moved. A negative factor mirrors it; none may be zero.
+    pub(crate) fn placed(mut self, scale: DVec3, rotation: DQuat, position: DVec3) -> Self {
+        let flat = self.dimension() == 2;
+        let scale = if flat { scale.with_z(scale.x.abs()) } else { scale };
+        let mut map = DAffine3::from_scale_rotation_translation(scale, rotation, position);
+        if flat {
+            (map.matrix3.z_axis, map.translation.z) = (DVec3::Z, 0.0);
+        }
+        map.matrix3 = square_up(map.matrix3);
+        for surface in std::iter::once(&mut self.surface).chain(&mut self.seen) {
+            transform(&mut surface.vertices, &mut surface.facets, map);
+        }
+        if let Some(mesh) = &mut self.mesh {
+            transform(&mut mesh.nodes, &mut mesh.simplices, map);
+        }
+        if let Some(exact) = &mut self.exact {
+            exact.to_world = map * exact.to_world;
+            exact.to_local = exact.to_world.inverse();
+            exact.conformal &= scale.abs().min_element() == scale.abs().max_element();
+        }
+        Self { tree: OnceLock::new(), ..self }
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.surface.dimension()
+    }
+
+    /// Closed and welded. A curved primitive's has its vertices on the true shape.
+    pub(crate) fn surface(&self) -> &Surface {
+        &self.surface
+    }
+
+    /// The surface of the file that it came from.
+    pub(crate) fn seen(&self) -> Option<&Surface> {
+        self.seen.as_ref()
+    }
+
+    /// The simplices of the file that it came from.
+    pub(crate) fn mesh(&self) -> Option<&SimplexMesh> {
+        self.mesh.as_ref()
+    }
+
+    /// For a ball or a disc, stretched or not, the map that makes it from the one of radius 1.
+    pub(crate) fn as_ball(&self) -> Option<DAffine3> {
+        let exact = self.exact?;
+        match exact.shape {
+            Curved::Capsule { radius, length: 0.0 } | Curved::Stadium { radius, length: 0.0 } => {
+                Some(exact.to_world * DAffine3::from_scale(DVec3::splat(radius)))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        let Some(Exact { shape, to_world, .. }) = self.exact else { return self.surface.bounds() };
+        let half = DVec3::from([0, 1, 2].map(|axis| shape.support(to_world.matrix3.row(axis))));
+        Bounds { min: to_world.translation - half, max: to_world.translation + half }
+    }
+
+    /// Where components overlap, both count.
+    pub(crate) fn volume(&self) -> f64 {
+        self.moments().total
+    }
+
+    pub(crate) fn moments(&self) -> Moments {
+        self.exact
+            .map_or_else(|| self.surface.moments(), |exact| exact.shape.moments().transformed(exact.to_world))
+    }
+
+    /// Whether the point is inside, or no farther outside than `tolerance`.
+    pub(crate) fn contains(&self, point: DVec3, tolerance: f64) -> bool {
+        if let Some(exact) = &self.exact {
+            return exact.project(point).1 || self.closest_point(point).distance(point) <= tolerance;
+        }
+        let mut near = false;
+        self.tree().visit(
+            |bounds| tolerance > 0.0 && bounds.distance_squared(point) <= tolerance * tolerance,
+            |facet| {
+                near = near || self.surface.facet(facet).closest_point(point).distance(point) <= tolerance
+            },
+        );
+        near || winding::number(&self.surface, self.tree(), point, |_| true) > 0
+    }
+
+    /// The nearest point of the surface, from inside or outside.
+    pub(crate) fn closest_point(&self, point: DVec3) -> DVec3 {
+        let on_facets = || {
+            let on = |facet: usize| self.surface.facet(facet).closest_point(point);
+            self.tree().nearest(point, |facet| on(facet).distance_squared(point)).map_or(point, on)
+        };
+        match &self.exact {
+            None => on_facets(),
+            Some(exact) if exact.conformal => exact.project(point).0,
+            Some(exact) => {
+                let (direct, by_facets) = (exact.project(point).0, exact.project(on_facets()).0);
+                if direct.distance(point) < by_facets.distance(point) { direct } else { by_facets }
+            }
+        }
+    }
+
+    fn tree(&self) -> &BoxTree {
+        self.tree.get_or_init(|| BoxTree::of_cells(&self.surface.vertices, &self.surface.facets))
+    }
+}
+
+/// Clears the rounding of a quarter turn, so that faces along the axes stay exactly so.
+fn square_up(matrix: DMat3) -> DMat3 {
+    let clear = |axis: DVec3| axis.map(|entry| if entry.abs() < 1e-15 * axis.length() { 0.0 } else { entry });
+    DMat3::from_cols(clear(matrix.x_axis), clear(matrix.y_axis), clear(matrix.z_axis))
+}
+
+fn transform(points: &mut [DVec3], cells: &mut Cells, map: DAffine3) {
+    points.iter_mut().for_each(|point| *point = map.transform_point3(*point));
+    if map.matrix3.determinant() < 0.0 {
+        cells.iter_mut().for_each(|cell| cell.swap(0, 1));
+    }
+}
