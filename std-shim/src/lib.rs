@@ -1,6 +1,7 @@
 //! The host side of Pliant.
 
 mod error;
+mod formats;
 mod geometry;
 mod meshing;
 mod progress;
@@ -9,3 +10,4 @@ mod units;
 
 pub use error::{Error, ErrorKind, Result};
 pub use progress::{Progress, Silent};
+pub use formats::{MeshSummary, write_atomically};

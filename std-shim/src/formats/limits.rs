@@ -1,0 +1,22 @@
+//! The largest mesh files that are read.
+
+use crate::{Error, Result};
+
+pub(super) const FILE_BYTES: u64 = 1 << 30;
+pub(super) const VERTICES: usize = 20_000_000;
+/// Faces and elements.
+pub(super) const CELLS: usize = 40_000_000;
+pub(super) const VOXELS: usize = 1 << 24;
+/// Levels of a scene graph, of XML elements or of included files.
+pub(super) const NESTING: usize = 128;
+/// Cubes of lengths must stay finite.
+pub(super) const COORDINATE: f64 = 1e30;
+
+/// Refuses more than `limit` of `what`.
+pub(super) fn at_most(count: usize, limit: usize, what: &str) -> Result<usize> {
+    if count > limit {
+        let message = format!("{count} {what} are more than the limit of {limit}; export a coarser mesh");
+        return Err(Error::bad_input(message));
+    }
+    Ok(count)
+}

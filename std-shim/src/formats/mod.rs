@@ -1,0 +1,59 @@
+//! Mesh files. Each reader turns bytes into a `RawMesh`, from which [`MeshFile`] makes a clean one.
+//!
+//! To add a format, write its `read` in a file of its own and list it in `READERS`.
+
+mod atomic;
+mod element;
+mod limits;
+mod mesh_file;
+mod obj;
+mod polygon;
+mod raw_mesh;
+mod scanner;
+mod source;
+mod stl;
+
+use std::path::Path;
+
+pub use atomic::write_atomically;
+pub(crate) use mesh_file::MeshFile;
+pub use mesh_file::MeshSummary;
+pub(crate) use obj::write_obj;
+use raw_mesh::RawMesh;
+
+use crate::{Error, Result};
+
+/// Takes a file's bytes, and its path for the files that it refers to.
+type Reader = fn(&[u8], &Path) -> Result<RawMesh>;
+
+const READERS: &[(&str, Reader)] = &[
+    ("obj", obj::read),
+    ("stl", stl::read),
+];
+
+/// Reads and mends the mesh at `path`, whose extension names its format.
+pub(crate) fn read(path: &Path) -> Result<MeshFile> {
+    let mut mesh = source::load(path)
+        .and_then(|bytes| parse(&bytes, path))
+        .map_err(|error| error.within(path.display()))?;
+    mesh.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
+    Ok(mesh)
+}
+
+/// Whether `path` has the extension of a format that [`read`] knows.
+pub(crate) fn is_mesh_file(path: &Path) -> bool {
+    reader(path).is_some()
+}
+
+fn parse(bytes: &[u8], path: &Path) -> Result<MeshFile> {
+    let reader = reader(path).ok_or_else(|| {
+        let known: Vec<_> = READERS.iter().map(|(extension, _)| format!(".{extension}")).collect();
+        Error::bad_input(format!("unknown mesh format; the name must end in one of {}", known.join(" ")))
+    })?;
+    MeshFile::new(reader(bytes, path)?)
+}
+
+fn reader(path: &Path) -> Option<Reader> {
+    let extension = path.extension()?;
+    READERS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|&(_, reader)| reader)
+}
