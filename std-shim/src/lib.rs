@@ -6,6 +6,7 @@ mod geometry;
 mod meshing;
 mod progress;
 mod setup;
+mod statics;
 mod units;
 
 pub use error::{Error, ErrorKind, Result};

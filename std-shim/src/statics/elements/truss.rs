@@ -1,0 +1,89 @@
+//! Central springs: E = k/2 (l − l₀)². Their stress is the virial, Σ ½ f ⊗ l over a node's volume.
+
+use glam::{DMat3, DVec3};
+
+use super::{AddBlock, Elements, Kinematics};
+use crate::meshing::Spring;
+use crate::statics::dense::outer;
+use crate::statics::space::Space;
+
+pub(crate) struct Truss<'a> {
+    space: &'a Space,
+    springs: &'a [Spring],
+}
+
+struct Stretch {
+    direction: DVec3,
+    length: f64,
+    extension: f64,
+}
+
+impl<'a> Truss<'a> {
+    pub(crate) fn new(space: &'a Space, springs: &'a [Spring]) -> Self {
+        Self { space, springs }
+    }
+
+    fn stretch(&self, spring: &Spring, displacement: &[DVec3], kinematics: Kinematics) -> Stretch {
+        let [a, b] = spring.ends.map(|end| end as usize);
+        let (rest, change) = (self.space.nodes[b] - self.space.nodes[a], displacement[b] - displacement[a]);
+        let along = rest.normalize_or(DVec3::X);
+        if kinematics == Kinematics::Small {
+            return Stretch { direction: along, length: rest.length(), extension: along.dot(change) };
+        }
+        let length = (rest + change).length();
+        // l − l₀ without the cancellation.
+        let extension = change.dot(2.0 * rest + change) / (length + rest.length()).max(f64::MIN_POSITIVE);
+        Stretch { direction: (rest + change).normalize_or(along), length, extension }
+    }
+}
+
+impl Elements for Truss<'_> {
+    fn couplings(&self, visit: &mut dyn FnMut(&[u32])) {
+        self.springs.iter().for_each(|spring| visit(&spring.ends));
+    }
+
+    fn energy(&self, displacement: &[DVec3], kinematics: Kinematics, gradient: &mut [DVec3]) -> f64 {
+        let mut energy = 0.0;
+        for spring in self.springs {
+            let Stretch { direction, extension, .. } = self.stretch(spring, displacement, kinematics);
+            let tension = spring.stiffness * extension;
+            gradient[spring.ends[0] as usize] -= direction * tension;
+            gradient[spring.ends[1] as usize] += direction * tension;
+            energy += 0.5 * tension * extension;
+        }
+        energy
+    }
+
+    fn stiffness(&self, displacement: &[DVec3], add: &mut AddBlock) {
+        for spring in self.springs {
+            let Stretch { direction, length, extension } =
+                self.stretch(spring, displacement, Kinematics::Large);
+            let along = outer(direction, direction);
+            let sideways = if length > 0.0 { extension / length } else { 0.0 };
+            let block = (along + (DMat3::IDENTITY - along) * sideways) * spring.stiffness;
+            let [a, b] = spring.ends;
+            add(a, a, block);
+            add(b, b, block);
+            add(a, b, -block);
+        }
+    }
+
+    fn stress(&self, displacement: &[DVec3], kinematics: Kinematics) -> Option<Vec<DMat3>> {
+        if self.space.cells.is_empty() {
+            return None;
+        }
+        let mut volumes = vec![0.0; displacement.len()];
+        for (cell, volume) in self.space.cells.iter().zip(&self.space.volumes) {
+            cell.iter().for_each(|&node| volumes[node as usize] += volume / cell.len() as f64);
+        }
+        let mut stress = vec![DMat3::ZERO; displacement.len()];
+        for spring in self.springs {
+            let Stretch { direction, length, extension } = self.stretch(spring, displacement, kinematics);
+            let virial = outer(direction, direction) * (0.5 * spring.stiffness * extension * length);
+            for end in spring.ends.map(|end| end as usize).into_iter().filter(|&end| volumes[end] > 0.0) {
+                stress[end] += virial / volumes[end];
+            }
+        }
+        Some(stress)
+    }
+}

@@ -1,0 +1,85 @@
+//! What a scene's pins, loads and gravity do to one body in equilibrium: all but those that end.
+
+use glam::{BVec3, DVec3};
+
+use super::field::Field;
+use super::space::Space;
+use crate::geometry::Simplex;
+use crate::meshing::{Anchor, BodyMesh};
+use crate::setup::{Load, Setup};
+
+pub(crate) struct Supports {
+    /// The axes along which each node is pinned.
+    pub(crate) held: Vec<BVec3>,
+    /// How far the pins move the nodes along those axes.
+    pub(crate) prescribed: Field,
+    /// The pin that holds each node along each axis. Where pins overlap it is the last.
+    owners: Vec<[Option<u32>; 3]>,
+}
+
+impl Supports {
+    pub(crate) fn new(setup: &Setup, body: usize, space: &Space) -> Self {
+        let mut owners = vec![[None; 3]; space.nodes.len()];
+        let mut prescribed = space.zeros();
+        for (index, pin) in (0..).zip(&setup.pins).filter(|(_, pin)| pin.body == body && pin.until.is_none())
+        {
+            for node in space.span(&pin.nodes) {
+                for axis in (0..space.dimension).filter(|&axis| pin.axes[axis]) {
+                    owners[node as usize][axis] = Some(index);
+                    prescribed[node as usize][axis] = pin.shift[axis];
+                }
+            }
+        }
+        let held =
+            owners.iter().map(|owners| BVec3::from_array(owners.map(|owner| owner.is_some()))).collect();
+        Self { held, prescribed, owners }
+    }
+
+    /// Adds the force that is missing from the balance at each pinned node to its pin's total.
+    pub(crate) fn add_reactions(&self, missing: &[DVec3], totals: &mut [DVec3]) {
+        for (owners, force) in self.owners.iter().zip(missing) {
+            for (axis, pin) in owners.iter().enumerate().filter_map(|(axis, pin)| Some((axis, (*pin)?))) {
+                totals[pin as usize][axis] += force[axis];
+            }
+        }
+    }
+}
+
+/// Gravity and the lasting loads on a body. With a `case`, loads that belong to other cases are left out.
+pub(crate) fn applied_forces(setup: &Setup, body: usize, space: &Space, case: Option<&str>) -> Field {
+    let in_case = |load: &Load| case.is_none() || load.case.is_none() || load.case.as_deref() == case;
+    let mut forces = space.weight(setup.gravity);
+    for load in setup.loads.iter().filter(|load| load.body == body && load.until.is_none() && in_case(load)) {
+        let shares = match space.is_quadratic() && !load.facets.is_empty() {
+            true => traction_shares(&setup.bodies[body].mesh, space, &load.facets),
+            false => load.shares.clone(),
+        };
+        shares.into_iter().for_each(|(node, share)| forces[node as usize] += load.force * share);
+    }
+    forces
+}
+
+/// Each node's share of a uniform traction on facets of the hull, by rules that are exact for quadratics:
+/// Simpson's on a segment, and the middles of a triangle's edges.
+fn traction_shares(mesh: &BodyMesh, space: &Space, facets: &[u32]) -> Vec<(u32, f64)> {
+    let mut shares = Vec::new();
+    let mut total = 0.0;
+    for &facet in facets {
+        let corners: Vec<Anchor> = mesh.hull.facets[facet as usize]
+            .iter()
+            .map(|&vertex| mesh.hull.vertices[vertex as usize])
+            .collect();
+        let area =
+            Simplex::of(corners.iter().map(|corner| corner.sample(&mesh.nodes))).area_vector().length();
+        let rule = match corners.len() {
+            2 => [(0, 0, 1.0 / 6.0), (0, 1, 2.0 / 3.0), (1, 1, 1.0 / 6.0)],
+            _ => [(0, 1, 1.0 / 3.0), (1, 2, 1.0 / 3.0), (2, 0, 1.0 / 3.0)],
+        };
+        for (i, j, part) in rule {
+            let weights = space.weights(&[corners[i], corners[j]]);
+            shares.extend(weights.into_iter().map(|(node, weight)| (node, weight * part * area)));
+        }
+        total += area;
+    }
+    shares.into_iter().map(|(node, share)| (node, share / total)).collect()
+}

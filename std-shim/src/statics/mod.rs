@@ -1,0 +1,24 @@
+//! Static equilibrium and natural frequencies.
+//!
+//! A [`Space`] holds a body's nodes and inertia, [`Elements`] store energy on it, and a [`Solver`] factors
+//! their stiffness. On these stand [`Newton`] for large displacements and [`lowest_modes`].
+
+pub(crate) mod dense;
+mod elements;
+pub(crate) mod field;
+mod loading;
+mod modes;
+mod motions;
+mod newton;
+mod solver;
+mod space;
+mod sparse;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use elements::{Elements, Kinematics, Solid, Truss};
+pub(crate) use loading::{Supports, applied_forces};
+pub(crate) use modes::{Mode, lowest_modes};
+pub(crate) use newton::Newton;
+pub(crate) use solver::Solver;
+pub(crate) use space::Space;

@@ -1,0 +1,88 @@
+//! The lowest natural modes, Kφ = ω²Mφ, by subspace iteration on K⁻¹M (Bathe and Wilson, "Large eigenvalue
+//! problems in dynamic analysis"). A block of vectors finds repeated frequencies, which a single one misses.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use rand_core::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::dense::eigenpairs;
+use super::field::{Field, add_scaled, dot, scaled};
+use super::solver::Solver;
+use super::space::Space;
+use crate::{Error, Result};
+
+/// Of each 1/ω², from one iteration to the next.
+const TOLERANCE: f64 = 1e-10;
+const MAX_ITERATIONS: usize = 400;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mode {
+    /// Hz.
+    pub(crate) frequency: f64,
+    /// Scaled so that φᵀMφ = 1.
+    pub(crate) shape: Field,
+}
+
+/// The `count` lowest modes of the factored stiffness, or all that it has. Free motions are left out.
+pub(crate) fn lowest_modes(solver: &Solver, count: usize) -> Result<Vec<Mode>> {
+    let space = solver.space();
+    let count = count.min(solver.freedoms());
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    let mut basis = random_fields(space, (2 * count).max(count + 8).min(solver.freedoms()));
+    solver.solve(&mut basis);
+    let mut previous: Vec<f64> = Vec::new();
+    for _ in 0..MAX_ITERATIONS {
+        let momenta = orthonormalise(space, &mut basis);
+        let mut images = momenta.clone();
+        solver.solve(&mut images);
+        let mut pairs = eigenpairs(images.len(), &|i, j| dot(&momenta[i], &images[j]));
+        pairs.reverse();
+        basis = pairs.iter().map(|(_, weights)| combine(&images, weights)).collect();
+        let values: Vec<f64> =
+            pairs.iter().take(count).map(|pair| pair.0).filter(|&value| value > 0.0).collect();
+        let settled =
+            |(now, before): (&f64, &f64)| (now - before).abs() <= TOLERANCE * now + 1e-14 * values[0];
+        if values.len() == count && previous.len() == count && values.iter().zip(&previous).all(settled) {
+            basis.truncate(count);
+            orthonormalise(space, &mut basis);
+            let mode = |(value, shape): (f64, Field)| Mode { frequency: value.sqrt().recip() / TAU, shape };
+            return Ok(values.into_iter().zip(basis).map(mode).collect());
+        }
+        previous = values;
+    }
+    Err(Error::failed("its natural frequencies did not converge; ask for a different number of modes"))
+}
+
+fn random_fields(space: &Space, count: usize) -> Vec<Field> {
+    let mut generator = Pcg64Mcg::seed_from_u64(0);
+    let mut vector = |_| DVec3::from_array([(); 3].map(|()| f64::from(generator.next_u32() as i32)));
+    (0..count).map(|_| space.momentum(&(0..space.nodes.len()).map(&mut vector).collect::<Field>())).collect()
+}
+
+fn combine(fields: &[Field], weights: &[f64]) -> Field {
+    let mut sum = vec![DVec3::ZERO; fields[0].len()];
+    fields.iter().zip(weights).for_each(|(field, &weight)| add_scaled(&mut sum, weight, field));
+    sum
+}
+
+/// Gram-Schmidt in the mass, twice over to undo its round-off. Returns each field's momentum.
+fn orthonormalise(space: &Space, fields: &mut [Field]) -> Vec<Field> {
+    let mut momenta: Vec<Field> = Vec::new();
+    for k in 0..fields.len() {
+        let (done, rest) = fields.split_at_mut(k);
+        let field = &mut rest[0];
+        for (earlier, momentum) in done.iter().zip(&momenta).cycle().take(2 * k) {
+            let overlap = dot(field, momentum);
+            add_scaled(field, -overlap, earlier);
+        }
+        let momentum = space.momentum(field);
+        let factor = dot(field, &momentum).max(f64::MIN_POSITIVE).sqrt().recip();
+        *field = scaled(field, factor);
+        momenta.push(scaled(&momentum, factor));
+    }
+    momenta
+}

@@ -1,0 +1,209 @@
+//! Equilibrium at large displacements: the least of stored energy less the load's work, by Newton's method
+//! with a line search. The load and the pins' moves come on in steps, so that the body follows the path it
+//! would take if loaded slowly. A factor is kept for as long as it is a good preconditioner.
+
+use glam::DVec3;
+
+use super::elements::{Elements, Kinematics};
+use super::field::{Field, add_scaled, dot, largest, norm, plus, scaled};
+use super::solver::{Iterated, Solver};
+use crate::{Error, Progress, Result};
+
+/// The furthest that a node moves in one go, as a fraction of the body's size.
+const MAX_MOVE: f64 = 0.25;
+const MIN_STEP: f64 = 1.0 / 256.0;
+const MAX_ITERATIONS: usize = 200;
+/// Of the out-of-balance force, relative to the loads and reactions.
+const FINAL_TOLERANCE: f64 = 1e-10;
+const STEP_TOLERANCE: f64 = 1e-3;
+/// The least that is added to a scaled diagonal, and the most.
+const SHIFTS: (f64, f64) = (1e-10, 1e3);
+
+pub(crate) struct Newton<'s, 'a> {
+    solver: &'s mut Solver<'a>,
+    elements: &'s dyn Elements,
+    shift: f64,
+    /// Whether the factor is too old to use again.
+    stale: bool,
+}
+
+/// A shape under a load.
+struct Trial {
+    displacement: Field,
+    potential: f64,
+    /// Load less holding force; at the pins, minus the reaction.
+    residual: Field,
+}
+
+impl<'s, 'a> Newton<'s, 'a> {
+    pub(crate) fn new(solver: &'s mut Solver<'a>, elements: &'s dyn Elements) -> Self {
+        Self { solver, elements, shift: 0.0, stale: true }
+    }
+
+    /// From the rest shape.
+    pub(crate) fn equilibrium(
+        &mut self,
+        load: &[DVec3],
+        prescribed: &[DVec3],
+        progress: &mut dyn Progress,
+    ) -> Result<Field> {
+        let mut displacement = self.solver.space().zeros();
+        self.solver.assemble(self.elements, &displacement)?;
+        self.solver.check_supports(load, false)?;
+        let (mut reached, mut longest) = (0.0, 1.0f64);
+        while reached < 1.0 {
+            progress.proceed("loading", reached)?;
+            let rate = self.path_tangent(&displacement, load, prescribed)?;
+            let cautious = (self.max_move() / largest(&rate)).max(1.0 / 16.0).max(reached / 2.0);
+            let target = (reached + longest.min(cautious)).min(1.0);
+            let step = target - reached;
+            let guess = self.predict(&displacement, &rate, prescribed, step);
+            let tolerance = if target < 1.0 { STEP_TOLERANCE } else { FINAL_TOLERANCE };
+            match self.minimise(guess, &scaled(load, target), tolerance)? {
+                Some(found) => (displacement, reached, longest) = (found, target, 2.0 * longest),
+                None if step > MIN_STEP => longest = step / 4.0,
+                None => {
+                    return Err(Error::failed(format!(
+                        "no equilibrium was found beyond {:.0} % of the load: the body collapses or runs away; \
+                         use a smaller load or a stiffer material, or run the scene to see what happens",
+                        100.0 * reached
+                    )));
+                }
+            }
+        }
+        Ok(displacement)
+    }
+
+    /// From a shape that is near the answer, and whose pins are already in place.
+    pub(crate) fn equilibrium_near(&mut self, guess: Field, load: &[DVec3]) -> Result<Option<Field>> {
+        self.minimise(guess, load, FINAL_TOLERANCE)
+    }
+
+    /// Factors the tangent stiffness at a shape. Returns whether the shape is stable: if not, the factor is
+    /// that of a stiffer body.
+    pub(crate) fn factor_at(&mut self, displacement: &[DVec3]) -> Result<bool> {
+        self.solver.assemble(self.elements, displacement)?;
+        self.shift = 0.0;
+        self.refactor()?;
+        Ok(self.shift <= SHIFTS.0)
+    }
+
+    fn max_move(&self) -> f64 {
+        MAX_MOVE * self.solver.space().size()
+    }
+
+    /// How the shape changes with the fraction of the load that is on.
+    fn path_tangent(
+        &mut self,
+        displacement: &[DVec3],
+        load: &[DVec3],
+        prescribed: &[DVec3],
+    ) -> Result<Field> {
+        let mut force = load.to_vec();
+        if largest(prescribed) > 0.0 {
+            self.elements.add_stiffness_times(displacement, &scaled(prescribed, -1.0), &mut force);
+        }
+        Ok(plus(prescribed, 1.0, &self.direction(displacement, force)?.displacement))
+    }
+
+    /// A step along the tangent, cut short where that is too far to trust. The pins move in full.
+    fn predict(&self, displacement: &[DVec3], rate: &[DVec3], prescribed: &[DVec3], step: f64) -> Field {
+        let trusted = step.min(self.max_move().max(2.0 * step * largest(prescribed)) / largest(rate));
+        plus(&plus(displacement, trusted, rate), step - trusted, prescribed)
+    }
+
+    fn trial(&self, displacement: Field, load: &[DVec3]) -> Trial {
+        let mut holding = self.solver.space().zeros();
+        let energy = self.elements.energy(&displacement, Kinematics::Large, &mut holding);
+        Trial {
+            potential: energy - dot(load, &displacement),
+            residual: plus(load, -1.0, &holding),
+            displacement,
+        }
+    }
+
+    fn minimise(&mut self, guess: Field, load: &[DVec3], tolerance: f64) -> Result<Option<Field>> {
+        let mut now = self.trial(guess, load);
+        let mut scale = norm(load);
+        for iteration in 0..MAX_ITERATIONS {
+            if !now.potential.is_finite() {
+                break;
+            }
+            let unbalanced = self.solver.unsupported(now.residual.clone());
+            if iteration == 0 && scale == 0.0 {
+                scale = norm(&unbalanced);
+            }
+            if norm(&unbalanced) <= tolerance * scale.max(norm(&now.residual)) {
+                return Ok(Some(now.displacement));
+            }
+            let step = self.direction(&now.displacement, unbalanced)?;
+            let round_off = 1e-11 * largest(&now.displacement) + 1e-15 * self.solver.space().size();
+            let remaining = largest(&step.displacement) / round_off;
+            if step.converged && remaining <= 1.0 {
+                return Ok(Some(now.displacement));
+            }
+            match self.line_search(&now, &step, load) {
+                Some(next) => now = next,
+                None => return Ok((remaining <= 1e5).then_some(now.displacement)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Solves in the tangent stiffness at a shape.
+    fn direction(&mut self, displacement: &[DVec3], force: Field) -> Result<Iterated> {
+        self.solver.assemble(self.elements, displacement)?;
+        if self.stale {
+            self.refactor()?;
+        }
+        let step = self.solver.iterate(force, 1e-3, 25);
+        self.stale = !step.converged || step.iterations > 8;
+        Ok(step)
+    }
+
+    /// Factors with about the least shift that makes the stiffness positive definite.
+    fn refactor(&mut self) -> Result<()> {
+        self.shift = if self.shift > 10.0 * SHIFTS.0 { self.shift / 10.0 } else { 0.0 };
+        while !self.solver.factor_shifted(self.shift) {
+            self.shift = (self.shift * 10.0).max(SHIFTS.0);
+            if self.shift > SHIFTS.1 {
+                return Err(Error::failed(
+                    "its elements have collapsed; use a smaller load or a stiffer material",
+                ));
+            }
+        }
+        self.stale = false;
+        Ok(())
+    }
+
+    fn line_search(&self, from: &Trial, step: &Iterated, load: &[DVec3]) -> Option<Trial> {
+        let direction = &step.displacement;
+        let slope = dot(&from.residual, direction);
+        let longest = self.max_move() / largest(direction);
+        let at = |length: f64| {
+            let mut displacement = from.displacement.clone();
+            add_scaled(&mut displacement, length, direction);
+            self.trial(displacement, load)
+        };
+        let mut length = longest.min(1.0);
+        for halvings in 0..40 {
+            let mut next = at(length);
+            // Close to the answer the energy's fall drowns in its round-off, but its slope does not.
+            let flatter = dot(&next.residual, direction).abs() <= 0.5 * slope
+                && next.potential <= from.potential + 1e-6 * from.potential.abs();
+            if flatter || next.potential <= from.potential - 1e-4 * length * slope {
+                // Where the energy curves downwards, the step's own length means nothing.
+                while !step.converged && halvings == 0 && 2.0 * length <= longest {
+                    length *= 2.0;
+                    match at(length) {
+                        further if further.potential < next.potential => next = further,
+                        _ => break,
+                    }
+                }
+                return Some(next);
+            }
+            length /= 2.0;
+        }
+        None
+    }
+}

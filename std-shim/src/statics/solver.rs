@@ -1,0 +1,226 @@
+//! Linear systems in a body's stiffness. The ordering and the factor's pattern are found once, and then
+//! serve any stiffness with the same couplings and any number of loads.
+
+use glam::{BVec3, DVec3};
+
+use super::elements::{Elements, Kinematics};
+use super::field::{Field, add_scaled, dot, plus};
+use super::motions::FreeMotions;
+use super::space::Space;
+use super::sparse::{Cholesky, Graph, Matrix};
+use crate::{Error, Result};
+
+/// Each mechanism is stored as a whole field.
+const MAX_MECHANISMS: usize = 300;
+
+pub(crate) struct Solver<'a> {
+    space: &'a Space,
+    free: Vec<BVec3>,
+    pieces: Vec<Vec<u32>>,
+    motions: FreeMotions,
+    /// Whether `motions` are those of a displaced shape.
+    displaced: bool,
+    mechanisms: usize,
+    matrix: Matrix,
+    cholesky: Cholesky,
+    /// The vector g of the dense term g gᵀ.
+    dense: Option<Field>,
+    /// Its vector when the factor was made, and the displacement that this causes as a load.
+    dense_response: Option<(Field, Field)>,
+}
+
+impl<'a> Solver<'a> {
+    /// `held` has the axes along which each node is pinned; if it is empty, the body is free.
+    pub(crate) fn new(space: &'a Space, elements: &dyn Elements, held: &[BVec3]) -> Result<Self> {
+        let in_space = BVec3::new(true, true, space.dimension == 3);
+        let free_axes = |node| held.get(node).map_or(in_space, |held: &BVec3| in_space & !*held);
+        let free: Vec<BVec3> = (0..space.nodes.len()).map(free_axes).collect();
+        let graph = Graph::new(space.nodes.len(), elements);
+        let (pieces, matrix) = (graph.pieces(), Matrix::new(&graph, &space.nodes, &free));
+        drop(graph);
+        Ok(Self {
+            motions: FreeMotions::rigid(space, &space.nodes, &pieces, &free),
+            cholesky: Cholesky::new(&matrix)?,
+            displaced: false,
+            mechanisms: 0,
+            dense: None,
+            dense_response: None,
+            space,
+            free,
+            pieces,
+            matrix,
+        })
+    }
+
+    pub(crate) fn space(&self) -> &'a Space {
+        self.space
+    }
+
+    /// The number of independent ways in which the body can strain.
+    pub(crate) fn freedoms(&self) -> usize {
+        self.matrix.size() - self.motions.count()
+    }
+
+    /// How many motions, other than rigid ones, the last [`factor`](Self::factor) found to cost no energy.
+    pub(crate) fn mechanisms(&self) -> usize {
+        self.mechanisms
+    }
+
+    /// Factors the small-strain stiffness of elements that couple no nodes but those given at the start.
+    pub(crate) fn factor(&mut self, elements: &dyn Elements) -> Result<()> {
+        self.assemble(elements, &self.space.zeros())?;
+        self.factor_semidefinite()
+    }
+
+    /// Factors the assembled stiffness, taking any motion that it does not resist for a mechanism.
+    pub(super) fn factor_semidefinite(&mut self) -> Result<()> {
+        if self.cholesky.factor(&self.matrix, 0.0, &self.motions.ties).is_none() {
+            return Err(out_of_range());
+        }
+        let raised = self.cholesky.raised(&self.matrix);
+        self.mechanisms = raised.len();
+        if raised.len() > MAX_MECHANISMS {
+            return Err(Error::failed(format!(
+                "it is a mechanism: it can move in {} ways without any strain; \
+                 if tension makes it stiff, solve for large displacements",
+                raised.len()
+            )));
+        }
+        let mut mechanisms = vec![self.space.zeros(); raised.len()];
+        mechanisms.iter_mut().zip(raised).for_each(|(push, (node, axis))| push[node as usize][axis] = 1.0);
+        self.cholesky.solve(&self.matrix, &mut mechanisms);
+        self.motions.set_mechanisms(self.space, mechanisms);
+        self.prepare_dense_term();
+        Ok(())
+    }
+
+    /// Takes the tangent stiffness at a large displacement, and keeps the old factor.
+    pub(super) fn assemble(&mut self, elements: &dyn Elements, displacement: &[DVec3]) -> Result<()> {
+        self.matrix.clear();
+        elements.stiffness(displacement, &mut |a, b, block| self.matrix.add(a, b, block));
+        self.dense = elements.dense_stiffness(displacement);
+        let displaced = displacement.iter().any(|u| *u != DVec3::ZERO);
+        if std::mem::replace(&mut self.displaced, displaced) || displaced || self.mechanisms > 0 {
+            let positions = plus(&self.space.nodes, 1.0, displacement);
+            self.motions = FreeMotions::rigid(self.space, &positions, &self.pieces, &self.free);
+            self.mechanisms = 0;
+        }
+        if self.matrix.is_finite() { Ok(()) } else { Err(out_of_range()) }
+    }
+
+    /// Factors the assembled stiffness with `shift` times its diagonal added, if that is positive definite.
+    pub(super) fn factor_shifted(&mut self, shift: f64) -> bool {
+        let definite = self.cholesky.factor(&self.matrix, shift, &self.motions.ties) == Some(0);
+        if definite {
+            self.prepare_dense_term();
+        }
+        definite
+    }
+
+    fn prepare_dense_term(&mut self) {
+        self.dense_response = None;
+        self.dense_response = self.dense.clone().map(|vector| (vector.clone(), self.response(vector)));
+    }
+
+    /// Replaces each load by the displacement that it causes. Pinned axes stay at zero. What would only
+    /// accelerate a free body is left out of the load, and the answer has no free motion in it.
+    pub(crate) fn solve(&self, loads: &mut [Field]) {
+        loads.iter_mut().for_each(|load| self.motions.balance(load));
+        self.cholesky.solve(&self.matrix, loads);
+        for displacement in loads {
+            self.motions.remove_from(displacement);
+            if let Some((vector, response)) = &self.dense_response {
+                // Sherman and Morrison's formula.
+                let amount = dot(vector, displacement) / (1.0 + dot(vector, response));
+                add_scaled(displacement, -amount, response);
+            }
+        }
+    }
+
+    /// [`solve`](Self::solve) for one load.
+    pub(crate) fn response(&self, mut load: Field) -> Field {
+        self.solve(std::slice::from_mut(&mut load));
+        load
+    }
+
+    /// The small-strain equilibrium under a load, with pinned axes moved as in `prescribed`.
+    /// `elements` are those that were factored.
+    pub(crate) fn equilibrium(
+        &self,
+        elements: &dyn Elements,
+        load: &[DVec3],
+        prescribed: &[DVec3],
+    ) -> Result<Field> {
+        self.check_supports(load, true)?;
+        let unbalanced = plus(load, -1.0, &elements.holding_force(prescribed, Kinematics::Small));
+        let mut displacement = plus(prescribed, 1.0, &self.response(unbalanced));
+        self.motions.remove_from(&mut displacement);
+        if dot(&displacement, &displacement).is_finite() { Ok(displacement) } else { Err(out_of_range()) }
+    }
+
+    /// Fails, naming the motion, if the load drives a rigid one or, with `mechanisms`, any free one.
+    pub(super) fn check_supports(&self, load: &[DVec3], mechanisms: bool) -> Result<()> {
+        match self.motions.driven(self.space, load, mechanisms, self.pieces.len()) {
+            Some(motion) => Err(Error::failed(format!(
+                "there is no equilibrium, as the body is free to move under its load: {motion}; \
+                 add a [[pin]] that stops this, or balance the loads and gravity"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The part of a force that neither the pins take nor goes into accelerating the body.
+    pub(crate) fn unsupported(&self, mut force: Field) -> Field {
+        self.motions.balance(&mut force);
+        force
+            .iter_mut()
+            .zip(&self.free)
+            .for_each(|(force, &free)| *force = DVec3::select(free, *force, DVec3::ZERO));
+        force
+    }
+
+    /// The assembled stiffness times a displacement.
+    pub(super) fn stiffness_times(&self, displacement: &[DVec3]) -> Field {
+        let mut force = self.matrix.times(displacement);
+        if let Some(vector) = &self.dense {
+            add_scaled(&mut force, dot(vector, displacement), vector);
+        }
+        self.unsupported(force)
+    }
+
+    /// Solves in the assembled stiffness by conjugate gradients, with the factor, which may be older or shifted,
+    /// as the preconditioner. It stops where the energy curves downwards.
+    pub(crate) fn iterate(&self, load: Field, tolerance: f64, max_iterations: usize) -> Iterated {
+        let mut residual = self.unsupported(load);
+        let mut direction = self.response(residual.clone());
+        let mut size = dot(&residual, &direction);
+        let target = size * tolerance * tolerance;
+        let mut result = Iterated { displacement: self.space.zeros(), iterations: 0, converged: size == 0.0 };
+        while !result.converged && result.iterations < max_iterations {
+            let force = self.stiffness_times(&direction);
+            let curvature = dot(&direction, &force);
+            result.iterations += 1;
+            if curvature <= 1e-9 * size {
+                add_scaled(&mut result.displacement, 1.0, &direction);
+                break;
+            }
+            add_scaled(&mut result.displacement, size / curvature, &direction);
+            add_scaled(&mut residual, -size / curvature, &force);
+            let preconditioned = self.response(residual.clone());
+            let previous = std::mem::replace(&mut size, dot(&residual, &preconditioned));
+            direction = plus(&preconditioned, size / previous, &direction);
+            result.converged = size <= target;
+        }
+        result
+    }
+}
+
+pub(crate) struct Iterated {
+    pub(crate) displacement: Field,
+    pub(crate) iterations: usize,
+    pub(crate) converged: bool,
+}
+
+fn out_of_range() -> Error {
+    Error::failed("its stiffness or its displacement is beyond the range of numbers; check the scene's units")
+}

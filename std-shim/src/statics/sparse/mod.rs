@@ -1,0 +1,10 @@
+//! The stiffness matrix: which nodes it couples, in what order they are eliminated, and its factor.
+
+mod cholesky;
+mod graph;
+mod matrix;
+mod ordering;
+
+pub(super) use cholesky::Cholesky;
+pub(super) use graph::Graph;
+pub(super) use matrix::Matrix;
