@@ -38,6 +38,11 @@ impl Error {
         self.kind
     }
 
+    /// The same kind of error in other words.
+    pub(crate) fn reworded(self, message: String) -> Self {
+        Self { message, ..self }
+    }
+
     /// Puts the file or the item that the message is about in front of it.
     pub(crate) fn within(self, place: impl fmt::Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }

@@ -20,6 +20,7 @@ pub(crate) use mesh_file::MeshFile;
 pub use mesh_file::MeshSummary;
 pub(crate) use obj::write_obj;
 use raw_mesh::RawMesh;
+pub(crate) use source::load as load_text;
 
 use crate::{Error, Result};
 

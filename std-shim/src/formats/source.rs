@@ -26,7 +26,7 @@ pub(super) fn load_binary(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// The bytes of a mesh file, which may be text in any Unicode encoding.
-pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = load_binary(path)?;
     if let Some(text) = from_utf16(&bytes) {
         bytes = text.into_bytes();

@@ -37,7 +37,7 @@ pub(super) enum Curved {
 
 impl Primitive {
     /// Why these numbers make no shape, if they do not.
-    pub(super) fn fault(self, dimension: usize) -> Option<&'static str> {
+    pub(crate) fn fault(self, dimension: usize) -> Option<&'static str> {
         let positive = |sizes: &[f64]| sizes.iter().all(|size| size.is_finite() && *size > 0.0);
         let (sound, fault) = match self {
             Self::Box { size } => (positive(&size.to_array()[..dimension]), "a box's sides must be positive"),

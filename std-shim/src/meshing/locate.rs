@@ -46,7 +46,7 @@ impl<'a> Locator<'a> {
 }
 
 impl Anchor {
-    pub(super) fn weighted(nodes: &[u32], weights: [f64; 4]) -> Self {
+    pub(crate) fn weighted(nodes: &[u32], weights: [f64; 4]) -> Self {
         let mut terms: Vec<_> =
             nodes.iter().zip(weights).filter(|term| term.1.abs() > NEGLIGIBLE_WEIGHT).collect();
         terms.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -3,7 +3,10 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::meshing::{Anchor, BodyMesh};
+use super::Region;
+use crate::NumberType;
+use crate::geometry::Solid;
+use crate::meshing::{Anchor, BodyMesh, Material};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -11,12 +14,14 @@ pub(crate) struct Setup {
     pub(crate) gravity: DVec3,
     pub(crate) step: f64,
     pub(crate) seconds: f64,
+    pub(crate) number: NumberType,
     pub(crate) seed: u64,
     pub(crate) bodies: Vec<Body>,
     pub(crate) pins: Vec<Pin>,
     pub(crate) loads: Vec<Load>,
     pub(crate) colliders: Vec<Collider>,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) tool: Option<Tool>,
     pub(crate) spare: Spare,
     pub(crate) warnings: Vec<String>,
 }
@@ -26,6 +31,16 @@ pub(crate) struct Body {
     pub(crate) name: String,
     pub(crate) model: ModelKind,
     pub(crate) mesh: BodyMesh,
+    /// The true shape; `None` for a network written by hand.
+    pub(crate) solid: Option<Solid>,
+    /// Outside its parts, as written: a `mass` has not scaled its density. `None` where the springs
+    /// are given by their stiffness; the moduli in `mesh` then mean nothing.
+    pub(crate) material: Option<Material>,
+    /// Along the world's axes, where the scene gives them; `material` has their mean.
+    pub(crate) young_per_axis: Option<DVec3>,
+    /// Pa·s.
+    pub(crate) viscosity: f64,
+    pub(crate) parts: Vec<BodyPart>,
     pub(crate) gas: Option<Gas>,
     /// 1/s. `None` leaves the choice to the baker.
     pub(crate) damping: Option<f64>,
@@ -38,6 +53,17 @@ pub(crate) struct Body {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+}
+
+/// A region of a body with a material of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct BodyPart {
+    pub(crate) name: String,
+    pub(crate) region: Solid,
+    pub(crate) material: Material,
+    pub(crate) young_per_axis: Option<DVec3>,
+    /// How much of each simplex is this part's. What no part has is the body's own material.
+    pub(crate) fractions: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +94,8 @@ pub(crate) struct Gas {
 pub(crate) struct Pin {
     pub(crate) name: String,
     pub(crate) body: usize,
+    pub(crate) region: Region,
+    /// Those in `region`, in rising order.
     pub(crate) nodes: Vec<u32>,
     pub(crate) axes: [bool; 3],
     pub(crate) shift: DVec3,
@@ -79,6 +107,7 @@ pub(crate) struct Pin {
 pub(crate) struct Load {
     pub(crate) name: String,
     pub(crate) body: usize,
+    pub(crate) region: Region,
     /// The total, in newtons.
     pub(crate) force: DVec3,
     /// Each node's fraction of it.
@@ -125,7 +154,15 @@ pub(crate) enum ColliderShape {
 pub(crate) struct Probe {
     pub(crate) name: String,
     pub(crate) body: usize,
+    pub(crate) at: DVec3,
     pub(crate) anchor: Anchor,
+}
+
+/// The ball of an indentation test.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tool {
+    pub(crate) radius: f64,
+    pub(crate) position: Option<DVec3>,
 }
 
 /// Room for what a program adds while it runs.

@@ -1,5 +1,63 @@
 //! From a scene's words to numbers: meshed bodies, and the nodes that its regions select.
 
+mod attach;
+mod body;
 mod description;
+mod fractions;
+mod region;
+mod shapes;
+mod warnings;
 
 pub(crate) use description::*;
+pub(crate) use region::Region;
+
+use crate::{Progress, Result, Scene, Silent};
+
+impl Scene {
+    /// Reads the scene's files, meshes its bodies and ties everything else to their nodes.
+    pub(crate) fn set_up(&self) -> Result<Setup> {
+        self.set_up_with(&mut Silent)
+    }
+
+    /// As [`Self::set_up`], reporting before each body.
+    pub(crate) fn set_up_with(&self, progress: &mut dyn Progress) -> Result<Setup> {
+        let mut warnings = Vec::new();
+        let mut bodies = Vec::new();
+        for (index, spec) in self.bodies.iter().enumerate() {
+            progress.proceed("meshing", index as f64 / self.bodies.len() as f64)?;
+            bodies.push(body::set_up(spec, self.seed, &mut warnings)?);
+            warnings::about_material(spec, &mut warnings);
+        }
+        progress.proceed("meshing", 1.0)?;
+        for collider in &self.colliders {
+            warnings::about_overlap(collider, &bodies, &mut warnings)?;
+        }
+        Ok(Setup {
+            dimension: self.dimension,
+            gravity: self.gravity,
+            step: self.step(),
+            seconds: self.seconds(),
+            number: self.number(),
+            seed: self.seed,
+            pins: each(&self.pins, |pin| attach::pin(pin, &bodies[pin.body], &mut warnings))?,
+            loads: each(&self.loads, |load| attach::load(load, &bodies[load.body], &mut warnings))?,
+            colliders: self.colliders.iter().map(|spec| spec.collider.clone()).collect(),
+            probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
+            tool: self.tool,
+            spare: self.spare,
+            bodies,
+            warnings: without_repeats(warnings),
+        })
+    }
+}
+
+fn each<Spec, Item>(specs: &[Spec], set_up: impl FnMut(&Spec) -> Result<Item>) -> Result<Vec<Item>> {
+    specs.iter().map(set_up).collect()
+}
+
+/// A file that is used twice is mended twice.
+fn without_repeats(mut warnings: Vec<String>) -> Vec<String> {
+    let mut seen = std::collections::BTreeSet::new();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    warnings
+}

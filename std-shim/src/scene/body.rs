@@ -1,0 +1,247 @@
+//! `[[body]]` and `[[body.part]]`.
+
+use glam::DVec3;
+
+use super::collider::read_contact;
+use super::place::Place;
+use super::shape::{PlacedShape, RegionSpec, Shape};
+use super::table::Table;
+use super::value::Bounds::{self, Any, NotNegative, Positive};
+use crate::Result;
+use crate::setup::{Element, Gas, ModelKind};
+use crate::units::Quantity;
+
+const MOST_NODES: u64 = 10_000_000;
+const POISSON: Bounds = Bounds::Between(-1.0, 0.5);
+const MODELS: &[(&str, ModelKind)] = &[
+    ("springs", ModelKind::Springs),
+    ("pressure", ModelKind::Pressure),
+    ("fem", ModelKind::Fem(Element::Mixed)),
+];
+const ELEMENTS: &[(&str, Element)] = &[("mixed", Element::Mixed), ("linear", Element::Linear)];
+const GAS_KEYS: &[&str] = &["pressure", "ambient", "inflate", "hold", "wall"];
+
+/// A body as written: what is `None` was left out.
+#[derive(Clone, Debug)]
+pub(crate) struct BodySpec {
+    pub(crate) place: Place,
+    pub(crate) name: String,
+    pub(crate) shape: PlacedShape,
+    pub(crate) model: ModelKind,
+    pub(crate) thickness: f64,
+    pub(crate) cell: Option<f64>,
+    pub(crate) nodes: Option<usize>,
+    pub(crate) relax: Option<usize>,
+    pub(crate) material: MaterialSpec,
+    pub(crate) mass: Option<f64>,
+    pub(crate) parts: Vec<PartSpec>,
+    pub(crate) stiffness: Option<f64>,
+    pub(crate) spring_damping: Option<f64>,
+    pub(crate) viscosity: f64,
+    pub(crate) gas: Option<Gas>,
+    pub(crate) wall: Option<f64>,
+    pub(crate) damping: Option<f64>,
+    pub(crate) drag: f64,
+    pub(crate) yield_strain: Option<f64>,
+    pub(crate) tear_strain: Option<f64>,
+    pub(crate) velocity: DVec3,
+    pub(crate) spin: DVec3,
+    pub(crate) friction: f64,
+    pub(crate) restitution: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaterialSpec {
+    /// The mean, where there is one for each axis.
+    pub(crate) young: Option<f64>,
+    pub(crate) young_per_axis: Option<DVec3>,
+    pub(crate) poisson: Option<f64>,
+    pub(crate) density: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PartSpec {
+    pub(crate) name: String,
+    pub(crate) region: RegionSpec,
+    pub(crate) material: MaterialSpec,
+}
+
+impl BodySpec {
+    /// `thickness` is the scene's.
+    pub(super) fn read(name: String, mut table: Table, thickness: f64) -> Result<Self> {
+        let model = read_model(&mut table)?;
+        let (friction, restitution) = read_contact(&mut table)?;
+        let gas = read_gas(&mut table)?;
+        let body = Self {
+            place: table.place.clone(),
+            name,
+            shape: PlacedShape::read(&mut table)?,
+            model,
+            thickness: read_thickness(&mut table)?.unwrap_or(thickness),
+            cell: table.number("cell", Quantity::LENGTH, Positive)?,
+            nodes: table.count("nodes", table.dimension as u64 + 1..=MOST_NODES)?,
+            relax: table.count("relax", 0..=10_000)?,
+            material: MaterialSpec::read(&mut table)?,
+            mass: table.number("mass", Quantity::MASS, Positive)?,
+            parts: super::names::read_named("part", table.tables("part")?, PartSpec::read)?,
+            stiffness: table.number("stiffness", Quantity::STIFFNESS, Positive)?,
+            spring_damping: table.number("spring_damping", Quantity::DASHPOT, NotNegative)?,
+            viscosity: table.number("viscosity", Quantity::VISCOSITY, NotNegative)?.unwrap_or(0.0),
+            gas: (model == ModelKind::Pressure).then_some(gas),
+            wall: table.number("wall", Quantity::LENGTH, Positive)?,
+            damping: table.number("damping", Quantity::RATE, NotNegative)?,
+            drag: table.number("drag", Quantity::RATE, NotNegative)?.unwrap_or(0.0),
+            yield_strain: table.number("yield_strain", Quantity::RATIO, Positive)?,
+            tear_strain: table.number("tear_strain", Quantity::RATIO, Positive)?,
+            velocity: table.vector("velocity", Quantity::SPEED)?.unwrap_or_default(),
+            spin: table.axial("spin", Quantity::SPIN)?.unwrap_or_default(),
+            friction,
+            restitution,
+        };
+        // Every value that these three accept describes what this version does anyway.
+        read_integrator(&mut table)?;
+        table.flag("sleep")?;
+        table.flag("self_collision")?;
+        table.finish()?;
+        body.check_shape(&table)?;
+        body.check_model(&table)?;
+        body.check_material(&table)?;
+        Ok(body)
+    }
+
+    fn check_shape(&self, table: &Table) -> Result<()> {
+        table.either("cell", "nodes")?;
+        table.only_with("relax", "nodes")?;
+        match self.shape.shape {
+            Shape::Plane { .. } => {
+                Err(self.shape.place.error("a body cannot be a plane", "make it a [[collider]]"))
+            }
+            Shape::Network { .. } => {
+                let case = "a network of `points`";
+                if self.model != ModelKind::Springs {
+                    table.refuse(&["model"], case, "remove it: a network is made of springs")?;
+                }
+                table.refuse(&["cell", "nodes", "thickness", "part"], case, "remove it")?;
+                let cure = "use `stiffness`, `spring_damping` and `mass`";
+                table.refuse(&["young", "poisson", "density", "viscosity"], case, cure)?;
+                if self.mass.is_none() || self.stiffness.is_none() {
+                    return Err(self.place.error(format!("{case} needs `stiffness` and `mass`"), "add them"));
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn check_model(&self, table: &Table) -> Result<()> {
+        if self.gas.is_none() {
+            table.refuse(GAS_KEYS, "a solid body", "set `model = \"pressure\"`, or remove this")?;
+        }
+        match self.model {
+            ModelKind::Springs => Ok(()),
+            ModelKind::Fem(_) => table.refuse(
+                &["stiffness", "spring_damping"],
+                "the `fem` model",
+                "use `young` and `viscosity`",
+            ),
+            ModelKind::Pressure => {
+                table.refuse(&["relax", "part"], "the `pressure` model", "remove it")?;
+                if self.gas.is_some_and(|gas| gas.hold) {
+                    table.only_with("hold", "inflate")?;
+                }
+                match self.gas {
+                    _ if !table.has("pressure") && !table.has("ambient") => Err(table
+                        .place_of("model")
+                        .error("this body has no `pressure`", "add one, such as `pressure = \"2 kPa\"`")),
+                    Some(gas) if gas.pressure + gas.ambient < 0.0 => Err(table.place_of("pressure").error(
+                        "`pressure` is below a vacuum",
+                        "keep `pressure` + `ambient` at zero or above",
+                    )),
+                    _ => Ok(()),
+                }
+            }
+        }
+    }
+
+    fn check_material(&self, table: &Table) -> Result<()> {
+        table.either("density", "mass")?;
+        table.either("young", "stiffness")?;
+        table.either("viscosity", "spring_damping")?;
+        if self.stiffness.is_some() {
+            table.refuse(
+                &["poisson", "viscosity"],
+                "springs of a given `stiffness`",
+                "remove it, or use `young`",
+            )?;
+            let elastic = |part: &&PartSpec| part.material.young.or(part.material.poisson).is_some();
+            if let Some(part) = self.parts.iter().find(elastic) {
+                let fault = "a part cannot change the elasticity of springs of a given `stiffness`";
+                return Err(part.region.place.error(fault, "give the body `young` instead"));
+            }
+        } else if self.material.young.is_none() {
+            let or_springs =
+                if let ModelKind::Fem(_) = self.model { "" } else { ", or a `stiffness` in N/m" };
+            let cure = format!("add Young's modulus, such as `young = \"1 MPa\"`{or_springs}");
+            return Err(self.place.error(format!("body `{}` has no material", self.name), cure));
+        }
+        Ok(())
+    }
+}
+
+impl MaterialSpec {
+    fn read(table: &mut Table) -> Result<Self> {
+        let (young, young_per_axis) = match table.get("young") {
+            Some(value) if value.raw.is_array() => {
+                let per_axis = value.vector(Quantity::PRESSURE, Positive)?;
+                (Some(per_axis.element_sum() / table.dimension as f64), Some(per_axis))
+            }
+            _ => (table.number("young", Quantity::PRESSURE, Positive)?, None),
+        };
+        let poisson = table.number("poisson", Quantity::RATIO, POISSON)?;
+        Ok(Self {
+            young,
+            young_per_axis,
+            poisson,
+            density: table.number("density", Quantity::DENSITY, Positive)?,
+        })
+    }
+}
+
+impl PartSpec {
+    fn read(name: String, mut table: Table) -> Result<Self> {
+        let part =
+            Self { name, material: MaterialSpec::read(&mut table)?, region: RegionSpec::read(&mut table)? };
+        table.finish()?;
+        Ok(part)
+    }
+}
+
+fn read_model(table: &mut Table) -> Result<ModelKind> {
+    match (table.choice("model", MODELS)?, table.choice("element", ELEMENTS)?) {
+        (Some(ModelKind::Fem(default)), element) => Ok(ModelKind::Fem(element.unwrap_or(default))),
+        (model, _) => {
+            table.refuse(&["element"], "this model", "set `model = \"fem\"`, or remove this")?;
+            Ok(model.unwrap_or(ModelKind::Springs))
+        }
+    }
+}
+
+fn read_gas(table: &mut Table) -> Result<Gas> {
+    Ok(Gas {
+        pressure: table.number("pressure", Quantity::PRESSURE, Any)?.unwrap_or(0.0),
+        ambient: table.number("ambient", Quantity::PRESSURE, NotNegative)?.unwrap_or(0.0),
+        inflate: table.number("inflate", Quantity::TIME, NotNegative)?.unwrap_or(0.0),
+        hold: table.flag("hold")?.unwrap_or(false),
+    })
+}
+
+pub(super) fn read_thickness(table: &mut Table) -> Result<Option<f64>> {
+    if table.dimension == 3 {
+        table.refuse(&["thickness"], "a 3-D scene", "remove it, or put `dimension = 2` at the top")?;
+    }
+    table.number("thickness", Quantity::LENGTH, Positive)
+}
+
+pub(super) fn read_integrator(table: &mut Table) -> Result<()> {
+    table.choice("integrator", &[("auto", ()), ("explicit", ())]).map(drop)
+}

@@ -1,0 +1,17 @@
+//! `[capacity]`.
+
+use super::table::Table;
+use crate::Result;
+use crate::setup::Spare;
+
+pub(super) fn read(mut table: Table) -> Result<Spare> {
+    let spare = Spare {
+        bodies: table.count("bodies", 0..=10_000)?.unwrap_or(0),
+        nodes: table.count("nodes", 0..=10_000_000)?.unwrap_or(0),
+        colliders: table.count("colliders", 0..=10_000)?.unwrap_or(0),
+        contacts: table.count("contacts", 0..=10_000_000)?.unwrap_or(0),
+        pins: table.count("pins", 0..=10_000)?.unwrap_or(0),
+    };
+    table.finish()?;
+    Ok(spare)
+}

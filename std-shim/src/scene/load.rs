@@ -1,0 +1,54 @@
+//! `[[load]]`.
+
+use glam::DVec3;
+
+use super::body::BodySpec;
+use super::names::body_of;
+use super::shape::RegionSpec;
+use super::table::Table;
+use super::value::Bounds::{Any, NotNegative, Positive};
+use crate::Result;
+use crate::units::Quantity;
+
+#[derive(Clone, Debug)]
+pub(crate) struct LoadSpec {
+    pub(crate) name: String,
+    pub(crate) body: usize,
+    pub(crate) region: RegionSpec,
+    pub(crate) force: DVec3,
+    pub(crate) per_node: bool,
+    pub(crate) from: f64,
+    pub(crate) until: Option<f64>,
+    pub(crate) case: Option<String>,
+}
+
+impl LoadSpec {
+    pub(super) fn read(name: String, mut table: Table, bodies: &[BodySpec]) -> Result<Self> {
+        let example = if table.dimension == 2 { "[0, -1]" } else { "[0, -1, 0]" };
+        let load = Self {
+            name,
+            body: body_of(&mut table, bodies)?,
+            region: RegionSpec::read(&mut table)?,
+            force: table.require("force", example)?.vector(Quantity::FORCE, Any)?,
+            per_node: table.flag("per_node")?.unwrap_or(false),
+            from: table.number("from", Quantity::TIME, NotNegative)?.unwrap_or(0.0),
+            until: table.number("until", Quantity::TIME, Positive)?,
+            case: read_case(&mut table)?,
+        };
+        table.finish()?;
+        if load.until.is_some_and(|until| until <= load.from) {
+            return Err(table
+                .place_of("until")
+                .error("this load never acts", "make `until` later than `from`"));
+        }
+        Ok(load)
+    }
+}
+
+/// Lab tables often number their cases, so a whole number is a name too.
+fn read_case(table: &mut Table) -> Result<Option<String>> {
+    match table.get("case") {
+        Some(value) if value.raw.is_integer() => Ok(Some(value.count(0..=u64::MAX)?.to_string())),
+        _ => table.text("case"),
+    }
+}

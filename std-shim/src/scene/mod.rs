@@ -1,0 +1,255 @@
+//! Scene files: TOML, read into checked numbers in SI units. `docs/scenes.md` is the reference.
+//!
+//! Each kind of table has a file here, and each key a line in it. What was read keeps its [`Place`], so
+//! that a fault found later, in set-up, still points at its line.
+
+mod bare_mesh;
+mod body;
+mod capacity;
+mod collider;
+mod load;
+mod names;
+mod pin;
+mod place;
+mod probe;
+mod shape;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tool;
+mod unsupported;
+mod value;
+
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use glam::DVec3;
+use toml::de::DeTable;
+
+pub(crate) use body::{BodySpec, MaterialSpec};
+pub(crate) use collider::ColliderSpec;
+pub(crate) use load::LoadSpec;
+use names::read_named;
+pub(crate) use pin::PinSpec;
+pub(crate) use place::Place;
+use place::Source;
+pub(crate) use probe::ProbeSpec;
+pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Shape};
+use table::Table;
+use value::Bounds;
+
+use crate::setup::{Spare, Tool};
+use crate::units::Quantity;
+use crate::{Error, MeshSummary, Result};
+
+/// The keys that belong at the top only, and end up in a table when they are written at the bottom.
+const SETTINGS: &[&str] = &["dimension", "gravity", "step", "seconds", "number", "seed"];
+const NUMBER_TYPES: &[(&str, NumberType)] =
+    &[("f32", NumberType::F32), ("f64", NumberType::F64), ("fixed", NumberType::Fixed)];
+
+/// The numbers that the engine computes with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NumberType {
+    /// Single precision.
+    #[default]
+    F32,
+    /// Double precision.
+    F64,
+    /// 32-bit fixed point, for chips with no floating-point unit.
+    Fixed,
+}
+
+impl std::fmt::Display for NumberType {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(NUMBER_TYPES.iter().find(|(_, number)| number == self).map_or("", |(name, _)| name))
+    }
+}
+
+impl FromStr for NumberType {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        let found = NUMBER_TYPES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
+        let unknown = || Error::bad_input(format!("unknown number type `{word}`; use f32, f64 or fixed"));
+        found.map(|&(_, number)| number).ok_or_else(unknown)
+    }
+}
+
+/// Bodies, and what holds, pushes and watches them: read and checked, but not yet meshed.
+///
+/// ```
+/// let scene: pliant::Scene = r#"
+///     step = "1 ms"
+///
+///     [[body]]
+///     shape = { sphere = "5 cm" }
+///     young = "100 kPa"
+/// "#
+/// .parse()?;
+/// assert_eq!(scene.step(), 0.001);
+/// # Ok::<(), pliant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) dimension: usize,
+    pub(crate) gravity: DVec3,
+    step: f64,
+    seconds: f64,
+    number: NumberType,
+    pub(crate) seed: u64,
+    pub(crate) bodies: Vec<BodySpec>,
+    pub(crate) pins: Vec<PinSpec>,
+    pub(crate) loads: Vec<LoadSpec>,
+    pub(crate) colliders: Vec<ColliderSpec>,
+    pub(crate) probes: Vec<ProbeSpec>,
+    pub(crate) tool: Option<Tool>,
+    pub(crate) spare: Spare,
+    bare_mesh: Option<MeshSummary>,
+}
+
+impl Scene {
+    /// Reads a scene file (`.toml`). Any other file is taken for a mesh, which is scaled to a metre,
+    /// made of jelly and dropped on a floor.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if !Self::is_scene_file(path) {
+            return bare_mesh::dropped(path);
+        }
+        let text = text::read(path).map_err(|error| error.within(path.display()))?;
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Self::from_source(Source { name: Some(path.display().to_string()), text, folder })
+    }
+
+    /// As [`Self::from_file`], but a mesh keeps its own scale and place, and gets no floor.
+    pub fn from_file_in_place(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if Self::is_scene_file(path) { Self::from_file(path) } else { bare_mesh::in_place(path) }
+    }
+
+    /// Reads a scene's text. The paths in it are relative to `base_dir`.
+    pub fn parse(text: &str, base_dir: impl AsRef<Path>) -> Result<Self> {
+        let (text, folder) = (text.to_owned(), base_dir.as_ref().to_owned());
+        Self::from_source(Source { name: Some("scene".to_owned()), text, folder })
+    }
+
+    /// A few jellies and a balloon that fall on a floor and obstacles.
+    pub fn built_in() -> Self {
+        include_str!("built_in.toml").parse().expect("a test reads the built-in scene")
+    }
+
+    /// For a scene that was made from a bare mesh file, that mesh as it was read.
+    pub fn bare_mesh(&self) -> Option<&MeshSummary> {
+        self.bare_mesh.as_ref()
+    }
+
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The numbers that the engine will compute with.
+    pub fn number(&self) -> NumberType {
+        self.number
+    }
+
+    /// Changes [`Self::number`].
+    pub fn set_number(&mut self, number: NumberType) {
+        self.number = number;
+    }
+
+    /// How long a run lasts, in seconds.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// Changes [`Self::seconds`]. A negative or non-finite time is refused.
+    pub fn set_seconds(&mut self, seconds: f64) -> Result<()> {
+        self.seconds = checked("seconds", seconds, Bounds::NotNegative)?;
+        Ok(())
+    }
+
+    /// The time that one step covers, in seconds.
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+
+    /// Changes [`Self::step`]. A time that is not positive and finite is refused.
+    pub fn set_step(&mut self, step: f64) -> Result<()> {
+        self.step = checked("step", step, Bounds::Positive)?;
+        Ok(())
+    }
+
+    fn is_scene_file(path: &Path) -> bool {
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    }
+
+    fn from_source(mut source: Source) -> Result<Self> {
+        source.text = text::normalised(&source.text);
+        let source = Arc::new(source);
+        let start = Place { source: source.clone(), span: 0..0 };
+        let document = DeTable::parse(&source.text).map_err(|error| text::syntax_error(&start, &error))?;
+        Self::read(Table::new("scene", start, document.get_ref(), 3).supported()?)
+    }
+
+    fn read(mut table: Table) -> Result<Self> {
+        table.dimension = table.count("dimension", 2..=3)?.unwrap_or(3);
+        // What depends on the dimension waits until no key can be a misspelling of it.
+        let gravity = table.get("gravity");
+        table.get("thickness");
+        let step = table.number("step", Quantity::TIME, Bounds::Positive)?.unwrap_or(1.0 / 60.0);
+        let seconds = table.number("seconds", Quantity::TIME, Bounds::NotNegative)?.unwrap_or(2.0);
+        let number = table.choice("number", NUMBER_TYPES)?.unwrap_or_default();
+        let seed = table.get("seed").map_or(Ok(0), |seed| seed.count(0..=u64::MAX))?;
+        body::read_integrator(&mut table)?;
+        let (bodies, colliders) = (table.tables("body")?, table.tables("collider")?);
+        let (pins, loads, probes) = (table.tables("pin")?, table.tables("load")?, table.tables("probe")?);
+        let (tool, capacity) = (table.table("tool")?, table.table("capacity")?);
+        table.finish()?;
+
+        let spare = capacity.map(capacity::read).transpose()?.unwrap_or_default();
+        if bodies.is_empty() && spare.bodies == 0 {
+            return Err(table
+                .place
+                .error("the scene has no body", "add a [[body]] with a `shape` and `young`"));
+        }
+        let thickness = body::read_thickness(&mut table)?.unwrap_or(1.0);
+        let bodies = read_named("body", bodies, |name, table| BodySpec::read(name, table, thickness))?;
+        Ok(Self {
+            dimension: table.dimension,
+            gravity: gravity.map_or(Ok(DVec3::new(0.0, -9.81, 0.0)), |value| {
+                value.vector(Quantity::ACCELERATION, Bounds::Any)
+            })?,
+            step,
+            seconds,
+            number,
+            seed,
+            pins: read_named("pin", pins, |name, table| PinSpec::read(name, table, &bodies))?,
+            loads: read_named("load", loads, |name, table| LoadSpec::read(name, table, &bodies))?,
+            colliders: read_named("collider", colliders, ColliderSpec::read)?,
+            probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
+            tool: tool.map(tool::read).transpose()?,
+            spare,
+            bare_mesh: None,
+            bodies,
+        })
+    }
+}
+
+/// As [`Scene::parse`], with paths relative to the working directory.
+impl FromStr for Scene {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text, "")
+    }
+}
+
+fn checked(name: &str, number: f64, bounds: Bounds) -> Result<f64> {
+    match bounds.unmet(number) {
+        Some(wanted) => Err(Error::bad_input(format!("{name} must be {wanted}, not {number}"))),
+        None => Ok(number),
+    }
+}

@@ -1,0 +1,240 @@
+//! `shape`, the keys that place it, and `region`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{DQuat, DVec3};
+
+use super::place::Place;
+use super::table::Table;
+use super::value::Bounds::{Any, NotNegative, Positive};
+use super::value::Value;
+use crate::Result;
+use crate::formats::MeshFile;
+use crate::geometry::Primitive;
+use crate::units::Quantity;
+
+const LENGTH: Quantity = Quantity::LENGTH;
+
+/// A shape about its own origin.
+#[derive(Clone, Debug)]
+pub(crate) enum Shape {
+    Primitive(Primitive),
+    Polygon {
+        outline: Vec<DVec3>,
+        holes: Vec<Vec<DVec3>>,
+    },
+    /// `content` is there if the file has been read already.
+    File {
+        path: PathBuf,
+        content: Option<Arc<MeshFile>>,
+    },
+    /// Solid behind its unit normal.
+    Plane {
+        normal: DVec3,
+    },
+    /// Nodes and springs written by hand.
+    Network {
+        points: Vec<DVec3>,
+        links: Vec<[u32; 2]>,
+    },
+}
+
+/// Reads a shape from the value of its key and from the table that holds the key.
+type ShapeReader = fn(&Value, &mut Table) -> Result<Shape>;
+
+const SHAPES: &[(&str, ShapeReader)] = &[
+    ("box", |value, _| Ok(Shape::Primitive(Primitive::Box { size: value.vector(LENGTH, Positive)? }))),
+    ("sphere", |value, _| {
+        Ok(Shape::Primitive(Primitive::Sphere { radius: value.number(LENGTH, Positive)? }))
+    }),
+    ("capsule", |value, _| round(value, "length", |radius, length| Primitive::Capsule { radius, length })),
+    ("cylinder", |value, _| round(value, "length", |radius, length| Primitive::Cylinder { radius, length })),
+    ("torus", |value, _| round(value, "tube", |radius, tube| Primitive::Torus { radius, tube })),
+    ("polygon", polygon),
+    ("file", file),
+    ("plane", plane),
+    ("points", network),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Scale {
+    Factor(f64),
+    /// To this length of the longest side.
+    Size(f64),
+}
+
+impl Scale {
+    /// For a shape whose longest side is `longest`.
+    pub(crate) fn factor(self, longest: f64) -> f64 {
+        match self {
+            Self::Size(size) if longest > 0.0 => size / longest,
+            Self::Size(_) => 1.0,
+            Self::Factor(factor) => factor,
+        }
+    }
+}
+
+/// A shape that is scaled, then turned, then moved.
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedShape {
+    pub(crate) place: Place,
+    pub(crate) dimension: usize,
+    pub(crate) shape: Shape,
+    pub(crate) scale: Scale,
+    pub(crate) rotation: DQuat,
+    pub(crate) position: DVec3,
+}
+
+impl PlacedShape {
+    /// Reads `shape`, `scale`, `size`, `rotation` and `position` from a table that has other keys too.
+    pub(super) fn read(table: &mut Table) -> Result<Self> {
+        let shape = read_shape(&table.require("shape", "{ sphere = 0.1 }")?)?;
+        let factor = table.number("scale", Quantity::RATIO, Positive)?.unwrap_or(1.0);
+        let size = table.number("size", LENGTH, Positive)?;
+        table.either("scale", "size")?;
+        if let Shape::Plane { .. } = shape {
+            table.refuse(&["size"], "a plane, which has no end", "remove it")?;
+        }
+        let turn = table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default().map(f64::to_radians);
+        Ok(Self {
+            place: table.place_of("shape"),
+            dimension: table.dimension,
+            shape,
+            scale: size.map_or(Scale::Factor(factor), Scale::Size),
+            rotation: DQuat::from_rotation_z(turn.z)
+                * DQuat::from_rotation_y(turn.y)
+                * DQuat::from_rotation_x(turn.x),
+            position: table.vector("position", LENGTH)?.unwrap_or_default(),
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RegionSpec {
+    pub(crate) place: Place,
+    pub(crate) extent: Extent,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Extent {
+    Box { min: DVec3, max: DVec3 },
+    Shape(PlacedShape),
+}
+
+impl RegionSpec {
+    /// Reads the `region` of `owner`.
+    pub(super) fn read(owner: &mut Table) -> Result<Self> {
+        let example = match owner.dimension {
+            2 => "{ min = [0, 0], max = [1, 1] }",
+            _ => "{ min = [0, 0, 0], max = [1, 1, 1] }",
+        };
+        let mut table = owner.require("region", example)?.table(example)?;
+        let (min, max) = (table.vector("min", LENGTH)?, table.vector("max", LENGTH)?);
+        table.either("min", "shape")?;
+        table.either("max", "shape")?;
+        let shape = table.get("shape").map(|_| PlacedShape::read(&mut table)).transpose()?;
+        let place = owner.place_of("region");
+        let cure = format!("write {example}, or {{ shape = {{ sphere = 0.1 }}, position = … }}");
+        if shape.is_none() && SHAPES.iter().any(|(key, _)| table.has(key)) {
+            return Err(place.error("a region's shape stands under the key `shape`", cure));
+        }
+        table.finish()?;
+        let extent = match (min, max, shape) {
+            (_, _, Some(shape)) => Extent::Shape(shape),
+            (Some(min), Some(max), _) if min.cmple(max).all() => Extent::Box { min, max },
+            (Some(_), Some(_), _) => {
+                return Err(
+                    place.error("`min` lies above `max`", "no number of `min` may exceed that of `max`")
+                );
+            }
+            _ => return Err(place.error("a region needs `min` and `max`, or a `shape`", cure)),
+        };
+        Ok(Self { place, extent })
+    }
+}
+
+fn read_shape(value: &Value) -> Result<Shape> {
+    let mut table = value.table("{ sphere = 0.1 } or { file = \"part.obj\" }")?;
+    let given: Vec<_> = SHAPES.iter().filter_map(|&(key, read)| Some((table.get(key)?, read))).collect();
+    let Some((first, read)) = given.first() else {
+        table.finish()?;
+        return Err(value.place.error("this shape is empty", "write one, such as { sphere = 0.1 }"));
+    };
+    if let Some((second, _)) = given.get(1) {
+        table.either(first.key, second.key)?;
+    }
+    let shape = read(first, &mut table)?;
+    table.refuse(
+        &["scale", "size", "rotation", "position"],
+        "the inside of `shape`",
+        "put it beside `shape`",
+    )?;
+    table.finish()?;
+    Ok(shape)
+}
+
+/// A primitive that is given by its radius and one more length.
+fn round(value: &Value, other: &'static str, make: fn(f64, f64) -> Primitive) -> Result<Shape> {
+    let mut table = value.table(&format!("{{ radius = 0.1, {other} = 0.05 }}"))?;
+    let radius = table.require("radius", "0.1")?.number(LENGTH, Positive)?;
+    let primitive = make(radius, table.require(other, "0.05")?.number(LENGTH, NotNegative)?);
+    table.finish()?;
+    match primitive.fault(value.dimension) {
+        Some(fault) => Err(value.place.error(fault, "")),
+        None => Ok(Shape::Primitive(primitive)),
+    }
+}
+
+fn polygon(value: &Value, table: &mut Table) -> Result<Shape> {
+    if value.dimension != 2 {
+        return Err(value
+            .place
+            .error("a polygon is a 2-D shape", "put `dimension = 2` at the top of the scene"));
+    }
+    let ring = |value: &Value| match value.points()? {
+        points if points.len() < 3 => Err(value.must_be("at least three points", "")),
+        points => Ok(points),
+    };
+    let holes = table.get("holes").map(|holes| holes.list("a list of outlines")).transpose()?;
+    Ok(Shape::Polygon {
+        outline: ring(value)?,
+        holes: holes.iter().flatten().map(ring).collect::<Result<_>>()?,
+    })
+}
+
+fn file(value: &Value, _: &mut Table) -> Result<Shape> {
+    if value.dimension == 2 {
+        return Err(value
+            .place
+            .error("a mesh file is a 3-D shape", "in 2-D, write the outline as a `polygon`"));
+    }
+    // A scene written on Windows finds its files elsewhere too.
+    let path = value.place.source.folder.join(value.text()?.replace('\\', "/"));
+    Ok(Shape::File { path, content: None })
+}
+
+fn plane(value: &Value, _: &mut Table) -> Result<Shape> {
+    let normal = value.vector(Quantity::RATIO, Any)?.try_normalize();
+    let normal =
+        normal.ok_or_else(|| value.must_be("a direction, not zero", "a floor's normal is along +y"))?;
+    Ok(Shape::Plane { normal })
+}
+
+fn network(value: &Value, table: &mut Table) -> Result<Shape> {
+    let points = value.points()?;
+    let last = points.len().checked_sub(1).ok_or_else(|| value.must_be("at least one point", ""))?;
+    let link = |link: &Value| {
+        let [from, to] = &link.list("pairs of indices, such as [[0, 1]]")?[..] else {
+            return Err(link.must_be("pairs of indices", "write two, such as [0, 1]"));
+        };
+        let ends = [from.count(0..=last as u64)? as u32, to.count(0..=last as u64)? as u32];
+        if points[ends[0] as usize] == points[ends[1] as usize] {
+            return Err(link.place.error("this link has no length", "join two points that lie apart"));
+        }
+        Ok(ends)
+    };
+    let links = table.require("links", "[[0, 1]]")?.list("a list of pairs, such as [[0, 1]]")?;
+    let links = links.iter().map(link).collect::<Result<_>>()?;
+    Ok(Shape::Network { points, links })
+}

@@ -1,0 +1,67 @@
+//! Keys and values that are reserved for features which this version lacks. They are refused, never
+//! ignored.
+
+use toml::de::{DeTable, DeValue};
+
+use super::table::Table;
+use crate::Result;
+
+/// Which values of a key are refused.
+enum When {
+    Always,
+    True,
+    Is(&'static str),
+    /// A table with one of these keys.
+    Has(&'static [&'static str]),
+}
+
+use When::{Always, Has, Is, True};
+
+/// Table, key, values, the feature, and what to do instead.
+const UNSUPPORTED: &[(&[&str], &[&str], When, &str, &str)] = &[
+    (&["scene", "body"], &["integrator"], Is("implicit"), "implicit integration", "use \"auto\""),
+    (&["scene"], &["cut"], Always, "cutting", "remove it"),
+    (&["scene"], &["plan"], Always, "motion planning", "remove it"),
+    (&["body"], &["model"], Is("voxels"), "the `voxels` model", "use \"springs\" or \"fem\""),
+    (&["body"], &["levels"], Always, "grading voxels by `levels`", "remove it"),
+    (&["body"], &["cut_reserve"], Always, "cutting", "remove it"),
+    (&["body"], &["self_collision"], True, "self-collision", "remove it"),
+    (&["collider"], &["mass"], Always, "a free collider, with `mass`,", "remove it, or give a `velocity`"),
+    (
+        &["collider"],
+        &["shape"],
+        Has(&["file", "polygon", "cylinder", "torus"]),
+        "a collider of this shape",
+        "use a plane, sphere, box or capsule",
+    ),
+    (
+        &["tool"],
+        &["stiffness", "damping", "max_force", "friction", "axes", "passivity", "rate", "rotation", "path"],
+        Always,
+        "a haptic tool",
+        "keep only `radius` and `position`, which describe an indenter",
+    ),
+];
+
+pub(super) fn refuse(kind: &str, entries: &DeTable, table: &Table) -> Result<()> {
+    for (_, keys, when, feature, cure) in UNSUPPORTED.iter().filter(|row| row.0.contains(&kind)) {
+        let refused = |key: &&&str| entries.get(**key).is_some_and(|value| when.holds(value.get_ref()));
+        if let Some(key) = keys.iter().find(refused) {
+            return Err(table
+                .place_of(key)
+                .error(format!("{feature} is not supported by this version"), cure));
+        }
+    }
+    Ok(())
+}
+
+impl When {
+    fn holds(&self, value: &DeValue) -> bool {
+        match self {
+            Always => true,
+            True => value.as_bool() == Some(true),
+            Is(word) => value.as_str().is_some_and(|text| text.eq_ignore_ascii_case(word)),
+            Has(keys) => keys.iter().any(|&key| value.get(key).is_some()),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Ties pins, loads and probes to the nodes of meshed bodies.
+
+use glam::DVec3;
+
+use super::region::{Region, rounding, selects_nothing, span};
+use super::{Body, Load, Pin, Probe};
+use crate::Result;
+use crate::geometry::{Bounds, Simplex};
+use crate::meshing::{Anchor, BodyMesh};
+use crate::scene::{LoadSpec, PinSpec, ProbeSpec, RegionSpec};
+
+/// How far outside a body a probe may be, as a fraction of its longest side: typed digits are few.
+const PROBE_MARGIN: f64 = 0.005;
+
+pub(super) fn pin(spec: &PinSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Pin> {
+    let region = Region::new(&spec.region, body.bounds(), warnings)?;
+    Ok(Pin {
+        name: spec.name.clone(),
+        body: spec.body,
+        nodes: nodes_in(&region, &spec.region, body)?,
+        region,
+        axes: spec.axes,
+        shift: spec.shift,
+        over: spec.over,
+        until: spec.until,
+    })
+}
+
+pub(super) fn load(spec: &LoadSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Load> {
+    let region = Region::new(&spec.region, body.bounds(), warnings)?;
+    let (facets, mut shares) = if spec.per_node { Default::default() } else { traction(&region, &body.mesh) };
+    if facets.is_empty() {
+        let nodes = nodes_in(&region, &spec.region, body)?;
+        shares = nodes.iter().map(|&node| (node, 1.0 / nodes.len() as f64)).collect();
+    }
+    Ok(Load {
+        name: spec.name.clone(),
+        body: spec.body,
+        region,
+        force: spec.force,
+        shares,
+        facets,
+        from: spec.from,
+        until: spec.until,
+        case: spec.case.clone(),
+    })
+}
+
+pub(super) fn probe(spec: &ProbeSpec, body: &Body) -> Result<Probe> {
+    let anchor = body.material_point(spec.at).ok_or_else(|| {
+        let place = match (&body.solid, body.gas) {
+            (None, _) => "on no point or link of",
+            (_, Some(_)) => "not on the skin of",
+            (_, None) => "outside",
+        };
+        let cure = format!("the body spans {}", span(body.bounds(), body.mesh.dimension));
+        spec.place.error(format!("probe `{}` is {place} body `{}`", spec.name, body.name), cure)
+    })?;
+    Ok(Probe { name: spec.name.clone(), body: spec.body, at: spec.at, anchor })
+}
+
+impl Body {
+    /// Of the true shape at rest. A lattice may reach beyond it.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.solid
+            .as_ref()
+            .map_or_else(|| Bounds::of(self.mesh.nodes.iter().copied()), |solid| solid.bounds())
+    }
+
+    fn material_point(&self, at: DVec3) -> Option<Anchor> {
+        let margin = PROBE_MARGIN * self.bounds().size().max_element() + rounding(self.bounds());
+        match &self.solid {
+            Some(solid) => solid.contains(at, margin).then(|| self.mesh.locate(at))?,
+            None => on_network(&self.mesh, at, margin),
+        }
+    }
+}
+
+fn nodes_in(region: &Region, spec: &RegionSpec, body: &Body) -> Result<Vec<u32>> {
+    let nodes = region.select(&body.mesh.nodes);
+    if nodes.is_empty() {
+        let bounds = Bounds::of(body.mesh.nodes.iter().copied());
+        return Err(selects_nothing(spec, "node", &body.name, bounds, body.mesh.dimension));
+    }
+    Ok(nodes)
+}
+
+/// The hull's facets that lie wholly in the region, and each node's share of a uniform traction on them.
+fn traction(region: &Region, mesh: &BodyMesh) -> (Vec<u32>, Vec<(u32, f64)>) {
+    let vertices: Vec<DVec3> = mesh.hull.vertices.iter().map(|anchor| anchor.sample(&mesh.nodes)).collect();
+    let inside: Vec<bool> = vertices.iter().map(|&vertex| region.contains(vertex)).collect();
+    let mut facets = Vec::new();
+    let mut areas = vec![0.0; mesh.nodes.len()];
+    for (index, facet) in (0..).zip(mesh.hull.facets.iter()) {
+        let area = Simplex::new(&vertices, facet).area_vector().length();
+        if area > 0.0 && facet.iter().all(|&vertex| inside[vertex as usize]) {
+            facets.push(index);
+            for anchor in facet.iter().map(|&vertex| mesh.hull.vertices[vertex as usize]) {
+                for (node, weight) in anchor.nodes.into_iter().zip(anchor.weights) {
+                    areas[node as usize] += area * weight;
+                }
+            }
+        }
+    }
+    let total: f64 = areas.iter().sum();
+    (
+        facets,
+        (0..).zip(areas).filter(|&(_, area)| area != 0.0).map(|(node, area)| (node, area / total)).collect(),
+    )
+}
+
+/// The nearest node within `margin`, or else the nearest point of a spring.
+fn on_network(mesh: &BodyMesh, at: DVec3, margin: f64) -> Option<Anchor> {
+    let gap = |anchor: &Anchor| anchor.sample(&mesh.nodes).distance(at);
+    let nearest = |anchors: &mut dyn Iterator<Item = Anchor>| {
+        anchors.filter(|anchor| gap(anchor) <= margin).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    };
+    let mut on_springs = mesh.springs.iter().map(|spring| {
+        let link = Simplex::new(&mesh.nodes, &spring.ends);
+        Anchor::weighted(&spring.ends, link.weights(link.closest_point(at)))
+    });
+    nearest(&mut (0..mesh.nodes.len() as u32).map(Anchor::node)).or_else(|| nearest(&mut on_springs))
+}

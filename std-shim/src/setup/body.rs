@@ -1,0 +1,162 @@
+//! From a body as written to its mesh.
+
+use glam::DVec3;
+
+use super::region::{Region, selects_nothing};
+use super::shapes::{self, Holes};
+use super::{Body, BodyPart, ModelKind};
+use crate::Result;
+use crate::geometry::{Bounds, Cells, Solid};
+use crate::meshing::{self, Anchor, BodyMesh, Material, MeshKind, MeshSpec, Part, Resolution, Skin, Spring};
+use crate::scene::{BodySpec, MaterialSpec, Shape};
+
+const DEFAULT_POISSON: f64 = 0.3;
+const DEFAULT_DENSITY: f64 = 1000.0;
+/// Stands in a mesh's materials where springs are given by their stiffness, and has no effect.
+const UNUSED_YOUNG: f64 = 1.0;
+
+pub(super) fn set_up(spec: &BodySpec, seed: u64, warnings: &mut Vec<String>) -> Result<Body> {
+    let material = over(spec.material, default_material(spec));
+    let (mesh, solid, parts) = match &spec.shape.shape {
+        Shape::Network { points, links } => (network(spec, points, links), None, Vec::new()),
+        _ => {
+            let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
+            let solid = shapes::solid(&spec.shape, holes, warnings)?;
+            let request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
+            let mesh = mesh(spec, &solid, &request, warnings)?;
+            let parts = parts(spec, request.parts, &mesh, &solid)?;
+            (mesh, Some(solid), parts)
+        }
+    };
+    Ok(Body {
+        name: spec.name.clone(),
+        model: spec.model,
+        mesh,
+        solid,
+        material: spec.material.young.is_some().then_some(material),
+        young_per_axis: spec.material.young_per_axis,
+        viscosity: spec.viscosity,
+        parts,
+        gas: spec.gas,
+        damping: spec.damping,
+        drag: spec.drag,
+        yield_strain: spec.yield_strain,
+        tear_strain: spec.tear_strain,
+        velocity: spec.velocity,
+        spin: spec.spin,
+        friction: spec.friction,
+        restitution: spec.restitution,
+    })
+}
+
+/// The one Poisson's ratio that an isotropic body of central springs can have; a skin is a 2-D one.
+pub(super) fn poisson_of_springs(spec: &BodySpec) -> f64 {
+    if spec.shape.dimension == 2 || spec.gas.is_some() { 1.0 / 3.0 } else { 0.25 }
+}
+
+fn default_material(spec: &BodySpec) -> Material {
+    let poisson = if let ModelKind::Fem(_) = spec.model { DEFAULT_POISSON } else { poisson_of_springs(spec) };
+    Material { young: UNUSED_YOUNG, poisson, density: DEFAULT_DENSITY }
+}
+
+/// What is written, and `base` for the rest.
+fn over(written: MaterialSpec, base: Material) -> Material {
+    Material {
+        young: written.young.unwrap_or(base.young),
+        poisson: written.poisson.unwrap_or(base.poisson),
+        density: written.density.unwrap_or(base.density),
+    }
+}
+
+fn mesh_spec(spec: &BodySpec, material: Material, parts: Vec<Part>, seed: u64) -> MeshSpec {
+    let kind = match spec.model {
+        ModelKind::Springs => MeshKind::Springs,
+        ModelKind::Pressure => MeshKind::GasSkin { wall: spec.wall },
+        ModelKind::Fem(_) => MeshKind::FiniteElements,
+    };
+    MeshSpec {
+        resolution: match (spec.cell, spec.nodes) {
+            (Some(cell), _) => Resolution::Cell(cell),
+            (_, Some(count)) => Resolution::Nodes { count, relax: spec.relax },
+            _ => Resolution::Default,
+        },
+        thickness: spec.thickness,
+        parts,
+        mass: spec.mass,
+        stiffness: spec.stiffness,
+        spring_damping: spec.spring_damping,
+        viscosity: spec.viscosity,
+        seed,
+        ..MeshSpec::new(kind, material)
+    }
+}
+
+fn mesh(spec: &BodySpec, solid: &Solid, request: &MeshSpec, warnings: &mut Vec<String>) -> Result<BodyMesh> {
+    let body = format!("body `{}`", spec.name);
+    let mut remarks = Vec::new();
+    let mesh = meshing::mesh_body(solid, request, &mut remarks);
+    warnings.extend(remarks.iter().map(|remark| spec.place.warning(format!("{body}: {remark}"))));
+    mesh.map_err(|error| spec.place.blame(error.within(body)))
+}
+
+fn part_solids(
+    spec: &BodySpec,
+    base: Material,
+    solid: &Solid,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Part>> {
+    let (bounds, dimension) = (solid.bounds(), solid.dimension());
+    let parts = spec.parts.iter().map(|part| {
+        let region = Region::new(&part.region, bounds, warnings)?.solid_near(bounds, dimension);
+        let region =
+            region.ok_or_else(|| selects_nothing(&part.region, "volume", &spec.name, bounds, dimension))?;
+        Ok(Part { region, material: over(part.material, base) })
+    });
+    parts.collect()
+}
+
+fn parts(spec: &BodySpec, parts: Vec<Part>, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {
+    let fractions = super::fractions::of_parts(&parts, mesh);
+    let parts = spec.parts.iter().zip(parts).zip(fractions).map(|((written, part), fractions)| {
+        if fractions.iter().all(|&fraction| fraction == 0.0) {
+            return Err(selects_nothing(
+                &written.region,
+                "volume",
+                &spec.name,
+                solid.bounds(),
+                mesh.dimension,
+            ));
+        }
+        let inherited = written.material.young.is_none().then_some(spec.material.young_per_axis).flatten();
+        Ok(BodyPart {
+            name: written.name.clone(),
+            region: part.region,
+            material: part.material,
+            young_per_axis: written.material.young_per_axis.or(inherited),
+            fractions,
+        })
+    });
+    parts.collect()
+}
+
+/// Nodes of equal mass and springs of equal stiffness, which touch things at the nodes only.
+fn network(spec: &BodySpec, points: &[DVec3], links: &[[u32; 2]]) -> BodyMesh {
+    let placed = &spec.shape;
+    let factor = placed.scale.factor(Bounds::of(points.iter().copied()).size().max_element());
+    let (stiffness, damping) = (spec.stiffness.unwrap_or_default(), spec.spring_damping.unwrap_or_default());
+    let vertices = (0..points.len() as u32).map(Anchor::node).collect();
+    let hull = Skin { vertices, facets: Cells::new(placed.dimension) };
+    BodyMesh {
+        dimension: placed.dimension,
+        thickness: 1.0,
+        nodes: points.iter().map(|&point| placed.rotation * (point * factor) + placed.position).collect(),
+        masses: vec![spec.mass.unwrap_or_default() / points.len() as f64; points.len()],
+        springs: links.iter().map(|&ends| Spring { ends, stiffness, damping }).collect(),
+        simplices: Cells::new(placed.dimension + 1),
+        materials: Vec::new(),
+        fill: Vec::new(),
+        volume: 0.0,
+        seen: hull.clone(),
+        hull,
+    }
+}

@@ -1,0 +1,56 @@
+//! What is allowed in a scene, but unlikely to do what its author wants.
+
+use super::body::poisson_of_springs;
+use super::region::Region;
+use super::{Body, ModelKind};
+use crate::Result;
+use crate::scene::{BodySpec, ColliderSpec};
+
+/// How far a Poisson's ratio may be from that of springs.
+const POISSON_MARGIN: f64 = 0.1;
+/// Pa. Nothing in a body of springs resists turning inside out.
+const SOFTEST_SPRINGS: f64 = 1e4;
+/// How deep in a collider a body may start, as a fraction of its longest side.
+const OVERLAP_MARGIN: f64 = 1e-3;
+
+pub(super) fn about_material(spec: &BodySpec, warnings: &mut Vec<String>) {
+    let materials = || spec.parts.iter().map(|part| part.material).chain([spec.material]);
+    let mut warn =
+        |message: String| warnings.push(spec.place.warning(format!("body `{}`: {message}", spec.name)));
+    if materials().any(|material| material.young_per_axis.is_some()) {
+        warn("only calibration fits a `young` for each axis; everything else uses their mean".to_owned());
+    }
+    if let ModelKind::Fem(_) = spec.model {
+        return;
+    }
+    let own = poisson_of_springs(spec);
+    let mut ratios = materials().filter_map(|material| material.poisson);
+    if let Some(asked) = ratios.find(|asked| (asked - own).abs() > POISSON_MARGIN) {
+        warn(format!(
+            "springs have a Poisson's ratio of their own, {own:.2}, and cannot give {asked}; \
+             that takes a model of volumes, `fem` or `voxels`"
+        ));
+    }
+    let mut moduli = materials().filter_map(|material| material.young);
+    if let Some(young) = moduli.find(|&young| young < SOFTEST_SPRINGS && spec.gas.is_none()) {
+        warn(format!(
+            "springs of {young} Pa may be too soft to hold their shape, and may fold; \
+             under about 10 kPa, use `model = \"fem\"`"
+        ));
+    }
+}
+
+pub(super) fn about_overlap(spec: &ColliderSpec, bodies: &[Body], warnings: &mut Vec<String>) -> Result<()> {
+    let inside = Region::of_shape(&spec.shape, warnings)?;
+    for body in bodies {
+        let hull = body.mesh.hull.vertices.iter().map(|vertex| vertex.sample(&body.mesh.nodes));
+        let depth = hull.map(|vertex| inside.depth(vertex)).fold(0.0, f64::max);
+        if depth > OVERLAP_MARGIN * body.bounds().size().max_element() {
+            warnings.push(spec.place.warning(format!(
+                "body `{}` starts {depth:.2e} m inside collider `{}`, which will push it out; move them apart",
+                body.name, spec.collider.name
+            )));
+        }
+    }
+    Ok(())
+}
