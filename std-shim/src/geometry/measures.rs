@@ -5,6 +5,11 @@ use glam::DVec3;
 use super::{Bounds, Cells, Moments, Simplex, SimplexMesh, Surface};
 
 impl Surface {
+    /// With only those of `points` that the facets use.
+    pub(crate) fn of_used(points: &[DVec3], mut facets: Cells) -> Self {
+        Self { vertices: facets.compact().iter().map(|&point| points[point as usize]).collect(), facets }
+    }
+
     pub(crate) fn dimension(&self) -> usize {
         self.facets.corners()
     }
@@ -54,9 +59,11 @@ impl SimplexMesh {
 
     /// The faces that belong to one simplex only, with the nodes that they use in their order.
     pub(crate) fn boundary(&self) -> Surface {
-        let mut facets = self.simplices.boundary();
-        let vertices = facets.compact().iter().map(|&node| self.nodes[node as usize]).collect::<Vec<DVec3>>();
-        Surface { vertices, facets }
+        Surface::of_used(&self.nodes, self.simplices.boundary())
+    }
+
+    pub(crate) fn drop_unused_nodes(&mut self) {
+        self.nodes = self.simplices.compact().iter().map(|&node| self.nodes[node as usize]).collect();
     }
 }
 

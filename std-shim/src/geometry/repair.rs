@@ -102,7 +102,10 @@ pub(super) fn by_edge(sides: &[Side]) -> impl Iterator<Item = &[Side]> {
 
 /// The edges that an odd number of `triangles` share.
 fn open_edges(triangles: impl Iterator<Item = [u32; 3]>) -> Vec<[u32; 2]> {
-    by_edge(&sorted_sides(triangles)).filter(|sides| sides.len() % 2 == 1).map(|sides| sides[0].edge).collect()
+    by_edge(&sorted_sides(triangles))
+        .filter(|sides| sides.len() % 2 == 1)
+        .map(|sides| sides[0].edge)
+        .collect()
 }
 
 /// Triangles that keep the source's vertex numbers, and are joined through `weld`.
@@ -151,7 +154,8 @@ impl Soup<'_> {
         let openness = |keep: &[bool]| {
             open_edges(self.all_welded().zip(keep).filter_map(|(facet, keep)| keep.then_some(facet))).len()
         };
-        let are_walls = firsts != singles && singles.contains(&true) && openness(&singles) < openness(&firsts);
+        let are_walls =
+            firsts != singles && singles.contains(&true) && openness(&singles) < openness(&firsts);
         self.keep_only(if are_walls { &singles } else { &firsts })
     }
 
@@ -169,7 +173,8 @@ impl Soup<'_> {
             let position = self.vertices[end as usize];
             // In cells twice the width, a near vertex is in the cell of a corner of the cube around this one.
             let cell = |offset: DVec3| ((position + offset - low) / (2.0 * width)).floor().as_i64vec3();
-            let around = (0..8).map(|i| DVec3::from([1, 2, 4].map(|bit| if i & bit == 0 { -width } else { width })));
+            let around =
+                (0..8).map(|i| DVec3::from([1, 2, 4].map(|bit| if i & bit == 0 { -width } else { width })));
             let mut nearby = around.filter_map(|offset| grid.get(&cell(offset))).flatten();
             match nearby.find(|&&other| self.vertices[other as usize].distance(position) <= width) {
                 Some(&other) => _ = moved.insert(end, other),
@@ -209,17 +214,21 @@ impl Soup<'_> {
                 keep[needle] = false;
                 continue;
             };
-            let Some(start) = sides(self.welded(other)).iter().position(|&side| side == [b, a]) else { continue };
+            let Some(start) = sides(self.welded(other)).iter().position(|&side| side == [b, a]) else {
+                continue;
+            };
             let [b_seen, a_seen, far] = [0, 1, 2].map(|step| self.triangles[other][(start + step) % 3]);
             if self.middle_corner(other).is_none() && !owners.contains_key(&[tip, self.weld[far as usize]]) {
                 let tip_seen = self.triangles[needle][middle];
-                for (facet, corners) in [(needle, [tip_seen, a_seen, far]), (other, [b_seen, tip_seen, far])] {
+                for (facet, corners) in [(needle, [tip_seen, a_seen, far]), (other, [b_seen, tip_seen, far])]
+                {
                     self.triangles[facet] = corners;
                     owners.extend(sides(self.welded(facet)).map(|side| (side, facet)));
                 }
             }
         }
-        let left = needles.iter().filter(|&&facet| keep[facet] && self.middle_corner(facet).is_some()).count();
+        let left =
+            needles.iter().filter(|&&facet| keep[facet] && self.middle_corner(facet).is_some()).count();
         self.keep_only(&keep);
         needles.len() - left
     }

@@ -117,7 +117,9 @@ impl Patch {
     /// Points on the patch, at odd places so that rays from them miss the edges of a regular mesh.
     fn samples(&self, soup: &Soup) -> impl Iterator<Item = DVec3> {
         let spread = self.facets.iter().step_by(self.facets.len().div_ceil(SAMPLES));
-        spread.map(|&facet| soup.corners(facet)).map(|[a, b, c]| a + 0.291_370_7 * (b - a) + 0.367_879_4 * (c - a))
+        spread
+            .map(|&facet| soup.corners(facet))
+            .map(|[a, b, c]| a + 0.291_370_7 * (b - a) + 0.367_879_4 * (c - a))
     }
 }
 
@@ -126,7 +128,8 @@ fn cavities(soup: &Soup, shells: &[Patch]) -> Vec<bool> {
     let mut is_cavity = vec![false; shells.len()];
     for (place, outer) in shells.iter().enumerate().take(MOST_CONTAINERS) {
         let fits = |inner: &Patch| inner.low.cmpgt(outer.low).all() && inner.high.cmplt(outer.high).all();
-        let mut candidates: Vec<_> = (place + 1..shells.len()).filter(|&inner| fits(&shells[inner])).collect();
+        let mut candidates: Vec<_> =
+            (place + 1..shells.len()).filter(|&inner| fits(&shells[inner])).collect();
         let mut samples: Vec<_> =
             candidates.iter().flat_map(|&i| shells[i].samples(soup).map(move |point| (point, i))).collect();
         samples.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
@@ -149,7 +152,8 @@ fn crossings_are_odd(soup: &Soup, shell: &Patch, samples: &[(DVec3, usize)]) -> 
             let [a, b, c] = corners.map(|corner| corner - samples[sample].0);
             let weights = DVec3::from([(b, c), (c, a), (a, b)].map(|(p, q)| p.xy().perp_dot(q.xy())));
             let weights = weights / weights.element_sum();
-            is_odd[sample] ^= weights.cmpgt(DVec3::ZERO).all() && weights.dot(DVec3::new(a.z, b.z, c.z)) > 0.0;
+            is_odd[sample] ^=
+                weights.cmpgt(DVec3::ZERO).all() && weights.dot(DVec3::new(a.z, b.z, c.z)) > 0.0;
         }
     }
     is_odd

@@ -52,6 +52,12 @@ impl Simplex {
         self.iter().sum::<DVec3>() / self.count as f64
     }
 
+    /// Its corners and its length.
+    pub(crate) fn longest_edge(&self) -> ([usize; 2], f64) {
+        let edges = Self::edges(self.count).iter().map(|&[a, b]| ([a, b], self[a].distance(self[b])));
+        edges.fold(([0, 1], 0.0), |longest, edge| if edge.1 > longest.1 { edge } else { longest })
+    }
+
     /// The signed volume of a tetrahedron, or the signed area of a triangle in the plane.
     pub(crate) fn volume(&self) -> f64 {
         let [a, b, c, d] = self.corners;

@@ -8,6 +8,9 @@ use super::primitive::Curved;
 use super::{Bounds, BoxTree, Cells, Moments, Primitive, SimplexMesh, Surface, polygon, winding};
 use crate::{Error, Result};
 
+/// Lines across each side of the bounds, in the search for overlaps.
+const OVERLAP_LINES: u32 = 96;
+
 /// A placed shape. In 2-D its volume is an area.
 #[derive(Clone, Debug)]
 pub(crate) struct Solid {
@@ -16,6 +19,7 @@ pub(crate) struct Solid {
     seen: Option<Surface>,
     mesh: Option<SimplexMesh>,
     tree: OnceLock<BoxTree>,
+    moments: OnceLock<Moments>,
 }
 
 /// A curved primitive and where it is.
@@ -58,7 +62,7 @@ impl Solid {
     }
 
     fn bounded_by(surface: Surface) -> Self {
-        Self { surface, exact: None, seen: None, mesh: None, tree: OnceLock::new() }
+        Self { surface, exact: None, seen: None, mesh: None, tree: OnceLock::new(), moments: OnceLock::new() }
     }
 
     /// Gives it another surface to draw, which need not be welded or closed.
@@ -81,7 +85,7 @@ impl Solid {
         }
         map.matrix3 = square_up(map.matrix3);
         for surface in std::iter::once(&mut self.surface).chain(&mut self.seen) {
-            transform(&mut surface.vertices, &mut surface.facets, map);
+            surface.transform(map);
         }
         if let Some(mesh) = &mut self.mesh {
             transform(&mut mesh.nodes, &mut mesh.simplices, map);
@@ -91,7 +95,7 @@ impl Solid {
             exact.to_local = exact.to_world.inverse();
             exact.conformal &= scale.abs().min_element() == scale.abs().max_element();
         }
-        Self { tree: OnceLock::new(), ..self }
+        Self { tree: OnceLock::new(), moments: OnceLock::new(), ..self }
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -130,14 +134,40 @@ impl Solid {
         Bounds { min: to_world.translation - half, max: to_world.translation + half }
     }
 
-    /// Where components overlap, both count.
     pub(crate) fn volume(&self) -> f64 {
         self.moments().total
     }
 
+    /// Exact, but for the space where components overlap, which is measured along a grid of lines.
     pub(crate) fn moments(&self) -> Moments {
-        self.exact
-            .map_or_else(|| self.surface.moments(), |exact| exact.shape.moments().transformed(exact.to_world))
+        *self.moments.get_or_init(|| match self.exact {
+            Some(exact) => exact.shape.moments().transformed(exact.to_world),
+            None => Moments::sum(std::iter::once(self.surface.moments()).chain(self.miscounted())),
+        })
+    }
+
+    /// What must be added to the signed volume so that all of the inside counts once.
+    fn miscounted(&self) -> Vec<Moments> {
+        let bounds = self.bounds();
+        let layers = if self.dimension() == 3 && self.mesh.is_none() { OVERLAP_LINES } else { 0 };
+        let pitch = bounds.size() / f64::from(OVERLAP_LINES);
+        let mut pieces = Vec::new();
+        for (j, k) in (0..layers).flat_map(|j| (0..layers).map(move |k| (j, k))) {
+            let line = bounds.min + (glam::UVec3::new(0, j, k).as_dvec3() + 0.5) * pitch;
+            for ([from, to], number) in winding::stretches(&self.surface, self.tree(), line) {
+                let volume = f64::from(i32::from(number > 0) - number) * (to - from) * pitch.y * pitch.z;
+                if volume != 0.0 {
+                    pieces.push(Moments::of_simplex(&[line.with_x(from), line.with_x(to)], volume));
+                }
+            }
+        }
+        pieces
+    }
+
+    /// The ends of each stretch inside the surface, on the line along x through `point`.
+    pub(crate) fn chords(&self, point: DVec3) -> impl Iterator<Item = [f64; 2]> {
+        let stretches = winding::stretches(&self.surface, self.tree(), point);
+        stretches.into_iter().filter(|stretch| stretch.1 > 0).map(|stretch| stretch.0)
     }
 
     /// Whether the point is inside, or no farther outside than `tolerance`.
@@ -180,6 +210,13 @@ impl Solid {
 fn square_up(matrix: DMat3) -> DMat3 {
     let clear = |axis: DVec3| axis.map(|entry| if entry.abs() < 1e-15 * axis.length() { 0.0 } else { entry });
     DMat3::from_cols(clear(matrix.x_axis), clear(matrix.y_axis), clear(matrix.z_axis))
+}
+
+impl Surface {
+    /// A map that mirrors it leaves it wound outwards.
+    pub(crate) fn transform(&mut self, map: DAffine3) {
+        transform(&mut self.vertices, &mut self.facets, map);
+    }
 }
 
 fn transform(points: &mut [DVec3], cells: &mut Cells, map: DAffine3) {

@@ -5,28 +5,56 @@
 use glam::DVec3;
 use robust::{Coord, orient2d};
 
-use super::{BoxTree, Surface};
+use super::{Bounds, BoxTree, Surface};
 
 /// Counts only the facets that are `wanted`.
 pub(super) fn number(surface: &Surface, tree: &BoxTree, point: DVec3, wanted: impl Fn(usize) -> bool) -> i32 {
     let mut number = 0;
-    tree.visit(
-        |bounds| bounds.max.cmpge(point).all() && bounds.min.y <= point.y && bounds.min.z <= point.z,
-        |facet| number += if wanted(facet) { crossing(&surface.facet(facet), point) } else { 0 },
-    );
+    crossings(surface, tree, point, |facet, _, sign| number += if wanted(facet) { sign } else { 0 });
     number
 }
 
-fn crossing(facet: &super::Simplex, point: DVec3) -> i32 {
-    let sign = match **facet {
+/// Each stretch of the line along x through `point` that the surface wraps: its ends, and how many times.
+pub(super) fn stretches(surface: &Surface, tree: &BoxTree, point: DVec3) -> Vec<([f64; 2], i32)> {
+    let mut met = Vec::new();
+    crossings(surface, tree, point.with_x(f64::NEG_INFINITY), |_, x, sign| met.push((x, sign)));
+    met.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut number = 0;
+    let wrapped = met.windows(2).map(|pair| {
+        number -= pair[0].1;
+        ([pair[0].0, pair[1].0], number)
+    });
+    wrapped.filter(|stretch| stretch.1 != 0).collect()
+}
+
+/// Gives each facet that the ray meets, the x there, and 1 if the ray leaves or −1 if it enters.
+fn crossings(surface: &Surface, tree: &BoxTree, start: DVec3, mut meet: impl FnMut(usize, f64, i32)) {
+    tree.visit(
+        |bounds| bounds.max.cmpge(start).all() && bounds.min.y <= start.y && bounds.min.z <= start.z,
+        |index| {
+            let facet = surface.facet(index);
+            let sign = passage(&facet, start);
+            if sign != 0 {
+                let (normal, bounds) = (facet.area_vector(), Bounds::of(facet.iter().copied()));
+                let x = facet[0].x + normal.dot((facet[0] - start).with_x(0.0)) / normal.x;
+                let x = x.max(bounds.min.x).min(bounds.max.x);
+                if x > start.x {
+                    meet(index, x, sign);
+                }
+            }
+        },
+    );
+}
+
+fn passage(facet: &[DVec3], point: DVec3) -> i32 {
+    match *facet {
         [a, b] => i32::from(b.y > point.y) - i32::from(a.y > point.y),
         [a, b, c] => {
             let sign = side(a, b, point);
             if sign == side(b, c, point) && sign == side(c, a, point) { sign } else { 0 }
         }
         _ => 0,
-    };
-    if sign != 0 && facet.area_vector().dot(facet[0] - point) * f64::from(sign) > 0.0 { sign } else { 0 }
+    }
 }
 
 /// On which side of the edge the ray passes, seen along x.

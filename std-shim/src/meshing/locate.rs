@@ -25,8 +25,7 @@ impl<'a> Locator<'a> {
     pub(crate) fn locate(&self, point: DVec3) -> Option<Anchor> {
         let cell = self.nearest(point)?;
         let simplex = Simplex::new(self.nodes, cell);
-        let lengths = Simplex::edges(cell.len()).iter().map(|&[a, b]| simplex[a].distance(simplex[b]));
-        let near = simplex.closest_point(point).distance(point) <= lengths.fold(0.0, f64::max) / 2.0;
+        let near = simplex.closest_point(point).distance(point) <= simplex.longest_edge().1 / 2.0;
         near.then(|| Anchor::weighted(cell, simplex.weights(point)))
     }
 

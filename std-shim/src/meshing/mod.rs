@@ -1,16 +1,64 @@
 //! From a shape and a material to nodes, masses and elements.
 
 mod body_mesh;
+mod gas_skin;
+mod lattice;
+mod limits;
 mod locate;
+mod masses;
+mod materials;
+mod pieces;
+mod remesh;
+mod skins;
 mod spec;
+mod springs;
+#[cfg(test)]
+mod tests;
+mod unstructured;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
 
-use crate::geometry::Solid;
-use crate::{Error, Result};
+use crate::Result;
+use crate::geometry::{Cells, Solid};
 
 /// Meshes one body. What the user should know about the result is added to `warnings`.
-pub(crate) fn mesh_body(_solid: &Solid, _spec: &MeshSpec, _warnings: &mut Vec<String>) -> Result<BodyMesh> {
-    Err(Error::failed("no mesher is available for this shape"))
+pub(crate) fn mesh_body(solid: &Solid, spec: &MeshSpec, warnings: &mut Vec<String>) -> Result<BodyMesh> {
+    limits::check(solid, spec)?;
+    let mut mesh = match (spec.kind, spec.resolution, solid.mesh()) {
+        (MeshKind::GasSkin { wall }, ..) => gas_skin::mesh(solid, spec, wall)?,
+        (_, Resolution::Default, Some(simplices)) => unstructured::as_given(solid, spec, simplices)?,
+        (_, Resolution::Default, None) => lattice::mesh(solid, spec, limits::default_cell(solid), warnings)?,
+        (_, Resolution::Cell(cell), _) => lattice::mesh(solid, spec, cell, warnings)?,
+        (_, Resolution::Nodes { count, .. }, _) => {
+            lattice::mesh(solid, spec, limits::spacing_for(solid, count as f64, 1.0), warnings)?
+        }
+    };
+    if let Some(total) = spec.mass {
+        let factor = total / mesh.masses.iter().sum::<f64>();
+        mesh.masses.iter_mut().for_each(|mass| *mass *= factor);
+        mesh.materials.iter_mut().for_each(|material| material.density *= factor);
+    }
+    Ok(mesh)
+}
+
+impl BodyMesh {
+    /// Massless nodes, with nothing between them yet.
+    fn of_nodes(nodes: Vec<glam::DVec3>, solid: &Solid, spec: &MeshSpec) -> Self {
+        let dimension = solid.dimension();
+        let thickness = if dimension == 2 { spec.thickness } else { 1.0 };
+        Self {
+            dimension,
+            thickness,
+            masses: vec![0.0; nodes.len()],
+            nodes,
+            springs: Vec::new(),
+            simplices: Cells::new(dimension + 1),
+            materials: Vec::new(),
+            fill: Vec::new(),
+            volume: solid.volume() * thickness,
+            hull: Skin::of_nodes(Cells::new(dimension)),
+            seen: Skin::of_nodes(Cells::new(dimension)),
+        }
+    }
 }

@@ -1,0 +1,123 @@
+//! New points around a 2-D shape: its corners, and even steps between them.
+
+use glam::{DVec2, DVec3};
+
+use super::Spacing;
+use crate::geometry::{Solid, Surface, outline};
+
+/// A vertex is a corner if the outline turns by more than this, in radians.
+const CORNER: f64 = 0.35;
+
+/// The outline from one corner to the next.
+struct Run {
+    ring: usize,
+    /// Points along it, each with the number of wanted steps from its start.
+    path: Vec<(DVec3, f64)>,
+    steps: usize,
+}
+
+/// With a `count`, that many points in all, if three for each loop allow it.
+pub(super) fn resample(solid: &Solid, spacing: Spacing, count: Option<usize>) -> Surface {
+    let rings = rings(solid.surface());
+    let mut turns: Vec<f64> =
+        rings.iter().flat_map(|ring| (0..ring.len()).map(|at| turn(ring, at))).collect();
+    turns.sort_by(|a, b| b.total_cmp(a));
+    // Of more corners than there is room for, the sharpest stay.
+    let room = count.unwrap_or_else(|| {
+        let steps = |ring: &Vec<DVec3>| trace(ring, 0, ring.len(), spacing).last().map_or(0.0, |end| end.1);
+        rings.iter().map(|ring| 4 + (2.0 * steps(ring)) as usize).sum()
+    });
+    let sharp = turns.get(room).map_or(CORNER, |&turn| CORNER.max(turn + 1e-9));
+    let mut runs: Vec<Run> =
+        rings.iter().enumerate().flat_map(|(ring, points)| runs(ring, points, sharp, spacing)).collect();
+    if let Some(count) = count {
+        share_out(&mut runs, count);
+    }
+    let ring = |runs: &[Run]| -> Vec<DVec2> {
+        runs.iter().flat_map(Run::points).map(|point| solid.closest_point(point).truncate()).collect()
+    };
+    outline(&runs.chunk_by(|a, b| a.ring == b.ring).map(ring).collect::<Vec<_>>())
+}
+
+fn rings(surface: &Surface) -> Vec<Vec<DVec3>> {
+    let mut onward = vec![Vec::new(); surface.vertices.len()];
+    surface.facets.iter().for_each(|ends| onward[ends[0] as usize].push(ends[1] as usize));
+    let mut rings = Vec::new();
+    for start in 0..onward.len() {
+        let (mut ring, mut at) = (Vec::new(), start);
+        while let Some(next) = onward[at].pop() {
+            ring.push(surface.vertices[at]);
+            at = next;
+        }
+        rings.extend((ring.len() >= 3).then_some(ring));
+    }
+    rings
+}
+
+fn turn(ring: &[DVec3], at: usize) -> f64 {
+    let (before, after) = (ring[(at + ring.len() - 1) % ring.len()], ring[(at + 1) % ring.len()]);
+    (ring[at] - before).angle_between(after - ring[at])
+}
+
+fn runs(ring: usize, points: &[DVec3], sharp: f64, spacing: Spacing) -> Vec<Run> {
+    let mut corners: Vec<usize> = (0..points.len()).filter(|&at| turn(points, at) > sharp).collect();
+    if corners.is_empty() {
+        corners.push(0);
+    }
+    corners.push(corners[0] + points.len());
+    let run = |ends: &[usize]| {
+        let path = trace(points, ends[0], ends[1], spacing);
+        // A curved run gets a step for each sixth of a turn, so that a small hole stays open.
+        let bend: f64 = (ends[0] + 1..ends[1]).map(|at| turn(points, at % points.len())).sum();
+        let steps = path[path.len() - 1].1.max(bend.min(6.3)).round() as usize;
+        Run { ring, path, steps: steps.max(3usize.div_ceil(corners.len() - 1)) }
+    };
+    corners.windows(2).map(run).collect()
+}
+
+fn trace(ring: &[DVec3], from: usize, to: usize, spacing: Spacing) -> Vec<(DVec3, f64)> {
+    let (mut path, mut steps) = (vec![(ring[from], 0.0)], 0.0);
+    for at in from..to {
+        let (start, end) = (ring[at % ring.len()], ring[(at + 1) % ring.len()]);
+        let parts = (2.0 * start.distance(end) / spacing(start)).ceil().max(1.0);
+        for part in 1..=parts as usize {
+            steps += start.distance(end) / parts / spacing(start.lerp(end, (part as f64 - 0.5) / parts));
+            path.push((start.lerp(end, part as f64 / parts), steps));
+        }
+    }
+    path
+}
+
+/// Takes steps from the runs where they are shortest, or adds them where they are longest.
+fn share_out(runs: &mut [Run], count: usize) {
+    let mut in_ring = vec![0; runs.last().map_or(0, |run| run.ring + 1)];
+    runs.iter().for_each(|run| in_ring[run.ring] += run.steps);
+    let total: usize = in_ring.iter().sum();
+    for _ in count..total {
+        let spare = runs.iter_mut().filter(|run| run.steps > 1 && in_ring[run.ring] > 3);
+        let Some(run) = spare.min_by(|a, b| a.stride(-1.0).total_cmp(&b.stride(-1.0))) else { return };
+        run.steps -= 1;
+        in_ring[run.ring] -= 1;
+    }
+    for _ in total..count {
+        if let Some(run) = runs.iter_mut().max_by(|a, b| a.stride(0.0).total_cmp(&b.stride(0.0))) {
+            run.steps += 1;
+        }
+    }
+}
+
+impl Run {
+    fn stride(&self, more_steps: f64) -> f64 {
+        self.path[self.path.len() - 1].1 / (self.steps as f64 + more_steps)
+    }
+
+    /// Without the last, which starts the next run.
+    fn points(&self) -> impl Iterator<Item = DVec3> {
+        (0..self.steps).map(|step| {
+            let along = self.stride(0.0) * step as f64;
+            let next = self.path.partition_point(|point| point.1 <= along).min(self.path.len() - 1);
+            let (before, after) = (self.path[next - 1], self.path[next]);
+            before.0.lerp(after.0, (along - before.1) / (after.1 - before.1))
+        })
+    }
+}

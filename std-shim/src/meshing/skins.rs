@@ -1,0 +1,56 @@
+//! The two surfaces that ride on a solid's nodes: the hull that touches things, and the one that is drawn.
+
+use std::collections::BTreeMap;
+
+use super::{Anchor, Skin, remesh};
+use crate::geometry::{Cells, Simplex, Solid, Surface};
+
+impl Skin {
+    /// The skin whose vertices are the nodes that `facets` name.
+    pub(super) fn of_nodes(mut facets: Cells) -> Self {
+        Self { vertices: facets.compact().into_iter().map(Anchor::node).collect(), facets }
+    }
+}
+
+/// A closed surface on the true shape, with edges about `spacing` long.
+pub(super) fn hull(solid: &Solid, spacing: f64) -> Surface {
+    let spacing = spacing.min(solid.bounds().size().max_element() / 4.0);
+    remesh::surface(solid, &|_| spacing)
+}
+
+/// The source's surface, with its vertices first and in order. If it has facets so long that the body could not
+/// be seen to bend, they are divided.
+pub(super) fn seen(solid: &Solid, spacing: f64) -> Surface {
+    let source = solid.seen().unwrap_or(solid.surface());
+    let too_long = (3.0 * spacing).max(solid.bounds().size().max_element() / 3.0);
+    let coarse = |facet| source.facet(facet).longest_edge().1 > too_long;
+    if solid.seen().is_some() && !(0..source.facets.len()).any(coarse) {
+        return source.clone();
+    }
+    divided(source, 2.0 * spacing)
+}
+
+/// Halves every edge that is longer than `limit`. That depends on the edge alone, so seams stay closed.
+fn divided(source: &Surface, limit: f64) -> Surface {
+    let mut surface = Surface { vertices: source.vertices.clone(), facets: Cells::new(source.dimension()) };
+    let mut middles = BTreeMap::new();
+    let mut waiting: Vec<Vec<u32>> = source.facets.iter().rev().map(<[u32]>::to_vec).collect();
+    while let Some(facet) = waiting.pop() {
+        let corners = Simplex::new(&surface.vertices, &facet);
+        let ([a, b], length) = corners.longest_edge();
+        if length <= limit {
+            surface.facets.push(&facet);
+            continue;
+        }
+        let middle = *middles.entry([facet[a].min(facet[b]), facet[a].max(facet[b])]).or_insert_with(|| {
+            surface.vertices.push(corners[a].midpoint(corners[b]));
+            surface.vertices.len() as u32 - 1
+        });
+        for end in [a, b] {
+            waiting.push(
+                facet.iter().map(|&vertex| if vertex == facet[end] { middle } else { vertex }).collect(),
+            );
+        }
+    }
+    surface
+}
