@@ -28,11 +28,10 @@ impl Element {
         }
     }
 
-    /// A solid's faces, anticlockwise from outside.
-    pub(super) fn faces(self) -> &'static [&'static [usize]] {
+    /// The faces of a solid that is to be split.
+    fn faces(self) -> &'static [&'static [usize]] {
         match self {
-            Self::PointOrLine | Self::Triangle | Self::Quadrilateral => &[],
-            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
+            Self::PointOrLine | Self::Triangle | Self::Quadrilateral | Self::Tetrahedron => &[],
             Self::Pyramid => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
             Self::Wedge => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
             Self::Hexahedron => {

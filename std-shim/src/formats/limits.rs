@@ -12,6 +12,11 @@ pub(super) const NESTING: usize = 128;
 /// Cubes of lengths must stay finite.
 pub(super) const COORDINATE: f64 = 1e30;
 
+/// How many numbers a file of `bytes` may unpack to. Real meshes stay under one for each byte.
+pub(super) fn inflated_numbers(bytes: usize) -> usize {
+    bytes.saturating_mul(8).saturating_add(1 << 22)
+}
+
 /// Refuses more than `limit` of `what`.
 pub(super) fn at_most(count: usize, limit: usize, what: &str) -> Result<usize> {
     if count > limit {

@@ -1,13 +1,12 @@
 //! A mesh file's content, cleaned and ready for use.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use glam::{DVec3, IVec3};
+use glam::IVec3;
 
-use super::element::Element;
 use super::polygon;
 use super::raw_mesh::RawMesh;
-use crate::geometry::{self, Cells, Hole, SimplexMesh, Surface};
+use crate::geometry::{self, Bounds, Cells, Hole, Simplex, SimplexMesh, Surface};
 use crate::{Error, Result};
 
 /// What [`read`](super::read) found in a file.
@@ -64,10 +63,11 @@ impl MeshFile {
     pub(crate) fn summary(&self) -> MeshSummary {
         let vertices = self.tetrahedra.as_ref().map_or(&self.welded.vertices, |mesh| &mesh.nodes);
         let volume = match (&self.tetrahedra, &self.voxels) {
-            (Some(mesh), _) => mesh.simplices.iter().map(|cell| signed_volume(&mesh.nodes, cell)).sum(),
+            (Some(mesh), _) => mesh.volume(),
             (_, Some(voxels)) => voxels.len() as f64,
-            _ => enclosed_volume(&geometry::cap_holes(&self.welded)),
+            _ => geometry::cap_holes(&self.welded).volume(),
         };
+        let bounds = Bounds::of(vertices.iter().copied());
         MeshSummary {
             vertices: vertices.len(),
             triangles: self.welded.facets.len(),
@@ -75,8 +75,8 @@ impl MeshFile {
             voxels: self.voxels.as_ref().map_or(0, Vec::len),
             closed: self.holes.is_empty(),
             volume,
-            min: vertices.iter().copied().fold(DVec3::INFINITY, DVec3::min).into(),
-            max: vertices.iter().copied().fold(DVec3::NEG_INFINITY, DVec3::max).into(),
+            min: bounds.min.into(),
+            max: bounds.max.into(),
         }
     }
 
@@ -115,12 +115,12 @@ impl MeshFile {
         note(raw.split_solids, "hexahedra, wedges and pyramids split into tetrahedra");
         note(raw.tetrahedra.len() - simplices.len(), "flat or doubled tetrahedra left out");
         note(raw.points.len() - nodes.len(), "nodes left out, since they are no element's corner");
-        let (vertices, facets) = geometry::without_unused(&nodes, &unshared_faces(&simplices));
-        if facets.is_empty() {
+        let mesh = SimplexMesh { nodes, simplices };
+        let boundary = mesh.boundary();
+        if boundary.facets.is_empty() {
             return Err(Error::bad_input("its elements overlap, so that it has no boundary"));
         }
-        let tetrahedra = Some(SimplexMesh { nodes, simplices });
-        Ok(Self { tetrahedra, ..Self::of_boundary(Surface { vertices, facets }, warnings) })
+        Ok(Self { tetrahedra: Some(mesh), ..Self::of_boundary(boundary, warnings) })
     }
 
     fn of_voxels(raw: RawMesh) -> Self {
@@ -140,21 +140,12 @@ impl MeshFile {
     }
 }
 
-fn signed_volume(nodes: &[DVec3], cell: &[u32]) -> f64 {
-    let [a, b, c] = [1, 2, 3].map(|corner| nodes[cell[corner] as usize] - nodes[cell[0] as usize]);
-    a.cross(b).dot(c) / 6.0
-}
-
-fn enclosed_volume(surface: &Surface) -> f64 {
-    surface.facets.iter().map(|facet| signed_volume(&surface.vertices, &[0, facet[0], facet[1], facet[2]])).sum()
-}
-
 /// Each tetrahedron that has a volume, once, and turned so that the volume is positive.
 fn sound_tetrahedra(raw: &RawMesh) -> Cells {
-    let mut known = std::collections::HashSet::with_capacity(raw.tetrahedra.len());
+    let mut known = HashSet::with_capacity(raw.tetrahedra.len());
     let mut cells = Cells::new(4);
     for &cell @ [a, b, c, d] in &raw.tetrahedra {
-        let volume = signed_volume(&raw.points, &cell);
+        let volume = Simplex::new(&raw.points, &cell).volume();
         let edges = [b, c, d].map(|corner| raw.points[corner as usize].distance(raw.points[a as usize]));
         let mut sorted = cell;
         sorted.sort_unstable();
@@ -163,22 +154,6 @@ fn sound_tetrahedra(raw: &RawMesh) -> Cells {
         }
     }
     cells
-}
-
-fn unshared_faces(tetrahedra: &Cells) -> Cells {
-    let mut faces = Vec::with_capacity(4 * tetrahedra.len());
-    for cell in tetrahedra.iter() {
-        for face in Element::Tetrahedron.faces() {
-            let corners = [0, 1, 2].map(|corner| cell[face[corner]]);
-            let mut sorted = corners;
-            sorted.sort_unstable();
-            faces.push((sorted, corners));
-        }
-    }
-    faces.sort_unstable();
-    let mut facets = Cells::new(3);
-    faces.chunk_by(|a, b| a.0 == b.0).filter(|same| same.len() == 1).for_each(|same| facets.push(&same[0].1));
-    facets
 }
 
 /// The faces of sorted `voxels` that touch no other voxel.

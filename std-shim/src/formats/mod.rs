@@ -2,23 +2,39 @@
 //!
 //! To add a format, write its `read` in a file of its own and list it in `READERS`.
 
+mod abaqus;
 mod atomic;
 mod element;
+mod gltf;
+mod gmsh;
 mod limits;
+mod medit;
 mod mesh_file;
 mod obj;
+mod off;
+mod paraview;
+mod ply;
 mod polygon;
 mod raw_mesh;
 mod scanner;
 mod source;
 mod stl;
+#[cfg(test)]
+mod tests;
+mod tetgen;
+mod vox;
+mod vtk;
+mod vtk_cells;
+mod vtu;
 
 use std::path::Path;
 
 pub use atomic::write_atomically;
+pub(crate) use gmsh::write_gmsh;
 pub(crate) use mesh_file::MeshFile;
 pub use mesh_file::MeshSummary;
 pub(crate) use obj::write_obj;
+pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;
 pub(crate) use source::load as load_text;
 
@@ -30,6 +46,18 @@ type Reader = fn(&[u8], &Path) -> Result<RawMesh>;
 const READERS: &[(&str, Reader)] = &[
     ("obj", obj::read),
     ("stl", stl::read),
+    ("ply", ply::read),
+    ("off", off::read),
+    ("gltf", gltf::read),
+    ("glb", gltf::read),
+    ("msh", gmsh::read),
+    ("node", tetgen::read_from_nodes),
+    ("ele", tetgen::read_from_elements),
+    ("vtk", vtk::read),
+    ("vtu", vtu::read),
+    ("mesh", medit::read),
+    ("inp", abaqus::read),
+    ("vox", vox::read),
 ];
 
 /// Reads and mends the mesh at `path`, whose extension names its format.

@@ -6,6 +6,8 @@ use crate::geometry::Cells;
 
 /// Beyond this many corners the search for ears is too slow. A fan still encloses the right volume.
 const MOST_CLIPPED_CORNERS: usize = 1024;
+/// How far a face may be warped, over its size. Beyond it there is no outline to stay in, and it is fanned.
+const FLATNESS: f64 = 0.01;
 
 pub(super) fn triangulate(face: &[u32], points: &[DVec3], triangles: &mut Cells) {
     if face.len() == 3 {
@@ -17,7 +19,9 @@ pub(super) fn triangulate(face: &[u32], points: &[DVec3], triangles: &mut Cells)
     let normal: DVec3 = fan(face).map(area).sum();
     let turn = |triangle| area(triangle).dot(normal);
     let mut left = face.to_vec();
-    if face.len() <= MOST_CLIPPED_CORNERS && fan(face).any(|triangle| turn(triangle) <= 0.0) {
+    let height = |&corner: &u32| (points[corner as usize] - points[face[0] as usize]).dot(normal).abs();
+    let is_flat = || face.iter().all(|corner| height(corner) <= FLATNESS * normal.length().powf(1.5));
+    if face.len() <= MOST_CLIPPED_CORNERS && is_flat() && fan(face).any(|triangle| turn(triangle) <= 0.0) {
         clip_ears(&mut left, turn, triangles);
     }
     fan(&left).for_each(|triangle| triangles.push(&triangle));

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::element::Element;
 use super::limits::{self, at_most};
+use super::scanner::{INT, Scanner, check_coordinate};
 use crate::{Error, Result};
 
 /// Readers check every coordinate and every index, where they still know the line.
@@ -23,6 +24,36 @@ pub(super) struct RawMesh {
 }
 
 impl RawMesh {
+    /// One mesh of placed copies of parts.
+    pub(super) fn assembled(copies: &[(&Self, DAffine3)]) -> Result<Self> {
+        at_most(copies.iter().map(|(part, _)| part.points.len()).sum(), limits::VERTICES, "vertices")?;
+        let cells = copies.iter().map(|(part, _)| part.triangle_count() + part.tetrahedra.len());
+        at_most(cells.sum(), limits::CELLS, "triangles and elements")?;
+        let mut whole = Self::default();
+        for (part, place) in copies {
+            let first = whole.points.len() as u32;
+            for &point in &part.points {
+                let [x, y, z] = place.transform_point3(point).to_array().map(check_coordinate);
+                whole.points.push(DVec3::new(x?, y?, z?));
+            }
+            for face in part.faces() {
+                let start = whole.corners.len();
+                whole.corners.extend(face.iter().map(|corner| first + corner));
+                if place.matrix3.determinant() < 0.0 {
+                    whole.corners[start + 1..].reverse();
+                }
+            }
+            whole.face_sizes.extend(&part.face_sizes);
+            whole.tetrahedra.extend(part.tetrahedra.iter().map(|cell| cell.map(|corner| first + corner)));
+            whole.split_solids += part.split_solids;
+        }
+        Ok(whole)
+    }
+
+    fn triangle_count(&self) -> usize {
+        self.corners.len() - 2 * self.face_sizes.len()
+    }
+
     pub(super) fn add_point(&mut self, point: DVec3) -> Result<u32> {
         self.points.push(point);
         Ok(at_most(self.points.len(), limits::VERTICES, "vertices")? as u32 - 1)
@@ -35,7 +66,7 @@ impl RawMesh {
         }
         self.corners.extend_from_slice(corners);
         self.face_sizes.push(corners.len() as u32);
-        at_most(self.corners.len() - 2 * self.face_sizes.len(), limits::CELLS, "triangles").map(drop)
+        at_most(self.triangle_count(), limits::CELLS, "triangles").map(drop)
     }
 
     /// Adds the triangles that each three successive `corners` make.
@@ -79,6 +110,12 @@ impl NodeTags {
             Some(_) => Err(Error::bad_input(format!("node {tag} is defined twice"))),
             None => Ok(()),
         }
+    }
+
+    /// The index of the node whose tag comes next in `text`.
+    pub(super) fn read(&self, text: &mut Scanner) -> Result<u32> {
+        let tag = text.whole(INT, "a node's number")?;
+        self.index(tag).map_err(|error| text.locate(error))
     }
 
     pub(super) fn index(&self, tag: usize) -> Result<u32> {

@@ -100,6 +100,11 @@ impl<'a> Scanner<'a> {
         Self { encoding, ..self }
     }
 
+    /// Limited to a part of the file.
+    pub(super) fn over(self, range: std::ops::Range<usize>) -> Self {
+        Self { at: range.start, mark: range.start, end: range.end, ..self }
+    }
+
     pub(super) fn rest(&self) -> &'a [u8] {
         &self.file[self.at..self.end]
     }
@@ -184,6 +189,17 @@ impl<'a> Scanner<'a> {
             Some(word) => Err(self.error(format!("expected `{keyword}`, found {}", quoted(word)))),
             None => Err(self.ends_before(&format!("`{keyword}`"))),
         }
+    }
+
+    /// Moves to the next `text`, or to the end.
+    pub(super) fn skip_to(&mut self, text: &str) {
+        self.at += find(self.rest(), text).unwrap_or(self.end - self.at);
+    }
+
+    /// The name of a type of number.
+    pub(super) fn scalar(&mut self) -> Result<Scalar> {
+        let name = self.word().ok_or_else(|| self.ends_before("a type of number"))?;
+        Scalar::named(name).ok_or_else(|| self.error(format!("{} is no type of number", quoted(name))))
     }
 
     /// What is left of this line, even if that is nothing; the cursor moves to the start of the next.
@@ -271,6 +287,11 @@ impl<'a> Scanner<'a> {
         let (x, y) = (self.coordinate(scalar)?, self.coordinate(scalar)?);
         Ok(DVec3::new(x, y, if dimension == 2 { 0.0 } else { self.coordinate(scalar)? }))
     }
+}
+
+/// Where `text` first occurs in `bytes`, in any case.
+pub(super) fn find(bytes: &[u8], text: &str) -> Option<usize> {
+    bytes.windows(text.len()).position(|window| window.eq_ignore_ascii_case(text.as_bytes()))
 }
 
 pub(super) fn as_whole(value: f64) -> Option<usize> {

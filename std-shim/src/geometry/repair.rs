@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use super::repair_winding::wind_outward;
-use super::{Cells, Surface};
+use super::{Bounds, Cells, Surface};
 
 /// Vertices on open edges are welded when they are this near, as a fraction of the surface's size.
 const CRACK_WIDTH: f64 = 1e-6;
@@ -57,16 +57,8 @@ pub(crate) fn repair(source: &Surface) -> Repaired {
 
 /// The points that `cells` use, in their order, and the cells renumbered to suit.
 pub(crate) fn without_unused(points: &[DVec3], cells: &Cells) -> (Vec<DVec3>, Cells) {
-    let mut numbers = vec![u32::MAX; points.len()];
-    cells.indices().iter().for_each(|&point| numbers[point as usize] = 0);
-    let mut used = Vec::new();
-    for (number, &point) in numbers.iter_mut().zip(points).filter(|(number, _)| **number == 0) {
-        *number = used.len() as u32;
-        used.push(point);
-    }
     let mut cells = cells.clone();
-    cells.iter_mut().flatten().for_each(|point| *point = numbers[*point as usize]);
-    (used, cells)
+    (cells.compact().iter().map(|&point| points[point as usize]).collect(), cells)
 }
 
 fn first_at_same_position(vertices: &[DVec3]) -> Vec<u32> {
@@ -117,7 +109,7 @@ pub(super) struct Soup<'a> {
 }
 
 impl Soup<'_> {
-    fn welded(&self, facet: usize) -> [u32; 3] {
+    pub(super) fn welded(&self, facet: usize) -> [u32; 3] {
         self.triangles[facet].map(|corner| self.weld[corner as usize])
     }
 
@@ -164,9 +156,9 @@ impl Soup<'_> {
         let mut ends = open_edges(self.all_welded()).into_flattened();
         ends.sort_unstable();
         ends.dedup();
-        let used = || self.triangles.iter().flatten().map(|&corner| self.vertices[corner as usize]);
-        let low = used().fold(DVec3::INFINITY, DVec3::min);
-        let width = CRACK_WIDTH * (used().fold(low, DVec3::max) - low).max_element();
+        let bounds =
+            Bounds::of(self.triangles.iter().flatten().map(|&corner| self.vertices[corner as usize]));
+        let (low, width) = (bounds.min, CRACK_WIDTH * bounds.size().max_element());
         let mut grid: HashMap<_, Vec<u32>> = HashMap::new();
         let mut moved = HashMap::new();
         for end in ends {

@@ -55,13 +55,7 @@ pub(crate) fn cap_holes(surface: &Surface) -> Surface {
 
 /// Whether `surface` is a solid with at most small holes, and not a sheet, a bowl or loose pieces.
 pub(crate) fn holes_are_small(surface: &Surface) -> bool {
-    let capped = cap_holes(surface);
-    let mut areas = capped.facets.indices().as_chunks().0.iter().map(|facet: &[u32; 3]| {
-        let [a, b, c] = facet.map(|corner| capped.vertices[corner as usize]);
-        (b - a).cross(c - a).length()
-    });
-    let own: f64 = areas.by_ref().take(surface.facets.len()).sum();
-    areas.sum::<f64>() <= MOST_CAP_AREA * own
+    cap_holes(surface).area() <= (1.0 + MOST_CAP_AREA) * surface.area()
 }
 
 fn centre(surface: &Surface, rim: &[u32]) -> DVec3 {

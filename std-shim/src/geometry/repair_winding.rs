@@ -1,9 +1,10 @@
 //! Winding a surface outward. Facets that share an edge are made to agree; each shell is then turned to
 //! a positive volume, or to a negative one where it lies inside an odd number of others.
 
-use glam::{DVec3, Vec3Swizzles};
+use glam::DVec3;
 
-use super::repair::{Soup, by_edge, sorted_sides};
+use super::repair::{Soup, by_edge, sorted_sides, without_unused};
+use super::{Bounds, BoxTree, Cells, Simplex, Surface, winding};
 
 /// Only so many shells, the largest, are searched for cavities.
 const MOST_CONTAINERS: usize = 512;
@@ -17,8 +18,7 @@ struct Patch {
     /// The length of the edges that only one facet has.
     rim: f64,
     centre: DVec3,
-    low: DVec3,
-    high: DVec3,
+    bounds: Bounds,
 }
 
 /// Returns how many facets were turned.
@@ -94,32 +94,34 @@ fn flood(seed: usize, neighbours: &[[Option<(u32, bool)>; 3]], disagrees: &mut [
 
 impl Patch {
     fn new(soup: &Soup, facets: Vec<usize>, rim: f64) -> Self {
-        let (mut area, mut moment) = (0.0, DVec3::ZERO);
-        let (mut low, mut high) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
-        for [a, b, c] in facets.iter().map(|&facet| soup.corners(facet)) {
-            let share = (b - a).cross(c - a).length() / 2.0;
-            area += share;
-            moment += share * (a + b + c) / 3.0;
-            (low, high) = (low.min(a).min(b).min(c), high.max(a).max(b).max(c));
-        }
-        Self { facets, area, rim, centre: moment / area, low, high }
+        let triangles = || facets.iter().map(|&facet| Simplex::of(soup.corners(facet)));
+        let area = triangles().map(|triangle| triangle.area_vector().length()).sum();
+        let moment: DVec3 =
+            triangles().map(|triangle| triangle.area_vector().length() * triangle.centre()).sum();
+        let bounds = Bounds::of(facets.iter().flat_map(|&facet| soup.corners(facet)));
+        Self { facets, area, rim, centre: moment / area, bounds }
     }
 
     fn span(&self) -> f64 {
-        self.low.distance(self.high)
+        self.bounds.size().length()
     }
 
     fn volume(&self, soup: &Soup) -> f64 {
-        let cones = self.facets.iter().map(|&facet| soup.corners(facet).map(|corner| corner - self.centre));
-        cones.map(|[a, b, c]| a.cross(b).dot(c) / 6.0).sum()
+        let cone = |&facet: &usize| Simplex::of([self.centre].into_iter().chain(soup.corners(facet)));
+        self.facets.iter().map(|facet| cone(facet).volume()).sum()
     }
 
-    /// Points on the patch, at odd places so that rays from them miss the edges of a regular mesh.
-    fn samples(&self, soup: &Soup) -> impl Iterator<Item = DVec3> {
+    /// Whether points spread over this patch are all `inside`.
+    fn lies(&self, soup: &Soup, inside: impl Fn(DVec3) -> bool) -> bool {
         let spread = self.facets.iter().step_by(self.facets.len().div_ceil(SAMPLES));
-        spread
-            .map(|&facet| soup.corners(facet))
-            .map(|[a, b, c]| a + 0.291_370_7 * (b - a) + 0.367_879_4 * (c - a))
+        spread.map(|&facet| Simplex::of(soup.corners(facet)).centre()).all(inside)
+    }
+
+    fn surface(&self, soup: &Soup) -> Surface {
+        let mut facets = Cells::new(3);
+        self.facets.iter().for_each(|&facet| facets.push(&soup.welded(facet)));
+        let (vertices, facets) = without_unused(soup.vertices, &facets);
+        Surface { vertices, facets }
     }
 }
 
@@ -127,34 +129,16 @@ impl Patch {
 fn cavities(soup: &Soup, shells: &[Patch]) -> Vec<bool> {
     let mut is_cavity = vec![false; shells.len()];
     for (place, outer) in shells.iter().enumerate().take(MOST_CONTAINERS) {
-        let fits = |inner: &Patch| inner.low.cmpgt(outer.low).all() && inner.high.cmplt(outer.high).all();
-        let mut candidates: Vec<_> =
-            (place + 1..shells.len()).filter(|&inner| fits(&shells[inner])).collect();
-        let mut samples: Vec<_> =
-            candidates.iter().flat_map(|&i| shells[i].samples(soup).map(move |point| (point, i))).collect();
-        samples.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-        let is_inside = crossings_are_odd(soup, outer, &samples);
-        let mut outside: Vec<_> = samples.iter().zip(is_inside).filter(|s| !s.1).map(|s| s.0.1).collect();
-        outside.sort_unstable();
-        candidates.retain(|inner| outside.binary_search(inner).is_err());
-        candidates.into_iter().for_each(|inner| is_cavity[inner] ^= true);
+        let Bounds { min, max } = outer.bounds;
+        let fits = |inner: &Bounds| inner.min.cmpgt(min).all() && inner.max.cmplt(max).all();
+        let candidates: Vec<_> = (place + 1..shells.len()).filter(|&i| fits(&shells[i].bounds)).collect();
+        if candidates.is_empty() {
+            continue;
+        }
+        let surface = outer.surface(soup);
+        let tree = BoxTree::of_cells(&surface.vertices, &surface.facets);
+        let inside = |point| winding::number(&surface, &tree, point, |_| true) != 0;
+        candidates.into_iter().for_each(|inner| is_cavity[inner] ^= shells[inner].lies(soup, inside));
     }
     is_cavity
-}
-
-/// Whether the ray along z from each of `samples`, which are sorted by x, crosses `shell` an odd number of times.
-fn crossings_are_odd(soup: &Soup, shell: &Patch, samples: &[(DVec3, usize)]) -> Vec<bool> {
-    let mut is_odd = vec![false; samples.len()];
-    for corners @ [a, b, c] in shell.facets.iter().map(|&facet| soup.corners(facet)) {
-        let [start, end] =
-            [a.min(b).min(c), a.max(b).max(c)].map(|bound| samples.partition_point(|s| s.0.x < bound.x));
-        for sample in start..end {
-            let [a, b, c] = corners.map(|corner| corner - samples[sample].0);
-            let weights = DVec3::from([(b, c), (c, a), (a, b)].map(|(p, q)| p.xy().perp_dot(q.xy())));
-            let weights = weights / weights.element_sum();
-            is_odd[sample] ^=
-                weights.cmpgt(DVec3::ZERO).all() && weights.dot(DVec3::new(a.z, b.z, c.z)) > 0.0;
-        }
-    }
-    is_odd
 }

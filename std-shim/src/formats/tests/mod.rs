@@ -1,0 +1,33 @@
+//! Tests of the readers and writers, on small files made here and on other people's.
+
+mod faults;
+mod mending;
+mod published;
+mod samples;
+mod spellings;
+mod writers;
+
+use std::path::Path;
+
+use super::{MeshFile, parse};
+use crate::Result;
+
+fn read_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<MeshFile> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("mesh").with_extension(extension);
+    std::fs::write(&path, bytes).unwrap();
+    super::read(&path)
+}
+
+fn parse_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<MeshFile> {
+    parse(bytes.as_ref(), &Path::new("mesh").with_extension(extension))
+}
+
+#[track_caller]
+fn assert_solid(mesh: &MeshFile, vertices: usize, volume: f64) {
+    let summary = mesh.summary();
+    assert!(summary.closed && summary.vertices == vertices, "{summary:?}");
+    for found in [summary.volume, mesh.welded.volume(), mesh.seen.volume()] {
+        assert!((found - volume).abs() < 1e-9 * volume, "{found} is not {volume}");
+    }
+}
