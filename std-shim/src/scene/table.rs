@@ -132,6 +132,8 @@ impl<'a> Table<'a> {
         };
         let cure = if self.kind != "scene" && super::SETTINGS.contains(&word) {
             "this is a setting of the whole scene: move it above the first table".to_owned()
+        } else if self.kind == "scene" && word == "part" {
+            "a part belongs to a body: write [[body.part]]".to_owned()
         } else {
             suggest(word, &self.known)
         };

@@ -49,7 +49,7 @@ fn a_bad_line_of_a_body_is_pointed_at() {
         ("density = 1e999", ""),
         ("cell = inf", "finite"),
         ("cell = '5 kg'", "not a unit of a length"),
-        ("cell = 5 mm", "in quotes: \"5 mm\""),
+        ("cell = 5 mm", "with a unit goes in quotes"),
         ("cell = 0,5", "with a point"),
         ("nodes = 2.5", "whole number"),
         ("position = [0, 1]", "3 numbers"),

@@ -33,26 +33,32 @@ pub(super) fn syntax_error(start: &Place, error: &toml::de::Error) -> Error {
     place.error(format!("this is not valid TOML: {}", error.message().trim()), cure(line, error.message()))
 }
 
-fn cure(line: &str, message: &str) -> String {
+/// The likeliest slip on a line that TOML refuses with `message`.
+fn cure(line: &str, message: &str) -> &'static str {
     let line = line.split('#').next().unwrap_or_default().trim();
     let value = line.split_once('=').map_or("", |(_, value)| value.trim());
-    let numeric = value.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
-    match () {
-        () if line.contains(['“', '”', '‘', '’']) => "use straight quotes",
-        () if line.contains(['\u{a0}', '−']) => "retype the spaces and minus signs of this line",
-        () if message.contains("duplicate") && line.starts_with('[') => {
-            "a table that repeats takes double brackets, such as [[body]]"
-        }
-        () if message.contains("duplicate") => "keep one of the two",
-        () if line.contains('\\') => "write / in a path, or put it between single quotes",
-        () if numeric && value.contains(',') => "write decimals with a point, and a vector in brackets",
-        () if numeric && value.contains('/') && !value.contains(char::is_alphabetic) => {
-            "write the fraction as a decimal number"
-        }
-        () if numeric && value.ends_with(|c: char| c.is_alphabetic() || "%°23".contains(c)) => {
-            return format!("a number with a unit goes in quotes: \"{value}\"");
-        }
-        () => "",
-    }
-    .to_owned()
+    let digits = value.trim_start_matches('-');
+    let numeric = digits.starts_with(|c: char| c.is_ascii_digit());
+    let repeated = message.contains("duplicate");
+    let slips = [
+        (line.contains(['“', '”', '‘', '’']), "use straight quotes"),
+        (line.contains(['\u{a0}', '−']), "this line has a no-break space or a typographic minus; retype it"),
+        (line.starts_with("```"), "remove the fence of the code block"),
+        (repeated && line.starts_with('['), "a table that repeats takes double brackets, such as [[body]]"),
+        (repeated, "keep one of the two"),
+        (line.contains('\\'), "write / in a path, or put it between single quotes"),
+        (numeric && value.contains(','), "write decimals with a point, and a vector in brackets"),
+        (digits.starts_with('.') || numeric && value.ends_with('.'), "put a digit on each side of the point"),
+        (
+            numeric && value.contains(char::is_alphabetic),
+            "a number with a unit goes in quotes, as in \"5 mm\"",
+        ),
+        (numeric && value.contains('/'), "write the fraction as a decimal number"),
+        (value.starts_with(char::is_alphabetic), "text goes in quotes; true and false are in lower case"),
+        (
+            value.starts_with('[') && message.contains("quoted"),
+            "put commas between numbers, and quotes around units",
+        ),
+    ];
+    slips.into_iter().find(|&(fits, _)| fits).map_or("", |(_, cure)| cure)
 }

@@ -81,7 +81,8 @@ impl<'a> Value<'a> {
             _ => return Err(self.wrong_type(quantity.name)),
         };
         match bounds.unmet(number) {
-            Some(wanted) => Err(self.must_be(&wanted, format!("make this {wanted}"))),
+            Some(wanted) if number < 0.0 => Err(self.must_be(&wanted, "this is negative")),
+            Some(wanted) => Err(self.must_be(&wanted, "")),
             None => Ok(number),
         }
     }
@@ -90,6 +91,7 @@ impl<'a> Value<'a> {
     pub(super) fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
         let count = match self.raw {
             DeValue::Integer(integer) => u64::from_str_radix(integer.as_str(), integer.radix()).ok(),
+            DeValue::String(text) => text.trim().parse().ok(),
             DeValue::Float(_) => {
                 let number = self.number(Quantity::RATIO, Bounds::NotNegative)?;
                 (number.fract() == 0.0).then_some(number as u64)
@@ -145,8 +147,9 @@ impl<'a> Value<'a> {
 
     pub(super) fn text(&self) -> Result<&'a str> {
         match self.raw.as_str() {
-            Some(text) if text.trim().is_empty() || text.contains(char::is_control) => Err(self.must_be(
-                "one line of text, not empty",
+            Some(text) if text.trim().is_empty() => Err(self.must_be("text", "this is empty")),
+            Some(text) if text.contains(char::is_control) => Err(self.must_be(
+                "one line of plain text",
                 "between double quotes, a backslash starts an escape: write / in a path",
             )),
             Some(text) => Ok(text),
