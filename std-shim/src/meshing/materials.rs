@@ -2,13 +2,16 @@
 
 use glam::DVec3;
 
-use super::{Material, MeshSpec};
-use crate::geometry::{Simplex, Solid};
+use super::{BodyMesh, Material, MeshSpec, Resolution};
+use crate::geometry::{Bounds, Simplex, Solid};
 
 /// Points tried in an element that straddles a border.
 const SAMPLES: u32 = 256;
 /// The steps of Roberts's sequence, which fills a cube evenly: 1/g, 1/g² and 1/g³, where g⁴ = g + 1.
 const STRIDE: DVec3 = DVec3::new(0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2);
+
+/// The part that a point belongs to, if any.
+type Owner = Option<usize>;
 
 pub(super) struct Mixer<'a> {
     solid: &'a Solid,
@@ -22,13 +25,21 @@ impl<'a> Mixer<'a> {
 
     /// Of the share of a box that the body fills.
     pub(super) fn in_cell(&self, low: DVec3, size: DVec3) -> Material {
-        let centre = low + size / 2.0;
-        let points = even_points().map(|at| low + at * size).filter(|&point| self.solid.contains(point, 0.0));
-        self.mean(centre, size.length() / 2.0, points)
-            .unwrap_or_else(|| self.at(self.solid.closest_point(centre)))
+        self.mean(&self.owners_in_cell(low, size))
     }
 
     pub(super) fn in_simplex(&self, simplex: &Simplex) -> Material {
+        self.mean(&self.owners_in_simplex(simplex))
+    }
+
+    fn owners_in_cell(&self, low: DVec3, size: DVec3) -> Vec<Owner> {
+        let centre = low + size / 2.0;
+        let points = even_points().map(|at| low + at * size).filter(|&point| self.solid.contains(point, 0.0));
+        let owners = self.owners(centre, size.length() / 2.0, points);
+        if owners.is_empty() { vec![self.owner(self.solid.closest_point(centre))] } else { owners }
+    }
+
+    fn owners_in_simplex(&self, simplex: &Simplex) -> Vec<Owner> {
         let centre = simplex.centre();
         let reach = simplex.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max);
         // The gaps between sorted uniform numbers are uniform barycentric weights.
@@ -38,31 +49,58 @@ impl<'a> Mixer<'a> {
             simplex[0]
                 + simplex.windows(2).zip(cuts).map(|(ends, cut)| (ends[1] - ends[0]) * *cut).sum::<DVec3>()
         });
-        self.mean(centre, reach, points).unwrap_or(self.spec.material)
+        self.owners(centre, reach, points)
     }
 
-    fn at(&self, point: DVec3) -> Material {
-        let part = self.spec.parts.iter().rfind(|part| part.region.contains(point, 0.0));
-        part.map_or(self.spec.material, |part| part.material)
+    fn owner(&self, point: DVec3) -> Owner {
+        self.spec.parts.iter().rposition(|part| part.region.contains(point, 0.0))
     }
 
-    /// The mean over `points`, which lie within `reach` of `centre`.
-    fn mean(&self, centre: DVec3, reach: f64, points: impl Iterator<Item = DVec3>) -> Option<Material> {
+    /// Of `points`, which lie within `reach` of `centre`; just one where no border comes that near.
+    fn owners(&self, centre: DVec3, reach: f64, points: impl Iterator<Item = DVec3>) -> Vec<Owner> {
         if self.spec.parts.iter().all(|part| part.region.closest_point(centre).distance(centre) >= reach) {
-            return Some(self.at(centre));
+            return vec![self.owner(centre)];
         }
-        let found: Vec<Material> = points.map(|point| self.at(point)).collect();
-        let first = *found.first()?;
-        let mean = |value: fn(&Material) -> f64| {
-            value(&first)
-                + found.iter().map(|other| value(other) - value(&first)).sum::<f64>() / found.len() as f64
-        };
-        Some(Material {
-            young: mean(|m| m.young),
-            poisson: mean(|m| m.poisson),
-            density: mean(|m| m.density),
-        })
+        points.map(|point| self.owner(point)).collect()
     }
+
+    fn mean(&self, owners: &[Owner]) -> Material {
+        let material = |owner: Owner| owner.map_or(self.spec.material, |part| self.spec.parts[part].material);
+        let mean = |value: fn(Material) -> f64| {
+            let first = value(material(owners[0]));
+            first
+                + owners.iter().map(|&owner| value(material(owner)) - first).sum::<f64>()
+                    / owners.len() as f64
+        };
+        Material { young: mean(|m| m.young), poisson: mean(|m| m.poisson), density: mean(|m| m.density) }
+    }
+}
+
+/// For each part, its weight in the material of each simplex of `mesh`, which was made from `solid` and `spec`.
+pub(crate) fn part_fractions(solid: &Solid, spec: &MeshSpec, mesh: &BodyMesh) -> Vec<Vec<f64>> {
+    if spec.parts.is_empty() {
+        return Vec::new();
+    }
+    let mixer = Mixer::new(solid, spec);
+    let lattice =
+        matches!((spec.resolution, solid.mesh()), (Resolution::Cell(_), _) | (Resolution::Default, None));
+    let mut fractions = vec![Vec::new(); spec.parts.len()];
+    for nodes in mesh.simplices.iter() {
+        let simplex = Simplex::new(&mesh.nodes, nodes);
+        // Each simplex of a lattice spans its cell, and has the cell's material.
+        let cell = Bounds::of(simplex.iter().copied());
+        let owners = if lattice {
+            mixer.owners_in_cell(cell.min, cell.size())
+        } else {
+            mixer.owners_in_simplex(&simplex)
+        };
+        for (part, fractions) in fractions.iter_mut().enumerate() {
+            fractions.push(
+                owners.iter().filter(|&&owner| owner == Some(part)).count() as f64 / owners.len() as f64,
+            );
+        }
+    }
+    fractions
 }
 
 fn even_points() -> impl Iterator<Item = DVec3> {

@@ -17,6 +17,7 @@ mod tests;
 mod unstructured;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
+pub(crate) use materials::part_fractions;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
 
 use crate::Result;

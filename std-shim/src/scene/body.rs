@@ -80,7 +80,7 @@ impl BodySpec {
             thickness: read_thickness(&mut table)?.unwrap_or(thickness),
             cell: table.number("cell", Quantity::LENGTH, Positive)?,
             nodes: table.count("nodes", table.dimension as u64 + 1..=MOST_NODES)?,
-            relax: table.count("relax", 0..=10_000)?,
+            relax: table.count("relax", 0..=1000)?,
             material: MaterialSpec::read(&mut table)?,
             mass: table.number("mass", Quantity::MASS, Positive)?,
             parts: super::names::read_named("part", table.tables("part")?, PartSpec::read)?,

@@ -24,7 +24,7 @@ pub(super) fn set_up(spec: &BodySpec, seed: u64, warnings: &mut Vec<String>) -> 
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
             let request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
             let mesh = mesh(spec, &solid, &request, warnings)?;
-            let parts = parts(spec, request.parts, &mesh, &solid)?;
+            let parts = parts(spec, request, &mesh, &solid)?;
             (mesh, Some(solid), parts)
         }
     };
@@ -115,9 +115,9 @@ fn part_solids(
     parts.collect()
 }
 
-fn parts(spec: &BodySpec, parts: Vec<Part>, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {
-    let fractions = super::fractions::of_parts(&parts, mesh);
-    let parts = spec.parts.iter().zip(parts).zip(fractions).map(|((written, part), fractions)| {
+fn parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {
+    let fractions = meshing::part_fractions(solid, &request, mesh);
+    let parts = spec.parts.iter().zip(request.parts).zip(fractions).map(|((written, part), fractions)| {
         if fractions.iter().all(|&fraction| fraction == 0.0) {
             return Err(selects_nothing(
                 &written.region,

@@ -3,9 +3,10 @@
 mod attach;
 mod body;
 mod description;
-mod fractions;
 mod region;
 mod shapes;
+#[cfg(test)]
+mod tests;
 mod warnings;
 
 pub(crate) use description::*;
