@@ -4,13 +4,17 @@ mod error;
 mod formats;
 mod geometry;
 mod meshing;
+mod numerals;
 mod progress;
 mod scene;
 mod setup;
 mod statics;
+mod summary;
 mod units;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{MeshSummary, write_atomically};
 pub use progress::{Progress, Silent};
 pub use scene::{NumberType, Scene};
+pub use statics::{Equilibrium, Order, SolveSettings};
+pub use summary::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};

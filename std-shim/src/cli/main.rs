@@ -1,3 +1,37 @@
-//! The `pliant` command.
+//! The `pliant` command. Each subcommand is one file here, and two lines below.
 
-fn main() {}
+mod console;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use console::Console;
+use pliant::ErrorKind;
+
+/// Soft bodies from real materials.
+#[derive(Parser)]
+#[command(name = "pliant", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object and nothing else, and write no file unless --out asks
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Solve),
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut console = Console::new(arguments.json);
+    let outcome = match arguments.command {
+        Command::Solve(command) => command.execute(&mut console),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    console.error(&error);
+    ExitCode::from(if error.kind() == ErrorKind::BadInput { 2 } else { 1 })
+}

@@ -3,8 +3,10 @@
 //! A [`Space`] holds a body's nodes and inertia, [`Elements`] store energy on it, and a [`Solver`] factors
 //! their stiffness. On these stand [`Newton`] for large displacements and [`lowest_modes`].
 
+mod body;
 pub(crate) mod dense;
 mod elements;
+mod equilibrium;
 pub(crate) mod field;
 mod loading;
 mod modes;
@@ -17,6 +19,7 @@ mod sparse;
 mod tests;
 
 pub(crate) use elements::{Elements, Kinematics, Solid, Truss};
+pub use equilibrium::{Equilibrium, Order, SolveSettings};
 pub(crate) use loading::{Supports, applied_forces};
 pub(crate) use modes::{Mode, lowest_modes};
 pub(crate) use newton::Newton;

@@ -11,7 +11,7 @@ use super::dense::eigenpairs;
 use super::field::{Field, add_scaled, dot, scaled};
 use super::solver::Solver;
 use super::space::Space;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// Of each 1/ω², from one iteration to the next.
 const TOLERANCE: f64 = 1e-10;
@@ -26,7 +26,7 @@ pub(crate) struct Mode {
 }
 
 /// The `count` lowest modes of the factored stiffness, or all that it has. Free motions are left out.
-pub(crate) fn lowest_modes(solver: &Solver, count: usize) -> Result<Vec<Mode>> {
+pub(crate) fn lowest_modes(solver: &Solver, count: usize, progress: &mut dyn Progress) -> Result<Vec<Mode>> {
     let space = solver.space();
     let count = count.min(solver.freedoms());
     if count == 0 {
@@ -46,7 +46,9 @@ pub(crate) fn lowest_modes(solver: &Solver, count: usize) -> Result<Vec<Mode>> {
             pairs.iter().take(count).map(|pair| pair.0).filter(|&value| value > 0.0).collect();
         let settled =
             |(now, before): (&f64, &f64)| (now - before).abs() <= TOLERANCE * now + 1e-14 * values[0];
-        if values.len() == count && previous.len() == count && values.iter().zip(&previous).all(settled) {
+        let found = values.iter().zip(&previous).filter(|&pair| settled(pair)).count();
+        progress.proceed("finding modes", found as f64 / count as f64)?;
+        if found == count {
             basis.truncate(count);
             orthonormalise(space, &mut basis);
             let mode = |(value, shape): (f64, Field)| Mode { frequency: value.sqrt().recip() / TAU, shape };

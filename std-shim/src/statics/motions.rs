@@ -93,15 +93,9 @@ impl FreeMotions {
     }
 
     /// Words for a motion that the load drives, such as "it can move along the y axis".
-    pub(super) fn driven(
-        &self,
-        space: &Space,
-        load: &[DVec3],
-        mechanisms: bool,
-        pieces: usize,
-    ) -> Option<String> {
-        let mut groups = self.groups.iter().filter(|group| mechanisms || group.slides.is_some());
-        let (group, acceleration) = groups.find_map(|group| Some((group, group.acceleration(load)?)))?;
+    pub(super) fn driven(&self, space: &Space, load: &[DVec3], pieces: usize) -> Option<String> {
+        let (group, acceleration) =
+            self.groups.iter().find_map(|group| Some((group, group.acceleration(load)?)))?;
         let positions: Field = group.nodes.iter().map(|&node| space.nodes[node as usize]).collect();
         let words = Words { dimension: space.dimension, size: space.size() };
         let Some(slides) = group.slides else {

@@ -49,7 +49,7 @@ impl<'s, 'a> Newton<'s, 'a> {
     ) -> Result<Field> {
         let mut displacement = self.solver.space().zeros();
         self.solver.assemble(self.elements, &displacement)?;
-        self.solver.check_supports(load, false)?;
+        self.solver.check_supports(load)?;
         let (mut reached, mut longest) = (0.0, 1.0f64);
         while reached < 1.0 {
             progress.proceed("loading", reached)?;
@@ -79,13 +79,11 @@ impl<'s, 'a> Newton<'s, 'a> {
         self.minimise(guess, load, FINAL_TOLERANCE)
     }
 
-    /// Factors the tangent stiffness at a shape. Returns whether the shape is stable: if not, the factor is
-    /// that of a stiffer body.
-    pub(crate) fn factor_at(&mut self, displacement: &[DVec3]) -> Result<bool> {
+    /// Whether the energy is least at this equilibrium. The solver is left with the stiffness there.
+    pub(crate) fn is_stable(&mut self, displacement: &[DVec3]) -> Result<bool> {
         self.solver.assemble(self.elements, displacement)?;
-        self.shift = 0.0;
-        self.refactor()?;
-        Ok(self.shift <= SHIFTS.0)
+        self.stale = !self.solver.factor_shifted(SHIFTS.0);
+        Ok(!self.stale)
     }
 
     fn max_move(&self) -> f64 {

@@ -56,6 +56,11 @@ impl<'a> Solver<'a> {
         self.space
     }
 
+    /// The number of connected pieces.
+    pub(crate) fn pieces(&self) -> usize {
+        self.pieces.len()
+    }
+
     /// The number of independent ways in which the body can strain.
     pub(crate) fn freedoms(&self) -> usize {
         self.matrix.size() - self.motions.count()
@@ -151,16 +156,16 @@ impl<'a> Solver<'a> {
         load: &[DVec3],
         prescribed: &[DVec3],
     ) -> Result<Field> {
-        self.check_supports(load, true)?;
+        self.check_supports(load)?;
         let unbalanced = plus(load, -1.0, &elements.holding_force(prescribed, Kinematics::Small));
         let mut displacement = plus(prescribed, 1.0, &self.response(unbalanced));
         self.motions.remove_from(&mut displacement);
         if dot(&displacement, &displacement).is_finite() { Ok(displacement) } else { Err(out_of_range()) }
     }
 
-    /// Fails, naming the motion, if the load drives a rigid one or, with `mechanisms`, any free one.
-    pub(super) fn check_supports(&self, load: &[DVec3], mechanisms: bool) -> Result<()> {
-        match self.motions.driven(self.space, load, mechanisms, self.pieces.len()) {
+    /// Fails, naming the motion, if the load drives a rigid one, or a mechanism of the factored stiffness.
+    pub(crate) fn check_supports(&self, load: &[DVec3]) -> Result<()> {
+        match self.motions.driven(self.space, load, self.pieces.len()) {
             Some(motion) => Err(Error::failed(format!(
                 "there is no equilibrium, as the body is free to move under its load: {motion}; \
                  add a [[pin]] that stops this, or balance the loads and gravity"
@@ -177,6 +182,13 @@ impl<'a> Solver<'a> {
             .zip(&self.free)
             .for_each(|(force, &free)| *force = DVec3::select(free, *force, DVec3::ZERO));
         force
+    }
+
+    /// The part of a force that goes into accelerating the body.
+    pub(super) fn accelerating_part(&self, force: &[DVec3]) -> Field {
+        let mut balanced = force.to_vec();
+        self.motions.balance(&mut balanced);
+        plus(force, -1.0, &balanced)
     }
 
     /// The assembled stiffness times a displacement.

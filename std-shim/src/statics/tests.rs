@@ -125,7 +125,7 @@ fn a_free_chain_rings_at_its_known_frequencies_and_its_mechanisms_are_left_out()
     let mut solver = Solver::new(&space, &truss, &[]).unwrap();
     solver.factor(&truss).unwrap();
     assert_eq!(solver.freedoms(), 39);
-    for (k, mode) in (1..).zip(lowest_modes(&solver, 5).unwrap()) {
+    for (k, mode) in (1..).zip(lowest_modes(&solver, 5, &mut crate::Silent).unwrap()) {
         let expected = 2.0 * (f64::from(k) * PI / 80.0).sin() / TAU;
         assert!((mode.frequency / expected - 1.0).abs() < 1e-8);
     }

@@ -1,0 +1,54 @@
+//! `pliant solve`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use pliant::{Order, Result, Scene, SolveSettings};
+
+use crate::console::Console;
+
+/// Find a scene's static equilibrium, and its natural frequencies
+#[derive(Args)]
+pub struct Solve {
+    /// A scene (.toml)
+    scene: PathBuf,
+    #[command(flatten)]
+    model: ModelFlags,
+    /// Add this many of the lowest natural frequencies
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    modes: usize,
+    /// Add each body's arrays to the JSON
+    #[arg(long)]
+    full: bool,
+    /// Write a file, by its extension: .vtu .msh .obj .png .gif; may be repeated
+    #[arg(long, value_name = "FILE")]
+    out: Vec<PathBuf>,
+}
+
+/// How bodies are modelled in statics.
+#[derive(Args)]
+pub struct ModelFlags {
+    /// Allow large displacements and rotations
+    #[arg(long)]
+    pub large: bool,
+    /// 1 for the scene's own model, 2 for quadratic elements
+    #[arg(long, value_name = "1|2", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    order: u8,
+}
+
+impl ModelFlags {
+    pub fn order(&self) -> Order {
+        if self.order == 2 { Order::Quadratic } else { Order::Linear }
+    }
+}
+
+impl Solve {
+    pub fn execute(self, console: &mut Console) -> Result<()> {
+        let mut settings = SolveSettings::default();
+        (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
+        settings.arrays = self.full;
+        let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
+        console.warn(equilibrium.warnings());
+        if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
+    }
+}

@@ -1,0 +1,18 @@
+//! Numbers written for people to read.
+
+/// Rounded to so many significant digits, with an exponent only where the zeros would be hard to count.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// In brackets, with four significant digits, and zero for what is round-off beside the largest.
+pub(crate) fn vector(components: &[f64]) -> String {
+    let floor = 1e-8 * components.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
+    let numbers = components.iter().map(|&x| significant(if x.abs() < floor { 0.0 } else { x }, 4));
+    format!("({})", numbers.collect::<Vec<_>>().join(", "))
+}

@@ -1,0 +1,197 @@
+//! A world at one moment, as `run`, `inspect` and `solve` all report it, and its form in JSON.
+//!
+//! Everything is in SI units. In 2-D the third number of a vector is zero, and JSON leaves it out.
+
+use serde_json::{Map, Value, json};
+
+/// A world at one moment.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// 2 or 3.
+    pub dimension: usize,
+    /// Steps taken.
+    pub steps: u64,
+    /// Simulated seconds.
+    pub time: f64,
+    /// The most substeps per step of any body; zero in statics.
+    pub substeps: usize,
+    /// A count of each thing that the steps reported.
+    pub report: Vec<(&'static str, u64)>,
+    /// Wall time spent stepping or solving, without set-up or output.
+    pub step_seconds: f64,
+    /// How many numbers the kernels handled at once; 1 is scalar.
+    pub lanes: usize,
+    /// The digest of the engine's state, in hexadecimal. Statics do not start the engine.
+    pub hash: Option<String>,
+    /// The bytes of RAM that the engine needs for this world.
+    pub memory: Option<usize>,
+    /// Joules.
+    pub kinetic_energy: f64,
+    /// Joules.
+    pub elastic_energy: f64,
+    /// In the scene's order, as are the lists below.
+    pub bodies: Vec<BodySummary>,
+    /// The scene's colliders.
+    pub colliders: Vec<ColliderSummary>,
+    /// The scene's pins.
+    pub pins: Vec<PinSummary>,
+    /// The scene's probes.
+    pub probes: Vec<ProbeSummary>,
+}
+
+/// One body of a [`Summary`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodySummary {
+    /// As in the scene.
+    pub name: String,
+    /// The number of nodes.
+    pub nodes: usize,
+    /// The number of springs.
+    pub springs: usize,
+    /// The number of finite elements.
+    pub elements: usize,
+    /// The total.
+    pub mass: f64,
+    /// Now; in 2-D, area times thickness.
+    pub volume: f64,
+    /// At rest.
+    pub rest_volume: f64,
+    /// The centre of mass.
+    pub centroid: [f64; 3],
+    /// Of the centre of mass.
+    pub velocity: [f64; 3],
+    /// About the centre of mass. In 2-D it is along z, and one number in JSON.
+    pub angular_momentum: [f64; 3],
+    /// The low corner of the nodes' bounds.
+    pub min: [f64; 3],
+    /// The high corner of the nodes' bounds.
+    pub max: [f64; 3],
+    /// The number of connected pieces.
+    pub pieces: usize,
+    /// `explicit`, `implicit` or `static`.
+    pub integrator: &'static str,
+    /// Per step.
+    pub substeps: usize,
+    /// Present where they were asked for.
+    pub arrays: Option<BodyArrays>,
+}
+
+/// A body's nodes and elements, one by one.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct BodyArrays {
+    /// Of each node, now.
+    pub positions: Vec<[f64; 3]>,
+    /// Of each node.
+    pub masses: Vec<f64>,
+    /// Each spring's two nodes and its stiffness.
+    pub links: Vec<(u32, u32, f64)>,
+    /// The nodes of each tetrahedron or triangle.
+    pub simplices: Vec<Vec<u32>>,
+}
+
+/// One collider of a [`Summary`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ColliderSummary {
+    /// As in the scene.
+    pub name: String,
+    /// Of its origin.
+    pub position: [f64; 3],
+    /// Of its origin.
+    pub velocity: [f64; 3],
+    /// From the bodies: the mean over the last step.
+    pub force: [f64; 3],
+}
+
+/// One pin of a [`Summary`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PinSummary {
+    /// As in the scene.
+    pub name: String,
+    /// What the pin applies to its body.
+    pub force: [f64; 3],
+}
+
+/// One probe of a [`Summary`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ProbeSummary {
+    /// As in the scene.
+    pub name: String,
+    /// Now.
+    pub position: [f64; 3],
+    /// From its place at rest.
+    pub displacement: [f64; 3],
+}
+
+impl Summary {
+    /// The probe of this name.
+    pub fn probe(&self, name: &str) -> Option<&ProbeSummary> {
+        self.probes.iter().find(|probe| probe.name == name)
+    }
+
+    /// One JSON object, on one line.
+    pub fn to_json(&self) -> String {
+        self.json().to_string()
+    }
+
+    /// The object, for a command to add its own fields to.
+    pub(crate) fn json(&self) -> Value {
+        let d = self.dimension;
+        let collider = |c: &ColliderSummary| json!({ "name": c.name, "position": c.position[..d], "velocity": c.velocity[..d], "force": c.force[..d] });
+        let pin = |pin: &PinSummary| json!({ "name": pin.name, "force": pin.force[..d] });
+        let probe = |probe: &ProbeSummary| {
+            let fields = json!({ "position": probe.position[..d], "displacement": probe.displacement[..d] });
+            (probe.name.clone(), fields)
+        };
+        json!({
+            "steps": self.steps,
+            "time": self.time,
+            "substeps": self.substeps,
+            "report": self.report.iter().map(|&(name, count)| (name.into(), count.into())).collect::<Map<_, _>>(),
+            "step_seconds": self.step_seconds,
+            "lanes": self.lanes,
+            "hash": self.hash,
+            "memory": self.memory,
+            "kinetic_energy": self.kinetic_energy,
+            "elastic_energy": self.elastic_energy,
+            "bodies": self.bodies.iter().map(|body| body.json(d)).collect::<Value>(),
+            "colliders": self.colliders.iter().map(collider).collect::<Value>(),
+            "pins": self.pins.iter().map(pin).collect::<Value>(),
+            "probes": self.probes.iter().map(probe).collect::<Map<_, _>>(),
+        })
+    }
+}
+
+impl BodySummary {
+    fn json(&self, d: usize) -> Value {
+        let mut object = json!({
+            "name": self.name,
+            "nodes": self.nodes,
+            "springs": self.springs,
+            "elements": self.elements,
+            "mass": self.mass,
+            "volume": self.volume,
+            "rest_volume": self.rest_volume,
+            "centroid": self.centroid[..d],
+            "velocity": self.velocity[..d],
+            "angular_momentum": if d == 2 { json!(self.angular_momentum[2]) } else { json!(self.angular_momentum) },
+            "min": self.min[..d],
+            "max": self.max[..d],
+            "pieces": self.pieces,
+            "integrator": self.integrator,
+            "substeps": self.substeps,
+        });
+        if let Some(arrays) = &self.arrays {
+            object["positions"] = arrays.positions.iter().map(|position| &position[..d]).collect();
+            object["masses"] = json!(arrays.masses);
+            object["links"] = json!(arrays.links);
+            object["simplices"] = json!(arrays.simplices);
+        }
+        object
+    }
+}
