@@ -1,7 +1,8 @@
 //! The scene that a mesh file stands for when it is given alone.
 //!
 //! A body that lands at speed v is squashed by about v/c, where c = √(E/ρ) is its speed of sound. With
-//! the size, the drop and the material all fixed, a mesh behaves alike whatever unit it was saved in.
+//! the size and the drop fixed, a mesh behaves alike whatever unit it was saved in. Springs fold where
+//! they are squashed by much more than a third, so a shape that lands on little is made stiffer.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,16 +12,16 @@ use glam::DVec3;
 use super::place::Source;
 use super::shape::Scale;
 use super::{Scene, Shape};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Solid, cap_holes};
 use crate::{Error, Result, formats};
 
-/// The body's shape is replaced by the mesh.
+/// The body's shape and modulus are replaced.
 const TEMPLATE: &str = r#"
 seconds = 3
 
 [[body]]
 shape = { sphere = 1 }
-young = "250 kPa"
+young = 1
 damping = 2
 
 [[collider]]
@@ -31,10 +32,14 @@ shape = { plane = [0, 1, 0] }
 /// The longest side of a dropped mesh, in metres.
 const SIZE: f64 = 1.0;
 /// From its lowest point to the floor, in metres.
-const DROP: f64 = 0.35;
+const DROP: f64 = 0.25;
 /// About how many cells its volume fills, and the most along its longest side.
-const CELLS: f64 = 500.0;
+const CELLS: f64 = 250.0;
 const MOST_CELLS_ACROSS: f64 = 40.0;
+/// Young's modulus for a cube, and the least and the most for any shape, in Pa.
+const CUBE: f64 = 2.2e5;
+const SOFTEST: f64 = 2e5;
+const STIFFEST: f64 = 3e6;
 
 /// The mesh at its own scale and place, with nothing around it.
 pub(super) fn in_place(path: &Path) -> Result<Scene> {
@@ -64,7 +69,32 @@ fn on_a_floor(path: &Path) -> Result<(Scene, Bounds)> {
     // A lattice even for a file of tetrahedra, whose slivers would fold and would set the substep.
     let cell = (summary.volume.abs() / CELLS).cbrt();
     body.cell = Some(cell.max(bounds.size().max_element() / MOST_CELLS_ACROSS));
+    body.material.young = Some(young(&Solid::from_surface(cap_holes(&file.welded))));
     body.shape.shape = Shape::File { path: path.to_owned(), content: Some(Arc::new(file)) };
     scene.bare_mesh = Some(summary);
     Ok((scene, bounds))
+}
+
+/// Rises with the height, and for a shape that is sparse, stands on little, or is slender enough to buckle.
+/// The form is empirical.
+fn young(solid: &Solid) -> f64 {
+    let size = solid.bounds().size();
+    let slenderness = (size.y / size.x.min(size.z) / 2.0).max(1.0);
+    let (height, sparseness) = (size.y / size.max_element(), size.element_product() / solid.volume());
+    let young = CUBE * height * sparseness * slenderness.powi(2) / footing(solid);
+    if young.is_nan() { STIFFEST } else { young.clamp(SOFTEST, STIFFEST) }
+}
+
+/// The mean cross-section of the lowest fifth of the shape, over that of all of it.
+fn footing(solid: &Solid) -> f64 {
+    const ACROSS: u32 = 16;
+    let bounds = solid.bounds();
+    let base = bounds.size() * DVec3::new(1.0, 0.2, 1.0);
+    let samples = (0..ACROSS.pow(3)).map(|index| {
+        let steps = [1, ACROSS, ACROSS * ACROSS].map(|stride| f64::from(index / stride % ACROSS) + 0.5);
+        bounds.min + base * DVec3::from(steps) / f64::from(ACROSS)
+    });
+    let filled =
+        samples.filter(|&point| solid.contains(point, 0.0)).count() as f64 / f64::from(ACROSS.pow(3));
+    filled * bounds.size().element_product() / solid.volume()
 }
