@@ -12,13 +12,15 @@ enum When {
     True,
     Is(&'static str),
     /// A table with one of these keys.
-    Has(&'static [&'static str]),
+    Has(Words),
 }
 
 use When::{Always, Has, Is, True};
 
-/// Table, key, values, the feature, and what to do instead.
-const UNSUPPORTED: &[(&[&str], &[&str], When, &str, &str)] = &[
+type Words = &'static [&'static str];
+
+/// Tables, keys, values, the feature, and what to do instead.
+const UNSUPPORTED: &[(Words, Words, When, &str, &str)] = &[
     (&["scene", "body"], &["integrator"], Is("implicit"), "implicit integration", "use \"auto\""),
     (&["scene"], &["cut"], Always, "cutting", "remove it"),
     (&["scene"], &["plan"], Always, "motion planning", "remove it"),
