@@ -5,6 +5,7 @@ mod formats;
 mod geometry;
 mod meshing;
 mod numerals;
+mod picture;
 mod progress;
 mod scene;
 mod setup;

@@ -61,7 +61,8 @@ pub(crate) fn without_unused(points: &[DVec3], cells: &Cells) -> (Vec<DVec3>, Ce
     (cells.compact().iter().map(|&point| points[point as usize]).collect(), cells)
 }
 
-fn first_at_same_position(vertices: &[DVec3]) -> Vec<u32> {
+/// For each vertex, the first one that is at the very same place.
+pub(crate) fn first_at_same_position(vertices: &[DVec3]) -> Vec<u32> {
     let mut first = HashMap::with_capacity(vertices.len());
     // Adding zero makes −0 into +0.
     let bits = |vertex: &DVec3| vertex.to_array().map(|x| (x + 0.0).to_bits());

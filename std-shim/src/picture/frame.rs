@@ -1,0 +1,141 @@
+//! What a picture shows, in world coordinates with y up.
+
+use glam::{DQuat, DVec3};
+
+use crate::geometry::{Cells, Primitive, Simplex, Solid, Surface};
+use crate::setup::{Collider, ColliderShape};
+
+/// One still, one panel, or one moment of an animation. Whatever is not finite is left out.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    /// 2 is seen face on and unlit; 3 from above and aside.
+    pub(crate) dimension: usize,
+    pub(crate) figures: Vec<Figure>,
+    pub(crate) obstacles: Vec<Obstacle>,
+    pub(crate) marks: Vec<Mark>,
+    /// May have several lines.
+    pub(crate) caption: String,
+    /// The name and unit of the figures' values. Frames with the same label share one colour scale.
+    pub(crate) scale_label: String,
+}
+
+impl Frame {
+    pub(crate) fn new(dimension: usize) -> Self {
+        let (caption, scale_label) = Default::default();
+        Self {
+            dimension,
+            figures: Vec::new(),
+            obstacles: Vec::new(),
+            marks: Vec::new(),
+            caption,
+            scale_label,
+        }
+    }
+}
+
+/// A body. In 2-D its facets are the segments of an outline, or triangles that fill it.
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    pub(crate) surface: Surface,
+    pub(crate) paint: Paint,
+    /// Pairs of vertices, drawn as thin lines wherever they are not hidden.
+    pub(crate) edges: Cells,
+}
+
+impl Figure {
+    pub(crate) fn new(surface: Surface, paint: Paint) -> Self {
+        Self { surface, paint, edges: Cells::new(2) }
+    }
+
+    /// With the edges of all its facets drawn.
+    pub(crate) fn with_edges(mut self) -> Self {
+        let sides = Simplex::edges(self.surface.dimension());
+        let ends = |facet: &[u32], [a, b]: [usize; 2]| [facet[a].min(facet[b]), facet[a].max(facet[b])];
+        let facets = self.surface.facets.iter();
+        let mut edges: Vec<_> =
+            facets.flat_map(|facet| sides.iter().map(move |&side| ends(facet, side))).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        edges.iter().for_each(|edge| self.edges.push(edge));
+        self
+    }
+}
+
+/// How a figure is coloured. Values need triangles to be painted on.
+#[derive(Clone, Debug)]
+pub(crate) enum Paint {
+    /// The palette's colour of this number: a body's index, say.
+    Palette(usize),
+    PerVertex(Vec<f64>),
+    PerFacet(Vec<f64>),
+}
+
+impl Paint {
+    pub(super) fn values(&self) -> &[f64] {
+        match self {
+            Self::Palette(_) => &[],
+            Self::PerVertex(values) | Self::PerFacet(values) => values,
+        }
+    }
+}
+
+/// A collider where it is now.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Obstacle {
+    pub(crate) shape: ColliderShape,
+    pub(crate) position: DVec3,
+    pub(crate) rotation: DQuat,
+}
+
+impl From<&Collider> for Obstacle {
+    fn from(collider: &Collider) -> Self {
+        Self { shape: collider.shape, position: collider.position, rotation: collider.rotation }
+    }
+}
+
+impl Obstacle {
+    /// A plane's normal in the world.
+    pub(super) fn normal(&self) -> Option<DVec3> {
+        let ColliderShape::Plane { normal } = self.shape else { return None };
+        Some(self.rotation * normal)
+    }
+
+    /// The surface, in the world, of any shape but a plane.
+    pub(super) fn surface(&self, dimension: usize) -> Option<Surface> {
+        let primitive = match self.shape {
+            ColliderShape::Plane { .. } => return None,
+            ColliderShape::Sphere { radius } => Primitive::Sphere { radius },
+            ColliderShape::Box { size } => Primitive::Box { size },
+            ColliderShape::Capsule { radius, length } => Primitive::Capsule { radius, length },
+        };
+        let mut surface = Solid::primitive(primitive, dimension).ok()?.surface().clone();
+        surface.vertices.iter_mut().for_each(|vertex| *vertex = self.position + self.rotation * *vertex);
+        Some(surface)
+    }
+}
+
+/// Drawn over everything else, in the palette's colour of the number `colour`.
+#[derive(Clone, Debug)]
+pub(crate) enum Mark {
+    Dots {
+        points: Vec<DVec3>,
+        colour: usize,
+    },
+    Polyline {
+        points: Vec<DVec3>,
+        colour: usize,
+    },
+    /// A line between each pair of points: springs, say.
+    Segments {
+        points: Vec<DVec3>,
+        colour: usize,
+    },
+}
+
+impl Mark {
+    pub(super) fn points(&self) -> &[DVec3] {
+        let (Self::Dots { points, .. } | Self::Polyline { points, .. } | Self::Segments { points, .. }) =
+            self;
+        points
+    }
+}

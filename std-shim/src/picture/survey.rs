@@ -1,0 +1,135 @@
+//! One look at every frame, to place the camera and to fix the range of each colour scale.
+//!
+//! The camera holds still if all the motion fits. If not, it keeps its zoom and moves only when the bodies
+//! reach the edge of its window.
+
+use std::borrow::Borrow;
+use std::collections::BTreeMap;
+
+use glam::{DMat3, DVec2, DVec3};
+
+use super::camera::{Camera, looking_from};
+use super::{Frame, Mark, overlay, ticks};
+use crate::geometry::Bounds;
+
+/// The widest window, in sizes of the bodies, before the camera follows them instead.
+const WIDEST_WINDOW: f64 = 3.0;
+/// An obstacle is framed too if that widens the window by no more than this.
+const OBSTACLE_GROWTH: f64 = 2.0;
+/// The share of the picture that the window fills.
+const FILL: f64 = 0.82;
+const ELEVATION_DEGREES: f64 = 21.0;
+
+pub(super) struct Survey {
+    turn: DMat3,
+    zoom: f64,
+    size: [u32; 2],
+    /// Each frame's screen origin, turned but not zoomed.
+    origins: Vec<DVec3>,
+    ranges: BTreeMap<String, [f64; 2]>,
+}
+
+impl Survey {
+    pub(super) fn new<F: Borrow<Frame>>(
+        count: usize,
+        mut frame: impl FnMut(usize) -> F,
+        size: [u32; 2],
+    ) -> Self {
+        let mut survey =
+            Self { turn: DMat3::IDENTITY, zoom: 1.0, size, origins: Vec::new(), ranges: BTreeMap::new() };
+        let (mut subjects, mut scenery) = (Vec::new(), Vec::new());
+        let mut clear = [DVec2::ZERO, DVec2::from(size.map(f64::from))];
+        for index in 0..count {
+            let frame = frame(index);
+            let frame = frame.borrow();
+            if index == 0 {
+                survey.turn = viewpoint(frame);
+                scenery = survey.scenery(frame);
+            }
+            subjects.push(survey.seen_bounds(points(frame)));
+            survey.widen_range(frame);
+            let [low, high] = overlay::clear_area(frame, size);
+            clear = [clear[0].max(low), clear[1].min(high)];
+        }
+        survey.ranges.values_mut().for_each(|range| *range = ticks::spread(*range));
+        survey.aim(&subjects, &scenery, clear);
+        survey
+    }
+
+    pub(super) fn camera(&self, index: usize) -> Camera {
+        let origin = self.turn.transpose() * self.origins[index];
+        Camera { turn: self.turn, origin, zoom: self.zoom, size: self.size }
+    }
+
+    pub(super) fn range(&self, frame: &Frame) -> [f64; 2] {
+        self.ranges.get(&frame.scale_label).copied().unwrap_or([0.0, 1.0])
+    }
+
+    fn widen_range(&mut self, frame: &Frame) {
+        let range = self.ranges.entry(frame.scale_label.clone()).or_insert(ticks::NO_RANGE);
+        *range =
+            ticks::widened(*range, frame.figures.iter().flat_map(|figure| figure.paint.values()).copied());
+    }
+
+    fn seen_bounds(&self, points: impl Iterator<Item = DVec3>) -> Option<Bounds> {
+        let bounds = Bounds::of(points.map(|point| self.turn * point));
+        bounds.size().is_finite().then_some(bounds)
+    }
+
+    /// The bounds of each obstacle; for a plane, of the spot on it that is under the bodies.
+    fn scenery(&self, frame: &Frame) -> Vec<Bounds> {
+        let centre = Bounds::of(points(frame)).centre();
+        let bounds = frame.obstacles.iter().filter_map(|obstacle| match obstacle.normal() {
+            Some(normal) => {
+                let foot = centre - normal * normal.dot(centre - obstacle.position);
+                self.seen_bounds([foot].into_iter().filter(|foot| foot.is_finite()))
+            }
+            None => self.seen_bounds(obstacle.surface(frame.dimension)?.vertices.into_iter()),
+        });
+        bounds.collect()
+    }
+
+    fn aim(&mut self, subjects: &[Option<Bounds>], scenery: &[Bounds], [low, high]: [DVec2; 2]) {
+        let room = FILL * (high - low);
+        let span = |bounds: &Bounds| (bounds.size().truncate() / room).max_element();
+        let union = |all: &mut dyn Iterator<Item = &Bounds>| all.copied().reduce(Bounds::union);
+        let motion = union(&mut subjects.iter().flatten()).or_else(|| union(&mut scenery.iter()));
+        let motion = motion.unwrap_or(Bounds::of([DVec3::ZERO]));
+        let near =
+            scenery.iter().filter(|&&part| span(&motion.union(part)) <= OBSTACLE_GROWTH * span(&motion));
+        let all = near.copied().fold(motion, Bounds::union);
+        let largest = subjects.iter().flatten().map(span).fold(0.0, f64::max);
+        let pixel = if largest > 0.0 { span(&all).min(WIDEST_WINDOW * largest) } else { span(&all) };
+        let pixel = if pixel.is_normal() { pixel } else { 1.0 / room.y };
+        self.zoom = 1.0 / pixel;
+        let half = (room * pixel / 2.0).extend(0.0);
+        let holding = |centre: DVec3, bounds: &Bounds| centre.max(bounds.max - half).min(bounds.min + half);
+        let mut centre = all.centre();
+        for subject in subjects {
+            if let Some(subject) = subject {
+                centre = holding(centre, subject).with_z(subject.centre().z);
+            }
+            self.origins.push(centre - ((low + high) / 2.0 * pixel).extend(0.0));
+        }
+    }
+}
+
+/// The finite points that the camera must keep in view.
+fn points(frame: &Frame) -> impl Iterator<Item = DVec3> {
+    let corners = frame.figures.iter().flat_map(|figure| {
+        let used = figure.surface.facets.indices().iter().chain(figure.edges.indices());
+        used.map(|&vertex| figure.surface.vertices[vertex as usize])
+    });
+    corners.chain(frame.marks.iter().flat_map(Mark::points).copied()).filter(|point| point.is_finite())
+}
+
+/// In 3-D, a three-quarter view that favours the longer side.
+fn viewpoint(frame: &Frame) -> DMat3 {
+    if frame.dimension == 2 {
+        return looking_from(DVec3::Z);
+    }
+    let size = Bounds::of(points(frame)).size();
+    let azimuth: f64 = if size.z > 1.2 * size.x { 118.0 } else { 28.0 };
+    let (x, z) = azimuth.to_radians().sin_cos();
+    looking_from(DVec3::new(x, ELEVATION_DEGREES.to_radians().tan(), z))
+}
