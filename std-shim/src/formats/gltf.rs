@@ -1,5 +1,6 @@
 //! glTF 2 and GLB: the triangles of the default scene, placed by their nodes, with no skin or morph applied.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -162,23 +163,24 @@ impl Asset {
 
     fn read_mesh(&mut self, index: usize) -> Result<RawMesh> {
         let mut mesh = RawMesh::default();
+        let mut vertex_lists = HashMap::new();
         for primitive in list(&self.json["meshes"][index]["primitives"]) {
             let (mode, positions) =
                 (whole(&primitive["mode"]).unwrap_or(4), &primitive["attributes"]["POSITION"]);
             if mode < 4 || positions.is_null() {
                 continue;
             }
-            let first = mesh.points.len() as u32;
-            let coordinates = self.read_accessor(positions, 3)?;
-            for point in coordinates.as_chunks::<3>().0 {
-                let [x, y, z] = point.map(check_coordinate);
-                mesh.add_point(DVec3::new(x?, y?, z?))?;
-            }
-            let corners = self.read_corners(&primitive["indices"], first, coordinates.len() / 3)?;
-            self.allowance =
-                self.allowance.checked_sub(coordinates.len() + corners.len()).ok_or_else(|| {
-                    Error::bad_input("its primitives repeat the same data too often; export them joined")
-                })?;
+            let before = mesh.points.len();
+            // Primitives that differ only in their material often share their vertices.
+            let (first, count) = match vertex_lists.entry(whole(positions)) {
+                Entry::Occupied(list) => *list.get(),
+                Entry::Vacant(list) => *list.insert((before as u32, self.read_points(positions, &mut mesh)?)),
+            };
+            let corners = self.read_corners(&primitive["indices"], first, count)?;
+            let numbers = 3 * (mesh.points.len() - before) + corners.len();
+            self.allowance = self.allowance.checked_sub(numbers).ok_or_else(|| {
+                Error::bad_input("its primitives repeat the same data too often; export them joined")
+            })?;
             match mode {
                 4 => corners.chunks(3).try_for_each(|triangle| mesh.add_face(triangle))?,
                 5 => mesh.add_strip(&corners)?,
@@ -186,6 +188,16 @@ impl Asset {
             }
         }
         Ok(mesh)
+    }
+
+    /// Returns how many were added.
+    fn read_points(&self, positions: &Value, mesh: &mut RawMesh) -> Result<usize> {
+        let coordinates = self.read_accessor(positions, 3)?;
+        for point in coordinates.as_chunks::<3>().0 {
+            let [x, y, z] = point.map(check_coordinate);
+            mesh.add_point(DVec3::new(x?, y?, z?))?;
+        }
+        Ok(coordinates.len() / 3)
     }
 
     fn read_corners(&self, indices: &Value, first: u32, count: usize) -> Result<Vec<u32>> {

@@ -12,7 +12,7 @@ pub(super) const NESTING: usize = 128;
 /// Cubes of lengths must stay finite.
 pub(super) const COORDINATE: f64 = 1e30;
 
-/// How many numbers a file of `bytes` may unpack to. Real meshes stay under one for each byte.
+/// How many numbers a file of `bytes` may unpack to.
 pub(super) fn inflated_numbers(bytes: usize) -> usize {
     bytes.saturating_mul(8).saturating_add(1 << 22)
 }

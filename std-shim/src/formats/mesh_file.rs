@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use glam::IVec3;
 
-use super::polygon;
 use super::raw_mesh::RawMesh;
+use super::{limits, polygon};
 use crate::geometry::{self, Bounds, Cells, Hole, Simplex, SimplexMesh, Surface};
 use crate::{Error, Result};
 
@@ -52,7 +52,7 @@ impl MeshFile {
     /// Solid elements take precedence over faces, which in such a file mark parts of the boundary.
     pub(super) fn new(raw: RawMesh) -> Result<Self> {
         if !raw.voxels.is_empty() {
-            Ok(Self::of_voxels(raw))
+            Self::of_voxels(raw)
         } else if !raw.tetrahedra.is_empty() {
             Self::of_tetrahedra(raw)
         } else {
@@ -123,7 +123,7 @@ impl MeshFile {
         Ok(Self { tetrahedra: Some(mesh), ..Self::of_boundary(boundary, warnings) })
     }
 
-    fn of_voxels(raw: RawMesh) -> Self {
+    fn of_voxels(raw: RawMesh) -> Result<Self> {
         let (mut voxels, mut warnings) = (raw.voxels, raw.warnings);
         let listed = voxels.len();
         voxels.sort_unstable();
@@ -131,8 +131,8 @@ impl MeshFile {
         if voxels.len() < listed {
             warnings.push(format!("voxels that overlap others, counted once: {}", listed - voxels.len()));
         }
-        let boundary = exposed_faces(&voxels);
-        Self { voxels: Some(voxels), ..Self::of_boundary(boundary, warnings) }
+        let boundary = exposed_faces(&voxels)?;
+        Ok(Self { voxels: Some(voxels), ..Self::of_boundary(boundary, warnings) })
     }
 
     fn of_boundary(welded: Surface, warnings: Vec<String>) -> Self {
@@ -157,7 +157,7 @@ fn sound_tetrahedra(raw: &RawMesh) -> Cells {
 }
 
 /// The faces of sorted `voxels` that touch no other voxel.
-fn exposed_faces(voxels: &[[i32; 3]]) -> Surface {
+fn exposed_faces(voxels: &[[i32; 3]]) -> Result<Surface> {
     let mut surface = Surface { vertices: Vec::new(), facets: Cells::new(3) };
     let mut indices = HashMap::new();
     for voxel in voxels.iter().copied().map(IVec3::from) {
@@ -176,6 +176,7 @@ fn exposed_faces(voxels: &[[i32; 3]]) -> Surface {
             surface.facets.push(&[a, b, c]);
             surface.facets.push(&[a, c, d]);
         }
+        limits::at_most(surface.facets.len(), limits::CELLS, "triangles")?;
     }
-    surface
+    Ok(surface)
 }

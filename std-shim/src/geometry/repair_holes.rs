@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::Surface;
 use super::repair::{by_edge, sorted_sides};
+use crate::numerals;
 
 /// The most area that caps may add, as a fraction of the surface's own. A box without its lid has 0.2.
 const MOST_CAP_AREA: f64 = 0.25;
@@ -23,10 +24,8 @@ pub(crate) struct Hole {
 /// Reads "a hole of 12 edges, 0.5 across, at (0, 1, 0)".
 impl fmt::Display for Hole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let decimals = (2.0 - self.size.log10().floor()).clamp(0.0, 15.0) as usize;
-        let (Self { size, edges, .. }, DVec3 { x, y, z }) = (self, self.centre);
-        write!(f, "a hole of {edges} edges, {size:.decimals$} across, ")?;
-        write!(f, "at ({x:.decimals$}, {y:.decimals$}, {z:.decimals$})")
+        let (size, centre) = (numerals::significant(self.size, 3), numerals::vector(&self.centre.to_array()));
+        write!(f, "a hole of {} edges, {size} across, at {centre}", self.edges)
     }
 }
 

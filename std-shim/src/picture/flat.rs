@@ -47,17 +47,12 @@ fn draw_half_plane(canvas: &mut Canvas, point: DVec2, normal: DVec2) {
 
 fn draw_shape(canvas: &mut Canvas, surface: &Surface, camera: &Camera, colour: Colour) {
     let (mut area, mut border) = (Outline::default(), Outline::default());
-    let mut hub = None;
+    // Closing every open chain through one point keeps the winding of an outline that has seams.
+    let hub = camera.extent() / 2.0;
     for chain in chains(surface) {
         let points = chain.iter().map(|&vertex| camera.pixel(surface.vertices[vertex as usize]));
         border.add(points.clone());
-        // Closing every open chain through one point keeps the winding of an outline that has seams.
-        let hub = if chain.first() == chain.last() {
-            None
-        } else {
-            hub.or(points.clone().next()).inspect(|&h| hub = Some(h))
-        };
-        area.add(points.chain(hub));
+        area.add(points.chain((chain.first() != chain.last()).then_some(hub)));
     }
     canvas.fill(&area, colour.lerp(BACKGROUND, 0.15));
     canvas.stroke(&border, Pen::new(0.72 * colour, 2.0));

@@ -4,8 +4,8 @@ use glam::{DVec3, Vec3};
 
 use crate::geometry::{Surface, first_at_same_position};
 
-/// Facets that meet at a larger angle than that of this cosine, 40°, are not blended.
-const CREASE_COSINE: f64 = 0.766;
+/// Facets that meet at a larger angle than that of this cosine, 55°, are not blended.
+const CREASE_COSINE: f64 = 0.574;
 /// Around a vertex with more facets than this, blending costs too much and is left out.
 const MOST_FACETS: usize = 256;
 

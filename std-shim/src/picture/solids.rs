@@ -177,11 +177,15 @@ impl Triangle {
     fn lit(&self, weights: DVec3, range: [f64; 2]) -> Colour {
         let ([a, b, c], shares) = (self.normals, weights.as_vec3());
         let normal = (shares.x * a + shares.y * b + shares.z * c).normalize_or(Vec3::Z);
-        let light = 0.40 - 0.12 * normal.y + 0.66 * (normal.dot(KEY) * 0.8 + 0.2).max(0.0);
+        let light = 0.5 - 0.12 * normal.y + 0.54 * (normal.dot(KEY) * 0.8 + 0.2).max(0.0);
         let (highlight, rim) = (normal.dot(HALFWAY).max(0.0), (1.0 - normal.z).clamp(0.0, 1.0));
-        let gloss = match self.finish {
-            Finish::Glossy(_) => 0.2 * highlight.powi(48) + 0.03 * highlight.powi(6) + 0.05 * rim.powi(3),
-            Finish::Matte(_) | Finish::Values(_) => 0.0,
+        let (light, gloss) = match self.finish {
+            Finish::Glossy(_) => {
+                (light, 0.2 * highlight.powi(48) + 0.03 * highlight.powi(6) + 0.05 * rim.powi(3))
+            }
+            Finish::Matte(_) => (light, 0.0),
+            // Shaded more faintly, so that the colours can still be read against the scale.
+            Finish::Values(_) => (0.3 + 0.7 * light, 0.0),
         };
         let colour = self.colour(weights, range);
         (colour * colour * light + gloss).map(f32::sqrt)

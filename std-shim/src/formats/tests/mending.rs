@@ -89,7 +89,7 @@ fn a_concave_face_is_divided_inside_its_outline() {
 fn a_hole_has_its_place_and_can_be_capped() {
     let mesh = obj(cube(1.0, [0.0; 3], &inside_out()[1..]));
     let [hole] = mesh.holes[..] else { panic!("{:?}", mesh.holes) };
-    assert_eq!(hole.to_string(), "a hole of 4 edges, 1.41 across, at (0.50, 0.50, 0.00)");
+    assert_eq!(hole.to_string(), "a hole of 4 edges, 1.41 across, at (0.5, 0.5, 0)");
     let capped = cap_holes(&mesh.welded);
     assert!(holes_are_small(&mesh.welded) && holes(&capped).is_empty());
     assert!((capped.volume() - 1.0).abs() < 1e-12);
