@@ -28,6 +28,7 @@ fn a_fault_in_text_names_its_line() {
     assert_refused("obj", "v 0 0 0\r\nv 1 nan 0\r\n", "line 2: a coordinate is not finite");
     assert_refused("obj", "v 0 0 0\rv 1 0\rv 0 0 1", "line 2: the line ends where a coordinate should be");
     assert_refused("obj", "v 0 0 0\nv 0,5 0 0", "line 2: expected a coordinate, found `0,5`; write numbers");
+    assert_refused("obj", "v 0 0 0\nv\u{a0}1 0 0", "line 2: a no-break space");
     assert_refused("obj", "v 0 0 0\nf 1 2 9\nv 1 0 0", "line 2: vertex 9 does not exist");
     assert_refused("inp", "*NODE\n1,0,0,0\n*ELEMENT,TYPE=C3D4\n1,1,2,3,4", "line 4: node 2 is not defined");
     for (extension, text) in samples::texts() {
