@@ -1,3 +1,5 @@
 //! Whole-product tests, each module named for the law or the format that it checks.
 
+mod calculix;
+mod statics;
 mod support;
