@@ -156,13 +156,16 @@ fn a_nearly_incompressible_quadratic_cantilever_does_too() {
 }
 
 #[test]
-fn mixed_and_quadratic_elements_do_not_lock() {
-    for (body, flags) in [(FEM, "order2"), ("model = 'fem'\ncell = 0.01", "")] {
-        let tables = "pin = [{ ROOT }]\nload = [{ END, force = [0, -0.01, 0] }]";
+fn mixed_and_quadratic_elements_do_not_lock_where_linear_ones_do() {
+    let tables = "pin = [{ ROOT }]\nload = [{ END, force = [0, -0.01, 0] }]";
+    // In beam theory the sag does not depend on Poisson's ratio; the clamp makes 2 % of a difference.
+    let kept = |body: &str, flags| {
         let sag = |poisson| tip(&solve(&bar(&format!("{body}\npoisson = {poisson}"), tables), flags))[1];
-        // In beam theory the sag does not depend on Poisson's ratio.
-        assert_close(sag(0.4999), sag(0.45), 0.03);
-    }
+        sag(0.4999) / sag(0.3)
+    };
+    assert_close(kept(FEM, "order2"), 1.0, 0.03);
+    assert_close(kept("model = 'fem'\ncell = 0.01", ""), 1.0, 0.1);
+    assert!(kept("model = 'fem'\ncell = 0.01\nelement = 'linear'", "") < 0.5);
 }
 
 #[test]
@@ -201,7 +204,7 @@ fn a_column_buckles_at_eulers_load() {
 }
 
 #[test]
-fn a_twisted_bar_follows_its_pins_far_from_the_origin() {
+fn a_bent_bar_follows_its_pins_far_from_the_origin() {
     let near = bar(FEM, "pin = [{ ROOT }, { END, move = [-0.1, 0.15, 0.05] }]");
     let far = near.replace("[0.2, 0, 0]", "[0.2, 0, 1000]").replace("0.02, 0]", "0.02, 1000]").replace(", 1]", ", 2000]");
     let [near, far] = [near, far].map(|scene| solve(&scene, "large"));
@@ -278,7 +281,7 @@ fn a_loose_piece_and_a_mechanism_are_named() {
 }
 
 #[test]
-fn every_closed_mesh_in_the_data_meshes_and_hangs_by_its_pins() {
+fn every_closed_mesh_in_the_data_meshes_and_rings() {
     let Some(list) = data("expected.csv") else { return };
     let mut solved = 0;
     for row in std::fs::read_to_string(list).unwrap().lines().skip(1) {
@@ -288,13 +291,14 @@ fn every_closed_mesh_in_the_data_meshes_and_hangs_by_its_pins() {
             continue;
         }
         let nodes = if file.bare_mesh().unwrap().tetrahedra > 0 { "" } else { "nodes = 300," };
-        // Pinning one axis of every node holds each piece up, wherever it is; a second pin holds the rest.
+        // A mesh that hung together by an edge or a node would be a mechanism.
         let scene = format!(
             "gravity = [0, 0, 0]
              body = [{{ shape = {{ file = {path:?} }}, size = 1, {nodes} model = 'fem', element = 'linear', young = 1e6 }}]"
         );
         let rest = try_solve(&scene, "modes1").unwrap_or_else(|error| panic!("{row}: {error}"));
-        assert!(rest.frequencies()[0] > 1e-3, "{row}: {rest}");
+        assert!(rest.warnings().iter().all(|warning| !warning.contains("mechanism")), "{row}");
+assert!(rest.frequencies()[0] > 1e-3, "{row}: {rest}");
         solved += 1;
     }
     assert!(solved >= 30, "{solved}");

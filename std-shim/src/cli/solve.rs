@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pliant::{Order, Result, Scene, SolveSettings};
+use pliant::{Equilibrium, Order, Result, Scene, SolveSettings};
 
 use crate::console::Console;
 
@@ -47,8 +47,10 @@ impl Solve {
         let mut settings = SolveSettings::default();
         (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
         settings.arrays = self.full;
-        let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
+        self.out.iter().try_for_each(Equilibrium::check_extension)?;
+let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
         console.warn(equilibrium.warnings());
-        if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
+        self.out.iter().try_for_each(|path| equilibrium.write(path, console))?;
+if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
     }
 }

@@ -1,0 +1,115 @@
+//! Pictures of an equilibrium and of its modes. A displacement too small to see is magnified, and says so.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::body::von_mises;
+use super::field::{add_scaled, largest, scaled};
+use super::{Equilibrium, Mode};
+use crate::geometry::{Cells, Surface};
+use crate::meshing::{Anchor, BodyMesh, Skin};
+use crate::numerals::significant;
+use crate::picture::{Figure, Frame, Mark, Paint, write_gif, write_png};
+use crate::{Progress, Result};
+
+/// As fractions of the body's size: the least displacement that is drawn as it is, and a mode's swing.
+const VISIBLE: f64 = 0.02;
+const SWING: f64 = 0.1;
+const FRAMES_PER_CYCLE: usize = 20;
+const SECONDS_PER_FRAME: f64 = 0.07;
+
+pub(super) fn write_still(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
+    let mut panels = vec![displaced(equilibrium, 1.0, false)];
+    if equilibrium.bodies.iter().any(|body| body.stress.is_some()) {
+        panels.push(displaced(equilibrium, 1.0, true));
+    }
+    write_png(path, &panels)
+}
+
+pub(super) fn write_animation(equilibrium: &Equilibrium, path: &Path, progress: &mut dyn Progress) -> Result<()> {
+    let modes = equilibrium.modes();
+    let frame = |index: usize| {
+        let (cycle, phase) = (index / FRAMES_PER_CYCLE, TAU * index as f64 / FRAMES_PER_CYCLE as f64);
+        match modes.get(cycle) {
+            Some(&(body, mode)) => swinging(equilibrium, body, mode, cycle + 1, phase.sin()),
+            None => displaced(equilibrium, (1.0 - phase.cos()) / 2.0, false),
+        }
+    };
+    write_gif(path, FRAMES_PER_CYCLE * modes.len().max(1), SECONDS_PER_FRAME, frame, progress)
+}
+
+/// One, or 1, 2 or 5 times a power of ten.
+fn magnification(equilibrium: &Equilibrium) -> f64 {
+    let bodies = equilibrium.bodies.iter();
+    let moved = bodies.map(|body| largest(&body.displacement) / body.space.size()).fold(0.0, f64::max);
+    if !(1e-13..VISIBLE).contains(&moved) {
+        return 1.0;
+    }
+    let decade = 10f64.powf((SWING / moved).log10().floor());
+    [5.0, 2.0].map(|step| step * decade).into_iter().find(|factor| factor * moved <= SWING).unwrap_or(decade)
+}
+
+fn displaced(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame {
+    let factor = magnification(equilibrium);
+    let mut frame = Frame::new(equilibrium.setup.dimension);
+    frame.scale_label = if by_stress { "von Mises stress (Pa)" } else { "displacement (m)" }.to_owned();
+    if factor > 1.0 {
+        frame.caption = format!("displacements drawn {} times as large", significant(factor, 1));
+    }
+    for (index, body) in equilibrium.bodies.iter().enumerate() {
+        let values: Option<Vec<f64>> = match by_stress {
+            true => body.stress.as_ref().map(|stress| stress.iter().copied().map(von_mises).collect()),
+            false => Some(body.displacement.iter().map(|moved| moved.length() * fraction).collect()),
+        };
+        add_body(&mut frame, equilibrium, index, &scaled(&body.displacement, factor * fraction), values.as_deref());
+    }
+    frame
+}
+
+fn swinging(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usize, sine: f64) -> Frame {
+    let body = &equilibrium.bodies[index];
+    let reach = largest(&mode.shape);
+    let mut displacement = scaled(&mode.shape, sine * SWING * body.space.size() / reach);
+    if equilibrium.settings.large || equilibrium.setup.bodies[index].gas.is_some() {
+        add_scaled(&mut displacement, 1.0, &body.displacement);
+    }
+    let amplitudes: Vec<f64> = mode.shape.iter().map(|vector| vector.length() / reach).collect();
+    let mut frame = Frame::new(equilibrium.setup.dimension);
+    frame.caption = format!("mode {number}: {} Hz", significant(mode.frequency, 4));
+    frame.scale_label = "relative amplitude".to_owned();
+    add_body(&mut frame, equilibrium, index, &displacement, Some(&amplitudes));
+    frame
+}
+
+/// A surface fine enough to show the mesh's fields; in 2-D, the triangles themselves.
+fn painted_skin(mesh: &BodyMesh) -> Skin {
+    if mesh.simplices.corners() == 3 && !mesh.simplices.is_empty() {
+        let mut facets = Cells::new(3);
+        let filled = mesh.simplices.iter().zip(&mesh.fill).filter(|&(_, &fill)| fill > 0.25);
+        filled.for_each(|(triangle, _)| facets.push(triangle));
+        return Skin { vertices: (0..mesh.nodes.len() as u32).map(Anchor::node).collect(), facets };
+    }
+    if mesh.seen.facets.len() > mesh.hull.facets.len() { mesh.seen.clone() } else { mesh.hull.clone() }
+}
+
+fn add_body(frame: &mut Frame, equilibrium: &Equilibrium, index: usize, moved: &[DVec3], values: Option<&[f64]>) {
+    let (mesh, space) = (&equilibrium.setup.bodies[index].mesh, &equilibrium.bodies[index].space);
+    let skin = painted_skin(mesh);
+    if skin.facets.is_empty() {
+        let ends = mesh.springs.iter().flat_map(|spring| spring.ends.map(|end| end as usize));
+        let points = ends.map(|node| mesh.nodes[node] + moved[node]).collect();
+        return frame.marks.push(Mark::Segments { points, colour: index });
+    }
+    let value_at = |vertex: &Anchor, values: &[f64]| {
+        let terms = vertex.nodes.iter().zip(vertex.weights).map(|(&node, weight)| values[node as usize] * weight);
+        terms.sum::<f64>().max(0.0)
+    };
+    let paint = values.filter(|_| skin.facets.corners() == 3).map_or(Paint::Palette(index), |values| {
+        Paint::PerVertex(skin.vertices.iter().map(|vertex| value_at(vertex, values)).collect())
+    });
+    let place = |vertex: &Anchor| vertex.sample(&mesh.nodes) + space.sample(vertex, moved);
+    let surface = Surface { vertices: skin.vertices.iter().map(place).collect(), facets: skin.facets };
+    frame.figures.push(Figure::new(surface, paint));
+}
