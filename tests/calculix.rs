@@ -40,7 +40,9 @@ impl Deck {
             let nodes = places.map(|place| {
                 let index = [0, 1, 2].map(|axis| 2 * low[axis] + place[axis]);
                 *numbers.entry(index).or_insert_with(|| {
-                    deck.nodes.push([0, 1, 2].map(|a| (lines[a][index[a] / 2] + lines[a][index[a].div_ceil(2)]) / 2.0));
+                    deck.nodes.push(
+                        [0, 1, 2].map(|a| (lines[a][index[a] / 2] + lines[a][index[a].div_ceil(2)]) / 2.0),
+                    );
                     deck.nodes.len() as u32 - 1
                 })
             });
@@ -63,15 +65,25 @@ impl Deck {
         }
         writeln!(text, "*ELEMENT, TYPE={}, ELSET=EALL", self.kind).unwrap();
         for (number, nodes) in (1..).zip(&self.elements) {
-            let numbers: Vec<_> = [number].into_iter().chain(nodes.iter().map(|n| n + 1)).map(|n| n.to_string()).collect();
-            writeln!(text, "{}", numbers.chunks(16).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n")).unwrap();
+            let numbers: Vec<_> =
+                [number].into_iter().chain(nodes.iter().map(|n| n + 1)).map(|n| n.to_string()).collect();
+            writeln!(
+                text,
+                "{}",
+                numbers.chunks(16).map(|line| line.join(", ")).collect::<Vec<_>>().join(",\n")
+            )
+            .unwrap();
         }
-        writeln!(text, "*MATERIAL, NAME=M\n*ELASTIC\n{:e}, {}\n*DENSITY\n1000.", self.young, self.poisson).unwrap();
+        writeln!(text, "*MATERIAL, NAME=M\n*ELASTIC\n{:e}, {}\n*DENSITY\n1000.", self.young, self.poisson)
+            .unwrap();
         text += "*SOLID SECTION, ELSET=EALL, MATERIAL=M\n*BOUNDARY\n";
         self.clamped.iter().for_each(|node| writeln!(text, "{}, 1, 3", node + 1).unwrap());
-        writeln!(text, "*STEP\n*STATIC\n*DLOAD\nEALL, GRAV, {:e}, 0., -1., 0.\n*CLOAD", self.gravity).unwrap();
+        writeln!(text, "*STEP\n*STATIC\n*DLOAD\nEALL, GRAV, {:e}, 0., -1., 0.\n*CLOAD", self.gravity)
+            .unwrap();
         for (node, force) in &self.forces {
-            (1..).zip(force).for_each(|(axis, part)| writeln!(text, "{}, {axis}, {part:.11e}", node + 1).unwrap());
+            (1..)
+                .zip(force)
+                .for_each(|(axis, part)| writeln!(text, "{}, {axis}, {part:.11e}", node + 1).unwrap());
         }
         text += "*NODE PRINT, NSET=NALL\nU\n*END STEP\n";
         if self.modes > 0 {
@@ -83,9 +95,11 @@ impl Deck {
     /// Reads what CalculiX printed for `job.inp`.
     pub fn read(&self, folder: &Path) -> Answer {
         let text = std::fs::read_to_string(folder.join("job.dat")).unwrap();
-        let numbers = |line: &str| line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
+        let numbers =
+            |line: &str| line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>();
         let rows = |width| text.lines().filter_map(numbers).filter(move |row| row.len() == width);
-        let displacements: Vec<_> = rows(4).take(self.nodes.len()).map(|row| [row[1], row[2], row[3]]).collect();
+        let displacements: Vec<_> =
+            rows(4).take(self.nodes.len()).map(|row| [row[1], row[2], row[3]]).collect();
         assert_eq!(displacements.len(), self.nodes.len(), "CalculiX gave no answer");
         Answer { displacements, frequencies: rows(5).take(self.modes).map(|row| row[3]).collect() }
     }
