@@ -15,6 +15,7 @@ mod units;
 
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{MeshSummary, write_atomically};
+pub use geometry::Quality;
 pub use progress::{Progress, Silent};
 pub use scene::{NumberType, Scene};
 pub use statics::{Equilibrium, Order, SolveSettings};

@@ -48,9 +48,9 @@ impl Solve {
         (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
         settings.arrays = self.full;
         self.out.iter().try_for_each(Equilibrium::check_extension)?;
-let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
+        let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
         console.warn(equilibrium.warnings());
         self.out.iter().try_for_each(|path| equilibrium.write(path, console))?;
-if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
+        if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
     }
 }

@@ -28,6 +28,11 @@ impl Bounds {
         (self.min + self.max) / 2.0
     }
 
+    /// Zero where they overlap.
+    pub(crate) fn gap_squared(&self, other: &Self) -> f64 {
+        (self.min - other.max).max(other.min - self.max).max(DVec3::ZERO).length_squared()
+    }
+
     /// Zero inside.
     pub(crate) fn distance_squared(&self, point: DVec3) -> f64 {
         point.max(self.min).min(self.max).distance_squared(point)

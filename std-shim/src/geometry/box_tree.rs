@@ -26,6 +26,15 @@ impl BoxTree {
         Self::new(&cells.iter().map(bounds).collect::<Vec<_>>())
     }
 
+    pub(crate) fn of_points(points: &[DVec3]) -> Self {
+        Self::new(&points.iter().map(|&point| Bounds::of([point])).collect::<Vec<_>>())
+    }
+
+    /// The items, in an order that keeps neighbours together.
+    pub(crate) fn order(&self) -> &[u32] {
+        &self.items
+    }
+
     /// Visits at least every item whose box is `wanted`.
     pub(crate) fn visit(&self, wanted: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(usize)) {
         self.visit_below(1, &self.items, &wanted, &mut visit);
@@ -51,7 +60,17 @@ impl BoxTree {
 
     /// The item with the least `distance_squared`, which must be no less than that to the item's box.
     pub(crate) fn nearest(&self, point: DVec3, distance_squared: impl Fn(usize) -> f64) -> Option<usize> {
-        let mut best = (f64::INFINITY, None);
+        self.nearest_within(point, f64::INFINITY, distance_squared)
+    }
+
+    /// The same, among the items that are nearer than `reach`.
+    pub(crate) fn nearest_within(
+        &self,
+        point: DVec3,
+        reach: f64,
+        distance_squared: impl Fn(usize) -> f64,
+    ) -> Option<usize> {
+        let mut best = (reach * reach, None);
         self.nearest_below(1, &self.items, point, &distance_squared, &mut best);
         best.1
     }

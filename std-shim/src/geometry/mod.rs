@@ -2,23 +2,29 @@
 
 mod bounds;
 mod box_tree;
+mod delaunay;
 mod measures;
 mod mesh;
 mod moments;
 mod polygon;
 mod primitive;
+mod quality;
 mod repair;
 mod repair_holes;
 mod repair_winding;
 mod simplex;
 mod solid;
+#[cfg(test)]
+mod tests;
 mod winding;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use box_tree::BoxTree;
+pub(crate) use delaunay::delaunay;
 pub(crate) use mesh::{Cells, SimplexMesh, Surface};
 pub(crate) use moments::Moments;
 pub(crate) use primitive::{Primitive, outline};
+pub use quality::Quality;
 pub(crate) use repair::{first_at_same_position, repair, without_unused};
 pub(crate) use repair_holes::{Hole, cap_holes, holes, holes_are_small};
 pub(crate) use simplex::Simplex;

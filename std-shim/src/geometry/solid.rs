@@ -164,25 +164,33 @@ impl Solid {
         pieces
     }
 
-    /// The ends of each stretch inside the surface, on the line along x through `point`.
-    pub(crate) fn chords(&self, point: DVec3) -> impl Iterator<Item = [f64; 2]> {
-        let stretches = winding::stretches(&self.surface, self.tree(), point);
-        stretches.into_iter().filter(|stretch| stretch.1 > 0).map(|stretch| stretch.0)
-    }
-
     /// Whether the point is inside, or no farther outside than `tolerance`.
     pub(crate) fn contains(&self, point: DVec3, tolerance: f64) -> bool {
-        if let Some(exact) = &self.exact {
-            return exact.project(point).1 || self.closest_point(point).distance(point) <= tolerance;
+        let inside = match &self.exact {
+            Some(exact) => exact.project(point).1,
+            None => winding::number(&self.surface, self.tree(), point, |_| true) > 0,
+        };
+        inside || (tolerance > 0.0 && self.is_near(point, tolerance))
+    }
+
+    /// Whether the point is inside, and deeper than `depth`.
+    pub(crate) fn holds(&self, point: DVec3, depth: f64) -> bool {
+        !self.is_near(point, depth) && self.contains(point, 0.0)
+    }
+
+    /// Whether the surface comes within `reach` of the point.
+    pub(crate) fn is_near(&self, point: DVec3, reach: f64) -> bool {
+        if self.exact.is_some_and(|exact| exact.conformal) {
+            return self.closest_point(point).distance(point) <= reach;
         }
-        let mut near = false;
+        let near = std::cell::Cell::new(false);
+        let touches =
+            |facet| self.surface.facet(facet).closest_point(point).distance_squared(point) <= reach * reach;
         self.tree().visit(
-            |bounds| tolerance > 0.0 && bounds.distance_squared(point) <= tolerance * tolerance,
-            |facet| {
-                near = near || self.surface.facet(facet).closest_point(point).distance(point) <= tolerance
-            },
+            |bounds| !near.get() && bounds.distance_squared(point) <= reach * reach,
+            |facet| near.set(near.get() || touches(facet)),
         );
-        near || winding::number(&self.surface, self.tree(), point, |_| true) > 0
+        near.get() || self.exact.is_some_and(|exact| exact.project(point).0.distance(point) <= reach)
     }
 
     /// The nearest point of the surface, from inside or outside.

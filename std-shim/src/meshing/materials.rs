@@ -24,16 +24,16 @@ impl<'a> Mixer<'a> {
     }
 
     /// Of the share of a box that the body fills.
-    pub(super) fn in_cell(&self, low: DVec3, size: DVec3) -> Material {
-        self.mean(&self.owners_in_cell(low, size))
+    pub(super) fn in_cell(&self, cell: Bounds) -> Material {
+        self.mean(&self.owners_in_cell(cell))
     }
 
     pub(super) fn in_simplex(&self, simplex: &Simplex) -> Material {
         self.mean(&self.owners_in_simplex(simplex))
     }
 
-    fn owners_in_cell(&self, low: DVec3, size: DVec3) -> Vec<Owner> {
-        let centre = low + size / 2.0;
+    fn owners_in_cell(&self, cell: Bounds) -> Vec<Owner> {
+        let (low, centre, size) = (cell.min, cell.centre(), cell.size());
         let points = even_points().map(|at| low + at * size).filter(|&point| self.solid.contains(point, 0.0));
         let owners = self.owners(centre, size.length() / 2.0, points);
         if owners.is_empty() { vec![self.owner(self.solid.closest_point(centre))] } else { owners }
@@ -58,7 +58,7 @@ impl<'a> Mixer<'a> {
 
     /// Of `points`, which lie within `reach` of `centre`; just one where no border comes that near.
     fn owners(&self, centre: DVec3, reach: f64, points: impl Iterator<Item = DVec3>) -> Vec<Owner> {
-        if self.spec.parts.iter().all(|part| part.region.closest_point(centre).distance(centre) >= reach) {
+        if self.spec.parts.iter().all(|part| !part.region.is_near(centre, reach)) {
             return vec![self.owner(centre)];
         }
         points.map(|point| self.owner(point)).collect()
@@ -89,11 +89,7 @@ pub(crate) fn part_fractions(solid: &Solid, spec: &MeshSpec, mesh: &BodyMesh) ->
         let simplex = Simplex::new(&mesh.nodes, nodes);
         // Each simplex of a lattice spans its cell, and has the cell's material.
         let cell = Bounds::of(simplex.iter().copied());
-        let owners = if lattice {
-            mixer.owners_in_cell(cell.min, cell.size())
-        } else {
-            mixer.owners_in_simplex(&simplex)
-        };
+        let owners = if lattice { mixer.owners_in_cell(cell) } else { mixer.owners_in_simplex(&simplex) };
         for (part, fractions) in fractions.iter_mut().enumerate() {
             fractions.push(
                 owners.iter().filter(|&&owner| owner == Some(part)).count() as f64 / owners.len() as f64,

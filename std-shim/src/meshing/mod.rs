@@ -1,6 +1,7 @@
 //! From a shape and a material to nodes, masses and elements.
 
 mod body_mesh;
+mod delaunay;
 mod gas_skin;
 mod lattice;
 mod limits;
@@ -21,18 +22,27 @@ pub(crate) use materials::part_fractions;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
 
 use crate::Result;
-use crate::geometry::{Cells, Solid};
+use crate::geometry::{Cells, Quality, Simplex, Solid};
+use crate::progress::Progress;
 
 /// Meshes one body. What the user should know about the result is added to `warnings`.
-pub(crate) fn mesh_body(solid: &Solid, spec: &MeshSpec, warnings: &mut Vec<String>) -> Result<BodyMesh> {
+pub(crate) fn mesh_body(
+    solid: &Solid,
+    spec: &MeshSpec,
+    warnings: &mut Vec<String>,
+    progress: &mut dyn Progress,
+) -> Result<BodyMesh> {
     limits::check(solid, spec)?;
     let mut mesh = match (spec.kind, spec.resolution, solid.mesh()) {
         (MeshKind::GasSkin { wall }, ..) => gas_skin::mesh(solid, spec, wall)?,
         (_, Resolution::Default, Some(simplices)) => unstructured::as_given(solid, spec, simplices)?,
         (_, Resolution::Default, None) => lattice::mesh(solid, spec, limits::default_cell(solid), warnings)?,
         (_, Resolution::Cell(cell), _) => lattice::mesh(solid, spec, cell, warnings)?,
-        (_, Resolution::Nodes { count, .. }, _) => {
-            lattice::mesh(solid, spec, limits::spacing_for(solid, count as f64, 1.0), warnings)?
+        (_, Resolution::Nodes { count, relax }, _) => {
+            let (simplices, spacing) = delaunay::mesh(solid, spec, count, relax, progress)?;
+            let mesh = unstructured::generated(solid, spec, simplices, spacing, warnings);
+            warnings.extend(unstructured::shortfalls(&mesh, count));
+            mesh
         }
     };
     if let Some(total) = spec.mass {
@@ -44,6 +54,16 @@ pub(crate) fn mesh_body(solid: &Solid, spec: &MeshSpec, warnings: &mut Vec<Strin
 }
 
 impl BodyMesh {
+    /// `None` for a body without simplices.
+    pub(crate) fn quality(&self) -> Option<Quality> {
+        let filled = self
+            .simplices
+            .iter()
+            .zip(&self.fill)
+            .map(|(at, fill)| Simplex::new(&self.nodes, at).volume() * fill);
+        Quality::of(&self.nodes, &self.simplices, filled.sum::<f64>() * self.thickness / self.volume - 1.0)
+    }
+
     /// Massless nodes, with nothing between them yet.
     fn of_nodes(nodes: Vec<glam::DVec3>, solid: &Solid, spec: &MeshSpec) -> Self {
         let dimension = solid.dimension();

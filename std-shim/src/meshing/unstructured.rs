@@ -2,9 +2,16 @@
 
 use super::materials::Mixer;
 use super::springs::Network;
-use super::{BodyMesh, MeshKind, MeshSpec, Skin, masses};
+use super::{BodyMesh, MeshKind, MeshSpec, Skin, masses, skins};
 use crate::geometry::{SimplexMesh, Solid, Surface};
 use crate::{Error, Result};
+
+/// The least share of its lumped mass that a node keeps. Each is tried in turn.
+const MASS_FLOORS: [f64; 3] = [0.5, 0.35, 0.2];
+/// The user is told of a greater error in the count or the volume, and of a smaller angle, in degrees.
+const COUNT_ERROR: f64 = 0.1;
+const VOLUME_ERROR: f64 = 0.05;
+const SLIVER_ANGLE: f64 = 5.0;
 
 /// A file's simplices, with their lumped masses.
 pub(super) fn as_given(solid: &Solid, spec: &MeshSpec, given: &SimplexMesh) -> Result<BodyMesh> {
@@ -16,6 +23,51 @@ pub(super) fn as_given(solid: &Solid, spec: &MeshSpec, given: &SimplexMesh) -> R
         )));
     }
     Ok(body(solid, spec, given.clone(), solid.seen().unwrap_or(solid.surface())))
+}
+
+/// The Delaunay mesher's simplices, with masses that have the true shape's moments.
+pub(super) fn generated(
+    solid: &Solid,
+    spec: &MeshSpec,
+    simplices: SimplexMesh,
+    spacing: f64,
+    warnings: &mut Vec<String>,
+) -> BodyMesh {
+    let mut mesh = body(solid, spec, simplices, &skins::seen(solid, spacing));
+    if !masses::match_moments(&mut mesh, solid, &MASS_FLOORS) {
+        warnings.push(format!(
+            "no well-balanced masses on these {} nodes have the shape's inertia, which is {:.1} % off; \
+             its mass and centroid are kept: raise `nodes` to put some inside it",
+            mesh.nodes.len(),
+            100.0 * mesh.moment_error(solid)
+        ));
+    }
+    mesh
+}
+
+/// Where a mesh falls short of what `nodes = count` promises.
+pub(super) fn shortfalls(mesh: &BodyMesh, count: usize) -> Vec<String> {
+    let Some(quality) = mesh.quality() else { return Vec::new() };
+    let (nodes, mut warnings) = (mesh.nodes.len(), Vec::new());
+    if nodes.abs_diff(count) as f64 > COUNT_ERROR * count as f64 {
+        warnings.push(format!(
+            "it has {nodes} nodes, not {count}, to suit its edges and thin parts: \
+        use `cell` for a mesh that ignores them"
+        ));
+    }
+    if quality.volume_error.abs() > VOLUME_ERROR {
+        warnings.push(format!(
+            "the mesh's volume is {:+.0} % off the shape's: raise `nodes`",
+            100.0 * quality.volume_error
+        ));
+    }
+    if quality.min_angle < SLIVER_ANGLE {
+        warnings.push(format!(
+            "an element has an angle of {:.1}°, which shortens the substep: raise `nodes`, or use `cell`",
+            quality.min_angle
+        ));
+    }
+    warnings
 }
 
 fn body(solid: &Solid, spec: &MeshSpec, mut simplices: SimplexMesh, seen: &Surface) -> BodyMesh {

@@ -8,6 +8,7 @@ use super::{Body, BodyPart, ModelKind};
 use crate::Result;
 use crate::geometry::{Bounds, Cells, Solid};
 use crate::meshing::{self, Anchor, BodyMesh, Material, MeshKind, MeshSpec, Part, Resolution, Skin, Spring};
+use crate::progress::Progress;
 use crate::scene::{BodySpec, MaterialSpec, Shape};
 
 const DEFAULT_POISSON: f64 = 0.3;
@@ -15,7 +16,12 @@ const DEFAULT_DENSITY: f64 = 1000.0;
 /// Stands in a mesh's materials where springs are given by their stiffness, and has no effect.
 const UNUSED_YOUNG: f64 = 1.0;
 
-pub(super) fn set_up(spec: &BodySpec, seed: u64, warnings: &mut Vec<String>) -> Result<Body> {
+pub(super) fn set_up(
+    spec: &BodySpec,
+    seed: u64,
+    warnings: &mut Vec<String>,
+    progress: &mut dyn Progress,
+) -> Result<Body> {
     let material = over(spec.material, default_material(spec));
     let (mesh, solid, parts) = match &spec.shape.shape {
         Shape::Network { points, links } => (network(spec, points, links), None, Vec::new()),
@@ -23,7 +29,7 @@ pub(super) fn set_up(spec: &BodySpec, seed: u64, warnings: &mut Vec<String>) -> 
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
             let request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
-            let mesh = mesh(spec, &solid, &request, warnings)?;
+            let mesh = mesh(spec, &solid, &request, warnings, progress)?;
             let parts = parts(spec, request, &mesh, &solid)?;
             (mesh, Some(solid), parts)
         }
@@ -91,10 +97,16 @@ fn mesh_spec(spec: &BodySpec, material: Material, parts: Vec<Part>, seed: u64) -
     }
 }
 
-fn mesh(spec: &BodySpec, solid: &Solid, request: &MeshSpec, warnings: &mut Vec<String>) -> Result<BodyMesh> {
+fn mesh(
+    spec: &BodySpec,
+    solid: &Solid,
+    request: &MeshSpec,
+    warnings: &mut Vec<String>,
+    progress: &mut dyn Progress,
+) -> Result<BodyMesh> {
     let body = format!("body `{}`", spec.name);
     let mut remarks = Vec::new();
-    let mesh = meshing::mesh_body(solid, request, &mut remarks);
+    let mesh = meshing::mesh_body(solid, request, &mut remarks, progress);
     warnings.extend(remarks.iter().map(|remark| spec.place.warning(format!("{body}: {remark}"))));
     mesh.map_err(|error| spec.place.blame(error.within(body)))
 }

@@ -20,13 +20,16 @@ impl Scene {
         self.set_up_with(&mut Silent)
     }
 
-    /// As [`Self::set_up`], reporting before each body.
+    /// As [`Self::set_up`], reporting how far it is.
     pub(crate) fn set_up_with(&self, progress: &mut dyn Progress) -> Result<Setup> {
         let mut warnings = Vec::new();
         let mut bodies = Vec::new();
         for (index, spec) in self.bodies.iter().enumerate() {
             progress.proceed("meshing", index as f64 / self.bodies.len() as f64)?;
-            bodies.push(body::set_up(spec, self.seed, &mut warnings)?);
+            let mut within_body = |stage: &str, fraction: f64| {
+                progress.report(stage, (index as f64 + fraction) / self.bodies.len() as f64)
+            };
+            bodies.push(body::set_up(spec, self.seed, &mut warnings, &mut within_body)?);
             warnings::about_material(spec, &mut warnings);
         }
         progress.proceed("meshing", 1.0)?;

@@ -72,7 +72,8 @@ fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
         displacement.extend(solved.displacement[..count].iter().flat_map(DVec3::to_array));
         stress.extend(solved.stress.clone().unwrap_or_else(|| vec![DMat3::ZERO; count]));
     }
-    let in_paraviews_order = |s: &DMat3| [s.x_axis.x, s.y_axis.y, s.z_axis.z, s.x_axis.y, s.y_axis.z, s.x_axis.z];
+    let in_paraviews_order =
+        |s: &DMat3| [s.x_axis.x, s.y_axis.y, s.z_axis.z, s.x_axis.y, s.y_axis.z, s.x_axis.z];
     let mut arrays = vec![
         ("displacement".to_owned(), 3, displacement),
         ("stress".to_owned(), 6, stress.iter().flat_map(in_paraviews_order).collect()),
@@ -84,7 +85,11 @@ fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
         shape[starts[body]..][..count].copy_from_slice(&mode.shape[..count]);
         arrays.push((format!("mode_{number}"), 3, shape.iter().flat_map(DVec3::to_array).collect()));
     }
-    let fields = arrays.iter().map(|(name, components, values)| formats::Field { name, components: *components, values });
+    let fields = arrays.iter().map(|(name, components, values)| formats::Field {
+        name,
+        components: *components,
+        values,
+    });
     let grid = Grid {
         points: &points,
         cells: &cells.iter().collect::<Vec<_>>(),
@@ -95,9 +100,11 @@ fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
 }
 
 fn write_mesh(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
-    let solids = equilibrium.setup.bodies.iter().map(|body| &body.mesh).filter(|mesh| !mesh.simplices.is_empty());
-    let meshes: Vec<_> =
-        solids.map(|mesh| SimplexMesh { nodes: mesh.nodes.clone(), simplices: mesh.simplices.clone() }).collect();
+    let solids =
+        equilibrium.setup.bodies.iter().map(|body| &body.mesh).filter(|mesh| !mesh.simplices.is_empty());
+    let meshes: Vec<_> = solids
+        .map(|mesh| SimplexMesh { nodes: mesh.nodes.clone(), simplices: mesh.simplices.clone() })
+        .collect();
     if meshes.is_empty() {
         return Err(Error::bad_input("no body is a solid; write .vtu or .obj instead").within(path.display()));
     }
@@ -109,7 +116,10 @@ fn write_surfaces(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
     let surfaces = bodies.iter().zip(&equilibrium.bodies).map(|(body, solved)| {
         let (seen, positions) = (&body.mesh.seen, plus(&solved.space.nodes, 1.0, &solved.displacement));
         let vertices = seen.vertices.iter().map(|vertex| solved.space.sample(vertex, &positions)).collect();
-        Surface { vertices, facets: if seen.facets.is_empty() { cells_of(&body.mesh, 0) } else { seen.facets.clone() } }
+        Surface {
+            vertices,
+            facets: if seen.facets.is_empty() { cells_of(&body.mesh, 0) } else { seen.facets.clone() },
+        }
     });
     let surfaces: Vec<Surface> = surfaces.collect();
     let objects: Vec<_> = bodies.iter().map(|body| body.name.as_str()).zip(&surfaces).collect();

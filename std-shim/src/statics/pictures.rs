@@ -28,7 +28,11 @@ pub(super) fn write_still(equilibrium: &Equilibrium, path: &Path) -> Result<()> 
     write_png(path, &panels)
 }
 
-pub(super) fn write_animation(equilibrium: &Equilibrium, path: &Path, progress: &mut dyn Progress) -> Result<()> {
+pub(super) fn write_animation(
+    equilibrium: &Equilibrium,
+    path: &Path,
+    progress: &mut dyn Progress,
+) -> Result<()> {
     let modes = equilibrium.modes();
     let frame = |index: usize| {
         let (cycle, phase) = (index / FRAMES_PER_CYCLE, TAU * index as f64 / FRAMES_PER_CYCLE as f64);
@@ -63,7 +67,13 @@ fn displaced(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame
             true => body.stress.as_ref().map(|stress| stress.iter().copied().map(von_mises).collect()),
             false => Some(body.displacement.iter().map(|moved| moved.length() * fraction).collect()),
         };
-        add_body(&mut frame, equilibrium, index, &scaled(&body.displacement, factor * fraction), values.as_deref());
+        add_body(
+            &mut frame,
+            equilibrium,
+            index,
+            &scaled(&body.displacement, factor * fraction),
+            values.as_deref(),
+        );
     }
     frame
 }
@@ -94,7 +104,13 @@ fn painted_skin(mesh: &BodyMesh) -> Skin {
     if mesh.seen.facets.len() > mesh.hull.facets.len() { mesh.seen.clone() } else { mesh.hull.clone() }
 }
 
-fn add_body(frame: &mut Frame, equilibrium: &Equilibrium, index: usize, moved: &[DVec3], values: Option<&[f64]>) {
+fn add_body(
+    frame: &mut Frame,
+    equilibrium: &Equilibrium,
+    index: usize,
+    moved: &[DVec3],
+    values: Option<&[f64]>,
+) {
     let (mesh, space) = (&equilibrium.setup.bodies[index].mesh, &equilibrium.bodies[index].space);
     let skin = painted_skin(mesh);
     if skin.facets.is_empty() {
@@ -103,7 +119,8 @@ fn add_body(frame: &mut Frame, equilibrium: &Equilibrium, index: usize, moved: &
         return frame.marks.push(Mark::Segments { points, colour: index });
     }
     let value_at = |vertex: &Anchor, values: &[f64]| {
-        let terms = vertex.nodes.iter().zip(vertex.weights).map(|(&node, weight)| values[node as usize] * weight);
+        let terms =
+            vertex.nodes.iter().zip(vertex.weights).map(|(&node, weight)| values[node as usize] * weight);
         terms.sum::<f64>().max(0.0)
     };
     let paint = values.filter(|_| skin.facets.corners() == 3).map_or(Paint::Palette(index), |values| {

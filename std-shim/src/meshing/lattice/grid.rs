@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use crate::geometry::{Simplex, Solid};
+use crate::geometry::{Bounds, Simplex, Solid};
 
 /// A side this close to a whole number of cells is one; files store single precision.
 const ROUNDING: f64 = 1e-4;
@@ -42,6 +42,12 @@ impl Grid {
 
     pub(super) fn point(&self, node: Index) -> DVec3 {
         [0, 1, 2].map(|axis| self.planes[axis][node[axis] as usize]).into()
+    }
+
+    /// In 2-D, it is flat.
+    pub(super) fn bounds(&self, cell: Index) -> Bounds {
+        let far = std::array::from_fn(|axis| cell[axis] + u32::from(axis < self.dimension));
+        Bounds { min: self.point(cell), max: self.point(far) }
     }
 
     /// In 2-D, z is 1.

@@ -7,7 +7,7 @@ mod stiffness;
 use super::materials::Mixer;
 use super::springs::Network;
 use super::{Anchor, BodyMesh, MeshKind, MeshSpec, Skin, locate::Locator, masses, skins};
-use crate::geometry::{Cells, Solid};
+use crate::geometry::{Bounds, Cells, Solid};
 use crate::{Error, Result};
 use grid::{Grid, Index};
 
@@ -53,6 +53,12 @@ pub(super) fn mesh(
     Ok(mesh)
 }
 
+/// The cells of a lattice that the shape reaches, each with the share that it fills. In 2-D they are flat.
+pub(super) fn covering_boxes(solid: &Solid, cell: f64) -> impl Iterator<Item = (Bounds, f64)> + use<> {
+    let grid = Grid::new(solid, cell);
+    grid.coverage(solid).into_iter().map(move |(cell, fill)| (grid.bounds(cell), fill))
+}
+
 impl Lattice {
     fn new(solid: &Solid, cell: f64) -> Result<Self> {
         let grid = Grid::new(solid, cell);
@@ -92,8 +98,7 @@ impl Lattice {
         let (mixer, mut network) = (Mixer::new(solid, spec), Network::default());
         for &(cell, fill) in &self.cells {
             let size = self.grid.size(cell);
-            let material =
-                mixer.in_cell(self.grid.point(cell), if dimension == 2 { size.with_z(0.0) } else { size });
+            let material = mixer.in_cell(self.grid.bounds(cell));
             let nodes: Vec<u32> = (0..1 << dimension).map(|bits| self.node(cell, bits)).collect();
             let mass = material.density * fill * size.element_product() * mesh.thickness;
             nodes.iter().for_each(|&node| mesh.masses[node as usize] += mass / nodes.len() as f64);

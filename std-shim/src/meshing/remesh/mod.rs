@@ -1,6 +1,7 @@
 //! A new surface for a shape, with its vertices on the shape, its edges about as long as asked, and its sharp
 //! edges and corners kept.
 
+mod conform;
 mod creases;
 mod outline;
 mod sphere;
@@ -18,8 +19,29 @@ pub(super) fn surface(solid: &Solid, spacing: Spacing) -> Surface {
     if solid.dimension() == 2 {
         outline::resample(solid, spacing, None)
     } else {
-        uniform::remesh(solid, spacing)
+        uniform::remesh(solid, spacing).mesh.into_surface()
     }
+}
+
+/// The surface of a Delaunay mesh.
+pub(super) struct Boundary {
+    pub(super) surface: Surface,
+    /// The vertices that become nodes, each with whether it must stay where it is. In 2-D they all do.
+    pub(super) nodes: Vec<(DVec3, bool)>,
+}
+
+/// A surface that the Delaunay simplices of its vertices and of some `inner` points follow, unless that takes more
+/// than `most` vertices.
+pub(super) fn boundary(solid: &Solid, spacing: Spacing, inner: &[DVec3], most: usize) -> Boundary {
+    if solid.dimension() == 2 {
+        let surface = outline::resample(solid, spacing, None);
+        return Boundary { nodes: surface.vertices.iter().map(|&vertex| (vertex, true)).collect(), surface };
+    }
+    let mut remesher = uniform::remesh(solid, spacing);
+    remesher.conform(inner, most);
+    let (exposed, mesh) = (remesher.exposed(), remesher.mesh);
+    let node = |&at: &u32| (mesh.point(at), mesh.vertex(at).pinned || !mesh.vertex(at).creases.is_empty());
+    Boundary { nodes: exposed.iter().map(node).collect(), surface: mesh.into_surface() }
 }
 
 /// A surface with `count` vertices: exactly so for a ball or in 2-D, if that many can outline the shape.
@@ -33,14 +55,14 @@ pub(super) fn with_vertices(solid: &Solid, count: usize) -> Surface {
     }
     let miss = |surface: &Surface| surface.vertices.len().abs_diff(count);
     let mut spacing = triangle_side(area_each);
-    let mut best = uniform::remesh(solid, &|_| spacing);
+    let mut best = uniform::remesh(solid, &|_| spacing).mesh.into_surface();
     let mut found = best.vertices.len();
     for _ in 0..6 {
         if miss(&best) * 50 <= count {
             break;
         }
         spacing *= (found as f64 / count as f64).powf(0.45);
-        let next = uniform::remesh(solid, &|_| spacing);
+        let next = uniform::remesh(solid, &|_| spacing).mesh.into_surface();
         found = next.vertices.len();
         best = if miss(&next) < miss(&best) { next } else { best };
     }

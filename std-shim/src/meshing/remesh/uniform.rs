@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::Spacing;
 use super::creases::Creases;
 use super::triangles::Triangles;
-use crate::geometry::{Simplex, Solid, Surface};
+use crate::geometry::{Simplex, Solid};
 
 const ROUNDS: usize = 6;
 /// In units of the spacing: the longest edge, the shortest, one so short that it goes whatever the shape loses,
@@ -23,14 +23,14 @@ const STRAY: f64 = 0.1;
 /// The cosine of the most that a triangle may turn in one change.
 const FOLD: f64 = 0.3;
 
-struct Remesher<'a> {
-    mesh: Triangles,
+pub(super) struct Remesher<'a> {
+    pub(super) mesh: Triangles,
     creases: Creases,
-    solid: &'a Solid,
-    spacing: Spacing<'a>,
+    pub(super) solid: &'a Solid,
+    pub(super) spacing: Spacing<'a>,
 }
 
-pub(super) fn remesh(solid: &Solid, spacing: Spacing) -> Surface {
+pub(super) fn remesh<'a>(solid: &'a Solid, spacing: Spacing<'a>) -> Remesher<'a> {
     let mut mesh = Triangles::new(solid.surface());
     let creases = Creases::mark(&mut mesh, spacing);
     let mut remesher = Remesher { mesh, creases, solid, spacing };
@@ -46,12 +46,12 @@ pub(super) fn remesh(solid: &Solid, spacing: Spacing) -> Surface {
         }
     }
     remesher.flip_edges();
-    remesher.mesh.into_surface()
+    remesher
 }
 
 impl Remesher<'_> {
     /// In units of the spacing.
-    fn length(&self, a: u32, b: u32) -> f64 {
+    pub(super) fn length(&self, a: u32, b: u32) -> f64 {
         let (a, b) = (self.mesh.point(a), self.mesh.point(b));
         a.distance(b) / (self.spacing)(a.midpoint(b))
     }
@@ -135,7 +135,7 @@ impl Remesher<'_> {
     }
 
     /// Flips towards the Delaunay triangles, whose angles opposite an edge add up to at most a half turn.
-    fn flip_edges(&mut self) {
+    pub(super) fn flip_edges(&mut self) {
         for [a, b] in self.mesh.edges() {
             let mesh = &self.mesh;
             let Some(wings) = mesh.wings(a, b) else { continue };
@@ -179,13 +179,19 @@ impl Remesher<'_> {
             }
             (1.5 * pull / total).reject_from(normal)
         };
-        let places = [(shift, true), (DVec3::ZERO, false)].into_iter().filter(|(shift, _)| shift.is_finite());
-        let mut places = places.map(|(shift, keep_close)| (self.project(vertex, point + shift), keep_close));
-        if let Some((place, _)) =
-            places.find(|&(place, keep_close)| self.may_move(mesh.fan(vertex), place, keep_close))
-        {
+        if !(shift.is_finite() && self.settle(vertex, shift, true)) {
+            self.settle(vertex, DVec3::ZERO, false);
+        }
+    }
+
+    /// Shifts a vertex and puts it back on the shape, and says whether that was allowed.
+    pub(super) fn settle(&mut self, vertex: u32, shift: DVec3, keep_close: bool) -> bool {
+        let place = self.project(vertex, self.mesh.point(vertex) + shift);
+        let allowed = self.may_move(self.mesh.fan(vertex), place, keep_close);
+        if allowed {
             self.mesh.points[vertex as usize] = place;
         }
+        allowed
     }
 
     /// The nearest place that this vertex may take.

@@ -160,7 +160,9 @@ fn points_are_located_inside_and_not_far_outside() {
 fn absurd_requests_are_refused() {
     let cube = block(DVec3::ZERO, DVec3::ONE, 3);
     let refusal = |solid: &Solid, resolution| {
-        mesh_body(solid, &spec(MeshKind::Springs, resolution), &mut Vec::new()).unwrap_err().to_string()
+        mesh_body(solid, &spec(MeshKind::Springs, resolution), &mut Vec::new(), &mut Silent)
+            .unwrap_err()
+            .to_string()
     };
     for cell in [1e-9, 1e-300, 0.0, -1.0, f64::NAN] {
         assert!(refusal(&cube, Resolution::Cell(cell)).contains("`cell`"));

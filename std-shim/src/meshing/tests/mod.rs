@@ -1,5 +1,6 @@
 //! Shapes, checks and a small truss solver that the mesher's tests share.
 
+mod delaunay;
 mod gas_skin;
 mod lattice;
 
@@ -9,6 +10,7 @@ use glam::{DQuat, DVec2, DVec3};
 
 use super::*;
 use crate::geometry::{Primitive, Simplex, Surface};
+use crate::progress::Silent;
 
 const RUBBER: Material = Material { young: 1e6, poisson: 0.25, density: 1000.0 };
 
@@ -17,7 +19,7 @@ fn spec(kind: MeshKind, resolution: Resolution) -> MeshSpec {
 }
 
 fn mesh(solid: &Solid, spec: &MeshSpec) -> BodyMesh {
-    mesh_body(solid, spec, &mut Vec::new()).unwrap()
+    mesh_body(solid, spec, &mut Vec::new(), &mut Silent).unwrap()
 }
 
 fn shape(primitive: Primitive, dimension: usize) -> Solid {

@@ -1,0 +1,138 @@
+//! Removes slivers, since the flattest element sets the substep. It climbs as in Klingner and Shewchuk,
+//! "Aggressive Tetrahedral Mesh Improvement": flip, then move nodes, and as a last resort merge them.
+
+use glam::DVec3;
+
+use super::Chance;
+use super::flips::improves;
+use super::tetrahedra::{Corners, Tetrahedra};
+use crate::geometry::{Simplex, SimplexMesh, Solid};
+
+const ROUNDS: usize = 24;
+/// Nodes are merged only from this round on, and only in a cell that is less fat than this.
+const FIRST_MERGING_ROUND: usize = 6;
+const STUBBORN: f64 = 0.15;
+/// Places tried for a node in one visit.
+const TRIALS: i32 = 16;
+/// In spacings: the longest edge along which a node on the surface is merged, and one on a sharp edge.
+const SHORT_ON_SURFACE: f64 = 0.6;
+const SHORT_ON_CREASE: f64 = 0.1;
+
+/// Where a node may go.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Freedom {
+    Fixed,
+    OnSurface,
+    Inside,
+}
+
+pub(super) struct Polisher<'a> {
+    pub(super) solid: &'a Solid,
+    pub(super) freedom: Vec<Freedom>,
+    pub(super) spacing: f64,
+    /// The fatness that is good enough.
+    pub(super) goal: f64,
+    pub(super) chance: Chance,
+}
+
+impl Polisher<'_> {
+    pub(super) fn polish(mut self, mesh: SimplexMesh) -> SimplexMesh {
+        let mut mesh = Tetrahedra::new(mesh);
+        for round in 0..ROUNDS {
+            let fatness = mesh.cells().map(|(cell, corners)| (mesh.fatness(corners), cell));
+            let mut poor: Vec<_> = fatness.filter(|cell| cell.0 < self.goal).collect();
+            if poor.is_empty() {
+                break;
+            }
+            poor.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let mut visited = vec![false; mesh.nodes.len()];
+            for (_, cell) in poor {
+                self.mend(&mut mesh, cell, round, &mut visited);
+            }
+        }
+        mesh.into_mesh()
+    }
+
+    fn mend(&mut self, mesh: &mut Tetrahedra, cell: u32, round: usize, visited: &mut [bool]) {
+        let Some(corners) = mesh.cell(cell).filter(|&corners| mesh.fatness(corners) < self.goal) else {
+            return;
+        };
+        if Simplex::edges(4).iter().any(|&[a, b]| mesh.remove_edge(corners[a], corners[b]))
+            || (0..4).any(|opposite| mesh.remove_face(cell, corners, opposite))
+        {
+            return;
+        }
+        for node in corners {
+            if mesh.fatness(corners) < self.goal && !std::mem::replace(&mut visited[node as usize], true) {
+                self.shift(mesh, node);
+            }
+        }
+        if round >= FIRST_MERGING_ROUND && mesh.fatness(corners) < STUBBORN.min(self.goal / 2.0) {
+            self.merge(mesh, corners);
+        }
+    }
+
+    /// A random search with shrinking steps for the place that makes the node's worst cell fattest.
+    fn shift(&mut self, mesh: &mut Tetrahedra, node: u32) {
+        let freedom = self.freedom[node as usize];
+        if freedom == Freedom::Fixed {
+            return;
+        }
+        let fatness = |at: DVec3, face: &[DVec3; 3]| Simplex::of([at, face[0], face[1], face[2]]).fatness();
+        let mut place = mesh.node(node);
+        let mut faces: Vec<[DVec3; 3]> =
+            mesh.link(node).map(|(_, face)| face.map(|other| mesh.node(other))).collect();
+        faces.sort_by_cached_key(|face| (fatness(place, face) * 1e6) as i64);
+        let reach = faces[0].iter().map(|corner| corner.distance(place)).sum::<f64>() / 3.0;
+        let mut worst = fatness(place, &faces[0]);
+        for trial in 0..TRIALS {
+            let step = (self.chance.in_cube() - 0.5) * 0.5 * reach * 0.88f64.powi(trial);
+            for step in [step, -step] {
+                let next = if freedom == Freedom::Inside {
+                    place + step
+                } else {
+                    self.solid.closest_point(place + step)
+                };
+                let least = faces.iter().try_fold(f64::INFINITY, |least, face| {
+                    Some(fatness(next, face))
+                        .filter(|&fatness| improves(fatness, worst))
+                        .map(|fatness| fatness.min(least))
+                });
+                if let Some(least) = least.filter(|_| self.keeps_shape(mesh, node, next)) {
+                    (place, worst) = (next, least);
+                    mesh.nodes[node as usize] = place;
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Whether moving the node there leaves the boundary near the shape's.
+    fn keeps_shape(&self, mesh: &Tetrahedra, node: u32, place: DVec3) -> bool {
+        if self.freedom[node as usize] == Freedom::Inside {
+            return self.solid.contains(place, 0.0);
+        }
+        mesh.rim(node).into_iter().all(|other| {
+            let stray = |end: DVec3| {
+                let middle = end.midpoint(mesh.node(other));
+                self.solid.closest_point(middle).distance(middle)
+            };
+            let after = stray(place);
+            after < 0.1 * self.spacing || after <= stray(mesh.node(node))
+        })
+    }
+
+    fn merge(&self, mesh: &mut Tetrahedra, corners: Corners) {
+        let length = |[a, b]: [u32; 2]| mesh.node(a).distance(mesh.node(b)) / self.spacing;
+        let edges =
+            Simplex::edges(4).iter().flat_map(|&[a, b]| [[corners[a], corners[b]], [corners[b], corners[a]]]);
+        let mut edges: Vec<_> = edges.map(|edge| (length(edge), edge)).collect();
+        edges.retain(|&(length, [from, _])| match self.freedom[from as usize] {
+            Freedom::Fixed => length < SHORT_ON_CREASE,
+            Freedom::OnSurface => length < SHORT_ON_SURFACE,
+            Freedom::Inside => true,
+        });
+        edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to));
+    }
+}

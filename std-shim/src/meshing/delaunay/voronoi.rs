@@ -1,0 +1,117 @@
+//! Places the inner nodes by the iterated Voronoi method of Deussen, Kobbelt and Tücke: from a random start, each
+//! moves to the centroid of its Voronoi region, clipped to the body. The regions are measured on a jittered grid
+//! of samples inside the body, which clips them to any shape.
+
+use glam::{DVec3, UVec3};
+
+use super::Chance;
+use super::sizing::Sizing;
+use crate::geometry::{Bounds, BoxTree, Solid};
+use crate::meshing::lattice::covering_boxes;
+
+/// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner node.
+const SURFACE_LAYER: f64 = 0.5;
+const CLEARANCE: f64 = 0.35;
+/// Samples whose nearest nodes are looked for together.
+const BATCH: usize = 16;
+
+#[derive(Clone, Copy)]
+struct Sample {
+    point: DVec3,
+    spacing: f64,
+    /// The number of nodes that its volume is due.
+    due: f64,
+    deep: bool,
+}
+
+/// Points that fill a body evenly, in an order that keeps neighbours together.
+pub(super) struct Samples<'a> {
+    body: &'a Solid,
+    samples: Vec<Sample>,
+}
+
+impl<'a> Samples<'a> {
+    /// With `per_side` of them along each spacing.
+    pub(super) fn new(body: &'a Solid, sizing: &Sizing, per_side: u32, chance: &mut Chance) -> Self {
+        let dimension = body.dimension() as u32;
+        let mut samples = Vec::new();
+        for (cell, fill) in covering_boxes(body, sizing.spacing) {
+            let pitch = cell.size() / f64::from(per_side);
+            let volume: f64 = pitch.to_array()[..body.dimension()].iter().product();
+            let clear = fill == 1.0
+                && !body.is_near(cell.centre(), cell.size().length() / 2.0 + SURFACE_LAYER * sizing.spacing);
+            for index in 0..per_side.pow(dimension) {
+                let place = UVec3::new(index, index / per_side, index / (per_side * per_side)) % per_side;
+                let point = cell.min + (place.as_dvec3() + chance.in_cube()) * pitch;
+                if fill == 1.0 || body.contains(point, 0.0) {
+                    let spacing = sizing.at(point);
+                    let deep = clear || !body.is_near(point, SURFACE_LAYER * spacing);
+                    samples.push(Sample {
+                        point,
+                        spacing,
+                        due: volume / spacing.powi(dimension as i32),
+                        deep,
+                    });
+                }
+            }
+        }
+        let tree = BoxTree::of_points(&samples.iter().map(|sample| sample.point).collect::<Vec<_>>());
+        Self { body, samples: tree.order().iter().map(|&sample| samples[sample as usize]).collect() }
+    }
+
+    /// How many inner nodes there is room for.
+    pub(super) fn room(&self) -> f64 {
+        self.deep().map(|sample| sample.due).sum()
+    }
+
+    fn deep(&self) -> impl Iterator<Item = &Sample> {
+        self.samples.iter().filter(|sample| sample.deep)
+    }
+
+    /// One random point from each of `count` equal shares of the room; fewer if the samples run out.
+    pub(super) fn scatter(&self, count: usize, chance: &mut Chance) -> Vec<DVec3> {
+        let (mut points, share) = (Vec::new(), self.room() / count as f64);
+        let (mut passed, mut next, available) = (0.0, chance.unit() * share, self.deep().count());
+        for (index, sample) in self.deep().enumerate() {
+            passed += sample.due;
+            let last_chance = index + count - points.len() >= available;
+            if points.len() < count && (passed >= next || last_chance) {
+                points.push(sample.point);
+                next = (points.len() as f64 + chance.unit()) * share;
+            }
+        }
+        points
+    }
+
+    /// One Voronoi iteration, which moves all but the first `fixed` nodes.
+    pub(super) fn relax(&self, nodes: &mut [DVec3], fixed: usize, sizing: &Sizing) {
+        let tree = BoxTree::of_points(nodes);
+        let mut regions = vec![(DVec3::ZERO, 0.0); nodes.len()];
+        let mut near = Vec::new();
+        for batch in self.samples.chunks(BATCH) {
+            let bounds = Bounds::of(batch.iter().map(|sample| sample.point));
+            let central = tree.nearest(bounds.centre(), |node| nodes[node].distance_squared(bounds.centre()));
+            let central = nodes[central.unwrap_or(0)];
+            let reach = batch.iter().map(|sample| sample.point.distance_squared(central)).fold(0.0, f64::max);
+            near.clear();
+            tree.visit(|other| other.gap_squared(&bounds) <= reach, |node| near.push((node, nodes[node])));
+            near.retain(|node| bounds.distance_squared(node.1) <= reach);
+            for sample in batch {
+                let gaps = near.iter().map(|&(node, at)| (at.distance_squared(sample.point), node));
+                let (_, owner) =
+                    gaps.fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best });
+                // A density of spacing^−(d + 2) makes the regions one spacing wide.
+                let weight = sample.due / (sample.spacing * sample.spacing);
+                regions[owner].0 += (sample.point - nodes[owner]) * weight;
+                regions[owner].1 += weight;
+            }
+        }
+        for (node, (pull, weight)) in nodes.iter_mut().zip(regions).skip(fixed).filter(|node| node.1.1 > 0.0)
+        {
+            let centroid = *node + pull / weight;
+            if self.body.holds(centroid, CLEARANCE * sizing.at(centroid)) {
+                *node = centroid;
+            }
+        }
+    }
+}
