@@ -18,6 +18,9 @@ const TRIALS: i32 = 16;
 const SHORT_ON_SURFACE: f64 = 0.6;
 const SHORT_ON_CREASE: f64 = 0.1;
 
+/// In spacings: how far a move may take an edge of the boundary from the shape.
+const STRAY: f64 = 0.1;
+
 /// Where a node may go.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Freedom {
@@ -107,19 +110,18 @@ impl Polisher<'_> {
         }
     }
 
-    /// Whether moving the node there leaves the boundary near the shape's.
+    /// Whether moving the node there leaves the boundary near the shape's, and on it where it was so.
     fn keeps_shape(&self, mesh: &Tetrahedra, node: u32, place: DVec3) -> bool {
         if self.freedom[node as usize] == Freedom::Inside {
             return self.solid.contains(place, 0.0);
         }
-        mesh.rim(node).into_iter().all(|other| {
-            let stray = |end: DVec3| {
-                let middle = end.midpoint(mesh.node(other));
-                self.solid.closest_point(middle).distance(middle)
-            };
-            let after = stray(place);
-            after < 0.1 * self.spacing || after <= stray(mesh.node(node))
-        })
+        let rim = mesh.rim(node);
+        let stray = |from: DVec3| {
+            let middles = rim.iter().map(|&other| from.midpoint(mesh.node(other)));
+            middles.map(|middle| self.solid.closest_point(middle).distance(middle)).fold(0.0, f64::max)
+        };
+        let before = stray(mesh.node(node));
+        stray(place) <= (2.0 * before).clamp(1e-6 * self.spacing, STRAY * self.spacing).max(before)
     }
 
     fn merge(&self, mesh: &mut Tetrahedra, corners: Corners) {
