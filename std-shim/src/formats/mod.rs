@@ -20,7 +20,7 @@ mod scanner;
 mod source;
 mod stl;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tetgen;
 mod vox;
 mod vtk;

@@ -52,9 +52,9 @@ impl Quality {
 
 impl Simplex {
     /// An element's least height over its longest edge: 0.82 for a regular tetrahedron, negative if it is inside
-    /// out, and never more than the sine of any of its angles.
-    pub(crate) fn fatness(&self) -> f64 {
-        let (mut face, mut edge) = (0.0f64, 0.0f64);
+    /// out, and never more than the sine of any of its angles. That edge counts as at least `least_size` long.
+    pub(crate) fn fatness(&self, least_size: f64) -> f64 {
+        let (mut face, mut edge) = (0.0f64, least_size * least_size);
         (0..self.len()).for_each(|corner| face = face.max(self.face(corner).area_vector().length_squared()));
         Self::edges(self.len()).iter().for_each(|&[a, b]| edge = edge.max(self[a].distance_squared(self[b])));
         if face > 0.0 { (self.len() - 1) as f64 * self.volume() / (face * edge).sqrt() } else { 0.0 }

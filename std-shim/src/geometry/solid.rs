@@ -193,6 +193,21 @@ impl Solid {
         near.get() || self.exact.is_some_and(|exact| exact.project(point).0.distance(point) <= reach)
     }
 
+    /// Whether the surface nearest to the point has open space beyond it, rather than another component.
+    pub(crate) fn is_exposed(&self, point: DVec3, margin: f64) -> bool {
+        let (point, mut exposed) = (self.closest_point(point), self.exact.is_some());
+        let opens = |facet: usize| {
+            let facet = self.surface.facet(facet);
+            // The probe leans far over its facet, to stay clear of the other side of a hollow edge.
+            let lean = 10.0 * (facet.centre() - point).normalize_or_zero();
+            let probe = point + (facet.area_vector().normalize_or_zero() + lean) * margin;
+            facet.closest_point(point).distance(point) <= margin && !self.contains(probe, 0.0)
+        };
+        let near = |bounds: &Bounds| bounds.distance_squared(point) <= margin * margin;
+        self.tree().visit(near, |facet| exposed = exposed || opens(facet));
+        exposed
+    }
+
     /// The nearest point of the surface, from inside or outside.
     pub(crate) fn closest_point(&self, point: DVec3) -> DVec3 {
         let on_facets = || {

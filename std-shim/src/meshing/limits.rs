@@ -4,8 +4,9 @@ use super::{MeshKind, MeshSpec, Resolution};
 use crate::geometry::Solid;
 use crate::{Error, Result};
 
-/// The most nodes that the mesher makes for one body, and the most Voronoi iterations.
+/// The most nodes in a lattice, the most that `nodes` may ask for, and the most Voronoi iterations.
 const MAX_NODES: usize = 500_000;
+const MAX_DELAUNAY_NODES: usize = 200_000;
 const MAX_RELAX: usize = 1000;
 /// A shape's sides and its distance from the origin lie within these, in metres.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
@@ -59,8 +60,10 @@ pub(super) fn check(solid: &Solid, spec: &MeshSpec) -> Result<()> {
     let fewest = solid.dimension() + 1;
     match spec.resolution {
         Resolution::Cell(cell) => check_cell(solid, cell),
-        Resolution::Nodes { count, .. } if !(fewest..=MAX_NODES).contains(&count) => {
-            Err(Error::bad_input(format!("`nodes` is {count}, and must be from {fewest} to {MAX_NODES}")))
+        Resolution::Nodes { count, .. } if !(fewest..=MAX_DELAUNAY_NODES).contains(&count) => {
+            Err(Error::bad_input(format!(
+                "`nodes` is {count}, and must be from {fewest} to {MAX_DELAUNAY_NODES}"
+            )))
         }
         Resolution::Nodes { relax: Some(relax), .. } if relax > MAX_RELAX => {
             Err(Error::bad_input(format!("`relax` is {relax}, and must be at most {MAX_RELAX}")))

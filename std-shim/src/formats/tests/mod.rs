@@ -2,7 +2,7 @@
 
 mod faults;
 mod mending;
-mod published;
+pub(crate) mod published;
 mod samples;
 mod spellings;
 mod writers;

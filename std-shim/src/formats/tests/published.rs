@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::formats::read;
 use crate::geometry::holes_are_small;
 
-fn data() -> Option<PathBuf> {
+pub(crate) fn data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
         assert!(std::env::var("CI").as_deref() != Ok("true"), "../shared/data is missing");

@@ -10,17 +10,23 @@ use crate::meshing::pieces::Pieces;
 const FLAT: f64 = 1e-7;
 /// A hinged piece with fewer simplices than this is dropped rather than joined.
 const SCRAP: usize = 3;
+const DROPPING_ROUNDS: usize = 3;
 const JOINING_ROUNDS: usize = 12;
 
-/// In 2-D, `nodes` starts with the vertices of the body's outline.
-pub(super) fn simplices(body: &Solid, nodes: &[DVec3]) -> Cells {
-    let all = if body.dimension() == 2 {
-        constrained_triangles(nodes, &body.surface().facets)
-    } else {
-        delaunay(nodes)
-    };
-    let mut kept: Vec<bool> =
-        all.iter().map(|corners| body.contains(Simplex::new(nodes, corners).centre(), 0.0)).collect();
+/// The first `on_surface` nodes are the surface's; in 2-D, the vertices of the body's outline. An inner node that
+/// is joined to something outside the body has broken through the surface, and is dropped.
+pub(super) fn simplices(body: &Solid, nodes: &mut Vec<DVec3>, on_surface: usize) -> Cells {
+    let (mut all, mut kept) = join(body, nodes);
+    for _ in 0..DROPPING_ROUNDS {
+        let mut breaks_out = vec![false; nodes.len()];
+        let outside = all.iter().zip(&kept).filter(|simplex| !simplex.1).flat_map(|simplex| simplex.0);
+        outside.for_each(|&node| breaks_out[node as usize] = node as usize >= on_surface);
+        if !breaks_out.contains(&true) {
+            break;
+        }
+        *nodes = nodes.iter().zip(breaks_out).filter(|node| !node.1).map(|node| *node.0).collect();
+        (all, kept) = join(body, nodes);
+    }
     let neighbours = all.neighbours();
     for _ in 0..JOINING_ROUNDS {
         if !thicken_hinges(&all, nodes, &neighbours, &mut kept) {
@@ -30,10 +36,22 @@ pub(super) fn simplices(body: &Solid, nodes: &[DVec3]) -> Cells {
     select(&all, |simplex| kept[simplex])
 }
 
+/// The Delaunay simplices, and which of them are in the body.
+fn join(body: &Solid, nodes: &[DVec3]) -> (Cells, Vec<bool>) {
+    let all = if body.dimension() == 2 {
+        constrained_triangles(nodes, &body.surface().facets)
+    } else {
+        delaunay(nodes)
+    };
+    let inside =
+        all.iter().map(|corners| body.contains(Simplex::new(nodes, corners).centre(), 0.0)).collect();
+    (all, inside)
+}
+
 /// Without flat simplices, and without what would then swing on a node or an edge.
 pub(super) fn trimmed(simplices: &Cells, nodes: &[DVec3]) -> Cells {
     let solid: Vec<bool> =
-        simplices.iter().map(|corners| Simplex::new(nodes, corners).fatness() > FLAT).collect();
+        simplices.iter().map(|corners| Simplex::new(nodes, corners).fatness(0.0) > FLAT).collect();
     let pieces = PieceMap::new(simplices, nodes.len(), &simplices.neighbours(), &solid);
     let mut loose = vec![false; simplices.len()];
     pieces.hinges(simplices, &solid).for_each(|(_, piece)| loose[piece] = true);

@@ -8,6 +8,9 @@ const LARGEST_RING: usize = 9;
 /// A boundary edge may go only if the surface moves by less than this share of it, and does not fold there.
 const SHALLOW: f64 = 0.15;
 const COSINE_OF_FOLD: f64 = 0.7;
+/// A merge may change the volume around its node by this share, or by this much of the least size's cube.
+const LOSS: f64 = 0.1;
+const SPECK: f64 = 0.01;
 
 impl Tetrahedra {
     /// Replaces the cells around an edge by the best triangulation of its ring, coned to both ends. On the
@@ -80,7 +83,11 @@ impl Tetrahedra {
         let faces = self.link(from).map(|(_, face)| face).filter(|face| !face.contains(&to));
         let new: Vec<Corners> = faces.map(|[a, b, c]| [to, a, b, c]).collect();
         let old = self.star(from).to_vec();
-        self.replace_if_fatter(&old, &new)
+        let volume = |corners: Corners| Simplex::new(&self.nodes, &corners).volume();
+        let before: f64 = old.iter().filter_map(|&cell| self.cell(cell)).map(volume).sum();
+        let after: f64 = new.iter().copied().map(volume).sum();
+        (after - before).abs() <= (LOSS * before).max(SPECK * self.least_size.powi(3))
+            && self.replace_if_fatter(&old, &new)
     }
 
     fn replace_if_fatter(&mut self, old: &[u32], new: &[Corners]) -> bool {

@@ -64,8 +64,11 @@ pub(super) fn mesh(
     let relax = relax.unwrap_or(DEFAULT_RELAX);
     let mut chance = Chance(Pcg64::seed_from_u64(spec.seed));
     let layout = Layout::for_count(solid, spec, count, progress)?;
-    let nodes = layout.nodes(count, relax, &mut chance, progress)?;
-    let mut mesh = SimplexMesh { simplices: carve::simplices(&layout.body, &nodes), nodes };
+    let mut nodes = layout.nodes(count, relax, &mut chance, progress)?;
+    let mut mesh = SimplexMesh {
+        simplices: carve::simplices(&layout.body, &mut nodes, layout.boundary.nodes.len()),
+        nodes,
+    };
     progress.proceed(STAGE, 0.8)?;
     if solid.dimension() == 3 {
         let on_surface = |node: &(DVec3, bool)| if node.1 { Freedom::Fixed } else { Freedom::OnSurface };

@@ -9,14 +9,16 @@ use super::tetrahedra::{Corners, Tetrahedra};
 use crate::geometry::{Simplex, SimplexMesh, Solid};
 
 const ROUNDS: usize = 24;
-/// Nodes are merged only from this round on, and only in a cell that is less fat than this.
+/// Nodes are merged only from this round on, and only in a cell that is less fat than this share of the goal.
 const FIRST_MERGING_ROUND: usize = 6;
-const STUBBORN: f64 = 0.15;
+const STUBBORN: f64 = 0.6;
 /// Places tried for a node in one visit.
 const TRIALS: i32 = 16;
 /// In spacings: the longest edge along which a node on the surface is merged, and one on a sharp edge.
 const SHORT_ON_SURFACE: f64 = 0.6;
-const SHORT_ON_CREASE: f64 = 0.1;
+const SHORT_ON_CREASE: f64 = 0.35;
+/// In spacings: a smaller element is judged by its height over this, since that height sets the substep.
+const LEAST_SIZE: f64 = 0.7;
 
 /// In spacings: how far a move may take an edge of the boundary from the shape.
 const STRAY: f64 = 0.1;
@@ -40,7 +42,7 @@ pub(super) struct Polisher<'a> {
 
 impl Polisher<'_> {
     pub(super) fn polish(mut self, mesh: SimplexMesh) -> SimplexMesh {
-        let mut mesh = Tetrahedra::new(mesh);
+        let mut mesh = Tetrahedra::new(mesh, LEAST_SIZE * self.spacing);
         for round in 0..ROUNDS {
             let fatness = mesh.cells().map(|(cell, corners)| (mesh.fatness(corners), cell));
             let mut poor: Vec<_> = fatness.filter(|cell| cell.0 < self.goal).collect();
@@ -70,7 +72,7 @@ impl Polisher<'_> {
                 self.shift(mesh, node);
             }
         }
-        if round >= FIRST_MERGING_ROUND && mesh.fatness(corners) < STUBBORN.min(self.goal / 2.0) {
+        if round >= FIRST_MERGING_ROUND && mesh.fatness(corners) < STUBBORN * self.goal {
             self.merge(mesh, corners);
         }
     }
@@ -81,7 +83,9 @@ impl Polisher<'_> {
         if freedom == Freedom::Fixed {
             return;
         }
-        let fatness = |at: DVec3, face: &[DVec3; 3]| Simplex::of([at, face[0], face[1], face[2]]).fatness();
+        let least_size = mesh.least_size;
+        let fatness =
+            |at: DVec3, face: &[DVec3; 3]| Simplex::of([at, face[0], face[1], face[2]]).fatness(least_size);
         let mut place = mesh.node(node);
         let mut faces: Vec<[DVec3; 3]> =
             mesh.link(node).map(|(_, face)| face.map(|other| mesh.node(other))).collect();

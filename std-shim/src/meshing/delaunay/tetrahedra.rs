@@ -8,6 +8,8 @@ pub(super) type Corners = [u32; 4];
 
 pub(super) struct Tetrahedra {
     pub(super) nodes: Vec<DVec3>,
+    /// An element counts as no smaller than this across, so that one far too small counts as thin.
+    pub(super) least_size: f64,
     cells: Vec<Option<Corners>>,
     stars: Vec<Vec<u32>>,
 }
@@ -21,8 +23,8 @@ pub(super) struct Ring {
 }
 
 impl Tetrahedra {
-    pub(super) fn new(SimplexMesh { nodes, simplices }: SimplexMesh) -> Self {
-        let mut mesh = Self { stars: vec![Vec::new(); nodes.len()], nodes, cells: Vec::new() };
+    pub(super) fn new(SimplexMesh { nodes, simplices }: SimplexMesh, least_size: f64) -> Self {
+        let mut mesh = Self { stars: vec![Vec::new(); nodes.len()], nodes, least_size, cells: Vec::new() };
         mesh.replace(&[], simplices.iter().map(|at| [at[0], at[1], at[2], at[3]]));
         mesh
     }
@@ -47,7 +49,7 @@ impl Tetrahedra {
     }
 
     pub(super) fn fatness(&self, corners: Corners) -> f64 {
-        Simplex::new(&self.nodes, &corners).fatness()
+        Simplex::new(&self.nodes, &corners).fatness(self.least_size)
     }
 
     /// The least fatness among some cells.

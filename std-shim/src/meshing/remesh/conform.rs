@@ -3,20 +3,22 @@
 
 use glam::DVec3;
 
+use super::triangles::Wings;
 use super::uniform::Remesher;
 use crate::geometry::{BoxTree, Simplex, delaunay};
 
 const ROUNDS: usize = 8;
 /// In units of the spacing: the shortest edge that is split, and the distance at which points count as one.
-const SHORTEST: f64 = 0.25;
+const SHORTEST: f64 = 0.4;
 const COINCIDENT: f64 = 1e-4;
 
 impl Remesher<'_> {
-    /// Splits the edges that the tetrahedra lack, until there are `most` nodes. `inner` stands for the inner nodes.
+    /// Splits the triangles that the tetrahedra lack, until there are `most` nodes. `inner` stands for the inner nodes.
     pub(super) fn conform(&mut self, inner: &[DVec3], most: usize) {
         for _ in 0..ROUNDS {
             let exposed = self.exposed();
-            let missing = if exposed.len() < most { self.missing_edges(&exposed, inner) } else { Vec::new() };
+            let missing =
+                if exposed.len() < most { self.edges_to_split(&exposed, inner) } else { Vec::new() };
             if missing.is_empty() {
                 return;
             }
@@ -36,13 +38,9 @@ impl Remesher<'_> {
     /// The vertices that no other component of the shape buries or doubles.
     pub(super) fn exposed(&self) -> Vec<u32> {
         let (mesh, margin) = (&self.mesh, |vertex: u32| COINCIDENT * (self.spacing)(self.mesh.point(vertex)));
-        let in_the_open = |vertex: &u32| {
-            let point = self.solid.closest_point(mesh.point(*vertex));
-            let normals =
-                mesh.fan(*vertex).map(|corners| mesh.shape(corners).area_vector().normalize_or_zero());
-            normals
-                .map(|normal| point + normal * margin(*vertex))
-                .any(|probe| !self.solid.contains(probe, 0.0))
+        let in_the_open = |&vertex: &u32| {
+            !mesh.vertex(vertex).triangles.is_empty()
+                && self.solid.is_exposed(mesh.point(vertex), margin(vertex))
         };
         let open: Vec<u32> = (0..mesh.points.len() as u32).filter(in_the_open).collect();
         let points: Vec<DVec3> = open.iter().map(|&vertex| mesh.point(vertex)).collect();
@@ -56,31 +54,42 @@ impl Remesher<'_> {
         (0..open.len()).filter(first).map(|at| open[at]).collect()
     }
 
-    /// Longest first. An edge is not missed if the tetrahedra have the other diagonal of a nearly flat quadrilateral.
-    fn missing_edges(&self, exposed: &[u32], inner: &[DVec3]) -> Vec<[u32; 2]> {
+    /// The longest edge of each triangle that the tetrahedra lack, longest first. A triangle is not missed if they
+    /// divide its quadrilateral by the other diagonal.
+    fn edges_to_split(&self, exposed: &[u32], inner: &[DVec3]) -> Vec<[u32; 2]> {
         let mesh = &self.mesh;
         let points: Vec<DVec3> =
             exposed.iter().map(|&vertex| mesh.point(vertex)).chain(inner.iter().copied()).collect();
-        let mut joined = vec![Vec::new(); mesh.points.len()];
+        let mut faces = Vec::new();
         for corners in delaunay(&points).iter() {
-            for ends in
-                Simplex::edges(4).iter().map(|ends| ends.map(|end| exposed.get(corners[end] as usize)))
-            {
-                if let [Some(&a), Some(&b)] = ends {
-                    joined[a.min(b) as usize].push(a.max(b));
+            for face in Simplex::faces(4) {
+                if let [Some(&a), Some(&b), Some(&c)] =
+                    [0, 1, 2].map(|at| exposed.get(corners[face[at]] as usize))
+                {
+                    faces.push(sorted([a, b, c]));
                 }
             }
         }
-        let present = |[a, b]: [u32; 2]| joined[a.min(b) as usize].contains(&a.max(b));
-        let turned = |a, b| {
-            !mesh.vertex(a).creases.contains(&b) && mesh.wings(a, b).is_some_and(|wings| present(wings.tips))
+        faces.sort_unstable();
+        let present = |face| faces.binary_search(&sorted(face)).is_ok();
+        let turned = |[a, b]: [u32; 2]| {
+            let across =
+                |Wings { tips: [left, right], .. }| present([a, left, right]) && present([b, left, right]);
+            !mesh.vertex(a).creases.contains(&b) && mesh.wings(a, b).is_some_and(across)
         };
-        let mut missing = mesh.edges();
-        missing.retain(|&[a, b]| {
-            let in_the_open = [a, b].iter().all(|end| exposed.binary_search(end).is_ok());
-            in_the_open && !present([a, b]) && !turned(a, b) && self.length(a, b) > SHORTEST
-        });
-        missing.sort_by(|p, q| self.length(q[0], q[1]).total_cmp(&self.length(p[0], p[1])));
-        missing
+        let missed = |&[a, b, c]: &[u32; 3]| {
+            let in_the_open = [a, b, c].iter().all(|corner| exposed.binary_search(corner).is_ok());
+            in_the_open && !present([a, b, c]) && ![[a, b], [b, c], [c, a]].into_iter().any(turned)
+        };
+        let longest = |corners: [u32; 3]| mesh.shape(corners).longest_edge().0.map(|end| corners[end]);
+        let mut edges: Vec<_> = mesh.triangles().filter(missed).map(longest).collect();
+        edges.retain(|&[a, b]| self.length(a, b) > SHORTEST);
+        edges.sort_by(|p, q| self.length(q[0], q[1]).total_cmp(&self.length(p[0], p[1])));
+        edges
     }
+}
+
+fn sorted(mut face: [u32; 3]) -> [u32; 3] {
+    face.sort_unstable();
+    face
 }

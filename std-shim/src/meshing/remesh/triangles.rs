@@ -52,9 +52,13 @@ impl Triangles {
         Simplex::new(&self.points, &corners)
     }
 
+    pub(super) fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
+        self.corners.iter().flatten().copied()
+    }
+
     /// Each edge once, the lower end first.
     pub(super) fn edges(&self) -> Vec<[u32; 2]> {
-        let sides = self.corners.iter().flatten().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let sides = self.triangles().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]);
         sides.filter(|[a, b]| a < b).collect()
     }
 

@@ -63,7 +63,7 @@ fn holes_handles_cavities_and_separate_parts_are_kept() {
     let cases = [
         (bracket(), 1, 1e-12),
         (shape(Primitive::Torus { radius: 1.0, tube: 0.45 }, 3), 1, 0.05),
-        (compound(&[(&outer, false), (&inner, true)]), 1, 1e-3),
+        (compound(&[(&outer, false), (&inner, true)]), 1, 1e-12),
         (compound(&[(&outer, false), (&beside, false)]), 2, 1e-12),
     ];
     for (solid, pieces, loss) in cases {

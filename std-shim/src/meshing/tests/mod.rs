@@ -3,6 +3,7 @@
 mod delaunay;
 mod gas_skin;
 mod lattice;
+mod published;
 
 use std::collections::BTreeMap;
 
