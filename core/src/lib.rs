@@ -1,2 +1,68 @@
-//! The Pliant engine.
-#![no_std]
+//! Soft bodies with no heap and no operating system, and the same bits on every target.
+//!
+//! A [`Model`] is rest data: read-only bytes, from `pliant bake` or from [`define`], that can stay in
+//! flash. A [`World`] keeps the state of any number of instances in an arena that you lend it, and
+//! [`World::step`] moves them on by one fixed tick.
+//!
+//! ```
+//! use pliant_core::define::{Network, PinDef, SceneDef, SpringDef};
+//! use pliant_core::{Arena, World};
+//!
+//! // A kilogram on a spring of 100 N/m.
+//! let mut network = Network::<2, 2, 1>::new();
+//! let hook = network.add_node([0.0, 0.0], 1.0)?;
+//! let weight = network.add_node([0.0, -0.5], 1.0)?;
+//! network.add_spring(SpringDef::new([hook, weight], 100.0))?;
+//!
+//! let (bodies, hooked) = ([network.body()], [hook]);
+//! let pins = [(0, PinDef::new(&hooked))];
+//! let mut scene = SceneDef::new(&bodies);
+//! scene.pins = &pins;
+//!
+//! let (mut flash, mut arena) = (Arena::<1024>::new(), Arena::<1024>::new());
+//! let mut world = World::<f32, 2>::load(scene.bake::<f32>(&mut flash)?.bytes(), &mut arena)?;
+//! for _ in 0..600 {
+//!     world.step();
+//! }
+//! let body = world.bodies().next().unwrap();
+//! assert!((world.measure(body)?.min[1] + 0.5 + 0.0981).abs() < 1e-4);
+//! # Ok::<(), pliant_core::Error>(())
+//! ```
+//!
+//! # The layers
+//!
+//! Each depends only on those before it.
+//!
+//! 1. `number`: the arithmetic of `f32`, `f64`, [`Fixed`] and vector lanes behind one set of traits.
+//! 2. `storage`: the arena, its tables and [`Handle`]s.
+//! 3. `elements`: the kernels. Springs, gas, damping and integration.
+//! 4. `contact`: points against colliders, with friction.
+//! 5. `model`: the baked format, how it is checked, and how it is [written](define).
+//! 6. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
+//!
+//! # Features
+//!
+//! `defmt` implements `defmt::Format` for the public types. No feature changes a result.
+#![cfg_attr(not(test), no_std)]
+
+#[cfg(target_endian = "big")]
+compile_error!("models are little-endian and are read in place");
+
+mod contact;
+mod elements;
+mod error;
+pub mod kinds;
+mod model;
+mod number;
+mod storage;
+mod world;
+
+pub use contact::{Rotation, Shape};
+pub use elements::Anchor;
+pub use error::{Error, Limit, Result};
+pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Model, define};
+pub use number::{FastF32, Fixed, Number, NumberKind};
+pub use storage::{Aligned, Arena, Handle};
+pub use world::{
+    Advance, Body, Collider, Grab, Load, MAX_MODELS, Measures, Pin, Placement, Probe, Reading, Report, World,
+};

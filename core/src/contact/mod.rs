@@ -1,0 +1,35 @@
+//! Contact between a body's points and rigid colliders.
+//!
+//! A point is a node, or a vertex of the hull that lies between nodes. Contact is speculative: a point
+//! may close its gap to a convex collider within a substep and no more, so it never passes through,
+//! however thin the collider and however fast the point.
+
+mod nearby;
+mod response;
+mod shape;
+
+pub(crate) use nearby::Nearby;
+pub(crate) use response::{Grips, Pace};
+pub(crate) use shape::{Geometry, Obstacle};
+pub use shape::{Rotation, Shape};
+
+use crate::elements::Anchor;
+use crate::number::{Node, Scalar, Vector};
+
+/// The points of a body that can touch. They are numbered nodes first.
+#[derive(Clone, Copy)]
+pub(crate) struct Points<'a> {
+    /// A bit for each node that can.
+    pub(crate) nodes: &'a [u32],
+    pub(crate) between: &'a [Anchor],
+}
+
+impl Points<'_> {
+    /// The value at a point of a field that is given at the nodes.
+    pub(crate) fn sample<N: Scalar, const D: usize>(&self, field: &[Node<N>], point: usize) -> Vector<N, D> {
+        match field.get(point) {
+            Some(node) => Vector::head(node),
+            None => self.between[point - field.len()].sample(field),
+        }
+    }
+}

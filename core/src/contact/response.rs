@@ -1,0 +1,154 @@
+//! What a collider does to the velocity of the points that would pass its surface.
+//!
+//! Restitution follows Moreau's law, on the velocity before the substep's forces, so it adds no energy.
+//! Friction is Coulomb's: it takes the whole sliding velocity away where the normal impulse allows.
+
+use super::{Obstacle, Points};
+use crate::elements::Nodes;
+use crate::number::{Node, Real, Scalar, Vector};
+use crate::storage::Bits;
+
+/// Where each point between nodes has stuck. Such points share nodes, so one pass cannot stop them all
+/// exactly; without this memory the remainder would add up to creep.
+pub(crate) struct Grips<'a, N: Scalar> {
+    pub(crate) place: &'a mut [Node<N>],
+    /// A bit for each point that touched in the substep before, and whose `place` therefore holds.
+    pub(crate) held: &'a mut [u32],
+    /// The same for this substep.
+    pub(crate) taken: &'a mut [u32],
+}
+
+impl<N: Scalar> Grips<'_, N> {
+    pub(crate) fn end_substep(&mut self) {
+        self.held.copy_from_slice(self.taken);
+        self.taken.fill(0);
+    }
+}
+
+/// One body against one collider for one substep, in the body's frame and units.
+pub(crate) struct Pace<N: Scalar, const D: usize> {
+    /// The collider's.
+    pub(crate) velocity: Vector<N, D>,
+    pub(crate) friction: N::Real,
+    pub(crate) restitution: N::Real,
+    /// What the kick added to every node's velocity, apart from the forces.
+    pub(crate) uniform: Vector<N, D>,
+    /// The factors from a speed to a substep's travel, and back.
+    pub(crate) time: N::Real,
+    pub(crate) rate: N::Real,
+    /// How fast a point that starts inside is brought out.
+    pub(crate) escape: N,
+}
+
+/// A point that would pass the surface.
+struct Touch<N, const D: usize> {
+    normal: Vector<N, D>,
+    /// Relative to the collider.
+    velocity: Vector<N, D>,
+    approach: N,
+    /// The least speed along the normal that it may keep.
+    allowed: N,
+}
+
+impl<N: Scalar, const D: usize> Pace<N, D> {
+    #[inline(always)]
+    fn touch(
+        &self,
+        obstacle: &Obstacle<N, D>,
+        position: Vector<N, D>,
+        velocity: Vector<N, D>,
+    ) -> Option<Touch<N, D>> {
+        let (gap, normal) = obstacle.distance(position);
+        let velocity = velocity - self.velocity;
+        let (approach, allowed) = (velocity.dot(normal), (-gap).scaled(self.rate));
+        (approach < allowed).then_some(Touch { normal, velocity, approach, allowed })
+    }
+
+    /// What the kick added to a node's velocity.
+    fn kicked(&self, nodes: &Nodes<N>, node: usize) -> Vector<N, D> {
+        Vector::head(&nodes.force[node]).scaled(nodes.mobility[node]) + self.uniform
+    }
+
+    /// The change in the point's velocity, and whether it sticks. `slip` is the speed at which it should
+    /// return to its grip, and `kicked` as above.
+    #[inline(always)]
+    fn respond(
+        &self,
+        touch: &Touch<N, D>,
+        escape: N,
+        slip: Option<Vector<N, D>>,
+        kicked: impl FnOnce() -> Vector<N, D>,
+    ) -> (Vector<N, D>, bool) {
+        let mut leaving = touch.allowed.lesser(escape);
+        if self.restitution != Real::ZERO {
+            let arriving = touch.approach - kicked().dot(touch.normal);
+            if arriving < N::zeroed() {
+                leaving = leaving.greater((-arriving).scaled(self.restitution));
+            }
+        }
+        let push = (leaving - touch.approach).greater(N::zeroed());
+        let sliding = match slip {
+            None => touch.velocity - touch.normal.times(touch.approach),
+            Some(slip) => touch.velocity + slip - touch.normal.times(touch.approach + slip.dot(touch.normal)),
+        };
+        let (limit, lift) = (push.scaled(self.friction), touch.normal.times(push));
+        if sliding.taxicab() <= limit {
+            return (lift - sliding, true);
+        }
+        let (speed, direction) = N::polar(sliding);
+        (lift - direction.times(speed.lesser(limit)), speed <= limit)
+    }
+
+    /// Stops the `near` nodes. Returns the change in the body's velocity, if any touches.
+    #[inline(never)]
+    pub(crate) fn stop_nodes(
+        &self,
+        obstacle: &Obstacle<N, D>,
+        near: &[u32],
+        nodes: &mut Nodes<N>,
+    ) -> Option<Vector<N, D>> {
+        let mut total = None;
+        for node in Bits::of(near).take_while({
+            let count = nodes.share.len();
+            move |&node| node < count
+        }) {
+            let (position, velocity) =
+                (Vector::head(&nodes.position[node]), Vector::head(&nodes.velocity[node]));
+            if let Some(touch) = self.touch(obstacle, position, velocity) {
+                let (change, _) = self.respond(&touch, self.escape, None, || self.kicked(nodes, node));
+                (velocity + change).map(N::flushed).put(&mut nodes.velocity[node]);
+                total = Some(total.unwrap_or(Vector::zero()) + change.times(nodes.share[node]));
+            }
+        }
+        total
+    }
+
+    /// As [`Pace::stop_nodes`], for the points between nodes.
+    #[inline(never)]
+    pub(crate) fn stop_between(
+        &self,
+        obstacle: &Obstacle<N, D>,
+        (points, near): (Points, &[u32]),
+        grips: &mut Grips<N>,
+        nodes: &mut Nodes<N>,
+    ) -> Option<Vector<N, D>> {
+        let (mut total, first) = (None, nodes.share.len());
+        for index in Bits::of(near).filter_map(|point| point.checked_sub(first)) {
+            let Some(anchor) = points.between.get(index) else { break };
+            let (position, velocity) = (anchor.sample(nodes.position), anchor.sample(nodes.velocity));
+            let Some(touch) = self.touch(obstacle, position, velocity) else { continue };
+            let grip =
+                if Bits::contains(grips.held, index) { Vector::head(&grips.place[index]) } else { position };
+            // What its neighbours pushed it in by comes out as fast as it arrives.
+            let escape = self.escape.greater(-touch.approach);
+            let slip = Some((position - grip).scaled(self.rate));
+            let (change, sticks) =
+                self.respond(&touch, escape, slip, || anchor.blend(|node| self.kicked(nodes, node)));
+            total = Some(total.unwrap_or(Vector::zero()) + anchor.kick(nodes, change));
+            let (from, moving) = if sticks { (grip, self.velocity) } else { (position, velocity + change) };
+            (from + moving.scaled(self.time)).put(&mut grips.place[index]);
+            Bits::insert(grips.taken, index);
+        }
+        total
+    }
+}

@@ -1,0 +1,86 @@
+//! Material points that lie between the nodes.
+
+use super::Nodes;
+use crate::number::{Math, Node, Real, Scalar, Vector};
+use crate::storage::record;
+
+record! {
+    /// A point that moves with a body: a weighted sum of up to four of its nodes.
+    #[derive(PartialEq)]
+    #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+    pub struct Anchor {
+        nodes: [u32; 4],
+        /// Of the last three nodes. The first has what is left of one, so a shift of the body is exact.
+        weights: [f32; 3],
+    }
+}
+
+impl Anchor {
+    /// The node itself.
+    pub const fn node(node: u32) -> Self {
+        Self { nodes: [node; 4], weights: [0.0; 3] }
+    }
+
+    /// `nodes[0]`, plus each weight times the way from there to the next of the other three.
+    pub const fn new(nodes: [u32; 4], weights: [f32; 3]) -> Self {
+        Self { nodes, weights }
+    }
+
+    /// Each node with its weight. The weights add up to one.
+    pub fn parts(&self) -> [(u32, f64); 4] {
+        self.weighted::<f64>().map(|(node, weight)| (node as u32, weight))
+    }
+
+    /// Whether it names nodes below `count`, with weights of at most 1024.
+    pub(crate) fn fits(&self, count: u32) -> bool {
+        self.nodes.iter().all(|&node| node < count)
+            && self.weights.iter().all(|weight| weight.to_bits() << 1 <= 1024f32.to_bits() << 1)
+    }
+
+    fn weighted<R: Real>(&self) -> [(usize, R); 4] {
+        let [b, c, d] = self.weights.map(R::of_f32);
+        let weights = [R::ONE - b - c - d, b, c, d];
+        core::array::from_fn(|corner| (self.nodes[corner] as usize, weights[corner]))
+    }
+
+    /// The value here of a field that is given at the nodes.
+    #[inline]
+    pub(crate) fn sample<N: Scalar, const D: usize>(&self, field: &[Node<N>]) -> Vector<N, D> {
+        self.blend(|node| Vector::head(&field[node]))
+    }
+
+    /// As [`Anchor::sample`], for a field that is computed.
+    #[inline(always)]
+    pub(crate) fn blend<N: Scalar, const D: usize>(
+        &self,
+        field: impl Fn(usize) -> Vector<N, D>,
+    ) -> Vector<N, D> {
+        let first = field(self.nodes[0] as usize);
+        let towards = |corner: usize| {
+            (field(self.nodes[corner] as usize) - first).scaled(Real::of_f32(self.weights[corner - 1]))
+        };
+        first + (towards(1) + towards(2) + towards(3))
+    }
+
+    /// What a unit of force here adds to the point's velocity in one substep.
+    pub(crate) fn mobility<N: Scalar>(&self, nodes: &Nodes<N>) -> N::Real {
+        let parts = self.weighted::<N::Real>();
+        parts.iter().fold(Real::ZERO, |sum, &(node, weight)| sum + weight * weight * nodes.mobility[node])
+    }
+
+    /// Changes the point's velocity by an impulse here. Returns the change in the body's velocity.
+    pub(crate) fn kick<N: Scalar, const D: usize>(
+        &self,
+        nodes: &mut Nodes<N>,
+        change: Vector<N, D>,
+    ) -> Vector<N, D> {
+        let inertia = N::Real::ONE / self.mobility(nodes);
+        let mut total = Vector::zero();
+        for (node, weight) in self.weighted::<N::Real>() {
+            let own = change.scaled(weight * nodes.mobility[node] * inertia).map(Math::flushed);
+            own.add_to(&mut nodes.velocity[node]);
+            total = total + own.times(nodes.share[node]);
+        }
+        total
+    }
+}

@@ -1,0 +1,123 @@
+//! What a call can refuse, and why. A refused call changes nothing.
+
+use core::fmt;
+
+use crate::number::NumberKind;
+
+/// The result of a call that can be refused.
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// Why a call was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// The bytes do not start as a model or a snapshot does.
+    WrongFormat,
+    /// The bytes end before their header says they do.
+    Truncated,
+    /// The checksum does not match.
+    Corrupt,
+    /// A model or an arena does not start on a multiple of 8 bytes.
+    Misaligned,
+    /// The bytes are of this format version, which is later than the engine's.
+    LaterVersion(u32),
+    /// The model is baked for this number type, and the world has another.
+    WrongNumber(NumberKind),
+    /// The model has this dimension, and the world has the other.
+    WrongDimension(u8),
+    /// The model holds a kind of element that this world does not link.
+    KindNotLinked,
+    /// The snapshot was taken with other models or another capacity.
+    OtherModel,
+    /// The arena or buffer must hold this many bytes.
+    TooSmall(usize),
+    /// This limit of the world's capacity is used up.
+    Full(Limit),
+    /// The handle's item has been removed.
+    StaleHandle,
+    /// Nothing of that kind has the name.
+    NoSuchName,
+    /// A body would need more than [`MAX_SUBSTEPS`](crate::MAX_SUBSTEPS) in one step.
+    TooStiff,
+    /// The named value is not finite, or is outside its range.
+    Invalid(&'static str),
+    /// The body does not fit 32-bit fixed point, for the reason given.
+    DoesNotFit(&'static str),
+}
+
+/// A limit of a world's [`Capacity`](crate::Capacity).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each names the field of `Capacity` that it stands for")]
+pub enum Limit {
+    Bodies,
+    Nodes,
+    Colliders,
+    Pins,
+    Loads,
+    Probes,
+    Grabs,
+    Extra,
+    /// The springs of a [`Network`](crate::define::Network).
+    Springs,
+    /// [`MAX_MODELS`](crate::MAX_MODELS).
+    Models,
+}
+
+impl Limit {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Bodies => "bodies",
+            Self::Nodes => "nodes",
+            Self::Colliders => "colliders",
+            Self::Pins => "pins",
+            Self::Loads => "loads",
+            Self::Probes => "probes",
+            Self::Grabs => "grabs",
+            Self::Extra => "extra",
+            Self::Springs => "springs",
+            Self::Models => "models",
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::WrongFormat => f.write_str("not a Pliant model or snapshot: its first bytes are wrong"),
+            Self::Truncated => f.write_str("truncated: it is shorter than its header says; copy it again"),
+            Self::Corrupt => f.write_str("corrupt: its checksum does not match; copy or bake it again"),
+            Self::Misaligned => f.write_str("misaligned: the bytes must start on a multiple of 8"),
+            Self::LaterVersion(version) => {
+                write!(f, "of format version {version}, later than this engine's; update Pliant")
+            }
+            Self::WrongNumber(kind) => {
+                write!(f, "baked for the number type {kind}; run it as that, or bake it again")
+            }
+            Self::WrongDimension(dimension) => write!(f, "baked for dimension {dimension}, not this world's"),
+            Self::KindNotLinked => f.write_str("holds a kind of element that this world does not link"),
+            Self::OtherModel => f.write_str("the snapshot is of another model or capacity"),
+            Self::TooSmall(needed) => write!(f, "the buffer is too small: it needs {needed} bytes"),
+            Self::Full(limit) => write!(f, "no room is left: raise the capacity for `{}`", limit.name()),
+            Self::StaleHandle => f.write_str("the handle's item has been removed"),
+            Self::NoSuchName => f.write_str("nothing of that kind has that name"),
+            Self::TooStiff => write!(
+                f,
+                "too stiff: it needs more than {} substeps a step; shorten the step, or use fewer nodes, \
+                 a softer material or less damping",
+                crate::MAX_SUBSTEPS
+            ),
+            Self::Invalid(what) => write!(f, "{what} is not finite or is out of range"),
+            Self::DoesNotFit(why) => write!(f, "does not fit 32-bit fixed point: {why}"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// Refuses the value called `what` unless `condition` holds.
+pub(crate) fn require(condition: bool, what: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(what)) }
+}

@@ -1,0 +1,41 @@
+//! The kinds of element and collider that a world links.
+//!
+//! A [`World`](crate::World) takes a set of them as its last parameter, [`ALL`] by default. Firmware
+//! names only what it uses, and the rest is left out of its flash:
+//!
+//! ```
+//! use pliant_core::{Fixed, World, kinds};
+//!
+//! type Balloon<'a> = World<'a, Fixed, 2, { kinds::SPRINGS | kinds::GAS }>;
+//! ```
+//!
+//! [`Header::kinds`](crate::Header::kinds) gives the set that a model needs, at compile time. Planes,
+//! pins, loads and probes are always linked.
+
+/// Elastic springs.
+pub const SPRINGS: u32 = 1;
+/// Dampers beside the springs.
+pub const DAMPERS: u32 = 1 << 1;
+/// Springs that yield or tear, and bodies of several pieces.
+pub const BREAKING: u32 = 1 << 2;
+/// Gas in a closed skin.
+pub const GAS: u32 = 1 << 3;
+/// Contact at points that lie between the nodes.
+pub const SKINNED_CONTACT: u32 = 1 << 4;
+/// Spheres, boxes and capsules as colliders.
+pub const SOLID_COLLIDERS: u32 = 1 << 5;
+/// Every kind, those of later releases included.
+pub const ALL: u32 = u32::MAX;
+
+/// The kinds that this release has.
+pub(crate) const KNOWN: u32 = (1 << 6) - 1;
+
+/// `kind` if it is used, and else none.
+pub(crate) const fn when(used: bool, kind: u32) -> u32 {
+    if used { kind } else { 0 }
+}
+
+/// Refuses what needs kinds that are not `linked`.
+pub(crate) fn check(needed: u32, linked: u32) -> crate::Result<()> {
+    if needed & !(linked & KNOWN) == 0 { Ok(()) } else { Err(crate::Error::KindNotLinked) }
+}

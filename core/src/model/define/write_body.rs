@@ -1,0 +1,116 @@
+//! Turning one body's SI values into its number type and units.
+
+use super::rates::{Bulk, gas_record};
+use super::units::Ranges;
+use super::write::Writer;
+use super::{BodyDef, SceneDef, SpringDef};
+use crate::elements::{Units, pieces};
+use crate::error::Result;
+use crate::model::format::{BodyRecord, Handling, Span, body as section};
+use crate::number::{Node, Number, RATIO, Real, Vector};
+
+type Spans = [Span; section::SECTIONS];
+
+/// Stands for a strain that is never reached, and stays finite in every number type.
+const NEVER: f64 = 1e9;
+
+impl<const D: usize> SceneDef<'_, D> {
+    pub(super) fn write_body<N: Number>(&self, out: &mut Writer, index: usize) -> Result<BodyRecord> {
+        let body = &self.bodies[index];
+        body.check()?;
+        let (bulk, nodes) = (Bulk::of(body), body.positions.len());
+        // Without room for scratch the buffer is too small anyway, and only the length counts.
+        let links = body.springs.iter().map(|spring| spring.ends);
+        let pieces = out.scratch(nodes).map_or(1, |scratch| pieces::label(scratch, links));
+        let rates = out.scratch(nodes).map(|scratch| bulk.rates(body, scratch)).unwrap_or_default();
+        let gas = out.scratch(nodes).and_then(|scratch| gas_record(body, scratch));
+        let ranges = Ranges::of(self, index, &bulk, pieces);
+        if N::IS_FIXED {
+            ranges.check(body, &bulk)?;
+        }
+        let units = if N::IS_FIXED { ranges.units() } else { Units { length: 0, speed: 0, force: 0 } };
+
+        let mut spans = [Span::default(); section::SECTIONS];
+        let node = |position: &[f64; D]| local::<N, D>(Vector(*position) - bulk.centre, units);
+        spans[section::REST] = out.section(body.positions.iter().map(node));
+        spans[section::START] = out.section(body.start.iter().map(node));
+        spans[section::SHARES] =
+            out.section(body.masses.iter().map(|mass| N::from_f64(mass / bulk.mass, RATIO)));
+        spans[section::GAS] = out.section(body.gas.map(|_| gas.unwrap_or(zerocopy::FromZeros::new_zeroed())));
+        write_surfaces(out, &mut spans, body);
+        write_springs::<N, D>(out, &mut spans, body, units, |at| {
+            Vector::head(&node(&body.positions[at as usize]))
+        });
+        Ok(BodyRecord {
+            name: out.section(body.name.bytes()),
+            directory: out.section(spans),
+            units,
+            pieces,
+            centre: bulk.centre.padded(0.0),
+            velocity: Vector(body.velocity).padded(0.0),
+            spin: body.spin,
+            mass: bulk.mass,
+            volume: body.volume.unwrap_or_else(|| body.hull_volume()),
+            thickness: body.thickness,
+            radius: bulk.radius,
+            spacing: bulk.spacing,
+            top_speed: ranges.top_speed,
+            rates,
+            handling: Handling {
+                damping: body.damping.unwrap_or_else(|| bulk.calm_damping(body, &rates)),
+                drag: body.drag,
+                friction: body.friction,
+                restitution: body.restitution,
+            },
+        })
+    }
+}
+
+fn local<N: Number, const D: usize>(offset: Vector<f64, D>, units: Units) -> Node<N> {
+    let mut node = [N::zeroed(); 4];
+    offset.map(|x| N::from_f64(x, units.length)).put(&mut node);
+    node
+}
+
+fn write_surfaces<const D: usize>(out: &mut Writer, spans: &mut Spans, body: &BodyDef<D>) {
+    let nodes = body.positions.len();
+    let touches = |node: &usize| body.touching.get(*node).is_none_or(|&touches| touches);
+    let word = |first: usize| {
+        (first..nodes.min(first + 32)).filter(touches).fold(0u32, |word, node| word | 1 << (node % 32))
+    };
+    spans[section::TOUCHING] = out.section((0..nodes).step_by(32).map(word));
+    spans[section::HULL_POINTS] = out.section(body.hull.vertices.iter().copied());
+    let columns = (0..D).flat_map(|corner| body.facets().iter().map(move |facet| facet[corner]));
+    spans[section::HULL_FACETS] = out.section(columns);
+    spans[section::SEEN_POINTS] = out.section(body.seen.vertices.iter().copied());
+    spans[section::SEEN_FACETS] = out.section(body.seen.facets.iter().copied());
+    spans[section::SIMPLICES] = out.section(body.simplices.iter().copied());
+}
+
+/// Lengths come from the nodes as they are stored, by the kernel's own arithmetic, so that a body at
+/// rest feels no force at all.
+fn write_springs<N: Number, const D: usize>(
+    out: &mut Writer,
+    spans: &mut Spans,
+    body: &BodyDef<D>,
+    units: Units,
+    node: impl Fn(u32) -> Vector<N, D>,
+) {
+    let all = || body.springs.iter();
+    let length = |spring: &SpringDef| N::polar(node(spring.ends[1]) - node(spring.ends[0])).0;
+    let factor = |si: f64, unit: i32| N::factor(Real::of(si), unit, units.force);
+    spans[section::SPRING_ENDS] =
+        out.section((0..2).flat_map(|end| all().map(move |spring| spring.ends[end])));
+    spans[section::SPRING_RESTS] = out.section(all().map(length));
+    spans[section::SPRING_STIFFNESS] =
+        out.section(all().map(|spring| factor(spring.stiffness, units.length)));
+    if all().any(|spring| spring.damping > 0.0) {
+        spans[section::SPRING_DAMPING] = out.section(all().map(|spring| factor(spring.damping, units.speed)));
+    }
+    if all().any(SpringDef::can_break) {
+        let part = |spring, strain: f64| length(spring).scaled(Real::of(strain.min(NEVER)));
+        let elastic_range = all().map(|spring| part(spring, spring.yield_strain));
+        spans[section::SPRING_LIMITS] =
+            out.section(elastic_range.chain(all().map(|spring| part(spring, 1.0 + spring.tear_strain))));
+    }
+}

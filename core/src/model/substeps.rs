@@ -1,0 +1,54 @@
+//! How many substeps a body needs.
+//!
+//! Symplectic Euler is stable while (ω·h)² + 2·γ·h < 4, for the highest frequency ω and the highest rate
+//! of decay γ. Both are bounded from the model, for any deformation, so the count never changes by itself.
+
+use super::BodyModel;
+use crate::elements::gas::DEEPEST_SQUEEZE;
+use crate::error::{Error, Result};
+use crate::number::Real;
+
+/// The most substeps that a body may take in one step.
+pub const MAX_SUBSTEPS: u32 = 10_000;
+
+/// In place of 4. Nearer the limit, modes that are each stable feed one another in large deformations.
+const STABLE: f64 = 2.56;
+
+/// A body with few springs takes more substeps than stability asks, up to this many springs' work a
+/// step, until its swelling has the right period and decay within 0.25 %.
+const SPARE_WORK: usize = 256;
+const SUBSTEPS_PER_RADIAN: u32 = 7;
+const SUBSTEPS_PER_DECAY: u32 = 100;
+
+impl BodyModel<'_> {
+    /// For one `step`, with the instance's own `damping` and `pressure`.
+    pub(crate) fn substeps<R: Real>(&self, step: R, damping: R, pressure: R) -> Result<u32> {
+        let rates = &self.record.rates;
+        let stiffness = (R::of(rates.stiffness) + self.gas_stiffness(pressure)) * step * step;
+        let decay = (R::of(rates.dampers) + damping) * step;
+        let stable = least(|count| stiffness + (decay + decay) * count <= R::of(STABLE) * count * count);
+        let slow_decay = R::of(rates.swelling_decay) * R::of_count(2) + damping;
+        let wanted = (R::of(rates.swelling) * R::of_count(SUBSTEPS_PER_RADIAN))
+            .at_least(slow_decay * R::of_count(SUBSTEPS_PER_DECAY));
+        let affordable = SPARE_WORK / self.springs().max(self.nodes());
+        let accurate = least(|count| wanted * step <= count).min(affordable as u32);
+        if stable > MAX_SUBSTEPS { Err(Error::TooStiff) } else { Ok(stable.max(accurate)) }
+    }
+
+    fn gas_stiffness<R: Real>(&self, pressure: R) -> R {
+        let Some(gas) = self.gas() else { return R::ZERO };
+        let (ambient, deepest) = (R::of(gas.ambient), R::of_count(DEEPEST_SQUEEZE));
+        let squeezed = (pressure.at_least(R::ZERO) + ambient) * deepest;
+        squeezed * deepest * R::of(gas.squeeze) + (squeezed - ambient) * R::of(gas.sway)
+    }
+}
+
+/// The least count that is `enough`, or one more than [`MAX_SUBSTEPS`].
+fn least<R: Real>(enough: impl Fn(R) -> bool) -> u32 {
+    let (mut low, mut high) = (1, MAX_SUBSTEPS + 1);
+    while low < high {
+        let middle = (low + high) / 2;
+        if enough(R::of_count(middle)) { high = middle } else { low = middle + 1 }
+    }
+    low
+}

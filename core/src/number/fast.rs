@@ -1,0 +1,105 @@
+//! `f32` with a cheaper, less exact length, for chips that take roots and divide in software.
+
+use core::ops::{Add, Mul, Neg, Sub};
+
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use super::float::{NUDGE, drift};
+use super::{Math, Node, Number, NumberKind, Scalar, Vector};
+
+/// `f32` whose lengths come from `micromath`'s inverse square root and two Newton steps.
+///
+/// It runs models that are baked for `f32`, with the same bits on every target, but not the bits of
+/// `f32`: a length is up to 5 × 10⁻⁶ too short. It has no vector path.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[repr(transparent)]
+pub struct FastF32(f32);
+
+impl Number for FastF32 {
+    const KIND: NumberKind = NumberKind::F32;
+}
+
+super::operators!(FastF32, |a, b| Add add a + b, Sub sub a - b, Mul mul a * b);
+
+impl Neg for FastF32 {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}
+
+impl Math for FastF32 {
+    type Factor = f32;
+
+    #[inline(always)]
+    fn zeroed() -> Self {
+        Self(0.0)
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        self * other
+    }
+
+    #[inline(always)]
+    fn scaled(self, factor: f32) -> Self {
+        Self(self.0 * factor)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(self.0.abs())
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        if self < other { then } else { otherwise }
+    }
+
+    #[inline(always)]
+    fn polar<const D: usize>(mut vector: Vector<Self, D>) -> (Self, Vector<Self, D>) {
+        vector[0].0 += NUDGE;
+        let square = vector.dot(vector).0;
+        let half = 0.5 * square;
+        let refine = |guess: f32| guess * (1.5 - half * guess * guess);
+        let inverse = refine(refine(micromath::F32(square).invsqrt().0));
+        (Self(square * inverse), vector.scaled(inverse))
+    }
+
+    #[inline(always)]
+    fn flushed(self) -> Self {
+        Self(self.0.flushed())
+    }
+}
+
+impl Scalar for FastF32 {
+    type Real = f32;
+
+    #[inline(always)]
+    fn from_real(value: f32, _unit: i32) -> Self {
+        Self(value)
+    }
+
+    #[inline(always)]
+    fn to_real(self, _unit: i32) -> f32 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn factor(value: f32, _from: i32, _to: i32) -> f32 {
+        value
+    }
+
+    #[inline(always)]
+    fn is_sound(self) -> bool {
+        self.0.is_sound()
+    }
+
+    #[inline(always)]
+    fn drift<const D: usize>(position: &mut Node<Self>, velocity: &Node<Self>, time: f32) {
+        drift::<Self, D>(position, velocity, Self(time));
+    }
+}

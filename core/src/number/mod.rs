@@ -1,0 +1,242 @@
+//! The arithmetic that every kernel is written against, once.
+//!
+//! | type | holds | `f32` | `f64` | [`Fixed`] |
+//! |---|---|---|---|---|
+//! | [`Scalar`] | a node's position, velocity or force; a ratio | `f32` | `f64` | 32 bits in a unit of the body's |
+//! | [`Real`] | a coefficient, or a value of a whole body | `f32` | `f64` | a 32-bit fraction and a shift |
+//! | [`Wide`] | a frame's place and velocity; a clock | `f64` | `f64` | 64 bits, 40 of them fraction |
+//!
+//! A unit is a power of two of the SI unit, given by its exponent. Floating point ignores units.
+
+mod fast;
+mod fixed;
+mod float;
+mod lanes;
+mod machine;
+pub(crate) mod range;
+mod scaled;
+#[cfg(test)]
+mod tests;
+mod vector;
+mod wide;
+
+use core::fmt;
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+pub use self::fast::FastF32;
+pub use self::fixed::Fixed;
+pub(crate) use self::lanes::{Kernel, Lanes, Sign, Simd, sum_in_order};
+pub(crate) use self::vector::Vector;
+pub(crate) use self::wide::{Place, Wide};
+
+/// The unit of a ratio, which lies between −1 and 1. A product's unit is its factors' less this.
+pub(crate) const RATIO: i32 = -31;
+
+/// A node's vector. The fourth place makes it one vector load, and is the number type's own.
+pub(crate) type Node<N> = [N; 4];
+
+/// A number type that a world can run in: `f32`, `f64`, [`Fixed`] or [`FastF32`].
+pub trait Number: Scalar {
+    /// The models that it runs.
+    const KIND: NumberKind;
+}
+
+/// The number type that a model is baked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum NumberKind {
+    /// `f32`, and [`FastF32`].
+    F32 = 1,
+    /// `f64`.
+    F64 = 2,
+    /// [`Fixed`].
+    Fixed = 3,
+}
+
+impl NumberKind {
+    pub(crate) const fn from_code(code: u16) -> Option<Self> {
+        match code {
+            1 => Some(Self::F32),
+            2 => Some(Self::F64),
+            3 => Some(Self::Fixed),
+            _ => None,
+        }
+    }
+
+    /// The bytes of a [`Scalar`] and of a [`Real`].
+    pub(crate) const fn sizes(self) -> (usize, usize) {
+        match self {
+            Self::F32 => (4, 4),
+            Self::F64 => (8, 8),
+            Self::Fixed => (4, 8),
+        }
+    }
+}
+
+impl fmt::Display for NumberKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+            Self::Fixed => "fixed",
+        })
+    }
+}
+
+/// Data that is valid as any bytes, and so can live in a model or an arena.
+pub trait Plain: Copy + FromBytes + IntoBytes + KnownLayout + Immutable + 'static {}
+impl<T: Copy + FromBytes + IntoBytes + KnownLayout + Immutable + 'static> Plain for T {}
+
+/// What one number and a vector register of them both do, with the same bits.
+pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Self> {
+    /// A coefficient of any size.
+    type Factor: Copy;
+
+    fn zeroed() -> Self;
+
+    /// The product, whose unit is the sum of the two less [`RATIO`].
+    fn times(self, other: Self) -> Self;
+
+    fn scaled(self, factor: Self::Factor) -> Self;
+
+    fn abs(self) -> Self;
+
+    /// `if self < other { then } else { otherwise }`.
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self;
+
+    /// A vector's length, and its direction as ratios. The zero vector points along x.
+    fn polar<const D: usize>(vector: Vector<Self, D>) -> (Self, Vector<Self, D>);
+
+    /// Rounds a dying velocity to zero before it turns denormal, where targets differ.
+    fn flushed(self) -> Self;
+
+    /// In fixed point, a value that is [sound](Scalar::is_sound) only if itself and all of `values` are.
+    #[inline(always)]
+    fn watching<const D: usize>(self, _values: Vector<Self, D>) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.if_less(other, self, other)
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        other.if_less(self, self, other)
+    }
+}
+
+/// One number of a node.
+pub trait Scalar: Math<Factor = Self::Real> + Plain + PartialOrd {
+    type Real: Real;
+
+    /// Whether it has units, and saturates at the ends of a range.
+    const IS_FIXED: bool = false;
+
+    fn from_real(value: Self::Real, unit: i32) -> Self;
+
+    fn to_real(self, unit: i32) -> Self::Real;
+
+    /// Turns an SI coefficient into the factor from values in the unit `from` to the unit `to`.
+    fn factor(value: Self::Real, from: i32, to: i32) -> Self::Real;
+
+    /// Finite; in fixed point, within the half of the range that no saturated result falls in.
+    fn is_sound(self) -> bool;
+
+    /// `position += velocity × time`.
+    fn drift<const D: usize>(position: &mut Node<Self>, velocity: &Node<Self>, time: Self::Real);
+
+    /// Runs a kernel on the widest lanes that `simd` allows.
+    #[inline(always)]
+    fn run<K: Kernel<Self>>(_simd: Simd, kernel: K) -> K::Output {
+        kernel.run::<Self>()
+    }
+
+    /// How many numbers [`Scalar::run`] handles at once.
+    fn lanes(simd: Simd) -> usize {
+        Self::run(simd, lanes::Width)
+    }
+
+    #[inline(always)]
+    fn from_f64(value: f64, unit: i32) -> Self {
+        Self::from_real(Real::of(value), unit)
+    }
+
+    #[inline(always)]
+    fn to_f64(self, unit: i32) -> f64 {
+        self.to_real(unit).value()
+    }
+}
+
+/// A number of any size, for what is computed once for a body and not for each node.
+pub trait Real:
+    Plain
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    const ZERO: Self;
+    const ONE: Self;
+    const HALF: Self;
+
+    /// For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point routine.
+    fn of(value: f64) -> Self;
+
+    fn of_f32(value: f32) -> Self;
+
+    fn of_count(count: u32) -> Self;
+
+    fn value(self) -> f64;
+
+    fn root(self) -> Self;
+
+    fn widen(self) -> Wide;
+
+    fn narrow(wide: Wide) -> Self;
+
+    fn wide_of(value: f64) -> Wide;
+
+    fn wide_value(wide: Wide) -> f64;
+
+    fn wide_add(a: Wide, b: Wide) -> Wide;
+
+    fn wide_sub(a: Wide, b: Wide) -> Wide;
+
+    #[inline(always)]
+    fn at_most(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        if self < Self::ZERO { -self } else { self }
+    }
+}
+
+/// Gives a one-field wrapper the listed operators, each as an expression in the two fields.
+macro_rules! operators {
+    ($wrapper:ident, |$a:ident, $b:ident| $($operator:ident $method:ident $result:expr),*) => {$(
+        impl $operator for $wrapper {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let ($a, $b) = (self.0, other.0);
+                Self($result)
+            }
+        }
+    )*};
+}
+use operators;

@@ -1,0 +1,171 @@
+//! Fixed tables of records, reached through handles that know when they are stale.
+
+use core::fmt;
+use core::marker::PhantomData;
+
+use zerocopy::IntoBytes;
+
+use super::{Carver, digest, record, room};
+use crate::error::{Error, Limit, Result};
+use crate::number::Plain;
+
+/// Names one body, collider, pin, load, probe or grab of a world. After that is removed, every call
+/// refuses the handle, even where another item has taken its place.
+pub struct Handle<T> {
+    index: u32,
+    generation: u32,
+    item: PhantomData<fn() -> T>,
+}
+
+impl<T> Handle<T> {
+    /// Its place in its table. A model's items have the places that they have in the model.
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+impl<T> Clone for Handle<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Handle<T> {}
+
+impl<T> PartialEq for Handle<T> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.index, self.generation) == (other.index, other.generation)
+    }
+}
+
+impl<T> Eq for Handle<T> {}
+
+impl<T> core::hash::Hash for Handle<T> {
+    fn hash<H: core::hash::Hasher>(&self, state: &mut H) {
+        (self.index, self.generation).hash(state);
+    }
+}
+
+impl<T> fmt::Debug for Handle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Handle({}.{})", self.index, self.generation)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<T> defmt::Format for Handle<T> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "Handle({}.{})", self.index, self.generation);
+    }
+}
+
+record! {
+    pub(crate) struct Slot {
+        /// A hash, so that a name of any length takes the same room.
+        name: u64,
+        /// Odd while the slot is in use.
+        generation: u32,
+        unused: u32,
+    }
+}
+
+impl Slot {
+    pub(crate) fn is_live(&self) -> bool {
+        self.generation % 2 == 1
+    }
+}
+
+/// Records of type `R`, whose handles are `Handle<T>`.
+pub(crate) struct Table<'a, T, R> {
+    slots: &'a mut [Slot],
+    records: &'a mut [R],
+    limit: Limit,
+    item: PhantomData<fn() -> T>,
+}
+
+impl<'a, T, R: Plain> Table<'a, T, R> {
+    pub(crate) const fn room(capacity: u32) -> u64 {
+        room(capacity, size_of::<Slot>()) + room(capacity, size_of::<R>())
+    }
+
+    pub(crate) fn carve(carver: &mut Carver<'a>, capacity: u32, limit: Limit) -> Self {
+        Self { slots: carver.take(capacity), records: carver.take(capacity), limit, item: PhantomData }
+    }
+
+    /// The place that the next [`Table::insert`] takes.
+    pub(crate) fn vacancy(&self) -> Result<usize> {
+        self.slots.iter().position(|slot| !slot.is_live()).ok_or(Error::Full(self.limit))
+    }
+
+    pub(crate) fn insert(&mut self, name: &[u8], record: &R) -> Result<Handle<T>> {
+        let index = self.vacancy()?;
+        self.slots[index].name = digest(None, name);
+        self.slots[index].generation += 1;
+        self.records[index] = *record;
+        Ok(self.handle(index))
+    }
+
+    pub(crate) fn remove(&mut self, handle: Handle<T>) -> Result<R> {
+        let record = *self.get(handle)?;
+        self.slots[handle.index()].generation = handle.generation.wrapping_add(1);
+        Ok(record)
+    }
+
+    /// Removes the first record that is `doomed`.
+    pub(crate) fn remove_first(&mut self, doomed: impl Fn(&R) -> bool) -> Option<R> {
+        let handle = self.handles().find(|handle| doomed(&self.records[handle.index()]))?;
+        self.remove(handle).ok()
+    }
+
+    fn handle(&self, index: usize) -> Handle<T> {
+        Handle { index: index as u32, generation: self.slots[index].generation, item: PhantomData }
+    }
+
+    fn check(&self, handle: Handle<T>) -> Result<usize> {
+        match self.slots.get(handle.index()) {
+            Some(slot) if slot.generation == handle.generation => Ok(handle.index()),
+            _ => Err(Error::StaleHandle),
+        }
+    }
+
+    pub(crate) fn get(&self, handle: Handle<T>) -> Result<&R> {
+        Ok(&self.records[self.check(handle)?])
+    }
+
+    pub(crate) fn get_mut(&mut self, handle: Handle<T>) -> Result<&mut R> {
+        Ok(&mut self.records[self.check(handle)?])
+    }
+
+    /// The handle of what is at `index` now.
+    pub(crate) fn at(&self, index: u32) -> Result<Handle<T>> {
+        let live = self.slots.get(index as usize).is_some_and(Slot::is_live);
+        if live { Ok(self.handle(index as usize)) } else { Err(Error::StaleHandle) }
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Result<Handle<T>> {
+        let name = digest(None, name.as_bytes());
+        self.handles().find(|handle| self.slots[handle.index()].name == name).ok_or(Error::NoSuchName)
+    }
+
+    pub(crate) fn handles(&self) -> impl Iterator<Item = Handle<T>> {
+        (0..self.slots.len() as u32).filter_map(|index| self.at(index).ok())
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &R> {
+        self.slots.iter().zip(&*self.records).filter(|(slot, _)| slot.is_live()).map(|(_, record)| record)
+    }
+
+    /// Each record in use, with its place.
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (u32, &mut R)> {
+        let all = self.slots.iter().zip((0..).zip(&mut *self.records));
+        all.filter(|(slot, _)| slot.is_live()).map(|(_, entry)| entry)
+    }
+
+    pub(crate) fn bytes(&self) -> [&[u8]; 2] {
+        [self.slots.as_bytes(), self.records.as_bytes()]
+    }
+
+    pub(crate) fn bytes_mut(&mut self) -> [&mut [u8]; 2] {
+        [self.slots.as_mut_bytes(), self.records.as_mut_bytes()]
+    }
+}

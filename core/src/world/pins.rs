@@ -1,0 +1,158 @@
+//! Pins: nodes that are held, along some axes or all, or led somewhere.
+
+use zerocopy::FromBytes;
+
+use super::body_state::View;
+use super::substep::Substep;
+use super::{Body, World};
+use crate::define::PinDef;
+use crate::error::{Error, Limit, Result, require};
+use crate::model::Capacity;
+use crate::model::format::{PinRecord, within_world};
+use crate::number::{Node, Number, Place, Real, Scalar, Vector, Wide, range};
+use crate::storage::{Block, Carver, Handle, record};
+
+/// What a pin's [`Handle`] names.
+#[derive(Debug)]
+pub enum Pin {}
+
+record! {
+    pub(super) struct PinState {
+        /// Where each node was when it was pinned, then its number.
+        pub(super) block: Block,
+        pub(super) body: u32,
+        pub(super) count: u32,
+        axes: u64,
+        /// Where the body's frame was then.
+        origin: Place,
+        age: Wide,
+        until: f64,
+        /// It goes from one shift to another, in the `over` seconds after it was `started`.
+        from: [f64; 3],
+        to: [f64; 3],
+        started: Wide,
+        over: f64,
+        /// The mean over the last step.
+        pub(super) force: [f64; 3],
+    }
+}
+
+impl PinState {
+    fn shift<R: Real, const D: usize>(&self) -> Vector<R, D> {
+        let (elapsed, over) = (R::narrow(R::wide_sub(self.age, self.started)), R::of(self.over));
+        if elapsed >= over {
+            return Vector::of(&self.to);
+        }
+        let (from, part) = (Vector::of(&self.from), elapsed / over);
+        from + (Vector::of(&self.to) - from) * (part * part * (R::of_count(3) - part - part))
+    }
+
+    /// Whether it holds at `ahead` seconds from now.
+    pub(super) fn holds<R: Real>(&self, ahead: R) -> bool {
+        self.age.since::<R>(self.until) + ahead < R::ZERO
+    }
+
+    fn lists<'b, N: Scalar>(&self, block: &'b [u8]) -> (&'b [Node<N>], &'b [u32]) {
+        let (homes, rest) =
+            <[Node<N>]>::ref_from_prefix_with_elems(block, self.count as usize).unwrap_or_default();
+        (homes, <[u32]>::ref_from_prefix_with_elems(rest, self.count as usize).unwrap_or_default().0)
+    }
+}
+
+impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
+    /// Gives the pinned nodes the velocity that takes them to their places by the substep's end.
+    #[inline(never)]
+    pub(super) fn hold(&mut self, pin: &mut PinState) {
+        let holds = pin.holds(self.time * Real::HALF);
+        pin.age.add(self.time);
+        if !holds {
+            return;
+        }
+        let offset = pin.origin.minus(&self.body.frame) - self.frame_velocity * self.time + pin.shift();
+        let offset = Vector::<N, D>::from_real(offset, self.units.length);
+        let (nodes, mut total) = (&mut self.arrays.nodes, Vector::<N, D>::zero());
+        let (homes, pinned) = pin.lists::<N>(self.others.get(pin.block));
+        let count = nodes.share.len();
+        for (home, node) in
+            homes.iter().zip(pinned.iter().map(|&node| node as usize)).filter(|(_, node)| *node < count)
+        {
+            for axis in (0..D).filter(|axis| pin.axes >> axis & 1 != 0) {
+                let needed =
+                    (home[axis] + offset[axis] - nodes.position[node][axis]).scaled(self.to_speed).flushed();
+                total[axis] = total[axis] + (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
+                nodes.velocity[node][axis] = needed;
+            }
+        }
+        self.mean_force(total).accumulate(&mut pin.force);
+        self.supported = true;
+    }
+}
+
+impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
+    /// Pins nodes of a body where they are now.
+    pub fn add_pin(&mut self, body: Handle<Body>, pin: &PinDef<D>) -> Result<Handle<Pin>> {
+        let record = pin.record();
+        record.check(pin.nodes, self.body_model(body)?.nodes() as u32)?;
+        self.insert_pin(body, pin.name.as_bytes(), &record, pin.nodes)
+    }
+
+    pub(super) fn insert_pin(
+        &mut self,
+        handle: Handle<Body>,
+        name: &[u8],
+        record: &PinRecord,
+        nodes: &[u32],
+    ) -> Result<Handle<Pin>> {
+        let (body, count) = (self.bodies.get(handle)?, nodes.len() as u32);
+        let model = self.model_of(body)?;
+        self.outside.pins.vacancy()?;
+        let block = self.pool.claim(Capacity::pin_size(count, N::KIND)).ok_or(Error::Full(Limit::Extra))?;
+        let (own, others) = self.pool.split(block);
+        let (position, mut carver) = (View::<N>::of(others.get(body.block), &model).position, Carver(own));
+        carver.take(count).iter_mut().zip(nodes).for_each(|(home, &node)| *home = position[node as usize]);
+        carver.take(count).copy_from_slice(nodes);
+        let pin = PinState {
+            block,
+            body: handle.index() as u32,
+            count,
+            axes: record.axes.into(),
+            origin: body.frame,
+            until: record.until,
+            to: record.shift,
+            over: record.over,
+            ..zerocopy::FromZeros::new_zeroed()
+        };
+        self.outside.pins.insert(name, &pin)
+    }
+
+    /// Lets a pin's nodes go.
+    pub fn remove_pin(&mut self, pin: Handle<Pin>) -> Result<()> {
+        let block = self.outside.pins.remove(pin)?.block;
+        self.release(block);
+        Ok(())
+    }
+
+    /// The first pin of that name.
+    pub fn pin(&self, name: &str) -> Result<Handle<Pin>> {
+        self.outside.pins.find(name)
+    }
+
+    /// Every pin.
+    pub fn pins(&self) -> impl Iterator<Item = Handle<Pin>> {
+        self.outside.pins.handles()
+    }
+
+    /// Leads a pin's nodes to `shift` from where they were pinned, smoothly in `over` seconds from now.
+    pub fn move_pin(&mut self, pin: Handle<Pin>, shift: [f64; D], over: f64) -> Result<()> {
+        require(within_world(&shift) && range::not_negative(&[over]), "a pin's shift or time")?;
+        let pin = self.outside.pins.get_mut(pin)?;
+        pin.from = Vector(pin.shift::<N::Real, D>().values()).padded(0.0);
+        (pin.to, pin.started, pin.over) = (Vector(shift).padded(0.0), pin.age, over);
+        Ok(())
+    }
+
+    /// The force of a pin on its body, in newtons: the mean over the last step.
+    pub fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; D]> {
+        Ok(Vector::head(&self.outside.pins.get(pin)?.force).0)
+    }
+}

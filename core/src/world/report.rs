@@ -1,0 +1,46 @@
+//! What a step has to say.
+
+/// What went wrong in one or more steps. The world stays valid whatever it says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Report {
+    /// Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
+    pub non_finite: u32,
+    /// Bodies in fixed point in which a value left its range and saturated, counted in each step.
+    pub range_exceeded: u32,
+}
+
+impl Report {
+    /// Whether there is nothing to say.
+    pub fn is_clean(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Each count with the name of its field.
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, u32)> + use<> {
+        [("non_finite", self.non_finite), ("range_exceeded", self.range_exceeded)].into_iter()
+    }
+}
+
+impl core::ops::AddAssign for Report {
+    fn add_assign(&mut self, other: Self) {
+        self.non_finite = self.non_finite.saturating_add(other.non_finite);
+        self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
+    }
+}
+
+/// What [`World::advance`](crate::World::advance) did.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Advance {
+    /// The steps that it took.
+    pub steps: u32,
+    /// The part of a step that is left over, from 0 up to 1, to draw between two states.
+    pub fraction: f64,
+    /// Seconds that were given up, because they needed more steps than allowed.
+    pub dropped: f64,
+    /// The steps' reports, added up.
+    pub report: Report,
+}

@@ -1,0 +1,239 @@
+//! One body through one step: forces, kick, corrections and drift, once for each substep.
+
+use super::body_state::{Arrays, BodyState, CONTAINED, ISOLATED, SUPPORTED, TORN};
+use super::{Clock, Outside, Report};
+use crate::elements::Units;
+use crate::elements::gas::gauge_pressure;
+use crate::elements::integrate::{Kick, Kicked, drift};
+use crate::elements::rigid::Rigid;
+use crate::elements::springs::{Pull, Springs, Strain};
+use crate::kinds;
+use crate::model::BodyModel;
+use crate::model::format::GasRecord;
+use crate::number::{Number, Place, RATIO, Real, Simd, Vector, range};
+use crate::storage::Others;
+
+/// A body while it is stepped. Values of type `N::Real` are in SI units.
+pub(super) struct Substep<'k, 'a, N: Number, const D: usize, const KINDS: u32> {
+    pub(super) index: u32,
+    pub(super) body: &'k mut BodyState,
+    pub(super) model: BodyModel<'a>,
+    pub(super) arrays: Arrays<'k, N>,
+    pub(super) others: Others<'k>,
+    pub(super) clock: &'k Clock,
+    pub(super) units: Units,
+    simd: Simd,
+    /// A substep, and the time since the step began.
+    pub(super) time: N::Real,
+    pub(super) elapsed: N::Real,
+    /// The factors from a node's speed to its travel in a substep, and back.
+    pub(super) to_travel: N::Real,
+    pub(super) to_speed: N::Real,
+    /// Whether gravity acts on the frame, which is exact, and not on the nodes.
+    pub(super) flying: bool,
+    /// The mean over this substep.
+    pub(super) frame_velocity: Vector<N::Real, D>,
+    /// Whether a collider or a pin has acted in this step, and whether a load or a grab has.
+    pub(super) supported: bool,
+    pub(super) pushed: bool,
+    /// Stays sound while nothing has saturated.
+    pub(super) watch: N,
+}
+
+impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, KINDS> {
+    #[inline(always)]
+    pub(super) fn new(
+        (index, body): (u32, &'k mut BodyState),
+        (model, arrays): (BodyModel<'a>, Arrays<'k, N>),
+        others: Others<'k>,
+        clock: &'k Clock,
+        simd: Simd,
+    ) -> Self {
+        let (units, time) = (model.record.units, Real::of(body.timing.time));
+        Self {
+            to_travel: N::factor(time, units.speed, units.length),
+            to_speed: N::factor(Real::of(body.timing.rate), units.length, units.speed),
+            elapsed: Real::ZERO,
+            flying: false,
+            frame_velocity: Vector::ZERO,
+            supported: false,
+            pushed: false,
+            watch: N::zeroed(),
+            index,
+            body,
+            model,
+            arrays,
+            others,
+            clock,
+            units,
+            simd,
+            time,
+        }
+    }
+
+    const fn links(kind: u32) -> bool {
+        KINDS & kind != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn run(mut self, outside: &mut Outside) -> Report {
+        let pinned = outside.pins.iter().any(|pin| pin.body == self.index && pin.holds(N::Real::ZERO));
+        self.flying = !pinned && !self.body.is(SUPPORTED) && range::is_zero(&[self.body.handling.drag]);
+        let springs = self.model.spring_data();
+        let gas = self.model.gas().filter(|_| Self::links(kinds::GAS));
+        for substep in 0..self.body.timing.substeps as u32 {
+            self.elapsed = self.time * Real::of_count(substep);
+            let rigid = (substep == 0 || self.is_damped_whole()).then(|| {
+                let rigid = Rigid::of(self.simd, &self.arrays.nodes, self.units);
+                if substep == 0 { self.follow(rigid) } else { rigid }
+            });
+            self.advance(outside, &springs, gas, rigid);
+        }
+        self.body.set(SUPPORTED, self.supported);
+        self.body.set(ISOLATED, self.flying && !self.supported && !self.pushed);
+        self.report()
+    }
+
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        outside: &mut Outside,
+        springs: &Springs<N>,
+        gas: Option<&GasRecord>,
+        rigid: Option<Rigid<N::Real, D>>,
+    ) {
+        let index = self.index;
+        self.stretch(springs);
+        let waits = gas.is_some_and(|gas| self.inflate(gas));
+        outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
+        let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
+        let uniform = self.accelerate(gravity);
+        let fastest = self.kick(uniform, rigid);
+        outside.grabs.iter_mut().filter(|(_, grab)| grab.body == index).for_each(|(_, grab)| self.pull(grab));
+        self.collide(&mut outside.colliders, fastest, uniform);
+        outside.pins.iter_mut().filter(|(_, pin)| pin.body == index).for_each(|(_, pin)| self.hold(pin));
+        drift::<N, D>(&mut self.arrays.nodes, self.to_travel);
+        self.move_frame();
+    }
+
+    #[inline(never)]
+    fn stretch(&mut self, springs: &Springs<N>) {
+        let damped = Self::links(kinds::DAMPERS) && !springs.damping.is_empty();
+        let plastic = Self::links(kinds::BREAKING) && !springs.breaking.is_empty();
+        let strain = match (damped, plastic) {
+            _ if !Self::links(kinds::SPRINGS) => return,
+            (false, false) => self.pull_springs::<false, false>(springs),
+            (true, false) => self.pull_springs::<true, false>(springs),
+            (false, true) => self.pull_springs::<false, true>(springs),
+            (true, true) => self.pull_springs::<true, true>(springs),
+        };
+        self.watch = self.watch.greater(strain.watch);
+        if plastic && strain.overstretch > N::zeroed() {
+            self.body.set(TORN, true);
+            self.body.pieces = self.arrays.find_pieces(&self.model);
+        }
+    }
+
+    #[inline(always)]
+    fn pull_springs<const DAMPED: bool, const PLASTIC: bool>(&mut self, springs: &Springs<N>) -> Strain<N> {
+        let Arrays { nodes, plastic_length, .. } = &mut self.arrays;
+        N::run(self.simd, Pull::<N, D, DAMPED, PLASTIC> { springs, plastic_length, nodes })
+    }
+
+    /// Adds the gas's forces. Returns whether gravity is still waiting for it.
+    #[inline(never)]
+    fn inflate(&mut self, gas: &GasRecord) -> bool {
+        let (ramp, age) = (N::Real::of(gas.inflate), N::Real::narrow(self.body.age) + self.time * Real::HALF);
+        let mut pressure = N::Real::of(self.body.pressure);
+        if age < ramp {
+            pressure = pressure * age / ramp;
+            self.body.age.add(self.time);
+        }
+        if !self.body.is(TORN) {
+            let (skin, nodes) = (self.model.hull::<D>(), &mut self.arrays.nodes);
+            let content = skin.content(self.simd, nodes.position);
+            let felt = gauge_pressure(
+                pressure,
+                Real::of(gas.ambient),
+                Real::of(self.body.rest_content),
+                content.to_real(0),
+            );
+            let felt = if D == 2 { felt * Real::of(self.model.thickness()) } else { felt };
+            let watch = skin.press(self.simd, (nodes.position, nodes.force), felt, self.units);
+            self.watch = self.watch.greater(watch).watching(Vector([content; 2]));
+        }
+        age < ramp && gas.hold != 0
+    }
+
+    fn is_in_pieces(&self) -> bool {
+        Self::links(kinds::BREAKING) && self.body.pieces > 1
+    }
+
+    fn is_damped_whole(&self) -> bool {
+        !range::is_zero(&[self.body.timing.damping_loss]) && !self.is_in_pieces()
+    }
+
+    /// Adds the forces, `uniform`, drag and damping to the velocities. Returns a bound on their size.
+    #[inline(never)]
+    fn kick(&mut self, uniform: Vector<N::Real, D>, rigid: Option<Rigid<N::Real, D>>) -> N {
+        let (drag, damping) =
+            (N::Real::of(self.body.timing.drag_loss), N::Real::of(self.body.timing.damping_loss));
+        if self.is_in_pieces() && damping != Real::ZERO {
+            self.arrays.pieces.damp::<N, D>(&mut self.arrays.nodes, damping, self.units);
+        }
+        let (mut uniform, mut spin, mut loss) = (uniform, [Real::ZERO; 3], drag);
+        if let Some(rigid) = rigid.filter(|_| self.is_damped_whole()) {
+            let gain = damping - damping * drag;
+            let (at_origin, turning) = rigid.field::<N>(gain, self.units);
+            (uniform, spin, loss) = (uniform + at_origin, turning, loss + gain);
+        }
+        let (nodes, uniform) = (&mut self.arrays.nodes, Vector::from_real(uniform, self.units.speed));
+        let Kicked { fastest, watch } = if loss == Real::ZERO && !N::IS_FIXED {
+            N::run(self.simd, Kick::<N, D, false> { nodes, uniform, spin, loss: N::zeroed() })
+        } else {
+            N::run(self.simd, Kick::<N, D, true> { nodes, uniform, spin, loss: N::from_real(loss, RATIO) })
+        };
+        self.watch = self.watch.greater(watch).watching(Vector([fastest; 2]));
+        fastest
+    }
+
+    /// The part of the step's mean force that one substep's `change` in the body's velocity stands for.
+    pub(super) fn mean_force(&self, change: Vector<N, D>) -> Vector<N::Real, D> {
+        change.to_real(self.units.speed) * Real::of(self.body.timing.to_force)
+    }
+
+    fn report(&mut self) -> Report {
+        let nodes = &mut self.arrays.nodes;
+        let sound = nodes
+            .position
+            .iter()
+            .fold(true, |sound, node| (0..D).fold(sound, |sound, axis| sound & node[axis].is_sound()));
+        if N::IS_FIXED {
+            return Report {
+                range_exceeded: u32::from(!sound || !self.watch.is_sound()),
+                ..Report::default()
+            };
+        }
+        if sound && self.body.frame.is_finite::<N::Real>() && self.body.frame_velocity.is_finite::<N::Real>()
+        {
+            return Report::default();
+        }
+        self.contain();
+        Report { non_finite: 1, ..Report::default() }
+    }
+
+    /// Leaves nothing that is not finite, for NaN has different bits on different targets.
+    #[cold]
+    fn contain(&mut self) {
+        let Arrays { nodes, plastic_length, grips, .. } = &mut self.arrays;
+        nodes.position.copy_from_slice(self.model.rest());
+        [&mut *nodes.velocity, &mut *grips.place].into_iter().for_each(|field| field.fill([N::zeroed(); 4]));
+        plastic_length.iter_mut().zip(self.model.spring_data().rest).for_each(|(own, rest)| *own = *rest);
+        if !self.body.frame.is_finite::<N::Real>() {
+            self.body.frame = Place::of::<N::Real>(&self.model.record.centre);
+        }
+        self.body.frame_velocity = Place::default();
+        self.body.flags = CONTAINED;
+        self.body.forget_nearby();
+    }
+}
