@@ -64,7 +64,7 @@ proptest! {
     }
 
     #[test]
-    fn slow_motion_adds_up(speed in -100_000..100_000, time in 1e-6..4.0) {
+    fn slow_motion_adds_up(speed in -100_000..100_000i32, time in 1e-6..4.0) {
         let mut position = [Fixed(0); 4];
         for _ in 0..100 {
             Fixed::drift::<3>(&mut position, &[0, -speed, speed, 0].map(Fixed), Scaled::of(time));

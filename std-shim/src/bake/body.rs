@@ -1,0 +1,93 @@
+//! One body's mesh, in the lists that the core's definitions borrow.
+
+use glam::DVec3;
+use pliant_core::define::{BodyDef, GasDef, SpringDef, SurfaceDef};
+
+use super::BakeSettings;
+use crate::meshing::Anchor;
+use crate::setup::{Body, ModelKind};
+use crate::{Error, Result};
+
+pub(super) fn head<const D: usize>(vector: DVec3) -> [f64; D] {
+    std::array::from_fn(|axis| vector[axis])
+}
+
+pub(super) fn anchor(anchor: &Anchor) -> pliant_core::Anchor {
+    pliant_core::Anchor::new(anchor.nodes, [1, 2, 3].map(|corner| anchor.weights[corner] as f32))
+}
+
+pub(super) struct BodyLists<const D: usize> {
+    positions: Vec<[f64; D]>,
+    springs: Vec<SpringDef>,
+    touching: Vec<bool>,
+    hull_vertices: Vec<pliant_core::Anchor>,
+    hull_facets: Vec<u32>,
+    seen_vertices: Vec<pliant_core::Anchor>,
+}
+
+impl<const D: usize> BodyLists<D> {
+    pub(super) fn new(body: &Body) -> Result<Self> {
+        if matches!(body.model, ModelKind::Fem(_)) {
+            let cure = "`fem` is for `solve` and `estimate`; to run or bake it, use `springs`";
+            return Err(Error::bad_input(format!("body \"{}\": {cure}", body.name)));
+        }
+        let mesh = &body.mesh;
+        let (mut touching, mut hull_vertices) = (inside(body), Vec::new());
+        let mut number = |vertex: &Anchor| {
+            if vertex.weights[1..] == [0.0; 3] {
+                touching[vertex.nodes[0] as usize] = true;
+                return vertex.nodes[0];
+            }
+            hull_vertices.push(anchor(vertex));
+            (mesh.nodes.len() + hull_vertices.len() - 1) as u32
+        };
+        let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
+        Ok(Self {
+            positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
+            springs: springs(body),
+            touching,
+            hull_vertices,
+            hull_facets: mesh.hull.facets.indices().iter().map(|&vertex| numbers[vertex as usize]).collect(),
+            seen_vertices: mesh.seen.vertices.iter().map(anchor).collect(),
+        })
+    }
+
+    pub(super) fn define<'a>(&'a self, body: &'a Body, settings: &BakeSettings) -> BodyDef<'a, D> {
+        let mut def = BodyDef::new(&self.positions, &body.mesh.masses, &self.springs);
+        def.name = &body.name;
+        def.touching = &self.touching;
+        def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);
+        if settings.skin {
+            def.seen = SurfaceDef::new(&self.seen_vertices, body.mesh.seen.facets.indices());
+            def.simplices = body.mesh.simplices.indices();
+        }
+        def.gas = body.gas.map(|gas| {
+            let mut def = GasDef::new(gas.pressure);
+            (def.ambient, def.inflate, def.hold) = (gas.ambient, gas.inflate, gas.hold);
+            def
+        });
+        (def.volume, def.thickness) = (Some(body.mesh.volume), body.mesh.thickness);
+        (def.damping, def.drag) = (body.damping, body.drag);
+        (def.friction, def.restitution) = (body.friction, body.restitution);
+        (def.velocity, def.spin) = (head(body.velocity), body.spin.to_array());
+        def
+    }
+}
+
+/// Which nodes are within the true shape. A lattice's others overhang it, and must touch nothing.
+fn inside(body: &Body) -> Vec<bool> {
+    let Some(solid) = &body.solid else { return vec![true; body.mesh.nodes.len()] };
+    let tolerance = 1e-9 * solid.bounds().size().length();
+    body.mesh.nodes.iter().map(|&node| solid.contains(node, tolerance)).collect()
+}
+
+fn springs(body: &Body) -> Vec<SpringDef> {
+    let define = |spring: &crate::meshing::Spring| {
+        let mut def = SpringDef::new(spring.ends, spring.stiffness);
+        def.damping = spring.damping;
+        def.yield_strain = body.yield_strain.unwrap_or(f64::INFINITY);
+        def.tear_strain = body.tear_strain.unwrap_or(f64::INFINITY);
+        def
+    };
+    body.mesh.springs.iter().map(define).collect()
+}

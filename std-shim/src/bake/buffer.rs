@@ -1,0 +1,42 @@
+//! Heap memory that is aligned for a model or an arena.
+
+use std::ops::{Deref, DerefMut};
+
+use zerocopy::IntoBytes;
+
+use crate::{Error, Result};
+
+/// The core's offsets have 32 bits.
+const LARGEST: usize = u32::MAX as usize;
+
+#[derive(Clone)]
+pub(crate) struct AlignedBytes {
+    words: Vec<u128>,
+    length: usize,
+}
+
+impl AlignedBytes {
+    pub(crate) fn zeroed(length: usize) -> Result<Self> {
+        let (mut words, count) = (Vec::new(), length.div_ceil(size_of::<u128>()));
+        if length > LARGEST || words.try_reserve_exact(count).is_err() {
+            let cure = "use fewer nodes or less [capacity]";
+            return Err(Error::bad_input(format!("the world needs over 4 GB, or more than is free; {cure}")));
+        }
+        words.resize(count, 0);
+        Ok(Self { words, length })
+    }
+}
+
+impl Deref for AlignedBytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.words.as_bytes()[..self.length]
+    }
+}
+
+impl DerefMut for AlignedBytes {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.words.as_mut_bytes()[..self.length]
+    }
+}

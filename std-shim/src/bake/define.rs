@@ -1,0 +1,111 @@
+//! A whole set-up as the core's definitions, baked in its own dimension and number type.
+
+use glam::{DQuat, DVec3};
+use pliant_core::define::{ColliderDef, LoadDef, PinDef, ProbeDef, SceneDef};
+use pliant_core::{Capacity, Fixed, Number, Rotation, Shape};
+
+use super::body::{BodyLists, anchor, head};
+use super::{AlignedBytes, BakeSettings};
+use crate::setup::{Collider, ColliderShape, Load, Pin, Setup, Spare};
+use crate::{Error, NumberType, Result};
+
+/// The bytes of `extra` that go with each spare node, pin and body: enough for a body whose every
+/// node is near its surface, and for 32 nodes in each pin and load.
+const EXTRA_PER_NODE: u32 = 40;
+const EXTRA_PER_PIN: u32 = 32 * 48;
+const EXTRA_PER_BODY: u32 = 160;
+
+pub(super) fn bake(setup: &Setup, settings: &BakeSettings, notes: &str) -> Result<AlignedBytes> {
+    if setup.dimension == 2 {
+        bake_in::<2>(setup, settings, notes)
+    } else {
+        bake_in::<3>(setup, settings, notes)
+    }
+}
+
+fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) -> Result<AlignedBytes> {
+    let lists = setup.bodies.iter().map(BodyLists::<D>::new).collect::<Result<Vec<_>>>()?;
+    let bodies: Vec<_> =
+        lists.iter().zip(&setup.bodies).map(|(lists, body)| lists.define(body, settings)).collect();
+    let colliders: Vec<_> = setup.colliders.iter().map(collider).collect();
+    let pins: Vec<_> = setup.pins.iter().map(|own| (own.body, pin(own))).collect();
+    let shares: Vec<(Vec<_>, Vec<_>)> =
+        setup.loads.iter().map(|load| load.shares.iter().copied().unzip()).collect();
+    let loads: Vec<_> =
+        setup.loads.iter().zip(&shares).map(|(own, shares)| (own.body, load(own, shares))).collect();
+    let probes: Vec<_> =
+        setup.probes.iter().map(|own| (own.body, ProbeDef::new(&own.name, anchor(&own.anchor)))).collect();
+
+    let mut scene = SceneDef::new(&bodies);
+    (scene.gravity, scene.step, scene.notes) = (head(setup.gravity), setup.step, notes);
+    (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
+    scene.spare = scene.spare.plus(spare(setup.spare));
+    let write = match setup.number {
+        NumberType::F32 => write::<f32, D>,
+        NumberType::F64 => write::<f64, D>,
+        NumberType::Fixed => write::<Fixed, D>,
+    };
+    write(&scene).map_err(|error| blame(&scene, write).unwrap_or(error))
+}
+
+fn write<N: Number, const D: usize>(scene: &SceneDef<D>) -> Result<AlignedBytes> {
+    let refused = |error: pliant_core::Error| Error::bad_input(error.to_string());
+    let mut bytes = AlignedBytes::zeroed(scene.baked_size::<N>().map_err(refused)?)?;
+    scene.bake::<N>(&mut bytes).map_err(refused)?;
+    Ok(bytes)
+}
+
+/// The error of the first body that is refused even on its own, with its name.
+fn blame<const D: usize>(
+    scene: &SceneDef<D>,
+    write: fn(&SceneDef<D>) -> Result<AlignedBytes>,
+) -> Option<Error> {
+    scene.bodies.iter().find_map(|body| {
+        let mut alone = SceneDef::new(std::slice::from_ref(body));
+        (alone.gravity, alone.step, alone.colliders) = (scene.gravity, scene.step, scene.colliders);
+        write(&alone).err().map(|error| error.within(format_args!("body \"{}\"", body.name)))
+    })
+}
+
+fn collider<const D: usize>(collider: &Collider) -> ColliderDef<'_, D> {
+    let mut def = ColliderDef::new(match collider.shape {
+        ColliderShape::Plane { .. } => Shape::Plane,
+        ColliderShape::Sphere { radius } => Shape::Sphere { radius },
+        ColliderShape::Box { size } => Shape::Box { size: head(size) },
+        ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
+    });
+    def.rotation = match collider.shape {
+        ColliderShape::Plane { normal } => Rotation::y_to(head::<D>(collider.rotation * normal)),
+        _ => Rotation::from_quaternion(DQuat::to_array(&collider.rotation)),
+    };
+    def.name = &collider.name;
+    [def.position, def.velocity] = [collider.position, collider.velocity].map(|vector: DVec3| head(vector));
+    (def.friction, def.restitution) = (collider.friction, collider.restitution);
+    def
+}
+
+fn pin<const D: usize>(pin: &Pin) -> PinDef<'_, D> {
+    let mut def = PinDef::new(&pin.nodes);
+    (def.name, def.axes) = (&pin.name, std::array::from_fn(|axis| pin.axes[axis]));
+    (def.shift, def.over, def.until) = (head(pin.shift), pin.over, pin.until.unwrap_or(f64::INFINITY));
+    def
+}
+
+fn load<'a, const D: usize>(load: &'a Load, (nodes, shares): &'a (Vec<u32>, Vec<f64>)) -> LoadDef<'a, D> {
+    let mut def = LoadDef::new(nodes, head(load.force));
+    (def.name, def.shares) = (&load.name, shares);
+    (def.from, def.until) = (load.from, load.until.unwrap_or(f64::INFINITY));
+    def
+}
+
+/// Each spare pin comes with a load, a probe and a grab.
+fn spare(spare: Spare) -> Capacity {
+    let count = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
+    let [mut body, mut node, mut collider, mut pin] = [Capacity::NONE; 4];
+    (body.bodies, body.extra) = (1, EXTRA_PER_BODY);
+    (node.nodes, node.extra) = (1, EXTRA_PER_NODE);
+    collider.colliders = 1;
+    (pin.pins, pin.loads, pin.probes, pin.grabs, pin.extra) = (1, 1, 1, 1, EXTRA_PER_PIN);
+    let each = [(body, spare.bodies), (node, spare.nodes), (collider, spare.colliders), (pin, spare.pins)];
+    each.into_iter().fold(Capacity::NONE, |sum, (one, copies)| sum.plus_many(one, count(copies)))
+}

@@ -1,0 +1,117 @@
+//! A running world that owns its model and its arena, whatever its dimension and number type.
+
+mod engine;
+
+use std::time::Instant;
+
+use pliant_core::Report;
+use self_cell::{MutBorrow, self_cell};
+
+use self::engine::Engine;
+use crate::bake::AlignedBytes;
+use crate::{BakeSettings, Baked, Error, ProbeSummary, Result, Scene, Silent, Summary};
+
+type AnyWorld<'a> = Box<dyn Engine + Send + 'a>;
+
+self_cell!(
+    struct Owned {
+        owner: (Baked, MutBorrow<AlignedBytes>),
+        #[covariant]
+        dependent: AnyWorld,
+    }
+);
+
+/// A scene or a baked model, running in the same core that a chip runs.
+///
+/// To push, grab or add things while it runs, load [`Baked::bytes`] into a [`World`](pliant_core::World).
+pub struct Simulation {
+    world: Owned,
+    report: Report,
+    step_seconds: f64,
+}
+
+impl Scene {
+    /// Sets the scene up, ready to run.
+    pub fn build(&self) -> Result<Simulation> {
+        Simulation::new(self.bake(&BakeSettings::default(), &mut Silent)?)
+    }
+}
+
+impl Simulation {
+    /// At the start of the model's scene.
+    pub fn new(model: Baked) -> Result<Self> {
+        let arena = MutBorrow::new(AlignedBytes::zeroed(model.header().arena_size())?);
+        let world = Owned::try_new((model, arena), |(model, arena)| engine::load(model, arena.borrow_mut()));
+        let world = world.map_err(|error| Error::bad_input(error.to_string()))?;
+        Ok(Self { world, report: Report::default(), step_seconds: 0.0 })
+    }
+
+    fn engine(&self) -> &dyn Engine {
+        self.world.borrow_dependent().as_ref()
+    }
+
+    /// The model that it runs.
+    pub fn baked(&self) -> &Baked {
+        &self.world.borrow_owner().0
+    }
+
+    /// Turns vector instructions off, or on again. No result changes.
+    pub fn set_simd(&mut self, on: bool) {
+        self.world.with_dependent_mut(|_, world| world.set_simd(on));
+    }
+
+    /// The seconds of one step.
+    pub fn step_size(&self) -> f64 {
+        self.engine().step_size()
+    }
+
+    /// Takes `count` steps, and adds up their reports.
+    pub fn step(&mut self, count: u64) -> Report {
+        let (start, mut report) = (Instant::now(), Report::default());
+        self.world.with_dependent_mut(|_, world| (0..count).for_each(|_| report += world.step()));
+        self.step_seconds += start.elapsed().as_secs_f64();
+        self.report += report;
+        report
+    }
+
+    /// Takes the whole number of steps that is nearest to `seconds`.
+    pub fn run(&mut self, seconds: f64) -> Report {
+        self.step((seconds / self.step_size()).round() as u64)
+    }
+
+    /// The digest of the state's bits.
+    pub fn hash(&self) -> u64 {
+        self.engine().hash()
+    }
+
+    /// Where the probe of that name is.
+    pub fn probe(&self, name: &str) -> Result<ProbeSummary> {
+        self.engine().probe(name).ok_or_else(|| Error::bad_input(format!("no probe is called \"{name}\"")))
+    }
+
+    /// The world now.
+    pub fn summary(&self) -> Summary {
+        self.summarise(false)
+    }
+
+    /// As [`Simulation::summary`], with each body's arrays.
+    pub fn full_summary(&self) -> Summary {
+        self.summarise(true)
+    }
+
+    fn summarise(&self, arrays: bool) -> Summary {
+        Summary {
+            report: self.report.counts().map(|(name, count)| (name, count.into())).collect(),
+            step_seconds: self.step_seconds,
+            hash: Some(format!("{:016x}", self.hash())),
+            memory: Some(self.baked().header().arena_size()),
+            ..self.engine().summary(arrays)
+        }
+    }
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Simulation").field(self.baked()).finish()
+    }
+}
