@@ -7,6 +7,7 @@ pub(crate) mod gas;
 pub(crate) mod integrate;
 pub(crate) mod pieces;
 pub(crate) mod rigid;
+pub(crate) mod rotation;
 pub(crate) mod springs;
 
 pub use anchor::Anchor;

@@ -70,6 +70,11 @@ impl Math for FastF32 {
     }
 
     #[inline(always)]
+    fn inverse_root(self) -> f32 {
+        self.0.inverse_root()
+    }
+
+    #[inline(always)]
     fn flushed(self) -> Self {
         Self(self.0.flushed())
     }

@@ -149,6 +149,13 @@ impl Math for Fixed {
         (Self(shift(root, 1 - gain)), large.map(|component| Self(shift_up(times(component, inverse), 2))))
     }
 
+    #[inline]
+    fn inverse_root(self) -> Scaled {
+        let square = self.0.max(1);
+        let quarters = (square.leading_zeros() - 1) / 2;
+        Scaled::new(root_and_inverse(square << (2 * quarters)).1, quarters as i32 - 29)
+    }
+
     #[inline(always)]
     fn flushed(self) -> Self {
         self

@@ -77,6 +77,11 @@ macro_rules! float {
             }
 
             #[inline(always)]
+            fn inverse_root(self) -> Self {
+                1.0 / $root(self)
+            }
+
+            #[inline(always)]
             fn flushed(self) -> Self {
                 (self + Self::from(FLUSH)) - Self::from(FLUSH)
             }

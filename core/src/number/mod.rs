@@ -110,6 +110,9 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     /// A vector's length, and its direction as ratios. The zero vector points along x.
     fn polar<const D: usize>(vector: Vector<Self, D>) -> (Self, Vector<Self, D>);
 
+    /// 1/√ of a positive ratio.
+    fn inverse_root(self) -> Self::Factor;
+
     /// Rounds a dying velocity to zero before it turns denormal, where targets differ.
     fn flushed(self) -> Self;
 

@@ -233,6 +233,11 @@ macro_rules! lanes {
                 }
 
                 #[inline(always)]
+                fn inverse_root(self) -> Self {
+                    Self::splat(1.0) / Self(avx2!(root(self.0)))
+                }
+
+                #[inline(always)]
                 fn flushed(self) -> Self {
                     (self + Self::splat(FLUSH.into())) - Self::splat(FLUSH.into())
                 }

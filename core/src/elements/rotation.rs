@@ -1,0 +1,216 @@
+//! The rotation that is nearest to a matrix: the R with determinant 1 that makes tr(RᵀF) largest.
+//!
+//! In 2-D it has a closed form. In 3-D it is the limit of Newton's iteration with scaling (Higham,
+//! "Computing the Polar Decomposition, with Applications"), here with the cofactors in place of the inverse.
+//! That step keeps the sign of the sum of any two signed singular values, so the limit is a rotation and
+//! never a reflection: an inverted element is pushed back along its thinnest direction. It keeps no state.
+
+use crate::number::{Lanes, Math, RATIO, Scalar, Vector};
+
+/// A matrix, as its columns.
+pub(crate) type Matrix<L, const D: usize> = Vector<Vector<L, D>, D>;
+
+/// In 32 bits a strain of 0.1 % takes one step, 4 % two and 25 % three. Only a flattened matrix takes all.
+const MOST_STEPS: u32 = 16;
+
+impl<L: Math, const D: usize> Matrix<L, D> {
+    /// The matrix times a vector.
+    #[inline(always)]
+    pub(crate) fn apply(self, vector: Vector<L, D>) -> Vector<L, D> {
+        let two = self[0].times(vector[0]) + self[1].times(vector[1]);
+        if D == 3 { two + self[D - 1].times(vector[D - 1]) } else { two }
+    }
+
+    /// Its transpose times a vector.
+    #[inline(always)]
+    pub(crate) fn unapply(self, vector: Vector<L, D>) -> Vector<L, D> {
+        self.map(
+            #[inline(always)]
+            |column| column.dot(vector),
+        )
+    }
+
+    /// tr(AᵀB), the sum of the products of their entries.
+    #[inline(always)]
+    pub(crate) fn contract(self, other: Self) -> L {
+        let two = self[0].dot(other[0]) + self[1].dot(other[1]);
+        if D == 3 { two + self[D - 1].dot(other[D - 1]) } else { two }
+    }
+
+    /// Each entry times a ratio.
+    #[inline(always)]
+    pub(crate) fn each_times(self, by: L) -> Self {
+        self.map(
+            #[inline(always)]
+            |column| column.times(by),
+        )
+    }
+
+    /// Each entry times a factor.
+    #[inline(always)]
+    pub(crate) fn each_scaled(self, factor: L::Factor) -> Self {
+        self.map(
+            #[inline(always)]
+            |column| column.scaled(factor),
+        )
+    }
+}
+
+/// The constants of the iteration. Make it once, outside a kernel's loop.
+#[derive(Clone, Copy)]
+pub(crate) struct Polar<N> {
+    half: N,
+    third: N,
+    /// Added to a square, so that the zero matrix has a size.
+    tiny: N,
+    /// The determinant of half a rotation, less what rounding may take.
+    settled: N,
+}
+
+impl<N: Scalar> Polar<N> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        let ratio = |value| N::from_f64(value, RATIO);
+        let settled = if size_of::<N>() == 8 { 0.125 * (1.0 - 1e-11) } else { 0.125 * (1.0 - 2e-6) };
+        Self { half: ratio(0.5), third: ratio(1.0 / 3.0), tiny: ratio(1e-30), settled: ratio(settled) }
+    }
+
+    /// The rotation, as ratios. The scale of `matrix` does not matter, but in fixed point it is most exact
+    /// where the squares of its entries, as ratios, add up to a little under 3/4: give it F/4 or F/8.
+    #[inline(always)]
+    pub(crate) fn rotation<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
+        if D == 2 {
+            let (_, turn) = L::polar(Vector([matrix[0][0] + matrix[1][1], matrix[0][1] - matrix[1][0]]));
+            let zero = L::zeroed();
+            let columns = [Vector::head(&[turn[0], turn[1], zero]), Vector::head(&[-turn[1], turn[0], zero])];
+            return Vector::head(&columns);
+        }
+        // A lane that has settled keeps its value while others go on, so the width changes no bit.
+        let (mut half, mut determinant) = self.step(matrix);
+        let (settled, mut steps) = (L::splat(self.settled), 1);
+        while determinant.fold(self.settled, N::lesser) < self.settled {
+            let (next, next_determinant) =
+                if steps < MOST_STEPS { self.step(half) } else { (self.square_up(half), settled) };
+            half = Vector::from_fn(
+                #[inline(always)]
+                |column| {
+                    next[column].zip(
+                        half[column],
+                        #[inline(always)]
+                        |new, old| determinant.if_less(settled, new, old),
+                    )
+                },
+            );
+            determinant = determinant.if_less(settled, next_determinant, determinant);
+            if steps == MOST_STEPS {
+                break;
+            }
+            steps += 1;
+        }
+        half + half
+    }
+
+    /// Scales a matrix to the size of half a rotation. Returns its successor, and its determinant then.
+    #[inline(always)]
+    fn step<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> (Matrix<L, D>, L) {
+        let square = matrix.contract(matrix) + L::splat(self.tiny);
+        let (factor, half) =
+            ((square + square.times(L::splat(self.third))).inverse_root(), L::splat(self.half));
+        let sized = if N::IS_FIXED {
+            // A factor is exact only for results within half of the range.
+            let halved = matrix.each_times(half).each_scaled(factor);
+            halved + halved
+        } else {
+            matrix.each_scaled(factor)
+        };
+        let cofactors = Matrix::<L, D>::from_fn(
+            #[inline(always)]
+            |column| cross(sized[(column + 1) % D], sized[(column + 2) % D]),
+        );
+        let determinant = sized[0].dot(cofactors[0]);
+        // With the usual weight, a reflection and its cofactors would cancel.
+        let weight = determinant.if_less(L::zeroed(), half + half.times(half), half);
+        (sized.each_times(weight) + cofactors, determinant)
+    }
+
+    /// Half of some rotation near a matrix that has no one nearest, such as that of a line.
+    #[inline(always)]
+    fn square_up<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
+        let (zero, half) = (L::zeroed(), L::splat(self.half));
+        let first = L::polar(matrix[0]).1;
+        let along_y = first[1].abs();
+        let aside =
+            Vector::head(&[zero, along_y.if_less(half, half, zero), along_y.if_less(half, zero, half)]);
+        let (normal, spare) = (cross(first, matrix[1]), cross(first, aside));
+        let (size, least) = (normal.taxicab(), L::splat(self.settled).times(L::splat(self.settled)));
+        let normal = normal.zip(
+            spare,
+            #[inline(always)]
+            |own, spare| size.if_less(least, spare, own),
+        );
+        let third = L::polar(normal).1.times(half);
+        Vector::head(&[first.times(half), cross(third, first), third])
+    }
+}
+
+#[inline(always)]
+fn cross<L: Math, const D: usize>(a: Vector<L, D>, b: Vector<L, D>) -> Vector<L, D> {
+    Vector::head(&a.cross(b).0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Fixed;
+
+    type Plain = Matrix<f64, 3>;
+
+    fn turn(axis: usize, angle: f64) -> Plain {
+        let (mut matrix, i, j) = (diagonal([1.0; 3]), (axis + 1) % 3, (axis + 2) % 3);
+        (matrix[i][i], matrix[i][j]) = (angle.cos(), angle.sin());
+        (matrix[j][i], matrix[j][j]) = (-angle.sin(), angle.cos());
+        matrix
+    }
+
+    fn diagonal(entries: [f64; 3]) -> Plain {
+        Vector::from_fn(|i| Vector::from_fn(|j| if i == j { entries[i] } else { 0.0 }))
+    }
+
+    fn product(factors: &[Plain]) -> Plain {
+        factors.iter().fold(diagonal([1.0; 3]), |all, factor| factor.map(|column| all.apply(column)))
+    }
+
+    fn nearest<N: Scalar>(matrix: Plain) -> Plain {
+        let own = matrix.map(|column| column.map(|entry| N::from_f64(entry / 8.0, RATIO)));
+        Polar::<N>::new().rotation::<N, 3>(own).map(|column| column.map(|entry| entry.to_f64(RATIO)))
+    }
+
+    fn in_every_number(matrix: Plain) -> [(Plain, f64); 3] {
+        [(nearest::<f64>(matrix), 1e-10), (nearest::<f32>(matrix), 1e-5), (nearest::<Fixed>(matrix), 1e-5)]
+    }
+
+    #[test]
+    fn the_rotation_of_a_stretched_crushed_or_inverted_matrix_is_found() {
+        let stretches = [[1.0; 3], [1.01, 1.0, 0.98], [3.0, 0.5, 0.1], [1.0, 1.2, 0.0], [1.0, -0.7, 1.1]];
+        for (seed, stretch) in (0..40).flat_map(|seed| stretches.map(|stretch| (f64::from(seed), stretch))) {
+            let rotation = product(&[turn(0, seed), turn(1, 0.7 * seed), turn(2, 1.9 * seed)]);
+            let (there, back) =
+                ([turn(0, 0.3 * seed), turn(2, seed)], [turn(2, -seed), turn(0, -0.3 * seed)]);
+            let matrix = product(&[rotation, product(&there), diagonal(stretch), product(&back)]);
+            for (found, tolerance) in in_every_number(matrix) {
+                let error = found - rotation;
+                assert!(error.contract(error).sqrt() < tolerance, "{stretch:?}: {error:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_point_a_line_and_a_reflection_still_give_a_rotation() {
+        for stretch in [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, -1.0], [-1.0; 3]] {
+            for (found, _) in in_every_number(product(&[turn(2, 0.4), diagonal(stretch)])) {
+                let determinant = found[0].cross(found[1]).dot(found[2]);
+                assert!((determinant - 1.0).abs() < 1e-4 && (found.contract(found) - 3.0).abs() < 1e-4);
+            }
+        }
+    }
+}
