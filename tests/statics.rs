@@ -61,7 +61,8 @@ fn every_element_stretches_as_hooke_says_and_the_pin_takes_the_load() {
         ("mixed", 0.499, "order2"),
         ("mixed", 0.3, "order2 large"),
     ] {
-        let solved = solve(&bar(&format!("{FEM}\nelement = '{element}'\npoisson = {poisson}"), tables), flags);
+        let solved =
+            solve(&bar(&format!("{FEM}\nelement = '{element}'\npoisson = {poisson}"), tables), flags);
         assert_close(tip(&solved)[0], 0.004, 1e-7);
         assert_close(tip(&solved)[1], -poisson * 0.01 * 0.02, 1e-6);
         assert_close(solved.summary().pins[0].force[0], -16.0, 1e-7);
@@ -139,10 +140,19 @@ fn check_quadratic_cantilever(poisson: f64) {
     let sag = answer.displacements[deck.nodes_where(|at| at == [0.4, 0.04, 0.02])[0]][1];
     let scene = bar(&format!("model = 'fem'\ncell = 0.01\npoisson = {poisson}"), "pin = [{ ROOT }]");
     let solved = solve(&scene.replace("[0, 0, 0]", "[0, -0.1, 0]"), "order2 modes3");
-    println!("ν = {poisson}: sag {} / {sag}, {:?} / {:?}", tip(&solved)[1], solved.frequencies(), answer.frequencies);
+    println!(
+        "ν = {poisson}: sag {} / {sag}, {:?} / {:?}",
+        tip(&solved)[1],
+        solved.frequencies(),
+        answer.frequencies
+    );
     assert_close(tip(&solved)[1], sag, 0.02);
     assert_eq!((solved.frequencies().len(), answer.frequencies.len()), (3, 3));
-    solved.frequencies().into_iter().zip(answer.frequencies).for_each(|(ours, theirs)| assert_close(ours, theirs, 0.02));
+    solved
+        .frequencies()
+        .into_iter()
+        .zip(answer.frequencies)
+        .for_each(|(ours, theirs)| assert_close(ours, theirs, 0.02));
 }
 
 #[test]
@@ -170,7 +180,9 @@ fn mixed_and_quadratic_elements_do_not_lock_where_linear_ones_do() {
 
 #[test]
 fn a_free_bar_rings_in_pairs_with_its_rigid_motions_left_out() {
-    let scene = bar("model = 'fem'\ncell = 0.01", "").replace("0.04, 0.04]", "0.01, 0.01]").replace("0.02, 0]", "0, 0]");
+    let scene = bar("model = 'fem'\ncell = 0.01", "")
+        .replace("0.04, 0.04]", "0.01, 0.01]")
+        .replace("0.02, 0]", "0, 0]");
     let frequencies = solve(&scene, "order2 modes4").frequencies();
     let wave = (1e6 * 0.01f64.powi(2) / 12.0 / 1000.0).sqrt() / (TAU * 0.4 * 0.4);
     assert_eq!(frequencies.len(), 4);
@@ -197,7 +209,8 @@ fn a_strip_bends_into_the_elastica() {
 
 #[test]
 fn a_column_buckles_at_eulers_load() {
-    let pushed = |factor: f64| solve(&format!("{STRIP}\nforce = [{}, 1e-4]", -factor * PI * PI / 4.0), "order2 large");
+    let pushed =
+        |factor: f64| solve(&format!("{STRIP}\nforce = [{}, 1e-4]", -factor * PI * PI / 4.0), "order2 large");
     assert!(tip(&pushed(0.95))[1] < 1e-3);
     // The elastica whose end has turned by 60°.
     assert_close(tip(&pushed(1.1517))[1], 0.5932, 0.005);
@@ -206,11 +219,16 @@ fn a_column_buckles_at_eulers_load() {
 #[test]
 fn a_bent_bar_follows_its_pins_far_from_the_origin() {
     let near = bar(FEM, "pin = [{ ROOT }, { END, move = [-0.1, 0.15, 0.05] }]");
-    let far = near.replace("[0.2, 0, 0]", "[0.2, 0, 1000]").replace("0.02, 0]", "0.02, 1000]").replace(", 1]", ", 2000]");
+    let far = near
+        .replace("[0.2, 0, 0]", "[0.2, 0, 1000]")
+        .replace("0.02, 0]", "0.02, 1000]")
+        .replace(", 1]", ", 2000]");
     let [near, far] = [near, far].map(|scene| solve(&scene, "large"));
     assert_close(tip(&near)[1], 0.15, 1e-12);
     assert_close(far.summary().elastic_energy, near.summary().elastic_energy, 1e-6);
-    (0..3).for_each(|axis| assert_close(near.summary().pins[0].force[axis], -near.summary().pins[1].force[axis], 1e-6));
+    (0..3).for_each(|axis| {
+        assert_close(near.summary().pins[0].force[axis], -near.summary().pins[1].force[axis], 1e-6)
+    });
 }
 
 #[test]
@@ -239,7 +257,9 @@ fn a_balloon_swells_past_the_peak_of_its_pressure_without_drifting() {
     };
     // The virial theorem: Σ tension × length = 3 P V.
     let virial = now.links.iter().map(|&(i, j, stiffness)| {
-        stiffness * (length(&now.positions, i, j) - length(&rest.positions, i, j)) * length(&now.positions, i, j)
+        stiffness
+            * (length(&now.positions, i, j) - length(&rest.positions, i, j))
+            * length(&now.positions, i, j)
     });
     assert_close(virial.sum(), 3.0 * 4000.0 * body.rest_volume, 1e-6);
     assert!(body.volume > 8.0 * body.rest_volume && body.centroid.iter().all(|x| x.abs() < 1e-4), "{body:?}");
@@ -298,7 +318,7 @@ fn every_closed_mesh_in_the_data_meshes_and_rings() {
         );
         let rest = try_solve(&scene, "modes1").unwrap_or_else(|error| panic!("{row}: {error}"));
         assert!(rest.warnings().iter().all(|warning| !warning.contains("mechanism")), "{row}");
-assert!(rest.frequencies()[0] > 1e-3, "{row}: {rest}");
+        assert!(rest.frequencies()[0] > 1e-3, "{row}: {rest}");
         solved += 1;
     }
     assert!(solved >= 30, "{solved}");

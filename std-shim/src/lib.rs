@@ -4,10 +4,12 @@ mod bake;
 mod error;
 mod formats;
 mod geometry;
+mod inspection;
 mod meshing;
 mod numerals;
 mod picture;
 mod progress;
+mod recording;
 mod scene;
 mod setup;
 mod simulation;
@@ -17,9 +19,13 @@ mod units;
 
 pub use bake::{BakeSettings, Baked};
 pub use error::{Error, ErrorKind, Result};
-pub use formats::{MeshSummary, write_atomically};
+pub use formats::{MeshSummary, check_writable, write_atomically};
 pub use geometry::Quality;
+pub use inspection::Inspection;
+/// The engine, for a program that pushes, grabs or adds things while they run.
+pub use pliant_core as core;
 pub use progress::{Progress, Silent};
+pub use recording::Outputs;
 pub use scene::{NumberType, Scene};
 pub use simulation::Simulation;
 pub use statics::{Equilibrium, Order, SolveSettings};

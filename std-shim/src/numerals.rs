@@ -16,3 +16,17 @@ pub(crate) fn vector(components: &[f64]) -> String {
     let numbers = components.iter().map(|&x| significant(if x.abs() < floor { 0.0 } else { x }, 4));
     format!("({})", numbers.collect::<Vec<_>>().join(", "))
 }
+
+/// With its noun, in the plural unless it is one.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A size of memory: exact while it is small enough to matter on a chip.
+pub(crate) fn bytes(count: usize) -> String {
+    if count < 1 << 20 {
+        counted(count, "byte")
+    } else {
+        format!("{:.1} MiB", count as f64 / f64::from(1 << 20))
+    }
+}

@@ -2,7 +2,13 @@
 //!
 //! Everything is in SI units. In 2-D the third number of a vector is zero, and JSON leaves it out.
 
+use std::fmt;
+
+use glam::DVec3;
 use serde_json::{Map, Value, json};
+
+use crate::meshing::BodyMesh;
+use crate::numerals::{counted, significant, vector};
 
 /// A world at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +76,8 @@ pub struct BodySummary {
     pub max: [f64; 3],
     /// The number of connected pieces.
     pub pieces: usize,
+    /// Whether it went non-finite. It was then put back to its rest shape, and moves no more.
+    pub non_finite: bool,
     /// `explicit`, `implicit` or `static`.
     pub integrator: &'static str,
     /// Per step.
@@ -167,7 +175,65 @@ impl Summary {
     }
 }
 
+/// A line for the run, and one for each body, collider, pin and probe.
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (vector, number) = (|all: &[f64; 3]| vector(&all[..self.dimension]), |x| significant(x, 4));
+        let (steps, wall) = (counted(self.steps as usize, "step"), significant(self.step_seconds, 2));
+        writeln!(f, "{} s in {steps}, which took {wall} s", number(self.time))?;
+        for body in &self.bodies {
+            writeln!(f, "body `{}`: {}; centre at {} m", body.name, body.counts(), vector(&body.centroid))?;
+        }
+        for collider in &self.colliders {
+            writeln!(f, "collider `{}`: force {} N", collider.name, vector(&collider.force))?;
+        }
+        for pin in &self.pins {
+            writeln!(f, "pin `{}`: force {} N", pin.name, vector(&pin.force))?;
+        }
+        for probe in &self.probes {
+            writeln!(f, "probe `{}`: displacement {} m", probe.name, vector(&probe.displacement))?;
+        }
+        write!(
+            f,
+            "energy: {} J kinetic, {} J elastic",
+            number(self.kinetic_energy),
+            number(self.elastic_energy)
+        )?;
+        self.hash.iter().try_for_each(|hash| write!(f, "\nhash: {hash}"))
+    }
+}
+
+impl BodyArrays {
+    /// With the nodes at `positions`.
+    pub(crate) fn of(mesh: &BodyMesh, positions: &[DVec3]) -> Self {
+        Self {
+            positions: positions.iter().map(DVec3::to_array).collect(),
+            masses: mesh.masses.clone(),
+            links: mesh
+                .springs
+                .iter()
+                .map(|spring| (spring.ends[0], spring.ends[1], spring.stiffness))
+                .collect(),
+            simplices: mesh.simplices.iter().map(<[u32]>::to_vec).collect(),
+        }
+    }
+}
+
 impl BodySummary {
+    /// What it is made of, in words.
+    pub(crate) fn counts(&self) -> String {
+        let pieces = if self.pieces > 1 { self.pieces } else { 0 };
+        let counts = [
+            (self.nodes, "node"),
+            (self.springs, "spring"),
+            (self.elements, "element"),
+            (pieces, "piece"),
+            (self.substeps, "substep"),
+        ];
+        let words = counts.iter().filter(|(count, _)| *count > 0).map(|&(count, what)| counted(count, what));
+        words.collect::<Vec<_>>().join(", ")
+    }
+
     fn json(&self, d: usize) -> Value {
         let mut object = json!({
             "name": self.name,

@@ -3,6 +3,7 @@
 mod body;
 mod buffer;
 mod define;
+mod unbake;
 
 use std::path::Path;
 
@@ -10,6 +11,7 @@ use pliant_core::{Header, Model};
 use serde_json::Value;
 
 pub(crate) use self::buffer::AlignedBytes;
+pub(crate) use self::unbake::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::setup::Setup;
 use crate::{Error, NumberType, Progress, Result, Scene, write_atomically};
 

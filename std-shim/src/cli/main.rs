@@ -1,6 +1,10 @@
 //! The `pliant` command. Each subcommand is one file here, and two lines below.
 
+mod bake;
 mod console;
+mod input;
+mod inspect;
+mod run;
 mod solve;
 
 use std::process::ExitCode;
@@ -9,12 +13,12 @@ use clap::{Parser, Subcommand};
 use console::Console;
 use pliant::ErrorKind;
 
-/// Soft bodies from real materials.
+/// Soft bodies from real materials. With no command, runs a built-in scene and writes pliant.gif.
 #[derive(Parser)]
 #[command(name = "pliant", version)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
     /// Print one JSON object and nothing else, and write no file unless --out asks
     #[arg(long, global = true, display_order = 100)]
     json: bool,
@@ -22,13 +26,19 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Run),
+    Inspect(inspect::Inspect),
+    Bake(bake::Bake),
     Solve(solve::Solve),
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let mut console = Console::new(arguments.json);
-    let outcome = match arguments.command {
+    let outcome = match arguments.command.unwrap_or_else(|| Command::Run(run::Run::default())) {
+        Command::Run(command) => command.execute(&mut console),
+        Command::Inspect(command) => command.execute(&mut console),
+        Command::Bake(command) => command.execute(&mut console),
         Command::Solve(command) => command.execute(&mut console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

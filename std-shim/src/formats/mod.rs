@@ -29,7 +29,7 @@ mod vtu;
 
 use std::path::Path;
 
-pub use atomic::write_atomically;
+pub use atomic::{check_writable, write_atomically};
 pub(crate) use gmsh::write_gmsh;
 pub(crate) use mesh_file::MeshFile;
 pub use mesh_file::MeshSummary;

@@ -19,6 +19,7 @@ mod unstructured;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
 pub(crate) use materials::part_fractions;
+pub(crate) use pieces::Pieces;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
 
 use crate::Result;
@@ -62,6 +63,16 @@ impl BodyMesh {
             .zip(&self.fill)
             .map(|(at, fill)| Simplex::new(&self.nodes, at).volume() * fill);
         Quality::of(&self.nodes, &self.simplices, filled.sum::<f64>() * self.thickness / self.volume - 1.0)
+    }
+
+    /// How many parts no spring or simplex joins.
+    pub(crate) fn pieces(&self) -> usize {
+        let mut pieces = Pieces::new(self.nodes.len());
+        let cells = self.springs.iter().map(|spring| &spring.ends[..]).chain(self.simplices.iter());
+        cells
+            .flat_map(|cell| cell.windows(2))
+            .for_each(|pair| pieces.join(pair[0] as usize, pair[1] as usize));
+        (0..self.nodes.len()).filter(|&node| pieces.of(node) == node).count()
     }
 
     /// Massless nodes, with nothing between them yet.

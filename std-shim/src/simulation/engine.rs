@@ -2,7 +2,7 @@
 
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
-use super::AnyWorld;
+use super::{AnyWorld, Pose};
 use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
 
 pub(super) trait Engine {
@@ -15,6 +15,8 @@ pub(super) trait Engine {
     fn hash(&self) -> u64;
 
     fn probe(&self, name: &str) -> Option<ProbeSummary>;
+
+    fn pose(&self) -> Pose;
 
     /// All that the world itself knows.
     fn summary(&self, arrays: bool) -> Summary;
@@ -43,7 +45,7 @@ pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld
     load(baked.model(), arena)
 }
 
-fn padded<const D: usize>(vector: [f64; D]) -> [f64; 3] {
+pub(super) fn padded<const D: usize>(vector: [f64; D]) -> [f64; 3] {
     std::array::from_fn(|axis| vector.get(axis).copied().unwrap_or(0.0))
 }
 
@@ -68,6 +70,10 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
         let reading = self.world.probe(name).and_then(|probe| self.world.read(probe)).ok()?;
         let (position, displacement) = (padded(reading.position), padded(reading.displacement));
         Some(ProbeSummary { name: name.into(), position, displacement })
+    }
+
+    fn pose(&self) -> Pose {
+        Pose::of(&self.world).expect("the handles come from this world")
     }
 
     fn summary(&self, arrays: bool) -> Summary {
@@ -120,6 +126,7 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
             min: padded(measures.min),
             max: padded(measures.max),
             pieces: measures.pieces as usize,
+            non_finite: measures.contained,
             integrator: "explicit",
             substeps,
             arrays: arrays.then(|| self.arrays(body)).transpose()?,

@@ -1,6 +1,7 @@
 //! A running world that owns its model and its arena, whatever its dimension and number type.
 
 mod engine;
+mod pose;
 
 use std::time::Instant;
 
@@ -8,6 +9,7 @@ use pliant_core::Report;
 use self_cell::{MutBorrow, self_cell};
 
 use self::engine::Engine;
+pub(crate) use self::pose::{BodyPose, Pose};
 use crate::bake::AlignedBytes;
 use crate::{BakeSettings, Baked, Error, ProbeSummary, Result, Scene, Silent, Summary};
 
@@ -24,6 +26,22 @@ self_cell!(
 /// A scene or a baked model, running in the same core that a chip runs.
 ///
 /// To push, grab or add things while it runs, load [`Baked::bytes`] into a [`World`](pliant_core::World).
+///
+/// ```
+/// let scene: pliant::Scene = r#"
+///     gravity = [0, 0, 0]
+///     body = [{ shape = { box = ["40 cm", "4 cm", "4 cm"] }, cell = "2 cm", young = "1 MPa", damping = 200 }]
+///     pin = [{ region = { min = [-1, -1, -1], max = [-0.199, 1, 1] } }]
+///     load = [{ region = { min = [0.199, -1, -1], max = [1, 1, 1] }, force = [16, 0, 0] }]
+///     probe = [{ name = "tip", at = [0.2, 0, 0] }]
+/// "#
+/// .parse()?;
+/// let mut bar = scene.build()?;
+/// bar.run(0.5);
+/// let hookes_law = 16.0 * 0.4 / (1e6 * 0.04 * 0.04);
+/// assert!((bar.probe("tip")?.displacement[0] / hookes_law - 1.0).abs() < 0.03);
+/// # Ok::<(), pliant::Error>(())
+/// ```
 pub struct Simulation {
     world: Owned,
     report: Report,
@@ -76,7 +94,12 @@ impl Simulation {
 
     /// Takes the whole number of steps that is nearest to `seconds`.
     pub fn run(&mut self, seconds: f64) -> Report {
-        self.step((seconds / self.step_size()).round() as u64)
+        self.step(self.steps_in(seconds))
+    }
+
+    /// The whole number of steps that is nearest to `seconds`.
+    pub fn steps_in(&self, seconds: f64) -> u64 {
+        (seconds / self.step_size()).round() as u64
     }
 
     /// The digest of the state's bits.
@@ -97,6 +120,15 @@ impl Simulation {
     /// As [`Simulation::summary`], with each body's arrays.
     pub fn full_summary(&self) -> Summary {
         self.summarise(true)
+    }
+
+    /// Without the hash, which costs as much as several steps.
+    pub(crate) fn brief_summary(&self) -> Summary {
+        self.engine().summary(false)
+    }
+
+    pub(crate) fn pose(&self) -> Pose {
+        self.engine().pose()
     }
 
     fn summarise(&self, arrays: bool) -> Summary {

@@ -171,16 +171,7 @@ fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary
         max: bounds.max.into(),
         pieces: solved.pieces,
         integrator: "static",
-        arrays: arrays.then(|| BodyArrays {
-            positions: positions.iter().map(DVec3::to_array).collect(),
-            masses: mesh.masses.clone(),
-            links: mesh
-                .springs
-                .iter()
-                .map(|spring| (spring.ends[0], spring.ends[1], spring.stiffness))
-                .collect(),
-            simplices: mesh.simplices.iter().map(<[u32]>::to_vec).collect(),
-        }),
+        arrays: arrays.then(|| BodyArrays::of(mesh, positions)),
         ..Default::default()
     }
 }

@@ -1,0 +1,39 @@
+//! A baked body's lists, back in the host's types.
+
+use glam::DVec3;
+use pliant_core::BodyModel;
+
+use crate::geometry::Cells;
+use crate::meshing::{Anchor, Skin};
+
+pub(crate) fn rest_positions(body: &BodyModel) -> Vec<DVec3> {
+    (0..body.nodes()).filter_map(|node| body.rest_position(node)).map(DVec3::from).collect()
+}
+
+pub(crate) fn simplices_of(body: &BodyModel, dimension: usize) -> Cells {
+    cells(body.simplices(), dimension + 1)
+}
+
+pub(crate) fn seen_of(body: &BodyModel, dimension: usize) -> Skin {
+    Skin {
+        vertices: body.seen_vertices().iter().map(anchor).collect(),
+        facets: cells(body.seen_facets(), dimension),
+    }
+}
+
+/// Its first vertices are the nodes, all of them.
+pub(crate) fn hull_of(body: &BodyModel, dimension: usize) -> Skin {
+    let vertices = (0..body.nodes() as u32).map(Anchor::node).chain(body.hull_vertices().iter().map(anchor));
+    Skin { vertices: vertices.collect(), facets: cells(&body.hull_facets().collect::<Vec<_>>(), dimension) }
+}
+
+fn anchor(anchor: &pliant_core::Anchor) -> Anchor {
+    let parts = anchor.parts();
+    Anchor { nodes: parts.map(|(node, _)| node), weights: parts.map(|(_, weight)| weight) }
+}
+
+fn cells(indices: &[u32], corners: usize) -> Cells {
+    let mut cells = Cells::new(corners);
+    indices.chunks_exact(corners).for_each(|cell| cells.push(cell));
+    cells
+}

@@ -1,0 +1,68 @@
+//! `pliant bake`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use pliant::{BakeSettings, Error, NumberType, Result, Scene, check_writable};
+
+use crate::console::Console;
+use crate::input::is_baked;
+
+/// Do all set-up now, and write the model that the engine loads
+#[derive(Args)]
+pub struct Bake {
+    /// A scene (.toml), or a mesh to drop on a floor
+    input: PathBuf,
+    #[command(flatten)]
+    flags: BakeFlags,
+}
+
+/// Where a model goes, and what goes into it.
+#[derive(Args)]
+pub struct BakeFlags {
+    /// The model to write
+    #[arg(long, value_name = "FILE.pliant")]
+    pub out: PathBuf,
+    /// The number type [default: as the scene says]
+    #[arg(long, value_name = "f32|f64|fixed")]
+    number: Option<NumberType>,
+    /// Leave out the seen surface, to save flash
+    #[arg(long)]
+    no_skin: bool,
+}
+
+impl BakeFlags {
+    /// Checks the output, then reads the scene at `path` and gives it the number type that is asked for.
+    pub fn read_scene(&self, path: &Path) -> Result<Scene> {
+        let refuse = |path: &Path, why: &str| Err(Error::bad_input(format!("{}: {why}", path.display())));
+        if !is_baked(&self.out) {
+            return refuse(&self.out, "the name of a baked model must end in .pliant");
+        }
+        if is_baked(path) {
+            return refuse(
+                path,
+                "it is baked already; give its scene, or a scene that has its body as a `shape`",
+            );
+        }
+        check_writable(&self.out)?;
+        let mut scene = Scene::from_file(path)?;
+        scene.set_number(self.number.unwrap_or(scene.number()));
+        Ok(scene)
+    }
+
+    pub fn settings(&self) -> BakeSettings {
+        let mut settings = BakeSettings::default();
+        settings.skin = !self.no_skin;
+        settings
+    }
+}
+
+impl Bake {
+    pub fn execute(self, console: &mut Console) -> Result<()> {
+        let baked = self.flags.read_scene(&self.input)?.bake(&self.flags.settings(), console)?;
+        let inspection = baked.inspect(false)?;
+        baked.write(&self.flags.out)?;
+        crate::inspect::print(&inspection, console)?;
+        if console.json { Ok(()) } else { console.print(format_args!("wrote {}", self.flags.out.display())) }
+    }
+}

@@ -1,0 +1,114 @@
+//! `pliant run`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use pliant::{BakeSettings, Baked, Error, NumberType, Outputs, Result, Scene, Simulation, Summary};
+
+use crate::console::Console;
+use crate::input::{Input, check_apart};
+
+/// Where the built-in scene goes unless `--out` says.
+const DEFAULT_OUTPUT: &str = "pliant.gif";
+/// For a model that does not say.
+const DEFAULT_SECONDS: f64 = 2.0;
+
+/// Simulate a scene, a baked model or a bare mesh
+#[derive(Args, Default)]
+pub struct Run {
+    /// A scene (.toml), a baked model (.pliant), or a mesh to drop on a floor [default: a built-in scene,
+    /// written to pliant.gif]
+    input: Option<PathBuf>,
+    /// How long to simulate [default: as the scene says]
+    #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
+    seconds: Option<f64>,
+    /// How many steps to take, in place of --seconds
+    #[arg(long, value_name = "N", conflicts_with = "seconds")]
+    steps: Option<u64>,
+    /// The number type [default: as the scene says]
+    #[arg(long, value_name = "f32|f64|fixed")]
+    number: Option<NumberType>,
+    /// Use no vector instructions; no result changes
+    #[arg(long)]
+    scalar: bool,
+    /// The most threads to use; stepping uses one at present
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+    /// Fail if a step reports anything
+    #[arg(long)]
+    strict: bool,
+    /// Add each body's arrays to the JSON
+    #[arg(long)]
+    full: bool,
+    /// Write a file, by its extension: .gif .png .obj .pvd .csv; may be repeated
+    #[arg(long, value_name = "FILE")]
+    out: Vec<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| seconds.is_finite() && *seconds >= 0.0);
+    seconds.ok_or("give a number of seconds, zero or more")
+}
+
+impl Run {
+    pub fn execute(mut self, console: &mut Console) -> Result<()> {
+        if self.input.is_none() && self.out.is_empty() && !console.json {
+            self.out.push(DEFAULT_OUTPUT.into());
+        }
+        let outputs = Outputs::new(&self.out)?;
+        let mut simulation = Simulation::new(self.model(console)?)?;
+        console.warn(simulation.baked().warnings());
+        simulation.set_simd(!self.scalar);
+        let seconds = self.seconds.or(simulation.baked().seconds()).unwrap_or(DEFAULT_SECONDS);
+        simulation.record(self.steps.unwrap_or(simulation.steps_in(seconds)), &outputs, console)?;
+
+        let summary = if self.full { simulation.full_summary() } else { simulation.summary() };
+        if console.json {
+            console.print(summary.to_json())?;
+        } else {
+            console.print(&summary)?;
+            self.out.iter().try_for_each(|path| console.print(format_args!("wrote {}", path.display())))?;
+        }
+        self.judge(&summary, console)
+    }
+
+    fn model(&self, console: &mut Console) -> Result<Baked> {
+        let input = match &self.input {
+            Some(path) => {
+                self.out.iter().try_for_each(|output| check_apart(path, output))?;
+                Input::read(path, Scene::from_file, self.number)?
+            }
+            None => Input::of_scene(Scene::built_in(), self.number),
+        };
+        match input {
+            Input::Scene(scene) => scene.bake(&BakeSettings::default(), console),
+            Input::Baked(baked) => Ok(baked),
+        }
+    }
+
+    fn judge(&self, summary: &Summary, console: &mut Console) -> Result<()> {
+        if let Some(body) = summary.bodies.iter().find(|body| body.non_finite) {
+            return Err(Error::failed(format!(
+                "body `{}` went non-finite, and the run was stopped at step {}; look for a load or a speed \
+                 that is far too large, or try --number f64",
+                body.name, summary.steps
+            )));
+        }
+        let remarks: Vec<_> = summary.report.iter().filter(|(_, count)| *count > 0).map(remark).collect();
+        if self.strict && !remarks.is_empty() {
+            return Err(Error::failed(remarks.join("\n")));
+        }
+        console.warn(&remarks);
+        Ok(())
+    }
+}
+
+fn remark(&(name, count): &(&str, u64)) -> String {
+    let meaning = match name {
+        "range_exceeded" => {
+            ": a fixed-point value saturated; raise the body's `top_speed` or `reach`, or use f32"
+        }
+        _ => "",
+    };
+    format!("the steps reported `{name}` {count} time(s){meaning}")
+}

@@ -1,0 +1,51 @@
+//! A row for each step: the time, the energies and where each probe is.
+
+use std::path::Path;
+
+use crate::{Error, Result, Simulation, write_atomically};
+
+const MOST_NUMBERS: u64 = 50_000_000;
+
+pub(super) struct Table {
+    columns: Vec<String>,
+    /// The rows, end to end.
+    numbers: Vec<f64>,
+}
+
+impl Table {
+    pub(super) fn new(simulation: &Simulation, steps: u64) -> Result<Self> {
+        let mut columns = Vec::from(["time", "kinetic_energy", "elastic_energy"].map(String::from));
+        let summary = simulation.summary();
+        for probe in &summary.probes {
+            let axes = ["x", "y", "z"].into_iter().take(summary.dimension);
+            columns.extend(axes.map(|axis| as_text(format!("{}_{axis}", probe.name))));
+        }
+        let most = MOST_NUMBERS / columns.len() as u64;
+        if steps > most {
+            return Err(Error::bad_input(format!(
+                "a .csv file of {steps} rows is over the limit of {most}; shorten the run or lengthen its step"
+            )));
+        }
+        Ok(Self { columns, numbers: Vec::new() })
+    }
+
+    pub(super) fn add_row(&mut self, simulation: &Simulation) {
+        let summary = simulation.brief_summary();
+        self.numbers.extend([summary.time, summary.kinetic_energy, summary.elastic_energy]);
+        self.numbers.extend(summary.probes.iter().flat_map(|probe| &probe.position[..summary.dimension]));
+    }
+
+    pub(super) fn write(&self, path: &Path) -> Result<()> {
+        write_atomically(path, |out| {
+            let mut writer = csv::Writer::from_writer(out);
+            writer.write_record(&self.columns)?;
+            self.numbers.chunks(self.columns.len()).try_for_each(|row| writer.serialize(row))?;
+            writer.flush()
+        })
+    }
+}
+
+/// A spreadsheet would take some names for formulas.
+fn as_text(name: String) -> String {
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name }
+}

@@ -1,0 +1,59 @@
+//! Where everything in a world is at one moment, as plain data to draw or to write.
+
+use glam::{DMat3, DQuat, DVec3};
+use pliant_core::define::ColliderDef;
+use pliant_core::{Number, Result, Shape, World};
+
+use super::engine::padded;
+use crate::picture::Obstacle;
+use crate::setup::ColliderShape;
+
+pub(crate) struct Pose {
+    pub(crate) dimension: usize,
+    pub(crate) time: f64,
+    pub(crate) bodies: Vec<BodyPose>,
+    pub(crate) obstacles: Vec<Obstacle>,
+}
+
+pub(crate) struct BodyPose {
+    pub(crate) positions: Vec<DVec3>,
+    pub(crate) velocities: Vec<DVec3>,
+    /// The numbers of the springs that have torn, rising.
+    pub(crate) torn: Vec<u32>,
+}
+
+impl Pose {
+    pub(super) fn of<N: Number, const D: usize>(world: &World<N, D>) -> Result<Self> {
+        let body = |body| {
+            let springs = (0..).zip(world.intact_springs(body)?);
+            Ok(BodyPose {
+                positions: world.positions(body)?.map(vector).collect(),
+                velocities: world.velocities(body)?.map(vector).collect(),
+                torn: springs.filter(|&(_, holds)| !holds).map(|(spring, _)| spring).collect(),
+            })
+        };
+        let colliders = world.colliders().filter_map(|collider| world.collider_def(collider).ok());
+        Ok(Self {
+            dimension: D,
+            time: world.time(),
+            bodies: world.bodies().map(body).collect::<Result<_>>()?,
+            obstacles: colliders.filter_map(obstacle).collect(),
+        })
+    }
+}
+
+fn vector<const D: usize>(components: [f64; D]) -> DVec3 {
+    padded(components).into()
+}
+
+fn obstacle<const D: usize>(collider: ColliderDef<D>) -> Option<Obstacle> {
+    let shape = match collider.shape {
+        Shape::Plane => ColliderShape::Plane { normal: DVec3::Y },
+        Shape::Sphere { radius } => ColliderShape::Sphere { radius },
+        Shape::Box { size } => ColliderShape::Box { size: vector(size) },
+        Shape::Capsule { radius, length } => ColliderShape::Capsule { radius, length },
+        _ => return None,
+    };
+    let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&collider.rotation.axes()));
+    Some(Obstacle { shape, position: vector(collider.position), rotation })
+}
