@@ -59,6 +59,7 @@ pub enum Limit {
     Loads,
     Probes,
     Grabs,
+    Contacts,
     Extra,
     /// The springs of a [`Network`](crate::define::Network).
     Springs,
@@ -76,6 +77,7 @@ impl Limit {
             Self::Loads => "loads",
             Self::Probes => "probes",
             Self::Grabs => "grabs",
+            Self::Contacts => "contacts",
             Self::Extra => "extra",
             Self::Springs => "springs",
             Self::Models => "models",

@@ -25,13 +25,17 @@ pub struct Capacity {
     pub probes: u32,
     /// Grabs.
     pub grabs: u32,
+    /// Pairs of features that touch or are about to. With none, bodies pass through each other.
+    pub contacts: u32,
     /// Bytes for what differs from one body to the next: contact, plastic lengths, pinned and loaded nodes.
     pub extra: u32,
 }
 
 impl Capacity {
+    pub(crate) const COUNTS: usize = 9;
+
     /// Room for nothing.
-    pub const NONE: Self = Self::from_counts([0; 8]);
+    pub const NONE: Self = Self::from_counts([0; Self::COUNTS]);
 
     /// Room for both.
     #[must_use]
@@ -50,13 +54,14 @@ impl Capacity {
         Self::from_counts(counts)
     }
 
-    pub(crate) const fn counts(self) -> [u32; 8] {
-        [self.bodies, self.nodes, self.colliders, self.pins, self.loads, self.probes, self.grabs, self.extra]
+    pub(crate) const fn counts(self) -> [u32; Self::COUNTS] {
+        let Self { bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts } = self;
+        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts]
     }
 
-    pub(crate) const fn from_counts(counts: [u32; 8]) -> Self {
-        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra] = counts;
-        Self { bodies, nodes, colliders, pins, loads, probes, grabs, extra }
+    pub(crate) const fn from_counts(counts: [u32; Self::COUNTS]) -> Self {
+        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts] = counts;
+        Self { bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts }
     }
 
     pub(crate) const fn pool_size(self, number: NumberKind) -> u64 {

@@ -61,8 +61,7 @@ record! {
         pub(super) number: u16,
         pub(super) dimension: u16,
         pub(super) kinds: u32,
-        pub(super) unused: u32,
-        pub(super) capacity: [u32; 8],
+        pub(super) capacity: [u32; super::Capacity::COUNTS],
         pub(super) directory: Span,
     }
 

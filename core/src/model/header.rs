@@ -58,7 +58,7 @@ impl Header {
             1..=VERSION => {}
             later => return Err(Error::LaterVersion(later)),
         }
-        let (mut counts, mut at) = ([0; 8], 0);
+        let (mut counts, mut at) = ([0; Capacity::COUNTS], 0);
         while at < counts.len() {
             counts[at] = word(bytes, offset_of!(FileHeader, capacity) + 4 * at);
             at += 1;

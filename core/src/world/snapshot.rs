@@ -29,7 +29,7 @@ record! {
         checksum: u32,
         number: u16,
         dimension: u16,
-        capacity: [u32; 8],
+        capacity: [u32; Capacity::COUNTS],
         models: u32,
         model_checksums: [u32; MAX_MODELS],
     }

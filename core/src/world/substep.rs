@@ -40,6 +40,12 @@ pub(super) struct Substep<'k, 'a, N: Number, const D: usize, const KINDS: u32> {
     pub(super) watch: N,
 }
 
+/// A body's elements, looked up once for all substeps.
+pub(super) struct Elements<'a, N: Number> {
+    springs: Springs<'a, N>,
+    gas: Option<&'a GasRecord>,
+}
+
 impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, KINDS> {
     #[inline(always)]
     pub(super) fn new(
@@ -75,45 +81,72 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         KINDS & kind != 0
     }
 
+    /// The whole step of a body that is alone. Bodies that may touch go through the same stages together.
     #[inline(always)]
     pub(super) fn run(mut self, outside: &mut Outside) -> Report {
-        let pinned = outside.pins.iter().any(|pin| pin.body == self.index && pin.holds(N::Real::ZERO));
-        self.flying = !pinned && !self.body.is(SUPPORTED) && range::is_zero(&[self.body.handling.drag]);
-        let springs = self.model.spring_data();
-        let gas = self.model.gas().filter(|_| Self::links(kinds::GAS));
+        self.begin(outside);
+        let elements = self.elements();
         for substep in 0..self.body.timing.substeps as u32 {
-            self.elapsed = self.time * Real::of_count(substep);
-            let rigid = (substep == 0 || self.is_damped_whole()).then(|| {
-                let rigid = Rigid::of(self.simd, &self.arrays.nodes, self.units);
-                if substep == 0 { self.follow(rigid) } else { rigid }
-            });
-            self.advance(outside, &springs, gas, rigid);
+            let (fastest, uniform) = self.push(outside, &elements, substep);
+            self.collide(&mut outside.colliders, fastest, uniform);
+            self.travel(outside);
         }
-        self.body.set(SUPPORTED, self.supported);
-        self.body.set(ISOLATED, self.flying && !self.supported && !self.pushed);
-        self.report()
+        self.end()
     }
 
     #[inline(always)]
-    fn advance(
+    pub(super) fn begin(&mut self, outside: &Outside) {
+        let pinned = outside.pins.iter().any(|pin| pin.body == self.index && pin.holds(N::Real::ZERO));
+        self.flying = !pinned && !self.body.is(SUPPORTED) && range::is_zero(&[self.body.handling.drag]);
+    }
+
+    #[inline(always)]
+    pub(super) fn elements(&self) -> Elements<'a, N> {
+        Elements {
+            springs: self.model.spring_data(),
+            gas: self.model.gas().filter(|_| Self::links(kinds::GAS)),
+        }
+    }
+
+    /// The first half of a substep: all forces act on the velocities. Returns a bound on those, and what
+    /// every node gained apart from its own forces.
+    #[inline(always)]
+    pub(super) fn push(
         &mut self,
         outside: &mut Outside,
-        springs: &Springs<N>,
-        gas: Option<&GasRecord>,
-        rigid: Option<Rigid<N::Real, D>>,
-    ) {
+        elements: &Elements<N>,
+        substep: u32,
+    ) -> (N, Vector<N::Real, D>) {
         let index = self.index;
-        self.stretch(springs);
-        let waits = gas.is_some_and(|gas| self.inflate(gas));
+        self.elapsed = self.time * Real::of_count(substep);
+        let rigid = (substep == 0 || self.is_damped_whole()).then(|| {
+            let rigid = Rigid::of(self.simd, &self.arrays.nodes, self.units);
+            if substep == 0 { self.follow(rigid) } else { rigid }
+        });
+        self.stretch(&elements.springs);
+        let waits = elements.gas.is_some_and(|gas| self.inflate(gas));
         outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
         let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
         let uniform = self.accelerate(gravity);
         let fastest = self.kick(uniform, rigid);
         outside.grabs.iter_mut().filter(|(_, grab)| grab.body == index).for_each(|(_, grab)| self.pull(grab));
-        self.collide(&mut outside.colliders, fastest, uniform);
+        (fastest, uniform)
+    }
+
+    /// The second half, after contact: pins have the last word, and the nodes move.
+    #[inline(always)]
+    pub(super) fn travel(&mut self, outside: &mut Outside) {
+        let index = self.index;
         outside.pins.iter_mut().filter(|(_, pin)| pin.body == index).for_each(|(_, pin)| self.hold(pin));
         drift::<N, D>(&mut self.arrays.nodes, self.to_travel);
         self.move_frame();
+    }
+
+    #[inline(always)]
+    pub(super) fn end(mut self) -> Report {
+        self.body.set(SUPPORTED, self.supported);
+        self.body.set(ISOLATED, self.flying && !self.supported && !self.pushed);
+        self.report()
     }
 
     #[inline(never)]
