@@ -1,0 +1,50 @@
+//! Cortex-M: SysTick, extended from 24 bits to 32.
+
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use cortex_m::peripheral::{SYST, syst::SystClkSource};
+pub use cortex_m_rt::entry;
+use cortex_m_rt::{ExceptionFrame, exception};
+
+const PERIOD: u32 = 1 << 24;
+static WRAPPED: AtomicU32 = AtomicU32::new(0);
+
+pub fn start_timer() {
+    let Some(mut core) = cortex_m::Peripherals::take() else { return };
+    core.SYST.set_clock_source(SystClkSource::Core);
+    core.SYST.set_reload(PERIOD - 1);
+    core.SYST.clear_current();
+    core.SYST.enable_interrupt();
+    core.SYST.enable_counter();
+    while SYST::get_current() == 0 {}
+}
+
+#[exception]
+fn SysTick() {
+    WRAPPED.store(WRAPPED.load(Relaxed).wrapping_add(PERIOD), Relaxed);
+}
+
+#[exception]
+unsafe fn HardFault(_: &ExceptionFrame) -> ! {
+    panic!()
+}
+
+pub fn ticks() -> u32 {
+    loop {
+        let (wrapped, left) = (WRAPPED.load(Relaxed), SYST::get_current());
+        // At zero, the interrupt may or may not have counted this wrap yet.
+        if left != 0 && wrapped == WRAPPED.load(Relaxed) {
+            return wrapped.wrapping_add(PERIOD - left);
+        }
+    }
+}
+
+/// Two instructions for each round.
+pub fn spin(rounds: u32) {
+    // SAFETY: it counts one register down.
+    unsafe { core::arch::asm!("2: subs {0}, #1", "bne 2b", inout(reg) rounds => _, options(nomem, nostack)) };
+}
+
+pub fn stack_pointer() -> usize {
+    cortex_m::register::msp::read() as usize
+}
