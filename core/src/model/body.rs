@@ -1,6 +1,7 @@
 //! One body of a baked model.
 
-use super::format::{BodyRecord, GasRecord, body as section};
+use super::define::GasDef;
+use super::format::{BodyRecord, GasRecord, NEVER, body as section};
 use super::{Capacity, Directory, Model, StateCounts};
 use crate::contact::Points;
 use crate::elements::Anchor;
@@ -96,6 +97,51 @@ impl<'a> BodyModel<'a> {
             let damping = all.damping.get(spring).map_or(0.0, |&damping| si(damping, units.speed));
             Some(([*all.from.get(spring)?, all.to[spring]], si(all.stiffness[spring], units.length), damping))
         })
+    }
+
+    /// A spring's yield strain and tear strain, infinite for never; `None` in a body that does neither.
+    pub fn spring_limits(&self, spring: usize) -> Option<(f64, f64)> {
+        let unit = self.record.units.length;
+        in_own_number!(self, N => {
+            let all = self.spring_data::<N>();
+            let rest = all.rest.get(spring)?.to_f64(unit);
+            let over_rest = |limit: &N| match limit.to_f64(unit) / rest {
+                ratio if limit.is_sound() && ratio < 0.5 * NEVER => ratio,
+                _ => f64::INFINITY,
+            };
+            Some((over_rest(all.elastic_range.get(spring)?), over_rest(&all.breaking[spring]) - 1.0))
+        })
+    }
+
+    /// Whether a node touches colliders.
+    pub fn touches(&self, node: usize) -> bool {
+        node < self.nodes() && Bits::contains(self.sections.get(section::TOUCHING), node)
+    }
+
+    /// Its gas, if it holds any.
+    pub fn gas_def(&self) -> Option<GasDef> {
+        let &GasRecord { pressure, ambient, inflate, hold, .. } = self.gas()?;
+        Some(GasDef { pressure, ambient, inflate, hold: hold != 0 })
+    }
+
+    /// The damping that each instance starts with, in 1/s.
+    pub fn damping(&self) -> f64 {
+        self.record.handling.damping
+    }
+
+    /// The drag that each instance starts with, in 1/s.
+    pub fn drag(&self) -> f64 {
+        self.record.handling.drag
+    }
+
+    /// Coulomb's coefficient.
+    pub fn friction(&self) -> f64 {
+        self.record.handling.friction
+    }
+
+    /// From 0 to 1.
+    pub fn restitution(&self) -> f64 {
+        self.record.handling.restitution
     }
 
     /// The tetrahedra or triangles that it was meshed from, their nodes end to end. They do not act, and

@@ -12,6 +12,8 @@ use crate::storage::record;
 pub(super) const MAGIC: [u8; 8] = *b"\x89PLIANT\n";
 pub(super) const VERSION: u32 = 1;
 pub(super) const CHECKSUM_AT: usize = core::mem::offset_of!(FileHeader, checksum);
+/// Stands for a strain that is never reached, and stays finite in every number type.
+pub(super) const NEVER: f64 = 1e9;
 
 /// The sections of the whole scene.
 pub(crate) mod scene {

@@ -1,7 +1,9 @@
 //! One body's mesh, in the lists that the core's definitions borrow.
 
 use glam::DVec3;
-use pliant_core::define::{BodyDef, GasDef, SpringDef, SurfaceDef};
+use pliant_core::define::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
+use rand_core::SeedableRng;
+use rand_pcg::Pcg64;
 
 use super::BakeSettings;
 use crate::meshing::Anchor;
@@ -18,6 +20,7 @@ pub(super) fn anchor(anchor: &Anchor) -> pliant_core::Anchor {
 
 pub(super) struct BodyLists<const D: usize> {
     positions: Vec<[f64; D]>,
+    start: Vec<[f64; D]>,
     springs: Vec<SpringDef>,
     touching: Vec<bool>,
     hull_vertices: Vec<pliant_core::Anchor>,
@@ -26,7 +29,7 @@ pub(super) struct BodyLists<const D: usize> {
 }
 
 impl<const D: usize> BodyLists<D> {
-    pub(super) fn new(body: &Body) -> Result<Self> {
+    pub(super) fn new(body: &Body, seed: u64) -> Result<Self> {
         if matches!(body.model, ModelKind::Fem(_)) {
             let cure = "`fem` is for `solve` and `estimate`; to run or bake it, use `springs`";
             return Err(Error::bad_input(format!("body \"{}\": {cure}", body.name)));
@@ -44,7 +47,8 @@ impl<const D: usize> BodyLists<D> {
         let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
         Ok(Self {
             positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
-            springs: springs(body),
+            start: body.start.iter().map(|&node| head(node)).collect(),
+            springs: springs(body, seed),
             touching,
             hull_vertices,
             hull_facets: mesh.hull.facets.indices().iter().map(|&vertex| numbers[vertex as usize]).collect(),
@@ -55,6 +59,8 @@ impl<const D: usize> BodyLists<D> {
     pub(super) fn define<'a>(&'a self, body: &'a Body, settings: &BakeSettings) -> BodyDef<'a, D> {
         let mut def = BodyDef::new(&self.positions, &body.mesh.masses, &self.springs);
         def.name = &body.name;
+        def.start = &self.start;
+        (def.top_speed, def.reach) = (body.top_speed, body.reach);
         def.touching = &self.touching;
         def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);
         if settings.skin {
@@ -76,18 +82,25 @@ impl<const D: usize> BodyLists<D> {
 
 /// Which nodes are within the true shape. A lattice's others overhang it, and must touch nothing.
 fn inside(body: &Body) -> Vec<bool> {
+    if let Some(baked) = &body.as_baked {
+        return baked.touching.clone();
+    }
     let Some(solid) = &body.solid else { return vec![true; body.mesh.nodes.len()] };
     let tolerance = 1e-9 * solid.bounds().size().length();
     body.mesh.nodes.iter().map(|&node| solid.contains(node, tolerance)).collect()
 }
 
-fn springs(body: &Body) -> Vec<SpringDef> {
-    let define = |spring: &crate::meshing::Spring| {
+fn springs(body: &Body, seed: u64) -> Vec<SpringDef> {
+    let define = |(index, spring): (usize, &crate::meshing::Spring)| {
+        let baked = body.as_baked.as_ref().and_then(|baked| baked.limits.get(index).copied());
+        let (yields, tears) = baked.unwrap_or((f64::INFINITY, f64::INFINITY));
         let mut def = SpringDef::new(spring.ends, spring.stiffness);
         def.damping = spring.damping;
-        def.yield_strain = body.yield_strain.unwrap_or(f64::INFINITY);
-        def.tear_strain = body.tear_strain.unwrap_or(f64::INFINITY);
+        def.yield_strain = body.yield_strain.unwrap_or(yields);
+        def.tear_strain = body.tear_strain.unwrap_or(tears);
         def
     };
-    body.mesh.springs.iter().map(define).collect()
+    let mut springs: Vec<_> = body.mesh.springs.iter().enumerate().map(define).collect();
+    scatter_tear_strain(&mut springs, body.tear_scatter, &mut Pcg64::seed_from_u64(seed));
+    springs
 }

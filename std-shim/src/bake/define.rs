@@ -24,7 +24,8 @@ pub(super) fn bake(setup: &Setup, settings: &BakeSettings, notes: &str) -> Resul
 }
 
 fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) -> Result<AlignedBytes> {
-    let lists = setup.bodies.iter().map(BodyLists::<D>::new).collect::<Result<Vec<_>>>()?;
+    let lists =
+        setup.bodies.iter().map(|body| BodyLists::<D>::new(body, setup.seed)).collect::<Result<Vec<_>>>()?;
     let bodies: Vec<_> =
         lists.iter().zip(&setup.bodies).map(|(lists, body)| lists.define(body, settings)).collect();
     let colliders: Vec<_> = setup.colliders.iter().map(collider).collect();
@@ -63,7 +64,7 @@ fn blame<const D: usize>(
     scene.bodies.iter().find_map(|body| {
         let mut alone = SceneDef::new(std::slice::from_ref(body));
         (alone.gravity, alone.step, alone.colliders) = (scene.gravity, scene.step, scene.colliders);
-        write(&alone).err().map(|error| error.within(format_args!("body \"{}\"", body.name)))
+        write(&alone).err().map(|error| error.within(format_args!("body `{}`", body.name)))
     })
 }
 

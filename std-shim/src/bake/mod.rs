@@ -3,6 +3,7 @@
 mod body;
 mod buffer;
 mod define;
+mod settle;
 mod unbake;
 
 use std::path::Path;
@@ -13,7 +14,7 @@ use serde_json::Value;
 pub(crate) use self::buffer::AlignedBytes;
 pub(crate) use self::unbake::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::setup::Setup;
-use crate::{Error, NumberType, Progress, Result, Scene, write_atomically};
+use crate::{Error, NumberType, Progress, Result, Scene, Silent, write_atomically};
 
 /// What to put into a baked model.
 #[derive(Clone, Debug)]
@@ -21,11 +22,14 @@ use crate::{Error, NumberType, Progress, Result, Scene, write_atomically};
 pub struct BakeSettings {
     /// Whether to keep the seen surface, and the simplices that only tools read. Default yes.
     pub skin: bool,
+    /// Whether to start in equilibrium with all that acts at time zero, a gas at its full pressure. Default
+    /// no. A scene that has none is an error of kind [`Failed`](crate::ErrorKind::Failed).
+    pub settle: bool,
 }
 
 impl Default for BakeSettings {
     fn default() -> Self {
-        Self { skin: true }
+        Self { skin: true, settle: false }
     }
 }
 
@@ -39,16 +43,30 @@ pub struct Baked {
 impl Scene {
     /// Does all set-up, and lays the result out for the core.
     pub fn bake(&self, settings: &BakeSettings, progress: &mut dyn Progress) -> Result<Baked> {
-        Baked::of(&self.set_up_with(progress)?, settings, Value::Null)
+        Baked::of_with(&self.set_up_with(progress)?, settings, Value::Null, progress)
     }
 }
 
 impl Baked {
     /// `notes` is null, or an object of what else tools should know of the model.
-    pub(crate) fn of(setup: &Setup, settings: &BakeSettings, mut notes: Value) -> Result<Self> {
+    pub(crate) fn of(setup: &Setup, settings: &BakeSettings, notes: Value) -> Result<Self> {
+        Self::of_with(setup, settings, notes, &mut Silent)
+    }
+
+    /// As [`Self::of`], telling how far the settling is.
+    pub(crate) fn of_with(
+        setup: &Setup,
+        settings: &BakeSettings,
+        mut notes: Value,
+        progress: &mut dyn Progress,
+    ) -> Result<Self> {
+        let settled = settings.settle.then(|| settle::settled(setup, progress)).transpose()?;
+        let setup = settled.as_ref().unwrap_or(setup);
         notes["seconds"] = setup.seconds.into();
         let bytes = define::bake(setup, settings, &notes.to_string())?;
-        Ok(Self { bytes, warnings: setup.warnings.clone() })
+        let tool =
+            setup.tool.map(|_| "the [tool] is an indenter for `estimate`, and is left out here".to_owned());
+        Ok(Self { bytes, warnings: setup.warnings.iter().cloned().chain(tool).collect() })
     }
 
     /// Checks and copies a model's bytes.
@@ -59,11 +77,17 @@ impl Baked {
         Ok(Self { bytes: own, warnings: Vec::new() })
     }
 
+    /// Whether a file's name ends in `.pliant`.
+    pub fn is_model_file(path: impl AsRef<Path>) -> bool {
+        path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pliant"))
+    }
+
     /// Reads a `.pliant` file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(|error| Error::bad_input(format!("cannot read it: {error}")));
-        bytes.and_then(|bytes| Self::from_bytes(&bytes)).map_err(|error| error.within(path.display()))
+        crate::formats::load_binary(path)
+            .and_then(|bytes| Self::from_bytes(&bytes))
+            .map_err(|error| error.within(path.display()))
     }
 
     /// Writes a `.pliant` file. If that fails, a file that was there stays whole.

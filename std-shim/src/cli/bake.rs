@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use pliant::{BakeSettings, Error, NumberType, Result, Scene, check_writable};
+use pliant::{BakeSettings, Baked, Error, NumberType, Result, Scene, check_writable};
 
 use crate::console::Console;
-use crate::input::is_baked;
 
 /// Do all set-up now, and write the model that the engine loads
 #[derive(Args)]
@@ -29,16 +28,19 @@ pub struct BakeFlags {
     /// Leave out the seen surface, to save flash
     #[arg(long)]
     no_skin: bool,
+    /// Start in equilibrium
+    #[arg(long)]
+    settle: bool,
 }
 
 impl BakeFlags {
     /// Checks the output, then reads the scene at `path` and gives it the number type that is asked for.
     pub fn read_scene(&self, path: &Path) -> Result<Scene> {
         let refuse = |path: &Path, why: &str| Err(Error::bad_input(format!("{}: {why}", path.display())));
-        if !is_baked(&self.out) {
+        if !Baked::is_model_file(&self.out) {
             return refuse(&self.out, "the name of a baked model must end in .pliant");
         }
-        if is_baked(path) {
+        if Baked::is_model_file(path) {
             return refuse(
                 path,
                 "it is baked already; give its scene, or a scene that has its body as a `shape`",
@@ -52,7 +54,7 @@ impl BakeFlags {
 
     pub fn settings(&self) -> BakeSettings {
         let mut settings = BakeSettings::default();
-        settings.skin = !self.no_skin;
+        (settings.skin, settings.settle) = (!self.no_skin, self.settle);
         settings
     }
 }

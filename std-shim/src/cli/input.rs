@@ -16,7 +16,7 @@ impl Input {
         read_scene: fn(PathBuf) -> Result<Scene>,
         number: Option<NumberType>,
     ) -> Result<Self> {
-        if !is_baked(path) {
+        if !Baked::is_model_file(path) {
             return Ok(Self::of_scene(read_scene(path.to_owned())?, number));
         }
         let baked = Baked::from_file(path)?;
@@ -35,10 +35,6 @@ impl Input {
         scene.set_number(number.unwrap_or(scene.number()));
         Self::Scene(Box::new(scene))
     }
-}
-
-pub fn is_baked(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pliant"))
 }
 
 /// Refuses to write a result over the file that it comes from.

@@ -36,7 +36,7 @@ pub use mesh_file::MeshSummary;
 pub(crate) use obj::write_obj;
 pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;
-pub(crate) use source::load as load_text;
+pub(crate) use source::{load as load_text, load_binary};
 
 use crate::{Error, Result};
 

@@ -7,7 +7,7 @@ use super::limits;
 use crate::{Error, Result};
 
 /// The bytes of a regular file within the size limit, as they are.
-pub(super) fn load_binary(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn load_binary(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => Error::bad_input("no such file"),
         _ => Error::bad_input(format!("cannot be read: {error}")),

@@ -19,7 +19,7 @@ const MODELS: &[(&str, ModelKind)] = &[
     ("fem", ModelKind::Fem(Element::Mixed)),
 ];
 const ELEMENTS: &[(&str, Element)] = &[("mixed", Element::Mixed), ("linear", Element::Linear)];
-const GAS_KEYS: &[&str] = &["pressure", "ambient", "inflate", "hold", "wall"];
+pub(super) const GAS_KEYS: &[&str] = &["pressure", "ambient", "inflate", "hold", "wall"];
 
 /// A body as written: what is `None` was left out.
 #[derive(Clone, Debug)]
@@ -44,6 +44,9 @@ pub(crate) struct BodySpec {
     pub(crate) drag: f64,
     pub(crate) yield_strain: Option<f64>,
     pub(crate) tear_strain: Option<f64>,
+    pub(crate) tear_scatter: f64,
+    pub(crate) top_speed: Option<f64>,
+    pub(crate) reach: Option<f64>,
     pub(crate) velocity: DVec3,
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
@@ -72,7 +75,7 @@ impl BodySpec {
         let model = read_model(&mut table)?;
         let (friction, restitution) = read_contact(&mut table)?;
         let gas = read_gas(&mut table)?;
-        let body = Self {
+        let mut body = Self {
             place: table.place.clone(),
             name,
             shape: PlacedShape::read(&mut table)?,
@@ -93,6 +96,9 @@ impl BodySpec {
             drag: table.number("drag", Quantity::RATE, NotNegative)?.unwrap_or(0.0),
             yield_strain: table.number("yield_strain", Quantity::RATIO, Positive)?,
             tear_strain: table.number("tear_strain", Quantity::RATIO, Positive)?,
+            tear_scatter: table.number("tear_scatter", Quantity::RATIO, NotNegative)?.unwrap_or(0.0),
+            top_speed: table.number("top_speed", Quantity::SPEED, Positive)?,
+            reach: table.number("reach", Quantity::LENGTH, Positive)?,
             velocity: table.vector("velocity", Quantity::SPEED)?.unwrap_or_default(),
             spin: table.axial("spin", Quantity::SPIN)?.unwrap_or_default(),
             friction,
@@ -103,10 +109,23 @@ impl BodySpec {
         table.flag("sleep")?;
         table.flag("self_collision")?;
         table.finish()?;
+        body.check_tearing(&table)?;
+        if let Shape::Baked(baked) = body.shape.shape.clone() {
+            body.gas = Some(gas);
+            baked.complete(&mut body, &table)?;
+            return Ok(body);
+        }
         body.check_shape(&table)?;
         body.check_model(&table)?;
         body.check_material(&table)?;
         Ok(body)
+    }
+
+    fn check_tearing(&self, table: &Table) -> Result<()> {
+        if self.tear_scatter >= 1.0 {
+            return Err(table.place_of("tear_scatter").error("`tear_scatter` must be below 1", "try 0.2"));
+        }
+        table.only_with("tear_scatter", "tear_strain")
     }
 
     fn check_shape(&self, table: &Table) -> Result<()> {

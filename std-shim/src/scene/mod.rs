@@ -3,6 +3,7 @@
 //! Each kind of table has a file here, and each key a line in it. What was read keeps its [`Place`], so
 //! that a fault found later, in set-up, still points at its line.
 
+mod baked_body;
 mod bare_mesh;
 mod body;
 mod capacity;

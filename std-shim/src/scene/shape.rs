@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
 
+use super::baked_body::BakedBody;
 use super::place::Place;
 use super::table::Table;
 use super::value::Bounds::{Any, NotNegative, Positive};
 use super::value::Value;
-use crate::Result;
 use crate::formats::MeshFile;
 use crate::geometry::Primitive;
 use crate::units::Quantity;
+use crate::{Baked, Result};
 
 const LENGTH: Quantity = Quantity::LENGTH;
 
@@ -29,6 +30,7 @@ pub(crate) enum Shape {
         path: PathBuf,
         content: Option<Arc<MeshFile>>,
     },
+    Baked(BakedBody),
     /// Solid behind its unit normal.
     Plane {
         normal: DVec3,
@@ -203,14 +205,17 @@ fn polygon(value: &Value, table: &mut Table) -> Result<Shape> {
     })
 }
 
-fn file(value: &Value, _: &mut Table) -> Result<Shape> {
+fn file(value: &Value, table: &mut Table) -> Result<Shape> {
+    // A scene written on Windows finds its files elsewhere too.
+    let path = value.place.source.folder.join(value.text()?.replace('\\', "/"));
+    if Baked::is_model_file(&path) {
+        return BakedBody::read(&path, value, table);
+    }
     if value.dimension == 2 {
         return Err(value
             .place
             .error("a mesh file is a 3-D shape", "in 2-D, write the outline as a `polygon`"));
     }
-    // A scene written on Windows finds its files elsewhere too.
-    let path = value.place.source.folder.join(value.text()?.replace('\\', "/"));
     Ok(Shape::File { path, content: None })
 }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::baked_body::among_nearest_nodes;
 use super::region::{Region, rounding, selects_nothing, span};
 use super::{Body, Load, Pin, Probe};
 use crate::Result;
@@ -11,6 +12,8 @@ use crate::scene::{LoadSpec, PinSpec, ProbeSpec, RegionSpec};
 
 /// How far outside a body a probe may be, as a fraction of its longest side: typed digits are few.
 const PROBE_MARGIN: f64 = 0.005;
+/// How many times that where only a hull tells the shape.
+const HULL_MARGINS: f64 = 4.0;
 
 pub(super) fn pin(spec: &PinSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Pin> {
     let region = Region::new(&spec.region, body.bounds(), warnings)?;
@@ -70,6 +73,11 @@ impl Body {
     fn material_point(&self, at: DVec3) -> Option<Anchor> {
         let margin = PROBE_MARGIN * self.bounds().size().max_element() + rounding(self.bounds());
         match &self.solid {
+            // A hull cuts the true shape's corners.
+            Some(_) if self.as_baked.is_some() && !self.mesh.simplices.is_empty() => self.mesh.locate(at),
+            Some(solid) if self.as_baked.is_some() && self.gas.is_none() => {
+                solid.contains(at, HULL_MARGINS * margin).then(|| among_nearest_nodes(&self.mesh, at))?
+            }
             Some(solid) => solid.contains(at, margin).then(|| self.mesh.locate(at))?,
             None => on_network(&self.mesh, at, margin),
         }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::region::{Region, selects_nothing};
 use super::shapes::{self, Holes};
-use super::{Body, BodyPart, ModelKind};
+use super::{Body, BodyPart, ModelKind, baked_body};
 use crate::Result;
 use crate::geometry::{Bounds, Cells, Solid};
 use crate::meshing::{self, Anchor, BodyMesh, Material, MeshKind, MeshSpec, Part, Resolution, Skin, Spring};
@@ -23,7 +23,15 @@ pub(super) fn set_up(
     progress: &mut dyn Progress,
 ) -> Result<Body> {
     let material = over(spec.material, default_material(spec));
+    let mut as_baked = None;
     let (mesh, solid, parts) = match &spec.shape.shape {
+        Shape::Baked(baked) => {
+            let model = baked.model();
+            let mesh = baked_body::mesh(&model, &spec.shape, material);
+            let solid = baked_body::solid(&mesh);
+            as_baked = Some(baked_body::as_baked(&model));
+            (mesh, solid, Vec::new())
+        }
         Shape::Network { points, links } => (network(spec, points, links), None, Vec::new()),
         _ => {
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
@@ -52,6 +60,11 @@ pub(super) fn set_up(
         spin: spec.spin,
         friction: spec.friction,
         restitution: spec.restitution,
+        tear_scatter: spec.tear_scatter,
+        top_speed: spec.top_speed,
+        reach: spec.reach,
+        start: Vec::new(),
+        as_baked,
     })
 }
 

@@ -53,6 +53,23 @@ pub(crate) struct Body {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+    /// The fraction by which each spring's tear strain may differ from `tear_strain`.
+    pub(crate) tear_scatter: f64,
+    /// The ranges of fixed point. `None` leaves the choice to the baker.
+    pub(crate) top_speed: Option<f64>,
+    pub(crate) reach: Option<f64>,
+    /// Where the nodes start. Empty, which is at rest, unless the body has been settled.
+    pub(crate) start: Vec<DVec3>,
+    pub(crate) as_baked: Option<AsBaked>,
+}
+
+/// What a body from a baked model has, beyond its mesh.
+#[derive(Clone, Debug)]
+pub(crate) struct AsBaked {
+    /// Whether each node touches colliders.
+    pub(crate) touching: Vec<bool>,
+    /// Each spring's yield strain and tear strain; empty where none has any.
+    pub(crate) limits: Vec<(f64, f64)>,
 }
 
 /// A region of a body with a material of its own.

@@ -1,6 +1,7 @@
 //! From a scene's words to numbers: meshed bodies, and the nodes that its regions select.
 
 mod attach;
+mod baked_body;
 mod body;
 mod description;
 mod region;

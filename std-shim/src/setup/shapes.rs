@@ -28,6 +28,7 @@ pub(super) fn solid(placed: &PlacedShape, holes: Holes, warnings: &mut Vec<Strin
         Shape::File { path, content: None } => {
             formats::read(path).and_then(|file| of_file(path, file, holes, warnings))
         }
+        Shape::Baked(_) => Err(Error::bad_input("a baked model can be the shape of a [[body]] only")),
         Shape::Plane { .. } | Shape::Network { .. } => Err(Error::bad_input("this shape has no inside")),
     };
     let solid = solid.map_err(|error| placed.place.blame(error))?;

@@ -20,6 +20,7 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use body::solve_body;
 pub(crate) use elements::{Elements, Kinematics, Solid, Truss};
 pub use equilibrium::{Equilibrium, Order, SolveSettings};
 pub(crate) use loading::{Supports, applied_forces};

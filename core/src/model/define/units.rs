@@ -30,7 +30,9 @@ impl Ranges {
         let pins = || scene.pins.iter().filter(|(owner, _)| *owner == index).map(|(_, pin)| pin);
         let led = pins().map(|pin| Vector(pin.shift).length()).fold(0.0, f64::max);
         let radii = if comes_apart { 32.0 } else { 4.0 * (0.5 * swollen).max(1.0) };
-        let reach = body.reach.unwrap_or(radii * bulk.radius + led);
+        let moved = body.start.iter().zip(body.positions).map(|(&to, &from)| Vector(to) - Vector(from));
+        let settled = moved.map(|way| way.length()).fold(0.0, f64::max);
+        let reach = body.reach.unwrap_or(radii * bulk.radius + led + settled);
 
         let gravity = Vector(scene.gravity).length();
         let start = Vector(body.velocity).length() + Vector(body.spin).length() * bulk.radius;

@@ -6,13 +6,10 @@ use super::write::Writer;
 use super::{BodyDef, SceneDef, SpringDef};
 use crate::elements::{Units, pieces};
 use crate::error::Result;
-use crate::model::format::{BodyRecord, Handling, Span, body as section};
+use crate::model::format::{BodyRecord, Handling, NEVER, Span, body as section};
 use crate::number::{Node, Number, RATIO, Real, Vector};
 
 type Spans = [Span; section::SECTIONS];
-
-/// Stands for a strain that is never reached, and stays finite in every number type.
-const NEVER: f64 = 1e9;
 
 impl<const D: usize> SceneDef<'_, D> {
     pub(super) fn write_body<N: Number>(&self, out: &mut Writer, index: usize) -> Result<BodyRecord> {

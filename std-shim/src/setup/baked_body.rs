@@ -1,0 +1,79 @@
+//! A baked body, turned and moved, as a mesh again.
+
+use glam::DVec3;
+use pliant_core::BodyModel;
+
+use super::AsBaked;
+use crate::bake::{hull_of, rest_positions, seen_of, simplices_of};
+use crate::geometry::{Simplex, Solid, Surface};
+use crate::meshing::{Anchor, BodyMesh, Material, Skin, Spring};
+use crate::scene::PlacedShape;
+
+/// A further corner of a probe's simplex must stand this far from the others, over its distance from the first.
+const LEAST_SINE: f64 = 0.3;
+
+/// `material` stands in for the one that the model does not record.
+pub(super) fn mesh(model: &BodyModel, placed: &PlacedShape, material: Material) -> BodyMesh {
+    let nodes: Vec<_> =
+        rest_positions(model).iter().map(|&node| placed.rotation * node + placed.position).collect();
+    let simplices = simplices_of(model, placed.dimension);
+    let covered: f64 = simplices.iter().map(|corners| Simplex::new(&nodes, corners).volume()).sum();
+    let springs = (0..model.springs()).filter_map(|spring| model.spring(spring));
+    BodyMesh {
+        dimension: placed.dimension,
+        thickness: model.thickness(),
+        masses: (0..model.nodes()).filter_map(|node| model.node_mass(node)).collect(),
+        springs: springs.map(|(ends, stiffness, damping)| Spring { ends, stiffness, damping }).collect(),
+        materials: vec![
+            Material { density: model.mass() / model.rest_volume(), ..material };
+            simplices.len()
+        ],
+        fill: vec![model.rest_volume() / (covered * model.thickness()); simplices.len()],
+        volume: model.rest_volume(),
+        hull: hull(model, placed.dimension),
+        seen: seen_of(model, placed.dimension),
+        nodes,
+        simplices,
+    }
+}
+
+/// A solid's has only the vertices that its facets use.
+fn hull(model: &BodyModel, dimension: usize) -> Skin {
+    let mut hull = hull_of(model, dimension);
+    if model.gas_def().is_none() && !hull.facets.is_empty() {
+        hull.vertices = hull.facets.compact().iter().map(|&vertex| hull.vertices[vertex as usize]).collect();
+    }
+    hull
+}
+
+/// The hull stands for the true shape.
+pub(super) fn solid(mesh: &BodyMesh) -> Option<Solid> {
+    let vertices = mesh.hull.vertices.iter().map(|vertex| vertex.sample(&mesh.nodes)).collect();
+    (!mesh.hull.facets.is_empty())
+        .then(|| Solid::from_surface(Surface { vertices, facets: mesh.hull.facets.clone() }))
+}
+
+pub(super) fn as_baked(model: &BodyModel) -> AsBaked {
+    AsBaked {
+        touching: (0..model.nodes()).map(|node| model.touches(node)).collect(),
+        limits: (0..model.springs()).filter_map(|spring| model.spring_limits(spring)).collect(),
+    }
+}
+
+/// For a solid that was baked without its simplices: a simplex of the nodes that are nearest to `at`.
+pub(super) fn among_nearest_nodes(mesh: &BodyMesh, at: DVec3) -> Option<Anchor> {
+    let mut order: Vec<u32> = (0..mesh.nodes.len() as u32).collect();
+    let place = |node: u32| mesh.nodes[node as usize];
+    order.sort_by(|&a, &b| place(a).distance(at).total_cmp(&place(b).distance(at)));
+    let (mut corners, mut axes) = (vec![order[0]], Vec::<DVec3>::new());
+    for &node in &order[1..] {
+        let way = place(node) - place(order[0]);
+        let aside = axes.iter().fold(way, |rest, &axis| rest.reject_from_normalized(axis));
+        if axes.len() < mesh.dimension && aside.length() > LEAST_SINE * way.length() {
+            corners.push(node);
+            axes.push(aside.normalize());
+        }
+    }
+    (axes.len() == mesh.dimension)
+        .then(|| Anchor::weighted(&corners, Simplex::new(&mesh.nodes, &corners).weights(at)))
+}
