@@ -3,7 +3,7 @@
 use super::define::GasDef;
 use super::format::{BodyRecord, GasRecord, NEVER, body as section};
 use super::{Capacity, Directory, Model, StateCounts};
-use crate::contact::Points;
+use crate::contact::{Hull, Points};
 use crate::elements::Anchor;
 use crate::elements::gas::Facets;
 use crate::elements::springs::Springs;
@@ -197,9 +197,12 @@ impl<'a> BodyModel<'a> {
     }
 
     pub(crate) fn hull<const D: usize>(&self) -> Facets<'a, D> {
-        let columns = self.sections.get::<u32>(section::HULL_FACETS);
-        let count = columns.len() / D;
-        Facets { corners: core::array::from_fn(|corner| &columns[corner * count..][..count]) }
+        self.surface().facets()
+    }
+
+    /// Before any cut.
+    pub(crate) fn surface(&self) -> Hull<'a> {
+        Hull { points: self.points(), columns: self.sections.get(section::HULL_FACETS), revision: 0 }
     }
 
     pub(crate) fn spring_data<N: Scalar>(&self) -> Springs<'a, N> {

@@ -2,7 +2,7 @@
 
 use zerocopy::FromBytes;
 
-use crate::contact::Grips;
+use crate::contact::{Grips, Hull};
 use crate::elements::Nodes;
 use crate::elements::pieces::Pieces;
 use crate::elements::springs::is_torn;
@@ -111,6 +111,7 @@ pub(super) struct Arrays<'a, N: Scalar> {
     pub(super) near: &'a mut [u32],
     pub(super) grips: Grips<'a, N>,
     pub(super) pieces: Pieces<'a>,
+    pub(super) surface: Hull<'a>,
 }
 
 impl<'a, N: Scalar> Arrays<'a, N> {
@@ -124,6 +125,7 @@ impl<'a, N: Scalar> Arrays<'a, N> {
         Self {
             nodes: Nodes { position, velocity, force, mobility, share: model.shares() },
             plastic_length,
+            surface: model.surface(),
             near: from.take(counts.point_words()),
             grips: Grips {
                 place: from.take(counts.between),
@@ -159,16 +161,26 @@ pub(super) struct View<'a, N> {
     pub(super) position: &'a [Node<N>],
     pub(super) velocity: &'a [Node<N>],
     pub(super) plastic_length: &'a [N],
+    pub(super) share: &'a [N],
+    pub(super) rest: &'a [Node<N>],
+    pub(super) surface: Hull<'a>,
 }
 
 impl<'a, N: Scalar> View<'a, N> {
-    pub(super) fn of(block: &'a [u8], model: &BodyModel) -> Self {
+    pub(super) fn of(block: &'a [u8], model: &BodyModel<'a>) -> Self {
         let counts = model.state_counts();
         let (nodes, rest) =
             <[Node<N>]>::ref_from_prefix_with_elems(block, 2 * counts.nodes as usize).unwrap_or_default();
         let (plastic_length, _) =
             <[N]>::ref_from_prefix_with_elems(rest, counts.plastic as usize).unwrap_or_default();
         let (position, velocity) = nodes.split_at(nodes.len() / 2);
-        Self { position, velocity, plastic_length }
+        Self {
+            position,
+            velocity,
+            plastic_length,
+            share: model.shares(),
+            rest: model.rest(),
+            surface: model.surface(),
+        }
     }
 }

@@ -66,7 +66,7 @@ impl<N: Number> Instance<'_, N> {
 
     /// Each node's mass, and its position and velocity in the frame.
     fn nodes<const D: usize>(&self) -> impl Iterator<Item = (f64, Vector<f64, D>, Vector<f64, D>)> {
-        let nodes = self.model.shares::<N>().iter().zip(self.view.position).zip(self.view.velocity);
+        let nodes = self.view.share.iter().zip(self.view.position).zip(self.view.velocity);
         nodes.map(|((share, position), velocity)| {
             let velocity = Vector::head(velocity).map(|v| v.to_f64(self.model.record.units.speed));
             (self.model.mass() * share.to_f64(RATIO), self.metres(Vector::head(position)), velocity)
@@ -90,13 +90,13 @@ impl<N: Number> Instance<'_, N> {
     }
 
     fn volume<const D: usize>(&self) -> f64 {
-        let (hull, points) = (self.model.hull::<D>(), self.model.points());
+        let (hull, points) = (self.view.surface.facets::<D>(), self.view.surface.points);
         let within = |nodes: &[Node<N>]| {
             let corner =
                 |column: &[u32], facet: usize| self.metres(points.sample(nodes, column[facet] as usize));
             volume((0..hull.len()).map(|facet| hull.corners.map(|column| corner(column, facet))))
         };
-        let at_rest = within(self.model.rest());
+        let at_rest = within(self.view.rest);
         self.model.rest_volume() * if at_rest > 0.0 { within(self.view.position) / at_rest } else { 1.0 }
     }
 

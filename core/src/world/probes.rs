@@ -48,7 +48,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     ) -> Result<Handle<Probe>> {
         let seen = self.instance(body)?;
         let home =
-            seen.place::<D>(anchor.sample(if from_rest { seen.model.rest() } else { seen.view.position }));
+            seen.place::<D>(anchor.sample(if from_rest { seen.view.rest } else { seen.view.position }));
         self.probes.insert(name, &ProbeState { body: body.index() as u32, anchor, home })
     }
 

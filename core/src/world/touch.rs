@@ -62,7 +62,8 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         let reach =
             N::from_real(travel + N::Real::of(self.model.record.spacing) * Real::of(0.25), self.units.length);
         let near = core::mem::take(&mut self.arrays.near);
-        let mut nearby = Nearby::new::<D>(self.model.points(), self.arrays.nodes.position, near, reach);
+        let mut nearby =
+            Nearby::new::<D>(self.arrays.surface.points, self.arrays.nodes.position, near, reach);
         let mut found = 0;
         for (index, collider) in colliders.iter_mut() {
             found |= if nearby.search(&self.obstacle(collider), Self::SKINNED) { bit(index) } else { 0 };
@@ -89,7 +90,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         let between = (Self::SKINNED && !arrays.grips.place.is_empty()).then(|| {
             pace.stop_between(
                 &obstacle,
-                (self.model.points(), arrays.near),
+                (arrays.surface.points, arrays.near),
                 &mut arrays.grips,
                 &mut arrays.nodes,
             )
