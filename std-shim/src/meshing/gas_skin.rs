@@ -2,7 +2,7 @@
 
 use super::materials::Mixer;
 use super::springs::Network;
-use super::{BodyMesh, MeshSpec, Resolution, Skin, remesh};
+use super::{BodyMesh, MeshSpec, Resolution, Skin, remesh, skins};
 use crate::geometry::{Solid, Surface};
 use crate::{Error, Result};
 
@@ -11,11 +11,23 @@ const OUTLINE_NODES: usize = 64;
 const SURFACE_NODES: usize = 642;
 /// The default wall, as a share of the radius of the ball of the same volume.
 const WALL: f64 = 0.02;
+/// The user is told if the skin holds less than this share of the shape's volume.
+const COARSE: f64 = 0.8;
 
-pub(super) fn mesh(solid: &Solid, spec: &MeshSpec, wall: Option<f64>) -> Result<BodyMesh> {
+pub(super) fn mesh(
+    solid: &Solid,
+    spec: &MeshSpec,
+    wall: Option<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<BodyMesh> {
     let surface = surface(solid, spec.resolution);
-    if surface.volume() < 0.01 * solid.volume() {
+    let held = surface.volume() / solid.volume();
+    if held < 0.01 {
         return Err(Error::bad_input("the skin is too coarse to hold any gas: raise `nodes`"));
+    }
+    if held < COARSE {
+        warnings
+            .push(format!("the skin holds only {:.0} % of the shape's volume: raise `nodes`", 100.0 * held));
     }
     let mut mesh = BodyMesh::of_nodes(surface.vertices.clone(), solid, spec);
     mesh.volume = surface.volume() * mesh.thickness;
@@ -45,7 +57,7 @@ pub(super) fn mesh(solid: &Solid, spec: &MeshSpec, wall: Option<f64>) -> Result<
 fn surface(solid: &Solid, resolution: Resolution) -> Surface {
     match resolution {
         Resolution::Nodes { count, .. } => remesh::with_vertices(solid, count),
-        Resolution::Cell(spacing) => remesh::surface(solid, &|_| spacing),
+        Resolution::Cell(spacing) => skins::hull(solid, spacing),
         Resolution::Default if solid.seen().is_some() => {
             Surface::of_used(&solid.surface().vertices, solid.surface().facets.clone())
         }

@@ -35,14 +35,14 @@ pub(crate) fn mesh_body(
 ) -> Result<BodyMesh> {
     limits::check(solid, spec)?;
     let mut mesh = match (spec.kind, spec.resolution, solid.mesh()) {
-        (MeshKind::GasSkin { wall }, ..) => gas_skin::mesh(solid, spec, wall)?,
+        (MeshKind::GasSkin { wall }, ..) => gas_skin::mesh(solid, spec, wall, warnings)?,
         (_, Resolution::Default, Some(simplices)) => unstructured::as_given(solid, spec, simplices)?,
         (_, Resolution::Default, None) => lattice::mesh(solid, spec, limits::default_cell(solid), warnings)?,
         (_, Resolution::Cell(cell), _) => lattice::mesh(solid, spec, cell, warnings)?,
         (_, Resolution::Nodes { count, relax }, _) => {
             let (simplices, spacing) = delaunay::mesh(solid, spec, count, relax, progress)?;
             let mesh = unstructured::generated(solid, spec, simplices, spacing, warnings);
-            warnings.extend(unstructured::shortfalls(&mesh, count));
+            warnings.extend(unstructured::shortfalls(&mesh, solid, count));
             mesh
         }
     };

@@ -1,10 +1,25 @@
 //! Which items hang together: a union-find with path halving.
 
+use crate::geometry::Cells;
+
 pub(crate) struct Pieces(Vec<usize>);
 
 impl Pieces {
     pub(crate) fn new(items: usize) -> Self {
         Self((0..items).collect())
+    }
+
+    /// How many pieces the cells make, where those that share a point hang together.
+    pub(super) fn count(points: usize, cells: &Cells) -> usize {
+        let mut pieces = Self::new(points);
+        cells
+            .iter()
+            .flat_map(|cell| cell.windows(2))
+            .for_each(|ends| pieces.join(ends[0] as usize, ends[1] as usize));
+        let mut firsts: Vec<usize> = cells.iter().map(|cell| pieces.of(cell[0] as usize)).collect();
+        firsts.sort_unstable();
+        firsts.dedup();
+        firsts.len()
     }
 
     /// The first item of this one's piece.

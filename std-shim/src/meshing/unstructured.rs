@@ -1,6 +1,7 @@
 //! A body from triangles or tetrahedra that follow its surface: a file's, or those of the Delaunay mesher.
 
 use super::materials::Mixer;
+use super::pieces::Pieces;
 use super::springs::Network;
 use super::{BodyMesh, MeshKind, MeshSpec, Skin, masses, skins};
 use crate::geometry::{SimplexMesh, Solid, Surface};
@@ -46,7 +47,7 @@ pub(super) fn generated(
 }
 
 /// Where a mesh falls short of what `nodes = count` promises.
-pub(super) fn shortfalls(mesh: &BodyMesh, count: usize) -> Vec<String> {
+pub(super) fn shortfalls(mesh: &BodyMesh, solid: &Solid, count: usize) -> Vec<String> {
     let Some(quality) = mesh.quality() else { return Vec::new() };
     let (nodes, mut warnings) = (mesh.nodes.len(), Vec::new());
     if nodes.abs_diff(count) as f64 > COUNT_ERROR * count as f64 {
@@ -60,6 +61,10 @@ pub(super) fn shortfalls(mesh: &BodyMesh, count: usize) -> Vec<String> {
             "the mesh's volume is {:+.0} % off the shape's: raise `nodes`",
             100.0 * quality.volume_error
         ));
+    }
+    let pieces = Pieces::count(nodes, &mesh.simplices);
+    if pieces > Pieces::count(solid.surface().vertices.len(), &solid.surface().facets) {
+        warnings.push(format!("the mesh falls into {pieces} pieces where the shape is thin: raise `nodes`"));
     }
     if quality.min_angle < SLIVER_ANGLE {
         warnings.push(format!(

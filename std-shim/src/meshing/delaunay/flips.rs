@@ -8,9 +8,8 @@ const LARGEST_RING: usize = 9;
 /// A boundary edge may go only if the surface moves by less than this share of it, and does not fold there.
 const SHALLOW: f64 = 0.15;
 const COSINE_OF_FOLD: f64 = 0.7;
-/// A merge may change the volume around its node by this share, or by this much of the least size's cube.
+/// A merge may change the volume around its node by this share.
 const LOSS: f64 = 0.1;
-const SPECK: f64 = 0.01;
 
 impl Tetrahedra {
     /// Replaces the cells around an edge by the best triangulation of its ring, coned to both ends. On the
@@ -73,11 +72,10 @@ impl Tetrahedra {
         !self.joined(corners[opposite], apex) && self.replace_if_fatter(&[cell, other], &new)
     }
 
-    /// Merges `from` into `to`. A node on the boundary only merges along it, and without pinching it.
-    pub(super) fn collapse(&mut self, from: u32, to: u32) -> bool {
-        let (rim, other_rim) = (self.rim(from), self.rim(to));
-        let shared = rim.iter().filter(|node| other_rim.contains(node)).count();
-        if !(rim.is_empty() || (rim.contains(&to) && shared == 2)) {
+    /// Merges `from` into `to`. A node on the boundary only merges along it, and without pinching it. A change
+    /// of volume up to `speck` is always allowed.
+    pub(super) fn collapse(&mut self, from: u32, to: u32, speck: f64) -> bool {
+        if !self.keeps_topology(from, to) {
             return false;
         }
         let faces = self.link(from).map(|(_, face)| face).filter(|face| !face.contains(&to));
@@ -86,8 +84,23 @@ impl Tetrahedra {
         let volume = |corners: Corners| Simplex::new(&self.nodes, &corners).volume();
         let before: f64 = old.iter().filter_map(|&cell| self.cell(cell)).map(volume).sum();
         let after: f64 = new.iter().copied().map(volume).sum();
-        (after - before).abs() <= (LOSS * before).max(SPECK * self.least_size.powi(3))
-            && self.replace_if_fatter(&old, &new)
+        (after - before).abs() <= (LOSS * before).max(speck) && self.replace_if_fatter(&old, &new)
+    }
+
+    /// Whether all that touches both ends lies in the cells at the edge, and the boundary stays a surface.
+    fn keeps_topology(&self, from: u32, to: u32) -> bool {
+        let (rim, other_rim) = (self.rim(from), self.rim(to));
+        let shared = rim.iter().filter(|node| other_rim.contains(node)).count();
+        let around_to =
+            |nodes: &[u32]| self.link(to).any(|(_, face)| nodes.iter().all(|node| face.contains(node)));
+        let at_edge = |nodes: &[u32]| {
+            self.link(from)
+                .any(|(_, face)| face.contains(&to) && nodes.iter().all(|node| face.contains(node)))
+        };
+        let clear = |nodes: &[u32]| at_edge(nodes) || !around_to(nodes);
+        let sides = || self.link(from).flat_map(|(_, [a, b, c])| [[a, b], [b, c], [c, a]]);
+        (rim.is_empty() || (rim.contains(&to) && shared == 2))
+            && sides().all(|side| clear(&side) && clear(&side[..1]))
     }
 
     fn replace_if_fatter(&mut self, old: &[u32], new: &[Corners]) -> bool {

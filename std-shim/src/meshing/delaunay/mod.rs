@@ -81,7 +81,7 @@ pub(super) fn mesh(
     if mesh.simplices.is_empty() {
         return Err(Error::bad_input(format!("{count} nodes are too few for this shape: raise `nodes`")));
     }
-    progress.proceed(STAGE, 1.0)?;
+    progress.proceed(STAGE, 0.95)?;
     Ok((mesh, layout.sizing.spacing))
 }
 

@@ -9,19 +9,31 @@ use super::tetrahedra::{Corners, Tetrahedra};
 use crate::geometry::{Simplex, SimplexMesh, Solid};
 
 const ROUNDS: usize = 24;
-/// Nodes are merged only from this round on, and only in a cell that is less fat than this share of the goal.
-const FIRST_MERGING_ROUND: usize = 6;
-const STUBBORN: f64 = 0.6;
 /// Places tried for a node in one visit.
 const TRIALS: i32 = 16;
-/// In spacings: the longest edge along which a node on the surface is merged, and one on a sharp edge.
-const SHORT_ON_SURFACE: f64 = 0.6;
-const SHORT_ON_CREASE: f64 = 0.35;
 /// In spacings: a smaller element is judged by its height over this, since that height sets the substep.
 const LEAST_SIZE: f64 = 0.7;
 
 /// In spacings: how far a move may take an edge of the boundary from the shape.
 const STRAY: f64 = 0.1;
+
+/// When nodes may be merged, and how much of the shape that may cost. Lengths are in spacings.
+struct Merging {
+    from_round: usize,
+    /// For cells less fat than this share of the goal.
+    below: f64,
+    /// The longest edge along which a node on the surface is merged, and one on a sharp edge.
+    on_surface: f64,
+    on_crease: f64,
+    /// A change of volume that does not count. It is less in a body of under 30 cubic spacings.
+    speck: f64,
+}
+
+/// The second stage blunts a knife edge rather than leave a sliver in it.
+const MERGING: [Merging; 2] = [
+    Merging { from_round: 6, below: 0.6, on_surface: 0.6, on_crease: 0.35, speck: 0.003 },
+    Merging { from_round: 12, below: 0.45, on_surface: 1.5, on_crease: 1.5, speck: 0.03 },
+];
 
 /// Where a node may go.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,8 +84,11 @@ impl Polisher<'_> {
                 self.shift(mesh, node);
             }
         }
-        if round >= FIRST_MERGING_ROUND && mesh.fatness(corners) < STUBBORN * self.goal {
-            self.merge(mesh, corners);
+        let fatness = mesh.fatness(corners);
+        let mut stages =
+            MERGING.iter().filter(|stage| round >= stage.from_round && fatness < stage.below * self.goal);
+        if let Some(stage) = stages.next_back() {
+            self.merge(mesh, corners, stage);
         }
     }
 
@@ -128,17 +143,18 @@ impl Polisher<'_> {
         stray(place) <= (2.0 * before).clamp(1e-6 * self.spacing, STRAY * self.spacing).max(before)
     }
 
-    fn merge(&self, mesh: &mut Tetrahedra, corners: Corners) {
+    fn merge(&self, mesh: &mut Tetrahedra, corners: Corners, stage: &Merging) {
         let length = |[a, b]: [u32; 2]| mesh.node(a).distance(mesh.node(b)) / self.spacing;
         let edges =
             Simplex::edges(4).iter().flat_map(|&[a, b]| [[corners[a], corners[b]], [corners[b], corners[a]]]);
         let mut edges: Vec<_> = edges.map(|edge| (length(edge), edge)).collect();
         edges.retain(|&(length, [from, _])| match self.freedom[from as usize] {
-            Freedom::Fixed => length < SHORT_ON_CREASE,
-            Freedom::OnSurface => length < SHORT_ON_SURFACE,
+            Freedom::Fixed => length < stage.on_crease,
+            Freedom::OnSurface => length < stage.on_surface,
             Freedom::Inside => true,
         });
+        let speck = stage.speck * self.spacing.powi(3).min(self.solid.volume() / 30.0);
         edges.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to));
+        let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to, speck));
     }
 }

@@ -9,6 +9,8 @@ use crate::meshing::pieces::Pieces;
 
 /// An edge is sharp, and a chain of them has a corner, where it turns by more than this, in radians.
 const SHARP: f64 = 0.7;
+/// A network that spans the shape with fewer corners than this is its frame, however coarse the spacing.
+const FEW_CORNERS: f64 = 16.5;
 
 /// The sharp edges of the source.
 pub(super) struct Creases {
@@ -67,13 +69,15 @@ fn significant(mesh: &Triangles, spacing: Spacing) -> Vec<[u32; 2]> {
     }
     let mut sharp: Vec<_> = sharp.into_iter().map(|edge| (networks.of(edge[0] as usize), edge)).collect();
     sharp.sort_unstable();
+    let whole = Bounds::of(mesh.points.iter().copied()).size().length();
     let matters = |network: &&[(usize, [u32; 2])]| {
         let vertices = network.iter().flat_map(|edge| edge.1);
         let step = spacing(mesh.point(network[0].1[0]));
         let length: f64 = network.iter().map(|&(_, [a, b])| mesh.point(a).distance(mesh.point(b))).sum();
         let corners = vertices.clone().filter(|&at| is_corner(mesh.point(at), &ends[at as usize], mesh));
         let corners: f64 = corners.map(|at| 1.0 / ends[at as usize].len() as f64).sum();
-        Bounds::of(vertices.map(|at| mesh.point(at))).size().length() > step && length > corners * step / 2.0
+        let extent = Bounds::of(vertices.map(|at| mesh.point(at))).size().length();
+        (extent > step && length > corners * step / 2.0) || (extent > whole / 2.0 && corners < FEW_CORNERS)
     };
     sharp.chunk_by(|a, b| a.0 == b.0).filter(matters).flatten().map(|edge| edge.1).collect()
 }

@@ -35,6 +35,15 @@ fn a_square_and_a_cube_get_exactly_the_nodes_asked_for() {
 }
 
 #[test]
+fn the_fewest_nodes_still_make_a_sound_mesh() {
+    let slab = block(DVec3::ZERO, DVec3::new(0.3, 0.015, 0.067), 3);
+    for count in 4..16 {
+        assert!(mesh(&slab, &nodes(count, None)).quality().unwrap().volume_error.abs() < 1e-9);
+        assert_eq!(sound_pieces(&mesh(&shape(Primitive::Sphere { radius: 1.0 }, 3), &nodes(count, None))), 1);
+    }
+}
+
+#[test]
 fn voronoi_iterations_even_out_the_edges() {
     let spread = |relax| {
         let body = mesh(&unit_box(2), &nodes(200, Some(relax)));

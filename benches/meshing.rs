@@ -1,0 +1,46 @@
+//! How the time of Delaunay meshing grows with the number of nodes: CPU time, each run in a process of its own,
+//! from the scene's text to the finished body. A mesh file as the argument takes the place of the torus.
+
+use std::ops::ControlFlow;
+use std::process::Command;
+
+use pliant::{Error, Result, Scene};
+use wait4::Wait4;
+
+const NODES: [usize; 3] = [500, 5_000, 50_000];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let shape = match &arguments[..] {
+        [shape, nodes] => return mesh(shape, nodes),
+        [file] => format!("{{ file = {file:?} }}"),
+        _ => "{ torus = { radius = 1, tube = 0.4 } }".to_owned(),
+    };
+    println!("| nodes | CPU (s) | times the row above |\n|---|---|---|");
+    let mut last = None;
+    for nodes in NODES {
+        let seconds = measure(&shape, nodes).map_err(|error| Error::failed(error.to_string()))?;
+        let growth = last.replace(seconds).map_or(String::new(), |last| format!("{:.1}", seconds / last));
+        println!("| {nodes} | {seconds:.2} | {growth} |");
+    }
+    Ok(())
+}
+
+fn measure(shape: &str, nodes: usize) -> std::io::Result<f64> {
+    let used = Command::new(std::env::current_exe()?).args([shape, &nodes.to_string()]).spawn()?.wait4()?;
+    if !used.status.success() {
+        return Err(std::io::Error::other(format!("meshing {nodes} nodes failed")));
+    }
+    Ok((used.rusage.utime + used.rusage.stime).as_secs_f64())
+}
+
+/// Starts a solve, and stops it as soon as the body is meshed.
+fn mesh(shape: &str, nodes: &str) -> Result<()> {
+    let scene = Scene::parse(&format!("[[body]]\nshape = {shape}\nnodes = {nodes}\nyoung = 1e6"), ".")?;
+    let mut meshed = false;
+    let outcome = scene.solve_with(&Default::default(), &mut |stage: &str, fraction: f64| {
+        meshed = stage == "meshing" && fraction == 1.0;
+        if meshed { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    if meshed { Ok(()) } else { outcome.map(drop) }
+}
