@@ -1,5 +1,5 @@
-//! How the time of Delaunay meshing grows with the number of nodes: CPU time, each run in a process of its own,
-//! from the scene's text to the finished body. A mesh file as the argument takes the place of the torus.
+//! How the time of Delaunay meshing grows with the number of nodes: CPU time, each run in a process of its
+//! own, from the scene's text to the finished body. A mesh file as the argument takes the place of the torus.
 
 use std::ops::ControlFlow;
 use std::process::Command;

@@ -1,7 +1,8 @@
 //! Delaunay tetrahedra, by Bowyer and Watson's insertion with Shewchuk's exact predicates.
 //!
 //! Five points on one sphere are told apart as if each were lifted above the paraboloid by an infinitesimal
-//! that grows with its index (Devillers and Teillaud). So a grid of points gives a valid mesh with no flat cell.
+//! that grows with its index (Devillers and Teillaud). So a grid of points gives a valid mesh with no flat
+//! cell.
 
 use glam::DVec3;
 use robust::{Coord3D, insphere, orient3d};
@@ -153,7 +154,8 @@ impl Triangulation {
         if side != 0.0 {
             return side > 0.0;
         }
-        // Lifting the point takes it outside; lifting a corner takes it inside if its weight there is positive.
+        // Lifting the point takes it outside; lifting a corner takes it inside if its weight there is
+        // positive.
         let later = (0..4).filter(|&corner| corners[corner] > point);
         let signs = later.map(|corner| (corners[corner], self.weight_sign(corners, corner, point)));
         signs.filter(|sign| sign.1 != 0.0).max_by_key(|sign| sign.0).is_some_and(|sign| sign.1 > 0.0)

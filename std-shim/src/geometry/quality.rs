@@ -51,8 +51,9 @@ impl Quality {
 }
 
 impl Simplex {
-    /// An element's least height over its longest edge: 0.82 for a regular tetrahedron, negative if it is inside
-    /// out, and never more than the sine of any of its angles. That edge counts as at least `least_size` long.
+    /// An element's least height over its longest edge: 0.82 for a regular tetrahedron, negative if it is
+    /// inside out, and never more than the sine of any of its angles. That edge counts as at least
+    /// `least_size` long.
     pub(crate) fn fatness(&self, least_size: f64) -> f64 {
         let (mut face, mut edge) = (0.0f64, least_size * least_size);
         (0..self.len()).for_each(|corner| face = face.max(self.face(corner).area_vector().length_squared()));

@@ -76,7 +76,8 @@ impl<'a> Mixer<'a> {
     }
 }
 
-/// For each part, its weight in the material of each simplex of `mesh`, which was made from `solid` and `spec`.
+/// For each part, its weight in the material of each simplex of `mesh`, which was made from `solid` and
+/// `spec`.
 pub(crate) fn part_fractions(solid: &Solid, spec: &MeshSpec, mesh: &BodyMesh) -> Vec<Vec<f64>> {
     if spec.parts.is_empty() {
         return Vec::new();

@@ -18,8 +18,8 @@ pub(super) fn hull(solid: &Solid, spacing: f64) -> Surface {
     remesh::surface(solid, &|_| spacing)
 }
 
-/// The source's surface, with its vertices first and in order. If it has facets so long that the body could not
-/// be seen to bend, they are divided.
+/// The source's surface, with its vertices first and in order. If it has facets so long that the body could
+/// not be seen to bend, they are divided.
 pub(super) fn seen(solid: &Solid, spacing: f64) -> Surface {
     let source = solid.seen().unwrap_or(solid.surface());
     let too_long = (3.0 * spacing).max(solid.bounds().size().max_element() / 3.0);

@@ -13,8 +13,8 @@ const SCRAP: usize = 3;
 const DROPPING_ROUNDS: usize = 3;
 const JOINING_ROUNDS: usize = 12;
 
-/// The first `on_surface` nodes are the surface's; in 2-D, the vertices of the body's outline. An inner node that
-/// is joined to something outside the body has broken through the surface, and is dropped.
+/// The first `on_surface` nodes are the surface's; in 2-D, the vertices of the body's outline. An inner node
+/// that is joined to something outside the body has broken through the surface, and is dropped.
 pub(super) fn simplices(body: &Solid, nodes: &mut Vec<DVec3>, on_surface: usize) -> Cells {
     let (mut all, mut kept) = join(body, nodes);
     for _ in 0..DROPPING_ROUNDS {

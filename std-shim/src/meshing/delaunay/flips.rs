@@ -1,5 +1,6 @@
-//! Changes of connection that make the worst tetrahedron of a neighbourhood fatter, after Shewchuk, "Two Discrete
-//! Optimization Algorithms for the Topological Improvement of Tetrahedral Meshes". Each says whether it was made.
+//! Changes of connection that make the worst tetrahedron of a neighbourhood fatter, after Shewchuk, "Two
+//! Discrete Optimization Algorithms for the Topological Improvement of Tetrahedral Meshes". Each says whether
+//! it was made.
 
 use super::tetrahedra::{Corners, Ring, Tetrahedra};
 use crate::geometry::Simplex;
@@ -25,7 +26,8 @@ impl Tetrahedra {
         let cones = |i: usize, k: usize, j: usize| {
             [[a, nodes[i], nodes[k], nodes[j]], [b, nodes[j], nodes[k], nodes[i]]]
         };
-        // best[i][j] is the greatest least fatness over the part of the ring from i to j, and the node that gives it.
+        // best[i][j] is the greatest least fatness over the part of the ring from i to j, and the node that
+        // gives it.
         let mut best = [[(f64::INFINITY, 0); LARGEST_RING]; LARGEST_RING];
         for (i, j) in (0..count).rev().flat_map(|i| (i + 2..count).map(move |j| (i, j))) {
             let taken = j - i + 1 < count && self.joined(nodes[i], nodes[j]);
@@ -72,8 +74,8 @@ impl Tetrahedra {
         !self.joined(corners[opposite], apex) && self.replace_if_fatter(&[cell, other], &new)
     }
 
-    /// Merges `from` into `to`. A node on the boundary only merges along it, and without pinching it. A change
-    /// of volume up to `speck` is always allowed.
+    /// Merges `from` into `to`. A node on the boundary only merges along it, and without pinching it. A
+    /// change of volume up to `speck` is always allowed.
     pub(super) fn collapse(&mut self, from: u32, to: u32, speck: f64) -> bool {
         if !self.keeps_topology(from, to) {
             return false;

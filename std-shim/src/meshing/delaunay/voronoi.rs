@@ -1,6 +1,6 @@
-//! Places the inner nodes by the iterated Voronoi method of Deussen, Kobbelt and Tücke: from a random start, each
-//! moves to the centroid of its Voronoi region, clipped to the body. The regions are measured on a jittered grid
-//! of samples inside the body, which clips them to any shape.
+//! Places the inner nodes by the iterated Voronoi method of Deussen, Kobbelt and Tücke: from a random start,
+//! each moves to the centroid of its Voronoi region, clipped to the body. The regions are measured on a
+//! jittered grid of samples inside the body, which clips them to any shape.
 
 use glam::{DVec3, UVec3};
 
@@ -9,7 +9,8 @@ use super::sizing::Sizing;
 use crate::geometry::{Bounds, BoxTree, Solid};
 use crate::meshing::lattice::covering_boxes;
 
-/// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner node.
+/// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner
+/// node.
 const SURFACE_LAYER: f64 = 0.5;
 const CLEARANCE: f64 = 0.35;
 /// Samples whose nearest nodes are looked for together.

@@ -122,8 +122,8 @@ impl Grid {
     }
 }
 
-/// Planes `cell` apart from the low end. They overhang a rounded far end, and are squeezed to meet a flat one,
-/// so that pins and loads find nodes on it.
+/// Planes `cell` apart from the low end. They overhang a rounded far end, and are squeezed to meet a flat
+/// one, so that pins and loads find nodes on it.
 fn planes(solid: &Solid, axis: usize, cell: f64) -> Vec<f64> {
     let (low, high) = (solid.bounds().min[axis], solid.bounds().max[axis]);
     let span = (high - low) / cell;

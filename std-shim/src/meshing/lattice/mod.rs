@@ -124,8 +124,8 @@ impl Lattice {
     }
 
     /// The outer faces, cut so that a uniform traction loads the corners of each alike, as the springs need.
-    /// Parallel diagonals do that everywhere but at the corners of a side of the body. Where the side is small
-    /// enough for that to show, each face gets a vertex in its middle instead.
+    /// Parallel diagonals do that everywhere but at the corners of a side of the body. Where the side is
+    /// small enough for that to show, each face gets a vertex in its middle instead.
     fn even_hull(&self) -> Skin {
         let mut hull = Skin {
             vertices: (0..self.nodes.len() as u32).map(Anchor::node).collect(),

@@ -1,5 +1,5 @@
-//! Refines a surface until Delaunay tetrahedra follow it. Where walls or gaps are thinner than its triangles are
-//! wide, tetrahedra would otherwise cut across them.
+//! Refines a surface until Delaunay tetrahedra follow it. Where walls or gaps are thinner than its triangles
+//! are wide, tetrahedra would otherwise cut across them.
 
 use glam::DVec3;
 
@@ -13,7 +13,8 @@ const SHORTEST: f64 = 0.4;
 const COINCIDENT: f64 = 1e-4;
 
 impl Remesher<'_> {
-    /// Splits the triangles that the tetrahedra lack, until there are `most` nodes. `inner` stands for the inner nodes.
+    /// Splits the triangles that the tetrahedra lack, until there are `most` nodes. `inner` stands for the
+    /// inner nodes.
     pub(super) fn conform(&mut self, inner: &[DVec3], most: usize) {
         for _ in 0..ROUNDS {
             let exposed = self.exposed();
@@ -54,8 +55,8 @@ impl Remesher<'_> {
         (0..open.len()).filter(first).map(|at| open[at]).collect()
     }
 
-    /// The longest edge of each triangle that the tetrahedra lack, longest first. A triangle is not missed if they
-    /// divide its quadrilateral by the other diagonal.
+    /// The longest edge of each triangle that the tetrahedra lack, longest first. A triangle is not missed if
+    /// they divide its quadrilateral by the other diagonal.
     fn edges_to_split(&self, exposed: &[u32], inner: &[DVec3]) -> Vec<[u32; 2]> {
         let mesh = &self.mesh;
         let points: Vec<DVec3> =

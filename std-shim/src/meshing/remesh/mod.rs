@@ -30,8 +30,8 @@ pub(super) struct Boundary {
     pub(super) nodes: Vec<(DVec3, bool)>,
 }
 
-/// A surface that the Delaunay simplices of its vertices and of some `inner` points follow, unless that takes more
-/// than `most` vertices.
+/// A surface that the Delaunay simplices of its vertices and of some `inner` points follow, unless that takes
+/// more than `most` vertices.
 pub(super) fn boundary(solid: &Solid, spacing: Spacing, inner: &[DVec3], most: usize) -> Boundary {
     if solid.dimension() == 2 {
         let surface = outline::resample(solid, spacing, None);

@@ -42,8 +42,8 @@ fn spiral(index: usize, count: usize) -> DVec3 {
     DVec3::new(around.x, height, around.y)
 }
 
-/// The convex hull of points on the unit sphere: the Delaunay triangles of their stereographic projection from
-/// the last point, and a fan from that point to the rim.
+/// The convex hull of points on the unit sphere: the Delaunay triangles of their stereographic projection
+/// from the last point, and a fan from that point to the rim.
 fn hull(vertices: Vec<DVec3>) -> Surface {
     let pole = vertices.len() - 1;
     let to_pole = DQuat::from_rotation_arc(vertices[pole], DVec3::NEG_Z);

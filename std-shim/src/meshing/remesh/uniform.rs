@@ -1,8 +1,8 @@
-//! Isotropic remeshing after Botsch and Kobbelt, "A Remeshing Approach to Multiresolution Modeling": split long
-//! edges, collapse short ones, flip, and slide each vertex to the middle of its neighbours.
+//! Isotropic remeshing after Botsch and Kobbelt, "A Remeshing Approach to Multiresolution Modeling": split
+//! long edges, collapse short ones, flip, and slide each vertex to the middle of its neighbours.
 //!
-//! A change is refused if it would fold the surface or take it too far from the shape, so thin limbs and small
-//! holes keep smaller triangles.
+//! A change is refused if it would fold the surface or take it too far from the shape, so thin limbs and
+//! small holes keep smaller triangles.
 
 use std::collections::BinaryHeap;
 
@@ -14,8 +14,8 @@ use super::triangles::Triangles;
 use crate::geometry::{Simplex, Solid};
 
 const ROUNDS: usize = 6;
-/// In units of the spacing: the longest edge, the shortest, one so short that it goes whatever the shape loses,
-/// and how far a triangle may stray from the shape.
+/// In units of the spacing: the longest edge, the shortest, one so short that it goes whatever the shape
+/// loses, and how far a triangle may stray from the shape.
 const LONG: f64 = 1.4;
 const SHORT: f64 = 0.75;
 const TINY: f64 = 0.3;

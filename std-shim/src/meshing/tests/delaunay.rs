@@ -140,7 +140,7 @@ fn springs_on_delaunay_nodes_are_near_the_material() {
     for (dimension, count) in [(2, 300), (3, 500)] {
         let bar = mesh(&block(DVec3::ZERO, DVec3::new(3.0, 1.0, 1.0), dimension), &nodes(count, None));
         let moved = pull_far_end(&bar, 3.0, clamped);
-        assert_close(moved.iter().sum::<DVec3>().x / moved.len() as f64, 3.0 / RUBBER.young, 0.15);
+        assert_close(moved.iter().sum::<DVec3>().x / moved.len() as f64, 3.0 / RUBBER.young, 0.03);
     }
 }
 
