@@ -24,6 +24,8 @@ pub const GAS: u32 = 1 << 3;
 pub const SKINNED_CONTACT: u32 = 1 << 4;
 /// Spheres, boxes and capsules as colliders.
 pub const SOLID_COLLIDERS: u32 = 1 << 5;
+/// Corotational triangles and tetrahedra. Floating point only.
+pub const FEM: u32 = 1 << 12;
 /// Contact between surfaces: of bodies with each other, with themselves, and with meshes and free colliders.
 pub const SURFACE_CONTACT: u32 = 1 << 16;
 /// Bodies that sleep at rest.
@@ -32,7 +34,7 @@ pub const SLEEP: u32 = 1 << 17;
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | SURFACE_CONTACT | SLEEP;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | SURFACE_CONTACT | SLEEP;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

@@ -59,6 +59,7 @@ mod world;
 
 pub use contact::{Rotation, Shape};
 pub use elements::Anchor;
+pub use elements::simplices::ElementReading;
 pub use error::{Error, Limit, Result};
 pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};

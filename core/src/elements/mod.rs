@@ -8,6 +8,7 @@ pub(crate) mod integrate;
 pub(crate) mod pieces;
 pub(crate) mod rigid;
 pub(crate) mod rotation;
+pub(crate) mod simplices;
 pub(crate) mod springs;
 
 pub use anchor::Anchor;

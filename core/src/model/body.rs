@@ -221,7 +221,7 @@ impl<'a> BodyModel<'a> {
         self.sections.get(section::GAS).first()
     }
 
-    fn has(&self, section: usize) -> bool {
+    pub(super) fn has(&self, section: usize) -> bool {
         !self.sections.bytes(section).is_empty()
     }
 
@@ -234,6 +234,7 @@ impl<'a> BodyModel<'a> {
             | kinds::when(self.has(section::SPRING_DAMPING), kinds::DAMPERS)
             | kinds::when(self.can_break(), kinds::BREAKING)
             | kinds::when(self.has(section::GAS), kinds::GAS)
+            | kinds::when(self.has(section::FEM_CORNERS), kinds::FEM)
             | kinds::when(self.has(section::HULL_POINTS), kinds::SKINNED_CONTACT)
     }
 
@@ -243,6 +244,7 @@ impl<'a> BodyModel<'a> {
             nodes,
             between: self.hull_vertices().len() as u32,
             plastic: if self.has(section::SPRING_LIMITS) { self.springs() as u32 } else { 0 },
+            workspace: self.record.workspace as u32,
             listed: if self.can_break() { nodes } else { 0 },
         }
     }

@@ -99,6 +99,8 @@ pub(crate) struct StateCounts {
     pub(crate) plastic: u32,
     /// Nodes in lists of pieces.
     pub(crate) listed: u32,
+    /// Bytes.
+    pub(crate) workspace: u32,
 }
 
 impl StateCounts {
@@ -108,7 +110,7 @@ impl StateCounts {
 
     pub(crate) fn block_size(self, number: NumberKind) -> u64 {
         let (scalar, real) = number.sizes();
-        let nodes = 3 * room(self.nodes, 4 * scalar) + room(self.nodes, real);
+        let nodes = 3 * room(self.nodes, 4 * scalar) + room(self.nodes, real) + u64::from(self.workspace);
         let grips = room(self.between, 4 * scalar) + 2 * room(Bits::words(self.between), 4);
         nodes + room(self.plastic, scalar) + room(self.point_words(), 4) + grips + 2 * room(self.listed, 4)
     }

@@ -44,7 +44,11 @@ pub(crate) mod body {
     pub(crate) const SPRING_DAMPING: usize = 12;
     pub(crate) const SPRING_LIMITS: usize = 13;
     pub(crate) const GAS: usize = 14;
-    pub(crate) const SECTIONS: usize = 15;
+    pub(crate) const FEM: usize = 15;
+    pub(crate) const FEM_CORNERS: usize = 16;
+    pub(crate) const FEM_REST: usize = 17;
+    pub(crate) const FEM_PATCHES: usize = 18;
+    pub(crate) const SECTIONS: usize = 19;
 }
 
 record! {
@@ -91,6 +95,8 @@ record! {
         pub(crate) top_speed: f64,
         pub(crate) rates: Rates,
         pub(crate) handling: Handling,
+        /// The bytes at the end of an instance's block, in which finite elements and implicit steps work.
+        pub(crate) workspace: u64,
     }
 
     /// How fast a body's elements can act, from which the substep follows.
@@ -121,6 +127,12 @@ record! {
         pub(crate) squeeze: f64,
         pub(crate) sway: f64,
         pub(crate) hold: u64,
+    }
+
+    pub(crate) struct FemRecord {
+        pub(crate) count: u64,
+        /// The least of any element, in seconds.
+        pub(crate) retardation: f64,
     }
 
     pub(crate) struct ColliderRecord {
@@ -199,6 +211,7 @@ impl BodyRecord {
         require(range::not_negative(&[self.volume]), "a body's volume")?;
         require(range::not_negative(&[stiffness, dampers, swelling, swelling_decay]), "a body's stiffness")?;
         require([length, speed, force].iter().all(|unit| unit.unsigned_abs() < 200), "a body's unit")?;
+        require(self.workspace & !0xffff_fff0 == 0, "a body's workspace")?;
         self.handling.check()
     }
 }

@@ -3,9 +3,11 @@
 mod body;
 mod capacity;
 pub mod define;
+mod fem;
 pub(crate) mod format;
 mod header;
 mod substeps;
+mod workspace;
 
 use zerocopy::FromBytes;
 

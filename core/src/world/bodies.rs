@@ -4,6 +4,7 @@ use zerocopy::FromZeros;
 
 use super::World;
 use super::body_state::{Arrays, BodyState, Timing};
+use super::substep::Substep;
 use crate::contact::Rotation;
 use crate::error::{Error, Limit, Result, require};
 use crate::model::BodyModel;
@@ -107,6 +108,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         }
         if KINDS & kinds::GAS != 0 && model.gas().is_some() {
             body.rest_content = model.hull::<D>().content::<N>(self.simd, model.rest()).to_f64(0);
+        }
+        if const { Substep::<N, D, KINDS>::FEM } {
+            arrays.update_tensions::<D>(&model, self.simd);
         }
         self.bodies.insert(name, &body)
     }

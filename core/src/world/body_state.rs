@@ -112,6 +112,7 @@ pub(super) struct Arrays<'a, N: Scalar> {
     pub(super) grips: Grips<'a, N>,
     pub(super) pieces: Pieces<'a>,
     pub(super) surface: Hull<'a>,
+    pub(super) workspace: &'a mut [u8],
 }
 
 impl<'a, N: Scalar> Arrays<'a, N> {
@@ -133,6 +134,7 @@ impl<'a, N: Scalar> Arrays<'a, N> {
                 taken: from.take(grip_words),
             },
             pieces: Pieces { first: from.take(counts.listed), next: from.take(counts.listed) },
+            workspace: from.0,
         }
     }
 
@@ -151,8 +153,8 @@ impl<'a, N: Scalar> Arrays<'a, N> {
         }
         let springs = model.spring_data::<N>();
         let holds = |&spring: &usize| !self.plastic_length.get(spring).is_some_and(|&length| is_torn(length));
-        self.pieces
-            .rebuild((0..springs.from.len()).filter(holds).map(|at| [springs.from[at], springs.to[at]]))
+        let intact = (0..springs.from.len()).filter(holds).map(|at| [springs.from[at], springs.to[at]]);
+        self.pieces.rebuild(intact.chain(model.fem_links()))
     }
 }
 
@@ -164,6 +166,7 @@ pub(super) struct View<'a, N> {
     pub(super) share: &'a [N],
     pub(super) rest: &'a [Node<N>],
     pub(super) surface: Hull<'a>,
+    pub(super) workspace: &'a [u8],
 }
 
 impl<'a, N: Scalar> View<'a, N> {
@@ -181,6 +184,7 @@ impl<'a, N: Scalar> View<'a, N> {
             share: model.shares(),
             rest: model.rest(),
             surface: model.surface(),
+            workspace: &block[block.len().saturating_sub(counts.workspace as usize)..],
         }
     }
 }

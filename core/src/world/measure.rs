@@ -24,7 +24,7 @@ pub struct Measures<const D: usize> {
     pub angular_momentum: [f64; 3],
     /// Of all motion.
     pub kinetic_energy: f64,
-    /// In the springs.
+    /// In the springs and elements.
     pub elastic_energy: f64,
     /// The rest volume, times the factor by which the hull has grown.
     pub volume: f64,
@@ -34,7 +34,7 @@ pub struct Measures<const D: usize> {
     pub max: [f64; D],
     /// The springs that have not torn.
     pub springs: u32,
-    /// The parts that no spring joins.
+    /// The parts that no spring or element joins.
     pub pieces: u32,
     /// Whether it went non-finite, and was stopped.
     pub contained: bool,
@@ -119,7 +119,7 @@ impl<N: Number> Instance<'_, N> {
             momentum: (velocity * mass).0,
             angular_momentum: angular.0,
             kinetic_energy: 0.5 * twice_kinetic,
-            elastic_energy: self.elastic_energy::<D>(),
+            elastic_energy: self.elastic_energy::<D>() + self.fem_energy::<D>(),
             volume: self.volume::<D>(),
             min: (frame + min).0,
             max: (frame + max).0,

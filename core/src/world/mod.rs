@@ -3,6 +3,7 @@
 mod bodies;
 mod body_state;
 mod colliders;
+mod fem;
 mod frame;
 mod grabs;
 mod layout;
@@ -103,6 +104,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         }
         if model.dimension() != D {
             return Err(Error::WrongDimension(model.dimension() as u8));
+        }
+        if const { KINDS & kinds::FEM != 0 } {
+            model.bodies().try_for_each(|body| body.check_workspace())?;
         }
         Ok(())
     }

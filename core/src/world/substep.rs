@@ -22,7 +22,7 @@ pub(super) struct Substep<'k, 'a, N: Number, const D: usize, const KINDS: u32> {
     pub(super) others: Others<'k>,
     pub(super) clock: &'k Clock,
     pub(super) units: Units,
-    simd: Simd,
+    pub(super) simd: Simd,
     /// A substep, and the time since the step began.
     pub(super) time: N::Real,
     pub(super) elapsed: N::Real,
@@ -124,6 +124,9 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
             if substep == 0 { self.follow(rigid) } else { rigid }
         });
         self.stretch(&elements.springs);
+        if const { Self::FEM } {
+            self.strain(true);
+        }
         let waits = elements.gas.is_some_and(|gas| self.inflate(gas));
         outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
         let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
@@ -146,7 +149,11 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
     pub(super) fn end(mut self) -> Report {
         self.body.set(SUPPORTED, self.supported);
         self.body.set(ISOLATED, self.flying && !self.supported && !self.pushed);
-        self.report()
+        let report = self.report();
+        if const { Self::FEM } {
+            self.arrays.update_tensions::<D>(&self.model, self.simd);
+        }
+        report
     }
 
     #[inline(never)]
@@ -265,6 +272,7 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         if !self.body.frame.is_finite::<N::Real>() {
             self.body.frame = Place::of::<N::Real>(&self.model.record.centre);
         }
+        self.arrays.workspace.fill(0);
         self.body.frame_velocity = Place::default();
         self.body.flags = CONTAINED;
         self.body.forget_nearby();

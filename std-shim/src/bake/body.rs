@@ -1,13 +1,15 @@
 //! One body's mesh, in the lists that the core's definitions borrow.
 
 use glam::DVec3;
-use pliant_core::define::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
+use pliant_core::define::{
+    BodyDef, ElementKind, FemDef, GasDef, MaterialDef, SpringDef, SurfaceDef, scatter_tear_strain,
+};
 use rand_core::SeedableRng;
 use rand_pcg::Pcg64;
 
 use super::BakeSettings;
 use crate::meshing::Anchor;
-use crate::setup::{Body, ModelKind};
+use crate::setup::{Body, Element, ModelKind};
 use crate::{Error, Result};
 
 pub(super) fn head<const D: usize>(vector: DVec3) -> [f64; D] {
@@ -22,6 +24,7 @@ pub(super) struct BodyLists<const D: usize> {
     positions: Vec<[f64; D]>,
     start: Vec<[f64; D]>,
     springs: Vec<SpringDef>,
+    materials: Vec<MaterialDef>,
     touching: Vec<bool>,
     hull_vertices: Vec<pliant_core::Anchor>,
     hull_facets: Vec<u32>,
@@ -30,8 +33,9 @@ pub(super) struct BodyLists<const D: usize> {
 
 impl<const D: usize> BodyLists<D> {
     pub(super) fn new(body: &Body, seed: u64) -> Result<Self> {
-        if matches!(body.model, ModelKind::Fem(_)) {
-            let cure = "`fem` is for `solve` and `estimate`; to run or bake it, use `springs`";
+        if matches!(body.model, ModelKind::Fem(_)) && body.yield_strain.or(body.tear_strain).is_some() {
+            let cure =
+                "`fem` neither yields nor tears; remove `yield_strain` and `tear_strain`, or use `springs`";
             return Err(Error::bad_input(format!("body \"{}\": {cure}", body.name)));
         }
         let mesh = &body.mesh;
@@ -49,6 +53,7 @@ impl<const D: usize> BodyLists<D> {
             positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
             start: body.start.iter().map(|&node| head(node)).collect(),
             springs: springs(body, seed),
+            materials: materials(body),
             touching,
             hull_vertices,
             hull_facets: mesh.hull.facets.indices().iter().map(|&vertex| numbers[vertex as usize]).collect(),
@@ -61,6 +66,11 @@ impl<const D: usize> BodyLists<D> {
         def.name = &body.name;
         def.start = &self.start;
         (def.top_speed, def.reach) = (body.top_speed, body.reach);
+        if let ModelKind::Fem(element) = body.model {
+            def.fem = FemDef::new(body.mesh.simplices.indices(), &self.materials);
+            def.fem.kind = if element == Element::Linear { ElementKind::Linear } else { ElementKind::Mixed };
+            def.fem.viscosity = body.viscosity;
+        }
         def.touching = &self.touching;
         def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);
         if settings.skin {
@@ -88,6 +98,15 @@ fn inside(body: &Body) -> Vec<bool> {
     let Some(solid) = &body.solid else { return vec![true; body.mesh.nodes.len()] };
     let tolerance = 1e-9 * solid.bounds().size().length();
     body.mesh.nodes.iter().map(|&node| solid.contains(node, tolerance)).collect()
+}
+
+fn materials(body: &Body) -> Vec<MaterialDef> {
+    let define = |(material, &fill): (&crate::meshing::Material, &f64)| {
+        let mut def = MaterialDef::new(material.young, material.poisson);
+        def.fill = fill;
+        def
+    };
+    body.mesh.materials.iter().zip(&body.mesh.fill).map(define).collect()
 }
 
 fn springs(body: &Body, seed: u64) -> Vec<SpringDef> {

@@ -116,7 +116,7 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
             name: model.name().into(),
             nodes: model.nodes(),
             springs: measures.springs as usize,
-            elements: 0,
+            elements: model.finite_elements(),
             mass: model.mass(),
             volume: measures.volume,
             rest_volume: model.rest_volume(),

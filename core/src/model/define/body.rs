@@ -1,5 +1,6 @@
 //! A body as nodes and elements in SI units.
 
+use super::FemDef;
 use crate::elements::Anchor;
 use crate::error::{Result, require};
 use crate::number::{Vector, range};
@@ -94,6 +95,8 @@ pub struct BodyDef<'a, const D: usize> {
     pub masses: &'a [f64],
     /// The springs.
     pub springs: &'a [SpringDef],
+    /// Default none.
+    pub fem: FemDef<'a>,
     /// Where the nodes start. Default none, which is at rest.
     pub start: &'a [[f64; D]],
     /// Whether each node touches colliders. Default none, which is all.
@@ -140,6 +143,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             positions,
             masses,
             springs,
+            fem: FemDef::new(&[], &[]),
             start: &[],
             touching: &[],
             hull: SurfaceDef::new(&[], &[]),
@@ -186,6 +190,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
                 "a spring's yield or tear strain",
             )?;
         }
+        self.check_fem()?;
         let points = nodes + self.hull.vertices.len();
         let facets = self.hull.facets.len().is_multiple_of(D)
             && self.hull.facets.iter().all(|&at| (at as usize) < points);
@@ -196,6 +201,11 @@ impl<'a, const D: usize> BodyDef<'a, D> {
 
     pub(super) fn position(&self, node: u32) -> Vector<f64, D> {
         Vector(self.positions[node as usize])
+    }
+
+    /// The pairs of nodes that a spring or an element joins.
+    pub(super) fn links(&self) -> impl Iterator<Item = [u32; 2]> + use<'a, D> {
+        self.springs.iter().map(|spring| spring.ends).chain(self.element_edges())
     }
 
     pub(super) fn length(&self, spring: &SpringDef) -> f64 {

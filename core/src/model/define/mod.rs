@@ -5,6 +5,7 @@
 
 mod attachments;
 mod body;
+mod fem;
 mod network;
 mod rates;
 mod units;
@@ -13,6 +14,7 @@ mod write_body;
 
 pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
+pub use fem::{ElementKind, FemDef, MaterialDef};
 pub use network::Network;
 
 use super::Capacity;

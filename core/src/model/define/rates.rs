@@ -18,7 +18,7 @@ pub(super) struct Bulk<const D: usize> {
     pub(super) centre: Vector<f64, D>,
     pub(super) radius: f64,
     /// Σ m·r² about the centre.
-    inertia: f64,
+    pub(super) inertia: f64,
     pub(super) spacing: f64,
 }
 
@@ -33,8 +33,8 @@ impl<const D: usize> Bulk<D> {
         // A lone node has no size, and is given one.
         let radius = if furthest > 0.0 { furthest } else { 1.0 };
         let inertia = nodes().map(|(position, own)| own * (position - centre).inner(position - centre)).sum();
-        let lengths: f64 = body.springs.iter().map(|spring| body.length(spring)).sum();
-        let spacing = if lengths > 0.0 { lengths / body.springs.len() as f64 } else { radius };
+        let lengths: f64 = body.links().map(|[a, b]| (body.position(b) - body.position(a)).length()).sum();
+        let spacing = if lengths > 0.0 { lengths / body.links().count() as f64 } else { radius };
         Self { mass, centre, radius, inertia, spacing }
     }
 

@@ -40,6 +40,15 @@ impl Writer<'_> {
         span
     }
 
+    /// A section of `count` zeros, which `fill` then changes if they fit.
+    pub(super) fn filled<T: Plain>(&mut self, count: usize, fill: impl FnOnce(&mut [T])) -> Span {
+        let span = self.section((0..count).map(|_| T::new_zeroed()));
+        let bytes =
+            self.bytes.get_mut(span.offset as usize..).and_then(|rest| rest.get_mut(..span.length as usize));
+        bytes.and_then(|bytes| <[T] as zerocopy::FromBytes>::mut_from_bytes(bytes).ok()).map(fill);
+        span
+    }
+
     /// A section of records that refer to sections of their own, which `record` writes.
     fn table<I, T: Plain>(
         &mut self,

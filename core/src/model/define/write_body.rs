@@ -4,8 +4,9 @@ use super::rates::{Bulk, gas_record};
 use super::units::Ranges;
 use super::write::Writer;
 use super::{BodyDef, SceneDef, SpringDef};
+use crate::elements::simplices::StrainCounts;
 use crate::elements::{Units, pieces};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::format::{BodyRecord, Handling, NEVER, Span, body as section};
 use crate::number::{Node, Number, RATIO, Real, Vector};
 
@@ -17,9 +18,18 @@ impl<const D: usize> SceneDef<'_, D> {
         body.check()?;
         let (bulk, nodes) = (Bulk::of(body), body.positions.len());
         // Without room for scratch the buffer is too small anyway, and only the length counts.
-        let links = body.springs.iter().map(|spring| spring.ends);
-        let pieces = out.scratch(nodes).map_or(1, |scratch| pieces::label(scratch, links));
-        let rates = out.scratch(nodes).map(|scratch| bulk.rates(body, scratch)).unwrap_or_default();
+        let pieces = out.scratch(nodes).map_or(1, |scratch| pieces::label(scratch, body.links()));
+        let mut rates = out.scratch(nodes).map(|scratch| bulk.rates(body, scratch)).unwrap_or_default();
+        if body.element_count() > 0 {
+            if N::IS_FIXED {
+                return Err(Error::DoesNotFit(
+                    "finite elements need floating point; use f32, or springs or voxels",
+                ));
+            }
+            if let Some(scratch) = out.scratch(2 * nodes) {
+                body.add_fem_rates(&mut rates, bulk.inertia, scratch);
+            }
+        }
         let gas = out.scratch(nodes).and_then(|scratch| gas_record(body, scratch));
         let ranges = Ranges::of(self, index, &bulk, pieces);
         if N::IS_FIXED {
@@ -38,7 +48,12 @@ impl<const D: usize> SceneDef<'_, D> {
         write_springs::<N, D>(out, &mut spans, body, units, |at| {
             Vector::head(&node(&body.positions[at as usize]))
         });
+        if const { !N::IS_FIXED } {
+            body.write_fem::<N>(out, &mut spans);
+        }
+        let strains = StrainCounts::new([body.element_count(), nodes, D], body.is_mixed(), false);
         Ok(BodyRecord {
+            workspace: strains.bytes(size_of::<N>()),
             name: out.section(body.name.bytes()),
             directory: out.section(spans),
             units,

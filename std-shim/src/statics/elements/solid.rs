@@ -55,8 +55,7 @@ struct Deformation {
 
 /// Lamé's λ and μ; in 2-D, those of plane stress.
 pub(crate) fn lame(young: f64, poisson: f64, dimension: usize) -> (f64, f64) {
-    let shear = young / (2.0 * (1.0 + poisson));
-    (2.0 * shear * poisson / (1.0 - (dimension - 1) as f64 * poisson), shear)
+    pliant_core::define::MaterialDef::new(young, poisson).lame(dimension)
 }
 
 impl<'a> Solid<'a> {

@@ -1,0 +1,244 @@
+//! Corotational triangles, in plane stress, and tetrahedra (Müller and Gross, "Interactive Virtual Materials").
+//!
+//! With F = RS and the dilation θ = tr S − D, the energy density is μ‖F − R‖² + λθ²/2. Taken element by
+//! element the last term locks as ν nears ½, so a mixed element takes it over a patch around each node, as
+//! (Σ cθ)² / 2Σc with c = λV/(D + 1) (Bonet and Burton, "A simple average nodal pressure tetrahedral element").
+//!
+//! Elements lie in groups of [`GROUP`], one row of a group for each of their numbers. The last group is
+//! filled with elements of no stiffness, so every lane width does the same work. Floating point only.
+
+mod forces;
+mod reading;
+
+pub(crate) use self::forces::Motion;
+pub use self::reading::ElementReading;
+pub(crate) use self::reading::determinant;
+use super::rotation::Matrix;
+use crate::number::{Lanes, Node, Scalar, Sign, Vector};
+use crate::storage::{Carver, room};
+
+/// A multiple of every lane count.
+pub(crate) const GROUP: usize = 8;
+
+/// The rows of rest data. Those of the gradients of all corners' weights but the first follow.
+pub(crate) mod row {
+    /// 2μV.
+    pub(crate) const SHEAR: usize = 0;
+    /// λV, for the part of λ that acts on the element's own dilation.
+    pub(crate) const POINTWISE: usize = 1;
+    /// c, for the rest of λ.
+    pub(crate) const AVERAGED: usize = 2;
+    pub(crate) const VOLUME: usize = 3;
+    /// Viscosity over Young's modulus, in seconds.
+    pub(crate) const RETARDATION: usize = 4;
+    pub(crate) const GRADIENTS: usize = 5;
+
+    pub(crate) const fn count(dimension: usize) -> usize {
+        GRADIENTS + dimension * dimension
+    }
+}
+
+/// The rest data of a body's elements.
+#[derive(Clone, Copy)]
+pub(crate) struct Simplices<'a, N, const D: usize> {
+    pub(crate) corners: &'a [u32],
+    pub(crate) rest: &'a [N],
+    /// 1/Σc of each node's patch; none for linear elements.
+    pub(crate) compliance: &'a [N],
+    /// That of the patches, which is the least of any element. Zero without viscosity.
+    pub(crate) retardation: N,
+}
+
+/// What one pass over the elements leaves for the next.
+pub(crate) struct Strains<'a, N> {
+    /// Of mixed elements: the patches' tension in each, times its volume. It is current between steps.
+    pub(crate) tension: &'a mut [N],
+    patch: &'a mut [N],
+    /// Of mixed elements and of those that are stepped implicitly, in groups.
+    rotation: &'a mut [N],
+    /// Of the latter: the stiffness against turning that their stress gives them.
+    twist: &'a mut [N],
+}
+
+/// How many numbers each list of [`Strains`] has.
+#[derive(Clone, Copy)]
+pub(crate) struct StrainCounts([u32; 4]);
+
+impl StrainCounts {
+    pub(crate) fn new([elements, nodes, dimension]: [usize; 3], mixed: bool, implicit: bool) -> Self {
+        let when = |used: bool, count: usize| if used { count.try_into().unwrap_or(u32::MAX) } else { 0 };
+        let places = elements.next_multiple_of(GROUP);
+        let rotations = places.saturating_mul(dimension * dimension);
+        Self([
+            when(mixed, places),
+            when(mixed, nodes),
+            when(mixed || implicit, rotations),
+            when(implicit, places),
+        ])
+    }
+
+    pub(crate) fn bytes(self, scalar: usize) -> u64 {
+        self.0.iter().map(|&count| room(count, scalar)).sum()
+    }
+
+    pub(crate) fn carve<'a, N: Scalar>(self, from: &mut Carver<'a>) -> Strains<'a, N> {
+        let [tension, patch, rotation, twist] = self.0.map(|count| from.take(count));
+        Strains { tension, patch, rotation, twist }
+    }
+}
+
+/// As many elements of one group as there are lanes.
+#[derive(Clone, Copy)]
+struct Batch<'a, N, const D: usize> {
+    corners: &'a [u32],
+    rest: &'a [N],
+    group: usize,
+    lane: usize,
+}
+
+impl<'a, N: Scalar, const D: usize> Simplices<'a, N, D> {
+    /// The elements, with those that fill the last group.
+    pub(crate) fn places(&self) -> usize {
+        self.corners.len() / (D + 1)
+    }
+
+    fn is_mixed(&self) -> bool {
+        !self.compliance.is_empty()
+    }
+
+    #[inline(always)]
+    fn batch(&self, group: usize, lane: usize) -> Batch<'a, N, D> {
+        let (corners, rest) = ((D + 1) * GROUP, row::count(D) * GROUP);
+        Batch {
+            corners: &self.corners[group * corners..][..corners],
+            rest: &self.rest[group * rest..][..rest],
+            group,
+            lane,
+        }
+    }
+
+    #[inline(always)]
+    fn element(&self, index: usize) -> Batch<'a, N, D> {
+        self.batch(index / GROUP, index % GROUP)
+    }
+
+    #[inline(always)]
+    fn each_batch(&self, width: usize, mut visit: impl FnMut(Batch<'a, N, D>)) {
+        for group in 0..self.places() / GROUP {
+            let mut lane = 0;
+            while lane < GROUP {
+                visit(self.batch(group, lane));
+                lane += width;
+            }
+        }
+    }
+
+    /// Turns each element's dilation into the tension that its patches put in it.
+    #[inline(never)]
+    fn average(&self, strains: &mut Strains<N>) {
+        let (tension, patch) = (&mut *strains.tension, &mut *strains.patch);
+        patch.fill(N::zeroed());
+        self.each_batch(1, |element| {
+            let weighted = tension[element.place()].times(element.rest(row::AVERAGED));
+            for node in element.nodes() {
+                patch[node] = patch[node] + weighted;
+            }
+        });
+        patch.iter_mut().zip(self.compliance).for_each(|(sum, &compliance)| *sum = sum.times(compliance));
+        self.each_batch(1, |element| {
+            let means = element.nodes().fold(N::zeroed(), |sum, node| sum + patch[node]);
+            tension[element.place()] = means.times(element.rest(row::AVERAGED));
+        });
+    }
+}
+
+impl<'a, N: Scalar, const D: usize> Batch<'a, N, D> {
+    #[inline(always)]
+    fn place(&self) -> usize {
+        self.group * GROUP + self.lane
+    }
+
+    #[inline(always)]
+    fn corner(&self, corner: usize) -> &'a [u32] {
+        &self.corners[corner * GROUP..][..GROUP]
+    }
+
+    /// Of the first lane.
+    #[inline(always)]
+    fn nodes(self) -> impl Iterator<Item = usize> {
+        (0..D + 1).map(move |corner| self.corner(corner)[self.lane] as usize)
+    }
+
+    #[inline(always)]
+    fn rest<L: Lanes<N>>(&self, row: usize) -> L {
+        L::load(self.rest, row * GROUP + self.lane)
+    }
+
+    #[inline(always)]
+    fn matrix<L: Lanes<N>>(&self, rows: &[N]) -> Matrix<L, D> {
+        Vector::from_fn(
+            #[inline(always)]
+            |column| {
+                Vector::from_fn(
+                    #[inline(always)]
+                    |axis| L::load(rows, (column * D + axis) * GROUP + self.lane),
+                )
+            },
+        )
+    }
+
+    /// Column i is the gradient of the weight of corner i + 1.
+    #[inline(always)]
+    fn slopes<L: Lanes<N>>(&self) -> Matrix<L, D> {
+        self.matrix(&self.rest[row::GRADIENTS * GROUP..])
+    }
+
+    /// The gradient of a field that is given at the nodes: F, for the positions.
+    #[inline(always)]
+    fn gradient<L: Lanes<N>>(&self, field: &[Node<N>]) -> Matrix<L, D> {
+        let edges = Matrix::<L, D>::from_fn(
+            #[inline(always)]
+            |edge| L::between(field, self.corner(0), self.corner(edge + 1), self.lane),
+        );
+        let slopes = self.slopes::<L>();
+        Vector::from_fn(
+            #[inline(always)]
+            |axis| {
+                edges.apply(slopes.map(
+                    #[inline(always)]
+                    |slope| slope[axis],
+                ))
+            },
+        )
+    }
+
+    /// Adds the forces of `piola`, the first Piola-Kirchhoff stress times the volume.
+    #[inline(always)]
+    fn exert<L: Lanes<N>>(&self, piola: Matrix<L, D>, force: &mut [Node<N>]) {
+        let pulls = self.slopes::<L>().map(
+            #[inline(always)]
+            |slope| piola.apply(slope),
+        );
+        let (two, last) = (pulls[0] + pulls[1], pulls[D - 1]);
+        let [b, c] = [(self.corner(1), Sign::Minus, pulls[0]), (self.corner(2), Sign::Minus, pulls[1])];
+        if D == 2 {
+            L::scatter(force, self.lane, [(self.corner(0), Sign::Plus, two), b, c]);
+        } else {
+            let d = (self.corner(D), Sign::Minus, last);
+            L::scatter(force, self.lane, [(self.corner(0), Sign::Plus, two + last), b, c, d]);
+        }
+    }
+
+    #[inline(always)]
+    fn rotation<L: Lanes<N>>(&self, rotations: &[N]) -> Matrix<L, D> {
+        self.matrix(&rotations[self.group * D * D * GROUP..][..D * D * GROUP])
+    }
+
+    #[inline(always)]
+    fn keep_rotation<L: Lanes<N>>(&self, rotation: Matrix<L, D>, rotations: &mut [N]) {
+        let rows = &mut rotations[self.group * D * D * GROUP..][..D * D * GROUP];
+        for entry in 0..D * D {
+            rotation[entry / D][entry % D].store(rows, entry * GROUP + self.lane);
+        }
+    }
+}
