@@ -29,6 +29,8 @@ pub struct Inspection {
     pub mesh: Option<MeshSummary>,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// What calibration noted in a baked model; otherwise null.
+    calibration: Value,
 }
 
 impl Scene {
@@ -43,6 +45,7 @@ impl Scene {
             quality: Vec::new(),
             mesh: self.bare_mesh().cloned(),
             warnings: Vec::new(),
+            calibration: Value::Null,
         };
         let setup = match self.set_up_with(progress) {
             Err(error) if inspection.mesh.is_some() => {
@@ -88,6 +91,7 @@ impl Baked {
             quality: self.model().bodies().map(quality).collect(),
             mesh: None,
             warnings: self.warnings().to_vec(),
+            calibration: self.notes()["calibration"].clone(),
         })
     }
 }
@@ -154,6 +158,9 @@ impl Inspection {
                 })
             });
         }
+        if !self.calibration.is_null() {
+            object["calibration"] = self.calibration.clone();
+        }
         if let Some(mesh) = &self.mesh {
             object["mesh"] = json!({
                 "vertices": mesh.vertices, "triangles": mesh.triangles, "tetrahedra": mesh.tetrahedra,
@@ -176,6 +183,9 @@ impl fmt::Display for Inspection {
             writeln!(f, "  {mass} kg, {volume} m³, from {min} to {max}")?;
             quality.iter().try_for_each(|quality| describe_quality(f, quality))?;
         }
+        crate::calibrate::describe_note(&self.calibration)
+            .iter()
+            .try_for_each(|line| writeln!(f, "{line}"))?;
         write!(
             f,
             "{}-D, {}, a step of {} s",

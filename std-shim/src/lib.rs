@@ -1,6 +1,7 @@
 //! The host side of Pliant.
 
 mod bake;
+mod calibrate;
 mod error;
 mod formats;
 mod geometry;
@@ -18,6 +19,7 @@ mod summary;
 mod units;
 
 pub use bake::{BakeSettings, Baked};
+pub use calibrate::{BodyFit, CalibrateSettings, Calibration, Change, FitMethod};
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{MeshSummary, check_writable, write_atomically};
 pub use geometry::Quality;

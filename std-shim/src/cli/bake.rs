@@ -12,16 +12,16 @@ use crate::console::Console;
 pub struct Bake {
     /// A scene (.toml), or a mesh to drop on a floor
     input: PathBuf,
+    /// The model to write
+    #[arg(long, value_name = "FILE.pliant")]
+    out: PathBuf,
     #[command(flatten)]
     flags: BakeFlags,
 }
 
-/// Where a model goes, and what goes into it.
+/// What goes into a model.
 #[derive(Args)]
 pub struct BakeFlags {
-    /// The model to write
-    #[arg(long, value_name = "FILE.pliant")]
-    pub out: PathBuf,
     /// The number type [default: as the scene says]
     #[arg(long, value_name = "f32|f64|fixed")]
     number: Option<NumberType>,
@@ -35,10 +35,10 @@ pub struct BakeFlags {
 
 impl BakeFlags {
     /// Checks the output, then reads the scene at `path` and gives it the number type that is asked for.
-    pub fn read_scene(&self, path: &Path) -> Result<Scene> {
+    pub fn read_scene(&self, path: &Path, out: Option<&Path>) -> Result<Scene> {
         let refuse = |path: &Path, why: &str| Err(Error::bad_input(format!("{}: {why}", path.display())));
-        if !Baked::is_model_file(&self.out) {
-            return refuse(&self.out, "the name of a baked model must end in .pliant");
+        if let Some(out) = out.filter(|out| !Baked::is_model_file(out)) {
+            return refuse(out, "the name of a baked model must end in .pliant");
         }
         if Baked::is_model_file(path) {
             return refuse(
@@ -46,7 +46,7 @@ impl BakeFlags {
                 "it is baked already; give its scene, or a scene that has its body as a `shape`",
             );
         }
-        check_writable(&self.out)?;
+        out.map(check_writable).transpose()?;
         let mut scene = Scene::from_file(path)?;
         scene.set_number(self.number.unwrap_or(scene.number()));
         Ok(scene)
@@ -61,10 +61,11 @@ impl BakeFlags {
 
 impl Bake {
     pub fn execute(self, console: &mut Console) -> Result<()> {
-        let baked = self.flags.read_scene(&self.input)?.bake(&self.flags.settings(), console)?;
+        let baked =
+            self.flags.read_scene(&self.input, Some(&self.out))?.bake(&self.flags.settings(), console)?;
         let inspection = baked.inspect(false)?;
-        baked.write(&self.flags.out)?;
+        baked.write(&self.out)?;
         crate::inspect::print(&inspection, console)?;
-        if console.json { Ok(()) } else { console.print(format_args!("wrote {}", self.flags.out.display())) }
+        if console.json { Ok(()) } else { console.print(format_args!("wrote {}", self.out.display())) }
     }
 }

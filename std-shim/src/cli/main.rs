@@ -1,6 +1,7 @@
 //! The `pliant` command. Each subcommand is one file here, and two lines below.
 
 mod bake;
+mod calibrate;
 mod console;
 mod input;
 mod inspect;
@@ -30,6 +31,7 @@ enum Command {
     Inspect(inspect::Inspect),
     Bake(bake::Bake),
     Solve(solve::Solve),
+    Calibrate(calibrate::Calibrate),
 }
 
 fn main() -> ExitCode {
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Command::Inspect(command) => command.execute(&mut console),
         Command::Bake(command) => command.execute(&mut console),
         Command::Solve(command) => command.execute(&mut console),
+        Command::Calibrate(command) => command.execute(&mut console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console.error(&error);

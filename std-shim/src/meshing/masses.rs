@@ -32,7 +32,7 @@ pub(super) fn match_total(mesh: &mut BodyMesh, solid: &Solid) {
 
 /// Matches all moments with the first of `floors` that allows it, and says whether one did. Otherwise it
 /// matches the mass and the centroid.
-pub(super) fn match_moments(mesh: &mut BodyMesh, solid: &Solid, floors: &[f64]) -> bool {
+pub(crate) fn match_moments(mesh: &mut BodyMesh, solid: &Solid, floors: &[f64]) -> bool {
     match_total(mesh, solid);
     let target = true_moments(mesh, solid);
     let (second, first) = (Fit::new(mesh, &target, 2), Fit::new(mesh, &target, 1));

@@ -18,6 +18,7 @@ mod tests;
 mod unstructured;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
+pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
 pub(crate) use pieces::Pieces;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};

@@ -70,7 +70,11 @@ pub(super) fn set_up(
 
 /// The one Poisson's ratio that an isotropic body of central springs can have; a skin is a 2-D one.
 pub(super) fn poisson_of_springs(spec: &BodySpec) -> f64 {
-    if spec.shape.dimension == 2 || spec.gas.is_some() { 1.0 / 3.0 } else { 0.25 }
+    poisson_of_springs_in(if spec.gas.is_some() { 2 } else { spec.shape.dimension })
+}
+
+pub(crate) fn poisson_of_springs_in(dimension: usize) -> f64 {
+    if dimension == 2 { 1.0 / 3.0 } else { 0.25 }
 }
 
 fn default_material(spec: &BodySpec) -> Material {

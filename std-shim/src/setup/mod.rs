@@ -10,8 +10,10 @@ mod shapes;
 mod tests;
 mod warnings;
 
+pub(crate) use body::poisson_of_springs_in;
 pub(crate) use description::*;
 pub(crate) use region::Region;
+pub(crate) use warnings::MEAN_OF_AXES;
 
 use crate::{Progress, Result, Scene, Silent};
 

@@ -6,6 +6,8 @@ use super::{Body, ModelKind};
 use crate::Result;
 use crate::scene::{BodySpec, ColliderSpec};
 
+pub(crate) const MEAN_OF_AXES: &str =
+    "only calibration fits a `young` for each axis; everything else uses their mean";
 /// How far a Poisson's ratio may be from that of springs.
 const POISSON_MARGIN: f64 = 0.1;
 /// Pa. Nothing in a body of springs resists turning inside out.
@@ -18,7 +20,7 @@ pub(super) fn about_material(spec: &BodySpec, warnings: &mut Vec<String>) {
     let mut warn =
         |message: String| warnings.push(spec.place.warning(format!("body `{}`: {message}", spec.name)));
     if materials().any(|material| material.young_per_axis.is_some()) {
-        warn("only calibration fits a `young` for each axis; everything else uses their mean".to_owned());
+        warn(MEAN_OF_AXES.to_owned());
     }
     if let ModelKind::Fem(_) = spec.model {
         return;

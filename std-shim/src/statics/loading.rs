@@ -61,7 +61,7 @@ pub(crate) fn applied_forces(setup: &Setup, body: usize, space: &Space, case: Op
 
 /// Each node's share of a uniform traction on facets of the hull, by rules that are exact for quadratics:
 /// Simpson's on a segment, and the middles of a triangle's edges.
-fn traction_shares(mesh: &BodyMesh, space: &Space, facets: &[u32]) -> Vec<(u32, f64)> {
+pub(crate) fn traction_shares(mesh: &BodyMesh, space: &Space, facets: &[u32]) -> Vec<(u32, f64)> {
     let mut shares = Vec::new();
     let mut total = 0.0;
     for &facet in facets {

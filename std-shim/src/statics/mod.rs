@@ -21,10 +21,11 @@ mod sparse;
 mod tests;
 
 pub(crate) use body::solve_body;
-pub(crate) use elements::{Elements, Kinematics, Solid, Truss};
+pub(crate) use elements::{AddBlock, Elements, Kinematics, Solid, Truss, lame};
 pub use equilibrium::{Equilibrium, Order, SolveSettings};
-pub(crate) use loading::{Supports, applied_forces};
+pub(crate) use loading::{Supports, applied_forces, traction_shares};
 pub(crate) use modes::{Mode, lowest_modes};
 pub(crate) use newton::Newton;
+pub(crate) use pictures::painted_skin;
 pub(crate) use solver::Solver;
 pub(crate) use space::Space;

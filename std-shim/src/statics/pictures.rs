@@ -94,7 +94,7 @@ fn swinging(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usize,
 }
 
 /// A surface fine enough to show the mesh's fields; in 2-D, the triangles themselves.
-fn painted_skin(mesh: &BodyMesh) -> Skin {
+pub(crate) fn painted_skin(mesh: &BodyMesh) -> Skin {
     if mesh.simplices.corners() == 3 && !mesh.simplices.is_empty() {
         let mut facets = Cells::new(3);
         let filled = mesh.simplices.iter().zip(&mesh.fill).filter(|&(_, &fill)| fill > 0.25);

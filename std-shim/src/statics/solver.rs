@@ -142,6 +142,11 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Takes out of a displacement what [`solve`](Self::solve) leaves out of its answers.
+    pub(crate) fn remove_free_motions(&self, displacement: &mut [DVec3]) {
+        self.motions.remove_from(displacement);
+    }
+
     /// [`solve`](Self::solve) for one load.
     pub(crate) fn response(&self, mut load: Field) -> Field {
         self.solve(std::slice::from_mut(&mut load));

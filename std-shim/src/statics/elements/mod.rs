@@ -11,7 +11,7 @@ use super::field::Field;
 use super::space::Space;
 use crate::setup::{Body, Element, ModelKind};
 pub(super) use gas::Inflated;
-pub(crate) use solid::Solid;
+pub(crate) use solid::{Solid, lame};
 pub(crate) use truss::Truss;
 
 /// How strain follows from displacement.

@@ -92,6 +92,15 @@ impl<'a> Solid<'a> {
         Self { space, moduli, slopes: slopes.collect(), points, patches, overlap: overlap as f64 }
     }
 
+    /// The place, the volume and the shape functions' gradients at each of a cell's integration points.
+    pub(crate) fn quadrature(&self, cell: usize) -> impl Iterator<Item = (DVec3, f64, Gradients)> {
+        let corners = Simplex::new(&self.space.nodes, &self.space.cells[cell][..=self.space.dimension]);
+        self.points.iter().map(move |&at| {
+            let place = corners.iter().zip(at).map(|(corner, weight)| *corner * weight).sum();
+            (place, self.point_volume(cell), self.gradients(cell, at))
+        })
+    }
+
     fn gradients(&self, cell: usize, at: [f64; 4]) -> Gradients {
         let corners = self.space.dimension + 1;
         let linear = &self.slopes[cell];

@@ -1,0 +1,111 @@
+//! The cost that the gradient method lowers, and its derivative by each log k.
+//!
+//! With Ku = f, a spring's extension e, and the adjoint Kλ = W(u − u*), the square error changes with that
+//! spring's k by −2·e(λ)·e(u): one factor and two solves give the whole gradient. Three small terms are added:
+//!
+//! - the error in energy, (u − u*)ᵀK(u − u*), whose derivative is e(u*)² − e(u)². It sees the local misfits
+//!   that displacements average away, and that would show under other loads;
+//! - a pull towards the first guess, which keeps springs that the loads hardly strain from vanishing;
+//! - a penalty on nodes that near their budget.
+
+use std::ops::ControlFlow;
+
+use super::descent::minimise;
+use super::network::Network;
+use super::rig::{Measure, Rig, cases, total_weight};
+use crate::Result;
+use crate::meshing::Spring;
+use crate::statics::field::{Field, plus};
+
+/// Beside the mean square error: of the relative error in energy, and of the mean square of the logarithms.
+const ENERGY_WEIGHT: f64 = 0.1;
+const PULL_WEIGHT: f64 = 1e-4;
+/// The share of the budget at which the penalty starts.
+const NEARLY_SPENT: f64 = 0.97;
+
+pub(super) struct Cost<'c, 'a> {
+    network: &'c Network,
+    measure: &'c Measure,
+    rigs: &'c mut [Rig<'a>],
+    /// For each case of each rig, the factors on its square error and on its error in energy.
+    scales: Vec<Vec<(f64, f64)>>,
+}
+
+impl<'c, 'a> Cost<'c, 'a> {
+    pub(super) fn new(network: &'c Network, measure: &'c Measure, rigs: &'c mut [Rig<'a>]) -> Self {
+        let total = total_weight(cases(rigs));
+        let scales = rigs.iter().map(|rig| {
+            let scales = rig.cases.iter().map(|case| {
+                let springs = network.start.iter().enumerate();
+                let energy: f64 =
+                    springs.map(|(at, s)| s.stiffness * network.extension(at, &case.reference).powi(2)).sum();
+                let share = total_weight([case].into_iter()) / total;
+                (measure.scale(case, total), ENERGY_WEIGHT * share / energy)
+            });
+            scales.collect()
+        });
+        Self { network, measure, scales: scales.collect(), rigs }
+    }
+
+    pub(super) fn lowest(
+        mut self,
+        start: Vec<f64>,
+        iterations: usize,
+        proceed: &mut dyn FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<f64>> {
+        let logs = minimise(&mut |logs| self.at(logs), start, iterations, proceed)?;
+        Ok(self.network.bounded(logs))
+    }
+
+    pub(super) fn at(&mut self, logs: &[f64]) -> Result<(f64, Vec<f64>)> {
+        let springs = self.network.springs(logs);
+        let mut by_stiffness = vec![0.0; springs.len()];
+        let mut value = self.overspending(&springs, &mut by_stiffness);
+        for rig in 0..self.rigs.len() {
+            value += self.misfit(rig, &springs, &mut by_stiffness)?;
+        }
+        let pull = PULL_WEIGHT / springs.len() as f64;
+        let mut gradient = vec![0.0; logs.len()];
+        for ((spring, &group), slope) in springs.iter().zip(&self.network.groups).zip(by_stiffness) {
+            value += pull * logs[group] * logs[group];
+            gradient[group] += slope * spring.stiffness + 2.0 * pull * logs[group];
+        }
+        Ok((value, gradient))
+    }
+
+    fn misfit(&mut self, rig: usize, springs: &[Spring], by_stiffness: &mut [f64]) -> Result<f64> {
+        let (scales, rig) = (&self.scales[rig], &mut self.rigs[rig]);
+        let displacements = rig.displace(springs)?;
+        let misses: Vec<Field> =
+            displacements.iter().zip(&rig.cases).map(|(u, case)| plus(u, -1.0, &case.reference)).collect();
+        let weighted =
+            |miss: &Field| miss.iter().zip(&self.measure.weights).map(|(miss, w)| *miss * *w).collect();
+        let mut adjoints: Vec<Field> = misses.iter().map(weighted).collect();
+        rig.solver.solve(&mut adjoints);
+        let mut value = 0.0;
+        for (case, &(in_length, in_energy)) in scales.iter().enumerate() {
+            value += in_length * self.measure.inner(&misses[case], &misses[case]);
+            for (at, (spring, slope)) in springs.iter().zip(by_stiffness.iter_mut()).enumerate() {
+                let extension = |fields: &[Field]| self.network.extension(at, &fields[case]);
+                let (own, miss) = (extension(&displacements), extension(&misses));
+                value += in_energy * spring.stiffness * miss * miss;
+                *slope +=
+                    in_energy * miss * (miss - 2.0 * own) - 2.0 * in_length * own * extension(&adjoints);
+            }
+        }
+        Ok(value)
+    }
+
+    fn overspending(&self, springs: &[Spring], by_stiffness: &mut [f64]) -> f64 {
+        let budget = &self.network.budget;
+        let excess: Vec<f64> =
+            budget.spent(springs).iter().map(|spent| (spent - NEARLY_SPENT).max(0.0)).collect();
+        let weight = 1.0 / excess.len() as f64;
+        for ((spring, prices), slope) in springs.iter().zip(&budget.prices).zip(by_stiffness) {
+            for (end, price) in spring.ends.into_iter().zip(prices) {
+                *slope += 2.0 * weight * excess[end as usize] * price;
+            }
+        }
+        weight * excess.iter().map(|excess| excess * excess).sum::<f64>()
+    }
+}

@@ -1,0 +1,53 @@
+//! The real material beside the springs before and after the fit, a row for each load.
+
+use glam::DVec3;
+
+use super::Change;
+use super::report::percent;
+use crate::geometry::Surface;
+use crate::meshing::BodyMesh;
+use crate::picture::{Figure, Frame, Paint};
+use crate::statics::field::{Field, largest, plus};
+use crate::statics::{Space, painted_skin};
+
+/// The reference's largest displacement is drawn as this share of the body's size.
+const SWING: f64 = 0.15;
+/// A finer surface is drawn without its edges.
+const MOST_OUTLINED_FACETS: usize = 1000;
+
+/// The displacements under one load.
+#[derive(Clone, Debug)]
+pub(super) struct Comparison {
+    pub(super) name: &'static str,
+    pub(super) reference: Field,
+    pub(super) springs: Change<Field>,
+    pub(super) error: Change<f64>,
+}
+
+impl Comparison {
+    pub(super) fn panels(&self, mesh: &BodyMesh) -> [Frame; 3] {
+        let (before, after) = (percent(self.error.before), percent(self.error.after));
+        [
+            self.panel(mesh, &self.reference, format!("{}: the material", self.name)),
+            self.panel(mesh, &self.springs.before, format!("springs before: {before} off")),
+            self.panel(mesh, &self.springs.after, format!("springs after: {after} off")),
+        ]
+    }
+
+    fn panel(&self, mesh: &BodyMesh, displacement: &[DVec3], caption: String) -> Frame {
+        let (skin, reach) = (painted_skin(mesh), largest(&self.reference));
+        let places = plus(&mesh.nodes, SWING * Space::linear(mesh).size() / reach, displacement);
+        let miss = plus(displacement, -1.0, &self.reference);
+        let errors =
+            skin.vertices.iter().map(|vertex| 100.0 * vertex.sample(&miss).length() / reach).collect();
+        let vertices = skin.vertices.iter().map(|vertex| vertex.sample(&places)).collect();
+        let outlined = skin.facets.len() <= MOST_OUTLINED_FACETS;
+        let figure = Figure::new(Surface { vertices, facets: skin.facets }, Paint::PerVertex(errors));
+        Frame {
+            figures: vec![if outlined { figure.with_edges() } else { figure }],
+            caption,
+            scale_label: "error (% of the largest displacement)".to_owned(),
+            ..Frame::new(mesh.dimension)
+        }
+    }
+}
