@@ -31,7 +31,8 @@ where
     T: Copy + Add<Output = T> + Mul<Output = T>,
 {
     // The fourth place stays zero; with it the compiler moves a node in one instruction.
-    let places = if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) { 4 } else { D };
+    let whole = cfg!(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"));
+    let places = if whole { 4 } else { D };
     for axis in 0..places {
         position[axis] = position[axis] + velocity[axis] * time;
     }

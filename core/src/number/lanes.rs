@@ -19,7 +19,7 @@ impl Simd {
         Self(machine::has_vectors())
     }
 
-    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only x86 has a vector path"))]
+    #[allow(dead_code, reason = "not every target has a vector path")]
     pub(super) fn is_on(self) -> bool {
         self.0
     }

@@ -22,6 +22,19 @@ impl<T> Handle<T> {
     pub fn index(self) -> usize {
         self.index as usize
     }
+
+    /// One number to keep in a save game or hand to another language. It is never zero.
+    pub fn to_bits(self) -> u64 {
+        u64::from(self.generation) << 32 | u64::from(self.index)
+    }
+
+    /// Undoes [`Handle::to_bits`]. Any other number gives a handle that is stale.
+    pub fn from_bits(bits: u64) -> Self {
+        let generation = (bits >> 32) as u32;
+        // An even generation would match a vacant slot.
+        let index = if generation % 2 == 1 { bits as u32 } else { u32::MAX };
+        Self { index, generation, item: PhantomData }
+    }
 }
 
 impl<T> Clone for Handle<T> {

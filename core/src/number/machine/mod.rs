@@ -1,15 +1,24 @@
 //! Instructions that portable Rust cannot ask for. This module holds all of the crate's `unsafe`.
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+core::cfg_select! {
+    all(target_arch = "x86_64", target_feature = "sse2") => {
+        mod avx2;
+        mod registers;
+        pub(super) use avx2::{has_vectors, run_f32, run_f64};
+    }
+    any(all(target_arch = "aarch64", target_feature = "neon"), target_feature = "simd128") => {
+        mod four;
+        mod registers;
+        pub(super) use four::{has_vectors, run_f32};
+        pub(super) use scalar::run as run_f64;
+    }
+    _ => {
+        pub(super) use scalar::{has_vectors, run as run_f32, run as run_f64};
+    }
+}
 
-#[cfg(target_arch = "x86_64")]
-pub(super) use avx2::{has_vectors, run_f32, run_f64};
-#[cfg(not(target_arch = "x86_64"))]
-pub(super) use scalar::{has_vectors, run as run_f32, run as run_f64};
-
-#[cfg(not(target_arch = "x86_64"))]
+#[allow(dead_code, reason = "a target uses what it has no vector path for")]
 mod scalar {
     use crate::number::{Kernel, Scalar, Simd};
 
@@ -23,7 +32,7 @@ mod scalar {
     }
 }
 
-/// The correctly rounded root, which `libm` takes in software on 32-bit Arm.
+/// The correctly rounded root, which `libm` takes in software on 32-bit Arm and in WebAssembly.
 #[inline(always)]
 pub(super) fn sqrt_f32(mut value: f32) -> f32 {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
@@ -31,7 +40,12 @@ pub(super) fn sqrt_f32(mut value: f32) -> f32 {
     unsafe {
         core::arch::asm!("vsqrt.f32 s0, s0", inout("s0") value, options(pure, nomem, nostack));
     }
-    #[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
+    #[cfg(target_feature = "simd128")]
+    {
+        use core::arch::wasm32::{f32x4_extract_lane, f32x4_splat, f32x4_sqrt};
+        value = f32x4_extract_lane::<0>(f32x4_sqrt(f32x4_splat(value)));
+    }
+    #[cfg(not(any(all(target_arch = "arm", target_abi = "eabihf"), target_feature = "simd128")))]
     {
         value = libm::sqrtf(value);
     }
