@@ -65,6 +65,8 @@ pub enum Limit {
     Springs,
     /// [`MAX_MODELS`](crate::MAX_MODELS).
     Models,
+    /// The seen vertices of one body, for a [`Drawing`](crate::Drawing).
+    Vertices,
 }
 
 impl Limit {
@@ -81,6 +83,7 @@ impl Limit {
             Self::Extra => "extra",
             Self::Springs => "springs",
             Self::Models => "models",
+            Self::Vertices => "vertices",
         }
     }
 }

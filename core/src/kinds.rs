@@ -30,11 +30,15 @@ pub const FEM: u32 = 1 << 12;
 pub const SURFACE_CONTACT: u32 = 1 << 16;
 /// Bodies that sleep at rest.
 pub const SLEEP: u32 = 1 << 17;
+/// Pins that [turn](crate::World::pose_pin).
+pub const BONES: u32 = 1 << 24;
+/// Instances with a [material](crate::World::set_material) of their own.
+pub const MATERIALS: u32 = 1 << 25;
 /// Every kind, those of later releases included.
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | SURFACE_CONTACT | SLEEP;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | SURFACE_CONTACT | SLEEP | BONES | MATERIALS;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

@@ -39,18 +39,23 @@
 //! 4. `contact`: points against colliders, with friction.
 //! 5. `model`: the baked format, how it is checked, and how it is [written](define).
 //! 6. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
+//! 7. `drawing`: vertex buffers, between two steps.
 //!
 //! # Features
 //!
-//! `defmt` implements `defmt::Format` for the public types. No feature changes a result.
+//! `defmt` implements `defmt::Format` for the public types. `mint` converts rotations, placements and rays
+//! from those of other crates. No feature changes a result.
 #![cfg_attr(not(test), no_std)]
 
 #[cfg(target_endian = "big")]
 compile_error!("models are little-endian and are read in place");
 
 mod contact;
+mod drawing;
 mod elements;
 mod error;
+#[cfg(feature = "mint")]
+mod interchange;
 pub mod kinds;
 mod model;
 mod number;
@@ -58,6 +63,7 @@ mod storage;
 mod world;
 
 pub use contact::{Rotation, Shape};
+pub use drawing::{Drawing, VertexLayout};
 pub use elements::Anchor;
 pub use elements::simplices::ElementReading;
 pub use error::{Error, Limit, Result};
@@ -65,5 +71,6 @@ pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
-    Advance, Body, Collider, Grab, Load, MAX_MODELS, Measures, Pin, Placement, Probe, Reading, Report, World,
+    Advance, Body, Collider, Grab, Hit, Load, MAX_MODELS, Material, Measures, Pin, Placement, Probe, Ray,
+    Reading, Report, Tear, World,
 };

@@ -84,6 +84,20 @@ impl Rotation {
         self.0
     }
 
+    /// As a unit quaternion `[x, y, z, w]`.
+    pub fn quaternion(&self) -> [f64; 4] {
+        let [x, y, z] = self.0;
+        // Each row is the quaternion times four times one of its parts. The largest rounds least.
+        let rows = [
+            [1.0 + x[0] - y[1] - z[2], x[1] + y[0], z[0] + x[2], y[2] - z[1]],
+            [x[1] + y[0], 1.0 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]],
+            [z[0] + x[2], y[2] + z[1], 1.0 - x[0] - y[1] + z[2], x[1] - y[0]],
+            [y[2] - z[1], z[0] - x[2], x[1] - y[0], 1.0 + x[0] + y[1] + z[2]],
+        ];
+        let best = (0..3).fold(3, |best, at| if rows[at][at] > rows[best][best] { at } else { best });
+        rows[best].map(|part| part / (2.0 * libm::sqrt(rows[best][best])))
+    }
+
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {
         let bounded = self.0.as_flattened().iter().all(|&entry| range::within(entry, -1.001, 1.001));
         require(
@@ -92,7 +106,7 @@ impl Rotation {
         )
     }
 
-    pub(crate) fn to_real<R: Real, const D: usize>(&self) -> Vector<Vector<R, D>, D> {
+    pub(crate) fn to_real<R: Real, const D: usize>(self) -> Vector<Vector<R, D>, D> {
         Vector::from_fn(|axis| Vector::of(&self.0[axis]))
     }
 

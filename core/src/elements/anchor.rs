@@ -49,6 +49,14 @@ impl Anchor {
         self.blend(|node| Vector::head(&field[node]))
     }
 
+    /// As [`Anchor::sample`], with each node as one vector register.
+    #[inline(always)]
+    pub(crate) fn sample_whole(&self, field: &[Node<f32>]) -> Node<f32> {
+        let node = |corner: usize| field[self.nodes[corner] as usize];
+        let ([a, b, c, d], [u, v, w]) = ([node(0), node(1), node(2), node(3)], self.weights);
+        core::array::from_fn(|at| a[at] + ((b[at] - a[at]) * u + (c[at] - a[at]) * v + (d[at] - a[at]) * w))
+    }
+
     /// As [`Anchor::sample`], for a field that is computed.
     #[inline(always)]
     pub(crate) fn blend<N: Scalar, const D: usize>(

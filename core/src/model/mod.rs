@@ -19,6 +19,7 @@ use self::format::{
     scene,
 };
 pub use self::header::Header;
+pub(crate) use self::substeps::Factors;
 pub use self::substeps::MAX_SUBSTEPS;
 use crate::error::{Error, Result, require};
 use crate::kinds;

@@ -7,6 +7,7 @@ use super::BodyModel;
 use crate::elements::gas::DEEPEST_SQUEEZE;
 use crate::error::{Error, Result};
 use crate::number::Real;
+use crate::storage::record;
 
 /// The most substeps that a body may take in one step.
 pub const MAX_SUBSTEPS: u32 = 10_000;
@@ -20,15 +21,36 @@ const SPARE_WORK: usize = 256;
 const SUBSTEPS_PER_RADIAN: u32 = 7;
 const SUBSTEPS_PER_DECAY: u32 = 100;
 
+record! {
+    /// An instance's stiffness and mass, over those of its model. Viscosity goes with the stiffness.
+    pub(crate) struct Factors {
+        pub(crate) stiffness: f64,
+        pub(crate) mass: f64,
+    }
+}
+
+impl Factors {
+    pub(crate) const ONE: Self = Self { stiffness: 1.0, mass: 1.0 };
+}
+
 impl BodyModel<'_> {
-    /// For one `step`, with the instance's own `damping` and `pressure`.
-    pub(crate) fn substeps<R: Real>(&self, step: R, damping: R, pressure: R) -> Result<u32> {
+    /// For one `step`, with the instance's own `damping`, `pressure` and `material`.
+    pub(crate) fn substeps<R: Real>(
+        &self,
+        step: R,
+        damping: R,
+        pressure: R,
+        material: Factors,
+    ) -> Result<u32> {
+        let lightness = R::ONE / R::of(material.mass);
+        let ratio = R::of(material.stiffness) * lightness;
         let rates = &self.record.rates;
-        let stiffness = (R::of(rates.stiffness) + self.gas_stiffness(pressure)) * step * step;
-        let decay = (R::of(rates.dampers) + damping) * step;
+        let stiffness =
+            (R::of(rates.stiffness) * ratio + self.gas_stiffness(pressure) * lightness) * step * step;
+        let decay = (R::of(rates.dampers) * ratio + damping) * step;
         let stable = least(|count| stiffness + (decay + decay) * count <= R::of(STABLE) * count * count);
-        let slow_decay = R::of(rates.swelling_decay) * R::of_count(2) + damping;
-        let wanted = (R::of(rates.swelling) * R::of_count(SUBSTEPS_PER_RADIAN))
+        let slow_decay = R::of(rates.swelling_decay) * ratio * R::of_count(2) + damping;
+        let wanted = (R::of(rates.swelling) * ratio.root() * R::of_count(SUBSTEPS_PER_RADIAN))
             .at_least(slow_decay * R::of_count(SUBSTEPS_PER_DECAY));
         let affordable = SPARE_WORK / self.springs().max(self.nodes());
         let accurate = least(|count| wanted * step <= count).min(affordable as u32);

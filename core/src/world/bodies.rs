@@ -7,8 +7,8 @@ use super::body_state::{Arrays, BodyState, Timing};
 use super::substep::Substep;
 use crate::contact::Rotation;
 use crate::error::{Error, Limit, Result, require};
-use crate::model::BodyModel;
 use crate::model::format::{GasRecord, Settings, within_world};
+use crate::model::{BodyModel, Factors};
 use crate::number::{Math, Number, Place, Real, Vector};
 use crate::storage::Handle;
 use crate::{MAX_MODELS, kinds};
@@ -86,6 +86,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             frame: Place::of::<N::Real>(&placement.position),
             frame_velocity: Place::of::<N::Real>(&placement.velocity),
             handling,
+            material: Factors::ONE,
             grip: N::Real::of(handling.friction).root().value(),
             pressure: model.gas().map_or(0.0, |gas| gas.pressure),
             ..BodyState::new_zeroed()
@@ -136,8 +137,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             Real::of(step),
             Real::of(body.handling.damping),
             Real::of(body.pressure),
+            body.material,
         )?;
-        Ok(Timing::new::<N::Real>(step, substeps, &body.handling, model.mass()))
+        let mass =
+            if KINDS & kinds::MATERIALS != 0 { model.mass() * body.material.mass } else { model.mass() };
+        Ok(Timing::new::<N::Real>(step, substeps, &body.handling, mass))
     }
 
     /// Removes a body, with its pins, loads, probes and grabs.
@@ -193,7 +197,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     }
 
     /// Makes a change that bears on the substep, unless the body could not run after it.
-    fn change(&mut self, handle: Handle<Body>, change: impl FnOnce(&mut BodyState)) -> Result<()> {
+    pub(super) fn change(&mut self, handle: Handle<Body>, change: impl FnOnce(&mut BodyState)) -> Result<()> {
         let mut body = *self.bodies.get(handle)?;
         let model = self.model_of(&body)?;
         change(&mut body);

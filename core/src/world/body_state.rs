@@ -7,7 +7,7 @@ use crate::elements::Nodes;
 use crate::elements::pieces::Pieces;
 use crate::elements::springs::is_torn;
 use crate::model::format::Handling;
-use crate::model::{BodyModel, Model};
+use crate::model::{BodyModel, Factors, Model};
 use crate::number::{Node, Place, RATIO, Real, Scalar, Wide};
 use crate::storage::{Bits, Block, Carver, record};
 
@@ -22,6 +22,7 @@ record! {
         pub(super) frame_velocity: Place,
         pub(super) age: Wide,
         pub(super) handling: Handling,
+        pub(super) material: Factors,
         /// The root of the friction, so that a contact's is a product.
         pub(super) grip: f64,
         pub(super) pressure: f64,
@@ -50,6 +51,8 @@ record! {
         pub(super) impulse_time: f64,
         /// From a change of the body's velocity in one substep to a mean force over the step.
         pub(super) to_force: f64,
+        /// The instance's own, in kilograms.
+        pub(super) mass: f64,
     }
 }
 
@@ -60,6 +63,8 @@ pub(super) const ISOLATED: u32 = 1 << 1;
 /// It went non-finite, and is stepped no more.
 pub(super) const CONTAINED: u32 = 1 << 2;
 pub(super) const TORN: u32 = 1 << 3;
+/// A spring tore in the last step.
+pub(super) const JUST_TORN: u32 = 1 << 24;
 
 impl Timing {
     pub(super) fn new<R: Real>(step: f64, substeps: u32, handling: &Handling, mass: f64) -> Self {
@@ -79,6 +84,7 @@ impl Timing {
             damping_loss: (R::of(handling.damping) * loss_per_rate(handling.damping)).value(),
             impulse_time: impulse_time.value(),
             to_force: (R::of(mass) / (impulse_time * R::of_count(substeps))).value(),
+            mass,
         }
     }
 }
@@ -140,7 +146,7 @@ impl<'a, N: Scalar> Arrays<'a, N> {
 
     /// Gives each node the mobility of `timing`.
     pub(super) fn set_mobility(&mut self, model: &BodyModel, timing: &Timing) {
-        let (units, whole) = (model.record.units, N::Real::of(timing.impulse_time) / Real::of(model.mass()));
+        let (units, whole) = (model.record.units, N::Real::of(timing.impulse_time) / Real::of(timing.mass));
         for (mobility, share) in self.nodes.mobility.iter_mut().zip(self.nodes.share) {
             *mobility = N::factor(whole / share.to_real(RATIO), units.force, units.speed);
         }

@@ -47,7 +47,12 @@ impl<'w, N: Number> Instance<'w, N> {
         let (simplices, position) = (self.model.fem_data::<N, D>(), self.view.position);
         let tensions = if simplices.compliance.is_empty() { 0 } else { simplices.places() };
         let tension = <[N]>::ref_from_prefix_with_elems(self.view.workspace, tensions).unwrap_or_default().0;
-        (0..self.model.finite_elements()).map(move |index| simplices.read(index, position, tension))
+        let factor = self.body.material.stiffness;
+        (0..self.model.finite_elements()).map(move |index| {
+            let read = simplices.read(index, position, tension);
+            let stress = read.stress.map(|row| row.map(|entry| entry * factor));
+            ElementReading { stress, energy: read.energy * factor, ..read }
+        })
     }
 
     pub(super) fn fem_energy<const D: usize>(&self) -> f64 {

@@ -42,7 +42,7 @@ pub struct Measures<const D: usize> {
 
 /// A body, to read.
 pub(super) struct Instance<'w, N> {
-    body: &'w BodyState,
+    pub(super) body: &'w BodyState,
     pub(super) model: BodyModel<'w>,
     pub(super) view: View<'w, N>,
 }
@@ -52,7 +52,7 @@ impl<N: Number> Instance<'_, N> {
         self.body.frame.plus(local.to_real(self.model.record.units.length))
     }
 
-    fn position<const D: usize>(&self, local: Vector<N, D>) -> [f64; D] {
+    pub(super) fn position<const D: usize>(&self, local: Vector<N, D>) -> [f64; D] {
         self.place(local).values::<N::Real, D>()
     }
 
@@ -60,7 +60,7 @@ impl<N: Number> Instance<'_, N> {
         self.body.frame_velocity.plus(local.to_real(self.model.record.units.speed)).values::<N::Real, D>()
     }
 
-    fn metres<const D: usize>(&self, local: Vector<N, D>) -> Vector<f64, D> {
+    pub(super) fn metres<const D: usize>(&self, local: Vector<N, D>) -> Vector<f64, D> {
         local.map(|x| x.to_f64(self.model.record.units.length))
     }
 
@@ -69,7 +69,7 @@ impl<N: Number> Instance<'_, N> {
         let nodes = self.view.share.iter().zip(self.view.position).zip(self.view.velocity);
         nodes.map(|((share, position), velocity)| {
             let velocity = Vector::head(velocity).map(|v| v.to_f64(self.model.record.units.speed));
-            (self.model.mass() * share.to_f64(RATIO), self.metres(Vector::head(position)), velocity)
+            (self.body.timing.mass * share.to_f64(RATIO), self.metres(Vector::head(position)), velocity)
         })
     }
 
@@ -101,7 +101,7 @@ impl<N: Number> Instance<'_, N> {
     }
 
     fn measure<const D: usize>(&self) -> Measures<D> {
-        let (mass, zero) = (self.model.mass(), Vector::<f64, D>::ZERO);
+        let (mass, zero) = (self.body.timing.mass, Vector::<f64, D>::ZERO);
         let (centre, mean) =
             self.nodes().fold((zero, zero), |(c, p), (m, x, v)| (c + x * (m / mass), p + v * (m / mass)));
         let frame = Vector(self.body.frame.values::<N::Real, D>());
@@ -119,7 +119,8 @@ impl<N: Number> Instance<'_, N> {
             momentum: (velocity * mass).0,
             angular_momentum: angular.0,
             kinetic_energy: 0.5 * twice_kinetic,
-            elastic_energy: self.elastic_energy::<D>() + self.fem_energy::<D>(),
+            elastic_energy: self.body.material.stiffness * self.elastic_energy::<D>()
+                + self.fem_energy::<D>(),
             volume: self.volume::<D>(),
             min: (frame + min).0,
             max: (frame + max).0,

@@ -3,10 +3,12 @@
 use zerocopy::FromBytes;
 
 use super::body_state::View;
+use super::bones::Turn;
 use super::substep::Substep;
 use super::{Body, World};
 use crate::define::PinDef;
 use crate::error::{Error, Limit, Result, require};
+use crate::kinds;
 use crate::model::Capacity;
 use crate::model::format::{PinRecord, within_world};
 use crate::number::{Node, Number, Place, Real, Scalar, Vector, Wide, range};
@@ -22,9 +24,11 @@ record! {
         pub(super) block: Block,
         pub(super) body: u32,
         pub(super) count: u32,
-        axes: u64,
+        axes: u32,
+        /// Whether it moves at an even pace, and not with a smooth start and end.
+        even: u32,
         /// Where the body's frame was then.
-        origin: Place,
+        pub(super) origin: Place,
         age: Wide,
         until: f64,
         /// It goes from one shift to another, in the `over` seconds after it was `started`.
@@ -32,19 +36,32 @@ record! {
         to: [f64; 3],
         started: Wide,
         over: f64,
+        pub(super) turn: Turn,
         /// The mean over the last step.
         pub(super) force: [f64; 3],
     }
 }
 
 impl PinState {
-    fn shift<R: Real, const D: usize>(&self) -> Vector<R, D> {
+    /// The part of its way that it has gone.
+    pub(super) fn progress<R: Real>(&self) -> R {
         let (elapsed, over) = (R::narrow(R::wide_sub(self.age, self.started)), R::of(self.over));
         if elapsed >= over {
-            return Vector::of(&self.to);
+            return R::ONE;
         }
-        let (from, part) = (Vector::of(&self.from), elapsed / over);
-        from + (Vector::of(&self.to) - from) * (part * part * (R::of_count(3) - part - part))
+        let part = elapsed / over;
+        if self.even != 0 { part } else { part * part * (R::of_count(3) - part - part) }
+    }
+
+    fn shift<R: Real, const D: usize>(&self) -> Vector<R, D> {
+        let (from, to, part) = (Vector::of(&self.from), Vector::of(&self.to), self.progress::<R>());
+        if part == R::ONE { to } else { from + (to - from) * part }
+    }
+
+    pub(super) fn head_for<R: Real, const D: usize>(&mut self, shift: [f64; D], over: f64, even: bool) {
+        self.from = Vector(self.shift::<R, D>().values()).padded(0.0);
+        (self.to, self.started) = (Vector(shift).padded(0.0), self.age);
+        (self.over, self.even) = (over, even.into());
     }
 
     /// Whether it holds at `ahead` seconds from now.
@@ -73,9 +90,16 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         let (nodes, mut total) = (&mut self.arrays.nodes, Vector::<N, D>::zero());
         let (homes, pinned) = pin.lists::<N>(self.others.get(pin.block));
         let count = nodes.share.len();
+        let turn = (KINDS & kinds::BONES != 0 && !pin.turn.is_none())
+            .then(|| pin.turn.rotation(pin.progress::<N::Real>().value()).to_real::<N::Real, D>());
         for (home, node) in
             homes.iter().zip(pinned.iter().map(|&node| node as usize)).filter(|(_, node)| *node < count)
         {
+            let home = Vector::<N, D>::head(home);
+            let home = turn.map_or(home, |axes| {
+                Vector::<_, D>::from_fn(|axis| axes[axis].map(|entry| home[axis].scaled(entry)))
+                    .reduce(|a, b| a + b)
+            });
             for axis in (0..D).filter(|axis| pin.axes >> axis & 1 != 0) {
                 let needed =
                     (home[axis] + offset[axis] - nodes.position[node][axis]).scaled(self.to_speed).flushed();
@@ -115,7 +139,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             block,
             body: handle.index() as u32,
             count,
-            axes: record.axes.into(),
+            axes: record.axes,
             origin: body.frame,
             until: record.until,
             to: record.shift,
@@ -146,8 +170,10 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     pub fn move_pin(&mut self, pin: Handle<Pin>, shift: [f64; D], over: f64) -> Result<()> {
         require(within_world(&shift) && range::not_negative(&[over]), "a pin's shift or time")?;
         let pin = self.outside.pins.get_mut(pin)?;
-        pin.from = Vector(pin.shift::<N::Real, D>().values()).padded(0.0);
-        (pin.to, pin.started, pin.over) = (Vector(shift).padded(0.0), pin.age, over);
+        if KINDS & kinds::BONES != 0 {
+            pin.turn.stop(pin.progress::<N::Real>().value());
+        }
+        pin.head_for::<N::Real, D>(shift, over, false);
         Ok(())
     }
 

@@ -42,12 +42,22 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Takes the steps that `seconds` more of a frame's time pay for, but at most `max_steps`, so that one
     /// slow frame does not make the next slower.
     pub fn advance(&mut self, seconds: f64, max_steps: u32) -> Result<Advance> {
+        self.advance_by(seconds, max_steps, |world, _| world.step())
+    }
+
+    /// `take_step` is told whether its step is the last.
+    pub(crate) fn advance_by(
+        &mut self,
+        seconds: f64,
+        max_steps: u32,
+        mut take_step: impl FnMut(&mut Self, bool) -> Report,
+    ) -> Result<Advance> {
         require(range::not_negative(&[seconds]), "the time to advance by")?;
         let (owed, step) = (self.clock.owed + seconds, self.clock.step);
         // Frames as long as the step take one each, however they round.
         let due = libm::floor(owed / step + 1e-9);
         let (steps, mut report) = (due.min(max_steps.into()) as u32, Report::default());
-        (0..steps).for_each(|_| report += self.step());
+        (1..=steps).for_each(|count| report += take_step(self, count == steps));
         self.clock.owed = (owed - due * step).clamp(0.0, step);
         Ok(Advance {
             steps,

@@ -1,6 +1,6 @@
 //! One body through one step: forces, kick, corrections and drift, once for each substep.
 
-use super::body_state::{Arrays, BodyState, CONTAINED, ISOLATED, SUPPORTED, TORN};
+use super::body_state::{Arrays, BodyState, CONTAINED, ISOLATED, JUST_TORN, SUPPORTED, TORN};
 use super::{Clock, Outside, Report};
 use crate::elements::Units;
 use crate::elements::gas::gauge_pressure;
@@ -96,6 +96,9 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
 
     #[inline(always)]
     pub(super) fn begin(&mut self, outside: &Outside) {
+        if Self::links(kinds::BREAKING) && self.body.is(JUST_TORN) {
+            self.forget_tears();
+        }
         let pinned = outside.pins.iter().any(|pin| pin.body == self.index && pin.holds(N::Real::ZERO));
         self.flying = !pinned && !self.body.is(SUPPORTED) && range::is_zero(&[self.body.handling.drag]);
     }
@@ -127,6 +130,7 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         if const { Self::FEM } {
             self.strain(true);
         }
+        self.stiffen();
         let waits = elements.gas.is_some_and(|gas| self.inflate(gas));
         outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
         let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
@@ -169,7 +173,7 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         };
         self.watch = self.watch.greater(strain.watch);
         if plastic && strain.overstretch > N::zeroed() {
-            self.body.set(TORN, true);
+            self.body.set(TORN | JUST_TORN, true);
             self.body.pieces = self.arrays.find_pieces(&self.model);
         }
     }

@@ -8,6 +8,8 @@ use crate::number::{Vector, range};
 /// A connector between two nodes, relaxed at their distance at rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[derive(zerocopy::FromBytes, zerocopy::IntoBytes, zerocopy::KnownLayout, zerocopy::Immutable)]
+#[repr(C)]
 #[non_exhaustive]
 pub struct SpringDef {
     /// Its nodes.

@@ -8,6 +8,7 @@ mod body;
 mod fem;
 mod network;
 mod rates;
+mod simple;
 mod units;
 mod write;
 mod write_body;
@@ -16,6 +17,7 @@ pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
 pub use fem::{ElementKind, FemDef, MaterialDef};
 pub use network::Network;
+pub use simple::{SimpleBody, SimpleShape};
 
 use super::Capacity;
 

@@ -9,7 +9,7 @@ use crate::model::format::{
     BodyRecord, CHECKSUM_AT, FileHeader, LoadRecord, MAGIC, PinRecord, ProbeRecord, Settings, Span, VERSION,
     scene,
 };
-use crate::model::{Capacity, Model};
+use crate::model::{Capacity, Factors, Model};
 use crate::number::{Number, Plain, Vector};
 use crate::storage::{checksum, is_aligned};
 
@@ -156,7 +156,7 @@ impl<const D: usize> SceneDef<'_, D> {
         let mut kinds = model.colliders().iter().fold(0, |kinds, collider| kinds | collider.geometry.kinds());
         for body in model.bodies() {
             let pressure = body.gas().map_or(0.0, |gas| gas.pressure);
-            let substeps = body.substeps(self.step, body.record.handling.damping, pressure)?;
+            let substeps = body.substeps(self.step, body.record.handling.damping, pressure, Factors::ONE)?;
             if N::IS_FIXED {
                 check_gravity(
                     Vector(self.gravity).length(),
