@@ -32,7 +32,6 @@ impl Ranges {
         let radii = if comes_apart { 32.0 } else { 4.0 * (0.5 * swollen).max(1.0) };
         let moved = body.start.iter().zip(body.positions).map(|(&to, &from)| Vector(to) - Vector(from));
         let settled = moved.map(|way| way.length()).fold(0.0, f64::max);
-        let reach = body.reach.unwrap_or(radii * bulk.radius + led + settled);
 
         let gravity = Vector(scene.gravity).length();
         let start = Vector(body.velocity).length() + Vector(body.spin).length() * bulk.radius;
@@ -44,7 +43,11 @@ impl Ranges {
             pins().map(|pin| 1.5 * Vector(pin.shift).length() / pin.over.max(scene.step)).fold(0.0, f64::max);
         let gas_energy = body.gas.map_or(0.0, |gas| gas.pressure.abs() * body.hull_volume() * swollen);
         let burst = libm::sqrt(2.0 * gas_energy / bulk.mass);
-        let top_speed = body.top_speed.unwrap_or((4.0 * (start + meeting + fall + leading + burst)).max(8.0));
+        let foreseen = body.top_speed.unwrap_or(4.0 * (start + meeting + fall + leading + burst));
+        let top_speed = body.top_speed.unwrap_or(foreseen.max(8.0));
+        // The frame flies on for the rest of the step in which its body rebounds.
+        let overrun = 0.5 * foreseen * scene.step;
+        let reach = body.reach.unwrap_or(radii * bulk.radius + led + settled + overrun);
 
         let tensions = body.springs.iter().map(|spring| {
             2.0 * (spring.stiffness * (body.length(spring) * swollen + led) + spring.damping * top_speed)
