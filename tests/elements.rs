@@ -4,19 +4,7 @@ use std::f64::consts::TAU;
 
 use pliant::{Equilibrium, Order, Scene, Simulation, SolveSettings};
 
-use crate::support::assert_close;
-
-pub fn build(scene: &str) -> Simulation {
-    scene.parse::<Scene>().unwrap().build().unwrap()
-}
-
-#[track_caller]
-pub fn run(scene: &str, seconds: f64) -> Simulation {
-    let mut world = build(scene);
-    let report = world.run(seconds);
-    assert!(report.is_clean(), "{report:?} in {scene}");
-    world
-}
+use crate::support::{EXPLICIT, FLOOR, assert_close, build, cube, run};
 
 pub fn solve(scene: &str, change: impl FnOnce(&mut SolveSettings)) -> Equilibrium {
     let mut settings = SolveSettings::default();
@@ -46,22 +34,6 @@ pub fn beam(scene: &str, body: &str) -> String {
          {body}"
     )
 }
-
-/// A cube of 0.1 m and 1 kg in 4³ cells, with its base at the height `base`.
-pub fn cube(scene: &str, base: f64, body: &str) -> String {
-    format!(
-        "{scene}
-         [[body]]
-         shape = {{ box = [0.1, 0.1, 0.1] }}
-         position = [0, {}, 0]
-         cell = 0.025
-         {body}",
-        base + 0.05
-    )
-}
-
-pub const FLOOR: &str = "collider = [{ shape = { plane = [0, 1, 0] } }]";
-const EXPLICIT: &str = "integrator = 'explicit'";
 
 #[test]
 fn a_beam_settles_where_statics_puts_it() {

@@ -1,6 +1,13 @@
 //! Whole-product tests, each module named for the law or the format that it checks.
 
 mod calculix;
+mod closed_forms;
+mod conservation;
+mod coulomb;
+mod determinism;
 mod elements;
+mod fixed_point;
+mod handles;
+mod model_file;
 mod statics;
 mod support;
