@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# For checks that run a scene on an emulated board and compare it with the host.
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+fail() {
+  echo "FAILED: $*" >&2
+  exit 1
+}
+
+# json_field FILE NAME: the first plain value of that name.
+json_field() {
+  grep -m1 -oE "\"$2\": ?\"?[0-9a-f]+" "$1" | sed -E '1!d; s/.*[ :"]//'
+}
+
+# What the host said of the last model, and what the last board measured.
+described() { json_field "$scratch/host.json" "$1"; }
+measured() { json_field "$scratch/board.json" "$1"; }
+
+# at_most WHAT VALUE LIMIT
+at_most() {
+  (($2 <= $3)) || fail "$1: $2 is above $3"
+  echo "  $1: $2, at most $3"
+}
+
+# bake_for_chips SCENE NUMBER STEPS: bakes it, and runs it on the host's scalar and vector paths.
+bake_for_chips() {
+  model_name="$(basename "$1" .toml) $2" model_steps=$3
+  "$PLIANT" bake "$1" --number "$2" --no-skin --out "$scratch/model.pliant" >/dev/null
+  "$PLIANT" run "$scratch/model.pliant" --steps "$3" --json >"$scratch/host.json"
+  "$PLIANT" run "$scratch/model.pliant" --steps "$3" --json --scalar >"$scratch/scalar.json"
+  [[ $(described hash) == "$(json_field "$scratch/scalar.json" hash)" ]] || fail "$model_name: scalar and vector differ"
+}
+
+# run_on_chip BOARD: the last model must give the host's hash, and cost at most 3 % more than instructions.txt says.
+run_on_chip() {
+  local recorded
+  examples/firmware/run "$1" "$scratch/model.pliant" "$model_steps" | tail -n 1 >"$scratch/board.json"
+  echo "$model_name $1: $(cat "$scratch/board.json")"
+  [[ $(measured hash) == "$(described hash)" ]] || fail "the host's hash is $(described hash)"
+  recorded=$(sed -n "s/^$model_name $1 //p" .ci/instructions.txt)
+  [[ $recorded ]] || fail "add \"$model_name $1 $(measured instructions_per_step)\" to .ci/instructions.txt"
+  at_most "instructions, against the record" "$(measured instructions_per_step)" $((recorded * 103 / 100))
+}
