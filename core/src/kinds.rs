@@ -26,6 +26,8 @@ pub const SKINNED_CONTACT: u32 = 1 << 4;
 pub const SOLID_COLLIDERS: u32 = 1 << 5;
 /// Corotational triangles and tetrahedra. Floating point only.
 pub const FEM: u32 = 1 << 12;
+/// Implicit steps. Floating point only.
+pub const IMPLICIT: u32 = 1 << 13;
 /// Contact between surfaces: of bodies with each other, with themselves, and with meshes and free colliders.
 pub const SURFACE_CONTACT: u32 = 1 << 16;
 /// Bodies that sleep at rest.
@@ -38,7 +40,7 @@ pub const MATERIALS: u32 = 1 << 25;
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | SURFACE_CONTACT | SLEEP | BONES | MATERIALS;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | BONES | MATERIALS;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

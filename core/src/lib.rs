@@ -37,9 +37,10 @@
 //! 2. `storage`: the arena, its tables and [`Handle`]s.
 //! 3. `elements`: the kernels. Springs, gas, damping and integration.
 //! 4. `contact`: points against colliders, with friction.
-//! 5. `model`: the baked format, how it is checked, and how it is [written](define).
-//! 6. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
-//! 7. `drawing`: vertex buffers, between two steps.
+//! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients.
+//! 6. `model`: the baked format, how it is checked, and how it is [written](define).
+//! 7. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
+//! 8. `drawing`: vertex buffers, between two steps.
 //!
 //! # Features
 //!
@@ -54,6 +55,7 @@ mod contact;
 mod drawing;
 mod elements;
 mod error;
+mod implicit;
 #[cfg(feature = "mint")]
 mod interchange;
 pub mod kinds;

@@ -37,7 +37,7 @@ impl Anchor {
             && self.weights.iter().all(|weight| weight.to_bits() << 1 <= 1024f32.to_bits() << 1)
     }
 
-    fn weighted<R: Real>(&self) -> [(usize, R); 4] {
+    pub(crate) fn weighted<R: Real>(&self) -> [(usize, R); 4] {
         let [b, c, d] = self.weights.map(R::of_f32);
         let weights = [R::ONE - b - c - d, b, c, d];
         core::array::from_fn(|corner| (self.nodes[corner] as usize, weights[corner]))

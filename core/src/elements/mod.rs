@@ -10,6 +10,7 @@ pub(crate) mod rigid;
 pub(crate) mod rotation;
 pub(crate) mod simplices;
 pub(crate) mod springs;
+pub(crate) mod tangent;
 
 pub use anchor::Anchor;
 

@@ -96,7 +96,11 @@ impl<R: Real, const D: usize> Rigid<R, D> {
 }
 
 /// Solves inertia × spin = angular momentum. Nodes on a line have no spin about it.
-fn solve_spin<R: Real>(diagonal: Vector<R, 3>, off: Vector<R, 3>, angular: Vector<R, 3>) -> Vector<R, 3> {
+pub(crate) fn solve_spin<R: Real>(
+    diagonal: Vector<R, 3>,
+    off: Vector<R, 3>,
+    angular: Vector<R, 3>,
+) -> Vector<R, 3> {
     let row = |i: usize| Vector::<R, 3>::from_fn(|j| if i == j { diagonal[i] } else { off[3 - i - j] });
     let adjugate = Vector::<_, 3>::from_fn(|i| row((i + 1) % 3).outer(row((i + 2) % 3)));
     let determinant = row(0).inner(adjugate[0]);

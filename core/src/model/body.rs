@@ -235,6 +235,7 @@ impl<'a> BodyModel<'a> {
             | kinds::when(self.can_break(), kinds::BREAKING)
             | kinds::when(self.has(section::GAS), kinds::GAS)
             | kinds::when(self.has(section::FEM_CORNERS), kinds::FEM)
+            | kinds::when(self.has(section::IMPLICIT), kinds::IMPLICIT)
             | kinds::when(self.has(section::HULL_POINTS), kinds::SKINNED_CONTACT)
     }
 

@@ -42,7 +42,7 @@ impl<'a> BodyModel<'a> {
 
     pub(crate) fn strain_counts(&self) -> StrainCounts {
         let sizes = [self.finite_elements(), self.nodes(), self.model().dimension()];
-        StrainCounts::new(sizes, self.has(section::FEM_PATCHES), false)
+        StrainCounts::new(sizes, self.has(section::FEM_PATCHES), self.is_implicit())
     }
 
     pub(crate) fn check_fem(&self) -> Result<()> {

@@ -48,7 +48,10 @@ pub(crate) mod body {
     pub(crate) const FEM_CORNERS: usize = 16;
     pub(crate) const FEM_REST: usize = 17;
     pub(crate) const FEM_PATCHES: usize = 18;
-    pub(crate) const SECTIONS: usize = 19;
+    pub(crate) const IMPLICIT: usize = 19;
+    pub(crate) const IMPLICIT_RANKS: usize = 20;
+    pub(crate) const IMPLICIT_PANELS: usize = 21;
+    pub(crate) const SECTIONS: usize = 22;
 }
 
 record! {
@@ -133,6 +136,12 @@ record! {
         pub(crate) count: u64,
         /// The least of any element, in seconds.
         pub(crate) retardation: f64,
+    }
+
+    pub(crate) struct ImplicitRecord {
+        /// The factor is made anew after this many steps, or this many iterations that a new one would spare.
+        pub(crate) interval: u32,
+        pub(crate) price: u32,
     }
 
     pub(crate) struct ColliderRecord {

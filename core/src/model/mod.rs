@@ -6,6 +6,7 @@ pub mod define;
 mod fem;
 pub(crate) mod format;
 mod header;
+mod implicit;
 mod substeps;
 mod workspace;
 

@@ -6,7 +6,7 @@
 use super::BodyModel;
 use crate::elements::gas::DEEPEST_SQUEEZE;
 use crate::error::{Error, Result};
-use crate::number::Real;
+use crate::number::{Real, Vector};
 use crate::storage::record;
 
 /// The most substeps that a body may take in one step.
@@ -20,6 +20,10 @@ const STABLE: f64 = 2.56;
 const SPARE_WORK: usize = 256;
 const SUBSTEPS_PER_RADIAN: u32 = 7;
 const SUBSTEPS_PER_DECAY: u32 = 100;
+
+/// The most radians of its highest frequency in an implicit substep. Beyond that, `f32` loses the mass.
+const LONGEST_F32: f64 = 5e3;
+const SUBSTEPS_PER_TURNED_RADIAN: u32 = 2;
 
 record! {
     /// An instance's stiffness and mass, over those of its model. Viscosity goes with the stiffness.
@@ -48,7 +52,7 @@ impl BodyModel<'_> {
         let stiffness =
             (R::of(rates.stiffness) * ratio + self.gas_stiffness(pressure) * lightness) * step * step;
         let decay = (R::of(rates.dampers) * ratio + damping) * step;
-        let stable = least(|count| stiffness + (decay + decay) * count <= R::of(STABLE) * count * count);
+        let stable = stable_count(stiffness, decay);
         let slow_decay = R::of(rates.swelling_decay) * ratio * R::of_count(2) + damping;
         let wanted = (R::of(rates.swelling) * ratio.root() * R::of_count(SUBSTEPS_PER_RADIAN))
             .at_least(slow_decay * R::of_count(SUBSTEPS_PER_DECAY));
@@ -57,12 +61,31 @@ impl BodyModel<'_> {
         if stable > MAX_SUBSTEPS { Err(Error::TooStiff) } else { Ok(stable.max(accurate)) }
     }
 
+    /// As [`BodyModel::substeps`], for a body that is stepped implicitly. Its gas is still explicit.
+    pub(crate) fn implicit_substeps<R: Real>(&self, step: R, pressure: R, material: Factors) -> Result<u32> {
+        let lightness = R::ONE / R::of(material.mass);
+        let gas = stable_count(self.gas_stiffness(pressure) * lightness * step * step, R::ZERO);
+        let frequency = (R::of(self.record.rates.stiffness) * R::of(material.stiffness) * lightness).root();
+        let resolved =
+            frequency * R::of(if self.model().number().sizes().0 == 8 { 1e-7 } else { 1.0 / LONGEST_F32 });
+        let turning =
+            Vector::<R, 3>::of(&self.record.spin).length() * R::of_count(SUBSTEPS_PER_TURNED_RADIAN);
+        let count = gas.max(least(|count| resolved.at_least(turning) * step <= count));
+        if count > MAX_SUBSTEPS { Err(Error::TooStiff) } else { Ok(count) }
+    }
+
     fn gas_stiffness<R: Real>(&self, pressure: R) -> R {
         let Some(gas) = self.gas() else { return R::ZERO };
         let (ambient, deepest) = (R::of(gas.ambient), R::of_count(DEEPEST_SQUEEZE));
         let squeezed = (pressure.at_least(R::ZERO) + ambient) * deepest;
         squeezed * deepest * R::of(gas.squeeze) + (squeezed - ambient) * R::of(gas.sway)
     }
+}
+
+/// The fewest stable substeps, for (ω × step)² and γ × step.
+#[inline(always)]
+pub(super) fn stable_count<R: Real>(stiffness: R, decay: R) -> u32 {
+    least(|count| stiffness + (decay + decay) * count <= R::of(STABLE) * count * count)
 }
 
 /// The least count that is `enough`, or one more than [`MAX_SUBSTEPS`].

@@ -8,7 +8,8 @@ impl BodyModel<'_> {
     /// other firmware does not carry it.
     pub(crate) fn check_workspace(&self) -> Result<()> {
         self.check_fem()?;
+        self.check_implicit()?;
         let needed = self.strain_counts().bytes(self.model().number().sizes().0);
-        require(self.record.workspace == needed, "a body's workspace")
+        require(self.record.workspace == needed + self.implicit_bytes(), "a body's workspace")
     }
 }

@@ -73,6 +73,7 @@ impl Pool<'_> {
 }
 
 /// The pool without one block.
+#[derive(Clone, Copy)]
 pub(crate) struct Others<'a> {
     before: &'a [u8],
     after: &'a [u8],

@@ -133,12 +133,12 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     }
 
     fn timing(body: &BodyState, model: &BodyModel, step: f64) -> Result<Timing> {
-        let substeps = model.substeps::<N::Real>(
-            Real::of(step),
-            Real::of(body.handling.damping),
-            Real::of(body.pressure),
-            body.material,
-        )?;
+        let [own_step, damping, pressure] = [step, body.handling.damping, body.pressure].map(N::Real::of);
+        let substeps = if const { Substep::<N, D, KINDS>::IMPLICIT } && model.is_implicit() {
+            model.implicit_substeps(own_step, pressure, body.material)?
+        } else {
+            model.substeps(own_step, damping, pressure, body.material)?
+        };
         let mass =
             if KINDS & kinds::MATERIALS != 0 { model.mass() * body.material.mass } else { model.mass() };
         Ok(Timing::new::<N::Real>(step, substeps, &body.handling, mass))

@@ -21,8 +21,28 @@ record! {
         stiffness: f64,
         damping: f64,
         max_force: f64,
+        /// Its force in the last substep of an implicit body, from which the next solve starts.
+        pub(super) pull: [f64; 3],
         /// The mean over the last step.
         pub(super) force: [f64; 3],
+    }
+}
+
+impl GrabState {
+    /// The force at the end of a substep of `time`, on a point that would otherwise have that velocity.
+    #[inline(always)]
+    pub(super) fn force_on<R: Real, const D: usize>(
+        &self,
+        frame: &Place,
+        (place, velocity): (Vector<R, D>, Vector<R, D>),
+        mobility: R,
+        time: R,
+    ) -> Vector<R, D> {
+        let (gap, stiffness) = (self.target.minus(frame) - place, R::of(self.stiffness));
+        let resistance = stiffness * time + R::of(self.damping);
+        let force = (gap * stiffness - velocity * resistance) * (R::ONE / (R::ONE + resistance * mobility));
+        let limit = R::of(self.max_force);
+        if force.extent() > limit { force * (limit / force.length()).at_most(R::ONE) } else { force }
     }
 }
 
@@ -31,18 +51,10 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     #[inline(never)]
     pub(super) fn pull(&mut self, grab: &mut GrabState) {
         let (nodes, units) = (&mut self.arrays.nodes, self.units);
-        let gap = grab.target.minus(&self.body.frame)
-            - grab.anchor.sample::<N, D>(nodes.position).to_real(units.length);
+        let place = grab.anchor.sample::<N, D>(nodes.position).to_real(units.length);
         let velocity = grab.anchor.sample::<N, D>(nodes.velocity).to_real(units.speed) + self.frame_velocity;
         let mobility = N::factor(grab.anchor.mobility(nodes), units.speed, units.force);
-        let stiffness = N::Real::of(grab.stiffness);
-        let resistance = stiffness * self.time + Real::of(grab.damping);
-        let mut force = (gap * stiffness - velocity * resistance)
-            * (N::Real::ONE / (N::Real::ONE + resistance * mobility));
-        let limit = N::Real::of(grab.max_force);
-        if force.extent() > limit {
-            force = force * (limit / force.length()).at_most(Real::ONE);
-        }
+        let force = grab.force_on(&self.body.frame, (place, velocity), mobility, self.time);
         let total = grab.anchor.kick(nodes, Vector::from_real(force * mobility, units.speed));
         self.mean_force(total).accumulate(&mut grab.force);
         self.pushed = true;
@@ -60,9 +72,19 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             "a grab's strength",
         )?;
         let (body, target) = (body.index() as u32, Place::of::<N::Real>(&target));
-        self.outside
-            .grabs
-            .insert(&[], &GrabState { body, anchor, target, stiffness, damping, max_force, force: [0.0; 3] })
+        self.outside.grabs.insert(
+            &[],
+            &GrabState {
+                body,
+                anchor,
+                target,
+                stiffness,
+                damping,
+                max_force,
+                pull: [0.0; 3],
+                force: [0.0; 3],
+            },
+        )
     }
 
     /// Moves a grab's target.

@@ -7,6 +7,7 @@ mod colliders;
 mod fem;
 mod frame;
 mod grabs;
+mod implicit;
 mod impulses;
 mod layout;
 mod loads;
@@ -114,7 +115,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if model.dimension() != D {
             return Err(Error::WrongDimension(model.dimension() as u8));
         }
-        if const { KINDS & kinds::FEM != 0 } {
+        if const { KINDS & (kinds::FEM | kinds::IMPLICIT) != 0 } {
             model.bodies().try_for_each(|body| body.check_workspace())?;
         }
         Ok(())

@@ -12,7 +12,7 @@ use crate::kinds;
 use crate::model::Capacity;
 use crate::model::format::{PinRecord, within_world};
 use crate::number::{Node, Number, Place, Real, Scalar, Vector, Wide, range};
-use crate::storage::{Block, Carver, Handle, record};
+use crate::storage::{Block, Carver, Handle, Others, record};
 
 /// What a pin's [`Handle`] names.
 #[derive(Debug)]
@@ -67,6 +67,19 @@ impl PinState {
     /// Whether it holds at `ahead` seconds from now.
     pub(super) fn holds<R: Real>(&self, ahead: R) -> bool {
         self.age.since::<R>(self.until) + ahead < R::ZERO
+    }
+
+    /// Calls `visit` with each of its nodes that is below `count`, and each axis that it holds.
+    pub(super) fn each_held<N: Scalar, const D: usize>(
+        &self,
+        others: &Others,
+        count: usize,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        for &node in self.lists::<N>(others.get(self.block)).1.iter().filter(|&&node| (node as usize) < count)
+        {
+            (0..D).filter(|axis| self.axes >> axis & 1 != 0).for_each(|axis| visit(node as usize, axis));
+        }
     }
 
     fn lists<'b, N: Scalar>(&self, block: &'b [u8]) -> (&'b [Node<N>], &'b [u32]) {

@@ -9,6 +9,8 @@ pub struct Report {
     pub non_finite: u32,
     /// Bodies in fixed point in which a value left its range and saturated, counted in each step.
     pub range_exceeded: u32,
+    /// Implicit bodies whose solve gave up short of its tolerance, counted in each step.
+    pub not_converged: u32,
 }
 
 impl Report {
@@ -19,7 +21,12 @@ impl Report {
 
     /// Each count with the name of its field.
     pub fn counts(&self) -> impl Iterator<Item = (&'static str, u32)> + use<> {
-        [("non_finite", self.non_finite), ("range_exceeded", self.range_exceeded)].into_iter()
+        [
+            ("non_finite", self.non_finite),
+            ("range_exceeded", self.range_exceeded),
+            ("not_converged", self.not_converged),
+        ]
+        .into_iter()
     }
 }
 
@@ -27,6 +34,7 @@ impl core::ops::AddAssign for Report {
     fn add_assign(&mut self, other: Self) {
         self.non_finite = self.non_finite.saturating_add(other.non_finite);
         self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
+        self.not_converged = self.not_converged.saturating_add(other.not_converged);
     }
 }
 

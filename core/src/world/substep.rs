@@ -126,16 +126,26 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
             let rigid = Rigid::of(self.simd, &self.arrays.nodes, self.units);
             if substep == 0 { self.follow(rigid) } else { rigid }
         });
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            self.stand_still();
+        }
         self.stretch(&elements.springs);
         if const { Self::FEM } {
             self.strain(true);
         }
         self.stiffen();
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            self.set_aside();
+        }
         let waits = elements.gas.is_some_and(|gas| self.inflate(gas));
         outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
         let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
         let uniform = self.accelerate(gravity);
         let fastest = self.kick(uniform, rigid);
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            self.solve(outside);
+            return (fastest, uniform);
+        }
         outside.grabs.iter_mut().filter(|(_, grab)| grab.body == index).for_each(|(_, grab)| self.pull(grab));
         (fastest, uniform)
     }
@@ -144,7 +154,11 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
     #[inline(always)]
     pub(super) fn travel(&mut self, outside: &mut Outside) {
         let index = self.index;
-        outside.pins.iter_mut().filter(|(_, pin)| pin.body == index).for_each(|(_, pin)| self.hold(pin));
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            self.react(outside);
+        } else {
+            outside.pins.iter_mut().filter(|(_, pin)| pin.body == index).for_each(|(_, pin)| self.hold(pin));
+        }
         drift::<N, D>(&mut self.arrays.nodes, self.to_travel);
         self.move_frame();
     }
@@ -153,7 +167,10 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
     pub(super) fn end(mut self) -> Report {
         self.body.set(SUPPORTED, self.supported);
         self.body.set(ISOLATED, self.flying && !self.supported && !self.pushed);
-        let report = self.report();
+        let mut report = self.report();
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            report.not_converged = self.has_failed().into();
+        }
         if const { Self::FEM } {
             self.arrays.update_tensions::<D>(&self.model, self.simd);
         }

@@ -21,6 +21,9 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     /// No node is faster than `fastest`, and the kick gave each `uniform` apart from its forces.
     #[inline(never)]
     pub(super) fn collide(&mut self, colliders: &mut Colliders, fastest: N, uniform: Vector<N::Real, D>) {
+        if self.is_implicit() {
+            return;
+        }
         let speeds = colliders.iter().map(|collider| self.closing(collider).extent());
         let Some(closing) = speeds.reduce(Real::at_least) else { return };
         let travel = (fastest.to_real(self.units.speed) + closing) * self.time;
@@ -39,7 +42,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     }
 
     /// A collider's velocity in the body's frame.
-    fn closing(&self, collider: &ColliderState) -> Vector<N::Real, D> {
+    pub(super) fn closing(&self, collider: &ColliderState) -> Vector<N::Real, D> {
         if collider.velocity.is_zero() {
             -self.frame_velocity
         } else {
@@ -48,7 +51,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     }
 
     #[inline(never)]
-    fn obstacle(&self, collider: &ColliderState) -> Obstacle<N, D> {
+    pub(super) fn obstacle(&self, collider: &ColliderState) -> Obstacle<N, D> {
         let mut centre = collider.position.minus(&self.body.frame);
         if !collider.velocity.is_zero() {
             centre = centre + collider.velocity.narrow() * self.elapsed;

@@ -9,6 +9,7 @@
 
 mod forces;
 mod reading;
+mod tangent;
 
 pub(crate) use self::forces::Motion;
 pub use self::reading::ElementReading;
@@ -138,17 +139,27 @@ impl<'a, N: Scalar, const D: usize> Simplices<'a, N, D> {
     fn average(&self, strains: &mut Strains<N>) {
         let (tension, patch) = (&mut *strains.tension, &mut *strains.patch);
         patch.fill(N::zeroed());
-        self.each_batch(1, |element| {
-            let weighted = tension[element.place()].times(element.rest(row::AVERAGED));
-            for node in element.nodes() {
-                patch[node] = patch[node] + weighted;
+        let groups = || {
+            let rest = self.rest.as_chunks::<GROUP>().0.chunks_exact(row::count(D));
+            self.corners.as_chunks::<GROUP>().0.chunks_exact(D + 1).zip(rest.map(|rows| &rows[row::AVERAGED]))
+        };
+        let tension = tension.as_chunks_mut::<GROUP>().0;
+        for ((corners, weights), dilations) in groups().zip(&*tension) {
+            for nodes in corners {
+                for lane in 0..GROUP {
+                    let sum = &mut patch[nodes[lane] as usize];
+                    *sum = *sum + dilations[lane].times(weights[lane]);
+                }
             }
-        });
+        }
         patch.iter_mut().zip(self.compliance).for_each(|(sum, &compliance)| *sum = sum.times(compliance));
-        self.each_batch(1, |element| {
-            let means = element.nodes().fold(N::zeroed(), |sum, node| sum + patch[node]);
-            tension[element.place()] = means.times(element.rest(row::AVERAGED));
-        });
+        for ((corners, weights), tension) in groups().zip(tension) {
+            for lane in 0..GROUP {
+                let mean = |corner: usize| patch[corners[corner][lane] as usize];
+                let three = mean(0) + mean(1) + mean(2);
+                tension[lane] = if D == 2 { three } else { three + mean(D) }.times(weights[lane]);
+            }
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A body as nodes and elements in SI units.
 
-use super::FemDef;
+use super::{FemDef, ImplicitDef};
 use crate::elements::Anchor;
 use crate::error::{Result, require};
 use crate::number::{Vector, range};
@@ -99,6 +99,8 @@ pub struct BodyDef<'a, const D: usize> {
     pub springs: &'a [SpringDef],
     /// Default none.
     pub fem: FemDef<'a>,
+    /// Default none, which is explicit steps.
+    pub implicit: Option<ImplicitDef<'a>>,
     /// Where the nodes start. Default none, which is at rest.
     pub start: &'a [[f64; D]],
     /// Whether each node touches colliders. Default none, which is all.
@@ -146,6 +148,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             masses,
             springs,
             fem: FemDef::new(&[], &[]),
+            implicit: None,
             start: &[],
             touching: &[],
             hull: SurfaceDef::new(&[], &[]),
@@ -193,6 +196,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             )?;
         }
         self.check_fem()?;
+        self.check_implicit()?;
         let points = nodes + self.hull.vertices.len();
         let facets = self.hull.facets.len().is_multiple_of(D)
             && self.hull.facets.iter().all(|&at| (at as usize) < points);

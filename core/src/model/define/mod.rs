@@ -6,6 +6,7 @@
 mod attachments;
 mod body;
 mod fem;
+mod implicit;
 mod network;
 mod rates;
 mod simple;
@@ -16,6 +17,7 @@ mod write_body;
 pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
 pub use fem::{ElementKind, FemDef, MaterialDef};
+pub use implicit::{ImplicitDef, Refresh};
 pub use network::Network;
 pub use simple::{SimpleBody, SimpleShape};
 

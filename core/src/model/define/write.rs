@@ -156,7 +156,11 @@ impl<const D: usize> SceneDef<'_, D> {
         let mut kinds = model.colliders().iter().fold(0, |kinds, collider| kinds | collider.geometry.kinds());
         for body in model.bodies() {
             let pressure = body.gas().map_or(0.0, |gas| gas.pressure);
-            let substeps = body.substeps(self.step, body.record.handling.damping, pressure, Factors::ONE)?;
+            let substeps = if !N::IS_FIXED && body.is_implicit() {
+                body.implicit_substeps(self.step, pressure, Factors::ONE)?
+            } else {
+                body.substeps(self.step, body.record.handling.damping, pressure, Factors::ONE)?
+            };
             if N::IS_FIXED {
                 check_gravity(
                     Vector(self.gravity).length(),

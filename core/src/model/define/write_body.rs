@@ -51,9 +51,19 @@ impl<const D: usize> SceneDef<'_, D> {
         if const { !N::IS_FIXED } {
             body.write_fem::<N>(out, &mut spans);
         }
-        let strains = StrainCounts::new([body.element_count(), nodes, D], body.is_mixed(), false);
+        let strains =
+            StrainCounts::new([body.element_count(), nodes, D], body.is_mixed(), body.implicit.is_some());
+        let implicit = match body.implicit {
+            Some(_) if N::IS_FIXED => {
+                return Err(Error::DoesNotFit(
+                    "implicit steps need floating point; use f32, or step it explicitly",
+                ));
+            }
+            _ if N::IS_FIXED => 0,
+            _ => body.write_implicit(out, &mut spans, size_of::<N>())?,
+        };
         Ok(BodyRecord {
-            workspace: strains.bytes(size_of::<N>()),
+            workspace: strains.bytes(size_of::<N>()) + implicit,
             name: out.section(body.name.bytes()),
             directory: out.section(spans),
             units,
