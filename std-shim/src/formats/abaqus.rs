@@ -1,14 +1,14 @@
 //! The input decks of Abaqus and CalculiX: nodes, elements, included files, and placed instances of parts.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
 use super::element::Element;
+use super::limits;
 use super::raw_mesh::{NodeTags, RawMesh};
 use super::scanner::{INT, Scalar, Scanner, quoted};
-use super::{limits, source};
+use super::source::Source;
 use crate::Result;
 
 /// What the data lines under a keyword hold.
@@ -42,9 +42,9 @@ struct Deck {
     warnings: Vec<String>,
 }
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], source: Source) -> Result<RawMesh> {
     let mut deck = Deck { parts: vec![Part::default()], ..Deck::default() };
-    deck.read_file(bytes, path)?;
+    deck.read_file(bytes, source)?;
     let as_they_lie = if deck.instances.is_empty() { deck.parts.len() } else { 1 };
     let placed = (0..as_they_lie).map(|part| (part, DAffine3::IDENTITY)).chain(deck.instances);
     let placed: Vec<_> = placed.map(|(part, place)| (&deck.parts[part].mesh, place)).collect();
@@ -54,18 +54,18 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<RawMesh> {
 }
 
 impl Deck {
-    fn read_file(&mut self, bytes: &[u8], path: &Path) -> Result<()> {
+    fn read_file(&mut self, bytes: &[u8], source: Source) -> Result<()> {
         let mut file = Scanner::new(bytes).with_separator(b',');
         while let Some(mut line) = next_line(&mut file) {
             match line.rest() {
-                [b'*', ..] => self.read_keyword(&line, &mut file, path)?,
+                [b'*', ..] => self.read_keyword(&line, &mut file, source)?,
                 _ => self.read_data(&mut line, &mut file)?,
             }
         }
         Ok(())
     }
 
-    fn read_keyword(&mut self, line: &Scanner, file: &mut Scanner, path: &Path) -> Result<()> {
+    fn read_keyword(&mut self, line: &Scanner, file: &mut Scanner, source: Source) -> Result<()> {
         let mut text = String::from_utf8_lossy(&line.rest()[1..]).into_owned();
         while text.trim_end().ends_with(',') && file.clone().finish_line().rest().contains(&b'=') {
             if file.rest().trim_ascii_start().starts_with(b"*") {
@@ -105,7 +105,7 @@ impl Deck {
             _ => Block::Other,
         };
         match option("input").filter(|_| ["include", "node", "element"].contains(&keyword.as_str())) {
-            Some(input) => self.include(&path.with_file_name(input), line),
+            Some(input) => self.include(source.at(&source.path.with_file_name(input)), line),
             None => Ok(()),
         }
     }
@@ -125,14 +125,16 @@ impl Deck {
         self.instances.push((if is_meshed { part } else { self.current }, DAffine3::IDENTITY));
     }
 
-    fn include(&mut self, path: &Path, line: &Scanner) -> Result<()> {
+    fn include(&mut self, source: Source, line: &Scanner) -> Result<()> {
         self.included += 1;
         if self.included > limits::NESTING {
             return Err(line.error(format!("more than {} files are included", limits::NESTING)));
         }
-        let result = source::load(path).and_then(|bytes| self.read_file(&bytes, path));
+        let result = source.text().and_then(|bytes| self.read_file(&bytes, source));
         let is_runaway = self.included > limits::NESTING;
-        result.map_err(|error| if is_runaway { error } else { line.locate(error.within(path.display())) })
+        result.map_err(
+            |error| if is_runaway { error } else { line.locate(error.within(source.path.display())) },
+        )
     }
 
     fn read_data<'a>(&mut self, line: &mut Scanner<'a>, file: &mut Scanner<'a>) -> Result<()> {

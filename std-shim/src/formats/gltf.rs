@@ -1,15 +1,15 @@
 //! glTF 2 and GLB: the triangles of the default scene, placed by their nodes, with no skin or morph applied.
 
 use std::collections::hash_map::{Entry, HashMap};
-use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::{DAffine3, DMat4, DQuat, DVec3};
 use serde_json::Value;
 
+use super::limits;
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, Scalar, Scanner, check_coordinate, quoted, vertex_index};
-use super::{limits, source};
+use super::source::Source;
 use crate::{Error, Result};
 
 const WORD: Scalar = Scalar::Unsigned(4);
@@ -21,7 +21,7 @@ struct Asset {
     allowance: usize,
 }
 
-pub(super) fn read(bytes: &[u8], path: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], source: Source) -> Result<RawMesh> {
     let (text, chunk) = if bytes.starts_with(b"glTF") { split_glb(bytes)? } else { (bytes, &[][..]) };
     let json: Value = serde_json::from_slice(text).map_err(|error| {
         Error::bad_input(format!("the JSON is broken, or the file is truncated: {error}"))
@@ -30,7 +30,7 @@ pub(super) fn read(bytes: &[u8], path: &Path) -> Result<RawMesh> {
     if let Some(name) = required.find(|name| name.contains("compression") || name.contains("instancing")) {
         return Err(Error::bad_input(format!("{} is not read; export without it", quoted(name))));
     }
-    let buffers = load_buffers(&json, chunk, path)?;
+    let buffers = load_buffers(&json, chunk, source)?;
     let allowance = limits::inflated_numbers(buffers.iter().map(Vec::len).sum());
     let mut asset = Asset { json, buffers, allowance };
     let instances = asset.instances()?;
@@ -59,7 +59,7 @@ fn split_glb(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
     Ok((chunk()?, chunk()?))
 }
 
-fn load_buffers(json: &Value, chunk: &[u8], path: &Path) -> Result<Vec<Vec<u8>>> {
+fn load_buffers(json: &Value, chunk: &[u8], source: Source) -> Result<Vec<Vec<u8>>> {
     let mut total = 0;
     let load = |(place, buffer): (usize, &Value)| {
         let bytes = match buffer["uri"].as_str().map(|uri| (uri, uri.split_once(";base64,"))) {
@@ -74,8 +74,8 @@ fn load_buffers(json: &Value, chunk: &[u8], path: &Path) -> Result<Vec<Vec<u8>>>
                 .decode(data)
                 .map_err(|_| Error::bad_input(format!("the base64 of buffer {place} is broken")))?,
             Some((uri, None)) => {
-                let beside = path.parent().unwrap_or(path).join(percent_decoded(uri));
-                source::load_binary(&beside).map_err(|error| error.within(beside.display()))?
+                let beside = source.path.parent().unwrap_or(source.path).join(percent_decoded(uri));
+                source.at(&beside).binary().map_err(|error| error.within(beside.display()))?
             }
         };
         total = limits::at_most(total + bytes.len(), limits::FILE_BYTES as usize, "bytes of buffers")?;

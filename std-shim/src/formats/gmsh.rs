@@ -1,11 +1,11 @@
 //! Gmsh's MSH in versions 1, 2, 4.0 and 4.1, as text or binary.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use super::element::Element;
 use super::raw_mesh::{NodeTags, RawMesh};
 use super::scanner::{Encoding, INT, Scalar, Scanner, quoted};
+use super::source::Source;
 use crate::Result;
 use crate::geometry::SimplexMesh;
 
@@ -28,7 +28,7 @@ struct Reader<'a> {
     mesh: RawMesh,
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut reader = Reader {
         file: Scanner::new(bytes).with_comments(b'#'),
         version: Version::One,

@@ -1,10 +1,9 @@
 //! Medit's `.mesh`, as text.
 
-use std::path::Path;
-
 use super::element::Element;
 use super::raw_mesh::RawMesh;
 use super::scanner::{INT, Scalar, Scanner, quoted};
+use super::source::Source;
 use crate::Result;
 
 /// Each keyword's shape, and its number of nodes at the first and at the second order.
@@ -18,7 +17,7 @@ const ELEMENTS: [(&str, Element, [usize; 2]); 7] = [
     ("hexahedra", Element::Hexahedron, [8, 27]),
 ];
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes).with_comments(b'#');
     file.expect("MeshVersionFormatted")?;
     file.whole(INT, "a version")?;

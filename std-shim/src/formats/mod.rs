@@ -36,12 +36,13 @@ pub use mesh_file::MeshSummary;
 pub(crate) use obj::write_obj;
 pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;
+use source::Source;
 pub(crate) use source::{load as load_text, load_binary};
 
 use crate::{Error, Result};
 
-/// Takes a file's bytes, and its path for the files that it refers to.
-type Reader = fn(&[u8], &Path) -> Result<RawMesh>;
+/// Takes a file's bytes, and its source for the files that it refers to.
+type Reader = fn(&[u8], Source) -> Result<RawMesh>;
 
 const READERS: &[(&str, Reader)] = &[
     ("obj", obj::read),
@@ -62,8 +63,30 @@ const READERS: &[(&str, Reader)] = &[
 
 /// Reads and mends the mesh at `path`, whose extension names its format.
 pub(crate) fn read(path: &Path) -> Result<MeshFile> {
-    let mut mesh = source::load(path)
-        .and_then(|bytes| parse(&bytes, path))
+    read_from(Source::on_disk(path))
+}
+
+impl MeshSummary {
+    /// Reads a mesh from memory, to check an upload or an asset. `files` are names and contents: first the
+    /// mesh, whose extension names its format, then any that it refers to. The disk is never read.
+    ///
+    /// ```
+    /// let text = b"v 0 0 0\nv 6 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4";
+    /// let mesh = pliant::MeshSummary::of_files(&[("corner.obj", text)])?;
+    /// assert!(mesh.closed && (mesh.volume - 1.0).abs() < 1e-12);
+    /// # Ok::<(), pliant::Error>(())
+    /// ```
+    pub fn of_files(files: &[(&str, &[u8])]) -> Result<Self> {
+        let (name, _) = files.first().ok_or_else(|| Error::bad_input("no file is given"))?;
+        Ok(read_from(Source { path: Path::new(name), in_memory: Some(files) })?.summary())
+    }
+}
+
+fn read_from(source: Source) -> Result<MeshFile> {
+    let path = source.path;
+    let mut mesh = source
+        .text()
+        .and_then(|bytes| parse(&bytes, source))
         .map_err(|error| error.within(path.display()))?;
     mesh.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
     Ok(mesh)
@@ -74,12 +97,12 @@ pub(crate) fn is_mesh_file(path: &Path) -> bool {
     reader(path).is_some()
 }
 
-fn parse(bytes: &[u8], path: &Path) -> Result<MeshFile> {
-    let reader = reader(path).ok_or_else(|| {
+fn parse(bytes: &[u8], source: Source) -> Result<MeshFile> {
+    let reader = reader(source.path).ok_or_else(|| {
         let known: Vec<_> = READERS.iter().map(|(extension, _)| format!(".{extension}")).collect();
         Error::bad_input(format!("unknown mesh format; the name must end in one of {}", known.join(" ")))
     })?;
-    MeshFile::new(reader(bytes, path)?)
+    MeshFile::new(reader(bytes, source)?)
 }
 
 fn reader(path: &Path) -> Option<Reader> {

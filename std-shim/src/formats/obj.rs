@@ -1,14 +1,14 @@
 //! Wavefront OBJ: its `v` and `f` lines.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use super::raw_mesh::RawMesh;
 use super::scanner::{Scalar, Scanner, quoted, vertex_index};
+use super::source::Source;
 use crate::Result;
 use crate::geometry::Surface;
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes).with_comments(b'#');
     let mut mesh = RawMesh::default();
     // A face may name a vertex that comes later, so the highest number is checked at the end.

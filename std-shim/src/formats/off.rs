@@ -1,12 +1,11 @@
 //! Geomview's OFF, with its variants that add colours, normals or texture coordinates to each line.
 
-use std::path::Path;
-
 use super::raw_mesh::RawMesh;
 use super::scanner::{INT, Scalar, Scanner};
+use super::source::Source;
 use crate::Result;
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes).with_comments(b'#');
     skip_signature(&mut file)?;
     let vertices = file.count(INT, "vertices")?;

@@ -1,11 +1,10 @@
 //! Stanford PLY, as text or binary in either byte order.
 
-use std::path::Path;
-
 use glam::DVec3;
 
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, INT, Scalar, Scanner, quoted, vertex_index};
+use super::source::Source;
 use crate::Result;
 
 /// What PLY calls an element: a count of rows with the same properties.
@@ -22,7 +21,7 @@ struct Property {
     scalar: Scalar,
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes);
     let tables = read_header(&mut file)?;
     let vertices = tables.iter().filter(|table| table.name == "vertex").map(|table| table.rows).sum();

@@ -6,10 +6,51 @@ use std::{fs, io};
 use super::limits;
 use crate::{Error, Result};
 
+/// A file, and where it and those that it refers to are found.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) path: &'a Path,
+    /// Names and contents, in place of the disk.
+    pub(super) in_memory: Option<&'a [(&'a str, &'a [u8])]>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn on_disk(path: &'a Path) -> Self {
+        Self { path, in_memory: None }
+    }
+
+    /// Another file of the same store.
+    pub(super) fn at(self, path: &'a Path) -> Self {
+        Self { path, ..self }
+    }
+
+    pub(super) fn exists(self) -> bool {
+        self.in_memory.map_or_else(|| self.path.exists(), |files| self.among(files).is_ok())
+    }
+
+    pub(super) fn binary(self) -> Result<Vec<u8>> {
+        self.in_memory.map_or_else(|| load_binary(self.path), |files| self.among(files).map(<[u8]>::to_vec))
+    }
+
+    /// The bytes of a file that may be text in any Unicode encoding.
+    pub(super) fn text(self) -> Result<Vec<u8>> {
+        decoded(self.binary()?)
+    }
+
+    fn among(self, files: &[(&str, &'a [u8])]) -> Result<&'a [u8]> {
+        let found = files.iter().find(|(name, _)| Path::new(name) == self.path);
+        found.map(|&(_, bytes)| bytes).ok_or_else(no_such_file)
+    }
+}
+
+fn no_such_file() -> Error {
+    Error::bad_input("no such file")
+}
+
 /// The bytes of a regular file within the size limit, as they are.
 pub(crate) fn load_binary(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => Error::bad_input("no such file"),
+        io::ErrorKind::NotFound => no_such_file(),
         _ => Error::bad_input(format!("cannot be read: {error}")),
     };
     let metadata = fs::metadata(path).map_err(unreadable)?;
@@ -25,15 +66,19 @@ pub(crate) fn load_binary(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).map_err(unreadable)
 }
 
-/// The bytes of a mesh file, which may be text in any Unicode encoding.
+/// The bytes of a file on the disk, which may be text in any Unicode encoding.
 pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = load_binary(path)?;
+    Source::on_disk(path).text()
+}
+
+fn decoded(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     if let Some(text) = from_utf16(&bytes) {
         bytes = text.into_bytes();
     }
     // The free header of a binary STL file may begin with a byte-order mark too.
-    while bytes.starts_with("\u{feff}".as_bytes()) && !bytes.iter().take(84).any(|&byte| byte == 0) {
-        bytes.drain(..3);
+    if !bytes.iter().take(84).any(|&byte| byte == 0) {
+        let marks = bytes.chunks(3).take_while(|&mark| mark == "\u{feff}".as_bytes()).count();
+        bytes.drain(..3 * marks);
     }
     if bytes.trim_ascii().is_empty() {
         return Err(Error::bad_input("the file is empty"));

@@ -1,15 +1,14 @@
 //! STL, as text or binary. The stored normals are not trusted.
 
-use std::path::Path;
-
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, Scalar, Scanner, quoted};
+use super::source::Source;
 use crate::{Error, Result};
 
 const HEADER_BYTES: usize = 80;
 const FACET_BYTES: usize = 50;
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     // Binary files may begin with "solid" too, but their count and their numbers hold zero bytes.
     let has_zeros = bytes.iter().skip(HEADER_BYTES).take(FACET_BYTES).any(|&byte| byte == 0);
     let first_word = Scanner::new(bytes).with_comments(b'#').keyword().unwrap_or_default();

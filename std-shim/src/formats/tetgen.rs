@@ -1,26 +1,27 @@
 //! TetGen's pair of `.node` and `.ele` files, opened by either name.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::element::Element;
 use super::raw_mesh::{NodeTags, RawMesh};
 use super::scanner::{INT, Scalar, Scanner};
-use super::source;
+use super::source::Source;
 use crate::Result;
 
-pub(super) fn read_from_nodes(bytes: &[u8], path: &Path) -> Result<RawMesh> {
+pub(super) fn read_from_nodes(bytes: &[u8], source: Source) -> Result<RawMesh> {
     let nodes = read_nodes(bytes)?;
-    with_partner(path, "ele", |bytes| read_elements(bytes, nodes))
+    with_partner(source, "ele", |bytes| read_elements(bytes, nodes))
 }
 
-pub(super) fn read_from_elements(bytes: &[u8], path: &Path) -> Result<RawMesh> {
-    read_elements(bytes, with_partner(path, "node", read_nodes)?)
+pub(super) fn read_from_elements(bytes: &[u8], source: Source) -> Result<RawMesh> {
+    read_elements(bytes, with_partner(source, "node", read_nodes)?)
 }
 
-fn with_partner<T>(path: &Path, extension: &str, read: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
-    let [lower, upper]: [PathBuf; 2] = [extension, &extension.to_uppercase()].map(|e| path.with_extension(e));
-    let partner = if !lower.exists() && upper.exists() { upper } else { lower };
-    let result = source::load(&partner).and_then(|bytes| read(&bytes));
+fn with_partner<T>(source: Source, extension: &str, read: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let [lower, upper]: [PathBuf; 2] =
+        [extension, &extension.to_uppercase()].map(|e| source.path.with_extension(e));
+    let partner = if !source.at(&lower).exists() && source.at(&upper).exists() { upper } else { lower };
+    let result = source.at(&partner).text().and_then(|bytes| read(&bytes));
     result.map_err(|error| error.within(format_args!("the other file of the pair, {}", partner.display())))
 }
 

@@ -1,13 +1,13 @@
 //! MagicaVoxel's `.vox`: its visible models, placed by the scene graph and turned from z up to y up.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::limits;
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, INT, Scanner};
+use super::source::Source;
 use crate::{Error, Result};
 
 /// How many nodes a walk of the scene graph may visit.
@@ -38,7 +38,7 @@ struct Scene<'a> {
     layer_is_hidden: HashMap<i32, bool>,
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let scene = read_chunks(bytes)?;
     let mut mesh = RawMesh::default();
     let instances = scene.instances(&mut mesh.warnings)?;

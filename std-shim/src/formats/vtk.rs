@@ -1,9 +1,8 @@
 //! VTK's legacy files of unstructured grids and polygons, as text or binary, up to version 5.1.
 
-use std::path::Path;
-
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, INT, Scalar, Scanner, quoted};
+use super::source::Source;
 use super::vtk_cells::{self, add_cells};
 use crate::Result;
 
@@ -14,7 +13,7 @@ struct Reader<'a> {
     mesh: RawMesh,
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes);
     let encoding = read_header(&mut file)?;
     let mut reader = Reader { file: file.with_comments(b'#'), encoding, mesh: RawMesh::default() };

@@ -1,7 +1,5 @@
 //! VTK's XML unstructured grids, with arrays as text, base64 or appended bytes, plain or deflated.
 
-use std::path::Path;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::DVec3;
 use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
@@ -10,6 +8,7 @@ use roxmltree::{Document, Node};
 use super::limits;
 use super::raw_mesh::RawMesh;
 use super::scanner::{Encoding, Scalar, Scanner, as_whole, check_coordinate, find, quoted, vertex_index};
+use super::source::Source;
 use super::vtk_cells::add_cells;
 use crate::{Error, Result};
 
@@ -24,7 +23,7 @@ struct Reader<'a> {
     allowance: usize,
 }
 
-pub(super) fn read(bytes: &[u8], _: &Path) -> Result<RawMesh> {
+pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let (xml, appended) = split_appended(bytes);
     check_nesting(xml.as_bytes())?;
     let document = Document::parse(&xml)

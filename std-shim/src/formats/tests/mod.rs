@@ -9,7 +9,7 @@ mod writers;
 
 use std::path::Path;
 
-use super::{MeshFile, parse};
+use super::{MeshFile, Source, parse};
 use crate::Result;
 
 fn read_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<MeshFile> {
@@ -20,7 +20,8 @@ fn read_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<MeshFile> {
 }
 
 fn parse_as(extension: &str, bytes: impl AsRef<[u8]>) -> Result<MeshFile> {
-    parse(bytes.as_ref(), &Path::new("mesh").with_extension(extension))
+    let path = Path::new("mesh").with_extension(extension);
+    parse(bytes.as_ref(), Source { path: &path, in_memory: Some(&[]) })
 }
 
 #[track_caller]

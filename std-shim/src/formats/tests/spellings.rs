@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::samples::{self, TETRAHEDRA, corners, rows};
 use super::{assert_solid, parse_as, read_as};
-use crate::formats::read;
+use crate::formats::{MeshSummary, read};
 
 #[test]
 fn every_format_gives_the_same_cube() {
@@ -104,4 +104,17 @@ fn voxels_are_placed_by_the_scene_graph_with_y_up() {
     // 17 is a quarter turn about z, which takes the model's x to the file's y, and so to our −z.
     let bytes = samples::vox([4, 2, 2], &[[3, 1, 1, 1]], &["_r", "17", "_t", "10 0 5"], 1);
     assert_eq!(parse_as("vox", bytes).unwrap().voxels, Some(vec![[9, 5, -2]]));
+}
+
+#[test]
+fn files_in_memory_find_each_other_and_never_the_disk() {
+    let (nodes, elements) =
+        (format!("8\n{}", corners("# @", 1)), format!("5\n{}", rows("# @", &TETRAHEDRA, 1, 1)));
+    let pair = [("a/cube.node", nodes.as_bytes()), ("a/cube.ELE", elements.as_bytes())];
+    assert_eq!(MeshSummary::of_files(&pair).unwrap().tetrahedra, 5);
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("cube.ele"), &elements).unwrap();
+    let beside = folder.path().join("cube.node");
+    let error = MeshSummary::of_files(&[(beside.to_str().unwrap(), nodes.as_bytes())]).unwrap_err();
+    assert!(error.to_string().ends_with("cube.ele: no such file"), "{error}");
 }

@@ -1,0 +1,4 @@
+//! glTF and GLB.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pliant_fuzz::read_mesh(&["a.gltf", "a.bin"], bytes));

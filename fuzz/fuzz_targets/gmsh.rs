@@ -1,0 +1,4 @@
+//! Gmsh's MSH.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pliant_fuzz::read_mesh(&["a.msh"], bytes));

@@ -1,0 +1,4 @@
+//! STL, as text or binary.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pliant_fuzz::read_mesh(&["a.stl"], bytes));

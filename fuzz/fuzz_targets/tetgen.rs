@@ -1,0 +1,4 @@
+//! TetGen's pair of files.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pliant_fuzz::read_mesh(&["a.node", "a.ele"], bytes));

@@ -1,0 +1,4 @@
+//! Legacy VTK.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| pliant_fuzz::read_mesh(&["a.vtk"], bytes));
