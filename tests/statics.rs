@@ -175,7 +175,9 @@ fn mixed_and_quadratic_elements_do_not_lock_where_linear_ones_do() {
     };
     assert_close(kept(FEM, "order2"), 1.0, 0.03);
     assert_close(kept("model = 'fem'\ncell = 0.01", ""), 1.0, 0.1);
-    assert!(kept("model = 'fem'\ncell = 0.01\nelement = 'linear'", "") < 0.5);
+    // The lattice's mirrored cells happen to lock little, so the two elements are compared on Delaunay nodes.
+    assert_close(kept("model = 'fem'\nnodes = 1000", ""), 1.0, 0.1);
+    assert!(kept("model = 'fem'\nnodes = 1000\nelement = 'linear'", "") < 0.5);
 }
 
 #[test]
@@ -322,4 +324,12 @@ fn every_closed_mesh_in_the_data_meshes_and_rings() {
         solved += 1;
     }
     assert!(solved >= 30, "{solved}");
+}
+
+#[test]
+fn a_files_own_tetrahedra_have_their_quality_told() {
+    let corner = b"*NODE\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n*ELEMENT,TYPE=C3D4\n1,1,2,3,4";
+    let quality = pliant::MeshSummary::of_files(&[("corner.inp", corner)]).unwrap().quality.unwrap();
+    assert_close(quality.min_angle, 2f64.sqrt().atan().to_degrees(), 1e-12);
+    assert_close(quality.max_angle, 90.0, 1e-12);
 }

@@ -151,12 +151,7 @@ impl Inspection {
         object["step"] = self.step.into();
         object["flash"] = self.flash.into();
         for (index, quality) in self.quality.iter().enumerate() {
-            object["bodies"][index]["quality"] = quality.map_or(Value::Null, |q| {
-                json!({
-                    "min_angle": q.min_angle, "max_angle": q.max_angle, "volume_error": q.volume_error,
-                    "min_edge": q.min_edge, "mean_edge": q.mean_edge, "max_edge": q.max_edge,
-                })
-            });
+            object["bodies"][index]["quality"] = quality.map(quality_json).into();
         }
         if !self.calibration.is_null() {
             object["calibration"] = self.calibration.clone();
@@ -165,11 +160,18 @@ impl Inspection {
             object["mesh"] = json!({
                 "vertices": mesh.vertices, "triangles": mesh.triangles, "tetrahedra": mesh.tetrahedra,
                 "voxels": mesh.voxels, "closed": mesh.closed, "volume": mesh.volume,
-                "min": mesh.min, "max": mesh.max,
+                "min": mesh.min, "max": mesh.max, "quality": mesh.quality.map(quality_json),
             });
         }
         object.to_string()
     }
+}
+
+fn quality_json(q: Quality) -> Value {
+    json!({
+        "min_angle": q.min_angle, "max_angle": q.max_angle, "volume_error": q.volume_error,
+        "min_edge": q.min_edge, "mean_edge": q.mean_edge, "max_edge": q.max_edge,
+    })
 }
 
 /// A few lines for the mesh file and for each body, and the cost.
@@ -214,7 +216,8 @@ fn describe_mesh(f: &mut fmt::Formatter<'_>, mesh: &MeshSummary) -> fmt::Result 
         significant(mesh.volume, 4),
         vector(&mesh.min),
         vector(&mesh.max)
-    )
+    )?;
+    mesh.quality.iter().try_for_each(|quality| describe_quality(f, quality))
 }
 
 fn describe_quality(f: &mut fmt::Formatter<'_>, quality: &Quality) -> fmt::Result {

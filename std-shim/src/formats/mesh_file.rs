@@ -6,7 +6,7 @@ use glam::IVec3;
 
 use super::raw_mesh::RawMesh;
 use super::{limits, polygon};
-use crate::geometry::{self, Bounds, Cells, Hole, Simplex, SimplexMesh, Surface};
+use crate::geometry::{self, Bounds, Cells, Hole, Quality, Simplex, SimplexMesh, Surface};
 use crate::{Error, Result};
 
 /// What [`read`](super::read) found in a file.
@@ -46,6 +46,8 @@ pub struct MeshSummary {
     pub min: [f64; 3],
     /// The high corner of its bounds.
     pub max: [f64; 3],
+    /// Of a volume mesh's own tetrahedra, with edges in the file's unit.
+    pub quality: Option<Quality>,
 }
 
 impl MeshFile {
@@ -77,6 +79,7 @@ impl MeshFile {
             volume,
             min: bounds.min.into(),
             max: bounds.max.into(),
+            quality: self.tetrahedra.as_ref().and_then(|mesh| Quality::of(&mesh.nodes, &mesh.simplices, 0.0)),
         }
     }
 

@@ -13,7 +13,7 @@ use super::place::Source;
 use super::shape::Scale;
 use super::{Scene, Shape};
 use crate::geometry::{Bounds, Solid, cap_holes};
-use crate::{Error, Result, formats};
+use crate::{Baked, Error, Result, formats};
 
 /// The body's shape and modulus are replaced.
 const TEMPLATE: &str = r#"
@@ -57,6 +57,11 @@ pub(super) fn dropped(path: &Path) -> Result<Scene> {
 }
 
 fn on_a_floor(path: &Path) -> Result<(Scene, Bounds)> {
+    if Baked::is_model_file(path) {
+        let cure =
+            "this is a baked model, not a scene; give its scene, or a scene that has it as a body's `shape`";
+        return Err(Error::bad_input(cure).within(path.display()));
+    }
     let file = formats::read(path).map_err(|error| match path.is_file() && !formats::is_mesh_file(path) {
         true => Error::bad_input(format!("{error}, or in .toml for a scene")),
         false => error,
