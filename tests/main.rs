@@ -1,6 +1,7 @@
 //! Whole-product tests, each module named for the law or the format that it checks.
 
 mod calculix;
+mod calibration;
 mod closed_forms;
 mod conservation;
 mod coulomb;

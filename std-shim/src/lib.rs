@@ -8,6 +8,7 @@ mod geometry;
 mod inspection;
 mod meshing;
 mod numerals;
+mod parallel;
 mod picture;
 mod progress;
 mod recording;

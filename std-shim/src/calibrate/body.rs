@@ -111,9 +111,15 @@ impl Job<'_> {
         let fine =
             if mesh.nodes.len() <= MAX_QUADRATIC_NODES { Space::quadratic(mesh) } else { space.clone() };
         let continuum = &Continuum::new(&fine, self.body());
-        let references =
-            References { mesh, space, springs: &network.start, continuum, shape: self.solid.moments() };
-        let CalibrateSettings { bending, scene_loads, modes, .. } = *self.settings;
+        let CalibrateSettings { bending, scene_loads, modes, threads, .. } = *self.settings;
+        let references = References {
+            mesh,
+            space,
+            springs: &network.start,
+            continuum,
+            shape: self.solid.moments(),
+            threads,
+        };
         let (mut rigs, mut frequencies) = (vec![references.test_rig(bending)?], Vec::new());
         if scene_loads || modes > 0 {
             progress.proceed(STAGE, 0.3)?;

@@ -83,7 +83,7 @@ fn inverse_hessian_times(secants: &VecDeque<Secant>, mut vector: Vec<f64>) -> Ve
     let mut parts = Vec::new();
     for secant in secants {
         let part = dot(&secant.step, &vector) / secant.curvature;
-        vector = plus(&vector, -part, &secant.change);
+        add_scaled(&mut vector, -part, &secant.change);
         parts.push(part);
     }
     let first = 0.3 * LONGEST_STEP / largest(&vector);
@@ -91,13 +91,18 @@ fn inverse_hessian_times(secants: &VecDeque<Secant>, mut vector: Vec<f64>) -> Ve
         secants.front().map_or(first, |newest| newest.curvature / dot(&newest.change, &newest.change));
     vector.iter_mut().for_each(|entry| *entry *= scale);
     for (secant, part) in secants.iter().zip(parts).rev() {
-        vector = plus(&vector, part - dot(&secant.change, &vector) / secant.curvature, &secant.step);
+        let amount = part - dot(&secant.change, &vector) / secant.curvature;
+        add_scaled(&mut vector, amount, &secant.step);
     }
     vector
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
 }
 
 fn plus(base: &[f64], factor: f64, term: &[f64]) -> Vec<f64> {

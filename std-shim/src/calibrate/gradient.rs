@@ -13,15 +13,17 @@ use std::ops::ControlFlow;
 use super::descent::minimise;
 use super::network::Network;
 use super::rig::{Measure, Rig, cases, total_weight};
-use crate::Result;
 use crate::meshing::Spring;
 use crate::statics::field::{Field, plus};
+use crate::{Result, parallel};
 
 /// Beside the mean square error: of the relative error in energy, and of the mean square of the logarithms.
 const ENERGY_WEIGHT: f64 = 0.1;
 const PULL_WEIGHT: f64 = 1e-4;
 /// The share of the budget at which the penalty starts.
 const NEARLY_SPENT: f64 = 0.97;
+/// The springs that a thread takes at a time.
+const BATCH: usize = 2048;
 
 pub(super) struct Cost<'c, 'a> {
     network: &'c Network,
@@ -82,18 +84,23 @@ impl<'c, 'a> Cost<'c, 'a> {
             |miss: &Field| miss.iter().zip(&self.measure.weights).map(|(miss, w)| *miss * *w).collect();
         let mut adjoints: Vec<Field> = misses.iter().map(weighted).collect();
         rig.solver.solve(&mut adjoints);
-        let mut value = 0.0;
-        for (case, &(in_length, in_energy)) in scales.iter().enumerate() {
-            value += in_length * self.measure.inner(&misses[case], &misses[case]);
-            for (at, (spring, slope)) in springs.iter().zip(by_stiffness.iter_mut()).enumerate() {
-                let extension = |fields: &[Field]| self.network.extension(at, &fields[case]);
-                let (own, miss) = (extension(&displacements), extension(&misses));
-                value += in_energy * spring.stiffness * miss * miss;
-                *slope +=
-                    in_energy * miss * (miss - 2.0 * own) - 2.0 * in_length * own * extension(&adjoints);
+        let (network, batches) = (self.network, (0..).step_by(BATCH).zip(by_stiffness.chunks_mut(BATCH)));
+        let energies = parallel::map(rig.solver.threads(), batches.collect(), |(first, slopes)| {
+            let mut energy = 0.0;
+            for (case, &(in_length, in_energy)) in scales.iter().enumerate() {
+                for (at, slope) in (first..).zip(slopes.iter_mut()) {
+                    let extension = |fields: &[Field]| network.extension(at, &fields[case]);
+                    let (own, miss) = (extension(&displacements), extension(&misses));
+                    energy += in_energy * springs[at].stiffness * miss * miss;
+                    *slope +=
+                        in_energy * miss * (miss - 2.0 * own) - 2.0 * in_length * own * extension(&adjoints);
+                }
             }
-        }
-        Ok(value)
+            energy
+        });
+        let squares =
+            scales.iter().zip(&misses).map(|(scale, miss)| scale.0 * self.measure.inner(miss, miss));
+        Ok(squares.chain(energies).sum())
     }
 
     fn overspending(&self, springs: &[Spring], by_stiffness: &mut [f64]) -> f64 {

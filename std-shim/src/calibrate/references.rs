@@ -28,6 +28,7 @@ pub(super) struct References<'a, 'c> {
     pub(super) springs: &'c [Spring],
     pub(super) continuum: &'c Continuum<'c>,
     pub(super) shape: Moments,
+    pub(super) threads: usize,
 }
 
 impl<'a, 'c> References<'a, 'c> {
@@ -42,7 +43,7 @@ impl<'a, 'c> References<'a, 'c> {
             references.extend(loads.iter().map(|load| self.continuum.forces(load)));
             self.factored(&[])?.solve(&mut references);
         }
-        let mut rig = Rig::new(self.space, self.springs, &[])?;
+        let mut rig = Rig::new(self.space, self.springs, &[], self.threads)?;
         for (load, reference) in loads.iter().zip(references) {
             rig.add(Case { role: load.role, load: load.forces(self.mesh), prescribed: None, reference });
         }
@@ -61,7 +62,7 @@ impl<'a, 'c> References<'a, 'c> {
         let (supports, fine_supports) =
             (Supports::new(setup, body, self.space), Supports::new(setup, body, fine));
         let solver = self.factored(&fine_supports.held)?;
-        let mut rig = Rig::new(self.space, self.springs, &supports.held)?;
+        let mut rig = Rig::new(self.space, self.springs, &supports.held, self.threads)?;
         for name in load_cases(setup, body).into_iter().filter(|_| loads) {
             let force = applied_forces(setup, body, fine, name);
             solver.check_supports(&force)?;
@@ -115,7 +116,7 @@ impl<'a, 'c> References<'a, 'c> {
         };
         let mut references = loads(self.continuum.space);
         self.factored(&clamp(self.continuum.space))?.solve(&mut references);
-        let mut rig = Rig::new(self.space, self.springs, &clamp(self.space))?;
+        let mut rig = Rig::new(self.space, self.springs, &clamp(self.space), self.threads)?;
         for (load, reference) in loads(self.space).into_iter().zip(references) {
             if !norm(&reference).is_finite() {
                 return Err(Error::failed(
@@ -154,7 +155,7 @@ impl<'a, 'c> References<'a, 'c> {
     }
 
     fn factored(&self, held: &[BVec3]) -> Result<Solver<'c>> {
-        let mut solver = Solver::new(self.continuum.space, self.continuum, held)?;
+        let mut solver = Solver::new(self.continuum.space, self.continuum, held)?.on_threads(self.threads);
         solver.factor(self.continuum)?;
         Ok(solver)
     }

@@ -100,7 +100,6 @@ impl Calibration {
             "check_before": worst(|fit| fit.check.before),
             "check_after": worst(|fit| fit.check.after),
             "moment_error": worst(|fit| fit.moment_error),
-
         })
     }
 }

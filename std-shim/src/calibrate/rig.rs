@@ -56,8 +56,9 @@ pub(super) struct Rig<'a> {
 
 impl<'a> Rig<'a> {
     /// It can then solve for any stiffnesses of any of these `springs`.
-    pub(super) fn new(space: &'a Space, springs: &[Spring], held: &[BVec3]) -> Result<Self> {
-        Ok(Self { solver: Solver::new(space, &Truss::new(space, springs), held)?, cases: Vec::new() })
+    pub(super) fn new(space: &'a Space, springs: &[Spring], held: &[BVec3], threads: usize) -> Result<Self> {
+        let solver = Solver::new(space, &Truss::new(space, springs), held)?.on_threads(threads);
+        Ok(Self { solver, cases: Vec::new() })
     }
 
     /// `reference` may go on past the mesh's own nodes. A case that moves nothing is left out.

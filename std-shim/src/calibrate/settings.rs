@@ -49,6 +49,8 @@ pub struct CalibrateSettings {
     /// Whether annealing tries a change of one spring by a rank-one update. Default yes; without it, each
     /// trial factors the stiffness anew, which takes less memory and far longer.
     pub rank_one: bool,
+    /// The most threads to use; no result changes. Default 0, which is one for each core.
+    pub threads: usize,
 }
 
 impl Default for CalibrateSettings {
@@ -63,6 +65,7 @@ impl Default for CalibrateSettings {
             modes: 0,
             weights: [1.0; 3],
             rank_one: true,
+            threads: 0,
         }
     }
 }

@@ -65,7 +65,8 @@ fn the_adjoint_gradient_is_the_slope_of_the_cost() {
     let network = Network::new(mesh, solid, &CalibrateSettings::default(), Budget::rate_of(mesh) / 3.0);
     let (space, fine) = (&Space::linear(mesh), Space::quadratic(mesh));
     let continuum = &Continuum::new(&fine, &setup.bodies[0]);
-    let references = References { mesh, space, springs: &network.start, continuum, shape: solid.moments() };
+    let references =
+        References { mesh, space, springs: &network.start, continuum, shape: solid.moments(), threads: 1 };
     let scene_rig = references.scene_rig(&setup, 0, (true, 2), &mut Silent).unwrap().0;
     let (mut rigs, measure) =
         ([references.test_rig(true).unwrap(), scene_rig], Measure::new(mesh, [1.0, 3.0, 15.0]));

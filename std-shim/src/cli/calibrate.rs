@@ -48,6 +48,9 @@ pub struct Calibrate {
     /// How much inner, border and corner nodes count
     #[arg(long, value_name = "A:B:C", default_value = "1:1:1", value_parser = weights)]
     weights: [f64; 3],
+    /// The most threads to use; no result changes [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
     #[command(flatten)]
     flags: BakeFlags,
 }
@@ -97,6 +100,7 @@ impl Calibrate {
         (settings.iterations, settings.weights, settings.modes) = (self.iterations, self.weights, self.modes);
         (settings.tied, settings.new_springs) = (self.tied, !self.no_new_springs);
         (settings.bending, settings.scene_loads) = (!self.no_bending, self.scene_loads);
+        settings.threads = self.threads.map_or(0, usize::from);
         settings
     }
 }

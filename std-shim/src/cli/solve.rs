@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pliant::{Equilibrium, Order, Result, Scene, SolveSettings};
+use pliant::{Equilibrium, Order, Result, Scene, SolveSettings, check_writable};
 
 use crate::console::Console;
 
@@ -17,6 +17,9 @@ pub struct Solve {
     /// Add this many of the lowest natural frequencies
     #[arg(long, value_name = "N", default_value_t = 0)]
     modes: usize,
+    /// The most threads to use; no result changes [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
     /// Add each body's arrays to the JSON
     #[arg(long)]
     full: bool,
@@ -46,11 +49,17 @@ impl Solve {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         let mut settings = SolveSettings::default();
         (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
-        settings.arrays = self.full;
-        self.out.iter().try_for_each(Equilibrium::check_extension)?;
+        (settings.arrays, settings.threads) = (self.full, self.threads.map_or(0, usize::from));
+        self.out
+            .iter()
+            .try_for_each(|path| Equilibrium::check_extension(path).and_then(|()| check_writable(path)))?;
         let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
         console.warn(equilibrium.warnings());
         self.out.iter().try_for_each(|path| equilibrium.write(path, console))?;
-        if console.json { console.print(equilibrium.to_json()) } else { console.print(equilibrium) }
+        if console.json {
+            return console.print(equilibrium.to_json());
+        }
+        console.print(equilibrium)?;
+        self.out.iter().try_for_each(|path| console.print(format_args!("wrote {}", path.display())))
     }
 }

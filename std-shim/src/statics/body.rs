@@ -51,8 +51,13 @@ pub(crate) fn solve_body(
     let mut warnings = limits_of_model(body, &space, settings.order);
 
     progress.proceed("factoring", 0.0)?;
-    let mut solver = Solver::new(&space, &*elements, &supports.held)?;
-    solver.check_supports(&load)?;
+    let mut solver = Solver::new(&space, &*elements, &supports.held)?.on_threads(settings.threads);
+    solver.check_supports(&load).map_err(|error| match settings.modes {
+        0 => error,
+        _ => crate::Error::failed(format!(
+            "{error}\nnote: for a free body's modes, set `gravity` to zero and give it no load"
+        )),
+    })?;
     let problem = Problem { elements: &*elements, load: &load, prescribed: &supports.prescribed };
     let displacement = match kinematics {
         Kinematics::Small => problem.small(&mut solver, &mut warnings)?,

@@ -41,6 +41,8 @@ pub struct SolveSettings {
     pub modes: usize,
     /// Whether the summary lists each body's nodes and elements. Default false.
     pub arrays: bool,
+    /// The most threads to use; no result changes. Default 0, which is one for each core.
+    pub threads: usize,
 }
 
 /// A scene at rest under its pins, loads and gravity.

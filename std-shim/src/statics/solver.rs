@@ -8,10 +8,13 @@ use super::field::{Field, add_scaled, dot, plus};
 use super::motions::FreeMotions;
 use super::space::Space;
 use super::sparse::{Cholesky, Graph, Matrix};
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 
 /// Each mechanism is stored as a whole field.
 const MAX_MECHANISMS: usize = 300;
+/// A large factor takes its loads in up to this many batches, of at least this many.
+const BATCHES: usize = 4;
+const LEAST_BATCH: usize = 3;
 
 pub(crate) struct Solver<'a> {
     space: &'a Space,
@@ -23,6 +26,7 @@ pub(crate) struct Solver<'a> {
     mechanisms: usize,
     matrix: Matrix,
     cholesky: Cholesky,
+    threads: usize,
     /// The vector g of the dense term g gᵀ.
     dense: Option<Field>,
     /// Its vector when the factor was made, and the displacement that this causes as a load.
@@ -41,6 +45,7 @@ impl<'a> Solver<'a> {
         Ok(Self {
             motions: FreeMotions::rigid(space, &space.nodes, &pieces, &free),
             cholesky: Cholesky::new(&matrix)?,
+            threads: 1,
             displaced: false,
             mechanisms: 0,
             dense: None,
@@ -50,6 +55,15 @@ impl<'a> Solver<'a> {
             pieces,
             matrix,
         })
+    }
+
+    /// Lets it use up to this many threads, or with zero all cores. No bit of an answer changes.
+    pub(crate) fn on_threads(self, threads: usize) -> Self {
+        Self { threads: if self.cholesky.is_large() { parallel::thread_count(threads) } else { 1 }, ..self }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
     }
 
     pub(crate) fn space(&self) -> &'a Space {
@@ -79,7 +93,7 @@ impl<'a> Solver<'a> {
 
     /// Factors the assembled stiffness, taking any motion that it does not resist for a mechanism.
     pub(super) fn factor_semidefinite(&mut self) -> Result<()> {
-        if self.cholesky.factor(&self.matrix, 0.0, &self.motions.ties).is_none() {
+        if self.cholesky.factor(&self.matrix, 0.0, &self.motions.ties, self.threads).is_none() {
             return Err(out_of_range());
         }
         let raised = self.cholesky.raised(&self.matrix);
@@ -115,7 +129,7 @@ impl<'a> Solver<'a> {
 
     /// Factors the assembled stiffness with `shift` times its diagonal added, if that is positive definite.
     pub(super) fn factor_shifted(&mut self, shift: f64) -> bool {
-        let definite = self.cholesky.factor(&self.matrix, shift, &self.motions.ties) == Some(0);
+        let definite = self.cholesky.factor(&self.matrix, shift, &self.motions.ties, self.threads) == Some(0);
         if definite {
             self.prepare_dense_term();
         }
@@ -129,7 +143,13 @@ impl<'a> Solver<'a> {
 
     /// Replaces each load by the displacement that it causes. Pinned axes stay at zero. What would only
     /// accelerate a free body is left out of the load, and the answer has no free motion in it.
-    pub(crate) fn solve(&self, loads: &mut [Field]) {
+    pub(crate) fn solve(&self, mut loads: &mut [Field]) {
+        let count = if self.cholesky.is_large() { (loads.len() / LEAST_BATCH).clamp(1, BATCHES) } else { 1 };
+        let batches = (1..=count).rev().filter_map(|left| loads.split_off_mut(..loads.len() / left));
+        parallel::map(self.threads, batches.collect(), |batch| self.solve_batch(batch));
+    }
+
+    fn solve_batch(&self, loads: &mut [Field]) {
         loads.iter_mut().for_each(|load| self.motions.balance(load));
         self.cholesky.solve(&self.matrix, loads);
         for displacement in loads {

@@ -55,6 +55,7 @@ impl Elements for Truss<'_> {
     }
 
     fn stiffness(&self, displacement: &[DVec3], add: &mut AddBlock) {
+        let mut diagonal = vec![DMat3::ZERO; displacement.len()];
         for spring in self.springs {
             let Stretch { direction, length, extension } =
                 self.stretch(spring, displacement, Kinematics::Large);
@@ -62,10 +63,11 @@ impl Elements for Truss<'_> {
             let sideways = if length > 0.0 { extension / length } else { 0.0 };
             let block = (along + (DMat3::IDENTITY - along) * sideways) * spring.stiffness;
             let [a, b] = spring.ends;
-            add(a, a, block);
-            add(b, b, block);
+            diagonal[a as usize] += block;
+            diagonal[b as usize] += block;
             add(a, b, -block);
         }
+        (0..).zip(diagonal).for_each(|(node, block)| add(node, node, block));
     }
 
     fn stress(&self, displacement: &[DVec3], kinematics: Kinematics) -> Option<Vec<DMat3>> {

@@ -4,29 +4,27 @@
 //! unknown to the ground with a spring, which carries nothing under a load that does not drive the motion.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::supernodal::{self, SupernodalLdltRef, SymbolicSupernodalCholesky};
+use faer::sparse::linalg::cholesky::supernodal::{SupernodalLdltRef, SymbolicSupernodalCholesky};
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
     factorize_symbolic_cholesky,
 };
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Mat, Par, Side};
 
 use super::matrix::Matrix;
+use super::panels::{Panels, RAISED_PIVOT};
 use crate::statics::field::Field;
 use crate::{Error, Result};
 
 /// 8 GB of factor.
 const MAX_ENTRIES: usize = 1_000_000_000;
-/// Above the round-off of a pivot that should be zero, and below that of a rod 1,000 times as long as thick.
-const VANISHING_PIVOT: f64 = 1e-11;
-/// Larger than any pivot that arises by itself.
-const RAISED_PIVOT: f64 = 4.0;
+const LARGE: usize = 200_000;
 
 pub(crate) struct Cholesky {
     symbolic: SymbolicCholesky<u32>,
+    panels: Option<Panels>,
     values: Vec<f64>,
     /// Of each unknown: one over the root of its stiffness.
     scales: Vec<f64>,
@@ -62,50 +60,41 @@ impl Cholesky {
         if symbolic.len_val() > MAX_ENTRIES || values.try_reserve_exact(symbolic.len_val()).is_err() {
             return Err(too_large());
         }
-        Ok(Self { symbolic, values, scales: Vec::new() })
+        Ok(Self { panels: supernodes(&symbolic).map(Panels::new), symbolic, values, scales: Vec::new() })
     }
 
     /// Factors the matrix with `shift` times its diagonal added, and with each of `ties` (a node and an axis)
     /// tied to the ground. Returns how many pivots had to be raised, unless the numbers overflowed.
-    pub(crate) fn factor(&mut self, matrix: &Matrix, shift: f64, ties: &[(u32, usize)]) -> Option<usize> {
-        let Some(symbolic) = supernodes(&self.symbolic) else { return Some(0) };
+    pub(crate) fn factor(
+        &mut self,
+        matrix: &Matrix,
+        shift: f64,
+        ties: &[(u32, usize)],
+        threads: usize,
+    ) -> Option<usize> {
+        let Some(panels) = &self.panels else { return Some(0) };
         self.scales =
             matrix.stiffness_scales().into_iter().map(|stiffness| stiffness.sqrt().recip()).collect();
-        let mut scaled = matrix.values.clone();
-        for (column, scale) in self.scales.iter().enumerate() {
-            matrix
-                .column(column)
-                .for_each(|entry| scaled[entry] *= scale * self.scales[matrix.rows[entry] as usize]);
-            scaled[matrix.column(column).start] += shift;
-        }
-        for unknown in ties.iter().filter_map(|&(node, axis)| matrix.unknown(node, axis)) {
-            scaled[matrix.column(unknown).start] += 1.0;
-        }
-        let signs = vec![1; matrix.size()];
-        let regularization = LdltRegularization {
-            dynamic_regularization_signs: Some(&signs),
-            dynamic_regularization_delta: RAISED_PIVOT,
-            dynamic_regularization_epsilon: VANISHING_PIVOT,
+        let mut extras = vec![shift; matrix.size()];
+        ties.iter()
+            .filter_map(|&(node, axis)| matrix.unknown(node, axis))
+            .for_each(|tied| extras[tied] += 1.0);
+        let scales = &self.scales;
+        let entries = |column: usize, take: &mut dyn FnMut(u32, f64)| {
+            let mut extra = extras[column];
+            for (&row, value) in
+                matrix.rows[matrix.column(column)].iter().zip(&matrix.values[matrix.column(column)])
+            {
+                take(row, value * (scales[column] * scales[row as usize]) + std::mem::take(&mut extra));
+            }
         };
-        let size = matrix.size();
-        let pattern = SymbolicSparseColMatRef::new_checked(size, size, &matrix.starts, None, &matrix.rows);
-        let need = supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
-            symbolic,
-            Par::Seq,
-            Default::default(),
-        );
-        self.values.resize(symbolic.len_val(), 0.0);
-        supernodal::factorize_supernodal_numeric_ldlt(
-            &mut self.values,
-            SparseColMatRef::new(pattern, &scaled),
-            regularization,
-            symbolic,
-            Par::Seq,
-            MemStack::new(&mut MemBuffer::new(need)),
-            Default::default(),
-        )
-        .ok()
-        .map(|info| info.dynamic_regularization_count)
+        self.values.resize(self.symbolic.len_val(), 0.0);
+        panels.factor(&entries, &mut self.values, threads)
+    }
+
+    /// Whether sharing out its work is worth starting threads for.
+    pub(crate) fn is_large(&self) -> bool {
+        self.symbolic.len_val() > LARGE
     }
 
     /// The node and axis of each pivot that was raised.

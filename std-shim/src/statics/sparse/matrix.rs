@@ -68,6 +68,13 @@ impl Matrix {
             (down, across, block) = (across, down, block.transpose());
         }
         let place = self.rows[self.column(across.0 as usize)].partition_point(|&row| row < down.0);
+        if down.1.all() && across.1.all() && place > 0 {
+            for (j, column) in block.to_cols_array_2d().into_iter().enumerate() {
+                let start = self.starts[across.0 as usize + j] as usize + place - j;
+                self.values[start..start + 3].iter_mut().zip(column).for_each(|(sum, term)| *sum += term);
+            }
+            return;
+        }
         for (j, column_axis) in axes(across.1).enumerate() {
             let start = self.starts[across.0 as usize + j] as usize;
             for (i, row_axis) in axes(down.1).enumerate().filter(|&(i, _)| place + i >= j) {

@@ -4,6 +4,7 @@ mod cholesky;
 mod graph;
 mod matrix;
 mod ordering;
+mod panels;
 
 pub(super) use cholesky::Cholesky;
 pub(super) use graph::Graph;
