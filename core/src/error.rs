@@ -60,6 +60,8 @@ pub enum Limit {
     Probes,
     Grabs,
     Contacts,
+    HullPoints,
+    HullFacets,
     Extra,
     /// The springs of a [`Network`](crate::define::Network).
     Springs,
@@ -80,6 +82,8 @@ impl Limit {
             Self::Probes => "probes",
             Self::Grabs => "grabs",
             Self::Contacts => "contacts",
+            Self::HullPoints => "hull_points",
+            Self::HullFacets => "hull_facets",
             Self::Extra => "extra",
             Self::Springs => "springs",
             Self::Models => "models",

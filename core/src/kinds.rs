@@ -22,7 +22,7 @@ pub const BREAKING: u32 = 1 << 2;
 pub const GAS: u32 = 1 << 3;
 /// Contact at points that lie between the nodes.
 pub const SKINNED_CONTACT: u32 = 1 << 4;
-/// Spheres, boxes and capsules as colliders.
+/// Spheres, boxes and capsules as colliders; spin and torque of any collider.
 pub const SOLID_COLLIDERS: u32 = 1 << 5;
 /// Corotational triangles and tetrahedra. Floating point only.
 pub const FEM: u32 = 1 << 12;

@@ -36,7 +36,7 @@
 //! 1. `number`: the arithmetic of `f32`, `f64`, [`Fixed`] and vector lanes behind one set of traits.
 //! 2. `storage`: the arena, its tables and [`Handle`]s.
 //! 3. `elements`: the kernels. Springs, gas, damping and integration.
-//! 4. `contact`: points against colliders, with friction.
+//! 4. `contact`: points against colliders and surfaces against each other, with friction.
 //! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients.
 //! 6. `model`: the baked format, how it is checked, and how it is [written](define).
 //! 7. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
@@ -69,10 +69,10 @@ pub use drawing::{Drawing, VertexLayout};
 pub use elements::Anchor;
 pub use elements::simplices::ElementReading;
 pub use error::{Error, Limit, Result};
-pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Model, define};
+pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
-    Advance, Body, Collider, Grab, Hit, Load, MAX_MODELS, Material, Measures, Pin, Placement, Probe, Ray,
-    Reading, Report, Tear, World,
+    Advance, Body, Collider, Contact, Grab, Hit, Load, MAX_MODELS, Material, Measures, Party, Pin, Placement,
+    Probe, Ray, Reading, Report, Spot, Tear, World,
 };

@@ -1,17 +1,26 @@
-//! Contact between a body's points and rigid colliders.
+//! Contact between a body's points and colliders of plain shapes. The [`crowd`] has all other contact.
 //!
 //! A point is a node, or a vertex of the hull that lies between nodes. Contact is speculative: a point
 //! may close its gap to a convex collider within a substep and no more, so it never passes through,
 //! however thin the collider and however fast the point.
 
+mod bounds;
+pub(crate) mod crowd;
+mod facet;
 mod nearby;
 mod response;
 mod shape;
+mod surface;
+mod tree;
 
+pub(crate) use bounds::{Bounds, V3, unit};
+pub(crate) use facet::Corners;
 pub(crate) use nearby::Nearby;
-pub(crate) use response::{Grips, Pace};
-pub(crate) use shape::{Geometry, Obstacle};
+pub(crate) use response::{Grips, Pace, Recoil};
+pub(crate) use shape::{Geometry, Obstacle, Solid};
 pub use shape::{Rotation, Shape};
+pub(crate) use surface::{Pose, Surface, prepare_mesh};
+pub(crate) use tree::{Facet, NO_WING, boxes_for};
 
 use crate::elements::Anchor;
 use crate::elements::gas::Facets;

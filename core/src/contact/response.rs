@@ -5,7 +5,8 @@
 
 use super::{Obstacle, Points};
 use crate::elements::Nodes;
-use crate::number::{Node, Real, Scalar, Vector};
+use crate::kinds;
+use crate::number::{Math, Node, Real, Scalar, Vector};
 use crate::storage::Bits;
 
 /// Where each point between nodes has stuck. Such points share nodes, so one pass cannot stop them all
@@ -26,9 +27,10 @@ impl<N: Scalar> Grips<'_, N> {
 }
 
 /// One body against one collider for one substep, in the body's frame and units.
-pub(crate) struct Pace<N: Scalar, const D: usize> {
-    /// The collider's.
+pub(crate) struct Pace<N: Scalar, const D: usize, const KINDS: u32> {
+    /// The collider's, at the frame's origin, and the factors that turn a position into what its spin adds.
     pub(crate) velocity: Vector<N, D>,
+    pub(crate) spin: Option<[N::Real; 3]>,
     pub(crate) friction: N::Real,
     pub(crate) restitution: N::Real,
     /// What the kick added to every node's velocity, apart from the forces.
@@ -38,6 +40,13 @@ pub(crate) struct Pace<N: Scalar, const D: usize> {
     pub(crate) rate: N::Real,
     /// How fast a point that starts inside is brought out.
     pub(crate) escape: N,
+}
+
+/// The change in a body's velocity, and its moment about the frame's origin.
+#[derive(Clone, Copy)]
+pub(crate) struct Recoil<N, const D: usize> {
+    pub(crate) change: Vector<N, D>,
+    pub(crate) moment: Vector<N, 3>,
 }
 
 /// A point that would pass the surface.
@@ -50,7 +59,26 @@ struct Touch<N, const D: usize> {
     allowed: N,
 }
 
-impl<N: Scalar, const D: usize> Pace<N, D> {
+impl<N: Scalar, const D: usize, const KINDS: u32> Pace<N, D, KINDS> {
+    const TURNS: bool = KINDS & kinds::SOLID_COLLIDERS != 0;
+
+    #[inline(always)]
+    fn velocity_at(&self, position: Vector<N, D>) -> Vector<N, D> {
+        match self.spin {
+            Some(spin) if Self::TURNS => self.velocity + position.turned_by(spin, Math::scaled),
+            _ => self.velocity,
+        }
+    }
+
+    #[inline(always)]
+    fn add(total: &mut Option<Recoil<N, D>>, position: Vector<N, D>, change: Vector<N, D>) {
+        let total = total.get_or_insert(Recoil { change: Vector::zero(), moment: Vector::zero() });
+        total.change = total.change + change;
+        if Self::TURNS {
+            total.moment = total.moment + position.cross(change);
+        }
+    }
+
     #[inline(always)]
     fn touch(
         &self,
@@ -59,7 +87,7 @@ impl<N: Scalar, const D: usize> Pace<N, D> {
         velocity: Vector<N, D>,
     ) -> Option<Touch<N, D>> {
         let (gap, normal) = obstacle.distance(position);
-        let velocity = velocity - self.velocity;
+        let velocity = velocity - self.velocity_at(position);
         let (approach, allowed) = (velocity.dot(normal), (-gap).scaled(self.rate));
         (approach < allowed).then_some(Touch { normal, velocity, approach, allowed })
     }
@@ -99,14 +127,14 @@ impl<N: Scalar, const D: usize> Pace<N, D> {
         (lift - direction.times(speed.lesser(limit)), speed <= limit)
     }
 
-    /// Stops the `near` nodes. Returns the change in the body's velocity, if any touches.
+    /// Stops the `near` nodes. Returns what that does to the body, if any touches.
     #[inline(never)]
     pub(crate) fn stop_nodes(
         &self,
         obstacle: &Obstacle<N, D>,
         near: &[u32],
         nodes: &mut Nodes<N>,
-    ) -> Option<Vector<N, D>> {
+    ) -> Option<Recoil<N, D>> {
         let mut total = None;
         for node in Bits::of(near).take_while({
             let count = nodes.share.len();
@@ -117,7 +145,7 @@ impl<N: Scalar, const D: usize> Pace<N, D> {
             if let Some(touch) = self.touch(obstacle, position, velocity) {
                 let (change, _) = self.respond(&touch, self.escape, None, || self.kicked(nodes, node));
                 (velocity + change).map(N::flushed).put(&mut nodes.velocity[node]);
-                total = Some(total.unwrap_or(Vector::zero()) + change.times(nodes.share[node]));
+                Self::add(&mut total, position, change.times(nodes.share[node]));
             }
         }
         total
@@ -131,7 +159,7 @@ impl<N: Scalar, const D: usize> Pace<N, D> {
         (points, near): (Points, &[u32]),
         grips: &mut Grips<N>,
         nodes: &mut Nodes<N>,
-    ) -> Option<Vector<N, D>> {
+    ) -> Option<Recoil<N, D>> {
         let (mut total, first) = (None, nodes.share.len());
         for index in Bits::of(near).filter_map(|point| point.checked_sub(first)) {
             let Some(anchor) = points.between.get(index) else { break };
@@ -144,8 +172,9 @@ impl<N: Scalar, const D: usize> Pace<N, D> {
             let slip = Some((position - grip).scaled(self.rate));
             let (change, sticks) =
                 self.respond(&touch, escape, slip, || anchor.blend(|node| self.kicked(nodes, node)));
-            total = Some(total.unwrap_or(Vector::zero()) + anchor.kick(nodes, change));
-            let (from, moving) = if sticks { (grip, self.velocity) } else { (position, velocity + change) };
+            Self::add(&mut total, position, anchor.kick(nodes, change));
+            let (from, moving) =
+                if sticks { (grip, self.velocity_at(position)) } else { (position, velocity + change) };
             (from + moving.scaled(self.time)).put(&mut grips.place[index]);
             Bits::insert(grips.taken, index);
         }

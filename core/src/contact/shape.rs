@@ -32,6 +32,8 @@ pub enum Shape<const D: usize> {
         /// Of the straight part, in metres.
         length: f64,
     },
+    /// The facets of [`ColliderDef::mesh`](crate::define::ColliderDef::mesh).
+    Mesh,
 }
 
 record! {
@@ -43,8 +45,8 @@ record! {
     /// A shape, turned.
     pub(crate) struct Geometry {
         kind: u64,
-        half_size: [f64; 3],
-        radius: f64,
+        pub(super) half_size: [f64; 3],
+        pub(super) radius: f64,
         pub(crate) rotation: Rotation,
     }
 }
@@ -110,6 +112,28 @@ impl Rotation {
         Vector::from_fn(|axis| Vector::of(&self.0[axis]))
     }
 
+    pub(crate) fn of<R: Real>(axes: &Vector<Vector<R, 3>, 3>) -> Self {
+        Self(axes.map(Vector::values).0)
+    }
+
+    /// `axes` after a further turn about `angle`, by as many radians as that is long. They come out square
+    /// again, so rounding does not add up.
+    pub(crate) fn turned<R: Real>(
+        axes: &Vector<Vector<R, 3>, 3>,
+        angle: Vector<R, 3>,
+    ) -> Vector<Vector<R, 3>, 3> {
+        // Rodrigues's vector, with the tangent of half the angle from Padé's approximant.
+        let quarter = angle.inner(angle) * R::of(0.25);
+        let below = (R::of_count(15) - quarter * R::of_count(6)).at_least(R::ONE);
+        let tangent = angle * (R::HALF * (R::of_count(15) - quarter).at_least(R::ONE) / below);
+        let twice = R::of_count(2) / (R::ONE + tangent.inner(tangent));
+        let turn = |axis: Vector<R, 3>| axis + tangent.outer(axis + tangent.outer(axis)) * twice;
+        let unit = |axis: Vector<R, 3>| axis * (R::ONE / axis.length());
+        let (x, z) = (turn(axes[0]), unit(turn(axes[2])));
+        let y = unit(z.outer(x));
+        Vector([y.outer(z), y, z])
+    }
+
     pub(crate) fn turn<R: Real, const D: usize>(
         axes: &Vector<Vector<R, D>, D>,
         local: Vector<R, D>,
@@ -122,6 +146,7 @@ const PLANE: u64 = 0;
 const SPHERE: u64 = 1;
 const BOX: u64 = 2;
 const CAPSULE: u64 = 3;
+const MESH: u64 = 4;
 
 impl Geometry {
     pub(crate) fn new<const D: usize>(shape: Shape<D>, rotation: Rotation) -> Self {
@@ -130,6 +155,7 @@ impl Geometry {
             Shape::Sphere { radius } => (SPHERE, [0.0; 3], radius),
             Shape::Box { size } => (BOX, (Vector(size) * 0.5).padded(0.0), 0.0),
             Shape::Capsule { radius, length } => (CAPSULE, [0.0, length * 0.5, 0.0], radius),
+            Shape::Mesh => (MESH, [0.0; 3], 0.0),
         };
         Self { kind, half_size, radius, rotation }
     }
@@ -139,17 +165,32 @@ impl Geometry {
             PLANE => Shape::Plane,
             SPHERE => Shape::Sphere { radius: self.radius },
             BOX => Shape::Box { size: (Vector::head(&self.half_size) * 2.0).0 },
+            MESH => Shape::Mesh,
             _ => Shape::Capsule { radius: self.radius, length: self.half_size[1] * 2.0 },
         }
     }
 
     pub(crate) fn kinds(&self) -> u32 {
         kinds::when(self.kind != PLANE, kinds::SOLID_COLLIDERS)
+            | kinds::when(self.is_mesh(), kinds::SURFACE_CONTACT)
+    }
+
+    pub(crate) fn is_mesh(&self) -> bool {
+        self.kind == MESH
+    }
+
+    /// Whether it is a sphere, a box or a capsule with a size.
+    pub(crate) fn has_volume(&self, dimension: usize) -> bool {
+        range::positive(if self.kind == BOX {
+            &self.half_size[..dimension]
+        } else {
+            core::slice::from_ref(&self.radius)
+        })
     }
 
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {
         let sound = range::not_negative(&self.half_size) && range::not_negative(&[self.radius]);
-        require(sound && self.kind <= CAPSULE, "a collider's shape")?;
+        require(sound && self.kind <= MESH, "a collider's shape")?;
         self.rotation.check(dimension)
     }
 }
@@ -181,8 +222,12 @@ impl<N: Scalar, const D: usize> Obstacle<N, D> {
             let height = N::from_real(normal.inner(centre), length_unit);
             return Self::Plane { normal: Vector::from_real(normal, RATIO), height };
         }
-        let (half_size, radius) = (Vector::of(&geometry.half_size), Real::of(geometry.radius));
-        Self::Solid(Solid { centre, axes: geometry.rotation.to_real(), half_size, radius, length_unit })
+        Self::Solid(Solid::new(geometry, centre, length_unit))
+    }
+
+    /// One that no point is ever near.
+    pub(crate) fn nowhere(length_unit: i32) -> Self {
+        Self::Plane { normal: Vector::zero(), height: N::from_f64(-1e12, length_unit) }
     }
 
     /// A point's signed distance from the surface, and the outward normal where that is nearest.
@@ -199,7 +244,23 @@ impl<N: Scalar, const D: usize> Obstacle<N, D> {
 }
 
 impl<R: Real, const D: usize> Solid<R, D> {
-    fn distance(&self, point: Vector<R, D>) -> (R, Vector<R, D>) {
+    #[inline(always)]
+    pub(crate) fn new(geometry: &Geometry, centre: Vector<R, D>, length_unit: i32) -> Self {
+        let (half_size, radius) = (Vector::of(&geometry.half_size), Real::of(geometry.radius));
+        Self { centre, axes: geometry.rotation.to_real(), half_size, radius, length_unit }
+    }
+
+    #[inline(always)]
+    pub(super) fn around(
+        centre: Vector<R, D>,
+        axes: Vector<Vector<R, D>, D>,
+        half_size: Vector<R, D>,
+        radius: R,
+    ) -> Self {
+        Self { centre, axes, half_size, radius, length_unit: 0 }
+    }
+
+    pub(crate) fn distance(&self, point: Vector<R, D>) -> (R, Vector<R, D>) {
         let offset = point - self.centre;
         let local = self.axes.map(|axis| axis.inner(offset));
         let beyond = local.map(R::magnitude) - self.half_size;

@@ -74,7 +74,26 @@ impl<'a> BodyModel<'a> {
 
     /// The capacity that one instance takes.
     pub fn footprint(&self) -> Capacity {
-        self.state_counts().footprint(self.model().number())
+        let (counts, dimension) = (self.state_counts(), self.model().dimension() as u32);
+        let hull_facets = self.sections.bytes(section::HULL_FACETS).len() as u32 / 4 / dimension;
+        // About two pairs for each point of the hull: a triangle has half a point, and a segment a whole one.
+        let contacts = if hull_facets > 0 { hull_facets * (4 - dimension) } else { 2 * counts.nodes };
+        Capacity {
+            contacts: contacts + 32,
+            hull_points: counts.nodes.saturating_add(counts.between),
+            hull_facets,
+            ..counts.footprint(self.model().number())
+        }
+    }
+
+    /// Whether one part of its surface stops another. The pieces of a body always do.
+    pub fn touches_itself(&self) -> bool {
+        self.record.touches_itself != 0
+    }
+
+    /// Whether it may sleep at rest.
+    pub fn sleeps(&self) -> bool {
+        self.record.sleeps != 0
     }
 
     /// Where a node is at rest, in the scene that was baked.

@@ -25,14 +25,19 @@ pub struct Capacity {
     pub probes: u32,
     /// Grabs.
     pub grabs: u32,
-    /// Pairs of features that touch or are about to. With none, bodies pass through each other.
+    /// Pairs of features that touch or are about to. With none, bodies pass through each other, and there are
+    /// no meshes or free colliders. One takes 160 bytes.
     pub contacts: u32,
+    /// Nodes, and points of hulls between nodes. One takes 104 bytes, and none without `contacts`.
+    pub hull_points: u32,
+    /// Facets of hulls. One takes 52 bytes, and none without `contacts`.
+    pub hull_facets: u32,
     /// Bytes for what differs from one body to the next: contact, plastic lengths, pinned and loaded nodes.
     pub extra: u32,
 }
 
 impl Capacity {
-    pub(crate) const COUNTS: usize = 9;
+    pub(crate) const COUNTS: usize = 11;
 
     /// Room for nothing.
     pub const NONE: Self = Self::from_counts([0; Self::COUNTS]);
@@ -55,13 +60,38 @@ impl Capacity {
     }
 
     pub(crate) const fn counts(self) -> [u32; Self::COUNTS] {
-        let Self { bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts } = self;
-        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts]
+        let Self {
+            bodies,
+            nodes,
+            colliders,
+            pins,
+            loads,
+            probes,
+            grabs,
+            extra,
+            contacts,
+            hull_points,
+            hull_facets,
+        } = self;
+        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets]
     }
 
     pub(crate) const fn from_counts(counts: [u32; Self::COUNTS]) -> Self {
-        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts] = counts;
-        Self { bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts }
+        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets] =
+            counts;
+        Self {
+            bodies,
+            nodes,
+            colliders,
+            pins,
+            loads,
+            probes,
+            grabs,
+            extra,
+            contacts,
+            hull_points,
+            hull_facets,
+        }
     }
 
     pub(crate) const fn pool_size(self, number: NumberKind) -> u64 {

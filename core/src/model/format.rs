@@ -6,6 +6,7 @@
 use crate::contact::Geometry;
 use crate::elements::{Anchor, Units};
 use crate::error::{Result, require};
+use crate::kinds;
 use crate::number::range;
 use crate::storage::record;
 
@@ -100,6 +101,8 @@ record! {
         pub(crate) handling: Handling,
         /// The bytes at the end of an instance's block, in which finite elements and implicit steps work.
         pub(crate) workspace: u64,
+        pub(crate) touches_itself: u32,
+        pub(crate) sleeps: u32,
     }
 
     /// How fast a body's elements can act, from which the substep follows.
@@ -149,8 +152,19 @@ record! {
         pub(crate) geometry: Geometry,
         pub(crate) position: [f64; 3],
         pub(crate) velocity: [f64; 3],
+        pub(crate) spin: [f64; 3],
         pub(crate) friction: f64,
         pub(crate) restitution: f64,
+        /// Zero unless it is free.
+        pub(crate) mass: f64,
+        pub(crate) mesh: MeshRecord,
+    }
+
+    #[derive(Default)]
+    pub(crate) struct MeshRecord {
+        pub(crate) data: Span,
+        pub(crate) vertices: u32,
+        pub(crate) facets: u32,
     }
 
     pub(crate) struct PinRecord {
@@ -234,13 +248,27 @@ impl GasRecord {
     }
 }
 
+/// Whether a spin is in range, and in 2-D about z.
+pub(crate) fn is_spin(spin: &[f64; 3], dimension: usize) -> bool {
+    within_world(spin) && (dimension == 3 || range::is_zero(&spin[..2]))
+}
+
 impl ColliderRecord {
+    pub(crate) fn kinds(&self) -> u32 {
+        self.geometry.kinds()
+            | kinds::when(!range::is_zero(&self.spin), kinds::SOLID_COLLIDERS)
+            | kinds::when(!range::is_zero(&[self.mass]), kinds::SURFACE_CONTACT)
+    }
+
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {
         require(
             within_world(&self.position) && within_world(&self.velocity),
             "a collider's position or velocity",
         )?;
+        require(is_spin(&self.spin, dimension), "a collider's spin")?;
         self.geometry.check(dimension)?;
+        let can_be_free = range::positive(&[self.mass]) && self.geometry.has_volume(dimension);
+        require(can_be_free || range::is_zero(&[self.mass]), "a free collider's mass or shape")?;
         check_surface(self.friction, self.restitution)
     }
 }

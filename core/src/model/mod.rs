@@ -7,6 +7,7 @@ mod fem;
 pub(crate) mod format;
 mod header;
 mod implicit;
+mod mesh;
 mod substeps;
 mod workspace;
 
@@ -20,6 +21,7 @@ use self::format::{
     scene,
 };
 pub use self::header::Header;
+pub use self::mesh::Mesh;
 pub(crate) use self::substeps::Factors;
 pub use self::substeps::MAX_SUBSTEPS;
 use crate::error::{Error, Result, require};

@@ -4,9 +4,12 @@
 
 use core::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
 
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
 use super::{Math, Node, Real, Scalar};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[repr(transparent)]
 pub struct Vector<T, const D: usize>(pub [T; D]);
 
 impl<T: Copy, const D: usize> Vector<T, D> {

@@ -126,10 +126,18 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         let in_use: usize =
             self.bodies.iter().filter_map(|body| body.model(&self.models)).map(|body| body.nodes()).sum();
         if in_use + model.nodes() > self.capacity.nodes as usize {
-            Err(Error::Full(Limit::Nodes))
-        } else {
-            Ok(())
+            return Err(Error::Full(Limit::Nodes));
         }
+        if const { Self::CROWD } && !self.crowd.is_off() {
+            let models = self.bodies.iter().filter_map(|body| body.model(&self.models));
+            let hulls = models.fold(model.footprint(), |sum, model| sum.plus(model.footprint()));
+            if hulls.hull_points > self.capacity.hull_points {
+                return Err(Error::Full(Limit::HullPoints));
+            } else if hulls.hull_facets > self.capacity.hull_facets {
+                return Err(Error::Full(Limit::HullFacets));
+            }
+        }
+        Ok(())
     }
 
     fn timing(body: &BodyState, model: &BodyModel, step: f64) -> Result<Timing> {

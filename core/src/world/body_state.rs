@@ -63,6 +63,8 @@ pub(super) const ISOLATED: u32 = 1 << 1;
 /// It went non-finite, and is stepped no more.
 pub(super) const CONTAINED: u32 = 1 << 2;
 pub(super) const TORN: u32 = 1 << 3;
+/// A group has taken it through this step.
+pub(super) const CROWDED: u32 = 1 << 16;
 /// A spring tore in the last step.
 pub(super) const JUST_TORN: u32 = 1 << 24;
 

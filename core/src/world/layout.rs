@@ -1,13 +1,19 @@
-//! The one layout of an arena: the clock, a table for each kind of item, then the pool.
+//! The one layout of an arena: the clock, a table for each kind of item, the crowd, then the pool.
 
 use core::marker::PhantomData;
 
 use super::*;
+use crate::contact::crowd::CrowdCounts;
 use crate::model::Header;
 use crate::number::NumberKind;
 use crate::storage::{Carver, is_aligned, room};
 
 impl Capacity {
+    const fn crowd(self) -> CrowdCounts {
+        let Self { bodies, colliders, hull_points, hull_facets, contacts, .. } = self;
+        CrowdCounts { bodies, colliders, points: hull_points, facets: hull_facets, pairs: contacts }
+    }
+
     /// The bytes of arena that a world of this capacity needs.
     pub const fn arena_size(self, number: NumberKind) -> usize {
         let size = room(1, size_of::<Clock>())
@@ -17,6 +23,7 @@ impl Capacity {
             + Table::<Load, LoadState>::room(self.loads)
             + Table::<Grab, GrabState>::room(self.grabs)
             + Table::<Probe, ProbeState>::room(self.probes)
+            + self.crowd().room()
             + self.pool_size(number);
         // Offsets have 32 bits, so no arena can serve a larger world.
         if size < u32::MAX as u64 { size as usize } else { usize::MAX }
@@ -54,6 +61,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 grabs: Table::carve(&mut carver, capacity.grabs, Limit::Grabs),
             },
             probes: Table::carve(&mut carver, capacity.probes, Limit::Probes),
+            crowd: if const { Self::CROWD } {
+                Crowd::carve(&mut carver, capacity.crowd(), D == 2)
+            } else {
+                Crowd::default()
+            },
             pool: Pool { bytes: carver.0, used: 0 },
             models: heapless::Vec::new(),
             capacity,

@@ -4,6 +4,7 @@ mod bodies;
 mod body_state;
 mod bones;
 mod colliders;
+mod crowd;
 mod fem;
 mod frame;
 mod grabs;
@@ -30,6 +31,7 @@ pub use self::bodies::{Body, Placement};
 use self::body_state::BodyState;
 pub use self::colliders::Collider;
 use self::colliders::ColliderState;
+pub use self::crowd::{Contact, Party, Spot};
 pub use self::grabs::Grab;
 use self::grabs::GrabState;
 pub use self::loads::Load;
@@ -43,6 +45,7 @@ pub use self::probes::{Probe, Reading};
 pub use self::rays::{Hit, Ray};
 pub use self::report::{Advance, Report};
 pub use self::tears::Tear;
+use crate::contact::crowd::Crowd;
 use crate::error::{Error, Limit, Result};
 use crate::kinds;
 use crate::model::{BodyModel, Capacity, Model};
@@ -61,6 +64,7 @@ pub struct World<'a, N: Number, const D: usize, const KINDS: u32 = { kinds::ALL 
     bodies: Table<'a, Body, BodyState>,
     outside: Outside<'a>,
     probes: Table<'a, Probe, ProbeState>,
+    crowd: Crowd<'a>,
     pool: Pool<'a>,
     models: heapless::Vec<Model<'a>, MAX_MODELS>,
     capacity: Capacity,
@@ -118,6 +122,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if const { KINDS & (kinds::FEM | kinds::IMPLICIT) != 0 } {
             model.bodies().try_for_each(|body| body.check_workspace())?;
         }
+        if const { Self::CROWD } {
+            model.check_meshes()?;
+        }
         Ok(())
     }
 
@@ -127,8 +134,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         for body in model.bodies() {
             self.spawn(body, model.slice(body.record.name), &Placement::of(&body))?;
         }
-        for collider in model.colliders() {
-            self.insert_collider(model.slice(collider.name), collider)?;
+        for (index, collider) in (0..).zip(model.colliders()) {
+            self.insert_collider(model.slice(collider.name), collider, [0, index])?;
         }
         for pin in model.pins() {
             self.insert_pin(self.bodies.at(pin.body)?, model.slice(pin.name), pin, model.slice(pin.nodes))?;

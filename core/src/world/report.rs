@@ -11,6 +11,9 @@ pub struct Report {
     pub range_exceeded: u32,
     /// Implicit bodies whose solve gave up short of its tolerance, counted in each step.
     pub not_converged: u32,
+    /// Pairs of features that found no room among [`Capacity::contacts`](crate::Capacity::contacts), and so
+    /// may pass through each other.
+    pub contacts_dropped: u32,
 }
 
 impl Report {
@@ -25,6 +28,7 @@ impl Report {
             ("non_finite", self.non_finite),
             ("range_exceeded", self.range_exceeded),
             ("not_converged", self.not_converged),
+            ("contacts_dropped", self.contacts_dropped),
         ]
         .into_iter()
     }
@@ -35,6 +39,7 @@ impl core::ops::AddAssign for Report {
         self.non_finite = self.non_finite.saturating_add(other.non_finite);
         self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
         self.not_converged = self.not_converged.saturating_add(other.not_converged);
+        self.contacts_dropped = self.contacts_dropped.saturating_add(other.contacts_dropped);
     }
 }
 

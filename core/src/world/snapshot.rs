@@ -55,11 +55,18 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 .into_iter()
                 .for_each(&mut add);
         }
-        self.outside.colliders.iter().for_each(|collider| add(collider.position.as_bytes()));
+        for collider in self.outside.colliders.iter() {
+            add(collider.position.as_bytes());
+            if const { KINDS & crate::kinds::SOLID_COLLIDERS != 0 } && collider.spins() {
+                [collider.spin.as_bytes(), collider.geometry.rotation.as_bytes()]
+                    .into_iter()
+                    .for_each(&mut add);
+            }
+        }
         hash
     }
 
-    fn tables(&self) -> [[&[u8]; 2]; 6] {
+    fn tables(&self) -> [[&[u8]; 2]; 7] {
         let outside = &self.outside;
         [
             self.bodies.bytes(),
@@ -68,6 +75,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             outside.loads.bytes(),
             outside.grabs.bytes(),
             self.probes.bytes(),
+            self.crowd.bytes(),
         ]
     }
 
@@ -130,6 +138,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             outside.loads.bytes_mut(),
             outside.grabs.bytes_mut(),
             self.probes.bytes_mut(),
+            self.crowd.bytes_mut(),
         ];
         own.into_iter()
             .flatten()
@@ -174,7 +183,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// After this, no step can index out of range.
     fn check_tables(
         &self,
-        [bodies, _, pins, loads, grabs, probes]: &[[&[u8]; 2]; 6],
+        [bodies, _, pins, loads, grabs, probes, _]: &[[&[u8]; 2]; 7],
         pool: &[u8],
     ) -> Result<()> {
         let model = |body: &BodyState| -> Option<BodyModel> {

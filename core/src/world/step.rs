@@ -1,10 +1,11 @@
 //! Time: one step, or as many as a frame needs.
 
-use super::body_state::{Arrays, CONTAINED};
+use super::body_state::{Arrays, CONTAINED, CROWDED};
 use super::substep::Substep;
 use super::{Advance, Report, World};
 use crate::error::{Result, require};
-use crate::number::{Number, Real, Vector, range};
+use crate::kinds;
+use crate::number::{Number, range};
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Moves the world on by one step. It allocates nothing and never panics.
@@ -12,7 +13,10 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     pub fn step(&mut self) -> Report {
         self.reported_forces(|force| *force = [0.0; 3]);
         let mut report = Report::default();
-        for (index, body) in self.bodies.iter_mut().filter(|(_, body)| !body.is(CONTAINED)) {
+        if const { Self::CROWD } && !self.crowd.is_off() {
+            report = self.step_crowd();
+        }
+        for (index, body) in self.bodies.iter_mut().filter(|(_, body)| !body.is(CONTAINED | CROWDED)) {
             let Some(model) = body.model(&self.models) else { continue };
             let (block, others) = self.pool.split(body.block);
             let arrays = Arrays::carve(block, &model);
@@ -23,18 +27,16 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         if report.non_finite > 0 {
             self.reported_forces(|force| *force = if range::finite(force) { *force } else { [0.0; 3] });
         }
-        for (_, collider) in
-            self.outside.colliders.iter_mut().filter(|(_, collider)| !collider.velocity.is_zero())
-        {
-            let velocity: Vector<N::Real, D> = collider.velocity.narrow();
-            collider.position.add(velocity * Real::of(self.clock.step));
-        }
+        self.move_colliders();
         self.clock.steps = self.clock.steps.wrapping_add(1);
         report
     }
 
     fn reported_forces(&mut self, change: fn(&mut [f64; 3])) {
         self.outside.colliders.iter_mut().for_each(|(_, collider)| change(&mut collider.force));
+        if const { KINDS & kinds::SOLID_COLLIDERS != 0 } {
+            self.outside.colliders.iter_mut().for_each(|(_, collider)| change(&mut collider.torque));
+        }
         self.outside.pins.iter_mut().for_each(|(_, pin)| change(&mut pin.force));
         self.outside.grabs.iter_mut().for_each(|(_, grab)| change(&mut grab.force));
     }

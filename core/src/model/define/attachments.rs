@@ -1,11 +1,12 @@
 //! What acts on bodies from outside. The same definitions go into a model, or into a running world.
 
+use super::MeshDef;
 use crate::contact::{Geometry, Rotation, Shape};
 use crate::elements::Anchor;
 use crate::model::format::{ColliderRecord, LoadRecord, PinRecord, Span};
 use crate::number::Vector;
 
-/// A rigid shape that pushes bodies and is not pushed.
+/// A rigid shape that pushes bodies. With a `mass` it is pushed too.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -14,12 +15,19 @@ pub struct ColliderDef<'a, const D: usize> {
     pub name: &'a str,
     /// Its shape.
     pub shape: Shape<D>,
+    /// For [`Shape::Mesh`], which only a model can hold. Default none.
+    pub mesh: MeshDef<'a, D>,
     /// Of its centre. Default the origin.
     pub position: [f64; D],
     /// Default none.
     pub rotation: Rotation,
     /// m/s, kept until it is changed. Default still.
     pub velocity: [f64; D],
+    /// rad/s about its position; about z in 2-D. Default none.
+    pub spin: [f64; 3],
+    /// Kilograms, spread evenly, of a sphere, box or capsule that is free to fall and to be pushed. Default
+    /// zero, which is not free.
+    pub mass: f64,
     /// Coulomb's coefficient; a contact takes the geometric mean of its two sides. Default 0.5.
     pub friction: f64,
     /// From 0 to 1; a contact takes the larger of its two sides. Default 0.
@@ -36,6 +44,9 @@ impl<const D: usize> ColliderDef<'_, D> {
             position,
             rotation: Rotation::IDENTITY,
             velocity,
+            mesh: MeshDef::new(&[], &[]),
+            spin: [0.0; 3],
+            mass: 0.0,
             friction: 0.5,
             restitution: 0.0,
         }
@@ -47,6 +58,9 @@ impl<const D: usize> ColliderDef<'_, D> {
             geometry: Geometry::new(self.shape, self.rotation),
             position: Vector(self.position).padded(0.0),
             velocity: Vector(self.velocity).padded(0.0),
+            spin: self.spin,
+            mass: self.mass,
+            mesh: Default::default(),
             friction: self.friction,
             restitution: self.restitution,
         }

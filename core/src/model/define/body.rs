@@ -127,6 +127,10 @@ pub struct BodyDef<'a, const D: usize> {
     pub friction: f64,
     /// Default 0.
     pub restitution: f64,
+    /// Whether one part of its surface stops another. Default no.
+    pub self_collision: bool,
+    /// Whether it may sleep at rest. Default no.
+    pub sleep: bool,
     /// At the start. Default still.
     pub velocity: [f64; D],
     /// rad/s about the centre of mass at the start; about z in 2-D. Default none.
@@ -161,6 +165,8 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             drag: 0.0,
             friction: 0.5,
             restitution: 0.0,
+            self_collision: false,
+            sleep: false,
             velocity: [0.0; D],
             spin: [0.0; 3],
             top_speed: None,

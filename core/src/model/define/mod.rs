@@ -7,6 +7,7 @@ mod attachments;
 mod body;
 mod fem;
 mod implicit;
+mod mesh;
 mod network;
 mod rates;
 mod simple;
@@ -18,6 +19,7 @@ pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
 pub use fem::{ElementKind, FemDef, MaterialDef};
 pub use implicit::{ImplicitDef, Refresh};
+pub use mesh::MeshDef;
 pub use network::Network;
 pub use simple::{SimpleBody, SimpleShape};
 
@@ -43,6 +45,9 @@ pub struct SceneDef<'a, const D: usize> {
     pub probes: &'a [(usize, ProbeDef<'a>)],
     /// Room for what a program adds while it runs. Default one grab.
     pub spare: Capacity,
+    /// The whole room for [contacts](Capacity::contacts); with zero, bodies pass through each other. Default
+    /// what the bodies need and `spare` asks, or zero where no surface has another to touch.
+    pub contacts: Option<u32>,
     /// Text for tools, which the engine ignores.
     pub notes: &'a str,
 }
@@ -62,6 +67,7 @@ impl<'a, const D: usize> SceneDef<'a, D> {
             loads: &[],
             probes: &[],
             spare,
+            contacts: None,
             notes: "",
         }
     }

@@ -4,7 +4,8 @@ use zerocopy::FromZeros;
 
 use super::SceneDef;
 use super::units::check_gravity;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
+use crate::kinds;
 use crate::model::format::{
     BodyRecord, CHECKSUM_AT, FileHeader, LoadRecord, MAGIC, PinRecord, ProbeRecord, Settings, Span, VERSION,
     scene,
@@ -120,6 +121,9 @@ impl<const D: usize> SceneDef<'_, D> {
         spans[scene::COLLIDERS] = out.table(self.colliders, |out, index| {
             let mut record = self.colliders[index].record();
             record.name = out.section(self.colliders[index].name.bytes());
+            if record.geometry.is_mesh() {
+                record.mesh = self.colliders[index].mesh.write(out)?;
+            }
             Ok(record)
         })?;
         spans[scene::PINS] = out.table(self.pins, |out, index| {
@@ -153,7 +157,7 @@ impl<const D: usize> SceneDef<'_, D> {
                 .map(|count| count as u32);
         let attachments = Capacity { colliders, pins, loads, probes, ..Capacity::NONE };
         let mut capacity = self.spare.plus(attachments.with_extra(pinned.chain(loaded).sum()));
-        let mut kinds = model.colliders().iter().fold(0, |kinds, collider| kinds | collider.geometry.kinds());
+        let mut kinds = model.colliders().iter().fold(0, |kinds, collider| kinds | collider.kinds());
         for body in model.bodies() {
             let pressure = body.gas().map_or(0.0, |gas| gas.pressure);
             let substeps = if !N::IS_FIXED && body.is_implicit() {
@@ -170,7 +174,23 @@ impl<const D: usize> SceneDef<'_, D> {
             }
             (capacity, kinds) = (capacity.plus(body.footprint()), kinds | body.kinds());
         }
-        Ok((capacity, kinds))
+        capacity.contacts = self.contacts(model, capacity)?;
+        Ok((capacity, kinds | kinds::when(capacity.contacts > 0, kinds::SURFACE_CONTACT)))
+    }
+
+    /// The room for contacts, if the bodies and the spare room have `asked` for so much.
+    fn contacts(&self, model: Model, asked: Capacity) -> Result<u32> {
+        const PER_COLLIDER: u32 = 128;
+        let colliders =
+            model.colliders().iter().filter(|collider| collider.kinds() & kinds::SURFACE_CONTACT != 0);
+        let of_colliders = PER_COLLIDER.saturating_mul(colliders.count() as u32);
+        let is_needed = asked.bodies > 1
+            || self.spare.contacts > 0
+            || of_colliders > 0
+            || model.bodies().any(|body| body.touches_itself() || body.record.pieces > 1);
+        let contacts =
+            self.contacts.unwrap_or(if is_needed { asked.contacts.saturating_add(of_colliders) } else { 0 });
+        if contacts == 0 && of_colliders > 0 { Err(Error::Full(Limit::Contacts)) } else { Ok(contacts) }
     }
 }
 

@@ -64,6 +64,8 @@ impl<const D: usize> SceneDef<'_, D> {
         };
         Ok(BodyRecord {
             workspace: strains.bytes(size_of::<N>()) + implicit,
+            touches_itself: body.self_collision.into(),
+            sleeps: body.sleep.into(),
             name: out.section(body.name.bytes()),
             directory: out.section(spans),
             units,
