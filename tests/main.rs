@@ -9,6 +9,7 @@ mod determinism;
 mod elements;
 mod fixed_point;
 mod handles;
+mod implicit;
 mod model_file;
 mod statics;
 mod support;

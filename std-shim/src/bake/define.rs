@@ -5,7 +5,7 @@ use pliant_core::define::{ColliderDef, LoadDef, PinDef, ProbeDef, SceneDef};
 use pliant_core::{Capacity, Fixed, Number, Rotation, Shape};
 
 use super::body::{BodyLists, anchor, head};
-use super::{AlignedBytes, BakeSettings};
+use super::{AlignedBytes, BakeSettings, integrator};
 use crate::setup::{Collider, ColliderShape, Load, Pin, Setup, Spare};
 use crate::{Error, NumberType, Result};
 
@@ -26,8 +26,13 @@ pub(super) fn bake(setup: &Setup, settings: &BakeSettings, notes: &str) -> Resul
 fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) -> Result<AlignedBytes> {
     let lists =
         setup.bodies.iter().map(|body| BodyLists::<D>::new(body, setup.seed)).collect::<Result<Vec<_>>>()?;
-    let bodies: Vec<_> =
+    let mut bodies: Vec<_> =
         lists.iter().zip(&setup.bodies).map(|(lists, body)| lists.define(body, settings)).collect();
+    let orders: Vec<_> =
+        setup.bodies.iter().zip(&bodies).map(|(body, def)| integrator::choose(setup, body, def)).collect();
+    for ((def, body), order) in bodies.iter_mut().zip(&setup.bodies).zip(&orders) {
+        def.implicit = order.as_ref().map(|order| order.define(body));
+    }
     let colliders: Vec<_> = setup.colliders.iter().map(collider).collect();
     let pins: Vec<_> = setup.pins.iter().map(|own| (own.body, pin(own))).collect();
     let shares: Vec<(Vec<_>, Vec<_>)> =

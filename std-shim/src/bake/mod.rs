@@ -3,6 +3,8 @@
 mod body;
 mod buffer;
 mod define;
+mod integrator;
+mod order;
 mod settle;
 mod unbake;
 

@@ -108,6 +108,9 @@ fn remark(&(name, count): &(&str, u64)) -> String {
         "range_exceeded" => {
             ": a fixed-point value saturated; raise the body's `top_speed` or `reach`, or use f32"
         }
+        "not_converged" => {
+            ": an implicit solve gave up; shorten the step, use f64, or set `integrator = \"explicit\"`"
+        }
         _ => "",
     };
     format!("the steps reported `{name}` {count} time(s){meaning}")

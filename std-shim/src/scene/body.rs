@@ -8,7 +8,7 @@ use super::shape::{PlacedShape, RegionSpec, Shape};
 use super::table::Table;
 use super::value::Bounds::{self, Any, NotNegative, Positive};
 use crate::Result;
-use crate::setup::{Element, Gas, ModelKind};
+use crate::setup::{Element, Gas, ModelKind, Stepping};
 use crate::units::Quantity;
 
 const MOST_NODES: u64 = 10_000_000;
@@ -51,6 +51,7 @@ pub(crate) struct BodySpec {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+    pub(crate) stepping: Stepping,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,9 +104,9 @@ impl BodySpec {
             spin: table.axial("spin", Quantity::SPIN)?.unwrap_or_default(),
             friction,
             restitution,
+            stepping: super::stepping::read(&mut table)?,
         };
-        // Every value that these three accept describes what this version does anyway.
-        read_integrator(&mut table)?;
+        // Every value that these two accept describes what this version does anyway.
         table.flag("sleep")?;
         table.flag("self_collision")?;
         table.finish()?;
@@ -259,8 +260,4 @@ pub(super) fn read_thickness(table: &mut Table) -> Result<Option<f64>> {
         table.refuse(&["thickness"], "a 3-D scene", "remove it, or put `dimension = 2` at the top")?;
     }
     table.number("thickness", Quantity::LENGTH, Positive)
-}
-
-pub(super) fn read_integrator(table: &mut Table) -> Result<()> {
-    table.choice("integrator", &[("auto", ()), ("explicit", ())]).map(drop)
 }

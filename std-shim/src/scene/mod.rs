@@ -14,6 +14,7 @@ mod pin;
 mod place;
 mod probe;
 mod shape;
+mod stepping;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -204,7 +205,7 @@ impl Scene {
         let seconds = table.number("seconds", Quantity::TIME, Bounds::NotNegative)?.unwrap_or(2.0);
         let number = table.choice("number", NUMBER_TYPES)?.unwrap_or_default();
         let seed = table.get("seed").map_or(Ok(0), |seed| seed.count(0..=u64::MAX))?;
-        body::read_integrator(&mut table)?;
+        let stepping = stepping::read(&mut table)?;
         let (bodies, colliders) = (table.tables("body")?, table.tables("collider")?);
         let (pins, loads, probes) = (table.tables("pin")?, table.tables("load")?, table.tables("probe")?);
         let (tool, capacity) = (table.table("tool")?, table.table("capacity")?);
@@ -217,7 +218,8 @@ impl Scene {
                 .error("the scene has no body", "add a [[body]] with a `shape` and `young`"));
         }
         let thickness = body::read_thickness(&mut table)?.unwrap_or(1.0);
-        let bodies = read_named("body", bodies, |name, table| BodySpec::read(name, table, thickness))?;
+        let mut bodies = read_named("body", bodies, |name, table| BodySpec::read(name, table, thickness))?;
+        bodies.iter_mut().for_each(|body| body.stepping = body.stepping.or(stepping));
         Ok(Self {
             dimension: table.dimension,
             gravity: gravity.map_or(Ok(DVec3::new(0.0, -9.81, 0.0)), |value| {

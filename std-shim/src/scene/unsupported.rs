@@ -21,7 +21,6 @@ type Words = &'static [&'static str];
 
 /// Tables, keys, values, the feature, and what to do instead.
 const UNSUPPORTED: &[(Words, Words, When, &str, &str)] = &[
-    (&["scene", "body"], &["integrator"], Is("implicit"), "implicit integration", "use \"auto\""),
     (&["scene"], &["cut"], Always, "cutting", "remove it"),
     (&["scene"], &["plan"], Always, "motion planning", "remove it"),
     (&["body"], &["model"], Is("voxels"), "the `voxels` model", "use \"springs\" or \"fem\""),

@@ -60,6 +60,7 @@ pub(super) fn set_up(
         spin: spec.spin,
         friction: spec.friction,
         restitution: spec.restitution,
+        stepping: spec.stepping,
         tear_scatter: spec.tear_scatter,
         top_speed: spec.top_speed,
         reach: spec.reach,

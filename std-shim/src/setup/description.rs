@@ -2,6 +2,7 @@
 //! calibration all start from here.
 
 use glam::{DQuat, DVec3};
+use pliant_core::define::Refresh;
 
 use super::Region;
 use crate::NumberType;
@@ -53,6 +54,7 @@ pub(crate) struct Body {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+    pub(crate) stepping: Stepping,
     /// The fraction by which each spring's tear strain may differ from `tear_strain`.
     pub(crate) tear_scatter: f64,
     /// The ranges of fixed point. `None` leaves the choice to the baker.
@@ -61,6 +63,26 @@ pub(crate) struct Body {
     /// Where the nodes start. Empty, which is at rest, unless the body has been settled.
     pub(crate) start: Vec<DVec3>,
     pub(crate) as_baked: Option<AsBaked>,
+}
+
+/// How a body is stepped. What is `None` was left out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stepping {
+    pub(crate) integrator: Option<Integrator>,
+    pub(crate) refresh: Option<Refresh>,
+}
+
+impl Stepping {
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { integrator: self.integrator.or(other.integrator), refresh: self.refresh.or(other.refresh) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Integrator {
+    Auto,
+    Explicit,
+    Implicit,
 }
 
 /// What a body from a baked model has, beyond its mesh.

@@ -127,7 +127,7 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
             max: padded(measures.max),
             pieces: measures.pieces as usize,
             non_finite: measures.contained,
-            integrator: "explicit",
+            integrator: if model.is_implicit() { "implicit" } else { "explicit" },
             substeps,
             arrays: arrays.then(|| self.arrays(body)).transpose()?,
         });

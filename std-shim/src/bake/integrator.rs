@@ -1,0 +1,68 @@
+//! Which integrator steps a body. `auto` counts the operations of both; it never times them, so a scene
+//! chooses the same on every machine.
+
+use pliant_core::MAX_SUBSTEPS;
+use pliant_core::define::{BodyDef, ElementKind, ImplicitDef};
+
+use super::order::Order;
+use crate::NumberType;
+use crate::setup::{Body, Integrator, Setup};
+
+/// The work of one explicit substep, in units of about a nanosecond on eight lanes.
+const SPRING: f64 = 2.5;
+const LINEAR_ELEMENT: f64 = 12.0;
+const MIXED_ELEMENT: f64 = 18.0;
+const NODE: f64 = 3.0;
+/// What an iteration adds to that: for each number of the factor, for each node, and once.
+const ENTRY: f64 = 0.2;
+const SOLVED_NODE: f64 = 25.0;
+const ITERATION: f64 = 1000.0;
+/// A product in making the factor, which lasts about so many steps.
+const PRODUCT: f64 = 0.05;
+const STEPS_PER_FACTOR: f64 = 8.0;
+/// The usual iterations of a substep, without and with contact.
+const ITERATIONS: [f64; 2] = [5.0, 12.0];
+/// Implicit Euler damps, so it must be this much cheaper to be chosen.
+const MARGIN: f64 = 1.5;
+
+/// The order of the nodes, if `body` is to be stepped implicitly.
+pub(super) fn choose<const D: usize>(setup: &Setup, body: &Body, def: &BodyDef<D>) -> Option<Order> {
+    let integrator = body.stepping.integrator.unwrap_or(Integrator::Auto);
+    if integrator == Integrator::Explicit
+        || (integrator == Integrator::Auto && setup.number == NumberType::Fixed)
+    {
+        return None;
+    }
+    // A body that is not sound is refused, by name, when it is baked.
+    let substeps = def.stable_substeps(setup.step, &mut vec![0.0; 2 * def.positions.len()]).ok()?;
+    if integrator == Integrator::Implicit || substeps > MAX_SUBSTEPS {
+        return Some(Order::of(def));
+    }
+    let (substeps, iterations) = (f64::from(substeps), iterations(setup));
+    if substeps <= MARGIN * iterations || needs_short_substeps(setup, def) {
+        return None;
+    }
+    let (order, nodes) = (Order::of(def), def.positions.len() as f64);
+    let is_mixed = def.fem.kind == ElementKind::Mixed && !def.fem.corners.is_empty();
+    let elements =
+        (def.fem.corners.len() / (D + 1)) as f64 * if is_mixed { MIXED_ELEMENT } else { LINEAR_ELEMENT };
+    let substep = def.springs.len() as f64 * SPRING + elements + nodes * NODE;
+    let rows = (D + usize::from(is_mixed)) as f64;
+    let entries = order.profile * rows * rows;
+    let iteration = substep + entries * ENTRY + nodes * SOLVED_NODE + ITERATION;
+    let implicit = iterations * iteration + order.products * rows.powi(3) * PRODUCT / STEPS_PER_FACTOR;
+    (entries < ImplicitDef::LARGEST_FACTOR as f64 && MARGIN * implicit < substeps * substep).then_some(order)
+}
+
+/// In one step.
+fn iterations(setup: &Setup) -> f64 {
+    let is_crowded = setup.bodies.len() + setup.spare.bodies > 1;
+    let touches = is_crowded || setup.colliders.len() + setup.spare.colliders > 0;
+    ITERATIONS[usize::from(touches)] * if is_crowded { (setup.step / 0.001).ceil() } else { 1.0 }
+}
+
+/// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch are all explicit.
+fn needs_short_substeps<const D: usize>(setup: &Setup, def: &BodyDef<D>) -> bool {
+    let breaks = def.springs.iter().any(|spring| spring.yield_strain.min(spring.tear_strain).is_finite());
+    def.gas.is_some() || breaks || setup.tool.is_some()
+}
