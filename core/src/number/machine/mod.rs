@@ -36,9 +36,16 @@ mod scalar {
 #[inline(always)]
 pub(super) fn sqrt_f32(mut value: f32) -> f32 {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
-    // SAFETY: the hard-float ABI guarantees the unit, and the instruction touches only its operand.
+    // SAFETY: the hard-float ABI guarantees the unit, and the instructions touch only the registers named.
     unsafe {
-        core::arch::asm!("vsqrt.f32 s0, s0", inout("s0") value, options(pure, nomem, nostack));
+        core::arch::asm!(
+            "vmov s0, {bits}",
+            "vsqrt.f32 s0, s0",
+            "vmov {bits}, s0",
+            bits = inout(reg) value,
+            out("s0") _,
+            options(pure, nomem, nostack),
+        );
     }
     #[cfg(target_feature = "simd128")]
     {
