@@ -85,6 +85,7 @@ impl<const D: usize> BodyLists<D> {
         (def.volume, def.thickness) = (Some(body.mesh.volume), body.mesh.thickness);
         (def.damping, def.drag) = (body.damping, body.drag);
         (def.friction, def.restitution) = (body.friction, body.restitution);
+        (def.self_collision, def.sleep) = (body.self_collision, body.sleep);
         (def.velocity, def.spin) = (head(body.velocity), body.spin.to_array());
         def
     }

@@ -1,12 +1,12 @@
 //! A whole set-up as the core's definitions, baked in its own dimension and number type.
 
-use glam::{DQuat, DVec3};
-use pliant_core::define::{ColliderDef, LoadDef, PinDef, ProbeDef, SceneDef};
-use pliant_core::{Capacity, Fixed, Number, Rotation, Shape};
+use pliant_core::define::{LoadDef, PinDef, ProbeDef, SceneDef};
+use pliant_core::{Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor, head};
+use super::collider::ColliderLists;
 use super::{AlignedBytes, BakeSettings, integrator};
-use crate::setup::{Collider, ColliderShape, Load, Pin, Setup, Spare};
+use crate::setup::{Load, Pin, Setup, Spare};
 use crate::{Error, NumberType, Result};
 
 /// The bytes of `extra` that go with each spare node, pin and body: enough for a body whose every
@@ -33,7 +33,8 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
     for ((def, body), order) in bodies.iter_mut().zip(&setup.bodies).zip(&orders) {
         def.implicit = order.as_ref().map(|order| order.define(body));
     }
-    let colliders: Vec<_> = setup.colliders.iter().map(collider).collect();
+    let collider_lists: Vec<_> = setup.colliders.iter().map(ColliderLists::<D>::new).collect();
+    let colliders: Vec<_> = collider_lists.iter().map(ColliderLists::define).collect();
     let pins: Vec<_> = setup.pins.iter().map(|own| (own.body, pin(own))).collect();
     let shares: Vec<(Vec<_>, Vec<_>)> =
         setup.loads.iter().map(|load| load.shares.iter().copied().unzip()).collect();
@@ -73,23 +74,6 @@ fn blame<const D: usize>(
     })
 }
 
-fn collider<const D: usize>(collider: &Collider) -> ColliderDef<'_, D> {
-    let mut def = ColliderDef::new(match collider.shape {
-        ColliderShape::Plane { .. } => Shape::Plane,
-        ColliderShape::Sphere { radius } => Shape::Sphere { radius },
-        ColliderShape::Box { size } => Shape::Box { size: head(size) },
-        ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
-    });
-    def.rotation = match collider.shape {
-        ColliderShape::Plane { normal } => Rotation::y_to(head::<D>(collider.rotation * normal)),
-        _ => Rotation::from_quaternion(DQuat::to_array(&collider.rotation)),
-    };
-    def.name = &collider.name;
-    [def.position, def.velocity] = [collider.position, collider.velocity].map(|vector: DVec3| head(vector));
-    (def.friction, def.restitution) = (collider.friction, collider.restitution);
-    def
-}
-
 fn pin<const D: usize>(pin: &Pin) -> PinDef<'_, D> {
     let mut def = PinDef::new(&pin.nodes);
     (def.name, def.axes) = (&pin.name, std::array::from_fn(|axis| pin.axes[axis]));
@@ -107,11 +91,18 @@ fn load<'a, const D: usize>(load: &'a Load, (nodes, shares): &'a (Vec<u32>, Vec<
 /// Each spare pin comes with a load, a probe and a grab.
 fn spare(spare: Spare) -> Capacity {
     let count = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-    let [mut body, mut node, mut collider, mut pin] = [Capacity::NONE; 4];
+    let [mut body, mut node, mut collider, mut contact, mut pin] = [Capacity::NONE; 5];
     (body.bodies, body.extra) = (1, EXTRA_PER_BODY);
     (node.nodes, node.extra) = (1, EXTRA_PER_NODE);
-    collider.colliders = 1;
+    (node.hull_points, node.hull_facets, node.contacts) = (2, 3, 2);
+    (collider.colliders, contact.contacts) = (1, 1);
     (pin.pins, pin.loads, pin.probes, pin.grabs, pin.extra) = (1, 1, 1, 1, EXTRA_PER_PIN);
-    let each = [(body, spare.bodies), (node, spare.nodes), (collider, spare.colliders), (pin, spare.pins)];
+    let each = [
+        (body, spare.bodies),
+        (node, spare.nodes),
+        (collider, spare.colliders),
+        (contact, spare.contacts),
+        (pin, spare.pins),
+    ];
     each.into_iter().fold(Capacity::NONE, |sum, (one, copies)| sum.plus_many(one, count(copies)))
 }

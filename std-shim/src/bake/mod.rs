@@ -2,6 +2,7 @@
 
 mod body;
 mod buffer;
+mod collider;
 mod define;
 mod integrator;
 mod order;

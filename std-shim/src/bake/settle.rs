@@ -26,12 +26,15 @@ pub(super) fn settled(setup: &Setup, progress: &mut dyn Progress) -> Result<Setu
     for gas in settled.bodies.iter_mut().filter_map(|body| body.gas.as_mut()) {
         (gas.inflate, gas.hold) = (0.0, false);
     }
-    let still = frozen(&settled);
+    let mut still = frozen(&settled);
     let starts = match solved(&still, progress) {
         Some(starts) => starts,
-        None => relaxed(still, progress)?,
+        None => relaxed(&mut still, progress)?,
     };
     settled.bodies.iter_mut().zip(starts).for_each(|(body, start)| body.start = start);
+    for (collider, rested) in settled.colliders.iter_mut().zip(still.colliders) {
+        (collider.position, collider.rotation) = (rested.position, rested.rotation);
+    }
     Ok(settled)
 }
 
@@ -42,7 +45,8 @@ fn frozen(setup: &Setup) -> Setup {
     still.pins.iter_mut().for_each(|pin| (pin.shift, pin.until) = (DVec3::ZERO, None));
     still.loads.retain(|load| load.from == 0.0 && load.until != Some(0.0));
     still.loads.iter_mut().for_each(|load| load.until = None);
-    still.colliders.iter_mut().for_each(|collider| collider.velocity = DVec3::ZERO);
+    still.bodies.iter_mut().for_each(|body| body.sleep = false);
+    still.colliders.iter_mut().for_each(|collider| (collider.velocity, collider.spin) = Default::default());
     still
         .bodies
         .iter_mut()
@@ -55,14 +59,19 @@ fn solved(still: &Setup, progress: &mut dyn Progress) -> Option<Vec<Vec<DVec3>>>
     let settings = SolveSettings { large: true, ..SolveSettings::default() };
     let solve = |(index, body): (usize, &crate::setup::Body)| {
         let is_pinned = still.pins.iter().any(|pin| pin.body == index);
-        let applies = is_pinned && still.colliders.is_empty() && body.yield_strain.is_none();
+        let applies =
+            is_pinned && still.colliders.is_empty() && !may_touch(still) && body.yield_strain.is_none();
         let solved = applies.then(|| solve_body(still, index, &settings, None, progress))?.ok()?;
         Some(body.mesh.nodes.iter().zip(solved.displacement).map(|(rest, moved)| rest + moved).collect())
     };
     still.bodies.iter().enumerate().map(solve).collect()
 }
 
-fn relaxed(mut still: Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVec3>>> {
+fn may_touch(setup: &Setup) -> bool {
+    setup.bodies.len() > 1 || setup.bodies.iter().any(|body| body.self_collision)
+}
+
+fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVec3>>> {
     let start = |setup: &Setup| {
         Simulation::new(Baked::of(
             setup,
@@ -70,13 +79,19 @@ fn relaxed(mut still: Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVec
             Default::default(),
         )?)
     };
-    still.step *= (SUBSTEPS_PER_LOOK / start(&still)?.brief_summary().substeps as f64).min(1.0);
+    still.step *= (SUBSTEPS_PER_LOOK / start(still)?.brief_summary().substeps as f64).min(1.0);
     let (mut highest, mut left) = (0.0, 0.0);
     for _ in 0..MOST_PEAKS {
-        let mut simulation = start(&still)?;
+        let mut simulation = start(still)?;
         let peak = run_to_peak(&mut simulation, &mut || progress.proceed("settling", share_done(left)))?;
-        for (body, pose) in still.bodies.iter_mut().zip(simulation.pose().bodies) {
+        let pose = simulation.pose();
+        for (body, pose) in still.bodies.iter_mut().zip(pose.bodies) {
             body.start = pose.positions;
+        }
+        for (free, now) in
+            still.colliders.iter_mut().zip(pose.obstacles).filter(|(own, _)| own.mass.is_some())
+        {
+            (free.position, free.rotation) = (now.position, now.rotation);
         }
         highest = peak.max(highest);
         // A body that ends unstrained is judged by how fast it has moved.
@@ -90,7 +105,7 @@ fn relaxed(mut still: Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVec
             "the scene does not come to rest; give its bodies more friction, or pin them",
         ));
     }
-    Ok(still.bodies.into_iter().map(|body| body.start).collect())
+    Ok(still.bodies.iter_mut().map(|body| std::mem::take(&mut body.start)).collect())
 }
 
 fn share_done(left: f64) -> f64 {

@@ -14,7 +14,7 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, camera: &Camera) {
         if let Some(normal) = obstacle.normal() {
             draw_half_plane(canvas, camera.pixel(obstacle.position), (camera.turn * normal).truncate());
         } else if let Some(surface) = obstacle.surface(2) {
-            draw_shape(canvas, &surface, camera, OBSTACLE);
+            draw_obstacle(canvas, &surface, camera);
         }
     }
     for figure in frame.figures.iter().filter(|figure| figure.surface.dimension() == 2) {
@@ -43,6 +43,18 @@ fn draw_half_plane(canvas: &mut Canvas, point: DVec2, normal: DVec2) {
     let [a, b] = [-reach, reach].map(|along| foot + along * normal.perp());
     canvas.fill(&Outline::through([a, b, b - 2.0 * reach * normal, a - 2.0 * reach * normal]), GRID);
     canvas.stroke(&Outline::through([a, b]), Pen::new(0.75 * OBSTACLE, 1.5));
+}
+
+/// Walls that enclose nothing are only lines.
+fn draw_obstacle(canvas: &mut Canvas, surface: &Surface, camera: &Camera) {
+    if chains(surface).iter().all(|chain| chain.first() == chain.last()) {
+        return draw_shape(canvas, surface, camera, OBSTACLE);
+    }
+    let mut walls = Outline::default();
+    for wall in surface.facets.iter() {
+        walls.add(wall.iter().map(|&end| camera.pixel(surface.vertices[end as usize])));
+    }
+    canvas.stroke(&walls, Pen::new(0.72 * OBSTACLE, 3.0));
 }
 
 fn draw_shape(canvas: &mut Canvas, surface: &Surface, camera: &Camera, colour: Colour) {

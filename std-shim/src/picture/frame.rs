@@ -80,7 +80,7 @@ impl Paint {
 }
 
 /// A collider where it is now.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Obstacle {
     pub(crate) shape: ColliderShape,
     pub(crate) position: DVec3,
@@ -89,7 +89,7 @@ pub(crate) struct Obstacle {
 
 impl From<&Collider> for Obstacle {
     fn from(collider: &Collider) -> Self {
-        Self { shape: collider.shape, position: collider.position, rotation: collider.rotation }
+        Self { shape: collider.shape.clone(), position: collider.position, rotation: collider.rotation }
     }
 }
 
@@ -102,13 +102,14 @@ impl Obstacle {
 
     /// The surface, in the world, of any shape but a plane.
     pub(super) fn surface(&self, dimension: usize) -> Option<Surface> {
-        let primitive = match self.shape {
+        let of = |primitive| Some(Solid::primitive(primitive, dimension).ok()?.surface().clone());
+        let mut surface = match self.shape {
             ColliderShape::Plane { .. } => return None,
-            ColliderShape::Sphere { radius } => Primitive::Sphere { radius },
-            ColliderShape::Box { size } => Primitive::Box { size },
-            ColliderShape::Capsule { radius, length } => Primitive::Capsule { radius, length },
+            ColliderShape::Sphere { radius } => of(Primitive::Sphere { radius })?,
+            ColliderShape::Box { size } => of(Primitive::Box { size })?,
+            ColliderShape::Capsule { radius, length } => of(Primitive::Capsule { radius, length })?,
+            ColliderShape::Mesh(ref mesh) => Surface::clone(mesh),
         };
-        let mut surface = Solid::primitive(primitive, dimension).ok()?.surface().clone();
         surface.vertices.iter_mut().for_each(|vertex| *vertex = self.position + self.rotation * *vertex);
         Some(surface)
     }

@@ -51,6 +51,8 @@ pub(crate) struct BodySpec {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+    pub(crate) self_collision: bool,
+    pub(crate) sleep: bool,
     pub(crate) stepping: Stepping,
 }
 
@@ -104,11 +106,10 @@ impl BodySpec {
             spin: table.axial("spin", Quantity::SPIN)?.unwrap_or_default(),
             friction,
             restitution,
+            self_collision: table.flag("self_collision")?.unwrap_or(false),
+            sleep: table.flag("sleep")?.unwrap_or(true),
             stepping: super::stepping::read(&mut table)?,
         };
-        // Every value that these two accept describes what this version does anyway.
-        table.flag("sleep")?;
-        table.flag("self_collision")?;
         table.finish()?;
         body.check_tearing(&table)?;
         if let Shape::Baked(baked) = body.shape.shape.clone() {

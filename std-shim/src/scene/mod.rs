@@ -38,7 +38,7 @@ pub(crate) use pin::PinSpec;
 pub(crate) use place::Place;
 use place::Source;
 pub(crate) use probe::ProbeSpec;
-pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Shape};
+pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape};
 use table::Table;
 use value::Bounds;
 

@@ -62,7 +62,6 @@ fn a_bad_line_of_a_body_is_pointed_at() {
         ("thickness = 1", "3-D"),
         ("model = 'pressure'", "no `pressure`"),
         ("model = 'voxels'", "not supported by this version"),
-        ("self_collision = true", "not supported by this version"),
         ("[[cut]]", "not supported by this version"),
     ] {
         refused(&format!("{BODY}{line}"), 4, words);

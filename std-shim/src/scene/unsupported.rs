@@ -9,13 +9,10 @@ use crate::Result;
 /// Which values of a key are refused.
 enum When {
     Always,
-    True,
     Is(&'static str),
-    /// A table with one of these keys.
-    Has(Words),
 }
 
-use When::{Always, Has, Is, True};
+use When::{Always, Is};
 
 type Words = &'static [&'static str];
 
@@ -26,15 +23,6 @@ const UNSUPPORTED: &[(Words, Words, When, &str, &str)] = &[
     (&["body"], &["model"], Is("voxels"), "the `voxels` model", "use \"springs\" or \"fem\""),
     (&["body"], &["levels"], Always, "grading voxels by `levels`", "remove it"),
     (&["body"], &["cut_reserve"], Always, "cutting", "remove it"),
-    (&["body"], &["self_collision"], True, "self-collision", "remove it"),
-    (&["collider"], &["mass"], Always, "a free collider, with `mass`,", "remove it, or give a `velocity`"),
-    (
-        &["collider"],
-        &["shape"],
-        Has(&["file", "polygon", "cylinder", "torus"]),
-        "a collider of this shape",
-        "use a plane, sphere, box or capsule",
-    ),
     (
         &["tool"],
         &["stiffness", "damping", "max_force", "friction", "axes", "passivity", "rate", "rotation", "path"],
@@ -60,9 +48,7 @@ impl When {
     fn holds(&self, value: &DeValue) -> bool {
         match self {
             Always => true,
-            True => value.as_bool() == Some(true),
             Is(word) => value.as_str().is_some_and(|text| text.eq_ignore_ascii_case(word)),
-            Has(keys) => keys.iter().any(|&key| value.get(key).is_some()),
         }
     }
 }

@@ -60,6 +60,8 @@ pub(super) fn set_up(
         spin: spec.spin,
         friction: spec.friction,
         restitution: spec.restitution,
+        self_collision: spec.self_collision,
+        sleep: spec.sleep,
         stepping: spec.stepping,
         tear_scatter: spec.tear_scatter,
         top_speed: spec.top_speed,

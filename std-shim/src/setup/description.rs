@@ -1,12 +1,14 @@
 //! A scene with all set-up done, in `f64`, SI units and world coordinates. Baking, statics and
 //! calibration all start from here.
 
+use std::sync::Arc;
+
 use glam::{DQuat, DVec3};
 use pliant_core::define::Refresh;
 
 use super::Region;
 use crate::NumberType;
-use crate::geometry::Solid;
+use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
 
 #[derive(Clone, Debug)]
@@ -54,6 +56,8 @@ pub(crate) struct Body {
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
+    pub(crate) self_collision: bool,
+    pub(crate) sleep: bool,
     pub(crate) stepping: Stepping,
     /// The fraction by which each spring's tear strain may differ from `tear_strain`.
     pub(crate) tear_scatter: f64,
@@ -165,12 +169,16 @@ pub(crate) struct Collider {
     pub(crate) position: DVec3,
     pub(crate) rotation: DQuat,
     pub(crate) velocity: DVec3,
+    /// rad/s about its position; along z in 2-D.
+    pub(crate) spin: DVec3,
+    /// Of one that is free to fall and to be pushed.
+    pub(crate) mass: Option<f64>,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
 }
 
 /// Already scaled; still to be turned and moved.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum ColliderShape {
     /// Solid behind its unit normal.
     Plane {
@@ -187,6 +195,8 @@ pub(crate) enum ColliderShape {
         radius: f64,
         length: f64,
     },
+    /// Facets that keep bodies out on both sides. It may be open, and has no inside.
+    Mesh(Arc<Surface>),
 }
 
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 mod attach;
 mod baked_body;
 mod body;
+mod collider;
 mod description;
 mod region;
 mod shapes;
@@ -36,9 +37,11 @@ impl Scene {
             warnings::about_material(spec, &mut warnings);
         }
         progress.proceed("meshing", 1.0)?;
-        for collider in &self.colliders {
-            warnings::about_overlap(collider, &bodies, &mut warnings)?;
+        let colliders = each(&self.colliders, |spec| collider::set_up(spec, &mut warnings))?;
+        for (spec, collider) in self.colliders.iter().zip(&colliders) {
+            warnings::about_overlap(spec, collider, &bodies, &mut warnings)?;
         }
+        warnings::about_crowding(&self.bodies, &bodies, &mut warnings);
         Ok(Setup {
             dimension: self.dimension,
             gravity: self.gravity,
@@ -48,7 +51,7 @@ impl Scene {
             seed: self.seed,
             pins: each(&self.pins, |pin| attach::pin(pin, &bodies[pin.body], &mut warnings))?,
             loads: each(&self.loads, |load| attach::load(load, &bodies[load.body], &mut warnings))?,
-            colliders: self.colliders.iter().map(|spec| spec.collider.clone()).collect(),
+            colliders,
             probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
             tool: self.tool,
             spare: self.spare,

@@ -1,8 +1,10 @@
 //! What is allowed in a scene, but unlikely to do what its author wants.
 
+use glam::DVec3;
+
 use super::body::poisson_of_springs;
 use super::region::Region;
-use super::{Body, ModelKind};
+use super::{Body, Collider, ColliderShape, ModelKind};
 use crate::Result;
 use crate::scene::{BodySpec, ColliderSpec};
 
@@ -12,7 +14,7 @@ pub(crate) const MEAN_OF_AXES: &str =
 const POISSON_MARGIN: f64 = 0.1;
 /// Pa. Nothing in a body of springs resists turning inside out.
 const SOFTEST_SPRINGS: f64 = 1e4;
-/// How deep in a collider a body may start, as a fraction of its longest side.
+/// How deep in something a body may start, as a fraction of its longest side.
 const OVERLAP_MARGIN: f64 = 1e-3;
 
 pub(super) fn about_material(spec: &BodySpec, warnings: &mut Vec<String>) {
@@ -42,17 +44,44 @@ pub(super) fn about_material(spec: &BodySpec, warnings: &mut Vec<String>) {
     }
 }
 
-pub(super) fn about_overlap(spec: &ColliderSpec, bodies: &[Body], warnings: &mut Vec<String>) -> Result<()> {
+pub(super) fn about_overlap(
+    spec: &ColliderSpec,
+    collider: &Collider,
+    bodies: &[Body],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    // A mesh has no inside, and may well hold a body.
+    if let ColliderShape::Mesh(_) = collider.shape {
+        return Ok(());
+    }
     let inside = Region::of_shape(&spec.shape, warnings)?;
     for body in bodies {
-        let hull = body.mesh.hull.vertices.iter().map(|vertex| vertex.sample(&body.mesh.nodes));
-        let depth = hull.map(|vertex| inside.depth(vertex)).fold(0.0, f64::max);
-        if depth > OVERLAP_MARGIN * body.bounds().size().max_element() {
-            warnings.push(spec.place.warning(format!(
-                "body `{}` starts {depth:.2e} m inside collider `{}`, which will push it out; move them apart",
-                body.name, spec.collider.name
-            )));
-        }
+        let warning = overlap(body, |vertex| inside.depth(vertex), ("collider", &spec.name));
+        warnings.extend(warning.map(|warning| spec.place.warning(warning)));
     }
     Ok(())
+}
+
+/// Warns of each body that starts in an earlier one.
+pub(super) fn about_crowding(specs: &[BodySpec], bodies: &[Body], warnings: &mut Vec<String>) {
+    let bounds: Vec<_> = bodies.iter().map(Body::bounds).collect();
+    for (index, (spec, body)) in specs.iter().zip(bodies).enumerate() {
+        let mut near = (0..index).filter(|&other| bounds[other].gap_squared(&bounds[index]) == 0.0);
+        let warning = near.find_map(|other| {
+            let solid = bodies[other].solid.as_ref()?;
+            let depth = |at| if solid.contains(at, 0.0) { solid.closest_point(at).distance(at) } else { 0.0 };
+            overlap(body, depth, ("body", &bodies[other].name))
+        });
+        warnings.extend(warning.map(|warning| spec.place.warning(warning)));
+    }
+}
+
+/// What to say of a body whose hull starts at some `depth` in another thing.
+fn overlap(body: &Body, depth: impl Fn(DVec3) -> f64, (kind, name): (&str, &str)) -> Option<String> {
+    let hull = body.mesh.hull.vertices.iter().map(|vertex| vertex.sample(&body.mesh.nodes));
+    let depth = hull.map(depth).fold(0.0, f64::max);
+    (depth > OVERLAP_MARGIN * body.bounds().size().max_element()).then(|| {
+        let own = &body.name;
+        format!("body `{own}` starts {depth:.2e} m inside {kind} `{name}`, which will push it out; move them apart")
+    })
 }

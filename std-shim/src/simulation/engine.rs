@@ -1,8 +1,11 @@
 //! The core's worlds of every number type and dimension, behind one trait.
 
+use std::sync::Arc;
+
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
 use super::{AnyWorld, Pose};
+use crate::geometry::Surface;
 use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
 
 pub(super) trait Engine {
@@ -25,6 +28,7 @@ pub(super) trait Engine {
 struct Loaded<'a, N: Number, const D: usize> {
     world: World<'a, N, D>,
     model: Model<'a>,
+    meshes: Vec<Arc<Surface>>,
 }
 
 pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld<'a>> {
@@ -32,7 +36,10 @@ pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld
         model: Model<'a>,
         arena: &'a mut [u8],
     ) -> Result<AnyWorld<'a>> {
-        Ok(Box::new(Loaded::<N, D> { world: World::load(model.bytes(), arena)?, model }))
+        let world = World::load(model.bytes(), arena)?;
+        let mesh = |collider| Ok(super::pose::shared(world.collider_mesh(collider)?, D));
+        let meshes = world.colliders().map(mesh).collect::<Result<_>>()?;
+        Ok(Box::new(Loaded::<N, D> { world, model, meshes }))
     }
     let load = match (baked.number(), baked.header().dimension()) {
         (NumberType::F32, 2) => load_as::<f32, 2>,
@@ -73,7 +80,7 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
     }
 
     fn pose(&self) -> Pose {
-        Pose::of(&self.world).expect("the handles come from this world")
+        Pose::of(&self.world, &self.meshes).expect("the handles come from this world")
     }
 
     fn summary(&self, arrays: bool) -> Summary {

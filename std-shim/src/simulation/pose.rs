@@ -1,10 +1,13 @@
 //! Where everything in a world is at one moment, as plain data to draw or to write.
 
+use std::sync::Arc;
+
 use glam::{DMat3, DQuat, DVec3};
 use pliant_core::define::ColliderDef;
-use pliant_core::{Number, Result, Shape, World};
+use pliant_core::{Mesh, Number, Result, Shape, World};
 
 use super::engine::padded;
+use crate::geometry::{Cells, Surface};
 use crate::picture::Obstacle;
 use crate::setup::ColliderShape;
 
@@ -23,7 +26,11 @@ pub(crate) struct BodyPose {
 }
 
 impl Pose {
-    pub(super) fn of<N: Number, const D: usize>(world: &World<N, D>) -> Result<Self> {
+    /// `meshes` has that of each collider.
+    pub(super) fn of<N: Number, const D: usize>(
+        world: &World<N, D>,
+        meshes: &[Arc<Surface>],
+    ) -> Result<Self> {
         let body = |body| {
             let springs = (0..).zip(world.intact_springs(body)?);
             Ok(BodyPose {
@@ -37,7 +44,7 @@ impl Pose {
             dimension: D,
             time: world.time(),
             bodies: world.bodies().map(body).collect::<Result<_>>()?,
-            obstacles: colliders.filter_map(obstacle).collect(),
+            obstacles: colliders.zip(meshes).map(|(collider, mesh)| obstacle(collider, mesh)).collect(),
         })
     }
 }
@@ -46,14 +53,21 @@ fn vector<const D: usize>(components: [f64; D]) -> DVec3 {
     padded(components).into()
 }
 
-fn obstacle<const D: usize>(collider: ColliderDef<D>) -> Option<Obstacle> {
+fn obstacle<const D: usize>(collider: ColliderDef<D>, mesh: &Arc<Surface>) -> Obstacle {
     let shape = match collider.shape {
         Shape::Plane => ColliderShape::Plane { normal: DVec3::Y },
         Shape::Sphere { radius } => ColliderShape::Sphere { radius },
         Shape::Box { size } => ColliderShape::Box { size: vector(size) },
         Shape::Capsule { radius, length } => ColliderShape::Capsule { radius, length },
-        _ => return None,
+        _ => ColliderShape::Mesh(mesh.clone()),
     };
     let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&collider.rotation.axes()));
-    Some(Obstacle { shape, position: vector(collider.position), rotation })
+    Obstacle { shape, position: vector(collider.position), rotation }
+}
+
+/// A collider's mesh, for all poses to share.
+pub(super) fn shared(mesh: Mesh, dimension: usize) -> Arc<Surface> {
+    let mut facets = Cells::new(dimension);
+    mesh.facets().for_each(|facet| facets.push(&facet[..dimension]));
+    Arc::new(Surface { vertices: mesh.vertices().map(DVec3::from).collect(), facets })
 }

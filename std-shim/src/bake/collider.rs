@@ -1,0 +1,44 @@
+//! One collider, in the lists that the core's definition borrows.
+
+use pliant_core::define::{ColliderDef, MeshDef};
+use pliant_core::{Rotation, Shape};
+
+use super::body::head;
+use crate::setup::{Collider, ColliderShape};
+
+pub(super) struct ColliderLists<'a, const D: usize> {
+    collider: &'a Collider,
+    /// Empty unless it is a mesh.
+    vertices: Vec<[f64; D]>,
+    facets: &'a [[u32; D]],
+}
+
+impl<'a, const D: usize> ColliderLists<'a, D> {
+    pub(super) fn new(collider: &'a Collider) -> Self {
+        let ColliderShape::Mesh(mesh) = &collider.shape else {
+            return Self { collider, vertices: Vec::new(), facets: &[] };
+        };
+        let vertices = mesh.vertices.iter().map(|&vertex| head(vertex)).collect();
+        Self { collider, vertices, facets: mesh.facets.indices().as_chunks().0 }
+    }
+
+    pub(super) fn define(&self) -> ColliderDef<'_, D> {
+        let collider = self.collider;
+        let mut def = ColliderDef::new(match collider.shape {
+            ColliderShape::Plane { .. } => Shape::Plane,
+            ColliderShape::Sphere { radius } => Shape::Sphere { radius },
+            ColliderShape::Box { size } => Shape::Box { size: head(size) },
+            ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
+            ColliderShape::Mesh(_) => Shape::Mesh,
+        });
+        def.rotation = match collider.shape {
+            ColliderShape::Plane { normal } => Rotation::y_to(head::<D>(collider.rotation * normal)),
+            _ => Rotation::from_quaternion(collider.rotation.to_array()),
+        };
+        (def.name, def.mesh) = (&collider.name, MeshDef::new(&self.vertices, self.facets));
+        [def.position, def.velocity] = [collider.position, collider.velocity].map(head);
+        (def.spin, def.mass) = (collider.spin.to_array(), collider.mass.unwrap_or(0.0));
+        (def.friction, def.restitution) = (collider.friction, collider.restitution);
+        def
+    }
+}
