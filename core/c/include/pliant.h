@@ -1,0 +1,753 @@
+// Pliant: soft bodies with no heap and no global state. SI units; y is up; in 2-D, z is ignored.
+//
+// Every call that can fail returns a PliantStatus, and changes nothing unless that is PLIANT_OK. A null
+// or misaligned pointer, a short buffer and a stale handle are such failures. What cannot be checked is
+// yours to keep: a pointer reaches as much memory as its type or its size says, buffers do not overlap,
+// and one world is used by one thread at a time. Different worlds share nothing but their models.
+//
+// Generated from core/c/src by `core/c/header`; do not edit.
+
+#ifndef PLIANT_H
+#define PLIANT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// What a call returns. `pliant_status_message` describes it, and `pliant_last_error` says more.
+enum PliantStatus
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Done.
+  PLIANT_OK = 0,
+  // A pointer that is needed is null.
+  PLIANT_NULL_POINTER = 1,
+  // A pointer is not aligned for its type; memory for a world or a model needs a multiple of 8.
+  PLIANT_MISALIGNED = 2,
+  // A buffer is too short.
+  PLIANT_TOO_SMALL = 3,
+  // The handle's item has been removed, or never was.
+  PLIANT_STALE_HANDLE = 4,
+  // A world or a model did not come from its own function, or the world's memory has moved.
+  PLIANT_NOT_CREATED = 5,
+  // A value is not finite, or is out of range.
+  PLIANT_INVALID = 6,
+  // A limit of the world's capacity is used up.
+  PLIANT_FULL = 7,
+  // Nothing has that name or index.
+  PLIANT_NOT_FOUND = 8,
+  // The bytes are not a model or a snapshot.
+  PLIANT_WRONG_FORMAT = 9,
+  // The bytes are cut short, or fail their checksum.
+  PLIANT_DAMAGED = 10,
+  // A later format, or a number type, dimension or element that this build leaves out.
+  PLIANT_UNSUPPORTED = 11,
+  // A model of another number type or dimension, or a snapshot of another world.
+  PLIANT_MISMATCH = 12,
+  // A body would need more than 10,000 substeps in a step.
+  PLIANT_TOO_STIFF = 13,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantStatus PliantStatus;
+#else
+typedef int32_t PliantStatus;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// The number types. A model is baked for one, and runs in a world of that type.
+enum PliantNumber
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // `float`.
+  PLIANT_F32 = 1,
+  // `double`.
+  PLIANT_F64 = 2,
+  // 32-bit fixed point.
+  PLIANT_FIXED = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantNumber PliantNumber;
+#else
+typedef uint32_t PliantNumber;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// The shapes of a collider, each centred on its position.
+enum PliantShapeKind
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Solid below y = 0.
+  PLIANT_PLANE = 0,
+  // Of `radius`.
+  PLIANT_SPHERE = 1,
+  // Of `size`.
+  PLIANT_BOX = 2,
+  // Of `radius` along y, with a straight part of `length`.
+  PLIANT_CAPSULE = 3,
+  // A mesh, which is baked: see `pliant_add_mesh_collider`.
+  PLIANT_MESH = 4,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantShapeKind PliantShapeKind;
+#else
+typedef uint32_t PliantShapeKind;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// The shapes of a simple body.
+enum PliantSimpleShape
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // A solid box of `size`. Solids are finite elements, which fixed point does not have.
+  PLIANT_SIMPLE_BOX = 0,
+  // A solid ball of `radius`.
+  PLIANT_SIMPLE_BALL = 1,
+  // A skin of `radius`, `wall` thick, around a gas at `pressure`.
+  PLIANT_SIMPLE_BALLOON = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantSimpleShape PliantSimpleShape;
+#else
+typedef uint32_t PliantSimpleShape;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// A simulation. It lives in the memory that was given to `pliant_world_create`, which must not move, and
+// owns nothing else: to destroy it, free that memory.
+typedef struct PliantWorld PliantWorld;
+
+// A checked view of a model's bytes, which any number of bodies and worlds can share. Copy it freely.
+// The bytes must stay where they are, unchanged, while a world that has met them is in use.
+typedef struct PliantModel {
+  // Not for reading or writing.
+  uint64_t opaque[4];
+} PliantModel;
+
+// A position, a velocity or a force. In 2-D z is ignored going in, and zero coming out.
+typedef struct PliantVec3 {
+  double x;
+  double y;
+  double z;
+} PliantVec3;
+
+// A rotation, of any length but zero; {0, 0, 0, 1} is none. In 2-D it must be about z.
+typedef struct PliantQuat {
+  double x;
+  double y;
+  double z;
+  double w;
+} PliantQuat;
+
+// An instance of a model's body. Start from `pliant_default_body_def`.
+typedef struct PliantBodyDef {
+  // Needed.
+  const struct PliantModel *model;
+  // To find it by. It is not kept. Default null.
+  const char *name;
+  // Which of the model's bodies. Default 0.
+  uint32_t index;
+  // Of its centre of mass. Default the origin.
+  struct PliantVec3 position;
+  // About its centre of mass, from the way that it lies in its model. Default none.
+  struct PliantQuat rotation;
+  // m/s. Default still.
+  struct PliantVec3 velocity;
+  // rad/s; about z in 2-D. Default none.
+  struct PliantVec3 spin;
+} PliantBodyDef;
+
+// Names a body of one world. Zero names none, and a handle goes stale when its item is removed.
+typedef struct PliantBody {
+  uint64_t id;
+} PliantBody;
+
+// A body as a whole.
+typedef struct PliantBodyInfo {
+  // The centre of mass, and its velocity.
+  struct PliantVec3 centroid;
+  struct PliantVec3 velocity;
+  // About the centre of mass; along z in 2-D.
+  struct PliantVec3 angular_momentum;
+  // The corners of the nodes' bounds.
+  struct PliantVec3 min;
+  struct PliantVec3 max;
+  // Cubic metres, now and at rest.
+  double volume;
+  double rest_volume;
+  // Joules.
+  double kinetic_energy;
+  double elastic_energy;
+  // Of its gas, as `pliant_set_pressure` takes it.
+  double pressure;
+  uint32_t nodes;
+  // The parts that nothing joins.
+  uint32_t pieces;
+  // In each step.
+  uint32_t substeps;
+  bool has_gas;
+  // Whether it went non-finite, and was stopped.
+  bool contained;
+} PliantBodyInfo;
+
+// What one instance is made of. Start from `pliant_get_material`.
+typedef struct PliantMaterial {
+  // The factor on the model's Young's modulus and viscosity. The cost grows as its root.
+  double stiffness;
+  // Kilograms.
+  double mass;
+  // 1/s: how fast motion within the body dies away.
+  double damping;
+  // 1/s: a force of -drag * mass * velocity.
+  double drag;
+  // Coulomb's coefficient.
+  double friction;
+  // From 0 to 1.
+  double restitution;
+} PliantMaterial;
+
+// A material point: `nodes[0]`, plus each weight times the way from there to the next of the other three.
+typedef struct PliantAnchor {
+  uint32_t nodes[4];
+  float weights[3];
+} PliantAnchor;
+
+// A collider. Start from `pliant_default_collider_def`.
+typedef struct PliantColliderDef {
+  // To find it by. It is not kept. Default null.
+  const char *name;
+  // A `PliantShapeKind`. Default a plane.
+  uint32_t shape;
+  double radius;
+  double length;
+  // The whole length of each side.
+  struct PliantVec3 size;
+  // Default the origin.
+  struct PliantVec3 position;
+  // Default none.
+  struct PliantQuat rotation;
+  // m/s, kept until it is changed. Default still.
+  struct PliantVec3 velocity;
+  // rad/s about its position, likewise; about z in 2-D. Default none.
+  struct PliantVec3 spin;
+  // Kilograms, of a sphere, box or capsule that Pliant itself lets fall and be pushed. Default 0, for
+  // one that only you move.
+  double mass;
+  // Coulomb's coefficient; a contact takes the geometric mean of its two sides. Default 0.5.
+  double friction;
+  // From 0 to 1; a contact takes the larger of its two sides. Default 0.
+  double restitution;
+} PliantColliderDef;
+
+// Names a collider, as `PliantBody` does a body.
+typedef struct PliantCollider {
+  uint64_t id;
+} PliantCollider;
+
+// Your vertex buffer. A position and a normal are three `float`s each, at any alignment. The other bytes
+// are left alone and none is read, so it may be mapped memory of a GPU. Start from `pliant_default_vertices`.
+typedef struct PliantVertices {
+  // Needed, with its size in bytes.
+  void *data;
+  size_t size;
+  // Bytes from one vertex to the next. Default 24.
+  uint32_t stride;
+  // Default 0.
+  uint32_t position_offset;
+  // Negative for no normals. Default 12.
+  int32_t normal_offset;
+  // Is taken from every position, so that `float` stays precise far out. Default zero.
+  struct PliantVec3 origin;
+} PliantVertices;
+
+// The surface that a body is drawn with. Its first vertices are the source mesh's, in their order.
+typedef struct PliantSurface {
+  // Triangles, anticlockwise from outside; in 2-D, segments with the inside on their left. The list
+  // lasts until the world next changes.
+  const uint32_t *indices;
+  uint32_t index_count;
+  uint32_t vertex_count;
+} PliantSurface;
+
+// A spring that tore.
+typedef struct PliantTear {
+  struct PliantBody body;
+  // Midway between its ends.
+  struct PliantVec3 position;
+  // Its number in that body.
+  uint32_t spring;
+} PliantTear;
+
+// Two things that pushed each other, with all their points of contact added up. One side is `body`, or
+// `collider` for a free collider; the other is `other_body` or `other_collider`. The rest are zero.
+typedef struct PliantContact {
+  struct PliantBody body;
+  struct PliantCollider collider;
+  struct PliantBody other_body;
+  struct PliantCollider other_collider;
+  // On the first side, friction included, in N s.
+  struct PliantVec3 impulse;
+  // Where they pushed hardest, and the normal there, into the first side.
+  struct PliantVec3 position;
+  struct PliantVec3 normal;
+  // Newtons along the normal at that point.
+  double peak_force;
+} PliantContact;
+
+// What a model holds.
+typedef struct PliantModelInfo {
+  // A `PliantNumber`.
+  uint32_t number;
+  // 2 or 3.
+  uint32_t dimension;
+  // How many bodies it has. They are numbered from 0, in the scene's order.
+  uint32_t bodies;
+  // Its length in bytes.
+  size_t size;
+  // JSON that the baker left for tools, with no terminating zero.
+  const char *notes;
+  size_t notes_length;
+} PliantModelInfo;
+
+// Where a ray enters a body.
+typedef struct PliantHit {
+  // Zero if the ray hit nothing.
+  struct PliantBody body;
+  // Metres from the ray's origin.
+  double distance;
+  struct PliantVec3 position;
+  // Outward, of unit length.
+  struct PliantVec3 normal;
+  // The material point there, to grab or to strike.
+  struct PliantAnchor anchor;
+} PliantHit;
+
+// A spring from a material point to a target, such as a mouse. Any stiffness is stable. Start from
+// `pliant_default_grab_def`.
+typedef struct PliantGrabDef {
+  struct PliantBody body;
+  struct PliantAnchor anchor;
+  struct PliantVec3 target;
+  // N/m. Default 1000.
+  double stiffness;
+  // N s/m, against the point's velocity. Default 0.
+  double damping;
+  // Newtons. Default infinity.
+  double max_force;
+} PliantGrabDef;
+
+// Names a grab.
+typedef struct PliantGrab {
+  uint64_t id;
+} PliantGrab;
+
+// Names a pin.
+typedef struct PliantPin {
+  uint64_t id;
+} PliantPin;
+
+// A body that is made while the program runs. Start from `pliant_default_simple_def`.
+typedef struct PliantSimpleDef {
+  // A `PliantNumber`. Default `PLIANT_F32`.
+  uint32_t number;
+  // Default 3. A 2-D body is a sheet 1 m thick.
+  uint32_t dimension;
+  // A `PliantSimpleShape`. Default a box.
+  uint32_t shape;
+  // Along its longest side, from 2 to 32. Default 4. A solid costs as its fourth power.
+  uint32_t cells;
+  // The whole length of each side. Default 0.2 m.
+  struct PliantVec3 size;
+  // Default 0.1 m.
+  double radius;
+  // Default 2 mm.
+  double wall;
+  // Above the ambient. Default 200 Pa.
+  double pressure;
+  // Young's modulus. Default 50,000 Pa. The cost grows as its root.
+  double young;
+  // Poisson's ratio of a solid. Default 0.3.
+  double poisson;
+  // Default 1000 kg/m³.
+  double density;
+} PliantSimpleDef;
+
+// What a call of `pliant_step` or `pliant_advance` did. The world stays valid whatever it says.
+typedef struct PliantReport {
+  // The part of a step that is left over, from 0 up to 1.
+  double fraction;
+  // Seconds that were given up, because they needed more steps than allowed.
+  double dropped_seconds;
+  // The steps that it took.
+  uint32_t steps;
+  // Events that found no room.
+  uint32_t dropped_events;
+  // Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
+  uint32_t non_finite;
+  // Bodies in fixed point in which a value left its range.
+  uint32_t range_exceeded;
+  // Implicit solves that gave up short of their tolerance.
+  uint32_t not_converged;
+  // Pairs that found no room among the capacity's `contacts`, and may pass through each other.
+  uint32_t contacts_dropped;
+} PliantReport;
+
+// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies.
+typedef struct PliantCapacity {
+  // Bodies, each instance counted. Default 0.
+  uint32_t bodies;
+  // Nodes of all bodies together. Default 0.
+  uint32_t nodes;
+  // Default 8.
+  uint32_t colliders;
+  // Default 8.
+  uint32_t pins;
+  // Default 4.
+  uint32_t grabs;
+  // Pairs of features that touch or are about to, at 160 bytes each. Default 0. Set it back to 0 after
+  // `pliant_reserve` for a smaller world whose bodies pass through each other, with no contact events.
+  uint32_t contacts;
+  // The points and facets of all bodies' contact surfaces. Default 0.
+  uint32_t hull_points;
+  uint32_t hull_facets;
+  // Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
+  uint32_t extra;
+} PliantCapacity;
+
+// What a world is made from. Start from `pliant_default_world_def`.
+typedef struct PliantWorldDef {
+  // A model whose whole scene is set up: bodies, colliders, pins, gravity and step. Default null, for an
+  // empty world with the Earth's gravity and a step of 1/60 s.
+  const struct PliantModel *scene;
+  // A `PliantNumber`, for a world without a scene. Default `PLIANT_F32`.
+  uint32_t number;
+  // Likewise. Default 3.
+  uint32_t dimension;
+  // The most vertices of one body that `pliant_skin` can take, at 32 bytes each. The scene's bodies are
+  // counted in any case. Default 0.
+  uint32_t vertices;
+  // The most events of each kind that one call of `pliant_step` or `pliant_advance` keeps. Default 64.
+  uint32_t events;
+  struct PliantCapacity spare;
+} PliantWorldDef;
+
+// A world as a whole.
+typedef struct PliantWorldInfo {
+  // The steps taken so far.
+  uint64_t steps;
+  // The seconds simulated so far.
+  double time;
+  // The seconds of one step.
+  double step;
+  struct PliantVec3 gravity;
+  // How many numbers the kernels handle at once; 1 is scalar.
+  uint32_t lanes;
+} PliantWorldInfo;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// A model's first body, still at the origin. It lacks only its model.
+struct PliantBodyDef pliant_default_body_def(void);
+
+// Adds an instance, which shares its rest data with every other. `body` may be null.
+PliantStatus pliant_add_body(struct PliantWorld *world,
+                             const struct PliantBodyDef *def,
+                             struct PliantBody *body);
+
+// Removes a body, with its pins and grabs.
+PliantStatus pliant_remove_body(struct PliantWorld *world, struct PliantBody body);
+
+// The first body of that name.
+PliantStatus pliant_find_body(struct PliantWorld *world, const char *name, struct PliantBody *body);
+
+// Counts the bodies, and lists them unless `bodies` is null. `count` is set even if they do not fit.
+PliantStatus pliant_bodies(struct PliantWorld *world,
+                           struct PliantBody *bodies,
+                           size_t capacity,
+                           size_t *count);
+
+// Adds a body up. It costs about as much as ten substeps.
+PliantStatus pliant_body_info(struct PliantWorld *world, struct PliantBody body, struct PliantBodyInfo *info);
+
+// What a body is made of now.
+PliantStatus pliant_get_material(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 struct PliantMaterial *material);
+
+// Changes what a body is made of. Other instances of its model keep theirs.
+PliantStatus pliant_set_material(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 const struct PliantMaterial *material);
+
+// Changes the pressure of a body's gas, in pascals above the ambient at the rest volume.
+PliantStatus pliant_set_pressure(struct PliantWorld *world, struct PliantBody body, double pressure);
+
+// Strikes a material point with an impulse, in N s. The nodes around it take all of it at first.
+PliantStatus pliant_apply_impulse(struct PliantWorld *world,
+                                  struct PliantBody body,
+                                  struct PliantAnchor point,
+                                  struct PliantVec3 impulse);
+
+// Adds a velocity in m/s to a whole body, and a spin in rad/s about its centre of mass.
+PliantStatus pliant_add_velocity(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 struct PliantVec3 velocity,
+                                 struct PliantVec3 spin);
+
+// A floor.
+struct PliantColliderDef pliant_default_collider_def(void);
+
+// Adds a collider. `collider` may be null.
+PliantStatus pliant_add_collider(struct PliantWorld *world,
+                                 const struct PliantColliderDef *def,
+                                 struct PliantCollider *collider);
+
+// Adds a collider that shares the mesh of the one called `name` in a model. `def` gives all but the shape.
+// `collider` may be null.
+PliantStatus pliant_add_mesh_collider(struct PliantWorld *world,
+                                      const struct PliantModel *model,
+                                      const char *name,
+                                      const struct PliantColliderDef *def,
+                                      struct PliantCollider *collider);
+
+// Removes a collider.
+PliantStatus pliant_remove_collider(struct PliantWorld *world, struct PliantCollider collider);
+
+// The first collider of that name.
+PliantStatus pliant_find_collider(struct PliantWorld *world,
+                                  const char *name,
+                                  struct PliantCollider *collider);
+
+// Counts and lists the colliders, as `pliant_bodies` does the bodies.
+PliantStatus pliant_colliders(struct PliantWorld *world,
+                              struct PliantCollider *colliders,
+                              size_t capacity,
+                              size_t *count);
+
+// A collider as it is now, without its name.
+PliantStatus pliant_get_collider(struct PliantWorld *world,
+                                 struct PliantCollider collider,
+                                 struct PliantColliderDef *def);
+
+// Puts a collider somewhere else at once. To push bodies on its way, give it a velocity too.
+PliantStatus pliant_place_collider(struct PliantWorld *world,
+                                   struct PliantCollider collider,
+                                   struct PliantVec3 position,
+                                   struct PliantQuat rotation);
+
+// Sets a collider moving in m/s, and turning about its position in rad/s.
+PliantStatus pliant_set_collider_velocity(struct PliantWorld *world,
+                                          struct PliantCollider collider,
+                                          struct PliantVec3 velocity,
+                                          struct PliantVec3 spin);
+
+// The force of the bodies on a collider, in newtons: the mean over the last step.
+PliantStatus pliant_collider_force(struct PliantWorld *world,
+                                   struct PliantCollider collider,
+                                   struct PliantVec3 *force);
+
+// The torque that goes with that force, in N m about the collider's position; along z in 2-D.
+PliantStatus pliant_collider_torque(struct PliantWorld *world,
+                                    struct PliantCollider collider,
+                                    struct PliantVec3 *torque);
+
+// Each position followed by its normal. It lacks only its memory.
+struct PliantVertices pliant_default_vertices(void);
+
+// A body's indices, and how many vertices `pliant_skin` writes.
+PliantStatus pliant_surface(struct PliantWorld *world, struct PliantBody body, struct PliantSurface *surface);
+
+// Writes the vertices of a body's surface. `count` may be null.
+PliantStatus pliant_skin(struct PliantWorld *world,
+                         struct PliantBody body,
+                         const struct PliantVertices *vertices,
+                         size_t *count);
+
+// Writes the positions of a body's nodes, and no normals. `count` may be null.
+PliantStatus pliant_nodes(struct PliantWorld *world,
+                          struct PliantBody body,
+                          const struct PliantVertices *vertices,
+                          size_t *count);
+
+// The springs that tore in the last call of `pliant_step` or `pliant_advance`. The list is the world's,
+// and lasts until the next such call.
+PliantStatus pliant_tears(struct PliantWorld *world, const struct PliantTear **tears, size_t *count);
+
+// The pairs that touched in the last call of `pliant_step` or `pliant_advance`, each once. The list lasts
+// as that of `pliant_tears` does.
+PliantStatus pliant_contacts(struct PliantWorld *world, const struct PliantContact **contacts, size_t *count);
+
+// Checks the contents of a `.pliant` file, which start on a multiple of 8. It copies nothing.
+PliantStatus pliant_model_open(const void *bytes, size_t size, struct PliantModel *model);
+
+// Describes a model.
+PliantStatus pliant_model_info(const struct PliantModel *model, struct PliantModelInfo *info);
+
+// The index of a model's body of that name.
+PliantStatus pliant_model_find_body(const struct PliantModel *model, const char *name, uint32_t *index);
+
+// Where a ray first enters a body from outside, within `reach` metres, which may be infinite. `direction`
+// has any length but zero. Colliders do not stop it.
+PliantStatus pliant_cast_ray(struct PliantWorld *world,
+                             struct PliantVec3 origin,
+                             struct PliantVec3 direction,
+                             double reach,
+                             struct PliantHit *hit);
+
+// The node of a body that is nearest to a point, which is how a mouse picks in 2-D.
+PliantStatus pliant_nearest_node(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 struct PliantVec3 point,
+                                 struct PliantAnchor *anchor);
+
+// A grab that lacks its body, its anchor and its target.
+struct PliantGrabDef pliant_default_grab_def(void);
+
+// Takes hold of a body.
+PliantStatus pliant_add_grab(struct PliantWorld *world,
+                             const struct PliantGrabDef *def,
+                             struct PliantGrab *grab);
+
+// Moves a grab's target.
+PliantStatus pliant_move_grab(struct PliantWorld *world, struct PliantGrab grab, struct PliantVec3 target);
+
+// The force of a grab on its body, in newtons: the mean over the last step.
+PliantStatus pliant_grab_force(struct PliantWorld *world, struct PliantGrab grab, struct PliantVec3 *force);
+
+// Lets go.
+PliantStatus pliant_remove_grab(struct PliantWorld *world, struct PliantGrab grab);
+
+// Counts and lists the nodes of a body that are in a box now, as `pliant_bodies` does the bodies.
+PliantStatus pliant_select_nodes(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 struct PliantVec3 min,
+                                 struct PliantVec3 max,
+                                 uint32_t *nodes,
+                                 size_t capacity,
+                                 size_t *count);
+
+// Holds nodes of a body where they are now. The list is copied. `pin` may be null.
+PliantStatus pliant_add_pin(struct PliantWorld *world,
+                            struct PliantBody body,
+                            const uint32_t *nodes,
+                            size_t count,
+                            struct PliantPin *pin);
+
+// Lets a pin's nodes go.
+PliantStatus pliant_remove_pin(struct PliantWorld *world, struct PliantPin pin);
+
+// The scene's pin of that name.
+PliantStatus pliant_find_pin(struct PliantWorld *world, const char *name, struct PliantPin *pin);
+
+// Leads each node of a pin to `rotation * p + translation`, where p is where it was pinned, at an even
+// pace in `over` seconds from now. That is a bone's skinning matrix: give it once a frame, with the
+// frame's time.
+PliantStatus pliant_pose_pin(struct PliantWorld *world,
+                             struct PliantPin pin,
+                             struct PliantVec3 translation,
+                             struct PliantQuat rotation,
+                             double over);
+
+// The force of a pin on its body, in newtons: the mean over the last step.
+PliantStatus pliant_pin_force(struct PliantWorld *world, struct PliantPin pin, struct PliantVec3 *force);
+
+// A cube of jelly.
+struct PliantSimpleDef pliant_default_simple_def(void);
+
+// The bytes that `pliant_simple_make` needs.
+PliantStatus pliant_simple_size(const struct PliantSimpleDef *def, size_t *size);
+
+// Writes a model of one body at the start of `memory`, which starts on a multiple of 8. What lies past
+// the model's own size is free again afterwards.
+PliantStatus pliant_simple_make(const struct PliantSimpleDef *def,
+                                void *memory,
+                                size_t size,
+                                struct PliantModel *model);
+
+// A digest of the state's bits. For the same models and calls it is the same on every target.
+PliantStatus pliant_hash(struct PliantWorld *world, uint64_t *hash);
+
+// The most bytes that a snapshot of this world can take, whatever is added to it.
+PliantStatus pliant_snapshot_size(struct PliantWorld *world, size_t *size);
+
+// Copies all that bears on later steps into `buffer`, which needs no alignment. `used` may be null.
+PliantStatus pliant_snapshot(struct PliantWorld *world, void *buffer, size_t size, size_t *used);
+
+// Returns to a snapshot. Handles are as they were then, and replaying the same calls gives the same
+// handles and the same bits.
+PliantStatus pliant_restore(struct PliantWorld *world, const void *snapshot, size_t size);
+
+// A sentence for a status. It is never null, and lives for ever.
+const char *pliant_status_message(int32_t status);
+
+// The library's version, such as "0.1.0".
+const char *pliant_version(void);
+
+// Takes one step. Bodies are then drawn as they are. `report` may be null.
+PliantStatus pliant_step(struct PliantWorld *world, struct PliantReport *report);
+
+// Takes the steps that `seconds` more of a frame's time pay for, but at most `max_steps`, so that one
+// slow frame does not make the next slower. Bodies are then drawn between the last two steps.
+// `report` may be null.
+PliantStatus pliant_advance(struct PliantWorld *world,
+                            double seconds,
+                            uint32_t max_steps,
+                            struct PliantReport *report);
+
+// Changes the length of a step, in seconds. No stiffness and no velocity changes with it.
+PliantStatus pliant_set_step(struct PliantWorld *world, double seconds);
+
+// The bytes of memory that `pliant_world_create` needs.
+PliantStatus pliant_world_size(const struct PliantWorldDef *def, size_t *size);
+
+// Makes a world in `memory`, which starts on a multiple of 8; one of 16, as from `malloc`, is faster.
+PliantStatus pliant_world_create(const struct PliantWorldDef *def,
+                                 void *memory,
+                                 size_t size,
+                                 struct PliantWorld **world);
+
+// Why the last call on this world that failed did so, with the value or the limit by name. It is never
+// null, and lasts until this function is called again.
+const char *pliant_last_error(struct PliantWorld *world);
+
+// Describes a world.
+PliantStatus pliant_world_info(struct PliantWorld *world, struct PliantWorldInfo *info);
+
+// Makes a model known, as adding one of its bodies does. A world holds up to 16. To restore another
+// world's snapshot, it must have met the same models in the same order.
+PliantStatus pliant_add_model(struct PliantWorld *world, const struct PliantModel *model);
+
+// Changes gravity, in m/s².
+PliantStatus pliant_set_gravity(struct PliantWorld *world, struct PliantVec3 gravity);
+
+// Turns vector instructions off, or on again where the processor has them. No result changes.
+PliantStatus pliant_set_simd(struct PliantWorld *world, bool on);
+
+// An empty 3-D world in `float`, with room for a few colliders, pins and grabs.
+struct PliantWorldDef pliant_default_world_def(void);
+
+// Makes room in `def` for `count` more instances of a model's body, and gives it the model's number type
+// and dimension.
+PliantStatus pliant_reserve(struct PliantWorldDef *def,
+                            const struct PliantModel *model,
+                            uint32_t index,
+                            uint32_t count);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PLIANT_H */

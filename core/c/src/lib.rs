@@ -1,0 +1,52 @@
+//! The C interface. Its manual is `include/pliant.h`, which is generated from the comments here.
+//!
+//! # Safety
+//!
+//! Every function has the one contract that heads the header: a pointer that is neither null nor
+//! misaligned reaches as much memory as its type or its size says, buffers do not overlap, a model's
+//! bytes outlive their use, and a world is used by one thread at a time. Only `pointers`, and the `open`
+//! of a world and of a model, rely on it.
+#![no_std]
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc, reason = "see above")]
+#![allow(clippy::enum_variant_names, reason = "C has one namespace")]
+
+// A build that unwinds, as the dev profile does, needs the standard library's runtime.
+#[cfg(not(panic = "abort"))]
+extern crate std;
+
+mod any;
+mod bodies;
+mod colliders;
+mod drawing;
+mod events;
+mod model;
+mod picking;
+mod pins;
+mod pointers;
+mod simple;
+mod snapshots;
+mod status;
+mod time;
+mod values;
+mod world;
+mod world_def;
+
+/// No input leads here; a fault of the engine's own would.
+#[cfg(panic = "abort")]
+#[panic_handler]
+fn halt(_: &core::panic::PanicInfo) -> ! {
+    core::cfg_select! {
+        target_arch = "wasm32" => { core::arch::wasm32::unreachable() }
+        target_os = "none" => {
+            loop {
+                core::hint::spin_loop();
+            }
+        }
+        _ => {
+            unsafe extern "C" {
+                safe fn abort() -> !;
+            }
+            abort()
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Stepping.
+
+use pliant_core::Report;
+
+use crate::any::each;
+use crate::events::Events;
+use crate::pointers::offer;
+use crate::status::PliantStatus;
+use crate::world::{PliantWorld, act, call};
+
+/// What a call of `pliant_step` or `pliant_advance` did. The world stays valid whatever it says.
+#[repr(C)]
+pub struct PliantReport {
+    /// The part of a step that is left over, from 0 up to 1.
+    pub fraction: f64,
+    /// Seconds that were given up, because they needed more steps than allowed.
+    pub dropped_seconds: f64,
+    /// The steps that it took.
+    pub steps: u32,
+    /// Events that found no room.
+    pub dropped_events: u32,
+    /// Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
+    pub non_finite: u32,
+    /// Bodies in fixed point in which a value left its range.
+    pub range_exceeded: u32,
+    /// Implicit solves that gave up short of their tolerance.
+    pub not_converged: u32,
+    /// Pairs that found no room among the capacity's `contacts`, and may pass through each other.
+    pub contacts_dropped: u32,
+}
+
+impl PliantReport {
+    fn of_one_step(report: Report, events: &Events) -> Self {
+        Self {
+            fraction: 0.0,
+            dropped_seconds: 0.0,
+            steps: 1,
+            dropped_events: events.dropped(),
+            non_finite: report.non_finite,
+            range_exceeded: report.range_exceeded,
+            not_converged: report.not_converged,
+            contacts_dropped: report.contacts_dropped,
+        }
+    }
+}
+
+/// Takes one step. Bodies are then drawn as they are. `report` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_step(world: *mut PliantWorld, report: *mut PliantReport) -> PliantStatus {
+    call(world, |PliantWorld { any, events, .. }| {
+        offer(report, || {
+            events.clear();
+            let report = each!(any, world => {
+                let report = world.step();
+                events.gather(world);
+                report
+            });
+            Ok(PliantReport::of_one_step(report, events))
+        })
+    })
+}
+
+/// Takes the steps that `seconds` more of a frame's time pay for, but at most `max_steps`, so that one
+/// slow frame does not make the next slower. Bodies are then drawn between the last two steps.
+/// `report` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_advance(
+    world: *mut PliantWorld,
+    seconds: f64,
+    max_steps: u32,
+    report: *mut PliantReport,
+) -> PliantStatus {
+    call(world, |PliantWorld { any, events, drawing, .. }| {
+        offer(report, || {
+            // The last call's events must outlive a refusal, so they go only when this one is under way.
+            let mut under_way = false;
+            let advance = each!(any, world => drawing.advance(world, seconds, max_steps, |world| {
+                if !core::mem::replace(&mut under_way, true) {
+                    events.clear();
+                }
+                events.gather(world);
+            }))?;
+            if !under_way {
+                events.clear();
+            }
+            Ok(PliantReport {
+                fraction: advance.fraction,
+                dropped_seconds: advance.dropped,
+                steps: advance.steps,
+                ..PliantReport::of_one_step(advance.report, events)
+            })
+        })
+    })
+}
+
+/// Changes the length of a step, in seconds. No stiffness and no velocity changes with it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_set_step(world: *mut PliantWorld, seconds: f64) -> PliantStatus {
+    act!(world, world => world.set_step(seconds))
+}
