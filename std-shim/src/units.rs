@@ -85,6 +85,9 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// Leaves a number as it is.
+    pub(crate) const ONE: Self = Self { factor: 1.0, decade: 0, powers: [0; 4] };
+
     /// The value of `number` of this unit.
     pub(crate) fn convert(self, number: f64) -> f64 {
         format!("{number}e{}", self.decade).parse().unwrap_or(number) * self.factor
@@ -168,7 +171,7 @@ fn product(text: &str, any_case: bool) -> Option<Unit> {
     }
     let text = text.replace("**", "^").replace(['*', '·', '⋅', '.', '(', ')'], " ").replace("mPa s", "mPas");
     let text = text.replace('²', "2").replace('³', "3").replace('¹', "1").replace('⁻', "-");
-    let mut unit = Unit { factor: 1.0, decade: 0, powers: [0; 4] };
+    let mut unit = Unit::ONE;
     for (index, group) in text.split('/').enumerate() {
         if index > 0 && group.trim().is_empty() {
             return None;

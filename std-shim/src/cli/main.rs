@@ -3,8 +3,10 @@
 mod bake;
 mod calibrate;
 mod console;
+mod estimate;
 mod input;
 mod inspect;
+mod measure;
 mod run;
 mod solve;
 
@@ -32,6 +34,7 @@ enum Command {
     Bake(bake::Bake),
     Solve(solve::Solve),
     Calibrate(calibrate::Calibrate),
+    Estimate(estimate::Estimate),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Bake(command) => command.execute(&mut console),
         Command::Solve(command) => command.execute(&mut console),
         Command::Calibrate(command) => command.execute(&mut console),
+        Command::Estimate(command) => command.execute(&mut console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console.error(&error);

@@ -6,6 +6,7 @@ use clap::Args;
 use pliant::{Equilibrium, Order, Result, Scene, SolveSettings, check_writable};
 
 use crate::console::Console;
+use crate::measure::{MeasureFlags, is_table};
 
 /// Find a scene's static equilibrium, and its natural frequencies
 #[derive(Args)]
@@ -17,15 +18,14 @@ pub struct Solve {
     /// Add this many of the lowest natural frequencies
     #[arg(long, value_name = "N", default_value_t = 0)]
     modes: usize,
-    /// The most threads to use; no result changes [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    threads: Option<u16>,
     /// Add each body's arrays to the JSON
     #[arg(long)]
     full: bool,
-    /// Write a file, by its extension: .vtu .msh .obj .png .gif; may be repeated
+    /// Write a file, by its extension: .vtu .msh .obj .png .gif, or .csv for measurements; may be repeated
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    #[command(flatten)]
+    measure: MeasureFlags,
 }
 
 /// How bodies are modelled in statics.
@@ -37,9 +37,17 @@ pub struct ModelFlags {
     /// 1 for the scene's own model, 2 for quadratic elements
     #[arg(long, value_name = "1|2", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
     order: u8,
+    /// The most threads to use; no result changes [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
 }
 
 impl ModelFlags {
+    /// Zero for one on each core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, usize::from)
+    }
+
     pub fn order(&self) -> Order {
         if self.order == 2 { Order::Quadratic } else { Order::Linear }
     }
@@ -49,13 +57,16 @@ impl Solve {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         let mut settings = SolveSettings::default();
         (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
-        (settings.arrays, settings.threads) = (self.full, self.threads.map_or(0, usize::from));
-        self.out
-            .iter()
-            .try_for_each(|path| Equilibrium::check_extension(path).and_then(|()| check_writable(path)))?;
-        let equilibrium = Scene::from_file(&self.scene)?.solve_with(&settings, console)?;
+        (settings.arrays, settings.threads) = (self.full, self.model.threads());
+        let (tables, others): (Vec<_>, Vec<_>) = self.out.iter().partition(|path| is_table(path));
+        others.iter().try_for_each(Equilibrium::check_extension)?;
+        self.out.iter().try_for_each(|path| check_writable(path))?;
+        self.measure.check(&tables)?;
+        let scene = Scene::from_file(&self.scene)?;
+        let equilibrium = scene.solve_with(&settings, console)?;
         console.warn(equilibrium.warnings());
-        self.out.iter().try_for_each(|path| equilibrium.write(path, console))?;
+        self.measure.write(&scene, &self.model, &tables, console)?;
+        others.iter().try_for_each(|path| equilibrium.write(path, console))?;
         if console.json {
             return console.print(equilibrium.to_json());
         }

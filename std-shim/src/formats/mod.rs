@@ -37,7 +37,7 @@ pub(crate) use obj::write_obj;
 pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;
 use source::Source;
-pub(crate) use source::{load as load_text, load_binary};
+pub(crate) use source::{decoded, load as load_text, load_binary};
 
 use crate::{Error, Result};
 

@@ -71,7 +71,8 @@ pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
     Source::on_disk(path).text()
 }
 
-fn decoded(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+/// Text as UTF-8 without a byte-order mark; other bytes as they are.
+pub(crate) fn decoded(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     if let Some(text) = from_utf16(&bytes) {
         bytes = text.into_bytes();
     }

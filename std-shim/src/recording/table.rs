@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::measurements::as_text;
 use crate::{Error, Result, Simulation, write_atomically};
 
 const MOST_NUMBERS: u64 = 50_000_000;
@@ -18,7 +19,7 @@ impl Table {
         let summary = simulation.summary();
         for probe in &summary.probes {
             let axes = ["x", "y", "z"].into_iter().take(summary.dimension);
-            columns.extend(axes.map(|axis| as_text(format!("{}_{axis}", probe.name))));
+            columns.extend(axes.map(|axis| as_text(&format!("{}_{axis}", probe.name))));
         }
         let most = MOST_NUMBERS / columns.len() as u64;
         if steps > most {
@@ -43,9 +44,4 @@ impl Table {
             writer.flush()
         })
     }
-}
-
-/// A spreadsheet would take some names for formulas.
-fn as_text(name: String) -> String {
-    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name }
 }

@@ -20,8 +20,9 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use body::solve_body;
+pub(crate) use body::{solve_body, space_of};
 pub(crate) use elements::{AddBlock, Elements, Kinematics, Solid, Truss, lame};
+pub(crate) use equilibrium::explain;
 pub use equilibrium::{Equilibrium, Order, SolveSettings};
 pub(crate) use loading::{Supports, applied_forces, traction_shares};
 pub(crate) use modes::{Mode, lowest_modes};

@@ -1,6 +1,7 @@
 //! The `pliant` command as a script sees it: its two streams, its exit status and its files.
 #![cfg(feature = "cli")]
 
+mod estimate;
 mod main_job;
 
 use std::path::Path;

@@ -1,0 +1,114 @@
+//! Young's modulus and Poisson's ratio from measurements.
+//!
+//! A scene's body becomes a [`specimen`] with a few unknowns. [`markers`] fits them to displacements, or takes
+//! the [`linear`] estimator's values; [`indentation`] and [`uniaxial`] fit a modulus to a [`curve`]. All search
+//! by [`descent`], and take their intervals from [`regression`]. [`experiment`] goes the other way.
+
+mod curve;
+mod descent;
+mod experiment;
+mod findings;
+mod indentation;
+mod linear;
+mod markers;
+mod plot;
+mod regression;
+mod report;
+mod response;
+mod settings;
+mod specimen;
+mod strays;
+mod survey;
+mod uniaxial;
+
+pub use experiment::{Instrument, MeasureSettings};
+pub use report::{Estimate, Finding, LinearRange, MaterialEstimate};
+use settings::MAX_POISSON;
+pub use settings::{EstimateMethod, EstimateSettings};
+use specimen::Specimen;
+
+use crate::{Measurements, Progress, Readings, Result, Scene, Silent};
+
+/// A misfit above this part of the readings is doubted.
+const POOR_FIT: f64 = 0.3;
+
+impl Scene {
+    /// Finds the material of a body from measurements on it. The scene describes the experiment: the sample's
+    /// shape, its pins and loads or the ball that indents it. Its `young` and `poisson` are a first guess.
+    ///
+    /// If nothing can be determined, the error is of kind [`Failed`](crate::ErrorKind::Failed).
+    ///
+    /// ```
+    /// use pliant::{Marker, Measurements, Readings, Scene};
+    ///
+    /// let scene: Scene = r#"
+    ///     gravity = [0, 0, 0]
+    ///     body = [{ shape = { box = [1, 0.1, 0.1] }, model = "fem", cell = 0.1, young = "1 kPa" }]
+    ///     pin = [{ region = { min = [-1, -1, -1], max = [-0.499, 1, 1] }, axes = "x" }]
+    ///     load = [{ region = { min = [0.499, -1, -1], max = [1, 1, 1] }, force = [100, 0, 0] }]
+    /// "#
+    /// .parse()?;
+    /// let corner = Marker::new([0.5, 0.05, 0.05], [0.01, -0.0002, -0.0002]);
+    /// let estimate = scene.estimate(&Measurements::new(Readings::Markers(vec![corner]))?, &Default::default())?;
+    /// assert!((estimate.young().value().unwrap() - 1e6).abs() < 1.0);
+    /// assert!((estimate.poisson().value().unwrap() - 0.4).abs() < 1e-6);
+    /// # Ok::<(), pliant::Error>(())
+    /// ```
+    pub fn estimate(&self, measurements: &Measurements, settings: &EstimateSettings) -> Result<Estimate> {
+        self.estimate_with(measurements, settings, &mut Silent)
+    }
+
+    /// As [`Self::estimate`], telling how far it is.
+    pub fn estimate_with(
+        &self,
+        measurements: &Measurements,
+        settings: &EstimateSettings,
+        progress: &mut dyn Progress,
+    ) -> Result<Estimate> {
+        if let Readings::StressStrain(_) = measurements.readings() {
+            let mut estimate = measurements.estimate(settings)?;
+            estimate
+                .warnings
+                .push("a stress-strain table needs no scene, so the scene is not used".to_owned());
+            return Ok(estimate);
+        }
+        settings.check(measurements.readings())?;
+        let specimen = Specimen::new(self, settings, progress)?;
+        let warnings = specimen.warnings.clone();
+        let estimate = match measurements.readings() {
+            Readings::Markers(rows) => markers::estimate(&specimen, measurements, rows, settings, progress),
+            Readings::Indentation(points) | Readings::StressStrain(points) => {
+                indentation::estimate(specimen, measurements, points, settings, progress)
+            }
+        };
+        Ok(estimate?.completed(measurements, &warnings))
+    }
+}
+
+impl Measurements {
+    /// Finds the small-strain modulus from a stress-strain table. Other readings need [`Scene::estimate`].
+    pub fn estimate(&self, settings: &EstimateSettings) -> Result<Estimate> {
+        let Readings::StressStrain(points) = self.readings() else {
+            return Err(self.error(
+                "markers and indentation curves need a scene that describes the sample and how it is held; \
+                 name one: pliant estimate SCENE --measurements FILE",
+            ));
+        };
+        settings.check(self.readings())?;
+        Ok(uniaxial::estimate(self, points, settings)?.completed(self, &[]))
+    }
+}
+
+impl Estimate {
+    fn completed(mut self, measurements: &Measurements, of_scene: &[String]) -> Self {
+        self.warnings = [measurements.warnings(), of_scene, &self.warnings].concat();
+        if self.residual > POOR_FIT {
+            self.warnings.push(format!(
+                "the fit misses the readings by {:.0} %; unless they are that noisy, check their units, and \
+                 how the sample was held and loaded",
+                100.0 * self.residual
+            ));
+        }
+        self
+    }
+}

@@ -1,0 +1,162 @@
+//! What a lab measures, and the tables that hold it.
+//!
+//! Reading goes from text to a [`sheet`] of cells under a [`header`], then to [`numbers`] in SI units.
+
+mod header;
+mod noise;
+mod numbers;
+mod read;
+mod sheet;
+mod write;
+
+use std::path::Path;
+use std::str::FromStr;
+
+pub(crate) use write::as_text;
+
+use crate::formats::{decoded, load_binary};
+use crate::{Error, Result};
+
+/// The size beyond which a reading is refused, in SI units.
+const LARGEST: f64 = 1e15;
+/// What messages call readings that come from no file.
+const NAMELESS: &str = "measurements";
+
+/// A material point, and how far it was seen to move. In 2-D the third components are zero or missing.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Marker {
+    /// Where it is at rest, in m.
+    pub at: [f64; 3],
+    /// In m; `None` along an axis that was not measured.
+    pub displacement: [Option<f64>; 3],
+    /// The `case` of the loads that acted.
+    pub case: Option<String>,
+}
+
+impl Marker {
+    /// A marker that was measured along every axis, and belongs to no case.
+    pub fn new(at: [f64; 3], displacement: [f64; 3]) -> Self {
+        Self { at, displacement: displacement.map(Some), case: None }
+    }
+}
+
+/// The three kinds of experiment, in SI units. The two curves may have either sign for compression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Readings {
+    /// Displacements under a scene's pins, loads and gravity.
+    Markers(Vec<Marker>),
+    /// The depth and the force of a ball that is pressed into a scene's body.
+    Indentation(Vec<[f64; 2]>),
+    /// The strain and the stress of a sample in a testing machine.
+    StressStrain(Vec<[f64; 2]>),
+}
+
+/// Readings that have been checked, and where they come from.
+///
+/// ```
+/// use pliant::{Measurements, Readings};
+///
+/// let curve: Measurements = "Sample 7\n\nDepth (mm);Force (mN)\n0,5;12,5\n".parse()?;
+/// assert_eq!(curve.readings(), &Readings::Indentation(vec![[0.0005, 0.0125]]));
+/// # Ok::<(), pliant::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Measurements {
+    readings: Readings,
+    /// What messages call them.
+    name: String,
+    /// Of each row in its file; empty if there is no file.
+    lines: Vec<usize>,
+    /// Whether the markers' positions have no z.
+    pub(crate) planar: bool,
+    warnings: Vec<String>,
+}
+
+impl Measurements {
+    /// Fails if there is no reading, or one is not finite or above 10¹⁵.
+    pub fn new(readings: Readings) -> Result<Self> {
+        let sound = |number: &f64| number.abs() <= LARGEST;
+        let rows: Vec<bool> = match &readings {
+            Readings::Markers(markers) => {
+                let row = |marker: &Marker| {
+                    let mut moved = marker.displacement.iter().flatten().peekable();
+                    moved.peek().is_some() && moved.chain(&marker.at).all(sound)
+                };
+                markers.iter().map(row).collect()
+            }
+            Readings::Indentation(points) | Readings::StressStrain(points) => {
+                points.iter().map(|point| point.iter().all(sound)).collect()
+            }
+        };
+        let name = NAMELESS.to_owned();
+        let checked = Self { readings, name, lines: Vec::new(), planar: false, warnings: Vec::new() };
+        match rows.iter().position(|sound| !sound) {
+            Some(row) => Err(checked.error_at(row, "a reading is missing, not finite or above 1e15")),
+            None if rows.is_empty() => Err(checked.error("there is no reading")),
+            None => Ok(checked),
+        }
+    }
+
+    /// Reads a table as a lab or a spreadsheet saves it. Its columns tell which experiment it is.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        Self::decode(load_binary(path.as_ref()).map_err(|error| error.within(&name))?, &name)
+    }
+
+    /// As [`Self::from_file`], from the file's bytes.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Self::decode(bytes.to_vec(), NAMELESS)
+    }
+
+    fn decode(bytes: Vec<u8>, name: &str) -> Result<Self> {
+        let bytes = decoded(bytes).map_err(|error| error.within(name))?;
+        // What is not Unicode is taken for Latin-1, which has the µ and the ² of units.
+        let text = String::from_utf8(bytes)
+            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
+        read::measurements(&text, name)
+    }
+
+    /// The numbers.
+    pub fn readings(&self) -> &Readings {
+        &self.readings
+    }
+
+    /// What was left out or assumed in reading the table.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// "line 12" of a file, or else "row 3".
+    pub(crate) fn place(&self, row: usize) -> String {
+        self.lines.get(row).map_or_else(|| format!("row {}", row + 1), |line| format!("line {line}"))
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::bad_input(message).within(&self.name)
+    }
+
+    pub(crate) fn error_at(&self, row: usize, message: impl std::fmt::Display) -> Error {
+        self.error(format!("{}: {message}", self.place(row)))
+    }
+}
+
+/// As [`Measurements::from_file`], from the table's text.
+impl FromStr for Measurements {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        read::measurements(text, NAMELESS)
+    }
+}
+
+fn fault(line: usize, message: impl std::fmt::Display) -> Error {
+    Error::bad_input(format!("line {line}: {message}"))
+}
+
+/// A cell's text for a message: in backquotes, short and on one line.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+}
