@@ -10,6 +10,7 @@ mod elements;
 mod estimation;
 mod fixed_point;
 mod handles;
+mod haptics;
 mod implicit;
 mod lab_tables;
 mod machine_curves;

@@ -63,6 +63,7 @@ pub enum Limit {
     HullPoints,
     HullFacets,
     Extra,
+    Tools,
     /// The springs of a [`Network`](crate::define::Network).
     Springs,
     /// [`MAX_MODELS`](crate::MAX_MODELS).
@@ -85,6 +86,7 @@ impl Limit {
             Self::HullPoints => "hull_points",
             Self::HullFacets => "hull_facets",
             Self::Extra => "extra",
+            Self::Tools => "tools",
             Self::Springs => "springs",
             Self::Models => "models",
             Self::Vertices => "vertices",

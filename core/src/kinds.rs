@@ -32,6 +32,8 @@ pub const IMPLICIT: u32 = 1 << 13;
 pub const SURFACE_CONTACT: u32 = 1 << 16;
 /// Bodies that sleep at rest.
 pub const SLEEP: u32 = 1 << 17;
+/// [Haptic tools](crate::haptics).
+pub const TOOL: u32 = 1 << 22;
 /// Pins that [turn](crate::World::pose_pin).
 pub const BONES: u32 = 1 << 24;
 /// Instances with a [material](crate::World::set_material) of their own.
@@ -40,7 +42,7 @@ pub const MATERIALS: u32 = 1 << 25;
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | BONES | MATERIALS;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

@@ -39,8 +39,9 @@
 //! 4. `contact`: points against colliders and surfaces against each other, with friction.
 //! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients.
 //! 6. `model`: the baked format, how it is checked, and how it is [written](define).
-//! 7. `world`: instances, pins, loads, probes and grabs; the step; measures and snapshots.
-//! 8. `drawing`: vertex buffers, between two steps.
+//! 7. [`haptics`]: a tool's proxy, its local model of a contact, and the guards of its force.
+//! 8. `world`: instances, pins, loads, probes, grabs and tools; the step; measures and snapshots.
+//! 9. `drawing`: vertex buffers, between two steps.
 //!
 //! # Features
 //!
@@ -55,6 +56,7 @@ mod contact;
 mod drawing;
 mod elements;
 mod error;
+pub mod haptics;
 mod implicit;
 #[cfg(feature = "mint")]
 mod interchange;
@@ -74,5 +76,5 @@ pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
     Advance, Body, Collider, Contact, Grab, Hit, Load, MAX_MODELS, Material, Measures, Party, Pin, Placement,
-    Probe, Ray, Reading, Report, Spot, Tear, World,
+    Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
 };

@@ -38,6 +38,6 @@ pub use pliant_core as core;
 pub use progress::{Progress, Silent};
 pub use recording::Outputs;
 pub use scene::{NumberType, Scene};
-pub use simulation::Simulation;
+pub use simulation::{Simulation, ToolSummary};
 pub use statics::{Equilibrium, Order, SolveSettings};
 pub use summary::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};

@@ -44,6 +44,8 @@ pub struct Summary {
     pub pins: Vec<PinSummary>,
     /// The scene's probes.
     pub probes: Vec<ProbeSummary>,
+    /// The scene's haptic tool. Statics leave it out.
+    pub tool: Option<crate::ToolSummary>,
 }
 
 /// One body of a [`Summary`].
@@ -156,7 +158,7 @@ impl Summary {
             let fields = json!({ "position": probe.position[..d], "displacement": probe.displacement[..d] });
             (probe.name.clone(), fields)
         };
-        json!({
+        let mut object = json!({
             "steps": self.steps,
             "time": self.time,
             "substeps": self.substeps,
@@ -171,7 +173,11 @@ impl Summary {
             "colliders": self.colliders.iter().map(collider).collect::<Value>(),
             "pins": self.pins.iter().map(pin).collect::<Value>(),
             "probes": self.probes.iter().map(probe).collect::<Map<_, _>>(),
-        })
+        });
+        if let Some(tool) = &self.tool {
+            object["tool"] = tool.json(d);
+        }
+        object
     }
 }
 
@@ -192,6 +198,9 @@ impl fmt::Display for Summary {
         }
         for probe in &self.probes {
             writeln!(f, "probe `{}`: displacement {} m", probe.name, vector(&probe.displacement))?;
+        }
+        if let Some(tool) = &self.tool {
+            writeln!(f, "tool: at {} m; force on the hand {} N", vector(&tool.position), vector(&tool.force))?;
         }
         write!(
             f,

@@ -32,12 +32,16 @@ pub struct Capacity {
     pub hull_points: u32,
     /// Facets of hulls. One takes 52 bytes, and none without `contacts`.
     pub hull_facets: u32,
+    /// Haptic tools. Each has room for 16 contacts.
+    pub tools: u32,
+    /// More contacts, shared equally among the tools. One takes 84 bytes in `f32`, and else 152.
+    pub tool_contacts: u32,
     /// Bytes for what differs from one body to the next: contact, plastic lengths, pinned and loaded nodes.
     pub extra: u32,
 }
 
 impl Capacity {
-    pub(crate) const COUNTS: usize = 11;
+    pub(crate) const COUNTS: usize = 13;
 
     /// Room for nothing.
     pub const NONE: Self = Self::from_counts([0; Self::COUNTS]);
@@ -72,12 +76,14 @@ impl Capacity {
             contacts,
             hull_points,
             hull_facets,
+            tools,
+            tool_contacts,
         } = self;
-        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets]
+        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets, tools, tool_contacts]
     }
 
     pub(crate) const fn from_counts(counts: [u32; Self::COUNTS]) -> Self {
-        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets] =
+        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets, tools, tool_contacts] =
             counts;
         Self {
             bodies,
@@ -91,6 +97,8 @@ impl Capacity {
             contacts,
             hull_points,
             hull_facets,
+            tools,
+            tool_contacts,
         }
     }
 

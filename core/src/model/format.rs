@@ -25,7 +25,8 @@ pub(crate) mod scene {
     pub(crate) const LOADS: usize = 4;
     pub(crate) const PROBES: usize = 5;
     pub(crate) const NOTES: usize = 6;
-    pub(crate) const SECTIONS: usize = 7;
+    pub(crate) const TOOLS: usize = 7;
+    pub(crate) const SECTIONS: usize = 8;
 }
 
 /// The sections of one body.

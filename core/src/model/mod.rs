@@ -9,6 +9,7 @@ mod header;
 mod implicit;
 mod mesh;
 mod substeps;
+pub(crate) mod tool;
 mod workspace;
 
 use zerocopy::FromBytes;

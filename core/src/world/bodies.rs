@@ -164,6 +164,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         }
         while self.outside.grabs.remove_first(|grab| grab.body == index).is_some() {}
         while self.probes.remove_first(|probe| probe.body == index).is_some() {}
+        if const { Self::TOOLS } {
+            self.outside.tools.forget::<N>(index);
+        }
         Ok(())
     }
 

@@ -31,6 +31,8 @@ record! {
         pub(super) timing: Timing,
         /// Metres that its points can travel before the list of near ones is out of date.
         pub(super) clearance: f64,
+        /// The same for the facets that are near a tool.
+        pub(super) tool_clearance: f64,
         /// Bit i says that a collider whose place is i modulo 32 has near points.
         pub(super) near_colliders: u32,
         pub(super) pieces: u32,

@@ -22,6 +22,7 @@ impl Capacity {
             + Table::<Pin, PinState>::room(self.pins)
             + Table::<Load, LoadState>::room(self.loads)
             + Table::<Grab, GrabState>::room(self.grabs)
+            + Tools::room(&self, number)
             + Table::<Probe, ProbeState>::room(self.probes)
             + self.crowd().room()
             + self.pool_size(number);
@@ -59,6 +60,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 pins: Table::carve(&mut carver, capacity.pins, Limit::Pins),
                 loads: Table::carve(&mut carver, capacity.loads, Limit::Loads),
                 grabs: Table::carve(&mut carver, capacity.grabs, Limit::Grabs),
+                tools: Tools::carve(&mut carver, if const { Self::TOOLS } { &capacity } else { &Capacity::NONE }, N::KIND),
             },
             probes: Table::carve(&mut carver, capacity.probes, Limit::Probes),
             crowd: if const { Self::CROWD } {

@@ -23,6 +23,7 @@ mod snapshot;
 mod step;
 mod substep;
 mod tears;
+mod tools;
 mod touch;
 
 use core::marker::PhantomData;
@@ -45,6 +46,8 @@ pub use self::probes::{Probe, Reading};
 pub use self::rays::{Hit, Ray};
 pub use self::report::{Advance, Report};
 pub use self::tears::Tear;
+use self::tools::Tools;
+pub use self::tools::{Relay, Tool, ToolReading};
 use crate::contact::crowd::Crowd;
 use crate::error::{Error, Limit, Result};
 use crate::kinds;
@@ -78,6 +81,7 @@ struct Outside<'a> {
     pins: Table<'a, Pin, PinState>,
     loads: Table<'a, Load, LoadState>,
     grabs: Table<'a, Grab, GrabState>,
+    tools: Tools<'a>,
 }
 
 record! {
@@ -146,6 +150,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         }
         for probe in model.probes() {
             self.insert_probe(self.bodies.at(probe.body)?, model.slice(probe.name), probe.anchor, true)?;
+        }
+        if const { Self::TOOLS } {
+            for tool in model.tools() {
+                self.insert_tool(model.slice(tool.name), tool, model.slice(tool.path))?;
+            }
+        } else {
+            kinds::check(model.header().kinds() & kinds::TOOL, KINDS)?;
         }
         Ok(())
     }

@@ -90,6 +90,13 @@ impl PinState {
 }
 
 impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
+    /// As [`Substep::hold`], which must follow in the same substep.
+    pub(super) fn hold_early(&mut self, pin: &mut PinState) {
+        let age = pin.age;
+        self.hold(pin);
+        pin.age = age;
+    }
+
     /// Gives the pinned nodes the velocity that takes them to their places by the substep's end.
     #[inline(never)]
     pub(super) fn hold(&mut self, pin: &mut PinState) {

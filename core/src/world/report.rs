@@ -14,6 +14,11 @@ pub struct Report {
     /// Pairs of features that found no room among [`Capacity::contacts`](crate::Capacity::contacts), and so
     /// may pass through each other.
     pub contacts_dropped: u32,
+    /// Ticks of a tool whose position was not finite or had jumped. Each gave no force, and started the tool again.
+    pub tool_faults: u32,
+    /// Tools that touched more facets than [`Capacity::tool_contacts`](crate::Capacity::tool_contacts) has room
+    /// for, counted in each step.
+    pub tool_overflow: u32,
 }
 
 impl Report {
@@ -29,6 +34,8 @@ impl Report {
             ("range_exceeded", self.range_exceeded),
             ("not_converged", self.not_converged),
             ("contacts_dropped", self.contacts_dropped),
+            ("tool_faults", self.tool_faults),
+            ("tool_overflow", self.tool_overflow),
         ]
         .into_iter()
     }
@@ -40,6 +47,8 @@ impl core::ops::AddAssign for Report {
         self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
         self.not_converged = self.not_converged.saturating_add(other.not_converged);
         self.contacts_dropped = self.contacts_dropped.saturating_add(other.contacts_dropped);
+        self.tool_faults = self.tool_faults.saturating_add(other.tool_faults);
+        self.tool_overflow = self.tool_overflow.saturating_add(other.tool_overflow);
     }
 }
 

@@ -63,10 +63,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                     .for_each(&mut add);
             }
         }
+        if const { Self::TOOLS } {
+            self.outside.tools.digest::<N::Real>(add);
+        }
         hash
     }
 
-    fn tables(&self) -> [[&[u8]; 2]; 7] {
+    fn tables(&self) -> [[&[u8]; 2]; 9] {
         let outside = &self.outside;
         [
             self.bodies.bytes(),
@@ -76,6 +79,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             outside.grabs.bytes(),
             self.probes.bytes(),
             self.crowd.bytes(),
+            outside.tools.table.bytes(),
+            [outside.tools.blocks, &[]],
         ]
     }
 
@@ -139,6 +144,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             outside.grabs.bytes_mut(),
             self.probes.bytes_mut(),
             self.crowd.bytes_mut(),
+            outside.tools.table.bytes_mut(),
+            [outside.tools.blocks, &mut []],
         ];
         own.into_iter()
             .flatten()
@@ -183,7 +190,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// After this, no step can index out of range.
     fn check_tables(
         &self,
-        [bodies, _, pins, loads, grabs, probes, _]: &[[&[u8]; 2]; 7],
+        [bodies, _, pins, loads, grabs, probes, ..]: &[[&[u8]; 2]; 9],
         pool: &[u8],
     ) -> Result<()> {
         let model = |body: &BodyState| -> Option<BodyModel> {

@@ -13,6 +13,9 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     pub fn step(&mut self) -> Report {
         self.reported_forces(|force| *force = [0.0; 3]);
         let mut report = Report::default();
+        if const { Self::TOOLS } {
+            self.ready_tools();
+        }
         if const { Self::CROWD } && !self.crowd.is_off() {
             report = self.step_crowd();
         }
@@ -23,6 +26,9 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             let substep =
                 Substep::<N, D, KINDS>::new((index, body), (model, arrays), others, self.clock, self.simd);
             report += substep.run(&mut self.outside);
+        }
+        if const { Self::TOOLS } {
+            report += self.finish_tools();
         }
         if report.non_finite > 0 {
             self.reported_forces(|force| *force = if range::finite(force) { *force } else { [0.0; 3] });

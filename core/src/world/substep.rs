@@ -139,9 +139,15 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         }
         let waits = elements.gas.is_some_and(|gas| self.inflate(gas));
         outside.loads.iter_mut().filter(|(_, load)| load.body == index).for_each(|(_, load)| self.bear(load));
+        if const { Self::TOOLS } {
+            self.bear_tools(&mut outside.tools);
+        }
         let gravity = if waits { Vector::ZERO } else { Vector::of(&self.clock.gravity) };
         let uniform = self.accelerate(gravity);
         let fastest = self.kick(uniform, rigid);
+        if const { Self::TOOLS } && !self.is_implicit() {
+            self.look_for_tools(&mut outside.tools, fastest);
+        }
         if const { Self::IMPLICIT } && self.is_implicit() {
             self.solve(outside);
             return (fastest, uniform);
@@ -157,6 +163,9 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         if const { Self::IMPLICIT } && self.is_implicit() {
             self.react(outside);
         } else {
+            if const { Self::TOOLS } {
+                self.meet_tools(outside);
+            }
             outside.pins.iter_mut().filter(|(_, pin)| pin.body == index).for_each(|(_, pin)| self.hold(pin));
         }
         drift::<N, D>(&mut self.arrays.nodes, self.to_travel);

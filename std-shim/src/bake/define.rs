@@ -5,7 +5,7 @@ use pliant_core::{Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor, head};
 use super::collider::ColliderLists;
-use super::{AlignedBytes, BakeSettings, integrator};
+use super::{AlignedBytes, BakeSettings, integrator, tool};
 use crate::setup::{Load, Pin, Setup, Spare};
 use crate::{Error, NumberType, Result};
 
@@ -42,8 +42,11 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
         setup.loads.iter().zip(&shares).map(|(own, shares)| (own.body, load(own, shares))).collect();
     let probes: Vec<_> =
         setup.probes.iter().map(|own| (own.body, ProbeDef::new(&own.name, anchor(&own.anchor)))).collect();
+    let path = setup.tool.as_ref().map(tool::path).unwrap_or_default();
+    let tool = setup.tool.as_ref().map(|own| tool::define(own, &path));
 
     let mut scene = SceneDef::new(&bodies);
+    scene.tools = tool.as_slice();
     (scene.gravity, scene.step, scene.notes) = (head(setup.gravity), setup.step, notes);
     (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
     scene.spare = scene.spare.plus(spare(setup.spare));

@@ -61,8 +61,9 @@ fn iterations(setup: &Setup) -> f64 {
     ITERATIONS[usize::from(touches)] * if is_crowded { (setup.step / 0.001).ceil() } else { 1.0 }
 }
 
-/// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch are all explicit.
+/// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch at the step's own
+/// rate are all explicit.
 fn needs_short_substeps<const D: usize>(setup: &Setup, def: &BodyDef<D>) -> bool {
     let breaks = def.springs.iter().any(|spring| spring.yield_strain.min(spring.tear_strain).is_finite());
-    def.gas.is_some() || breaks || setup.tool.is_some()
+    def.gas.is_some() || breaks || setup.tool.as_ref().is_some_and(|tool| tool.feel.rate * setup.step < 1.5)
 }

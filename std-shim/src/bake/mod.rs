@@ -7,6 +7,7 @@ mod define;
 mod integrator;
 mod order;
 mod settle;
+mod tool;
 mod unbake;
 
 use std::path::Path;
@@ -67,9 +68,7 @@ impl Baked {
         let setup = settled.as_ref().unwrap_or(setup);
         notes["seconds"] = setup.seconds.into();
         let bytes = define::bake(setup, settings, &notes.to_string())?;
-        let tool =
-            setup.tool.map(|_| "the [tool] is an indenter for `estimate`, and is left out here".to_owned());
-        Ok(Self { bytes, warnings: setup.warnings.iter().cloned().chain(tool).collect() })
+        Ok(Self { bytes, warnings: setup.warnings.clone() })
     }
 
     /// Checks and copies a model's bytes.

@@ -43,6 +43,9 @@ pub struct Run {
     /// Write a file, by its extension: .gif .png .obj .pvd .csv; may be repeated
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    /// Plot the force on the hand against the depth of the scene's [tool]
+    #[arg(long, value_name = "FILE.png")]
+    plot: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
@@ -55,7 +58,8 @@ impl Run {
         if self.input.is_none() && self.out.is_empty() && !console.json {
             self.out.push(DEFAULT_OUTPUT.into());
         }
-        let outputs = Outputs::new(&self.out)?;
+        let outputs = self.plot.iter().try_fold(Outputs::new(&self.out)?, Outputs::with_force_plot)?;
+        self.out.extend(self.plot.take());
         let mut simulation = Simulation::new(self.model(console)?)?;
         console.warn(simulation.baked().warnings());
         simulation.set_simd(!self.scalar);
@@ -111,6 +115,8 @@ fn remark(&(name, count): &(&str, u64)) -> String {
         "not_converged" => {
             ": an implicit solve gave up; shorten the step, use f64, or set `integrator = \"explicit\"`"
         }
+        "tool_faults" => ": the tool's path jumped; slow it down, or raise its `max_speed`",
+        "tool_overflow" => ": the ball touched more facets than it has room for; press less deep, or use a coarser mesh",
         _ => "",
     };
     format!("the steps reported `{name}` {count} time(s){meaning}")

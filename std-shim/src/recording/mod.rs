@@ -1,5 +1,6 @@
 //! A run that leaves files: it keeps what they need while it steps, and writes them at its end.
 
+mod force_plot;
 mod frames;
 mod look;
 mod meshes;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use pliant_core::Report;
 
+use self::force_plot::ForcePlot;
 use self::frames::Frames;
 use self::table::Table;
 use crate::numerals::significant;
@@ -27,6 +29,7 @@ enum Kind {
     Obj,
     Pvd,
     Csv,
+    ForcePlot,
 }
 
 const KINDS: &[(&str, Kind)] =
@@ -40,7 +43,7 @@ const KINDS: &[(&str, Kind)] =
 /// | `.png` | the last moment |
 /// | `.obj` | the surfaces at the last moment |
 /// | `.pvd` | a series for ParaView, of `.vtu` files in a folder beside it |
-/// | `.csv` | a row for each step: time, energies and probes |
+/// | `.csv` | a row for each step: time, energies, probes and the tool. A tool with a `rate` gives a row for each tick |
 #[derive(Clone, Default)]
 pub struct Outputs(Vec<(PathBuf, Kind)>);
 
@@ -48,6 +51,20 @@ impl Outputs {
     /// Fails if a kind is unknown or a file could not be written, so that no long run is lost to that.
     pub fn new(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         paths.into_iter().map(|path| Self::checked(path.as_ref())).collect::<Result<_>>().map(Self)
+    }
+
+    /// Adds a `.png` of the force on the hand against the depth of the scene's tool.
+    pub fn with_force_plot(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::bad_input("a plot is written as .png").within(path.display()));
+        }
+        if self.0.iter().any(|(other, _)| other == path) {
+            return Err(Error::bad_input("the plot needs a file of its own").within(path.display()));
+        }
+        check_writable(path)?;
+        self.0.push((path.to_owned(), Kind::ForcePlot));
+        Ok(self)
     }
 
     fn checked(path: &Path) -> Result<(PathBuf, Kind)> {
@@ -83,14 +100,20 @@ impl Simulation {
         check_length(steps, work)?;
         let mut table = outputs.has(Kind::Csv).then(|| Table::new(self, steps)).transpose()?;
         let mut frames = Frames::new(self, steps, outputs.has(Kind::Gif) || outputs.has(Kind::Pvd));
-        let batch = if table.is_some() { 1 } else { ((WORK_PER_REPORT / work) as u64).max(1) };
+        let mut plot = outputs.has(Kind::ForcePlot).then(|| self.tool().map(|_| ForcePlot::default())).transpose()?;
+        let watched = table.is_some() || plot.is_some();
+        let batch = if watched { 1 } else { ((WORK_PER_REPORT / work) as u64).max(1) };
         let (mut done, mut report) = (0, Report::default());
         while done < steps && report.non_finite == 0 {
             progress.proceed("simulating", done as f64 / steps as f64)?;
             let count = batch.min(steps - done).min(frames.stride - done % frames.stride);
+            for _ in 1..if watched { self.ticks_per_step() } else { 1 } {
+                let Some(ahead) = self.tick_path() else { break };
+                self.note(ahead, &mut table, &mut plot);
+            }
             report += self.step(count);
             done += count;
-            table.iter_mut().for_each(|table| table.add_row(self));
+            self.note(0.0, &mut table, &mut plot);
             if done % frames.stride == 0 || done == steps || report.non_finite > 0 {
                 frames.add(self);
             }
@@ -102,9 +125,16 @@ impl Simulation {
                 Kind::Obj => meshes::write_surfaces(path, self),
                 Kind::Pvd => meshes::write_series(path, self, &frames, progress),
                 Kind::Csv => table.iter().try_for_each(|table| table.write(path)),
+                Kind::ForcePlot => plot.iter().try_for_each(|plot| plot.write(path)),
             }?;
         }
         Ok(report)
+    }
+
+    /// Notes the moment that is `ahead` seconds into the coming step.
+    fn note(&self, ahead: f64, table: &mut Option<Table>, plot: &mut Option<ForcePlot>) {
+        table.iter_mut().for_each(|table| table.add_row(self, ahead));
+        plot.iter_mut().for_each(|plot| plot.add(self.tool().unwrap_or_default()));
     }
 
     /// Updates of a node or an element, counting what a step and a substep cost by themselves.

@@ -1,4 +1,4 @@
-//! A row for each step: the time, the energies and where each probe is.
+//! A row for each step: the time, the energies, where each probe is, and the tool.
 
 use std::path::Path;
 
@@ -21,6 +21,10 @@ impl Table {
             let axes = ["x", "y", "z"].into_iter().take(summary.dimension);
             columns.extend(axes.map(|axis| as_text(&format!("{}_{axis}", probe.name))));
         }
+        for prefix in summary.tool.iter().flat_map(|_| ["tool_", "tool_f"]) {
+            columns.extend(["x", "y", "z"][..summary.dimension].iter().map(|axis| format!("{prefix}{axis}")));
+        }
+        let steps = steps.saturating_mul(simulation.ticks_per_step());
         let most = MOST_NUMBERS / columns.len() as u64;
         if steps > most {
             return Err(Error::bad_input(format!(
@@ -30,10 +34,14 @@ impl Table {
         Ok(Self { columns, numbers: Vec::new() })
     }
 
-    pub(super) fn add_row(&mut self, simulation: &Simulation) {
+    /// For the moment that is `ahead` seconds into the coming step.
+    pub(super) fn add_row(&mut self, simulation: &Simulation, ahead: f64) {
         let summary = simulation.brief_summary();
-        self.numbers.extend([summary.time, summary.kinetic_energy, summary.elastic_energy]);
+        self.numbers.extend([summary.time + ahead, summary.kinetic_energy, summary.elastic_energy]);
         self.numbers.extend(summary.probes.iter().flat_map(|probe| &probe.position[..summary.dimension]));
+        for vector in summary.tool.iter().flat_map(|tool| [tool.position, tool.force]) {
+            self.numbers.extend(&vector[..summary.dimension]);
+        }
     }
 
     pub(super) fn write(&self, path: &Path) -> Result<()> {

@@ -212,7 +212,7 @@ impl Scene {
         table.finish()?;
 
         let spare = capacity.map(capacity::read).transpose()?.unwrap_or_default();
-        if bodies.is_empty() && spare.bodies == 0 {
+        if bodies.is_empty() && spare.bodies == 0 && (tool.is_none() || colliders.is_empty()) {
             return Err(table
                 .place
                 .error("the scene has no body", "add a [[body]] with a `shape` and `young`"));
@@ -233,7 +233,7 @@ impl Scene {
             loads: read_named("load", loads, |name, table| LoadSpec::read(name, table, &bodies))?,
             colliders: read_named("collider", colliders, ColliderSpec::read)?,
             probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
-            tool: tool.map(tool::read).transpose()?,
+            tool: tool.map(|table| tool::read(table, step)).transpose()?,
             spare,
             bare_mesh: None,
             bodies,

@@ -47,7 +47,7 @@ impl PinSpec {
     }
 }
 
-fn read_axes(table: &mut Table) -> Result<[bool; 3]> {
+pub(super) fn read_axes(table: &mut Table) -> Result<[bool; 3]> {
     let Some(value) = table.get("axes") else { return Ok([true; 3]) };
     let letters = value.text()?.to_lowercase().replace([' ', ','], "");
     let axes = ['x', 'y', 'z'].map(|letter| letters.contains(letter));

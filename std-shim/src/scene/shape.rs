@@ -98,15 +98,12 @@ impl PlacedShape {
         if let Shape::Plane { .. } = shape {
             table.refuse(&["size"], "a plane, which has no end", "remove it")?;
         }
-        let turn = table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default().map(f64::to_radians);
         Ok(Self {
             place: table.place_of("shape"),
             dimension: table.dimension,
             shape,
             scale: size.map_or(Scale::Factor(factor), Scale::Size),
-            rotation: DQuat::from_rotation_z(turn.z)
-                * DQuat::from_rotation_y(turn.y)
-                * DQuat::from_rotation_x(turn.x),
+            rotation: read_rotation(table)?,
             position: table.vector("position", LENGTH)?.unwrap_or_default(),
         })
     }
@@ -154,6 +151,12 @@ impl RegionSpec {
         };
         Ok(Self { place, extent })
     }
+}
+
+/// About x, then y, then z.
+pub(super) fn read_rotation(table: &mut Table) -> Result<DQuat> {
+    let turn = table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default().map(f64::to_radians);
+    Ok(DQuat::from_rotation_z(turn.z) * DQuat::from_rotation_y(turn.y) * DQuat::from_rotation_x(turn.x))
 }
 
 fn read_shape(value: &Value) -> Result<Shape> {

@@ -23,12 +23,6 @@ const UNSUPPORTED: &[(Words, Words, When, &str, &str)] = &[
     (&["body"], &["model"], Is("voxels"), "the `voxels` model", "use \"springs\" or \"fem\""),
     (&["body"], &["levels"], Always, "grading voxels by `levels`", "remove it"),
     (&["body"], &["cut_reserve"], Always, "cutting", "remove it"),
-    (
-        &["tool"],
-        &["stiffness", "damping", "max_force", "friction", "axes", "passivity", "rate", "rotation", "path"],
-        Always,
-        "a haptic tool",
-        "keep only `radius` and `position`, which describe an indenter",
     ),
 ];
 

@@ -111,6 +111,11 @@ impl<'a> Value<'a> {
             let wanted = format!("{0} numbers in a scene of `dimension = {0}`", self.dimension);
             return Err(self.must_be(&wanted, format!("this has {}; write {form}", items.len())));
         }
+        self.components(&items, quantity, bounds)
+    }
+
+    /// A vector from some of this list's `items`.
+    pub(super) fn components(&self, items: &[Self], quantity: Quantity, bounds: Bounds) -> Result<DVec3> {
         let mut vector = DVec3::ZERO;
         for (axis, item) in items.iter().enumerate() {
             vector[axis] = item.number(quantity, bounds)?;

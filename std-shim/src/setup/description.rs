@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3};
 use pliant_core::define::Refresh;
 
-use super::Region;
+use super::{Region, Tool};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
@@ -205,13 +205,6 @@ pub(crate) struct Probe {
     pub(crate) body: usize,
     pub(crate) at: DVec3,
     pub(crate) anchor: Anchor,
-}
-
-/// The ball of an indentation test.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tool {
-    pub(crate) radius: f64,
-    pub(crate) position: Option<DVec3>,
 }
 
 /// Room for what a program adds while it runs.

@@ -9,11 +9,13 @@ mod region;
 mod shapes;
 #[cfg(test)]
 mod tests;
+mod tool;
 mod warnings;
 
 pub(crate) use body::poisson_of_springs_in;
 pub(crate) use description::*;
 pub(crate) use region::Region;
+pub(crate) use tool::Tool;
 pub(crate) use warnings::MEAN_OF_AXES;
 
 use crate::{Progress, Result, Scene, Silent};
@@ -53,7 +55,7 @@ impl Scene {
             loads: each(&self.loads, |load| attach::load(load, &bodies[load.body], &mut warnings))?,
             colliders,
             probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
-            tool: self.tool,
+            tool: self.tool.clone(),
             spare: self.spare,
             bodies,
             warnings: without_repeats(warnings),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
+use super::tool::Tooled;
 use super::{AnyWorld, Pose};
 use crate::geometry::Surface;
 use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
@@ -20,6 +21,10 @@ pub(super) trait Engine {
     fn probe(&self, name: &str) -> Option<ProbeSummary>;
 
     fn pose(&self) -> Pose;
+
+    fn tooled(&self) -> &dyn Tooled;
+
+    fn tooled_mut(&mut self) -> &mut dyn Tooled;
 
     /// All that the world itself knows.
     fn summary(&self, arrays: bool) -> Summary;
@@ -83,6 +88,14 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
         Pose::of(&self.world, &self.meshes).expect("the handles come from this world")
     }
 
+    fn tooled(&self) -> &dyn Tooled {
+        &self.world
+    }
+
+    fn tooled_mut(&mut self) -> &mut dyn Tooled {
+        &mut self.world
+    }
+
     fn summary(&self, arrays: bool) -> Summary {
         self.try_summary(arrays).expect("the handles come from this world")
     }
@@ -97,6 +110,7 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
             time: world.time(),
             lanes: world.lanes(),
             probes: self.model.probe_names().filter_map(|name| self.probe(name)).collect(),
+            tool: self.tooled().read(),
             ..Summary::default()
         };
         for body in world.bodies() {

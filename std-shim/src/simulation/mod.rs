@@ -2,6 +2,7 @@
 
 mod engine;
 mod pose;
+mod tool;
 
 use std::time::Instant;
 
@@ -10,6 +11,7 @@ use self_cell::{MutBorrow, self_cell};
 
 use self::engine::Engine;
 pub(crate) use self::pose::{BodyPose, Pose};
+pub use self::tool::ToolSummary;
 use crate::bake::AlignedBytes;
 use crate::{BakeSettings, Baked, Error, ProbeSummary, Result, Scene, Silent, Summary};
 

@@ -44,7 +44,7 @@ impl Pose {
             dimension: D,
             time: world.time(),
             bodies: world.bodies().map(body).collect::<Result<_>>()?,
-            obstacles: colliders.zip(meshes).map(|(collider, mesh)| obstacle(collider, mesh)).collect(),
+            obstacles: colliders.zip(meshes).map(|(collider, mesh)| obstacle(collider, mesh)).chain(super::tool::balls(world)).collect(),
         })
     }
 }

@@ -106,14 +106,14 @@ impl Mover {
     }
 
     /// What a unit impulse at `arm` adds to the velocity there: along `normal`, and at most across it.
-    pub(super) fn mobility(&self, arm: V3, normal: V3) -> [f32; 2] {
+    pub(crate) fn mobility(&self, arm: V3, normal: V3) -> [f32; 2] {
         let lever = arm.outer(normal);
         let turning = self.inverse_moments.reduce(f32::at_least) * arm.inner(arm);
         [self.inverse_mass + lever.inner(self.spin_of(lever)), self.inverse_mass + turning]
     }
 
     #[inline(always)]
-    pub(super) fn kick(&mut self, arm: V3, impulse: V3) {
+    pub(crate) fn kick(&mut self, arm: V3, impulse: V3) {
         let moment = arm.outer(impulse);
         (self.impulse, self.angular_impulse) = (self.impulse + impulse, self.angular_impulse + moment);
         if self.is_free() {

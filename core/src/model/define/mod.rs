@@ -11,6 +11,7 @@ mod mesh;
 mod network;
 mod rates;
 mod simple;
+mod tool;
 mod units;
 mod write;
 mod write_body;
@@ -22,6 +23,7 @@ pub use implicit::{ImplicitDef, Refresh};
 pub use mesh::MeshDef;
 pub use network::Network;
 pub use simple::{SimpleBody, SimpleShape};
+pub use tool::ToolDef;
 
 use super::Capacity;
 
@@ -43,6 +45,8 @@ pub struct SceneDef<'a, const D: usize> {
     pub loads: &'a [(usize, LoadDef<'a, D>)],
     /// Each probe, after the index of its body.
     pub probes: &'a [(usize, ProbeDef<'a>)],
+    /// The haptic tools.
+    pub tools: &'a [ToolDef<'a, D>],
     /// Room for what a program adds while it runs. Default one grab.
     pub spare: Capacity,
     /// The whole room for [contacts](Capacity::contacts); with zero, bodies pass through each other. Default
@@ -66,6 +70,7 @@ impl<'a, const D: usize> SceneDef<'a, D> {
             pins: &[],
             loads: &[],
             probes: &[],
+            tools: &[],
             spare,
             contacts: None,
             notes: "",

@@ -57,10 +57,11 @@ impl Ranges {
                 load.shares.iter().fold(1.0 / load.nodes.len() as f64, |most, share| most.max(share.abs()));
             4.0 * share * Vector(load.force).length()
         });
+        let tools = scene.tools.iter().map(|tool| 2.0 * tool.max_force.min(tool.stiffness * reach));
         let facet = libm::pow(bulk.spacing, D as f64 - 1.0) * body.thickness;
         let gas = body.gas.map_or(0.0, |gas| 8.0 * (gas.pressure.abs() + gas.ambient / 8.0) * facet);
         let weight = 4.0 * bulk.mass * gravity.max(1.0) / body.masses.len() as f64;
-        Self { reach, top_speed, force: tensions.chain(loads).fold(gas.max(weight), f64::max) }
+        Self { reach, top_speed, force: tensions.chain(loads).chain(tools).fold(gas.max(weight), f64::max) }
     }
 
     pub(super) fn units(&self) -> Units {

@@ -145,6 +145,7 @@ impl<const D: usize> SceneDef<'_, D> {
                 anchor: probe.anchor,
             })
         })?;
+        spans[scene::TOOLS] = out.table(self.tools, |out, index| Ok(self.tools[index].write(out)))?;
         Ok(())
     }
 
@@ -173,6 +174,10 @@ impl<const D: usize> SceneDef<'_, D> {
                 )?;
             }
             (capacity, kinds) = (capacity.plus(body.footprint()), kinds | body.kinds());
+        }
+        for (tool, record) in self.tools.iter().zip(model.tools()) {
+            record.check(model.slice(record.path), D)?;
+            (capacity, kinds) = (capacity.plus(tool.footprint(model.bodies())), kinds | kinds::TOOL);
         }
         capacity.contacts = self.contacts(model, capacity)?;
         Ok((capacity, kinds | kinds::when(capacity.contacts > 0, kinds::SURFACE_CONTACT)))

@@ -116,7 +116,7 @@ fn describe_collider<const D: usize>(
 
 impl ColliderState {
     /// As a group with that origin sees it.
-    pub(super) fn mover<R: Real, const D: usize>(&self, origin: &Place) -> Mover {
+    pub(in crate::world) fn mover<R: Real, const D: usize>(&self, origin: &Place) -> Mover {
         let motion = [narrow(self.velocity.narrow::<R, D>()), V3::of(&self.spin)];
         Mover::new(
             &self.geometry,

@@ -88,7 +88,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         (system, tangent)
     }
 
-    fn system(&mut self) -> System<'_, N, D> {
+    pub(super) fn system(&mut self) -> System<'_, N, D> {
         self.parts().0
     }
 
@@ -157,6 +157,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
     /// In place of contact and pins: finds the forces of both, and with them the final velocity.
     #[inline(never)]
     pub(super) fn react(&mut self, outside: &mut Outside) {
+        if const { Self::TOOLS } {
+            self.gather_tools(&mut outside.tools);
+        }
         let mut touched = false;
         for pass in 1..=MOST_PASSES {
             let change = self.meet(outside);
@@ -166,6 +169,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             }
         }
         self.report_forces(outside);
+        if const { Self::TOOLS } {
+            self.count_tools(&mut outside.tools);
+        }
         let (index, others, part) = (self.index, self.others, self.part_of_step());
         let (mut system, mut tangent) = self.parts();
         if system.is_pinned() {

@@ -154,7 +154,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
             system.press(&anchor, force - old);
             most = most.at_least((force - old).extent() * mobility);
         }
-        most
+        if const { Self::TOOLS } { most.at_least(self.sweep_tools(&mut outside.tools)) } else { most }
     }
 
     /// Finds the forces of colliders and grabs. Returns by how much the velocity was wrong, if any act.

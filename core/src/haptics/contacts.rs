@@ -1,0 +1,130 @@
+//! The facets and colliders that are near a tool. Each is a plane that the proxy's centre must stay above.
+
+use super::{Space, dot};
+use crate::number::{Real, Vector};
+use crate::storage::record;
+
+/// What a contact is with: a facet of a body; one that is being grabbed, or has been; a collider.
+pub(crate) const SOFT: u32 = 0;
+pub(crate) const SEIZED: u32 = 1;
+pub(crate) const HELD: u32 = 2;
+pub(crate) const RIGID: u32 = 3;
+
+record! {
+    pub(crate) struct Tag {
+        pub(crate) kind: u32,
+        /// The place of the body or the collider in its table.
+        pub(crate) owner: u32,
+        pub(crate) facet: u32,
+        /// Of the hull that has the facet.
+        pub(crate) revision: u32,
+    }
+
+    /// Along the world's axes, from the origin of the device's frame.
+    pub(crate) struct Contact<R> {
+        pub(crate) normal: [R; 3],
+        /// On the proxy. The next substep starts from it.
+        pub(crate) force: [R; 3],
+        /// Of a facet's corners in the point that is touched.
+        pub(crate) weights: [R; 3],
+        /// Of a collider.
+        pub(crate) velocity: [R; 3],
+        /// The least that normal · proxy should be, and the least that it may be whatever the force.
+        pub(crate) level: R,
+        pub(crate) floor: R,
+        /// How far a newton moves the point in one substep.
+        pub(crate) compliance: R,
+        /// A guess at the body's stiffness there, in N/m.
+        pub(crate) stiffness: R,
+        pub(crate) friction: R,
+    }
+}
+
+impl Tag {
+    pub(crate) fn is_of_body(&self, body: u32) -> bool {
+        self.kind != RIGID && self.owner == body
+    }
+
+    pub(crate) fn is_held(&self) -> bool {
+        matches!(self.kind, SEIZED | HELD)
+    }
+}
+
+impl<R: Real> Contact<R> {
+    pub(crate) fn is_loaded(&self) -> bool {
+        self.force != [R::ZERO; 3]
+    }
+
+    pub(crate) fn load(&self) -> R {
+        dot(Vector(self.force), Vector(self.normal))
+    }
+
+    pub(crate) fn gap(&self, proxy: Space<R>) -> R {
+        dot(Vector(self.normal), proxy) - self.level
+    }
+
+    /// Lower for the contact that matters more: the most loaded, and then the nearest.
+    pub(crate) fn rank(&self, proxy: Space<R>) -> R {
+        if self.is_loaded() { -self.load().magnitude() } else { self.gap(proxy).at_least(R::ZERO) }
+    }
+}
+
+/// A list of fixed capacity.
+pub(crate) struct Contacts<'t, R> {
+    pub(crate) tags: &'t mut [Tag],
+    pub(crate) rows: &'t mut [Contact<R>],
+    pub(crate) count: &'t mut u32,
+}
+
+impl<R: Real> Contacts<'_, R> {
+    pub(crate) fn len(&self) -> usize {
+        self.tags.len().min(*self.count as usize)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Tag, &Contact<R>)> {
+        self.tags[..self.len()].iter().zip(&*self.rows)
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (&mut Tag, &mut Contact<R>)> {
+        let count = self.len();
+        self.tags[..count].iter_mut().zip(&mut *self.rows)
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl Fn(&Tag, &Contact<R>) -> bool) {
+        let mut kept = 0;
+        for at in 0..self.len() {
+            if keep(&self.tags[at], &self.rows[at]) {
+                (self.tags[kept], self.rows[kept]) = (self.tags[at], self.rows[at]);
+                kept += 1;
+            }
+        }
+        *self.count = kept as u32;
+    }
+
+    /// Adds a contact. A full list loses its furthest, and returns that one's gap.
+    pub(crate) fn insert(&mut self, tag: Tag, contact: &Contact<R>, proxy: Space<R>) -> Option<R> {
+        let (mut at, mut lost) = (self.len(), None);
+        if at == self.tags.len() {
+            let mut furthest = contact.gap(proxy);
+            for (place, (tag, other)) in self.iter().enumerate() {
+                if !other.is_loaded() && !tag.is_held() && other.gap(proxy) > furthest {
+                    (at, furthest) = (place, other.gap(proxy));
+                }
+            }
+            lost = Some(furthest);
+        } else {
+            *self.count += 1;
+        }
+        if at < self.tags.len() {
+            (self.tags[at], self.rows[at]) = (tag, *contact);
+        }
+        lost
+    }
+
+    /// The place of the contact that ranks first among those `wanted`.
+    pub(crate) fn first(&self, proxy: Space<R>, wanted: impl Fn(&Tag, &Contact<R>) -> bool) -> Option<usize> {
+        let ranks = self.iter().enumerate().filter(|(_, (tag, contact))| wanted(tag, contact));
+        let ranks = ranks.map(|(at, (_, contact))| (at, contact.rank(proxy)));
+        ranks.reduce(|best, other| if other.1 < best.1 { other } else { best }).map(|(at, _)| at)
+    }
+}

@@ -1,0 +1,157 @@
+//! The fast side: one tick, from the device's position to the force on the hand.
+
+use zerocopy::FromZeros;
+
+use super::passivity::Exchange;
+use super::patch::Patch;
+use super::tuning::{Switches, Tuning};
+use super::{Space, dot, flushed, shortened, square};
+use crate::model::tool::MOST_DELAY;
+use crate::number::{Real, Scalar, Vector, range};
+use crate::storage::record;
+
+const REMEMBERED: usize = 3 * (MOST_DELAY as usize + 1);
+/// Metres. No device reaches further.
+const REACH: f64 = 1e4;
+
+record! {
+    /// In the device's frame.
+    pub(crate) struct Hand<R> {
+        pub(crate) position: [R; 3],
+        /// From the device to the proxy.
+        pub(crate) stretch: [R; 3],
+        /// The last ticks' forces, the latest first.
+        forces: [R; REMEMBERED],
+        /// The last two ticks' forces, before the limit and the passivity controller.
+        smooth: [R; 3],
+        smooth_before: [R; 3],
+        /// What a new patch changed the force by, to be let in over a step; and the part that is still held back.
+        jolt: [R; 3],
+        held_back: R,
+        work: R,
+    }
+
+    /// Tells which input a position or a patch belongs to.
+    #[derive(Default)]
+    pub(crate) struct Pulse {
+        /// Ticks so far, and those of them with bad input.
+        pub(crate) ticks: u32,
+        pub(crate) faults: u32,
+        /// Whether the last position can be used.
+        pub(crate) present: u32,
+        /// Whether a patch has come since the last tick.
+        fresh: u32,
+    }
+}
+
+impl<R: Real> Hand<R> {
+    /// The force of so many ticks before the last.
+    pub(crate) fn force(&self, ago: u32) -> Space<R> {
+        Vector::from_fn(|axis| self.forces[3 * ago.min(MOST_DELAY) as usize + axis])
+    }
+}
+
+/// `None` for a position that is not finite, or is absurd.
+pub(crate) fn checked<R: Real>(position: &[f64]) -> Option<Space<R>> {
+    let sound = position.iter().all(|&part| range::within(part, -REACH, REACH));
+    sound.then(|| Vector::from_fn(|axis| position.get(axis).map_or(R::ZERO, |&part| R::of(part))))
+}
+
+/// All that a tick works on, whether a world or a [`Servo`](super::Servo) keeps it.
+pub(crate) struct FastSide<'s, N: Scalar> {
+    pub(crate) tuning: &'s Tuning<N::Real>,
+    pub(crate) switches: &'s Switches,
+    pub(crate) patch: &'s mut Patch<N::Real>,
+    pub(crate) hand: &'s mut Hand<N::Real>,
+    pub(crate) pulse: &'s mut Pulse,
+}
+
+impl<N: Scalar> FastSide<'_, N> {
+    /// Takes up the patch that has just been written, which a step made from the input at `source`.
+    pub(crate) fn adopt(&mut self, source: Pulse) {
+        if source.faults != self.pulse.faults {
+            self.patch.zero();
+        }
+        let late = self.pulse.ticks.wrapping_sub(source.ticks);
+        self.patch.age = self.patch.age + self.tuning.tick * Real::of_count(late);
+        self.pulse.fresh = 1;
+    }
+
+    /// Forgets the contact and the last position.
+    pub(crate) fn lift(&mut self) {
+        self.patch.zero();
+        self.hand.zero();
+        self.pulse.present = 0;
+    }
+
+    #[inline(never)]
+    pub(crate) fn tick(&mut self, position: Option<Space<N::Real>>) -> Space<N::Real> {
+        self.pulse.ticks = self.pulse.ticks.wrapping_add(1);
+        let Some(position) = position else { return self.fault() };
+        let moved = if self.pulse.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
+        if square(moved) > self.tuning.jump {
+            return self.fault();
+        }
+        (self.hand.position, self.pulse.present) = (position.0, 1);
+        let wanted = self.follow(position);
+        let smooth = if self.switches.ticks_per_step > 1 { self.smoothed(wanted) } else { wanted };
+        let limited = shortened::<N>(smooth, self.patch.max_force);
+        let mut force = self.pushable(limited.unwrap_or(smooth));
+        if self.switches.passivity != 0 {
+            let exchange = Exchange {
+                moved: self.pushable(moved),
+                acted: self.hand.force(self.switches.delay),
+                force,
+                stretch: Vector(self.hand.stretch),
+                saturated: limited.is_some(),
+                time: self.tuning.tick,
+            };
+            force = exchange.guard(&mut self.hand.work, self.patch);
+        }
+        if !N::IS_FIXED && !force.0.iter().all(|&part| N::from_real(part, 0).is_sound()) {
+            return self.fault();
+        }
+        self.hand.forces.copy_within(..REMEMBERED - 3, 3);
+        force.put(&mut self.hand.forces);
+        force
+    }
+
+    #[cold]
+    fn fault(&mut self) -> Space<N::Real> {
+        self.lift();
+        self.pulse.faults = self.pulse.faults.wrapping_add(1);
+        Vector::ZERO
+    }
+
+    fn pushable(&self, vector: Space<N::Real>) -> Space<N::Real> {
+        Vector::from_fn(|axis| if self.switches.axes >> axis & 1 != 0 { vector[axis] } else { Real::ZERO })
+    }
+
+    /// Moves the proxy on the patch, and returns the force on it.
+    fn follow(&mut self, position: Space<N::Real>) -> Space<N::Real> {
+        let patch = &mut *self.patch;
+        patch.age = (patch.age + self.tuning.tick).at_most(patch.horizon);
+        let kept =
+            if patch.lag == Real::ZERO { Vector::ZERO } else { flushed(Vector(self.hand.stretch) * patch.lag) };
+        let force = patch.force::<N>(position + kept);
+        self.hand.stretch = (kept + force * patch.compliance).0;
+        force
+    }
+
+    /// Spreads the change that a new patch brings over the ticks until the next.
+    fn smoothed(&mut self, wanted: Space<N::Real>) -> Space<N::Real> {
+        let (hand, last) = (&mut *self.hand, Vector(self.hand.smooth));
+        if core::mem::take(&mut self.pulse.fresh) != 0 {
+            hand.jolt = (last + last - Vector(hand.smooth_before) - wanted).0;
+            hand.held_back = Real::ONE;
+        }
+        hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
+        let mut smooth = wanted + Vector(hand.jolt) * hand.held_back;
+        // What is held back must neither pull nor be felt in free space.
+        if self.patch.hold == Real::ZERO && dot(smooth, wanted) <= Real::ZERO {
+            smooth = Vector::ZERO;
+        }
+        (hand.smooth, hand.smooth_before) = (smooth.0, last.0);
+        smooth
+    }
+}

@@ -1,0 +1,55 @@
+//! The passivity observer and controller of Hannaford and Ryu ("Time-domain passivity control of haptic
+//! interfaces"), following a reference energy as Ryu, Preusche, Hannaford and Hirzinger do.
+//!
+//! The observer adds up the work that the hand has done. Where that is less than the energy in the
+//! coupling's spring, the rest came from sampling, and a damper takes it out again. Three things keep it
+//! from being felt: the damper is bounded, so that a tiny velocity cannot ask for a large force; no more
+//! is banked than the body could give back, so that sliding does not pay for a later buzz; and a debt
+//! fades, so that a body which really does push the hand is forgiven.
+
+use super::patch::Patch;
+use super::{Space, dot, square};
+use crate::number::{Real, Vector};
+
+/// The part of a debt that is forgiven in a second.
+const FORGIVEN: f64 = 4.0;
+
+/// One tick, as the controller sees it.
+pub(super) struct Exchange<R> {
+    /// What the device moved by, and the force that acted on it meanwhile.
+    pub(super) moved: Space<R>,
+    pub(super) acted: Space<R>,
+    /// The force that is to act next, and the way from the device to the proxy.
+    pub(super) force: Space<R>,
+    pub(super) stretch: Space<R>,
+    pub(super) saturated: bool,
+    pub(super) time: R,
+}
+
+impl<R: Real> Exchange<R> {
+    /// Brings the hand's `work` up to date, and returns the force to apply.
+    pub(super) fn guard(&self, work: &mut R, patch: &Patch<R>) -> Space<R> {
+        let strength = square(self.force);
+        // F·e − F²/2k is the spring's energy, also beyond the force limit, and no more with a damper.
+        let stored = (dot(self.force, self.stretch) - strength * patch.half_compliance).at_least(R::ZERO);
+        let surplus = (*work - dot(self.acted, self.moved) - stored).at_most(strength * patch.storage);
+        if surplus > R::of(-1e-12) {
+            *work = stored + surplus;
+            return self.force;
+        }
+        *work = stored + surplus * (R::ONE - self.time * R::of(FORGIVEN)).at_least(R::ZERO);
+        let travel = square(self.moved);
+        if travel == R::ZERO || strength == R::ZERO || self.saturated {
+            return self.force;
+        }
+        let brake = if -surplus < patch.brake * travel { -surplus / travel } else { patch.brake };
+        let damped = self.force - self.moved * brake;
+        if dot(damped, self.force) < R::ZERO {
+            Vector::ZERO
+        } else if square(damped) > patch.max_force * patch.max_force {
+            self.force
+        } else {
+            damped
+        }
+    }
+}

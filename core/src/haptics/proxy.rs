@@ -1,0 +1,161 @@
+//! The proxy through one substep: a ball without mass, between the coupling and its contacts.
+//!
+//! Contacts are constraints on where it and the surface will be at the substep's end, with Coulomb's
+//! friction, solved by projected Gauss-Seidel from the last substep's forces. A ball without mass would
+//! make that converge slowly between heavy nodes, so each sweep also ties it to where the sweep before
+//! left it, as firmly as a node's inertia would: a proximal step, which leaves the solution as it is.
+
+use super::contacts::{Contact, Contacts, RIGID, Tag};
+use super::tuning::Tuning;
+use super::{Space, across, dot, flushed, shortened};
+use crate::number::{Real, Scalar, Vector};
+use crate::storage::record;
+
+const SWEEPS: usize = 3;
+/// The part of an overlap with a body that one substep removes. All of it would make the contact ring.
+pub(crate) const RECOVERY: f64 = 0.2;
+
+record! {
+    /// Along the world's axes, from the origin of the device's frame.
+    pub(crate) struct Proxy<R> {
+        pub(crate) position: [R; 3],
+        /// Where it was when the step began, and when the substep did.
+        pub(crate) start: [R; 3],
+        pub(crate) before: [R; 3],
+        /// The device goes from the one to the other in this step.
+        pub(crate) from: [R; 3],
+        pub(crate) to: [R; 3],
+        /// How far it may go in this step before the bodies are searched again.
+        pub(crate) margin: R,
+        /// The seconds of this step for which it has been moved.
+        pub(crate) reached: R,
+        /// Rises from 0 to 1 in a gentle start.
+        pub(crate) ramp: R,
+        /// The way from a grabbed point to the proxy, and how much longer that is than it should be.
+        pub(crate) hold: [R; 3],
+        pub(crate) hold_error: [R; 3],
+    }
+}
+
+/// The body that is being stepped.
+pub(crate) trait Surface<R> {
+    /// How far a contact's point will move in this substep, as things stand.
+    fn travel(&self, tag: &Tag, contact: &Contact<R>) -> Space<R>;
+
+    /// Gives that point the opposite of `force` for this substep.
+    fn react(&mut self, tag: &Tag, contact: &Contact<R>, force: Space<R>);
+}
+
+/// One substep's problem.
+pub(crate) struct Stride<'s, R> {
+    /// The seconds since the step began, and those of the substep.
+    pub(crate) elapsed: R,
+    pub(crate) time: R,
+    /// The body's place. Other bodies stand still meanwhile, apart from giving way at their contacts.
+    pub(crate) body: Option<(u32, &'s mut dyn Surface<R>)>,
+}
+
+/// The unknowns, while they are solved for.
+struct Balance<R> {
+    start: Space<R>,
+    position: Space<R>,
+    force: Space<R>,
+    /// How far a newton moves the proxy within a sweep.
+    give: R,
+}
+
+impl<R: Real> Proxy<R> {
+    /// The part of the coupling's stiffness and of the force limit that acts.
+    pub(crate) fn strength(&self) -> R {
+        self.ramp * self.ramp
+    }
+
+    fn device(&self, part: R) -> Space<R> {
+        Vector(self.from) + (Vector(self.to) - Vector(self.from)) * part
+    }
+
+    /// Takes it from `before` to the end of a substep. Each call starts from what the last one found.
+    #[inline(never)]
+    pub(crate) fn advance<N: Scalar<Real = R>>(
+        &mut self,
+        tuning: &Tuning<R>,
+        contacts: &mut Contacts<R>,
+        mut stride: Stride<R>,
+    ) {
+        let (start, end) = (Vector(self.before), stride.elapsed + stride.time);
+        let (compliance, lag) = tuning.coupling(stride.time);
+        let target = self.device(end / tuning.step) + (start - self.device(stride.elapsed / tuning.step)) * lag;
+        let compliance = tuning.limited(compliance, target - start) / self.strength();
+        let mut balance = Balance { start, position: Vector(self.position), force: Vector::ZERO, give: compliance };
+        for (tag, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
+            balance.force = balance.force + Vector(contact.force);
+            if tag.kind != RIGID {
+                balance.give = balance.give.at_most(compliance * contact.compliance / (compliance + contact.compliance));
+            }
+        }
+        for _ in 0..SWEEPS {
+            let pull = (target - balance.position) * (R::ONE / compliance);
+            balance.position = balance.position + (balance.force + pull) * balance.give;
+            for (tag, contact) in contacts.iter_mut() {
+                self.relax::<N>(&mut balance, &mut stride, tag, contact);
+            }
+        }
+        let way = balance.position - start;
+        let way = shortened::<N>(way, self.margin).unwrap_or(way);
+        self.position = flushed(above_floors(start + way, contacts, end)).0;
+        self.reached = end;
+    }
+
+    /// Solves one contact, with the others as they are.
+    fn relax<N: Scalar<Real = R>>(
+        &self,
+        balance: &mut Balance<R>,
+        stride: &mut Stride<R>,
+        tag: &Tag,
+        contact: &mut Contact<R>,
+    ) {
+        let (normal, old) = (Vector(contact.normal), Vector(contact.force));
+        let mut surface = stride.body.as_mut().filter(|(body, _)| tag.is_of_body(*body));
+        let (travel, rise) = match &surface {
+            Some((_, surface)) => {
+                let travel = surface.travel(tag, contact);
+                (travel, dot(normal, travel))
+            }
+            None if tag.is_held() => return,
+            None => {
+                let velocity = Vector(contact.velocity);
+                (velocity * stride.time, dot(normal, velocity) * (stride.elapsed + stride.time))
+            }
+        };
+        let gap = contact.gap(balance.position) - rise;
+        if gap >= R::ZERO && !contact.is_loaded() && !tag.is_held() {
+            return;
+        }
+        let (gain, slip) = (R::ONE / (balance.give + contact.compliance), balance.position - balance.start - travel);
+        let force = flushed(if tag.is_held() {
+            old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
+        } else {
+            let load = (dot(old, normal) - gap * gain).at_least(R::ZERO);
+            let limit = load * contact.friction;
+            let stuck = if limit == R::ZERO { Vector::ZERO } else { across(old - slip * gain, normal) };
+            normal * load + shortened::<N>(stuck, limit).unwrap_or(stuck)
+        });
+        let change = force - old;
+        contact.force = force.0;
+        (balance.position, balance.force) = (balance.position + change * balance.give, balance.force + change);
+        match &mut surface {
+            Some((_, surface)) => surface.react(tag, contact, change),
+            None => contact.level = contact.level - dot(change, normal) * contact.compliance,
+        }
+    }
+}
+
+/// Whatever the sweeps left undone, the centre keeps clear of every surface, and so cannot pass one.
+fn above_floors<R: Real>(position: Space<R>, contacts: &Contacts<R>, time: R) -> Space<R> {
+    contacts.iter().filter(|(tag, _)| !tag.is_held()).fold(position, |position, (tag, contact)| {
+        let normal = Vector(contact.normal);
+        let rise = if tag.kind == RIGID { dot(normal, Vector(contact.velocity)) * time } else { R::ZERO };
+        let depth = contact.floor + rise - dot(normal, position);
+        if depth > R::ZERO { position + normal * depth } else { position }
+    })
+}

@@ -1,0 +1,183 @@
+//! A body's hull as a tool sees it. A body without one is its nodes, each a facet of no size.
+
+use core::ops::ControlFlow;
+
+use crate::contact::Hull;
+use crate::elements::{Nodes, Units};
+use crate::haptics::Space;
+use crate::haptics::contacts::{Contact, Tag};
+use crate::haptics::facet::Facet;
+use crate::haptics::proxy::Surface;
+use crate::number::{Math, Node, Real, Scalar, Vector};
+
+pub(super) fn spatial<R: Real, const D: usize>(vector: Vector<R, D>) -> Space<R> {
+    Vector(vector.padded(R::ZERO))
+}
+
+/// The points of a facet, or `None` if there is no such facet.
+#[inline(always)]
+fn points<const D: usize>(hull: &Hull, nodes: usize, facet: u32) -> Option<[usize; D]> {
+    let (facet, count) = (facet as usize, hull.columns.len() / D);
+    if count == 0 {
+        return (facet < nodes).then_some([facet; D]);
+    }
+    (facet < count).then(|| core::array::from_fn(|corner| hull.columns[corner * count + facet] as usize))
+}
+
+/// Visits the hull's points that a contact lies between, each with its weight.
+#[inline(always)]
+pub(super) fn each_point<R: Real, const D: usize>(
+    hull: &Hull,
+    nodes: usize,
+    (tag, contact): (&Tag, &Contact<R>),
+    mut visit: impl FnMut(usize, R),
+) {
+    let Some(points) = points::<D>(hull, nodes, tag.facet) else { return };
+    for (point, weight) in points.into_iter().zip(contact.weights).filter(|(_, weight)| *weight != R::ZERO) {
+        visit(point, weight);
+    }
+}
+
+/// The hull around a centre.
+pub(super) struct Skin<'s, N: Scalar, const D: usize> {
+    hull: Hull<'s>,
+    position: &'s [Node<N>],
+    unit: i32,
+    centre: Vector<N, D>,
+}
+
+impl<'s, N: Scalar, const D: usize> Skin<'s, N, D> {
+    /// `centre` is in the body's frame, and within the body's range.
+    pub(super) fn new(hull: Hull<'s>, position: &'s [Node<N>], unit: i32, centre: Space<N::Real>) -> Self {
+        Self { hull, position, unit, centre: Vector::from_real(Vector::head(&centre.0), unit) }
+    }
+
+    pub(super) fn len(&self) -> u32 {
+        (if self.hull.columns.is_empty() { self.position.len() } else { self.hull.columns.len() / D }) as u32
+    }
+
+    #[inline(always)]
+    fn corners(&self, facet: u32) -> Option<Vector<Vector<N, D>, D>> {
+        let points = Vector(points::<D>(&self.hull, self.position.len(), facet)?);
+        Some(points.map(
+            #[inline(always)]
+            |point| self.hull.points.sample(self.position, point) - self.centre,
+        ))
+    }
+
+    fn in_metres(&self, corners: Vector<Vector<N, D>, D>) -> Facet<N::Real> {
+        Facet([0, 1, D - 1].map(|corner| spatial(corners[corner].to_real(self.unit))))
+    }
+
+    #[inline(never)]
+    pub(super) fn facet(&self, facet: u32) -> Option<Facet<N::Real>> {
+        self.corners(facet).map(|corners| self.in_metres(corners))
+    }
+
+    /// Visits the facets whose bounds are within `reach` along every axis. Each visit gives the reach from then on.
+    #[inline(never)]
+    pub(super) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Facet<N::Real>) -> N::Real) {
+        let mut reach = N::from_real(reach, self.unit);
+        for facet in 0..self.len() {
+            let Some(corners) = self.corners(facet) else { break };
+            let beyond = (0..D).try_for_each(|axis| {
+                let along = corners.map(|corner| corner[axis]);
+                let apart = along.0.iter().all(|&at| at > reach) || along.0.iter().all(|&at| at < -reach);
+                if apart { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+            if beyond.is_continue() {
+                reach = N::from_real(visit(facet, self.in_metres(corners)), self.unit);
+            }
+        }
+    }
+
+    /// Whether the centre is inside, by the parity of a ray. `nudge` takes that off the edges of a regular mesh.
+    pub(super) fn encloses(&self, nudge: N::Real) -> bool {
+        let shift = Vector::<N, D>::from_real(Vector::of(&[0.0, 0.618_034, 0.414_214]) * nudge, self.unit);
+        let ray = Self { centre: self.centre + shift, ..*self };
+        let straddles = |corners: &Vector<Vector<N, D>, D>| {
+            (1..D).all(|axis| !corners.0.iter().all(|at| (at[axis] > N::zeroed()) == (corners[0][axis] > N::zeroed())))
+        };
+        let facets = (0..ray.len()).filter_map(|facet| ray.corners(facet)).filter(straddles);
+        facets.filter(|&corners| ray.in_metres(corners).is_ahead(D)).count() % 2 == 1
+    }
+}
+
+/// A bound from below on the distance from `centre`, in a body's frame, to its nodes.
+pub(super) fn distance_to_nodes<N: Scalar, const D: usize>(
+    position: &[Node<N>],
+    unit: i32,
+    centre: Space<N::Real>,
+) -> N::Real {
+    let first = position.first().map_or(Vector::zero(), Vector::<N, D>::head);
+    let (low, high) = position.iter().map(Vector::head).fold((first, first), |(low, high), node| {
+        (low.zip(node, N::lesser), high.zip(node, N::greater))
+    });
+    let centre = Vector::head(&centre.0);
+    (low.to_real(unit) - centre).zip(centre - high.to_real(unit), Real::at_least).reduce(Real::at_least)
+}
+
+/// The nodes behind a hull, in a substep.
+pub(super) struct Flesh<'f, 'a, N: Scalar, const D: usize> {
+    pub(super) hull: Hull<'a>,
+    pub(super) nodes: &'f mut Nodes<'a, N>,
+    pub(super) units: Units,
+    pub(super) time: N::Real,
+    pub(super) frame_velocity: Vector<N::Real, D>,
+}
+
+impl<N: Scalar, const D: usize> Flesh<'_, '_, N, D> {
+    /// Visits the nodes that move a contact's point, each with its weight. A node may come more than once.
+    #[inline(always)]
+    fn each_node(hull: &Hull, count: usize, point: (&Tag, &Contact<N::Real>), mut visit: impl FnMut(usize, N::Real)) {
+        each_point::<_, D>(hull, count, point, |point, weight| match point.checked_sub(count) {
+            None => visit(point, weight),
+            Some(between) => {
+                for (node, own) in hull.points.between[between].weighted::<N::Real>() {
+                    visit(node, weight * own);
+                }
+            }
+        });
+    }
+
+    /// How far a newton moves a contact's point in a substep, or somewhat more; and how far it moves a node there.
+    pub(super) fn compliance(&self, tag: &Tag, contact: &Contact<N::Real>) -> (N::Real, N::Real) {
+        let (mut apart, mut together, mut weights, mut parts) = (N::Real::ZERO, N::Real::ZERO, N::Real::ZERO, 0);
+        Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
+            let (weight, mobility) = (weight.magnitude(), self.nodes.mobility[node]);
+            (apart, together) = (apart + weight * weight * mobility, together + weight * mobility);
+            (weights, parts) = (weights + weight, parts + 1);
+        });
+        // Points between nodes share nodes, which Cauchy's inequality allows for.
+        let point = if parts > D { together * weights } else { apart };
+        let in_metres = |mobility| N::factor(mobility, self.units.speed, self.units.force) * self.time;
+        (in_metres(point), in_metres(together))
+    }
+
+    /// Adds the opposite of a contact's force to its nodes' forces. Returns a value that watches them.
+    pub(super) fn load(&mut self, tag: &Tag, contact: &Contact<N::Real>) -> N {
+        let force = Vector::<N, D>::from_real(-Vector::head(&contact.force), self.units.force);
+        Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
+            force.scaled(weight).add_to(&mut self.nodes.force[node]);
+        });
+        N::zeroed().watching(force)
+    }
+}
+
+impl<N: Scalar, const D: usize> Surface<N::Real> for Flesh<'_, '_, N, D> {
+    fn travel(&self, tag: &Tag, contact: &Contact<N::Real>) -> Space<N::Real> {
+        let mut velocity = Vector::<N, D>::zero();
+        Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
+            velocity = velocity + Vector::head(&self.nodes.velocity[node]).scaled(weight);
+        });
+        spatial((velocity.to_real(self.units.speed) + self.frame_velocity) * self.time)
+    }
+
+    fn react(&mut self, tag: &Tag, contact: &Contact<N::Real>, force: Space<N::Real>) {
+        let force = Vector::<N, D>::from_real(Vector::head(&force.0), self.units.force);
+        Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
+            let velocity = &mut self.nodes.velocity[node];
+            (Vector::head(velocity) - force.scaled(weight * self.nodes.mobility[node])).map(Math::flushed).put(velocity);
+        });
+    }
+}

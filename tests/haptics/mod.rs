@@ -1,0 +1,87 @@
+//! The haptic tool: its force against statics, its safety, its passivity, and its two rates.
+
+mod force;
+mod passivity;
+mod rates;
+mod safety;
+
+use pliant::{Simulation, ToolSummary};
+
+use crate::support::build;
+
+const RADIUS: f64 = 0.01;
+
+/// A block 48 × 16 × 48 mm whose top is at y = 0, held by its base, and a ball that touches it at the device's origin.
+fn block(scene: &str, body: &str, tool: &str) -> String {
+    format!(
+        "gravity = [0, 0, 0]
+         {scene}
+         [[body]]
+         shape = {{ box = [0.048, 0.016, 0.048] }}
+         position = [0, -0.008, 0]
+         {body}
+         [[pin]]
+         region = {{ min = [-1, -1, -1], max = [1, -0.0159, 1] }}
+         [tool]
+         radius = {RADIUS}
+         position = [0, {RADIUS}, 0]
+         {tool}"
+    )
+}
+
+/// The same in 2-D: 120 × 30 mm, and 20 mm thick.
+fn strip(scene: &str, body: &str, tool: &str) -> String {
+    format!(
+        "dimension = 2
+         gravity = [0, 0]
+         thickness = 0.02
+         {scene}
+         [[body]]
+         shape = {{ box = [0.12, 0.03] }}
+         position = [0, -0.015]
+         {body}
+         [[pin]]
+         region = {{ min = [-1, -1], max = [1, -0.0299] }}
+         [tool]
+         radius = {RADIUS}
+         position = [0, {RADIUS}]
+         {tool}"
+    )
+}
+
+/// No body, and a floor that the ball touches at the device's origin.
+fn floor(scene: &str, tool: &str) -> String {
+    format!(
+        "{scene}
+         [[collider]]
+         shape = {{ plane = [0, 1, 0] }}
+         friction = 1
+         [tool]
+         radius = {RADIUS}
+         position = [0, {RADIUS}, 0]
+         {tool}"
+    )
+}
+
+const MILLISECOND: &str = "step = 0.001";
+
+/// The tool after each step of a run in which nothing is reported.
+#[track_caller]
+fn trace(scene: &str, seconds: f64) -> (Vec<ToolSummary>, Simulation) {
+    let mut world = build(scene);
+    let steps = world.steps_in(seconds);
+    let step = |_| {
+        let report = world.step(1);
+        assert!(report.is_clean(), "{report:?} in {scene}");
+        world.tool().unwrap()
+    };
+    ((0..steps).map(step).collect(), world)
+}
+
+fn length(vector: [f64; 3]) -> f64 {
+    vector.iter().map(|part| part * part).sum::<f64>().sqrt()
+}
+
+fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+}
