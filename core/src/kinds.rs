@@ -38,11 +38,13 @@ pub const TOOL: u32 = 1 << 22;
 pub const BONES: u32 = 1 << 24;
 /// Instances with a [material](crate::World::set_material) of their own.
 pub const MATERIALS: u32 = 1 << 25;
+/// Guides, which lead a body along a path.
+pub const GUIDES: u32 = 1 << 20;
 /// Every kind, those of later releases included.
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS | GUIDES;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

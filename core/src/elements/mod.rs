@@ -11,6 +11,7 @@ pub(crate) mod rotation;
 pub(crate) mod simplices;
 pub(crate) mod springs;
 pub(crate) mod tangent;
+pub(crate) mod track;
 
 pub use anchor::Anchor;
 

@@ -26,7 +26,8 @@ pub(crate) mod scene {
     pub(crate) const PROBES: usize = 5;
     pub(crate) const NOTES: usize = 6;
     pub(crate) const TOOLS: usize = 7;
-    pub(crate) const SECTIONS: usize = 8;
+    pub(crate) const GUIDES: usize = 8;
+    pub(crate) const SECTIONS: usize = 12;
 }
 
 /// The sections of one body.

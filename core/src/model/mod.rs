@@ -5,6 +5,7 @@ mod capacity;
 pub mod define;
 mod fem;
 pub(crate) mod format;
+pub(crate) mod guide;
 mod header;
 mod implicit;
 mod mesh;

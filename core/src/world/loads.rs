@@ -1,6 +1,6 @@
 //! Loads: a given force, shared among nodes.
 
-use zerocopy::FromBytes;
+use zerocopy::{FromBytes, FromZeros};
 
 use super::substep::Substep;
 use super::{Body, World};
@@ -11,24 +11,36 @@ use crate::model::format::LoadRecord;
 use crate::number::{Number, Real, Vector, Wide, range};
 use crate::storage::{Block, Carver, Handle, record, room};
 
-/// What a load's [`Handle`] names.
+/// What the [`Handle`] of a load or of a guide names.
 #[derive(Debug)]
 pub enum Load {}
 
 record! {
     pub(super) struct LoadState {
-        /// Each node's share, then its number.
+        /// Each node's share, then its number; or a guide's course.
         pub(super) block: Block,
         pub(super) body: u32,
         pub(super) count: u32,
-        force: [f64; 3],
-        age: Wide,
+        /// Of a guide's path; zero for a plain load.
+        pub(super) legs: u32,
+        unused: u32,
+        /// For a guide: its lasting acceleration, and its last force.
+        pub(super) force: [f64; 3],
+        pub(super) age: Wide,
         from: f64,
         until: f64,
     }
 }
 
 impl LoadState {
+    pub(super) fn block_size(&self) -> u64 {
+        if self.legs == 0 {
+            Capacity::load_size(self.count)
+        } else {
+            Capacity::guide_size(self.count, self.legs)
+        }
+    }
+
     fn lists<'b>(&self, block: &'b [u8]) -> (&'b [f64], &'b [u32]) {
         let (shares, nodes) = block.split_at_checked(room(self.count, 8) as usize).unwrap_or_default();
         let count = self.count as usize;
@@ -42,7 +54,9 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     #[inline(never)]
     pub(super) fn bear(&mut self, load: &mut LoadState) {
         let since = |moment| load.age.since::<N::Real>(moment) + self.time * Real::HALF;
-        if since(load.from) >= Real::ZERO && since(load.until) < Real::ZERO {
+        if const { KINDS & crate::kinds::GUIDES != 0 } && load.legs > 0 {
+            self.steer(load);
+        } else if since(load.from) >= Real::ZERO && since(load.until) < Real::ZERO {
             let (force, (shares, nodes)) =
                 (Vector::<N::Real, D>::of(&load.force), load.lists(self.others.get(load.block)));
             for (&share, &node) in shares.iter().zip(nodes) {
@@ -85,8 +99,15 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             .for_each(|(at, own)| *own = *shares.get(at).unwrap_or(&equal));
         carver.take(count).copy_from_slice(nodes);
         let LoadRecord { force, from, until, .. } = *record;
-        let load =
-            LoadState { block, body: body.index() as u32, count, force, age: Wide::default(), from, until };
+        let load = LoadState {
+            block,
+            body: body.index() as u32,
+            count,
+            force,
+            from,
+            until,
+            ..LoadState::new_zeroed()
+        };
         self.outside.loads.insert(name, &load)
     }
 
@@ -105,6 +126,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Changes a load's total force, in newtons.
     pub fn set_load(&mut self, load: Handle<Load>, force: [f64; D]) -> Result<()> {
         require(range::finite(&force), "a load's force")?;
+        require(self.outside.loads.get(load)?.legs == 0, "a force for a guide")?;
         Vector(force).put(&mut self.outside.loads.get_mut(load)?.force);
         Ok(())
     }

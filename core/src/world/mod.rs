@@ -8,6 +8,7 @@ mod crowd;
 mod fem;
 mod frame;
 mod grabs;
+mod guides;
 mod implicit;
 mod impulses;
 mod layout;
@@ -20,6 +21,7 @@ mod rays;
 mod report;
 mod seen;
 mod snapshot;
+mod steer;
 mod step;
 mod substep;
 mod tears;
@@ -35,6 +37,7 @@ use self::colliders::ColliderState;
 pub use self::crowd::{Contact, Party, Spot};
 pub use self::grabs::Grab;
 use self::grabs::GrabState;
+pub use self::guides::Guidance;
 pub use self::loads::Load;
 use self::loads::LoadState;
 pub use self::material::Material;
@@ -147,6 +150,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         for load in model.loads() {
             let lists = (model.slice(load.nodes), model.slice(load.shares));
             self.insert_load(self.bodies.at(load.body)?, model.slice(load.name), load, lists)?;
+        }
+        if const { KINDS & kinds::GUIDES != 0 } {
+            self.add_guides(model)?;
+        } else {
+            kinds::check(model.header().kinds() & kinds::GUIDES, KINDS)?;
         }
         for probe in model.probes() {
             self.insert_probe(self.bodies.at(probe.body)?, model.slice(probe.name), probe.anchor, true)?;

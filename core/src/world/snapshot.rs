@@ -206,8 +206,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         let sound = live::<BodyState>(bodies).all(|(_, body)| model(&body).is_some())
             && live::<PinState>(pins)
                 .all(|(_, pin)| pin.block.is(Capacity::pin_size(pin.count, N::KIND), pool.len()))
-            && live::<LoadState>(loads)
-                .all(|(_, load)| load.block.is(Capacity::load_size(load.count), pool.len()))
+            && live::<LoadState>(loads).all(|(_, load)| load.block.is(load.block_size(), pool.len()))
             && live::<GrabState>(grabs).all(|(_, grab)| grab.anchor.fits(nodes(grab.body)))
             && live::<ProbeState>(probes).all(|(_, probe)| probe.anchor.fits(nodes(probe.body)));
         require(sound, "a record of the snapshot")

@@ -12,6 +12,9 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     #[inline(never)]
     pub fn step(&mut self) -> Report {
         self.reported_forces(|force| *force = [0.0; 3]);
+        if const { KINDS & crate::kinds::GUIDES != 0 } {
+            self.update_guides();
+        }
         let mut report = Report::default();
         if const { Self::TOOLS } {
             self.ready_tools();

@@ -23,7 +23,6 @@ const UNSUPPORTED: &[(Words, Words, When, &str, &str)] = &[
     (&["body"], &["model"], Is("voxels"), "the `voxels` model", "use \"springs\" or \"fem\""),
     (&["body"], &["levels"], Always, "grading voxels by `levels`", "remove it"),
     (&["body"], &["cut_reserve"], Always, "cutting", "remove it"),
-    ),
 ];
 
 pub(super) fn refuse(kind: &str, entries: &DeTable, table: &Table) -> Result<()> {

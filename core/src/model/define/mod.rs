@@ -6,6 +6,7 @@
 mod attachments;
 mod body;
 mod fem;
+mod guide;
 mod implicit;
 mod mesh;
 mod network;
@@ -19,6 +20,7 @@ mod write_body;
 pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
 pub use fem::{ElementKind, FemDef, MaterialDef};
+pub use guide::GuideDef;
 pub use implicit::{ImplicitDef, Refresh};
 pub use mesh::MeshDef;
 pub use network::Network;
@@ -43,6 +45,8 @@ pub struct SceneDef<'a, const D: usize> {
     pub pins: &'a [(usize, PinDef<'a, D>)],
     /// Each load, after the index of its body.
     pub loads: &'a [(usize, LoadDef<'a, D>)],
+    /// Each guide, after the index of its body.
+    pub guides: &'a [(usize, GuideDef<'a, D>)],
     /// Each probe, after the index of its body.
     pub probes: &'a [(usize, ProbeDef<'a>)],
     /// The haptic tools.
@@ -69,6 +73,7 @@ impl<'a, const D: usize> SceneDef<'a, D> {
             colliders: &[],
             pins: &[],
             loads: &[],
+            guides: &[],
             probes: &[],
             tools: &[],
             spare,

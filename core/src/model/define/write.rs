@@ -51,7 +51,7 @@ impl Writer<'_> {
     }
 
     /// A section of records that refer to sections of their own, which `record` writes.
-    fn table<I, T: Plain>(
+    pub(super) fn table<I, T: Plain>(
         &mut self,
         items: &[I],
         mut record: impl FnMut(&mut Self, usize) -> Result<T>,
@@ -102,6 +102,7 @@ impl<const D: usize> SceneDef<'_, D> {
         spans[scene::BODIES] =
             out.table::<_, BodyRecord>(self.bodies, |out, index| self.write_body::<N>(out, index))?;
         self.write_attachments(&mut out, &mut spans)?;
+        spans[scene::GUIDES] = self.write_guides(&mut out)?;
         spans[scene::NOTES] = out.section(self.notes.bytes());
         let directory = out.section(spans);
         let header = FileHeader {
@@ -159,6 +160,8 @@ impl<const D: usize> SceneDef<'_, D> {
         let attachments = Capacity { colliders, pins, loads, probes, ..Capacity::NONE };
         let mut capacity = self.spare.plus(attachments.with_extra(pinned.chain(loaded).sum()));
         let mut kinds = model.colliders().iter().fold(0, |kinds, collider| kinds | collider.kinds());
+        capacity = capacity.plus(self.room_for_guides());
+        kinds |= crate::kinds::when(!self.guides.is_empty(), crate::kinds::GUIDES);
         for body in model.bodies() {
             let pressure = body.gas().map_or(0.0, |gas| gas.pressure);
             let substeps = if !N::IS_FIXED && body.is_implicit() {
