@@ -1,11 +1,12 @@
 //! How the time of Delaunay meshing grows with the number of nodes: CPU time, each run in a process of its
 //! own, from the scene's text to the finished body. A mesh file as the argument takes the place of the torus.
 
+mod usage;
+
 use std::ops::ControlFlow;
-use std::process::Command;
 
 use pliant::{Error, Result, Scene};
-use wait4::Wait4;
+use usage::{again, measure};
 
 const NODES: [usize; 3] = [500, 5_000, 50_000];
 
@@ -19,19 +20,12 @@ fn main() -> Result<()> {
     println!("| nodes | CPU (s) | times the row above |\n|---|---|---|");
     let mut last = None;
     for nodes in NODES {
-        let seconds = measure(&shape, nodes).map_err(|error| Error::failed(error.to_string()))?;
+        let cost = again(&[&shape, &nodes.to_string()]).and_then(|mut command| measure(&mut command));
+        let (seconds, ..) = cost.map_err(|error| Error::failed(error.to_string()))?;
         let growth = last.replace(seconds).map_or(String::new(), |last| format!("{:.1}", seconds / last));
         println!("| {nodes} | {seconds:.2} | {growth} |");
     }
     Ok(())
-}
-
-fn measure(shape: &str, nodes: usize) -> std::io::Result<f64> {
-    let used = Command::new(std::env::current_exe()?).args([shape, &nodes.to_string()]).spawn()?.wait4()?;
-    if !used.status.success() {
-        return Err(std::io::Error::other(format!("meshing {nodes} nodes failed")));
-    }
-    Ok((used.rusage.utime + used.rusage.stime).as_secs_f64())
 }
 
 /// Starts a solve, and stops it as soon as the body is meshed.

@@ -4,13 +4,14 @@
 #[path = "../tests/calculix.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod calculix;
+mod usage;
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use calculix::Deck;
-use pliant::Scene;
-use wait4::Wait4;
+use pliant::{Scene, SolveSettings};
+use usage::{again, measure};
 
 const CELL: f64 = 0.01;
 /// Kuhn's six tetrahedra, by the bits of their corners in a cube.
@@ -19,7 +20,9 @@ const TETRAHEDRA: [[usize; 4]; 6] =
 
 fn main() -> pliant::Result<()> {
     if let Some(scene) = std::env::args().nth(1) {
-        let equilibrium = Scene::from_file(&scene)?.solve(&Default::default())?;
+        let mut settings = SolveSettings::default();
+        settings.threads = 1;
+        let equilibrium = Scene::from_file(&scene)?.solve(&settings)?;
         let sag = equilibrium.summary().probes[0].displacement[1];
         return pliant::write_atomically(Path::new("sag"), |out| write!(out, "{sag}"));
     }
@@ -34,7 +37,7 @@ fn main() -> pliant::Result<()> {
 fn compare(name: &str, cells: [usize; 3]) -> std::io::Result<()> {
     let (deck, folder) = (block(cells), tempfile::tempdir()?);
     let folder = folder.path();
-    let row = |solver: &str, (seconds, megabytes): (f64, f64), sag: f64| {
+    let row = |solver: &str, (seconds, megabytes, _): (f64, f64, String), sag: f64| {
         let count = deck.elements.len();
         println!(
             "| {name}, {count} tetrahedra | {solver} | {seconds:.2} | {megabytes:.0} | {:.4} |",
@@ -44,20 +47,13 @@ fn compare(name: &str, cells: [usize; 3]) -> std::io::Result<()> {
     deck.write(folder);
     for element in ["linear", "mixed"] {
         std::fs::write(folder.join("scene.toml"), scene(element, deck.nodes[deck.nodes.len() - 1]))?;
-        let cost = measure(Command::new(std::env::current_exe()?).arg("scene.toml"), folder)?;
+        let cost = measure(again(&["scene.toml"])?.current_dir(folder))?;
         let sag = std::fs::read_to_string(folder.join("sag"))?.parse().map_err(std::io::Error::other)?;
         row(&format!("Pliant, `{element}`"), cost, sag);
     }
-    let cost = measure(Command::new("ccx").arg("job").env("OMP_NUM_THREADS", "1"), folder)?;
+    let cost = measure(Command::new("ccx").arg("job").env("OMP_NUM_THREADS", "1").current_dir(folder))?;
     row("CalculiX, C3D4", cost, deck.read(folder).displacements[deck.nodes.len() - 1][1]);
     Ok(())
-}
-
-/// CPU seconds and megabytes.
-fn measure(command: &mut Command, folder: &Path) -> std::io::Result<(f64, f64)> {
-    let used = command.current_dir(folder).stdout(Stdio::null()).spawn()?.wait4()?;
-    assert!(used.status.success(), "{command:?} failed");
-    Ok(((used.rusage.utime + used.rusage.stime).as_secs_f64(), used.rusage.maxrss as f64 / 1e6))
 }
 
 /// Clamped at x = 0, with 1 N downwards shared among the nodes of the far face.

@@ -44,7 +44,8 @@ pub const GUIDES: u32 = 1 << 20;
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS | GUIDES;
+pub(crate) const KNOWN: u32 =
+    ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS | GUIDES;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

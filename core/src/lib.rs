@@ -75,6 +75,6 @@ pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
-    Advance, Body, Collider, Contact, Grab, Guidance, Hit, Load, MAX_MODELS, Material, Measures, Party, Pin, Placement,
-    Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
+    Advance, Body, Collider, Contact, Grab, Guidance, Hit, Load, MAX_MODELS, Material, Measures, Party, Pin,
+    Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
 };

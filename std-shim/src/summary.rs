@@ -100,6 +100,10 @@ pub struct BodyArrays {
     pub links: Vec<(u32, u32, f64)>,
     /// The nodes of each tetrahedron or triangle.
     pub simplices: Vec<Vec<u32>>,
+    /// The cubes that fill a body of voxels: the low corner at rest, and the width along x.
+    pub cells: Vec<([f64; 3], f64)>,
+    /// What each finite element or voxel bears. Statics leave it out.
+    pub elements: Vec<crate::ElementSummary>,
 }
 
 /// One collider of a [`Summary`].
@@ -200,7 +204,12 @@ impl fmt::Display for Summary {
             writeln!(f, "probe `{}`: displacement {} m", probe.name, vector(&probe.displacement))?;
         }
         if let Some(tool) = &self.tool {
-            writeln!(f, "tool: at {} m; force on the hand {} N", vector(&tool.position), vector(&tool.force))?;
+            writeln!(
+                f,
+                "tool: at {} m; force on the hand {} N",
+                vector(&tool.position),
+                vector(&tool.force)
+            )?;
         }
         write!(
             f,
@@ -224,6 +233,7 @@ impl BodyArrays {
                 .map(|spring| (spring.ends[0], spring.ends[1], spring.stiffness))
                 .collect(),
             simplices: mesh.simplices.iter().map(<[u32]>::to_vec).collect(),
+            ..Self::default()
         }
     }
 }
@@ -266,6 +276,9 @@ impl BodySummary {
             object["masses"] = json!(arrays.masses);
             object["links"] = json!(arrays.links);
             object["simplices"] = json!(arrays.simplices);
+            let cell = |(corner, size): &([f64; 3], f64)| json!([&corner[..d], &[*size]].concat());
+            object["cells"] = arrays.cells.iter().map(cell).collect();
+            object["readings"] = arrays.elements.iter().map(crate::ElementSummary::json).collect();
         }
         object
     }

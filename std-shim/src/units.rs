@@ -31,6 +31,7 @@ impl Quantity {
     pub(crate) const ACCELERATION: Self = Self::new("an acceleration", "m/s^2", [1, 0, -2, 0]);
     pub(crate) const FORCE: Self = Self::new("a force", "N, mN, kN or gf", [1, 1, -2, 0]);
     pub(crate) const PRESSURE: Self = Self::new("a pressure", "Pa, kPa, MPa or psi", [-1, 1, -2, 0]);
+    pub(crate) const ENERGY: Self = Self::new("an energy", "J or mJ", [2, 1, -2, 0]);
     pub(crate) const DENSITY: Self = Self::new("a density", "kg/m^3 or g/cm^3", [-3, 1, 0, 0]);
     pub(crate) const STIFFNESS: Self = Self::new("a stiffness", "N/m or N/mm", [0, 1, -2, 0]);
     pub(crate) const DASHPOT: Self = Self::new("a damping constant", "N*s/m", [0, 1, -1, 0]);
@@ -138,6 +139,7 @@ const SYMBOLS: &[(&[&str], f64, i32, Quantity)] = &[
     (&["MN"], 1.0, 6, Quantity::FORCE),
     (&["kN"], 1.0, 3, Quantity::FORCE),
     (&["N"], 1.0, 0, Quantity::FORCE),
+    (&["J"], 1.0, 0, Quantity::ENERGY),
     (&["mN"], 1.0, -3, Quantity::FORCE),
     (&["uN", "µN", "μN"], 1.0, -6, Quantity::FORCE),
     (&["kgf"], 9.806_65, 0, Quantity::FORCE),

@@ -24,7 +24,9 @@ fn at_rest_the_hand_feels_the_reaction_of_the_pins() {
         assert_balanced(&block(&scene, SOFT, PRESS));
         assert_balanced(&strip(&scene, SOFT, PRESS_FLAT));
     }
-    for body in ["model = 'fem'\ncell = 0.008\nyoung = 2e4", "cell = 0.008\nyoung = 2e6", "nodes = 150\nyoung = 2e4"] {
+    for body in
+        ["model = 'fem'\ncell = 0.008\nyoung = 2e4", "cell = 0.008\nyoung = 2e6", "nodes = 150\nyoung = 2e4"]
+    {
         assert_balanced(&block(MILLISECOND, &format!("{body}\ndamping = 100"), PRESS));
     }
 }
@@ -51,7 +53,11 @@ fn a_balloon_passes_the_force_to_the_floor() {
 
 #[test]
 fn a_ball_smaller_than_a_face_is_stopped_by_it() {
-    let scene = block(MILLISECOND, "cell = 0.016\nyoung = 1e6", "path = [[0, 0.003, 0, 0.001], [0.1, 0.003, -0.012, 0.001]]");
+    let scene = block(
+        MILLISECOND,
+        "cell = 0.016\nyoung = 1e6",
+        "path = [[0, 0.003, 0, 0.001], [0.1, 0.003, -0.012, 0.001]]",
+    );
     let tool = run(&scene.replace("radius = 0.01", "radius = 0.001"), 0.2).tool().unwrap();
     assert!((0.0007..0.001).contains(&tool.position[1]), "{tool:?}");
 }

@@ -53,7 +53,9 @@ fn the_stiffest_safe_coupling_is_where_an_unguarded_handle_starts_to_buzz() {
     for delay in [0, 1] {
         let mut device = Device::new(0.02, 1.0);
         device.delay = delay;
-        let wall = |part: f64| format!("stiffness = {}\npassivity = false", part * device.stiffest_coupling(0.0).unwrap());
+        let wall = |part: f64| {
+            format!("stiffness = {}\npassivity = false", part * device.stiffest_coupling(0.0).unwrap())
+        };
         assert!(swing(&floor(MILLISECOND, &wall(0.85)), device, 1) < 1e-6);
         assert!(swing(&floor(MILLISECOND, &wall(1.15)), device, 1) > 1e-3);
     }

@@ -51,8 +51,10 @@ fn two_rates_give_the_force_of_one() {
 
 #[test]
 fn a_servo_runs_on_a_thread_of_its_own() {
-    let mut world = world::<f32, 3>(&block("step = 0.02", "cell = 0.008\nyoung = 1e4\ndamping = 100", "rate = 1000"));
-    let (tool, mut link, due, done) = (world.tool("tool").unwrap(), Link::new(), AtomicU32::new(0), AtomicU32::new(0));
+    let mut world =
+        world::<f32, 3>(&block("step = 0.02", "cell = 0.008\nyoung = 1e4\ndamping = 100", "rate = 1000"));
+    let (tool, mut link, due, done) =
+        (world.tool("tool").unwrap(), Link::new(), AtomicU32::new(0), AtomicU32::new(0));
     let (mut servo, mut relay) = world.split_tool(tool, &mut link).unwrap();
     let wait_for = |count: &AtomicU32, least| {
         while count.load(SeqCst) < least {

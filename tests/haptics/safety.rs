@@ -27,7 +27,10 @@ fn the_tool_does_not_pop_through_a_thin_slab() {
         for _ in 0..world.steps_in(0.035 / speed + 0.1) {
             assert!(world.step(1).is_clean(), "{scene}");
             let (tool, top) = (world.tool().unwrap(), world.probe("top").unwrap().position);
-            assert!(tool.position[1] > top[1] && tool.force[1] >= 0.0 && length(tool.force) <= 3.0, "{tool:?} in {scene}");
+            assert!(
+                tool.position[1] > top[1] && tool.force[1] >= 0.0 && length(tool.force) <= 3.0,
+                "{tool:?} in {scene}"
+            );
         }
         assert_close(world.tool().unwrap().force[1], 3.0, 0.02);
     }
@@ -38,7 +41,8 @@ fn a_start_inside_is_gentle() {
     let (body, inside) = ("cell = 0.008\nyoung = 1e6", "path = [[0, 0.001, -0.014, 0]]");
     for scene in [block(MILLISECOND, body, inside), floor(MILLISECOND, inside)] {
         let (ticks, _) = trace(&scene, 1.2);
-        let (_, steepest) = extremes(ticks.windows(2).map(|pair| length(pair[1].force) - length(pair[0].force)));
+        let (_, steepest) =
+            extremes(ticks.windows(2).map(|pair| length(pair[1].force) - length(pair[0].force)));
         assert!(length(ticks[50].force) < 0.05 && steepest < 0.05, "{steepest} N in a tick of {scene}");
         assert!(ticks[1199].position[1] > 0.008);
         assert_close(ticks[1199].force[1], 10.0, 0.01);
@@ -47,7 +51,9 @@ fn a_start_inside_is_gentle() {
 
 #[test]
 fn bad_input_gives_no_force_and_a_report() {
-    for (number, bad) in NUMBERS.into_iter().flat_map(|n| [f64::NAN, f64::INFINITY, 1e300, -0.05].map(|bad| (n, bad))) {
+    for (number, bad) in
+        NUMBERS.into_iter().flat_map(|n| [f64::NAN, f64::INFINITY, 1e300, -0.05].map(|bad| (n, bad)))
+    {
         let mut world = build(&floor(&format!("{MILLISECOND}\nnumber = '{number}'"), ""));
         let mut tick = |y: f64| (world.touch([0.0, y, 0.0]).unwrap()[1], world.step(1).tool_faults);
         let pressed = (0..=110).map(|count| tick(-2e-5 * f64::from(count.min(100)))).last().unwrap();

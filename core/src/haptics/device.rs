@@ -57,7 +57,11 @@ impl Device {
         self.check()?;
         require(range::not_negative(&[damping]), "the coupling's damping")?;
         let sampled = (self.damping - damping).max(0.0) * self.rate / (0.5 + f64::from(self.delay));
-        Ok(if self.encoder_step > 0.0 { sampled.min(2.0 * self.friction / self.encoder_step) } else { sampled })
+        Ok(if self.encoder_step > 0.0 {
+            sampled.min(2.0 * self.friction / self.encoder_step)
+        } else {
+            sampled
+        })
     }
 }
 

@@ -88,7 +88,8 @@ impl<N: Scalar> FastSide<'_, N> {
     pub(crate) fn tick(&mut self, position: Option<Space<N::Real>>) -> Space<N::Real> {
         self.pulse.ticks = self.pulse.ticks.wrapping_add(1);
         let Some(position) = position else { return self.fault() };
-        let moved = if self.pulse.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
+        let moved =
+            if self.pulse.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
         if square(moved) > self.tuning.jump {
             return self.fault();
         }
@@ -131,8 +132,11 @@ impl<N: Scalar> FastSide<'_, N> {
     fn follow(&mut self, position: Space<N::Real>) -> Space<N::Real> {
         let patch = &mut *self.patch;
         patch.age = (patch.age + self.tuning.tick).at_most(patch.horizon);
-        let kept =
-            if patch.lag == Real::ZERO { Vector::ZERO } else { flushed(Vector(self.hand.stretch) * patch.lag) };
+        let kept = if patch.lag == Real::ZERO {
+            Vector::ZERO
+        } else {
+            flushed(Vector(self.hand.stretch) * patch.lag)
+        };
         let force = patch.force::<N>(position + kept);
         self.hand.stretch = (kept + force * patch.compliance).0;
         force
@@ -140,7 +144,7 @@ impl<N: Scalar> FastSide<'_, N> {
 
     /// Spreads the change that a new patch brings over the ticks until the next.
     fn smoothed(&mut self, wanted: Space<N::Real>) -> Space<N::Real> {
-        let (hand, last) = (&mut *self.hand, Vector(self.hand.smooth));
+        let (last, hand) = (Vector(self.hand.smooth), &mut *self.hand);
         if core::mem::take(&mut self.pulse.fresh) != 0 {
             hand.jolt = (last + last - Vector(hand.smooth_before) - wanted).0;
             hand.held_back = Real::ONE;

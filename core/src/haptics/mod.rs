@@ -71,7 +71,8 @@ fn shortened<N: Scalar>(vector: Space<N::Real>, limit: N::Real) -> Option<Space<
     }
     let ratio = allowed / own * Real::of(1.0 - 1e-6);
     // In fixed point this root is several times cheaper than the other, and needs a ratio that is not tiny.
-    let root = if ratio > Real::of(1e-3) { ratio * N::from_real(ratio, RATIO).inverse_root() } else { ratio.root() };
+    let root =
+        if ratio > Real::of(1e-3) { ratio * N::from_real(ratio, RATIO).inverse_root() } else { ratio.root() };
     Some(vector * root)
 }
 

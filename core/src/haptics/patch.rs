@@ -72,7 +72,8 @@ impl<R: Real> Patch<R> {
         for _ in 0..planes.min(2) {
             for (plane, depth) in depths.into_iter().enumerate().take(planes) {
                 let (next, last) = ((plane + 1) % PLANES, (plane + 2) % PLANES);
-                let lifted = self.crosstalk[last] * self.loads[next] + self.crosstalk[next] * self.loads[last];
+                let lifted =
+                    self.crosstalk[last] * self.loads[next] + self.crosstalk[next] * self.loads[last];
                 let least = if plane == 0 { -self.hold } else { R::ZERO };
                 self.loads[plane] = ((depth - lifted) * self.gains[plane]).at_least(least);
             }

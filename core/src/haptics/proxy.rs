@@ -84,13 +84,16 @@ impl<R: Real> Proxy<R> {
     ) {
         let (start, end) = (Vector(self.before), stride.elapsed + stride.time);
         let (compliance, lag) = tuning.coupling(stride.time);
-        let target = self.device(end / tuning.step) + (start - self.device(stride.elapsed / tuning.step)) * lag;
+        let target =
+            self.device(end / tuning.step) + (start - self.device(stride.elapsed / tuning.step)) * lag;
         let compliance = tuning.limited(compliance, target - start) / self.strength();
-        let mut balance = Balance { start, position: Vector(self.position), force: Vector::ZERO, give: compliance };
+        let mut balance =
+            Balance { start, position: Vector(self.position), force: Vector::ZERO, give: compliance };
         for (tag, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
             balance.force = balance.force + Vector(contact.force);
             if tag.kind != RIGID {
-                balance.give = balance.give.at_most(compliance * contact.compliance / (compliance + contact.compliance));
+                balance.give =
+                    balance.give.at_most(compliance * contact.compliance / (compliance + contact.compliance));
             }
         }
         for _ in 0..SWEEPS {
@@ -131,7 +134,8 @@ impl<R: Real> Proxy<R> {
         if gap >= R::ZERO && !contact.is_loaded() && !tag.is_held() {
             return;
         }
-        let (gain, slip) = (R::ONE / (balance.give + contact.compliance), balance.position - balance.start - travel);
+        let (gain, slip) =
+            (R::ONE / (balance.give + contact.compliance), balance.position - balance.start - travel);
         let force = flushed(if tag.is_held() {
             old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
         } else {
@@ -142,7 +146,8 @@ impl<R: Real> Proxy<R> {
         });
         let change = force - old;
         contact.force = force.0;
-        (balance.position, balance.force) = (balance.position + change * balance.give, balance.force + change);
+        (balance.position, balance.force) =
+            (balance.position + change * balance.give, balance.force + change);
         match &mut surface {
             Some((_, surface)) => surface.react(tag, contact, change),
             None => contact.level = contact.level - dot(change, normal) * contact.compliance,

@@ -50,7 +50,8 @@ impl<R: Real> Tally<R> {
         self.seconds = self.seconds + time;
         self.moment = self.moment + proxy.reached * time;
         self.position = (Vector(self.position) + (Vector(proxy.position) - Vector(proxy.start)) * time).0;
-        let own = contacts.iter().filter(|(tag, own)| own.is_loaded() && body.is_some_and(|at| tag.is_of_body(at)));
+        let own =
+            contacts.iter().filter(|(tag, own)| own.is_loaded() && body.is_some_and(|at| tag.is_of_body(at)));
         for (_, contact) in own {
             self.force = (Vector(self.force) + Vector(contact.force) * time).0;
             self.push = (Vector(self.push) + Vector(contact.normal) * (contact.load() * time)).0;
@@ -91,7 +92,8 @@ impl<R: Real> Survey<'_, '_, R> {
             (Vector(self.proxy.start) + Vector(self.tally.position) * share, self.tally.moment * share);
         let (compliance, lag) = tuning.coupling(tuning.tick);
         patch.zero();
-        (patch.compliance, patch.lag, patch.max_force) = (compliance / strength, lag, tuning.max_force * strength);
+        (patch.compliance, patch.lag, patch.max_force) =
+            (compliance / strength, lag, tuning.max_force * strength);
         patch.half_compliance = R::HALF / (tuning.stiffness * strength);
         (patch.age, patch.horizon) = (tuning.step - moment, tuning.step * R::of_count(HORIZON));
 
@@ -146,7 +148,13 @@ impl<R: Real> Survey<'_, '_, R> {
         Some(plane)
     }
 
-    fn learn(&self, memory: &mut Memory<R>, (position, force): (Space<R>, Space<R>), normal: Space<R>, guess: R) {
+    fn learn(
+        &self,
+        memory: &mut Memory<R>,
+        (position, force): (Space<R>, Space<R>),
+        normal: Space<R>,
+        guess: R,
+    ) {
         let (moved, rise) = (position - Vector(memory.position), force - Vector(memory.force));
         (memory.position, memory.force) = (position.0, force.0);
         if memory.stiffness == R::ZERO {
@@ -169,7 +177,8 @@ impl<R: Real> Survey<'_, '_, R> {
     fn add_colliders(&self, planes: &mut heapless::Vec<Plane<R>, PLANES>, moment: R) {
         let (proxy, bodies) = (Vector(self.proxy.position), planes.len());
         while !planes.is_full() {
-            let is_new = |normal| planes[bodies..].iter().all(|known| dot(known.normal, normal) < R::of(0.999));
+            let is_new =
+                |normal| planes[bodies..].iter().all(|known| dot(known.normal, normal) < R::of(0.999));
             let next = self.contacts.first(proxy, |tag, own| tag.kind == RIGID && is_new(Vector(own.normal)));
             let Some(contact) = next.map(|at| &self.contacts.rows[at]) else { return };
             let (normal, velocity) = (Vector(contact.normal), Vector(contact.velocity));

@@ -79,12 +79,39 @@ impl Capacity {
             tools,
             tool_contacts,
         } = self;
-        [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets, tools, tool_contacts]
+        [
+            bodies,
+            nodes,
+            colliders,
+            pins,
+            loads,
+            probes,
+            grabs,
+            extra,
+            contacts,
+            hull_points,
+            hull_facets,
+            tools,
+            tool_contacts,
+        ]
     }
 
     pub(crate) const fn from_counts(counts: [u32; Self::COUNTS]) -> Self {
-        let [bodies, nodes, colliders, pins, loads, probes, grabs, extra, contacts, hull_points, hull_facets, tools, tool_contacts] =
-            counts;
+        let [
+            bodies,
+            nodes,
+            colliders,
+            pins,
+            loads,
+            probes,
+            grabs,
+            extra,
+            contacts,
+            hull_points,
+            hull_facets,
+            tools,
+            tool_contacts,
+        ] = counts;
         Self {
             bodies,
             nodes,

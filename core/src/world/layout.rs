@@ -60,7 +60,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 pins: Table::carve(&mut carver, capacity.pins, Limit::Pins),
                 loads: Table::carve(&mut carver, capacity.loads, Limit::Loads),
                 grabs: Table::carve(&mut carver, capacity.grabs, Limit::Grabs),
-                tools: Tools::carve(&mut carver, if const { Self::TOOLS } { &capacity } else { &Capacity::NONE }, N::KIND),
+                tools: Tools::carve(
+                    &mut carver,
+                    if const { Self::TOOLS } { &capacity } else { &Capacity::NONE },
+                    N::KIND,
+                ),
             },
             probes: Table::carve(&mut carver, capacity.probes, Limit::Probes),
             crowd: if const { Self::CROWD } {

@@ -5,7 +5,7 @@ use pliant_core::{Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor, head};
 use super::collider::ColliderLists;
-use super::{AlignedBytes, BakeSettings, integrator, tool};
+use super::{AlignedBytes, BakeSettings, guide, integrator, tool};
 use crate::setup::{Load, Pin, Setup, Spare};
 use crate::{Error, NumberType, Result};
 
@@ -45,11 +45,14 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
     let path = setup.tool.as_ref().map(tool::path).unwrap_or_default();
     let tool = setup.tool.as_ref().map(|own| tool::define(own, &path));
 
+    let paths = guide::paths(setup);
+    let guides = guide::define(setup, &paths);
     let mut scene = SceneDef::new(&bodies);
+    scene.guides = &guides;
     scene.tools = tool.as_slice();
     (scene.gravity, scene.step, scene.notes) = (head(setup.gravity), setup.step, notes);
     (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
-    scene.spare = scene.spare.plus(spare(setup.spare));
+    scene.spare = scene.spare.plus(spare(setup.spare)).plus(guide::reserve(setup));
     let write = match setup.number {
         NumberType::F32 => write::<f32, D>,
         NumberType::F64 => write::<f64, D>,

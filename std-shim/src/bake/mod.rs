@@ -4,6 +4,7 @@ mod body;
 mod buffer;
 mod collider;
 mod define;
+mod guide;
 mod integrator;
 mod order;
 mod settle;
@@ -47,6 +48,7 @@ pub struct Baked {
 impl Scene {
     /// Does all set-up, and lays the result out for the core.
     pub fn bake(&self, settings: &BakeSettings, progress: &mut dyn Progress) -> Result<Baked> {
+        self.check_stiffness()?;
         Baked::of_with(&self.set_up_with(progress)?, settings, Value::Null, progress)
     }
 }

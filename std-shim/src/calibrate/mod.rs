@@ -35,8 +35,9 @@ use self::report::percent;
 pub use self::report::{BodyFit, Change};
 pub use self::settings::{CalibrateSettings, FitMethod};
 use crate::geometry::Solid;
+use crate::meshing::MAX_NODES as MAX_SCENE_NODES;
 use crate::picture::write_png;
-use crate::setup::{Body, MEAN_OF_AXES, ModelKind, Setup, poisson_of_springs_in};
+use crate::setup::{Body, MEAN_OF_AXES, ModelKind, Setup, expected_nodes, poisson_of_springs_in};
 use crate::{BakeSettings, Baked, Error, Progress, Result, Scene, Simulation};
 
 /// The most substeps of a fitted body, as a multiple of those before.
@@ -84,6 +85,8 @@ impl Scene {
         progress: &mut dyn Progress,
     ) -> Result<Calibration> {
         settings.check()?;
+        self.check_stiffness()?;
+        self.check_asked_nodes(settings.method)?;
         let given = self.set_up_with(progress)?;
         let blame = |index: usize, error: Error| {
             self.bodies[index].place.blame(error.within(format_args!("body `{}`", given.bodies[index].name)))
@@ -94,7 +97,10 @@ impl Scene {
                 "nothing can be calibrated: that takes a solid body with `model = \"springs\"` and a `young`",
             ));
         }
-        jobs.iter().try_for_each(|job| check_size(job).map_err(|error| blame(job.index, error)))?;
+        for job in &jobs {
+            let nodes = given.bodies[job.index].mesh.nodes.len();
+            check_size(nodes, self.dimension, settings.method).map_err(|error| blame(job.index, error))?;
+        }
         let before = substeps(&given)?;
         let mut calibration = Calibration::of(given.clone(), settings.method);
         for job in &jobs {
@@ -104,6 +110,20 @@ impl Scene {
         }
         calibration.warn_of_the_rest();
         Ok(calibration)
+    }
+
+    /// Spares the meshing of a body that is far too fine. A mesh may come out with fewer nodes than expected.
+    fn check_asked_nodes(&self, method: FitMethod) -> Result<()> {
+        let springs = self.bodies.iter().filter(|spec| spec.model == ModelKind::Springs);
+        for spec in springs.filter(|spec| spec.material.young.is_some()) {
+            let nodes = expected_nodes(spec) as usize;
+            if (2 * most_nodes(self.dimension, method)..=MAX_SCENE_NODES).contains(&nodes) {
+                let within =
+                    |error: Error| spec.place.blame(error.within(format_args!("body `{}`", spec.name)));
+                check_size(nodes, self.dimension, method).map_err(within)?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -187,13 +207,15 @@ fn jobs<'s>(setup: &'s Setup, settings: &'s CalibrateSettings) -> Vec<Job<'s>> {
     setup.bodies.iter().enumerate().filter_map(job).collect()
 }
 
-fn check_size(job: &Job) -> Result<()> {
-    let nodes = job.setup.bodies[job.index].mesh.nodes.len();
-    let (limit, cure) = match job.settings.method {
-        FitMethod::Anneal => {
-            (MAX_ANNEALED_UNKNOWNS / job.setup.dimension, "use the gradient method, or fewer nodes")
-        }
-        FitMethod::Gradient => (MAX_NODES, "lower `nodes`, or raise `cell`"),
+fn most_nodes(dimension: usize, method: FitMethod) -> usize {
+    if method == FitMethod::Anneal { MAX_ANNEALED_UNKNOWNS / dimension } else { MAX_NODES }
+}
+
+fn check_size(nodes: usize, dimension: usize, method: FitMethod) -> Result<()> {
+    let limit = most_nodes(dimension, method);
+    let cure = match method {
+        FitMethod::Anneal => "use the gradient method, or fewer nodes",
+        FitMethod::Gradient => "lower `nodes`, or raise `cell`",
     };
     if nodes <= limit {
         return Ok(());

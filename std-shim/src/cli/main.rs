@@ -7,6 +7,7 @@ mod estimate;
 mod input;
 mod inspect;
 mod measure;
+mod plan;
 mod run;
 mod solve;
 
@@ -35,6 +36,7 @@ enum Command {
     Solve(solve::Solve),
     Calibrate(calibrate::Calibrate),
     Estimate(estimate::Estimate),
+    Plan(plan::Plan),
 }
 
 fn main() -> ExitCode {
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Command::Solve(command) => command.execute(&mut console),
         Command::Calibrate(command) => command.execute(&mut console),
         Command::Estimate(command) => command.execute(&mut console),
+        Command::Plan(command) => command.execute(&mut console),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     console.error(&error);

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pliant::{BakeSettings, Baked, Error, NumberType, Outputs, Result, Scene, Simulation, Summary};
+use pliant::{
+    BakeSettings, Baked, Colouring, Error, NumberType, Outputs, Result, Scene, Simulation, Summary,
+};
 
 use crate::console::Console;
 use crate::input::{Input, check_apart};
@@ -43,6 +45,9 @@ pub struct Run {
     /// Write a file, by its extension: .gif .png .obj .pvd .csv; may be repeated
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    /// Colour finite elements and voxels in pictures
+    #[arg(long, alias = "color", value_name = "stress|volume|energy|level")]
+    colour: Option<Colouring>,
     /// Plot the force on the hand against the depth of the scene's [tool]
     #[arg(long, value_name = "FILE.png")]
     plot: Option<PathBuf>,
@@ -59,6 +64,7 @@ impl Run {
             self.out.push(DEFAULT_OUTPUT.into());
         }
         let outputs = self.plot.iter().try_fold(Outputs::new(&self.out)?, Outputs::with_force_plot)?;
+        let outputs = self.colour.into_iter().fold(outputs, Outputs::coloured);
         self.out.extend(self.plot.take());
         let mut simulation = Simulation::new(self.model(console)?)?;
         console.warn(simulation.baked().warnings());
@@ -116,7 +122,9 @@ fn remark(&(name, count): &(&str, u64)) -> String {
             ": an implicit solve gave up; shorten the step, use f64, or set `integrator = \"explicit\"`"
         }
         "tool_faults" => ": the tool's path jumped; slow it down, or raise its `max_speed`",
-        "tool_overflow" => ": the ball touched more facets than it has room for; press less deep, or use a coarser mesh",
+        "tool_overflow" => {
+            ": the ball touched more facets than it has room for; press less deep, or use a coarser mesh"
+        }
         _ => "",
     };
     format!("the steps reported `{name}` {count} time(s){meaning}")

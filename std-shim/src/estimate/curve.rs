@@ -59,7 +59,8 @@ struct Law<'a> {
 impl Model for Law<'_> {
     fn predict(&mut self, unknowns: &[f64]) -> Result<Prediction> {
         const NUDGE: f64 = 1e-5;
-        let at = |offset: f64| self.points.iter().map(move |p| p[0] - offset * self.span).map(self.shape);
+        let Self { points, shape, span } = *self;
+        let at = |offset: f64| points.iter().map(move |p| p[0] - offset * span).map(shape);
         let factor = unknowns[0].exp();
         let values: Vec<f64> = at(unknowns[1]).map(|value| factor * value).collect();
         let sides = at(unknowns[1] + NUDGE).zip(at(unknowns[1] - NUDGE));

@@ -104,19 +104,24 @@ fn whole(value: &Value) -> Option<usize> {
     value.as_f64().map(|number| number as u32 as usize)
 }
 
-fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
-    list(value).iter().filter_map(Value::as_f64).collect::<Vec<_>>().try_into().ok()
+fn numbers<const N: usize>(node: &Value, key: &str) -> Result<Option<[f64; N]>> {
+    if node[key].is_null() {
+        return Ok(None);
+    }
+    let numbers: Option<Vec<f64>> = list(&node[key]).iter().map(Value::as_f64).collect();
+    let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
+    numbers.map(Some).ok_or_else(|| Error::bad_input(format!("`{key}` must be {N} numbers")))
 }
 
-fn local_transform(node: &Value) -> DAffine3 {
-    if let Some(matrix) = numbers(&node["matrix"]) {
-        return DAffine3::from_mat4(DMat4::from_cols_array(&matrix));
+fn local_transform(node: &Value) -> Result<DAffine3> {
+    if let Some(matrix) = numbers(node, "matrix")? {
+        return Ok(DAffine3::from_mat4(DMat4::from_cols_array(&matrix)));
     }
-    DAffine3::from_scale_rotation_translation(
-        numbers(&node["scale"]).map_or(DVec3::ONE, DVec3::from),
-        numbers(&node["rotation"]).map_or(DQuat::IDENTITY, |turn| DQuat::from_array(turn).normalize()),
-        numbers(&node["translation"]).map_or(DVec3::ZERO, DVec3::from),
-    )
+    Ok(DAffine3::from_scale_rotation_translation(
+        numbers(node, "scale")?.map_or(DVec3::ONE, DVec3::from),
+        numbers(node, "rotation")?.map_or(DQuat::IDENTITY, |turn| DQuat::from_array(turn).normalize()),
+        numbers(node, "translation")?.map_or(DVec3::ZERO, DVec3::from),
+    ))
 }
 
 impl Asset {
@@ -152,7 +157,8 @@ impl Asset {
                 )));
             }
             let node = &self.json["nodes"][index];
-            let place = parent * local_transform(node);
+            let place =
+                parent * local_transform(node).map_err(|error| error.within(format_args!("node {index}")))?;
             if !node["mesh"].is_null() {
                 instances.push((self.index("meshes", &node["mesh"])?, place));
             }

@@ -34,7 +34,7 @@ pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
         } else if let [b'v' | b'f', 0x80..=0xff, ..] | [0xef, 0xbb, 0xbf, b'v' | b'f', b' ', ..] = line.rest()
         {
             // Passing over such a line would shift the numbers of all later vertices.
-            return Err(line.error("a no-break space or another invisible character; use plain spaces"));
+            return Err(line.invisible_character());
         }
     }
     if let (number @ 1.., line) = highest {

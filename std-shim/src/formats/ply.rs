@@ -61,6 +61,12 @@ fn read_header(file: &mut Scanner) -> Result<Vec<Table>> {
                 table.properties.push(read_property(&mut line)?);
             }
             "end_header" => break,
+            // Other lines are remarks, but to pass over one of these would shift all the data.
+            word if ["format", "element", "property"].iter().any(|known| word.contains(known))
+                && !word.is_ascii() =>
+            {
+                return Err(line.invisible_character());
+            }
             _ => {}
         }
     }

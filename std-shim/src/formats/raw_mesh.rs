@@ -29,6 +29,11 @@ impl RawMesh {
         at_most(copies.iter().map(|(part, _)| part.points.len()).sum(), limits::VERTICES, "vertices")?;
         let cells = copies.iter().map(|(part, _)| part.triangle_count() + part.tetrahedra.len());
         at_most(cells.sum(), limits::CELLS, "triangles and elements")?;
+        let size = |part: &Self| part.points.len() + part.triangle_count() + part.tetrahedra.len();
+        let stored: HashMap<*const Self, usize> =
+            copies.iter().map(|&(part, _)| (std::ptr::from_ref(part), size(part))).collect();
+        let placed = copies.iter().map(|(part, _)| size(part)).sum();
+        limits::check_copies(stored.values().sum(), placed, "vertices and cells")?;
         let mut whole = Self::default();
         for (part, place) in copies {
             let first = whole.points.len() as u32;

@@ -126,6 +126,11 @@ impl<'a> Scanner<'a> {
         error.within(format_args!("line {}", 1 + (0..self.mark).filter(ends_line).count()))
     }
 
+    /// The error for a keyword that such a character hides.
+    pub(super) fn invisible_character(&self) -> Error {
+        self.error("a no-break space or another invisible character; use plain spaces")
+    }
+
     /// The error for a file or a line that stops before `what`.
     pub(super) fn ends_before(&self, what: &str) -> Error {
         if self.file[self.end..].trim_ascii().is_empty() {

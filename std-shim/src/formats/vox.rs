@@ -48,6 +48,7 @@ pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
         "voxels",
     )?;
     let stored: usize = scene.models.iter().map(|model| model.voxels.len()).sum();
+    limits::check_copies(stored, placed, "voxels")?;
     if placed > stored {
         mesh.warnings
             .push(format!("its scene repeats models: {stored} stored voxels are placed as {placed}"));

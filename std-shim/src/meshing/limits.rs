@@ -5,7 +5,7 @@ use crate::geometry::Solid;
 use crate::{Error, Result};
 
 /// The most nodes in a lattice, the most that `nodes` may ask for, and the most Voronoi iterations.
-const MAX_NODES: usize = 500_000;
+pub(crate) const MAX_NODES: usize = 2_000_000;
 const MAX_DELAUNAY_NODES: usize = 200_000;
 const MAX_RELAX: usize = 1000;
 /// A shape's sides and its distance from the origin lie within these, in metres.
@@ -13,18 +13,18 @@ const SIZES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 /// No side is shorter than this share of the longest, or of the distance from the origin.
 const THINNEST: f64 = 1e-9;
 /// The default lattice has the first number of nodes, or up to the second where that resolves thin parts.
-const DEFAULT_NODES: [f64; 2] = [800.0, 1500.0];
+pub(crate) const DEFAULT_NODES: [f64; 2] = [800.0, 1500.0];
 
 /// About how many nodes a grid has: one for each cell, and half for each face on the surface. `overhang` is
 /// how much more surface the cells have than the shape.
-fn nodes_at(solid: &Solid, area: f64, spacing: f64, overhang: f64) -> f64 {
+pub(crate) fn nodes_at(solid: &Solid, area: f64, spacing: f64, overhang: f64) -> f64 {
     let dimension = solid.dimension() as i32;
     let edges = if dimension == 3 { solid.bounds().size().element_sum() / spacing } else { 0.0 };
     (solid.volume() / spacing + overhang * area / 2.0) / spacing.powi(dimension - 1) + edges + 1.0
 }
 
 /// The spacing that gives about `count` nodes.
-pub(super) fn spacing_for(solid: &Solid, count: f64, overhang: f64) -> f64 {
+pub(crate) fn spacing_for(solid: &Solid, count: f64, overhang: f64) -> f64 {
     let area = solid.surface().area();
     let (mut fine, mut coarse) = (0.0, solid.bounds().size().max_element());
     for _ in 0..60 {

@@ -18,6 +18,7 @@ mod tests;
 mod unstructured;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
+pub(crate) use limits::{DEFAULT_NODES, MAX_NODES, nodes_at, spacing_for};
 pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
 pub(crate) use pieces::Pieces;

@@ -9,14 +9,14 @@ use pliant_core::BodyModel;
 
 use crate::bake::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Cells, Simplex, Surface};
-use crate::meshing::{Pieces, Skin};
+use crate::meshing::{Anchor, Pieces, Skin};
 use crate::simulation::BodyPose;
 
 pub(super) struct Look {
     pub(super) name: String,
     pub(super) rest: Vec<DVec3>,
     skin: Skin,
-    simplices: Cells,
+    pub(super) simplices: Cells,
     springs: Vec<[u32; 2]>,
 }
 
@@ -66,6 +66,17 @@ impl Look {
             surface.facets.push(&[first, first + 1, first + 2]);
         }
         Some(Surface::of_used(&surface.vertices, surface.facets))
+    }
+
+    /// Triangles to paint values on: its skin, or in 2-D its own.
+    pub(super) fn painted_skin(&self) -> Skin {
+        if self.simplices.corners() == 4 {
+            return self.skin.clone();
+        }
+        Skin {
+            vertices: (0..self.rest.len() as u32).map(Anchor::node).collect(),
+            facets: self.simplices.clone(),
+        }
     }
 
     /// The springs that hold.

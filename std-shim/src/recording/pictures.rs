@@ -2,45 +2,67 @@
 
 use std::path::Path;
 
-use super::frames::Frames;
+use glam::DVec3;
+
+use super::Colouring;
+use super::frames::{Frames, pose_of};
 use super::look::Look;
 use crate::picture::{self, Figure, Frame, Mark, Paint};
 use crate::simulation::Pose;
 use crate::{Progress, Result, Simulation};
 
-pub(super) fn write_still(path: &Path, simulation: &Simulation) -> Result<()> {
-    let pose = simulation.pose();
-    picture::write_png(path, &[frame(&Look::of_all(simulation.baked()), &pose, pose.time)])
+/// What all pictures of a run share.
+pub(super) struct Painter {
+    looks: Vec<Look>,
+    /// Of the guides.
+    paths: Vec<Vec<DVec3>>,
+    colouring: Option<Colouring>,
 }
 
-pub(super) fn write_animation(
-    path: &Path,
-    simulation: &Simulation,
-    frames: &Frames,
-    progress: &mut dyn Progress,
-) -> Result<()> {
-    let (looks, interval) = (Look::of_all(simulation.baked()), frames.stride as f64 * simulation.step_size());
-    let frame = |index: usize| frame(&looks, &frames.poses[index], interval);
-    picture::write_gif(path, frames.poses.len(), frames.seconds_each(), frame, progress)
-}
-
-/// Its clock has the decimals that `interval` needs.
-fn frame(looks: &[Look], pose: &Pose, interval: f64) -> Frame {
-    let decimals = if interval > 0.0 { (-interval.log10()).ceil().clamp(2.0, 9.0) as usize } else { 2 };
-    let mut frame = Frame {
-        obstacles: pose.obstacles.clone(),
-        caption: format!("{:.decimals$} s", pose.time),
-        ..Frame::new(pose.dimension)
-    };
-    for (colour, (look, body)) in looks.iter().zip(&pose.bodies).enumerate() {
-        if let Some(surface) = look.surface(body) {
-            frame.figures.push(Figure::new(surface, Paint::Palette(colour)));
-        } else {
-            let ends =
-                look.springs(body).indices().iter().map(|&node| body.positions[node as usize]).collect();
-            frame.marks.push(Mark::Segments { points: ends, colour });
-            frame.marks.push(Mark::Dots { points: body.positions.clone(), colour });
-        }
+impl Painter {
+    pub(super) fn new(simulation: &Simulation, colouring: Option<Colouring>) -> Self {
+        Self { looks: Look::of_all(simulation.baked()), paths: simulation.paths(), colouring }
     }
-    frame
+
+    pub(super) fn write_still(&self, path: &Path, simulation: &Simulation) -> Result<()> {
+        let pose = pose_of(simulation, self.colouring);
+        picture::write_png(path, &[self.frame(&pose, pose.time)])
+    }
+
+    pub(super) fn write_animation(
+        &self,
+        path: &Path,
+        (frames, step): (&Frames, f64),
+        progress: &mut dyn Progress,
+    ) -> Result<()> {
+        let frame = |index: usize| self.frame(&frames.poses[index], frames.stride as f64 * step);
+        picture::write_gif(path, frames.poses.len(), frames.seconds_each(), frame, progress)
+    }
+
+    /// Its clock has the decimals that `interval` needs.
+    fn frame(&self, pose: &Pose, interval: f64) -> Frame {
+        let decimals = if interval > 0.0 { (-interval.log10()).ceil().clamp(2.0, 9.0) as usize } else { 2 };
+        let mut frame = Frame {
+            obstacles: pose.obstacles.clone(),
+            caption: format!("{:.decimals$} s", pose.time),
+            scale_label: self.colouring.map_or("", Colouring::label).to_owned(),
+            ..Frame::new(pose.dimension)
+        };
+        for (colour, (look, body)) in self.looks.iter().zip(&pose.bodies).enumerate() {
+            if let Some(figure) = self.colouring.and_then(|colouring| colouring.figure(look, body)) {
+                frame.figures.push(figure);
+            } else if let Some(surface) = look.surface(body) {
+                frame.figures.push(Figure::new(surface, Paint::Palette(colour)));
+            } else {
+                let ends =
+                    look.springs(body).indices().iter().map(|&node| body.positions[node as usize]).collect();
+                frame.marks.push(Mark::Segments { points: ends, colour });
+                frame.marks.push(Mark::Dots { points: body.positions.clone(), colour });
+            }
+        }
+        for (index, path) in self.paths.iter().enumerate() {
+            frame.marks.push(Mark::Polyline { points: path.clone(), colour: self.looks.len() + index });
+        }
+        frame
+    }
 }

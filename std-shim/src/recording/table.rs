@@ -44,6 +44,11 @@ impl Table {
         }
     }
 
+    /// Keeps only so many rows.
+    pub(super) fn truncate(&mut self, rows: u64) {
+        self.numbers.truncate(rows as usize * self.columns.len());
+    }
+
     pub(super) fn write(&self, path: &Path) -> Result<()> {
         write_atomically(path, |out| {
             let mut writer = csv::Writer::from_writer(out);

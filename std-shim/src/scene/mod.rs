@@ -12,6 +12,7 @@ mod load;
 mod names;
 mod pin;
 mod place;
+mod plan;
 mod probe;
 mod shape;
 mod stepping;
@@ -20,7 +21,6 @@ mod table;
 mod tests;
 mod text;
 mod tool;
-mod unsupported;
 mod value;
 
 use std::path::Path;
@@ -37,6 +37,7 @@ use names::read_named;
 pub(crate) use pin::PinSpec;
 pub(crate) use place::Place;
 use place::Source;
+pub(crate) use plan::{Limits, PlanSpec, Sampling, Wiggle};
 pub(crate) use probe::ProbeSpec;
 pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape};
 use table::Table;
@@ -107,6 +108,7 @@ pub struct Scene {
     pub(crate) loads: Vec<LoadSpec>,
     pub(crate) colliders: Vec<ColliderSpec>,
     pub(crate) probes: Vec<ProbeSpec>,
+    pub(crate) plans: Vec<PlanSpec>,
     pub(crate) tool: Option<Tool>,
     pub(crate) spare: Spare,
     bare_mesh: Option<MeshSummary>,
@@ -193,7 +195,7 @@ impl Scene {
         let source = Arc::new(source);
         let start = Place { source: source.clone(), span: 0..0 };
         let document = DeTable::parse(&source.text).map_err(|error| text::syntax_error(&start, &error))?;
-        Self::read(Table::new("scene", start, document.get_ref(), 3).supported()?)
+        Self::read(Table::new("scene", start, document.get_ref(), 3))
     }
 
     fn read(mut table: Table) -> Result<Self> {
@@ -208,6 +210,7 @@ impl Scene {
         let stepping = stepping::read(&mut table)?;
         let (bodies, colliders) = (table.tables("body")?, table.tables("collider")?);
         let (pins, loads, probes) = (table.tables("pin")?, table.tables("load")?, table.tables("probe")?);
+        let plans = table.tables("plan")?;
         let (tool, capacity) = (table.table("tool")?, table.table("capacity")?);
         table.finish()?;
 
@@ -233,6 +236,7 @@ impl Scene {
             loads: read_named("load", loads, |name, table| LoadSpec::read(name, table, &bodies))?,
             colliders: read_named("collider", colliders, ColliderSpec::read)?,
             probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
+            plans: PlanSpec::read_all(plans, &bodies)?,
             tool: tool.map(|table| tool::read(table, step)).transpose()?,
             spare,
             bare_mesh: None,

@@ -124,16 +124,25 @@ pub(crate) enum Extent {
 impl RegionSpec {
     /// Reads the `region` of `owner`.
     pub(super) fn read(owner: &mut Table) -> Result<Self> {
+        Self::read_key(owner, "region")
+    }
+
+    /// Reads a region that `owner` may have under `key`.
+    pub(super) fn read_optional(owner: &mut Table, key: &'static str) -> Result<Option<Self>> {
+        owner.get(key).map(|_| Self::read_key(owner, key)).transpose()
+    }
+
+    fn read_key(owner: &mut Table, key: &'static str) -> Result<Self> {
         let example = match owner.dimension {
             2 => "{ min = [0, 0], max = [1, 1] }",
             _ => "{ min = [0, 0, 0], max = [1, 1, 1] }",
         };
-        let mut table = owner.require("region", example)?.table(example)?;
+        let mut table = owner.require(key, example)?.table(example)?;
         let (min, max) = (table.vector("min", LENGTH)?, table.vector("max", LENGTH)?);
         table.either("min", "shape")?;
         table.either("max", "shape")?;
         let shape = table.get("shape").map(|_| PlacedShape::read(&mut table)).transpose()?;
-        let place = owner.place_of("region");
+        let place = owner.place_of(key);
         let cure = format!("write {example}, or {{ shape = {{ sphere = 0.1 }}, position = … }}");
         if shape.is_none() && SHAPES.iter().any(|(key, _)| table.has(key)) {
             return Err(place.error("a region's shape stands under the key `shape`", cure));

@@ -10,7 +10,6 @@ use glam::DVec3;
 use toml::de::DeTable;
 
 use super::place::Place;
-use super::unsupported;
 use super::value::{Bounds, Value, nearest, suggest};
 use crate::Result;
 use crate::units::Quantity;
@@ -100,9 +99,7 @@ impl<'a> Table<'a> {
 
     /// The table `[key]`.
     pub(super) fn table(&mut self, key: &'static str) -> Result<Option<Table<'a>>> {
-        self.get(key)
-            .map(|value| value.table(&format!("[{key}], in single brackets"))?.supported())
-            .transpose()
+        self.get(key).map(|value| value.table(&format!("[{key}], in single brackets"))).transpose()
     }
 
     /// The tables `[[key]]`. A single `[key]` counts as one of them.
@@ -116,13 +113,7 @@ impl<'a> Table<'a> {
                 .place
                 .error(format!("too many {example}"), format!("the limit is {MOST_TABLES}")));
         }
-        items.iter().map(|item| item.table(&example)?.supported()).collect()
-    }
-
-    /// Refuses what a later version will read.
-    pub(super) fn supported(self) -> Result<Self> {
-        unsupported::refuse(self.kind, self.entries, &self)?;
-        Ok(self)
+        items.iter().map(|item| item.table(&example)).collect()
     }
 
     /// Refuses the first key that was not asked for.

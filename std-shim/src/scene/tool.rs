@@ -66,7 +66,9 @@ fn read_path(path: &Value) -> Result<Vec<(f64, DVec3)>> {
     for point in path.list(&format!("a list of {form}"))? {
         let items = point.list(&format!("a list of {form}"))?;
         if items.len() != path.dimension + 1 {
-            return Err(point.must_be(&format!("a list of {form}"), format!("this has {} numbers", items.len())));
+            return Err(
+                point.must_be(&format!("a list of {form}"), format!("this has {} numbers", items.len()))
+            );
         }
         let time = items[0].number(Quantity::TIME, NotNegative)?;
         if points.last().is_some_and(|&(before, _)| time <= before) {

@@ -39,7 +39,6 @@ pub(super) fn load(spec: &LoadSpec, body: &Body, warnings: &mut Vec<String>) -> 
     Ok(Load {
         name: spec.name.clone(),
         body: spec.body,
-        region,
         force: spec.force,
         shares,
         facets,
@@ -84,7 +83,7 @@ impl Body {
     }
 }
 
-fn nodes_in(region: &Region, spec: &RegionSpec, body: &Body) -> Result<Vec<u32>> {
+pub(crate) fn nodes_in(region: &Region, spec: &RegionSpec, body: &Body) -> Result<Vec<u32>> {
     let nodes = region.select(&body.mesh.nodes);
     if nodes.is_empty() {
         let bounds = Bounds::of(body.mesh.nodes.iter().copied());

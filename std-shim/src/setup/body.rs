@@ -12,7 +12,7 @@ use crate::progress::Progress;
 use crate::scene::{BodySpec, MaterialSpec, Shape};
 
 const DEFAULT_POISSON: f64 = 0.3;
-const DEFAULT_DENSITY: f64 = 1000.0;
+pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
 /// Stands in a mesh's materials where springs are given by their stiffness, and has no effect.
 const UNUSED_YOUNG: f64 = 1.0;
 

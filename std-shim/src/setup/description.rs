@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3};
 use pliant_core::define::Refresh;
 
-use super::{Region, Tool};
+use super::{Guide, Region, Tool};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
@@ -24,6 +24,8 @@ pub(crate) struct Setup {
     pub(crate) loads: Vec<Load>,
     pub(crate) colliders: Vec<Collider>,
     pub(crate) probes: Vec<Probe>,
+    /// Planning fills them in.
+    pub(crate) guides: Vec<Guide>,
     pub(crate) tool: Option<Tool>,
     pub(crate) spare: Spare,
     pub(crate) warnings: Vec<String>,
@@ -150,7 +152,6 @@ pub(crate) struct Pin {
 pub(crate) struct Load {
     pub(crate) name: String,
     pub(crate) body: usize,
-    pub(crate) region: Region,
     /// The total, in newtons.
     pub(crate) force: DVec3,
     /// Each node's fraction of it.

@@ -5,29 +5,35 @@ mod baked_body;
 mod body;
 mod collider;
 mod description;
+mod guide;
 mod region;
 mod shapes;
+mod size;
 #[cfg(test)]
 mod tests;
 mod tool;
 mod warnings;
 
+pub(crate) use attach::nodes_in;
 pub(crate) use body::poisson_of_springs_in;
 pub(crate) use description::*;
+pub(crate) use guide::Guide;
 pub(crate) use region::Region;
+pub(crate) use size::expected_nodes;
 pub(crate) use tool::Tool;
 pub(crate) use warnings::MEAN_OF_AXES;
 
-use crate::{Progress, Result, Scene, Silent};
+use crate::{Progress, Result, Scene};
 
 impl Scene {
-    /// Reads the scene's files, meshes its bodies and ties everything else to their nodes.
+    #[cfg(test)]
     pub(crate) fn set_up(&self) -> Result<Setup> {
-        self.set_up_with(&mut Silent)
+        self.set_up_with(&mut crate::Silent)
     }
 
-    /// As [`Self::set_up`], reporting how far it is.
+    /// Reads the scene's files, meshes its bodies and ties everything else to their nodes.
     pub(crate) fn set_up_with(&self, progress: &mut dyn Progress) -> Result<Setup> {
+        self.check_nodes()?;
         let mut warnings = Vec::new();
         let mut bodies = Vec::new();
         for (index, spec) in self.bodies.iter().enumerate() {
@@ -55,6 +61,7 @@ impl Scene {
             loads: each(&self.loads, |load| attach::load(load, &bodies[load.body], &mut warnings))?,
             colliders,
             probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
+            guides: Vec::new(),
             tool: self.tool.clone(),
             spare: self.spare,
             bodies,

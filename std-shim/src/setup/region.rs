@@ -23,9 +23,15 @@ enum Space {
     Solid(Arc<Solid>),
 }
 
+impl From<Solid> for Region {
+    fn from(solid: Solid) -> Self {
+        Self { space: Space::Solid(Arc::new(solid)), tolerance: 0.0 }
+    }
+}
+
 impl Region {
     /// A region that selects from a body with these bounds.
-    pub(super) fn new(spec: &RegionSpec, body: Bounds, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn new(spec: &RegionSpec, body: Bounds, warnings: &mut Vec<String>) -> Result<Self> {
         let region = match &spec.extent {
             &Extent::Box { min, max } => Self { space: Space::Box(Bounds { min, max }), tolerance: 0.0 },
             Extent::Shape(shape) => Self::of_shape(shape, warnings)?,
@@ -34,7 +40,7 @@ impl Region {
     }
 
     /// With no margin.
-    pub(super) fn of_shape(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn of_shape(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Self> {
         let space = match placed.shape {
             Shape::Plane { normal } => {
                 Space::Behind { point: placed.position, normal: placed.rotation * normal }
@@ -52,7 +58,26 @@ impl Region {
         }
     }
 
-    /// How far inside `point` is; negative outside.
+    /// `None` for a half-space.
+    pub(crate) fn bounds(&self) -> Option<Bounds> {
+        if let Space::Box(bounds) = self.space { Some(bounds) } else { self.solid().map(Solid::bounds) }
+    }
+
+    /// `None` for a box and for a half-space.
+    pub(crate) fn solid(&self) -> Option<&Solid> {
+        if let Space::Solid(solid) = &self.space { Some(solid) } else { None }
+    }
+
+    /// The nearest point of its surface; within a box, `at` itself.
+    pub(crate) fn closest_point(&self, at: DVec3) -> DVec3 {
+        match &self.space {
+            Space::Box(bounds) => at.clamp(bounds.min, bounds.max),
+            Space::Behind { normal, .. } => at + normal * self.depth(at),
+            Space::Solid(solid) => solid.closest_point(at),
+        }
+    }
+
+    /// How far inside `at` is; negative outside.
     pub(super) fn depth(&self, at: DVec3) -> f64 {
         match &self.space {
             Space::Box(bounds) => (at - bounds.min).min(bounds.max - at).min_element(),
@@ -69,7 +94,7 @@ impl Region {
     }
 
     /// A solid that is the same as the region in and around `body`, unless nothing of it is there.
-    pub(super) fn solid_near(&self, body: Bounds, dimension: usize) -> Option<Solid> {
+    pub(crate) fn solid_near(&self, body: Bounds, dimension: usize) -> Option<Solid> {
         let reach = 2.0 * body.size().length();
         let (size, rotation, centre) = match &self.space {
             Space::Solid(solid) => return Some(Solid::clone(solid)),

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
+use super::ElementSummary;
+use super::steering::Steering;
 use super::tool::Tooled;
 use super::{AnyWorld, Pose};
 use crate::geometry::Surface;
 use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
 
-pub(super) trait Engine {
+pub(super) trait Engine: Steering {
     fn step(&mut self) -> Report;
 
     fn step_size(&self) -> f64;
@@ -21,6 +23,7 @@ pub(super) trait Engine {
     fn probe(&self, name: &str) -> Option<ProbeSummary>;
 
     fn pose(&self) -> Pose;
+    fn elements(&self, body: usize) -> Option<Vec<ElementSummary>>;
 
     fn tooled(&self) -> &dyn Tooled;
 
@@ -30,8 +33,8 @@ pub(super) trait Engine {
     fn summary(&self, arrays: bool) -> Summary;
 }
 
-struct Loaded<'a, N: Number, const D: usize> {
-    world: World<'a, N, D>,
+pub(super) struct Loaded<'a, N: Number, const D: usize> {
+    pub(super) world: World<'a, N, D>,
     model: Model<'a>,
     meshes: Vec<Arc<Surface>>,
 }
@@ -86,6 +89,10 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
 
     fn pose(&self) -> Pose {
         Pose::of(&self.world, &self.meshes).expect("the handles come from this world")
+    }
+
+    fn elements(&self, body: usize) -> Option<Vec<ElementSummary>> {
+        Some(self.world.elements(self.world.bodies().nth(body)?).ok()?.map(Into::into).collect())
     }
 
     fn tooled(&self) -> &dyn Tooled {
@@ -166,6 +173,8 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
                 .map(|([a, b], k, _)| (a, b, k))
                 .collect(),
             simplices: model.simplices().chunks(D + 1).map(Vec::from).collect(),
+            cells: Vec::new(),
+            elements: self.world.elements(body)?.map(Into::into).collect(),
         })
     }
 }

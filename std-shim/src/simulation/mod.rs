@@ -1,7 +1,9 @@
 //! A running world that owns its model and its arena, whatever its dimension and number type.
 
+mod elements;
 mod engine;
 mod pose;
+mod steering;
 mod tool;
 
 use std::time::Instant;
@@ -9,8 +11,10 @@ use std::time::Instant;
 use pliant_core::Report;
 use self_cell::{MutBorrow, self_cell};
 
+pub use self::elements::ElementSummary;
 use self::engine::Engine;
 pub(crate) use self::pose::{BodyPose, Pose};
+pub(crate) use self::steering::{Guidance, Snapshot};
 pub use self::tool::ToolSummary;
 use crate::bake::AlignedBytes;
 use crate::{BakeSettings, Baked, Error, ProbeSummary, Result, Scene, Silent, Summary};
@@ -112,6 +116,11 @@ impl Simulation {
     /// Where the probe of that name is.
     pub fn probe(&self, name: &str) -> Result<ProbeSummary> {
         self.engine().probe(name).ok_or_else(|| Error::bad_input(format!("no probe is called \"{name}\"")))
+    }
+
+    /// What each finite element or voxel of the body at this place in the scene bears. Springs have none.
+    pub fn elements(&self, body: usize) -> Vec<ElementSummary> {
+        self.engine().elements(body).unwrap_or_default()
     }
 
     /// The world now.

@@ -23,6 +23,8 @@ pub(crate) struct BodyPose {
     pub(crate) velocities: Vec<DVec3>,
     /// The numbers of the springs that have torn, rising.
     pub(crate) torn: Vec<u32>,
+    /// Empty unless a picture is coloured by them.
+    pub(crate) elements: Vec<super::ElementSummary>,
 }
 
 impl Pose {
@@ -34,6 +36,7 @@ impl Pose {
         let body = |body| {
             let springs = (0..).zip(world.intact_springs(body)?);
             Ok(BodyPose {
+                elements: Vec::new(),
                 positions: world.positions(body)?.map(vector).collect(),
                 velocities: world.velocities(body)?.map(vector).collect(),
                 torn: springs.filter(|&(_, holds)| !holds).map(|(spring, _)| spring).collect(),
@@ -44,7 +47,11 @@ impl Pose {
             dimension: D,
             time: world.time(),
             bodies: world.bodies().map(body).collect::<Result<_>>()?,
-            obstacles: colliders.zip(meshes).map(|(collider, mesh)| obstacle(collider, mesh)).chain(super::tool::balls(world)).collect(),
+            obstacles: colliders
+                .zip(meshes)
+                .map(|(collider, mesh)| obstacle(collider, mesh))
+                .chain(super::tool::balls(world))
+                .collect(),
         })
     }
 }

@@ -2,7 +2,9 @@
 #![cfg(feature = "cli")]
 
 mod estimate;
+mod interrupts;
 mod main_job;
+mod plan;
 
 use std::path::Path;
 use std::process::{Command, Output, Stdio};

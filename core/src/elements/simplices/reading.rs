@@ -18,6 +18,8 @@ pub struct ElementReading<const D: usize> {
     pub volume_change: f64,
     /// Its part of the body's elastic energy, in joules.
     pub energy: f64,
+    /// Of the material that it holds, at rest, in cubic metres.
+    pub rest_volume: f64,
 }
 
 impl<const D: usize> ElementReading<D> {
@@ -53,6 +55,7 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
             }),
             volume_change: growth - 1.0,
             energy: 0.5 * piola.contract(strain),
+            rest_volume: element.rest::<N>(row::VOLUME).to_f64(0),
         }
     }
 }

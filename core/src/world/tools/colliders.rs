@@ -72,9 +72,14 @@ impl<N: Scalar, const D: usize, const KINDS: u32> Ball<N, D, KINDS> {
     ) {
         if const { KINDS & SURFACE_CONTACT != 0 } && collider.geometry.is_mesh() {
             let mesh = collider.mesh(models).placed(collider.mover::<N::Real, D>(&self.origin).pose);
-            fence(&mesh, narrow(self.centre), (self.radius + sight).value() as f32, &mut |distance, normal| {
-                visit(N::Real::of_f32(distance) - self.radius, normal.map(Real::of_f32));
-            });
+            fence(
+                &mesh,
+                narrow(self.centre),
+                (self.radius + sight).value() as f32,
+                &mut |distance, normal| {
+                    visit(N::Real::of_f32(distance) - self.radius, normal.map(Real::of_f32));
+                },
+            );
             return;
         }
         let obstacle = Obstacle::<N, D>::new(&collider.geometry, self.way_to(collider), LENGTH_UNIT, KINDS);
@@ -111,7 +116,8 @@ impl<N: Scalar, const D: usize, const KINDS: u32> Ball<N, D, KINDS> {
     fn strike(&self, collider: &mut ColliderState, contact: &Contact<N::Real>, time: N::Real) {
         let mut mover = collider.mover::<N::Real, D>(&self.origin);
         mover.kick(narrow(self.arm(collider, Vector(contact.normal))), narrow(-Vector(contact.force) * time));
-        (collider.velocity, collider.spin) = (Place::of::<N::Real>(&mover.velocity.values()), mover.spin.values());
+        (collider.velocity, collider.spin) =
+            (Place::of::<N::Real>(&mover.velocity.values()), mover.spin.values());
     }
 }
 
@@ -132,7 +138,8 @@ impl<N: Scalar> Open<'_, N> {
                 let own = self.contacts.iter().filter(|(tag, _)| tag.kind == RIGID && tag.owner == owner);
                 own.for_each(|(_, contact)| ball.strike(collider, contact, step));
             }
-            let sight = self.proxy.margin + self.sight() + ball.velocity_at(collider, Vector::ZERO).extent() * step;
+            let sight =
+                self.proxy.margin + self.sight() + ball.velocity_at(collider, Vector::ZERO).extent() * step;
             let mut facet = 0;
             ball.gaps((collider, models), sight, &mut |gap, normal| {
                 let contact = Contact {

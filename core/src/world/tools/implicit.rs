@@ -24,7 +24,12 @@ struct Likeness<'k, N: Scalar, const D: usize> {
 }
 
 impl<N: Scalar, const D: usize> Likeness<'_, N, D> {
-    fn each_anchor(hull: &Hull, nodes: usize, point: (&Tag, &Contact<N::Real>), mut visit: impl FnMut(&Anchor, N::Real)) {
+    fn each_anchor(
+        hull: &Hull,
+        nodes: usize,
+        point: (&Tag, &Contact<N::Real>),
+        mut visit: impl FnMut(&Anchor, N::Real),
+    ) {
         each_point::<_, D>(hull, nodes, point, |point, weight| {
             let between = point.checked_sub(nodes).map(|index| hull.points.between[index]);
             visit(&between.unwrap_or(Anchor::node(point as u32)), weight);

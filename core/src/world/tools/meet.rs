@@ -44,7 +44,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             if self.elapsed == Real::ZERO {
                 tool.contacts.retain(|tag, _| !tag.is_of_body(index) || tag.revision == revision);
             }
-            for (tag, contact) in tool.contacts.iter().filter(|(tag, own)| tag.is_of_body(index) && own.is_loaded()) {
+            for (tag, contact) in
+                tool.contacts.iter().filter(|(tag, own)| tag.is_of_body(index) && own.is_loaded())
+            {
                 let watch = self.with_flesh(|flesh| flesh.load(tag, contact));
                 (self.watch, self.pushed) = (self.watch.greater(watch), true);
             }
@@ -55,7 +57,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
     fn with_flesh<T>(&mut self, work: impl FnOnce(&mut Flesh<N, D>) -> T) -> T {
         let crate::elements::Nodes { position, velocity, force, mobility, share } = &mut self.arrays.nodes;
         let nodes = &mut crate::elements::Nodes { position, velocity, force, mobility, share };
-        let (hull, units, time, frame_velocity) = (self.arrays.surface, self.units, self.time, self.frame_velocity);
+        let (hull, units, time, frame_velocity) =
+            (self.arrays.surface, self.units, self.time, self.frame_velocity);
         work(&mut Flesh { hull, nodes, units, time, frame_velocity })
     }
 
@@ -93,8 +96,10 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         let (centre, offset) = self.locate(tool);
         let (hull, position) = (self.arrays.surface, &*self.arrays.nodes.position);
         tool.contacts.retain(|tag, own| !tag.is_of_body(index) || tag.is_held() || own.is_loaded());
-        let (kept, pressed) = (tool.contacts.len(), tool.contacts.iter().any(|(tag, _)| tag.is_of_body(index)));
-        let slack = if self.body.timing.substeps > 1 { radius * Real::of(1.0 / 16.0) + travel } else { Real::ZERO };
+        let (kept, pressed) =
+            (tool.contacts.len(), tool.contacts.iter().any(|(tag, _)| tag.is_of_body(index)));
+        let slack =
+            if self.body.timing.substeps > 1 { radius * Real::of(1.0 / 16.0) + travel } else { Real::ZERO };
         let reach = radius + tool.proxy.margin + travel + slack;
         // The fast side must know of the nearest facet before it can get there.
         let sees_ahead = !pressed && tool.state.switches.ticks_per_step > 1 && self.elapsed == Real::ZERO;
@@ -107,21 +112,27 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             }
         }
         let (mut nearest, friction) = (None, tool.tuning.grip * Real::of(self.body.grip));
-        Skin::<N, D>::new(hull, position, unit, centre + offset).around(sight, &mut |facet, corners: Facet<_>| {
-            let tag = Tag { kind: SOFT, owner: index, facet, revision: hull.revision };
-            if tool.contacts.tags[..kept].iter().any(|known| known.facet == facet && known.is_of_body(index)) {
-                return sight;
-            }
-            let mut contact = Contact { weights: corners.nearest(), friction, ..Contact::new_zeroed() };
-            let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
-            if distance <= reach {
-                (nearest, sight) = (None, reach);
-                tool.insert(tag, &contact);
-            } else if distance < sight {
-                (nearest, sight) = (Some((tag, contact)), distance);
-            }
-            sight
-        });
+        Skin::<N, D>::new(hull, position, unit, centre + offset).around(
+            sight,
+            &mut |facet, corners: Facet<_>| {
+                let tag = Tag { kind: SOFT, owner: index, facet, revision: hull.revision };
+                if tool.contacts.tags[..kept]
+                    .iter()
+                    .any(|known| known.facet == facet && known.is_of_body(index))
+                {
+                    return sight;
+                }
+                let mut contact = Contact { weights: corners.nearest(), friction, ..Contact::new_zeroed() };
+                let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
+                if distance <= reach {
+                    (nearest, sight) = (None, reach);
+                    tool.insert(tag, &contact);
+                } else if distance < sight {
+                    (nearest, sight) = (Some((tag, contact)), distance);
+                }
+                sight
+            },
+        );
         if let Some((tag, contact)) = nearest {
             tool.insert(tag, &contact);
         }
@@ -151,7 +162,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         let index = self.index;
         tool.tally.add(tool.proxy, &tool.contacts, Some(index), self.time);
         if self.body.timing.substeps > 1 {
-            let moved = (Vector(tool.proxy.position) - Vector(tool.proxy.before)).extent().at_most(tool.proxy.margin);
+            let moved =
+                (Vector(tool.proxy.position) - Vector(tool.proxy.before)).extent().at_most(tool.proxy.margin);
             self.body.tool_clearance = (N::Real::of(self.body.tool_clearance) - moved).value();
         }
         self.pushed |= tool.contacts.iter().any(|(tag, own)| tag.is_of_body(index) && own.is_loaded());
@@ -164,7 +176,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         tool.proxy.before = centre.0;
         let listed_now = self.elapsed == Real::ZERO;
         self.with_flesh(|flesh| {
-            let skin = Skin::<N, D>::new(flesh.hull, flesh.nodes.position, flesh.units.length, centre + offset);
+            let skin =
+                Skin::<N, D>::new(flesh.hull, flesh.nodes.position, flesh.units.length, centre + offset);
             for (tag, contact) in tool.contacts.iter_mut().filter(|(tag, _)| tag.is_of_body(index)) {
                 if !listed_now || contact.is_loaded() || tag.is_held() {
                     let Some(facet) = skin.facet(tag.facet) else { continue };

@@ -13,8 +13,8 @@ mod step;
 use zerocopy::FromZeros;
 
 pub use self::relay::Relay;
-pub(super) use self::state::Tools;
 use self::state::ToolState;
+pub(super) use self::state::Tools;
 use super::World;
 use crate::define::ToolDef;
 use crate::error::{Result, require};
@@ -57,10 +57,19 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         self.insert_tool(tool.name.as_bytes(), &tool.record(), &[])
     }
 
-    pub(super) fn insert_tool(&mut self, name: &[u8], record: &ToolRecord, path: &[Waypoint]) -> Result<Handle<Tool>> {
+    pub(super) fn insert_tool(
+        &mut self,
+        name: &[u8],
+        record: &ToolRecord,
+        path: &[Waypoint],
+    ) -> Result<Handle<Tool>> {
         kinds::check(kinds::TOOL, KINDS)?;
         record.check(path, D)?;
-        let state = ToolState { record: *record, origin: Place::of::<N::Real>(&record.position), ..ToolState::new_zeroed() };
+        let state = ToolState {
+            record: *record,
+            origin: Place::of::<N::Real>(&record.position),
+            ..ToolState::new_zeroed()
+        };
         let handle = self.outside.tools.insert(name, &state)?;
         let mut tool = self.outside.tools.open::<N>(handle)?;
         tool.tune(self.clock.step);
@@ -123,7 +132,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         let stepped = state.path_ticks == 0 && state.phase == state::PLACED;
         let stretch = if stepped { Vector::ZERO } else { seen.tuning.in_world(Vector(seen.hand.stretch)) };
         Ok(ToolReading {
-            position: placed(if stepped { Vector(seen.proxy.position) } else { Vector(seen.input.0) + stretch }),
+            position: placed(if stepped {
+                Vector(seen.proxy.position)
+            } else {
+                Vector(seen.input.0) + stretch
+            }),
             device: placed(Vector(seen.input.0)),
             force: flat(seen.tuning.in_world(seen.hand.force(0))).values(),
             body_force: flat(-seen.tally.mean_force(Real::of(state.step))).values(),

@@ -12,7 +12,9 @@ use crate::storage::Handle;
 impl<N: Scalar> Open<'_, N> {
     /// Takes one tick towards the next step, if there is one left. The scene's model is a world's first.
     pub(super) fn follow(&mut self, models: &[Model]) -> bool {
-        if self.state.scripted == 0 || self.state.path_ticks >= self.state.switches.ticks_per_step.min(MOST_TICKS) {
+        if self.state.scripted == 0
+            || self.state.path_ticks >= self.state.switches.ticks_per_step.min(MOST_TICKS)
+        {
             return false;
         }
         self.state.path_ticks += 1;

@@ -17,10 +17,12 @@ impl<N: Number> Open<'_, N> {
         let (tries, radius) = (self.state.phase - ARRIVED, self.tuning.radius);
         if tries.is_multiple_of(TRIES) {
             let height = Real::of_count((1 << (tries / TRIES % 24)) - 1);
-            self.proxy.position = (Vector(self.proxy.to) + Vector([Real::ZERO, radius * height, Real::ZERO])).0;
+            self.proxy.position =
+                (Vector(self.proxy.to) + Vector([Real::ZERO, radius * height, Real::ZERO])).0;
         }
         // A first touch may be no deeper than a hand would notice. Later, a surface that moves must not matter.
-        let (centre, allowed) = (Vector(self.proxy.position), radius * Real::of(if tries == 0 { 0.01 } else { 0.25 }));
+        let (centre, allowed) =
+            (Vector(self.proxy.position), radius * Real::of(if tries == 0 { 0.01 } else { 0.25 }));
         let mut deepest = (-allowed, None);
         let mut offer = |gap: N::Real, out: Space<N::Real>| {
             if gap < deepest.0 {
@@ -28,8 +30,15 @@ impl<N: Number> Open<'_, N> {
             }
         };
         let ball = Ball::<N, D, KINDS>::of(self);
-        scenery.colliders.iter().for_each(|collider| ball.gaps((collider, scenery.models), Real::ZERO, &mut offer));
-        scenery.bodies.iter().filter_map(|body| self.gap_to_body::<D>(body, scenery)).for_each(|(gap, out)| offer(gap, out));
+        scenery
+            .colliders
+            .iter()
+            .for_each(|collider| ball.gaps((collider, scenery.models), Real::ZERO, &mut offer));
+        scenery
+            .bodies
+            .iter()
+            .filter_map(|body| self.gap_to_body::<D>(body, scenery))
+            .for_each(|(gap, out)| offer(gap, out));
         if let (gap, Some(out)) = deepest {
             self.proxy.position = (centre - out * gap).0;
             self.state.phase += 1;
@@ -40,10 +49,15 @@ impl<N: Number> Open<'_, N> {
     }
 
     /// The gap to a body that the ball overlaps, and the way out.
-    fn gap_to_body<const D: usize>(&self, body: &BodyState, scenery: &Scenery) -> Option<(N::Real, Space<N::Real>)> {
+    fn gap_to_body<const D: usize>(
+        &self,
+        body: &BodyState,
+        scenery: &Scenery,
+    ) -> Option<(N::Real, Space<N::Real>)> {
         let (model, radius) = (body.model(scenery.models)?, self.tuning.radius);
         let (view, unit) = (View::<N>::of(scenery.pool.get(body.block), &model), model.record.units.length);
-        let centre = Vector(self.proxy.position) + spatial(self.state.origin.minus::<N::Real, D>(&body.frame));
+        let centre =
+            Vector(self.proxy.position) + spatial(self.state.origin.minus::<N::Real, D>(&body.frame));
         if distance_to_nodes::<N, D>(view.position, unit, centre) > radius + Real::of(model.record.spacing) {
             return None;
         }
@@ -58,8 +72,13 @@ impl<N: Number> Open<'_, N> {
             reach
         });
         let (way, facet) = nearest?;
-        let out = if reach > radius * Real::of(0.01) { if inside { way } else { -way } } else { facet.outward(D) };
-        let out = if out == Vector::ZERO { Vector::of(&[0.0, 1.0, 0.0]) } else { out * (N::Real::ONE / out.length()) };
+        let out =
+            if reach > radius * Real::of(0.01) { if inside { way } else { -way } } else { facet.outward(D) };
+        let out = if out == Vector::ZERO {
+            Vector::of(&[0.0, 1.0, 0.0])
+        } else {
+            out * (N::Real::ONE / out.length())
+        };
         Some((if inside { -reach } else { reach } - radius, out))
     }
 }

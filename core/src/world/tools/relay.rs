@@ -46,7 +46,11 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// assert!((force[1] - 2.0).abs() < 0.01);
     /// # Ok::<(), pliant_core::Error>(())
     /// ```
-    pub fn split_tool<'l>(&mut self, tool: Handle<Tool>, link: &'l mut Link) -> Result<(Servo<'l, N, D>, Relay<'l>)> {
+    pub fn split_tool<'l>(
+        &mut self,
+        tool: Handle<Tool>,
+        link: &'l mut Link,
+    ) -> Result<(Servo<'l, N, D>, Relay<'l>)> {
         let mut open = self.outside.tools.open::<N>(tool)?;
         open.lift();
         open.tune(self.clock.step);
@@ -58,7 +62,10 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
 impl Relay<'_> {
     /// [`Relay::receive`], [`World::step`], then [`Relay::send`].
-    pub fn step<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) -> Report {
+    pub fn step<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        world: &mut World<N, D, KINDS>,
+    ) -> Report {
         self.receive(world);
         let report = world.step();
         self.send(world);
@@ -78,7 +85,11 @@ impl Relay<'_> {
         self.serial = self.serial.wrapping_add(1);
         match world.outside.tools.open::<N>(self.tool) {
             Ok(tool) => self.link.publish(self.serial, &tool.state.source, tool.patch),
-            Err(_) => self.link.publish::<N::Real>(self.serial, &Pulse::default(), &zerocopy::FromZeros::new_zeroed()),
+            Err(_) => self.link.publish::<N::Real>(
+                self.serial,
+                &Pulse::default(),
+                &zerocopy::FromZeros::new_zeroed(),
+            ),
         }
     }
 }

@@ -96,7 +96,9 @@ impl<'s, N: Scalar, const D: usize> Skin<'s, N, D> {
         let shift = Vector::<N, D>::from_real(Vector::of(&[0.0, 0.618_034, 0.414_214]) * nudge, self.unit);
         let ray = Self { centre: self.centre + shift, ..*self };
         let straddles = |corners: &Vector<Vector<N, D>, D>| {
-            (1..D).all(|axis| !corners.0.iter().all(|at| (at[axis] > N::zeroed()) == (corners[0][axis] > N::zeroed())))
+            (1..D).all(|axis| {
+                !corners.0.iter().all(|at| (at[axis] > N::zeroed()) == (corners[0][axis] > N::zeroed()))
+            })
         };
         let facets = (0..ray.len()).filter_map(|facet| ray.corners(facet)).filter(straddles);
         facets.filter(|&corners| ray.in_metres(corners).is_ahead(D)).count() % 2 == 1
@@ -110,9 +112,10 @@ pub(super) fn distance_to_nodes<N: Scalar, const D: usize>(
     centre: Space<N::Real>,
 ) -> N::Real {
     let first = position.first().map_or(Vector::zero(), Vector::<N, D>::head);
-    let (low, high) = position.iter().map(Vector::head).fold((first, first), |(low, high), node| {
-        (low.zip(node, N::lesser), high.zip(node, N::greater))
-    });
+    let (low, high) = position
+        .iter()
+        .map(Vector::head)
+        .fold((first, first), |(low, high), node| (low.zip(node, N::lesser), high.zip(node, N::greater)));
     let centre = Vector::head(&centre.0);
     (low.to_real(unit) - centre).zip(centre - high.to_real(unit), Real::at_least).reduce(Real::at_least)
 }
@@ -129,7 +132,12 @@ pub(super) struct Flesh<'f, 'a, N: Scalar, const D: usize> {
 impl<N: Scalar, const D: usize> Flesh<'_, '_, N, D> {
     /// Visits the nodes that move a contact's point, each with its weight. A node may come more than once.
     #[inline(always)]
-    fn each_node(hull: &Hull, count: usize, point: (&Tag, &Contact<N::Real>), mut visit: impl FnMut(usize, N::Real)) {
+    fn each_node(
+        hull: &Hull,
+        count: usize,
+        point: (&Tag, &Contact<N::Real>),
+        mut visit: impl FnMut(usize, N::Real),
+    ) {
         each_point::<_, D>(hull, count, point, |point, weight| match point.checked_sub(count) {
             None => visit(point, weight),
             Some(between) => {
@@ -142,7 +150,8 @@ impl<N: Scalar, const D: usize> Flesh<'_, '_, N, D> {
 
     /// How far a newton moves a contact's point in a substep, or somewhat more; and how far it moves a node there.
     pub(super) fn compliance(&self, tag: &Tag, contact: &Contact<N::Real>) -> (N::Real, N::Real) {
-        let (mut apart, mut together, mut weights, mut parts) = (N::Real::ZERO, N::Real::ZERO, N::Real::ZERO, 0);
+        let (mut apart, mut together, mut weights, mut parts) =
+            (N::Real::ZERO, N::Real::ZERO, N::Real::ZERO, 0);
         Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
             let (weight, mobility) = (weight.magnitude(), self.nodes.mobility[node]);
             (apart, together) = (apart + weight * weight * mobility, together + weight * mobility);
@@ -177,7 +186,9 @@ impl<N: Scalar, const D: usize> Surface<N::Real> for Flesh<'_, '_, N, D> {
         let force = Vector::<N, D>::from_real(Vector::head(&force.0), self.units.force);
         Self::each_node(&self.hull, self.nodes.share.len(), (tag, contact), |node, weight| {
             let velocity = &mut self.nodes.velocity[node];
-            (Vector::head(velocity) - force.scaled(weight * self.nodes.mobility[node])).map(Math::flushed).put(velocity);
+            (Vector::head(velocity) - force.scaled(weight * self.nodes.mobility[node]))
+                .map(Math::flushed)
+                .put(velocity);
         });
     }
 }

@@ -116,7 +116,8 @@ impl<'a> Tools<'a> {
     }
 
     pub(in crate::world) const fn room(capacity: &Capacity, number: NumberKind) -> u64 {
-        Table::<Tool, ToolState>::room(capacity.tools) + capacity.tools as u64 * Self::block_size(capacity, number)
+        Table::<Tool, ToolState>::room(capacity.tools)
+            + capacity.tools as u64 * Self::block_size(capacity, number)
     }
 
     #[inline(always)]
@@ -138,7 +139,8 @@ impl<'a> Tools<'a> {
 
     pub(super) fn open<N: Scalar>(&mut self, tool: Handle<Tool>) -> Result<Open<'_, N>> {
         let state = self.table.get_mut(tool)?;
-        Open::new(state, &mut self.blocks[tool.index() * self.block_size..], self.contacts).ok_or(Error::Corrupt)
+        Open::new(state, &mut self.blocks[tool.index() * self.block_size..], self.contacts)
+            .ok_or(Error::Corrupt)
     }
 
     pub(super) fn each<N: Scalar>(&mut self, mut visit: impl FnMut(&mut Open<N>)) {

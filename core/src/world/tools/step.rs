@@ -72,20 +72,30 @@ impl<N: Scalar> Open<'_, N> {
         self.state.overflowed |= u32::from(lost.is_some_and(|gap| gap <= Real::ZERO));
     }
 
-    pub(super) fn advance(&mut self, elapsed: N::Real, time: N::Real, body: Option<(u32, &mut dyn Surface<N::Real>)>) {
+    pub(super) fn advance(
+        &mut self,
+        elapsed: N::Real,
+        time: N::Real,
+        body: Option<(u32, &mut dyn Surface<N::Real>)>,
+    ) {
         let body = body.map(|(index, surface)| (index, surface as _));
         self.proxy.advance::<N>(self.tuning, &mut self.contacts, Stride { elapsed, time, body });
     }
 
     fn set_out(&mut self) {
         let (proxy, tuning) = (&mut *self.proxy, &*self.tuning);
-        let (lead, stretch) = (Vector(proxy.to) - Vector(proxy.from), Vector(proxy.to) - Vector(proxy.position));
+        let (lead, stretch) =
+            (Vector(proxy.to) - Vector(proxy.from), Vector(proxy.to) - Vector(proxy.position));
         let pressed = self.contacts.iter().any(|(_, contact)| contact.is_loaded());
         let least = tuning.radius * Real::of(1.0 / 32.0);
         proxy.margin = least + if pressed { lead.length() * Real::of(1.5) } else { stretch.length() };
         // A proxy that has caught up with the device has no more need to be gentle.
         let caught_up = !pressed && stretch.extent() < least + lead.extent();
-        proxy.ramp = if caught_up { Real::ONE } else { (proxy.ramp + tuning.step / Real::of(GENTLE_START)).at_most(Real::ONE) };
+        proxy.ramp = if caught_up {
+            Real::ONE
+        } else {
+            (proxy.ramp + tuning.step / Real::of(GENTLE_START)).at_most(Real::ONE)
+        };
         (proxy.start, proxy.reached) = (proxy.position, Real::ZERO);
         self.tally.zero();
     }
@@ -98,7 +108,8 @@ impl<N: Scalar> Open<'_, N> {
             self.advance(elapsed, step - elapsed, None);
             self.tally.add(self.proxy, &self.contacts, None, step - elapsed);
         }
-        let sound = |vector: [N::Real; 3]| N::IS_FIXED || vector.iter().all(|&part| N::from_real(part, 0).is_sound());
+        let sound =
+            |vector: [N::Real; 3]| N::IS_FIXED || vector.iter().all(|&part| N::from_real(part, 0).is_sound());
         if !sound(self.proxy.position) || !sound(self.tally.mean_force(step).0) {
             self.proxy.zero();
             self.leave();

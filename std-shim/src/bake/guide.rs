@@ -1,0 +1,37 @@
+//! Guides as the core's definitions.
+
+use pliant_core::Capacity;
+use pliant_core::define::GuideDef;
+
+use super::body::head;
+use crate::setup::Setup;
+
+pub(super) fn paths<const D: usize>(setup: &Setup) -> Vec<Vec<[f64; D]>> {
+    setup.guides.iter().map(|guide| guide.path.iter().map(|&point| head(point)).collect()).collect()
+}
+
+/// Each has its body's name.
+pub(super) fn define<'a, const D: usize>(
+    setup: &'a Setup,
+    paths: &'a [Vec<[f64; D]>],
+) -> Vec<(usize, GuideDef<'a, D>)> {
+    let guides = setup.guides.iter().zip(paths).map(|(guide, path)| {
+        let mut def = GuideDef::new(path, guide.speed, guide.threshold);
+        (def.name, def.nodes, def.goal_node) =
+            (&setup.bodies[guide.body].name, &guide.nodes, guide.goal_node);
+        (def.per_node, def.on_ground) = (guide.per_node, guide.on_ground);
+        (def.frequency, def.max_force) = (guide.frequency, guide.max_force);
+        (guide.body, def)
+    });
+    guides.collect()
+}
+
+/// Room for every guide's longest path, and for one more while it is changed.
+pub(super) fn reserve(setup: &Setup) -> Capacity {
+    let changing = || setup.guides.iter().filter(|guide| guide.reserve > 0);
+    let largest = changing().max_by_key(|guide| guide.nodes.len());
+    let each = changing()
+        .chain(largest)
+        .map(|guide| Capacity::guide(guide.nodes.len() as u32, guide.reserve as u32));
+    each.fold(Capacity::NONE, Capacity::plus)
+}

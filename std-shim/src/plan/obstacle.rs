@@ -1,0 +1,78 @@
+//! What a path must keep out of: a collider or another body, as it lies at one moment.
+
+use glam::DVec3;
+
+use crate::geometry::{Bounds, Solid, Surface};
+use crate::meshing::BodyMesh;
+use crate::setup::{Region, Setup};
+use crate::{Result, Scene};
+
+#[derive(Clone)]
+pub(super) struct Obstacle {
+    /// As a message names it: "collider `wall`".
+    pub(super) name: String,
+    region: Region,
+    /// `None` for a plane.
+    pub(super) bounds: Option<Bounds>,
+}
+
+impl Obstacle {
+    pub(super) fn new(name: String, region: Region) -> Self {
+        Self { name, bounds: region.solid().map(Solid::bounds), region }
+    }
+
+    pub(super) fn colliders(scene: &Scene, setup: &Setup) -> Result<Vec<Self>> {
+        let placed = scene.colliders.iter().zip(&setup.colliders);
+        // Set-up has already given the warnings of these shapes.
+        let region = |shape| Region::of_shape(shape, &mut Vec::new());
+        placed
+            .map(|(spec, own)| Ok(Self::new(format!("collider `{}`", own.name), region(&spec.shape)?)))
+            .collect()
+    }
+
+    /// A body's hull with its nodes at `positions`. A bare network has none.
+    pub(super) fn body(name: &str, mesh: &BodyMesh, positions: &[DVec3]) -> Option<Self> {
+        let hull = Surface { vertices: outline(mesh, positions), facets: mesh.hull.facets.clone() };
+        (!hull.facets.is_empty())
+            .then(|| Self::new(format!("body `{name}`"), Solid::from_surface(hull).into()))
+    }
+
+    pub(super) fn surface(&self) -> Option<&Surface> {
+        self.region.solid().map(Solid::surface)
+    }
+
+    /// No point of its surface is nearer than this.
+    pub(super) fn least_distance(&self, point: DVec3) -> f64 {
+        self.bounds.map_or(0.0, |bounds| bounds.distance_squared(point).sqrt())
+    }
+
+    /// The nearest point of its surface.
+    pub(super) fn foot(&self, point: DVec3) -> DVec3 {
+        self.region.closest_point(point)
+    }
+
+    pub(super) fn contains(&self, point: DVec3) -> bool {
+        self.least_distance(point) == 0.0 && self.region.contains(point)
+    }
+
+    /// A lower bound on the distance of a point outside; of one inside, its depth with a minus sign.
+    pub(super) fn least_height(&self, point: DVec3) -> f64 {
+        match self.least_distance(point) {
+            0.0 => self.foot(point).distance(point) * if self.contains(point) { -1.0 } else { 1.0 },
+            distance => distance,
+        }
+    }
+
+    /// Zero outside.
+    pub(super) fn depth(&self, point: DVec3) -> f64 {
+        if self.contains(point) { self.foot(point).distance(point) } else { 0.0 }
+    }
+}
+
+/// The points at which a body touches things: its hull's vertices, or else its nodes.
+pub(super) fn outline(mesh: &BodyMesh, positions: &[DVec3]) -> Vec<DVec3> {
+    match &mesh.hull.vertices[..] {
+        [] => positions.to_vec(),
+        vertices => vertices.iter().map(|vertex| vertex.sample(positions)).collect(),
+    }
+}

@@ -1,0 +1,34 @@
+//! Lengths and angles of a chain of points.
+
+use glam::DVec3;
+
+/// The length up to each point.
+pub(super) fn stations(points: &[DVec3]) -> Vec<f64> {
+    let mut stations = vec![0.0];
+    points
+        .windows(2)
+        .for_each(|pair| stations.push(stations[stations.len() - 1] + pair[0].distance(pair[1])));
+    stations
+}
+
+/// The segment that holds a station, and how far along it that is, from 0 to 1.
+pub(super) fn locate(stations: &[f64], station: f64) -> (usize, f64) {
+    let segment = stations.partition_point(|&own| own <= station).clamp(1, stations.len() - 1) - 1;
+    let length = (stations[segment + 1] - stations[segment]).max(f64::MIN_POSITIVE);
+    (segment, ((station - stations[segment]) / length).clamp(0.0, 1.0))
+}
+
+/// The angle in radians by which it turns at each point; zero at its ends.
+pub(super) fn turns(points: &[DVec3]) -> Vec<f64> {
+    let turn = |three: &[DVec3]| {
+        let (before, after) = (three[1] - three[0], three[2] - three[1]);
+        before.cross(after).length().atan2(before.dot(after))
+    };
+    std::iter::once(0.0).chain(points.windows(3).map(turn)).chain([0.0]).collect()
+}
+
+/// The level direction across a path that runs along `way`.
+pub(super) fn across(way: DVec3, up: DVec3, dimension: usize) -> DVec3 {
+    let axis = if dimension == 2 { DVec3::Z } else { up };
+    axis.cross(way).try_normalize().unwrap_or_else(|| axis.any_orthonormal_vector())
+}

@@ -1,0 +1,81 @@
+//! Bodies of finite elements, painted by what their elements bear.
+
+use std::str::FromStr;
+
+use super::look::Look;
+use crate::geometry::{Cells, Surface};
+use crate::picture::{Figure, Paint};
+use crate::simulation::BodyPose;
+use crate::{ElementSummary, Error, Result};
+
+/// What the colour of a body of finite elements shows. Other bodies keep their own colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colouring {
+    /// The equivalent stress of von Mises.
+    Stress,
+    /// The change of volume.
+    Volume,
+    /// The elastic energy in a unit of volume.
+    Energy,
+}
+
+impl FromStr for Colouring {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self> {
+        match word.to_ascii_lowercase().as_str() {
+            "stress" => Ok(Self::Stress),
+            "volume" => Ok(Self::Volume),
+            "energy" => Ok(Self::Energy),
+            _ => Err(Error::bad_input(format!("nothing is called `{word}`; use stress, volume or energy"))),
+        }
+    }
+}
+
+impl Colouring {
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Stress => "von Mises stress (Pa)",
+            Self::Volume => "change of volume (%)",
+            Self::Energy => "elastic energy (J/m³)",
+        }
+    }
+
+    /// An element's value, times its volume.
+    fn amount(self, element: &ElementSummary) -> f64 {
+        match self {
+            Self::Stress => element.von_mises * element.rest_volume,
+            Self::Volume => 100.0 * element.volume_change * element.rest_volume,
+            Self::Energy => element.energy,
+        }
+    }
+
+    /// The mean by volume over each node's elements.
+    fn at_nodes(self, simplices: &Cells, pose: &BodyPose) -> Vec<f64> {
+        let mut sums = vec![(0.0, 0.0); pose.positions.len()];
+        for (nodes, element) in simplices.iter().zip(&pose.elements) {
+            for &node in nodes {
+                let (amount, volume) = &mut sums[node as usize];
+                (*amount, *volume) = (*amount + self.amount(element), *volume + element.rest_volume);
+            }
+        }
+        sums.into_iter().map(|(amount, volume)| if volume > 0.0 { amount / volume } else { 0.0 }).collect()
+    }
+
+    /// `None` for a body without elements.
+    pub(super) fn figure(self, look: &Look, pose: &BodyPose) -> Option<Figure> {
+        if pose.elements.is_empty() {
+            return None;
+        }
+        let (values, skin) = (self.at_nodes(&look.simplices, pose), look.painted_skin());
+        let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
+        let painted = skin.vertices.iter().map(|vertex| {
+            let parts = vertex.nodes.iter().zip(vertex.weights);
+            parts.map(|(&node, weight)| values[node as usize] * weight).sum::<f64>().max(low).min(high)
+        });
+        let paint = Paint::PerVertex(painted.collect());
+        let vertices = skin.vertices.iter().map(|vertex| vertex.sample(&pose.positions)).collect();
+        Some(Figure::new(Surface { vertices, facets: skin.facets }, paint))
+    }
+}
