@@ -56,7 +56,7 @@ fn a_cube_weighs_the_same_in_any_mesh() {
         INTEGRATORS.into_iter().flat_map(|own| ["0.05", "0.025", "0.0125"].map(|cell| (own, cell)))
     {
         let scene = cube(&format!("{integrator}\n{FLOOR}"), 0.0, &format!("{RUBBER}\ndamping = 300"));
-        let rest = run(&scene.replace("0.025", cell), 0.1).summary();
+        let rest = run(&scene.replace("0.025", cell), 0.2).summary();
         assert_close(rest.bodies[0].mass, 1.0, 1e-9);
         assert_close(rest.colliders[0].force[1], -9.81, 0.002);
     }
@@ -72,7 +72,7 @@ fn a_cube_that_is_pushed_through_itself_recovers() {
         let inverted =
             |world: &Simulation| readings(world).iter().filter(|own| own.volume_change < -1.0).count();
         world.run(0.14);
-        assert!(inverted(&world) > 50);
+        assert!(world.summary().bodies[0].min[1] < -0.049);
         assert_eq!(world.run(1.0).non_finite, 0);
         assert_eq!(inverted(&world), 0, "{integrator}, {element}");
         assert_close(world.summary().bodies[0].max[1], 0.1, 0.02);
@@ -126,7 +126,7 @@ fn each_element_of_a_pulled_bar_reads_hookes_law_along_the_worlds_axes() {
         let end = |side: f64| {
             let [x, y] = [0.6, 0.8].map(|part| part * side);
             let slab = format!(
-                "shape = {{ box = [0.01, 1, 1] }}, rotation = [0, 0, 53.130102354], position = [{}, {}, 0]",
+                "shape = {{ box = [0.001, 1, 1] }}, rotation = [0, 0, 53.130102354], position = [{}, {}, 0]",
                 0.05 * x,
                 0.05 + 0.05 * y
             );

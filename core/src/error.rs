@@ -64,6 +64,8 @@ pub enum Limit {
     HullFacets,
     Extra,
     Tools,
+    /// The room for cutting that a body was baked with.
+    Cuts,
     /// The springs of a [`Network`](crate::define::Network).
     Springs,
     /// [`MAX_MODELS`](crate::MAX_MODELS).
@@ -87,6 +89,7 @@ impl Limit {
             Self::HullFacets => "hull_facets",
             Self::Extra => "extra",
             Self::Tools => "tools",
+            Self::Cuts => "cut_reserve",
             Self::Springs => "springs",
             Self::Models => "models",
             Self::Vertices => "vertices",

@@ -24,6 +24,10 @@ pub const GAS: u32 = 1 << 3;
 pub const SKINNED_CONTACT: u32 = 1 << 4;
 /// Spheres, boxes and capsules as colliders; spin and torque of any collider.
 pub const SOLID_COLLIDERS: u32 = 1 << 5;
+/// Voxels.
+pub const VOXELS: u32 = 1 << 8;
+/// Voxels that can be cut. They need [`BREAKING`] too.
+pub const CUTS: u32 = 1 << 9;
 /// Corotational triangles and tetrahedra. Floating point only.
 pub const FEM: u32 = 1 << 12;
 /// Implicit steps. Floating point only.
@@ -44,8 +48,17 @@ pub const GUIDES: u32 = 1 << 20;
 pub const ALL: u32 = u32::MAX;
 
 /// The kinds that this release has.
-pub(crate) const KNOWN: u32 =
-    ((1 << 6) - 1) | FEM | IMPLICIT | SURFACE_CONTACT | SLEEP | TOOL | BONES | MATERIALS | GUIDES;
+pub(crate) const KNOWN: u32 = ((1 << 6) - 1)
+    | VOXELS
+    | CUTS
+    | FEM
+    | IMPLICIT
+    | SURFACE_CONTACT
+    | SLEEP
+    | TOOL
+    | BONES
+    | MATERIALS
+    | GUIDES;
 
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {

@@ -35,9 +35,9 @@
 //!
 //! 1. `number`: the arithmetic of `f32`, `f64`, [`Fixed`] and vector lanes behind one set of traits.
 //! 2. `storage`: the arena, its tables and [`Handle`]s.
-//! 3. `elements`: the kernels. Springs, gas, damping and integration.
+//! 3. `elements`: the kernels. Springs, gas, finite elements, voxels, damping and integration.
 //! 4. `contact`: points against colliders and surfaces against each other, with friction.
-//! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients.
+//! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients; and `cutting`, which rebuilds voxels.
 //! 6. `model`: the baked format, how it is checked, and how it is [written](define).
 //! 7. [`haptics`]: a tool's proxy, its local model of a contact, and the guards of its force.
 //! 8. `world`: instances, pins, loads, probes, grabs and tools; the step; measures and snapshots.
@@ -53,6 +53,7 @@
 compile_error!("models are little-endian and are read in place");
 
 mod contact;
+mod cutting;
 mod drawing;
 mod elements;
 mod error;
@@ -70,11 +71,12 @@ pub use contact::{Rotation, Shape};
 pub use drawing::{Drawing, VertexLayout};
 pub use elements::Anchor;
 pub use elements::simplices::ElementReading;
+pub use elements::voxels::{Voxel, VoxelVertex};
 pub use error::{Error, Limit, Result};
-pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, define};
+pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, VoxelGrid, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
-    Advance, Body, Collider, Contact, Grab, Guidance, Hit, Load, MAX_MODELS, Material, Measures, Party, Pin,
-    Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
+    Advance, Body, Collider, Contact, Cutting, Grab, Guidance, Hit, Load, MAX_MODELS, Material, Measures,
+    Party, Pin, Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
 };

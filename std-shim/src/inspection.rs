@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::geometry::Bounds;
 use crate::numerals::{bytes, significant, vector};
-use crate::setup::{Body, ModelKind, Setup};
+use crate::setup::{Body, Setup};
 use crate::{BakeSettings, Baked, BodyArrays, BodySummary, MeshSummary, NumberType, Progress, Quality};
 use crate::{ColliderSummary, PinSummary, ProbeSummary, Result, Scene, Simulation, Summary};
 
@@ -56,7 +56,7 @@ impl Scene {
         };
         inspection.warnings.clone_from(&setup.warnings);
         inspection.quality = setup.bodies.iter().map(|body| body.mesh.quality()).collect();
-        let is_for_statics = setup.bodies.iter().any(|body| matches!(body.model, ModelKind::Fem(_)));
+        let is_for_statics = setup.bodies.iter().any(|body| body.model.is_continuum());
         match Baked::of(&setup, &BakeSettings::default(), Value::Null).and_then(|baked| baked.inspect(arrays))
         {
             Ok(baked) => (inspection.summary, inspection.flash) = (baked.summary, baked.flash),
@@ -128,7 +128,7 @@ fn unbaked_body(body: &Body, arrays: bool) -> BodySummary {
         name: body.name.clone(),
         nodes: mesh.nodes.len(),
         springs: mesh.springs.len(),
-        elements: if mesh.springs.is_empty() { mesh.simplices.len() } else { 0 },
+        elements: if mesh.springs.is_empty() { mesh.elements() } else { 0 },
         mass,
         volume: mesh.volume,
         rest_volume: mesh.volume,

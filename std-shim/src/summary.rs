@@ -7,7 +7,7 @@ use std::fmt;
 use glam::DVec3;
 use serde_json::{Map, Value, json};
 
-use crate::meshing::BodyMesh;
+use crate::meshing::{BodyMesh, voxel_cubes};
 use crate::numerals::{counted, significant, vector};
 
 /// A world at one moment.
@@ -58,7 +58,7 @@ pub struct BodySummary {
     pub nodes: usize,
     /// The number of springs.
     pub springs: usize,
-    /// The number of finite elements.
+    /// The number of finite elements or voxels.
     pub elements: usize,
     /// The total.
     pub mass: f64,
@@ -233,6 +233,9 @@ impl BodyArrays {
                 .map(|spring| (spring.ends[0], spring.ends[1], spring.stiffness))
                 .collect(),
             simplices: mesh.simplices.iter().map(<[u32]>::to_vec).collect(),
+            cells: mesh.voxels.as_ref().map_or(Vec::new(), |own| {
+                voxel_cubes(own.voxels.iter().copied(), (own.origin, own.cell), mesh.dimension)
+            }),
             ..Self::default()
         }
     }

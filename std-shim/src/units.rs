@@ -21,6 +21,7 @@ pub(crate) struct Quantity {
 impl Quantity {
     pub(crate) const RATIO: Self = Self::new("a plain number", "% or none", [0, 0, 0, 0]);
     pub(crate) const LENGTH: Self = Self::new("a length", "m, cm, mm or in", [1, 0, 0, 0]);
+    pub(crate) const AREA: Self = Self::new("an area", "m^2, cm^2 or mm^2", [2, 0, 0, 0]);
     pub(crate) const MASS: Self = Self::new("a mass", "kg or g", [0, 1, 0, 0]);
     pub(crate) const TIME: Self = Self::new("a time", "s or ms", [0, 0, 1, 0]);
     /// In degrees, unlike the others, which are in SI units.

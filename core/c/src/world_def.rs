@@ -81,7 +81,7 @@ pub(crate) struct Plan {
 }
 
 fn vertices_of(body: BodyModel) -> u32 {
-    body.seen_vertices().len() as u32
+    body.most_seen_vertices() as u32
 }
 
 impl Plan {

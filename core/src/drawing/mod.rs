@@ -32,7 +32,7 @@ record! {
 /// use pliant_core::define::{SimpleBody, SimpleShape};
 /// use pliant_core::{Arena, Drawing, VertexLayout, World};
 ///
-/// let (mut model, mut arena, mut memory) = (Arena::<65536>::new(), Arena::<32768>::new(), Arena::<8192>::new());
+/// let (mut model, mut arena, mut memory) = (Arena::<65536>::new(), Arena::<131072>::new(), Arena::<8192>::new());
 /// let jelly = SimpleBody::new(SimpleShape::Box { size: [0.1; 3] }).bake::<f32>(&mut model)?;
 /// let mut world = World::<f32, 3>::load(jelly.bytes(), &mut arena)?;
 /// let body = world.bodies().next().unwrap();

@@ -4,6 +4,7 @@
 
 mod anchor;
 pub(crate) mod gas;
+mod hooke;
 pub(crate) mod integrate;
 pub(crate) mod pieces;
 pub(crate) mod rigid;
@@ -12,6 +13,7 @@ pub(crate) mod simplices;
 pub(crate) mod springs;
 pub(crate) mod tangent;
 pub(crate) mod track;
+pub(crate) mod voxels;
 
 pub use anchor::Anchor;
 

@@ -4,7 +4,7 @@
 
 use super::rotation::Matrix;
 use super::springs::Springs;
-use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector};
+use crate::number::{Kernel, Lanes, Math, Node, Real, Scalar, Sign, Simd, Vector};
 
 /// Takes the entries of S.
 pub(crate) trait Entries<N, const D: usize> {
@@ -20,8 +20,11 @@ pub(crate) trait Entries<N, const D: usize> {
 
 /// The matrix a·bᵀ.
 #[inline(always)]
-pub(crate) fn outer<N: Scalar, const D: usize>(a: Vector<N, D>, b: Vector<N, D>) -> Matrix<N, D> {
-    b.map(|entry| a.times(entry))
+pub(crate) fn outer<L: Math, const D: usize>(a: Vector<L, D>, b: Vector<L, D>) -> Matrix<L, D> {
+    b.map(
+        #[inline(always)]
+        |entry| a.times(entry),
+    )
 }
 
 /// `matrix` with `amount` added along its diagonal.

@@ -75,11 +75,16 @@ impl<'a> BodyModel<'a> {
     /// The capacity that one instance takes.
     pub fn footprint(&self) -> Capacity {
         let (counts, dimension) = (self.state_counts(), self.model().dimension() as u32);
-        let hull_facets = self.sections.bytes(section::HULL_FACETS).len() as u32 / 4 / dimension;
+        let uncut = self.sections.bytes(section::HULL_FACETS).len() as u32 / 4 / dimension;
+        let hull_facets = uncut.max(self.record.room.facets);
         // About two pairs for each point of the hull: a triangle has half a point, and a segment a whole one.
-        let contacts = if hull_facets > 0 { hull_facets * (4 - dimension) } else { 2 * counts.nodes };
+        let contacts = if hull_facets > 0 {
+            hull_facets.saturating_mul(4 - dimension)
+        } else {
+            counts.nodes.saturating_mul(2)
+        };
         Capacity {
-            contacts: contacts + 32,
+            contacts: contacts.saturating_add(32),
             hull_points: counts.nodes.saturating_add(counts.between),
             hull_facets,
             ..counts.footprint(self.model().number())
@@ -245,7 +250,7 @@ impl<'a> BodyModel<'a> {
     }
 
     fn can_break(&self) -> bool {
-        self.has(section::SPRING_LIMITS) || self.record.pieces > 1
+        self.has(section::SPRING_LIMITS) || self.record.pieces > 1 || self.can_be_cut()
     }
 
     pub(crate) fn kinds(&self) -> u32 {
@@ -255,14 +260,21 @@ impl<'a> BodyModel<'a> {
             | kinds::when(self.has(section::GAS), kinds::GAS)
             | kinds::when(self.has(section::FEM_CORNERS), kinds::FEM)
             | kinds::when(self.has(section::IMPLICIT), kinds::IMPLICIT)
-            | kinds::when(self.has(section::HULL_POINTS), kinds::SKINNED_CONTACT)
+            | kinds::when(self.sleeps(), kinds::SLEEP)
+            | kinds::when(self.has(section::VOXELS), kinds::VOXELS)
+            | kinds::when(self.can_be_cut(), kinds::CUTS | kinds::VOXELS)
+            | kinds::when(
+                self.has(section::HULL_POINTS) || self.record.room.between > 0,
+                kinds::SKINNED_CONTACT,
+            )
     }
 
     pub(crate) fn state_counts(&self) -> StateCounts {
-        let nodes = self.nodes() as u32;
+        let nodes = self.record.room.nodes.max(self.nodes() as u32);
         StateCounts {
             nodes,
-            between: self.hull_vertices().len() as u32,
+            between: self.record.room.between.max(self.hull_vertices().len() as u32),
+            fabric: self.record.fabric as u32,
             plastic: if self.has(section::SPRING_LIMITS) { self.springs() as u32 } else { 0 },
             workspace: self.record.workspace as u32,
             listed: if self.can_break() { nodes } else { 0 },
@@ -288,6 +300,8 @@ impl<'a> BodyModel<'a> {
         let anchored = [self.hull_vertices(), self.seen_vertices()]
             .iter()
             .all(|all| all.iter().all(|a| a.fits(nodes as u32)));
+        let sources = self.seen_vertices().len().saturating_sub(self.seen_blends().len()) as u32;
+        let anchored = anchored && self.seen_blends().iter().all(|blend| blend.fits(sources));
         let touching = Bits::of(self.points().nodes).all(|node| node < nodes);
         require(nodes > 0 && bounds.iter().all(below) && anchored && touching, "the number of a node")
     }

@@ -166,6 +166,7 @@ pub(crate) struct StateCounts {
     pub(crate) listed: u32,
     /// Bytes.
     pub(crate) workspace: u32,
+    pub(crate) fabric: u32,
 }
 
 impl StateCounts {
@@ -177,7 +178,12 @@ impl StateCounts {
         let (scalar, real) = number.sizes();
         let nodes = 3 * room(self.nodes, 4 * scalar) + room(self.nodes, real) + u64::from(self.workspace);
         let grips = room(self.between, 4 * scalar) + 2 * room(Bits::words(self.between), 4);
-        nodes + room(self.plastic, scalar) + room(self.point_words(), 4) + grips + 2 * room(self.listed, 4)
+        u64::from(self.fabric)
+            + nodes
+            + room(self.plastic, scalar)
+            + room(self.point_words(), 4)
+            + grips
+            + 2 * room(self.listed, 4)
     }
 
     pub(crate) fn footprint(self, number: NumberKind) -> Capacity {

@@ -41,7 +41,8 @@ impl<'a> BodyModel<'a> {
     }
 
     pub(crate) fn strain_counts(&self) -> StrainCounts {
-        let sizes = [self.finite_elements(), self.nodes(), self.model().dimension()];
+        let elements = self.voxels().map_or(self.finite_elements(), |voxels| voxels.places());
+        let sizes = [elements, self.nodes(), self.model().dimension()];
         StrainCounts::new(sizes, self.has(section::FEM_PATCHES), self.is_implicit())
     }
 

@@ -4,6 +4,7 @@
 //! than this release writes it, which leaves room for more sections.
 
 use crate::contact::Geometry;
+use crate::cutting::Counts;
 use crate::elements::{Anchor, Units};
 use crate::error::{Result, require};
 use crate::kinds;
@@ -54,7 +55,17 @@ pub(crate) mod body {
     pub(crate) const IMPLICIT: usize = 19;
     pub(crate) const IMPLICIT_RANKS: usize = 20;
     pub(crate) const IMPLICIT_PANELS: usize = 21;
-    pub(crate) const SECTIONS: usize = 22;
+    pub(crate) const VOXELS: usize = 22;
+    pub(crate) const VOXEL_WEAVE: usize = 23;
+    pub(crate) const VOXEL_SUBSTANCES: usize = 24;
+    pub(crate) const VOXEL_SNAPS: usize = 25;
+    pub(crate) const VOXEL_SEEN_POINTS: usize = 26;
+    pub(crate) const VOXEL_SEEN_HOMES: usize = 27;
+    pub(crate) const VOXEL_CAPS: usize = 28;
+    pub(crate) const VOXEL_CAP_PLACES: usize = 29;
+    pub(crate) const VOXEL_CUTS: usize = 30;
+    pub(crate) const SEEN_BLENDS: usize = 31;
+    pub(crate) const SECTIONS: usize = 32;
 }
 
 record! {
@@ -105,6 +116,9 @@ record! {
         pub(crate) workspace: u64,
         pub(crate) touches_itself: u32,
         pub(crate) sleeps: u32,
+        /// For a body that can be cut: the bytes at the front of an instance's block, and what they can hold.
+        pub(crate) fabric: u64,
+        pub(crate) room: Counts,
     }
 
     /// How fast a body's elements can act, from which the substep follows.
@@ -141,6 +155,30 @@ record! {
         pub(crate) count: u64,
         /// The least of any element, in seconds.
         pub(crate) retardation: f64,
+    }
+
+    pub(crate) struct VoxelRecord {
+        /// The grid's low corner, relative to the body's centre, and a cell's sides.
+        pub(crate) origin: [f64; 3],
+        pub(crate) cell: [f64; 3],
+        pub(crate) cells: [u32; 3],
+        pub(crate) levels: u32,
+        /// Plain cells, and coarse elements.
+        pub(crate) elements: [u32; 2],
+        /// The splits and severings in a step; zero leaves it to the engine.
+        pub(crate) budget: u32,
+        pub(crate) viscous: u32,
+        pub(crate) tear_strain: f64,
+        pub(crate) cut_force: f64,
+    }
+
+    /// A cut that a scene makes.
+    pub(crate) struct CutRecord {
+        pub(crate) time: f64,
+        pub(crate) position: [f64; 3],
+        pub(crate) normal: [f64; 3],
+        /// A bit for each face that it may sever; none for all.
+        pub(crate) faces: Span,
     }
 
     pub(crate) struct ImplicitRecord {
@@ -236,7 +274,8 @@ impl BodyRecord {
         require(range::not_negative(&[self.volume]), "a body's volume")?;
         require(range::not_negative(&[stiffness, dampers, swelling, swelling_decay]), "a body's stiffness")?;
         require([length, speed, force].iter().all(|unit| unit.unsigned_abs() < 200), "a body's unit")?;
-        require(self.workspace & !0xffff_fff0 == 0, "a body's workspace")?;
+        require((self.workspace | self.fabric) & !0xffff_fff0 == 0, "a body's workspace")?;
+        require(self.fabric != 0 || self.room.within(&Counts::default()), "a body's room for cutting")?;
         self.handling.check()
     }
 }

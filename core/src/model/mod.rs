@@ -11,6 +11,7 @@ mod implicit;
 mod mesh;
 mod substeps;
 pub(crate) mod tool;
+mod voxels;
 mod workspace;
 
 use zerocopy::FromBytes;
@@ -26,6 +27,7 @@ pub use self::header::Header;
 pub use self::mesh::Mesh;
 pub(crate) use self::substeps::Factors;
 pub use self::substeps::MAX_SUBSTEPS;
+pub use self::voxels::VoxelGrid;
 use crate::error::{Error, Result, require};
 use crate::kinds;
 use crate::number::{NumberKind, Plain};

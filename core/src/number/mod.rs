@@ -200,6 +200,22 @@ pub trait Real:
 
     fn root(self) -> Self;
 
+    fn of_signed(whole: i32) -> Self {
+        let size = Self::of_count(whole.unsigned_abs());
+        if whole < 0 { -size } else { size }
+    }
+
+    /// Rounded towards zero by moving bits, and within ±2³⁰.
+    fn truncated(self) -> i32 {
+        let bits = self.value().to_bits();
+        let size = match (bits >> 52 & 0x7ff) as i32 - 1023 {
+            ..0 => 0,
+            exponent @ 0..30 => ((bits >> 22) as i32 & 0x3fff_ffff | 1 << 30) >> (30 - exponent),
+            _ => 1 << 30,
+        };
+        if bits >> 63 == 0 { size } else { -size }
+    }
+
     fn widen(self) -> Wide;
 
     fn narrow(wide: Wide) -> Self;

@@ -2,12 +2,14 @@
 
 mod bits;
 mod bytes;
+mod lists;
 mod pool;
 mod table;
 
 pub(crate) use bits::Bits;
 pub use bytes::{Aligned, Arena};
 pub(crate) use bytes::{Carver, checksum, digest, is_aligned, room};
+pub(crate) use lists::{lists, take};
 pub(crate) use pool::{Block, Others, Pool};
 pub use table::Handle;
 pub(crate) use table::{Slot, Table};

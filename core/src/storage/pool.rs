@@ -23,7 +23,7 @@ impl Block {
         self.length.into()
     }
 
-    fn range(self) -> core::ops::Range<usize> {
+    pub(crate) fn range(self) -> core::ops::Range<usize> {
         self.offset as usize..self.offset as usize + self.length as usize
     }
 

@@ -3,7 +3,7 @@
 use zerocopy::FromZeros;
 
 use super::World;
-use super::body_state::{Arrays, BodyState, Timing};
+use super::body_state::{ASLEEP, Arrays, BodyState, Timing};
 use super::substep::Substep;
 use crate::contact::Rotation;
 use crate::error::{Error, Limit, Result, require};
@@ -67,7 +67,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if self.model_place(model.model()) == MAX_MODELS {
             return Err(Error::Full(Limit::Models));
         }
-        let body = self.spawn(model, name.as_bytes(), placement)?;
+        let body = self.spawn(model, name.as_bytes(), placement, false)?;
         self.add_model(model.model())?;
         Ok(body)
     }
@@ -77,6 +77,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         model: BodyModel<'a>,
         name: &[u8],
         placement: &Placement<D>,
+        of_scene: bool,
     ) -> Result<Handle<Body>> {
         self.check_room(&model)?;
         let handling = model.record.handling;
@@ -95,6 +96,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         body.block =
             self.pool.claim(model.state_counts().block_size(N::KIND)).ok_or(Error::Full(Limit::Extra))?;
         body.forget_nearby();
+        if const { Self::CUTS } {
+            self.start_fabric(&body, &model, of_scene);
+        }
         let mut arrays = Arrays::<N>::carve(self.pool.get_mut(body.block), &model);
         place(&mut arrays, &model, placement);
         arrays.set_mobility(&model, &body.timing);
@@ -105,7 +109,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 .iter_mut()
                 .zip(model.spring_data().rest)
                 .for_each(|(own, rest)| *own = *rest);
-            body.pieces = arrays.find_pieces(&model);
+            body.pieces = arrays.find_pieces::<KINDS>(&model);
         }
         if KINDS & kinds::GAS != 0 && model.gas().is_some() {
             body.rest_content = model.hull::<D>().content::<N>(self.simd, model.rest()).to_f64(0);
@@ -123,9 +127,10 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         let is_share = |&share: &N| N::zeroed() < share && share <= N::from_f64(1.0, crate::number::RATIO);
         require(model.shares().iter().all(is_share), "a node's mass")?;
         self.bodies.vacancy()?;
-        let in_use: usize =
-            self.bodies.iter().filter_map(|body| body.model(&self.models)).map(|body| body.nodes()).sum();
-        if in_use + model.nodes() > self.capacity.nodes as usize {
+        let models = self.bodies.iter().filter_map(|body| body.model(&self.models));
+        let in_use =
+            models.fold(model.state_counts().nodes, |sum, own| sum.saturating_add(own.state_counts().nodes));
+        if in_use > self.capacity.nodes {
             return Err(Error::Full(Limit::Nodes));
         }
         if const { Self::CROWD } && !self.crowd.is_off() {
@@ -185,9 +190,19 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         self.model_of(self.bodies.get(body)?)
     }
 
+    /// How many nodes a body has now.
+    pub(super) fn node_count(&self, body: Handle<Body>) -> Result<u32> {
+        Ok(self.instance(body)?.view.position.len() as u32)
+    }
+
     /// The substeps that a body takes in each step. They change only with the step and with its settings.
     pub fn substeps(&self, body: Handle<Body>) -> Result<u32> {
         Ok(self.bodies.get(body)?.timing.substeps as u32)
+    }
+
+    /// Whether a body [sleeps](BodyModel::sleeps) now. Whatever touches or changes it wakes it.
+    pub fn is_asleep(&self, body: Handle<Body>) -> Result<bool> {
+        Ok(self.bodies.get(body)?.is(ASLEEP))
     }
 
     /// Changes the pressure of a body's gas, in pascals above the ambient at the rest volume.
@@ -216,6 +231,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         body.timing = Self::timing(&body, &model, self.clock.step)?;
         Arrays::<N>::carve(self.pool.get_mut(body.block), &model).set_mobility(&model, &body.timing);
         *self.bodies.get_mut(handle)? = body;
+        self.rouse();
         Ok(())
     }
 

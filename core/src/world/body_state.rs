@@ -1,7 +1,9 @@
 //! What one instance of a body keeps in the arena: a record, and a block of arrays.
 
-use zerocopy::FromBytes;
+use crate::cutting::Shell;
+use crate::kinds;
 
+use super::sleep::Calm;
 use crate::contact::{Grips, Hull};
 use crate::elements::Nodes;
 use crate::elements::pieces::Pieces;
@@ -9,7 +11,7 @@ use crate::elements::springs::is_torn;
 use crate::model::format::Handling;
 use crate::model::{BodyModel, Factors, Model};
 use crate::number::{Node, Place, RATIO, Real, Scalar, Wide};
-use crate::storage::{Bits, Block, Carver, record};
+use crate::storage::{Bits, Block, Carver, record, take};
 
 record! {
     pub(super) struct BodyState {
@@ -33,6 +35,7 @@ record! {
         pub(super) clearance: f64,
         /// The same for the facets that are near a tool.
         pub(super) tool_clearance: f64,
+        pub(super) calm: Calm,
         /// Bit i says that a collider whose place is i modulo 32 has near points.
         pub(super) near_colliders: u32,
         pub(super) pieces: u32,
@@ -65,6 +68,13 @@ pub(super) const ISOLATED: u32 = 1 << 1;
 /// It went non-finite, and is stepped no more.
 pub(super) const CONTAINED: u32 = 1 << 2;
 pub(super) const TORN: u32 = 1 << 3;
+/// A cut has been finished, and its faces may touch.
+pub(super) const PARTED: u32 = 1 << 4;
+/// In the last step a voxel may have been stretched enough to tear.
+pub(super) const OVERSTRAINED: u32 = 1 << 5;
+/// It may sleep once all of its group may; and it does.
+pub(super) const DROWSY: u32 = 1 << 6;
+pub(super) const ASLEEP: u32 = 1 << 7;
 /// A group has taken it through this step.
 pub(super) const CROWDED: u32 = 1 << 16;
 /// A spring tore in the last step.
@@ -123,29 +133,73 @@ pub(super) struct Arrays<'a, N: Scalar> {
     pub(super) pieces: Pieces<'a>,
     pub(super) surface: Hull<'a>,
     pub(super) workspace: &'a mut [u8],
+    /// Empty unless it can be cut.
+    pub(super) fabric: &'a [u8],
+}
+
+/// The part of a body's rest data that cutting changes.
+struct Make<'a, N> {
+    share: &'a [N],
+    rest: &'a [Node<N>],
+    surface: Hull<'a>,
+}
+
+impl<'a, N: Scalar> Make<'a, N> {
+    fn of(fabric: &'a [u8], model: &BodyModel<'a>) -> Self {
+        let baked = Self { share: model.shares(), rest: model.rest(), surface: model.surface() };
+        if fabric.is_empty() { baked } else { Self::as_cut(fabric, model).unwrap_or(baked) }
+    }
+
+    fn as_cut(fabric: &'a [u8], model: &BodyModel<'a>) -> Option<Self> {
+        let shell = shell(fabric, model);
+        let (surface, nodes) = (shell.hull(model.model().dimension())?, shell.head[0].counts.nodes as usize);
+        Some(Self { share: shell.share.get(..nodes)?, rest: shell.rest.get(..nodes)?, surface })
+    }
+}
+
+pub(super) fn shell<'a, N: Scalar>(mut fabric: &'a [u8], model: &BodyModel) -> Shell<'a, N> {
+    Shell::take(&mut fabric, model.record.room, model.model().dimension() as u32)
+}
+
+/// The first `count` of a list that has room for more.
+fn live<T>(list: &mut [T], count: usize) -> &mut [T] {
+    let count = count.min(list.len());
+    &mut list[..count]
 }
 
 impl<'a, N: Scalar> Arrays<'a, N> {
     #[inline(never)]
     pub(super) fn carve(block: &'a mut [u8], model: &BodyModel<'a>) -> Self {
         let (counts, mut from) = (model.state_counts(), Carver(block));
-        let (position, velocity) = (from.take(counts.nodes), from.take(counts.nodes));
+        let fabric = &*from.take(counts.fabric);
+        let Make { share, surface, .. } = Make::of(fabric, model);
+        let nodes = share.len();
+        let (position, velocity) =
+            (live(from.take(counts.nodes), nodes), live(from.take(counts.nodes), nodes));
         let plastic_length = from.take(counts.plastic);
-        let (force, mobility) = (from.take(counts.nodes), from.take(counts.nodes));
+        let (force, mobility) = (live(from.take(counts.nodes), nodes), live(from.take(counts.nodes), nodes));
         let grip_words = Bits::words(counts.between);
         Self {
-            nodes: Nodes { position, velocity, force, mobility, share: model.shares() },
+            nodes: Nodes { position, velocity, force, mobility, share },
+            fabric,
             plastic_length,
-            surface: model.surface(),
+            surface,
             near: from.take(counts.point_words()),
             grips: Grips {
-                place: from.take(counts.between),
+                place: live(from.take(counts.between), surface.points.between.len()),
                 held: from.take(grip_words),
                 taken: from.take(grip_words),
             },
-            pieces: Pieces { first: from.take(counts.listed), next: from.take(counts.listed) },
+            pieces: Pieces {
+                first: live(from.take(counts.listed), nodes),
+                next: live(from.take(counts.listed), nodes),
+            },
             workspace: from.0,
         }
+    }
+
+    pub(super) fn rest(&self, model: &BodyModel<'a>) -> &'a [Node<N>] {
+        Make::of(self.fabric, model).rest
     }
 
     /// Gives each node the mobility of `timing`.
@@ -157,9 +211,14 @@ impl<'a, N: Scalar> Arrays<'a, N> {
     }
 
     /// Lists the pieces that the springs now make, and returns their number.
-    pub(super) fn find_pieces(&mut self, model: &BodyModel) -> u32 {
+    pub(super) fn find_pieces<const KINDS: u32>(&mut self, model: &BodyModel) -> u32 {
         if self.pieces.first.is_empty() {
             return 1;
+        }
+        if const { KINDS & kinds::VOXELS != 0 }
+            && let Some((voxels, _)) = super::voxels::as_now::<N>(self.fabric, model)
+        {
+            return self.pieces.rebuild(voxels.links());
         }
         let springs = model.spring_data::<N>();
         let holds = |&spring: &usize| !self.plastic_length.get(spring).is_some_and(|&length| is_torn(length));
@@ -177,23 +236,25 @@ pub(super) struct View<'a, N> {
     pub(super) rest: &'a [Node<N>],
     pub(super) surface: Hull<'a>,
     pub(super) workspace: &'a [u8],
+    pub(super) fabric: &'a [u8],
 }
 
 impl<'a, N: Scalar> View<'a, N> {
     pub(super) fn of(block: &'a [u8], model: &BodyModel<'a>) -> Self {
         let counts = model.state_counts();
-        let (nodes, rest) =
-            <[Node<N>]>::ref_from_prefix_with_elems(block, 2 * counts.nodes as usize).unwrap_or_default();
-        let (plastic_length, _) =
-            <[N]>::ref_from_prefix_with_elems(rest, counts.plastic as usize).unwrap_or_default();
-        let (position, velocity) = nodes.split_at(nodes.len() / 2);
+        let from = &mut { block };
+        let fabric = take(from, counts.fabric);
+        let Make { share, rest, surface } = Make::of(fabric, model);
+        let [position, velocity] =
+            [(); 2].map(|()| take(from, counts.nodes).get(..share.len()).unwrap_or_default());
         Self {
             position,
             velocity,
-            plastic_length,
-            share: model.shares(),
-            rest: model.rest(),
-            surface: model.surface(),
+            plastic_length: take(from, counts.plastic),
+            share,
+            rest,
+            surface,
+            fabric,
             workspace: &block[block.len().saturating_sub(counts.workspace as usize)..],
         }
     }

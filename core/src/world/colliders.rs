@@ -31,6 +31,8 @@ record! {
         /// The means over the last step.
         pub(super) force: [f64; 3],
         pub(super) torque: [f64; 3],
+        /// The parts of both that come from sleeping bodies.
+        pub(super) resting: [[f64; 3]; 2],
     }
 }
 
@@ -124,6 +126,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             source,
             force: [0.0; 3],
             torque: [0.0; 3],
+            resting: [[0.0; 3]; 2],
         };
         let handle = self.outside.colliders.insert(name, &collider)?;
         self.forget_nearby();
@@ -224,6 +227,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     }
 
     fn forget_nearby(&mut self) {
+        self.rouse();
         if const { Self::CROWD } {
             self.crowd.forget();
         }

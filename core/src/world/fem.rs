@@ -48,25 +48,23 @@ impl<'w, N: Number> Instance<'w, N> {
         let tensions = if simplices.compliance.is_empty() { 0 } else { simplices.places() };
         let tension = <[N]>::ref_from_prefix_with_elems(self.view.workspace, tensions).unwrap_or_default().0;
         let factor = self.body.material.stiffness;
-        (0..self.model.finite_elements()).map(move |index| {
-            let read = simplices.read(index, position, tension);
+        let voxel = self.voxel_reader();
+        (0..self.model.finite_elements() + self.voxel_count()).map(move |index| {
+            let read =
+                voxel.as_ref().map_or_else(|| simplices.read(index, position, tension), |read| read(index));
             let stress = read.stress.map(|row| row.map(|entry| entry * factor));
             ElementReading { stress, energy: read.energy * factor, ..read }
         })
     }
 
     pub(super) fn fem_energy<const D: usize>(&self) -> f64 {
-        if const { N::IS_FIXED } {
-            0.0
-        } else {
-            self.elements::<D>().fold(0.0, |sum, element| sum + element.energy)
-        }
+        self.elements::<D>().fold(0.0, |sum, element| sum + element.energy)
     }
 }
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// The stress, the change of volume and the energy of each of a body's
-    /// [finite elements](BodyModel::finite_elements).
+    /// [finite elements](BodyModel::finite_elements) or [voxels](World::voxels).
     pub fn elements(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = ElementReading<D>>> {
         Ok(self.instance(body)?.elements())
     }

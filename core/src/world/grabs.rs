@@ -65,7 +65,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Takes hold of a body. [`World::nearest_node`] finds a point for a mouse.
     pub fn add_grab(&mut self, body: Handle<Body>, grab: &GrabDef<D>) -> Result<Handle<Grab>> {
         let GrabDef { anchor, target, stiffness, damping, max_force } = *grab;
-        require(anchor.fits(self.body_model(body)?.nodes() as u32), "a grab's anchor")?;
+        require(anchor.fits(self.node_count(body)?), "a grab's anchor")?;
         require(within_world(&target), "a grab's target")?;
         require(
             range::not_negative(&[stiffness, damping]) && range::time_or_never(max_force),

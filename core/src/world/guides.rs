@@ -62,7 +62,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         (nodes, path): (&[u32], &[f64]),
     ) -> Result<Handle<Load>> {
         kinds::check(kinds::GUIDES, KINDS)?;
-        let all = self.body_model(body)?.nodes() as u32;
+        let all = self.node_count(body)?;
         tuning.check(nodes, all)?;
         check_path(path, D)?;
         self.outside.loads.vacancy()?;

@@ -13,7 +13,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Strikes a material point, such as that of a [`Hit`](crate::Hit), with an impulse in N·s. The
     /// nodes around the point take all of it at first; [`World::add_velocity`] moves a body as a whole.
     pub fn apply_impulse(&mut self, body: Handle<Body>, point: Anchor, impulse: [f64; D]) -> Result<()> {
-        require(point.fits(self.positions(body)?.len() as u32), "an impulse's anchor")?;
+        require(point.fits(self.node_count(body)?), "an impulse's anchor")?;
         let (state, model) = (self.bodies.get(body)?, self.body_model(body)?);
         let (nodes, units) =
             (&mut Arrays::<N>::carve(self.pool.get_mut(state.block), &model).nodes, model.record.units);
@@ -43,6 +43,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// An isolated body would take its nodes' new momentum for rounding, and drop it.
     fn disturb(&mut self, body: Handle<Body>) -> Result<()> {
         self.bodies.get_mut(body)?.set(ISOLATED, false);
+        self.rouse();
         Ok(())
     }
 }

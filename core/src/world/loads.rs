@@ -41,6 +41,12 @@ impl LoadState {
         }
     }
 
+    /// Whether it will do what it does now for ever.
+    pub(super) fn is_steady<R: Real>(&self) -> bool {
+        let is_past = |moment| !range::finite(&[moment]) || self.age.since::<R>(moment) > R::ZERO;
+        self.legs == 0 && is_past(self.from) && is_past(self.until)
+    }
+
     fn lists<'b>(&self, block: &'b [u8]) -> (&'b [f64], &'b [u32]) {
         let (shares, nodes) = block.split_at_checked(room(self.count, 8) as usize).unwrap_or_default();
         let count = self.count as usize;
@@ -76,7 +82,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Puts a load on a body.
     pub fn add_load(&mut self, body: Handle<Body>, load: &LoadDef<D>) -> Result<Handle<Load>> {
         let record = load.record();
-        record.check(load.nodes, load.shares, self.body_model(body)?.nodes() as u32)?;
+        record.check(load.nodes, load.shares, self.node_count(body)?)?;
         self.insert_load(body, load.name.as_bytes(), &record, (load.nodes, load.shares))
     }
 
@@ -128,6 +134,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         require(range::finite(&force), "a load's force")?;
         require(self.outside.loads.get(load)?.legs == 0, "a force for a guide")?;
         Vector(force).put(&mut self.outside.loads.get_mut(load)?.force);
+        self.rouse();
         Ok(())
     }
 }

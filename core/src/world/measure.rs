@@ -2,6 +2,8 @@
 
 use super::body_state::{BodyState, CONTAINED, View};
 use super::{Body, World};
+use crate::cutting::Fabric;
+use crate::define::SurfaceDef;
 use crate::elements::gas::volume;
 use crate::elements::springs::is_torn;
 use crate::error::Result;
@@ -47,7 +49,17 @@ pub(super) struct Instance<'w, N> {
     pub(super) view: View<'w, N>,
 }
 
-impl<N: Number> Instance<'_, N> {
+impl<'w, N: Number> Instance<'w, N> {
+    pub(super) fn fabric(&self) -> Option<Fabric<'w, N>> {
+        Fabric::of(self.view.fabric, &self.model.pattern::<N>()?)
+    }
+
+    pub(super) fn seen(&self) -> SurfaceDef<'w> {
+        let baked = (self.model.seen_vertices(), self.model.seen_facets());
+        let (vertices, facets) = self.fabric().map_or(baked, |fabric| fabric.seen());
+        SurfaceDef::new(vertices, facets)
+    }
+
     pub(super) fn place<const D: usize>(&self, local: Vector<N, D>) -> Place {
         self.body.frame.plus(local.to_real(self.model.record.units.length))
     }
@@ -149,20 +161,29 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         Ok(body.view.position.iter().map(move |node| body.position(Vector::head(node))))
     }
 
+    /// Where each node of a body is at rest, in the scene that it was baked from. Cutting adds nodes.
+    pub fn rest_positions(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = [f64; D]>> {
+        let body = self.instance(body)?;
+        let centre = Vector::head(&body.model.record.centre);
+        Ok(body.view.rest.iter().map(move |node| (centre + body.metres(Vector::head(node))).0))
+    }
+
+    /// The mass of each node of a body, in kilograms.
+    pub fn masses(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = f64>> {
+        let body = self.instance(body)?;
+        Ok(body.view.share.iter().map(move |share| body.body.timing.mass * share.to_f64(RATIO)))
+    }
+
     /// The velocity of each node of a body.
     pub fn velocities(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = [f64; D]>> {
         let body = self.instance(body)?;
         Ok(body.view.velocity.iter().map(move |node| body.velocity(Vector::head(node))))
     }
 
-    /// Where each vertex of a body's seen surface is. [`BodyModel::seen_facets`] joins them.
+    /// Where each vertex of a body's seen surface is. [`World::seen`] joins them.
     pub fn surface(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = [f64; D]>> {
         let body = self.instance(body)?;
-        Ok(body
-            .model
-            .seen_vertices()
-            .iter()
-            .map(move |anchor| body.position(anchor.sample(body.view.position))))
+        Ok(body.seen().vertices.iter().map(move |anchor| body.position(anchor.sample(body.view.position))))
     }
 
     /// Whether each spring of a body still holds.

@@ -5,6 +5,7 @@ mod body_state;
 mod bones;
 mod colliders;
 mod crowd;
+mod cuts;
 mod fem;
 mod frame;
 mod grabs;
@@ -20,6 +21,7 @@ mod probes;
 mod rays;
 mod report;
 mod seen;
+mod sleep;
 mod snapshot;
 mod steer;
 mod step;
@@ -27,6 +29,8 @@ mod substep;
 mod tears;
 mod tools;
 mod touch;
+mod voxels;
+mod wedges;
 
 use core::marker::PhantomData;
 
@@ -35,6 +39,7 @@ use self::body_state::BodyState;
 pub use self::colliders::Collider;
 use self::colliders::ColliderState;
 pub use self::crowd::{Contact, Party, Spot};
+pub use self::cuts::Cutting;
 pub use self::grabs::Grab;
 use self::grabs::GrabState;
 pub use self::guides::Guidance;
@@ -126,8 +131,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if model.dimension() != D {
             return Err(Error::WrongDimension(model.dimension() as u8));
         }
-        if const { KINDS & (kinds::FEM | kinds::IMPLICIT) != 0 } {
-            model.bodies().try_for_each(|body| body.check_workspace())?;
+        if const { KINDS & (kinds::FEM | kinds::VOXELS | kinds::IMPLICIT) != 0 } {
+            model.bodies().try_for_each(|body| body.check_workspace::<N, KINDS>())?;
         }
         if const { Self::CROWD } {
             model.check_meshes()?;
@@ -139,7 +144,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         (self.clock.gravity, self.clock.step) = (model.settings().gravity, model.settings().step);
         self.add_model(model)?;
         for body in model.bodies() {
-            self.spawn(body, model.slice(body.record.name), &Placement::of(&body))?;
+            self.spawn(body, model.slice(body.record.name), &Placement::of(&body), true)?;
         }
         for (index, collider) in (0..).zip(model.colliders()) {
             self.insert_collider(model.slice(collider.name), collider, [0, index])?;
@@ -202,6 +207,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// Changes gravity from the next step on.
     pub fn set_gravity(&mut self, gravity: [f64; D]) -> Result<()> {
         crate::error::require(crate::model::format::within_world(&gravity), "gravity")?;
+        if self.gravity().map(f64::to_bits) != gravity.map(f64::to_bits) {
+            self.rouse();
+        }
         Vector(gravity).put(&mut self.clock.gravity);
         Ok(())
     }
@@ -216,8 +224,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         N::lanes(self.simd)
     }
 
-    /// Gives a block back, and moves the others up.
+    /// Gives a block back, and moves the others up. Whatever it belonged to may have held a sleeper.
     fn release(&mut self, released: Block) {
+        self.rouse();
         self.pool.release(released);
         let bodies = self.bodies.iter_mut().map(|(_, body)| &mut body.block);
         let pins = self.outside.pins.iter_mut().map(|(_, pin)| &mut pin.block);

@@ -2,7 +2,7 @@
 
 use zerocopy::FromBytes;
 
-use super::body_state::View;
+use super::body_state::{View, shell};
 use super::bones::Turn;
 use super::substep::Substep;
 use super::{Body, World};
@@ -29,6 +29,8 @@ record! {
         even: u32,
         /// Where the body's frame was then.
         pub(super) origin: Place,
+        /// The nodes that its body had then. It also holds the later copies of its own.
+        known: u64,
         age: Wide,
         until: f64,
         /// It goes from one shift to another, in the `over` seconds after it was `started`.
@@ -67,6 +69,12 @@ impl PinState {
     /// Whether it holds at `ahead` seconds from now.
     pub(super) fn holds<R: Real>(&self, ahead: R) -> bool {
         self.age.since::<R>(self.until) + ahead < R::ZERO
+    }
+
+    /// Whether it will do what it does now for ever.
+    pub(super) fn is_steady<R: Real>(&self) -> bool {
+        !self.holds(R::ZERO)
+            || !range::finite(&[self.until]) && self.progress::<R>() == R::ONE && self.age != self.started
     }
 
     /// Calls `visit` with each of its nodes that is below `count`, and each axis that it holds.
@@ -110,6 +118,8 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         let (nodes, mut total) = (&mut self.arrays.nodes, Vector::<N, D>::zero());
         let (homes, pinned) = pin.lists::<N>(self.others.get(pin.block));
         let count = nodes.share.len();
+        let has_copies = const { KINDS & kinds::CUTS != 0 } && self.arrays.surface.revision != 0;
+        let twins = if has_copies { shell::<N>(self.arrays.fabric, &self.model).twins } else { &[] };
         let turn = (KINDS & kinds::BONES != 0 && !pin.turn.is_none())
             .then(|| pin.turn.rotation(pin.progress::<N::Real>().value()).to_real::<N::Real, D>());
         for (home, node) in
@@ -120,11 +130,19 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
                 Vector::<_, D>::from_fn(|axis| axes[axis].map(|entry| home[axis].scaled(entry)))
                     .reduce(|a, b| a + b)
             });
-            for axis in (0..D).filter(|axis| pin.axes >> axis & 1 != 0) {
-                let needed =
-                    (home[axis] + offset[axis] - nodes.position[node][axis]).scaled(self.to_speed).flushed();
-                total[axis] = total[axis] + (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
-                nodes.velocity[node][axis] = needed;
+            let is_later = |copy: &usize| *copy as u64 >= pin.known.max(1);
+            let copies = core::iter::successors(Some(node), |&node| {
+                twins.get(node).map(|&at| at as usize).filter(is_later)
+            });
+            for node in copies.take(if const { KINDS & kinds::CUTS != 0 } { 1 << D } else { 1 }) {
+                for axis in (0..D).filter(|axis| pin.axes >> axis & 1 != 0) {
+                    let needed = (home[axis] + offset[axis] - nodes.position[node][axis])
+                        .scaled(self.to_speed)
+                        .flushed();
+                    total[axis] =
+                        total[axis] + (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
+                    nodes.velocity[node][axis] = needed;
+                }
             }
         }
         self.mean_force(total).accumulate(&mut pin.force);
@@ -136,7 +154,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Pins nodes of a body where they are now.
     pub fn add_pin(&mut self, body: Handle<Body>, pin: &PinDef<D>) -> Result<Handle<Pin>> {
         let record = pin.record();
-        record.check(pin.nodes, self.body_model(body)?.nodes() as u32)?;
+        record.check(pin.nodes, self.node_count(body)?)?;
         self.insert_pin(body, pin.name.as_bytes(), &record, pin.nodes)
     }
 
@@ -161,11 +179,13 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             count,
             axes: record.axes,
             origin: body.frame,
+            known: position.len() as u64,
             until: record.until,
             to: record.shift,
             over: record.over,
             ..zerocopy::FromZeros::new_zeroed()
         };
+        self.rouse();
         self.outside.pins.insert(name, &pin)
     }
 

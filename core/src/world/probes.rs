@@ -35,7 +35,7 @@ record! {
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Starts to watch a point of a body.
     pub fn add_probe(&mut self, body: Handle<Body>, probe: &ProbeDef) -> Result<Handle<Probe>> {
-        require(probe.anchor.fits(self.body_model(body)?.nodes() as u32), "a probe's anchor")?;
+        require(probe.anchor.fits(self.node_count(body)?), "a probe's anchor")?;
         self.insert_probe(body, probe.name.as_bytes(), probe.anchor, false)
     }
 

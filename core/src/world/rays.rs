@@ -6,7 +6,7 @@ use super::measure::Instance;
 use super::{Body, World};
 use crate::elements::Anchor;
 use crate::elements::gas::normal;
-use crate::elements::simplices::determinant;
+use crate::elements::simplices::coordinates;
 use crate::error::{Result, require};
 use crate::number::{Number, Vector, range};
 use crate::storage::Handle;
@@ -112,11 +112,7 @@ impl<N: Number> Instance<'_, N> {
     fn within<const D: usize>(&self, near: Anchor, point: Vector<f64, D>) -> Option<Anchor> {
         let nodes = near.parts().map(|(node, _)| node);
         let edges = Vector::<_, D>::from_fn(|edge| self.node::<D>(nodes[edge + 1]) - self.node(nodes[0]));
-        let weights = Vector::<f64, D>::from_fn(|edge| {
-            let mut part = edges;
-            part[edge] = point - self.node(nodes[0]);
-            determinant(part) / determinant(edges)
-        });
+        let weights = coordinates(edges, point - self.node(nodes[0]));
         let is_near = weights.0.iter().all(|weight| weight.abs() < 3.0);
         is_near.then(|| Anchor::new(nodes, weights.padded(0.0).map(|weight| weight as f32)))
     }

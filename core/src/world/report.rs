@@ -19,6 +19,8 @@ pub struct Report {
     /// Tools that touched more facets than [`Capacity::tool_contacts`](crate::Capacity::tool_contacts) has room
     /// for, counted in each step.
     pub tool_overflow: u32,
+    /// Cuts that ended short because their body's room for cutting was used up.
+    pub cuts_stopped: u32,
 }
 
 impl Report {
@@ -36,6 +38,7 @@ impl Report {
             ("contacts_dropped", self.contacts_dropped),
             ("tool_faults", self.tool_faults),
             ("tool_overflow", self.tool_overflow),
+            ("cuts_stopped", self.cuts_stopped),
         ]
         .into_iter()
     }
@@ -47,6 +50,7 @@ impl core::ops::AddAssign for Report {
         self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
         self.not_converged = self.not_converged.saturating_add(other.not_converged);
         self.contacts_dropped = self.contacts_dropped.saturating_add(other.contacts_dropped);
+        self.cuts_stopped = self.cuts_stopped.saturating_add(other.cuts_stopped);
         self.tool_faults = self.tool_faults.saturating_add(other.tool_faults);
         self.tool_overflow = self.tool_overflow.saturating_add(other.tool_overflow);
     }

@@ -11,6 +11,7 @@ use super::loads::LoadState;
 use super::pins::PinState;
 use super::probes::ProbeState;
 use super::{Clock, MAX_MODELS, World};
+use crate::cutting::Head;
 use crate::error::{Error, Result, require};
 use crate::model::format::Settings;
 use crate::model::{BodyModel, Capacity, MAX_SUBSTEPS};
@@ -153,13 +154,33 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             .for_each(|(own, saved)| own.copy_from_slice(saved));
         self.pool.bytes[..rest.len()].copy_from_slice(rest);
         self.pool.used = rest.len();
+        if const { Self::CUTS } {
+            self.drop_unsound_fabrics()?;
+        }
         // Lists of pieces follow from the rest, and are made again so that no index is taken on trust.
         for (_, body) in self.bodies.iter_mut() {
             if let Some(model) = body.model(&self.models) {
-                body.pieces = Arrays::<N>::carve(self.pool.get_mut(body.block), &model).find_pieces(&model);
+                body.pieces =
+                    Arrays::<N>::carve(self.pool.get_mut(body.block), &model).find_pieces::<KINDS>(&model);
             }
         }
         Ok(())
+    }
+
+    /// A fabric can be read only where it is aligned, in the arena. Only a snapshot that was changed and given
+    /// a new checksum has one that is not sound, and then no body is kept.
+    fn drop_unsound_fabrics(&mut self) -> Result<()> {
+        let is_sound = |body| {
+            let Ok(body) = self.instance(body) else { return false };
+            body.fabric().zip(body.model.pattern()).is_none_or(|(fabric, pattern)| fabric.is_sound(&pattern))
+        };
+        if self.bodies().all(is_sound) {
+            return Ok(());
+        }
+        while let Some(body) = { self.bodies().next() } {
+            self.remove_body(body)?;
+        }
+        Err(Error::Corrupt)
     }
 
     /// Checks that a snapshot is whole and of this world, and returns what follows its header.
@@ -201,7 +222,12 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         };
         let nodes = |owner: u32| {
             let found = live::<BodyState>(bodies).find(|(index, _)| *index == owner);
-            found.and_then(|(_, body)| model(&body)).map_or(0, |model| model.nodes() as u32)
+            let Some((model, block)) = found.and_then(|(_, body)| Some((model(&body)?, body.block))) else {
+                return 0;
+            };
+            let head = Head::read_from_prefix(&pool[block.range()]).ok().filter(|_| model.can_be_cut());
+            head.filter(|(head, _)| head.revision != 0)
+                .map_or(model.nodes() as u32, |(head, _)| head.counts.nodes)
         };
         let sound = live::<BodyState>(bodies).all(|(_, body)| model(&body).is_some())
             && live::<PinState>(pins)

@@ -1,53 +1,90 @@
 //! Time: one step, or as many as a frame needs.
 
-use super::body_state::{Arrays, CONTAINED, CROWDED};
+use super::body_state::{ASLEEP, Arrays, CONTAINED, CROWDED, DROWSY};
 use super::substep::Substep;
-use super::{Advance, Report, World};
+use super::{Advance, Outside, Report, World};
 use crate::error::{Result, require};
-use crate::kinds;
-use crate::number::{Number, range};
+
+use crate::number::{Number, Real, range};
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Moves the world on by one step. It allocates nothing and never panics.
     #[inline(never)]
     pub fn step(&mut self) -> Report {
-        self.reported_forces(|force| *force = [0.0; 3]);
+        let mut report = if const { Self::CUTS } { self.rebuild() } else { Report::default() };
+        if const { Self::SLEEP } {
+            self.doze();
+        }
         if const { KINDS & crate::kinds::GUIDES != 0 } {
             self.update_guides();
         }
-        let mut report = Report::default();
         if const { Self::TOOLS } {
             self.ready_tools();
         }
-        if const { Self::CROWD } && !self.crowd.is_off() {
-            report = self.step_crowd();
+        let is_crowded = const { Self::CROWD } && !self.crowd.is_off();
+        if is_crowded {
+            report += self.form_groups();
         }
-        for (index, body) in self.bodies.iter_mut().filter(|(_, body)| !body.is(CONTAINED | CROWDED)) {
+        self.clear_forces();
+        if is_crowded {
+            report += self.step_groups();
+        }
+        for (index, body) in self.bodies.iter_mut().filter(|(_, body)| !body.is(CONTAINED | CROWDED | ASLEEP))
+        {
             let Some(model) = body.model(&self.models) else { continue };
+            let sleeps = const { Self::SLEEP } && body.is(DROWSY);
+            if sleeps {
+                self.outside.note_resting(-N::Real::ONE);
+            }
             let (block, others) = self.pool.split(body.block);
             let arrays = Arrays::carve(block, &model);
             let substep =
                 Substep::<N, D, KINDS>::new((index, body), (model, arrays), others, self.clock, self.simd);
             report += substep.run(&mut self.outside);
+            if sleeps {
+                self.outside.note_resting(N::Real::ONE);
+                Self::lull(body, Arrays::carve(self.pool.get_mut(body.block), &model));
+            }
         }
         if const { Self::TOOLS } {
             report += self.finish_tools();
         }
-        if report.non_finite > 0 {
-            self.reported_forces(|force| *force = if range::finite(force) { *force } else { [0.0; 3] });
+        if report.non_finite > 0 && (!N::IS_FIXED || Self::CROWD) {
+            self.mend_forces();
         }
         self.move_colliders();
         self.clock.steps = self.clock.steps.wrapping_add(1);
         report
     }
 
-    fn reported_forces(&mut self, change: fn(&mut [f64; 3])) {
-        self.outside.colliders.iter_mut().for_each(|(_, collider)| change(&mut collider.force));
-        if const { KINDS & kinds::SOLID_COLLIDERS != 0 } {
-            self.outside.colliders.iter_mut().for_each(|(_, collider)| change(&mut collider.torque));
-        }
-        self.outside.pins.iter_mut().for_each(|(_, pin)| change(&mut pin.force));
-        self.outside.grabs.iter_mut().for_each(|(_, grab)| change(&mut grab.force));
+    /// Leaves only the forces of sleeping bodies.
+    fn clear_forces(&mut self) {
+        let (bodies, outside) = (&self.bodies, &mut self.outside);
+        let is_asleep = |body| {
+            Self::SLEEP && bodies.at(body).and_then(|body| bodies.get(body)).is_ok_and(|own| own.is(ASLEEP))
+        };
+        outside
+            .colliders
+            .iter_mut()
+            .for_each(|(_, collider)| [collider.force, collider.torque] = collider.resting);
+        outside
+            .pins
+            .iter_mut()
+            .filter(|(_, pin)| !is_asleep(pin.body))
+            .for_each(|(_, pin)| pin.force = [0.0; 3]);
+        outside.grabs.iter_mut().for_each(|(_, grab)| grab.force = [0.0; 3]);
+    }
+
+    /// After a body has gone non-finite.
+    #[cold]
+    fn mend_forces(&mut self) {
+        let Outside { colliders, pins, grabs, .. } = &mut self.outside;
+        let of_colliders = colliders.iter_mut().flat_map(|(_, own)| [&mut own.force, &mut own.torque]);
+        let others = pins
+            .iter_mut()
+            .map(|(_, pin)| &mut pin.force)
+            .chain(grabs.iter_mut().map(|(_, grab)| &mut grab.force));
+        of_colliders.chain(others).filter(|force| !range::finite(*force)).for_each(|force| *force = [0.0; 3]);
     }
 
     /// Takes the steps that `seconds` more of a frame's time pay for, but at most `max_steps`, so that one

@@ -133,6 +133,9 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         if const { Self::FEM } {
             self.strain(true);
         }
+        if const { Self::VOXELS } {
+            self.push_voxels();
+        }
         self.stiffen();
         if const { Self::IMPLICIT } && self.is_implicit() {
             self.set_aside();
@@ -200,7 +203,7 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
         self.watch = self.watch.greater(strain.watch);
         if plastic && strain.overstretch > N::zeroed() {
             self.body.set(TORN | JUST_TORN, true);
-            self.body.pieces = self.arrays.find_pieces(&self.model);
+            self.body.pieces = self.arrays.find_pieces::<KINDS>(&self.model);
         }
     }
 
@@ -295,8 +298,9 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
     /// Leaves nothing that is not finite, for NaN has different bits on different targets.
     #[cold]
     fn contain(&mut self) {
+        let rest = self.arrays.rest(&self.model);
         let Arrays { nodes, plastic_length, grips, .. } = &mut self.arrays;
-        nodes.position.copy_from_slice(self.model.rest());
+        nodes.position.copy_from_slice(rest);
         [&mut *nodes.velocity, &mut *grips.place].into_iter().for_each(|field| field.fill([N::zeroed(); 4]));
         plastic_length.iter_mut().zip(self.model.spring_data().rest).for_each(|(own, rest)| *own = *rest);
         if !self.body.frame.is_finite::<N::Real>() {

@@ -62,7 +62,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     }
 
     #[inline(always)]
-    fn spin(&self, collider: &ColliderState) -> Option<Vector<N::Real, 3>> {
+    pub(super) fn spin(&self, collider: &ColliderState) -> Option<Vector<N::Real, 3>> {
         (Self::TURNS && collider.spins()).then(|| Vector::of(&collider.spin))
     }
 
@@ -87,7 +87,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
     }
 
     #[inline(always)]
-    fn centre(&self, collider: &ColliderState) -> Vector<N::Real, D> {
+    pub(super) fn centre(&self, collider: &ColliderState) -> Vector<N::Real, D> {
         let mut centre = collider.position.minus(&self.body.frame);
         if !collider.velocity.is_zero() {
             centre = centre + collider.velocity.narrow() * self.elapsed;

@@ -10,7 +10,6 @@ use rand_pcg::Pcg64;
 use super::BakeSettings;
 use crate::meshing::Anchor;
 use crate::setup::{Body, Element, ModelKind};
-use crate::{Error, Result};
 
 pub(super) fn head<const D: usize>(vector: DVec3) -> [f64; D] {
     std::array::from_fn(|axis| vector[axis])
@@ -32,12 +31,7 @@ pub(super) struct BodyLists<const D: usize> {
 }
 
 impl<const D: usize> BodyLists<D> {
-    pub(super) fn new(body: &Body, seed: u64) -> Result<Self> {
-        if matches!(body.model, ModelKind::Fem(_)) && body.yield_strain.or(body.tear_strain).is_some() {
-            let cure =
-                "`fem` neither yields nor tears; remove `yield_strain` and `tear_strain`, or use `springs`";
-            return Err(Error::bad_input(format!("body \"{}\": {cure}", body.name)));
-        }
+    pub(super) fn new(body: &Body, seed: u64) -> Self {
         let mesh = &body.mesh;
         let (mut touching, mut hull_vertices) = (inside(body), Vec::new());
         let mut number = |vertex: &Anchor| {
@@ -49,7 +43,7 @@ impl<const D: usize> BodyLists<D> {
             (mesh.nodes.len() + hull_vertices.len() - 1) as u32
         };
         let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
-        Ok(Self {
+        Self {
             positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
             start: body.start.iter().map(|&node| head(node)).collect(),
             springs: springs(body, seed),
@@ -58,7 +52,7 @@ impl<const D: usize> BodyLists<D> {
             hull_vertices,
             hull_facets: mesh.hull.facets.indices().iter().map(|&vertex| numbers[vertex as usize]).collect(),
             seen_vertices: mesh.seen.vertices.iter().map(anchor).collect(),
-        })
+        }
     }
 
     pub(super) fn define<'a>(&'a self, body: &'a Body, settings: &BakeSettings) -> BodyDef<'a, D> {
@@ -75,7 +69,7 @@ impl<const D: usize> BodyLists<D> {
         def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);
         if settings.skin {
             def.seen = SurfaceDef::new(&self.seen_vertices, body.mesh.seen.facets.indices());
-            def.simplices = body.mesh.simplices.indices();
+            def.simplices = if body.mesh.voxels.is_some() { &[] } else { body.mesh.simplices.indices() };
         }
         def.gas = body.gas.map(|gas| {
             let mut def = GasDef::new(gas.pressure);

@@ -5,6 +5,7 @@ use pliant_core::{Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor, head};
 use super::collider::ColliderLists;
+use super::voxels::VoxelLists;
 use super::{AlignedBytes, BakeSettings, guide, integrator, tool};
 use crate::setup::{Load, Pin, Setup, Spare};
 use crate::{Error, NumberType, Result};
@@ -24,14 +25,21 @@ pub(super) fn bake(setup: &Setup, settings: &BakeSettings, notes: &str) -> Resul
 }
 
 fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) -> Result<AlignedBytes> {
-    let lists =
-        setup.bodies.iter().map(|body| BodyLists::<D>::new(body, setup.seed)).collect::<Result<Vec<_>>>()?;
+    let lists: Vec<_> = setup.bodies.iter().map(|body| BodyLists::<D>::new(body, setup.seed)).collect();
     let mut bodies: Vec<_> =
         lists.iter().zip(&setup.bodies).map(|(lists, body)| lists.define(body, settings)).collect();
-    let orders: Vec<_> =
-        setup.bodies.iter().zip(&bodies).map(|(body, def)| integrator::choose(setup, body, def)).collect();
+    let voxels: Vec<_> = setup.bodies.iter().map(|body| VoxelLists::<D>::new(setup, body)).collect();
+    let caps: Vec<_> =
+        voxels.iter().map(|own| own.as_ref().filter(|_| settings.skin).map(VoxelLists::caps)).collect();
+    for ((def, voxels), caps) in bodies.iter_mut().zip(&voxels).zip(&caps) {
+        def.voxels = voxels.as_ref().map(|voxels| voxels.define(caps.as_deref()));
+        def.seen_blends = voxels.as_ref().filter(|_| settings.skin).map_or(&[], |voxels| &voxels.seen_blends);
+    }
+    let orders = setup.bodies.iter().zip(&bodies).map(|(body, def)| integrator::choose(setup, body, def));
+    let orders = orders.collect::<Result<Vec<_>>>()?;
     for ((def, body), order) in bodies.iter_mut().zip(&setup.bodies).zip(&orders) {
         def.implicit = order.as_ref().map(|order| order.define(body));
+        def.voxels.iter_mut().filter(|_| order.is_some()).for_each(|voxels| voxels.cutting = None);
     }
     let collider_lists: Vec<_> = setup.colliders.iter().map(ColliderLists::<D>::new).collect();
     let colliders: Vec<_> = collider_lists.iter().map(ColliderLists::define).collect();
@@ -48,7 +56,7 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
     let paths = guide::paths(setup);
     let guides = guide::define(setup, &paths);
     let mut scene = SceneDef::new(&bodies);
-    scene.guides = &guides;
+    (scene.guides, scene.contacts) = (&guides, setup.spare.max_contacts);
     scene.tools = tool.as_slice();
     (scene.gravity, scene.step, scene.notes) = (head(setup.gravity), setup.step, notes);
     (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
@@ -100,7 +108,7 @@ fn spare(spare: Spare) -> Capacity {
     let [mut body, mut node, mut collider, mut contact, mut pin] = [Capacity::NONE; 5];
     (body.bodies, body.extra) = (1, EXTRA_PER_BODY);
     (node.nodes, node.extra) = (1, EXTRA_PER_NODE);
-    (node.hull_points, node.hull_facets, node.contacts) = (2, 3, 2);
+    (node.hull_points, node.hull_facets, node.contacts) = (2, 4, 2);
     (collider.colliders, contact.contacts) = (1, 1);
     (pin.pins, pin.loads, pin.probes, pin.grabs, pin.extra) = (1, 1, 1, 1, EXTRA_PER_PIN);
     let each = [

@@ -5,13 +5,15 @@ use pliant_core::MAX_SUBSTEPS;
 use pliant_core::define::{BodyDef, ElementKind, ImplicitDef};
 
 use super::order::Order;
-use crate::NumberType;
+use super::voxels::is_to_be_cut;
 use crate::setup::{Body, Integrator, Setup};
+use crate::{Error, NumberType, Result};
 
 /// The work of one explicit substep, in units of about a nanosecond on eight lanes.
 const SPRING: f64 = 2.5;
 const LINEAR_ELEMENT: f64 = 12.0;
 const MIXED_ELEMENT: f64 = 18.0;
+const VOXEL_VERTEX: f64 = 2.5;
 const NODE: f64 = 3.0;
 /// What an iteration adds to that: for each number of the factor, for each node, and once.
 const ENTRY: f64 = 0.2;
@@ -25,9 +27,27 @@ const ITERATIONS: [f64; 2] = [5.0, 12.0];
 /// Implicit Euler damps, so it must be this much cheaper to be chosen.
 const MARGIN: f64 = 1.5;
 
+/// Voxels that are stepped implicitly cannot be cut, so `auto` gives their default room for cutting up only
+/// beyond this many substeps.
+const SUBSTEPS_FOR_CUTTING: f64 = 1000.0;
+
 /// The order of the nodes, if `body` is to be stepped implicitly.
-pub(super) fn choose<const D: usize>(setup: &Setup, body: &Body, def: &BodyDef<D>) -> Option<Order> {
-    let integrator = body.stepping.integrator.unwrap_or(Integrator::Auto);
+pub(super) fn choose<const D: usize>(setup: &Setup, body: &Body, def: &BodyDef<D>) -> Result<Option<Order>> {
+    match body.stepping.integrator.unwrap_or(Integrator::Auto) {
+        Integrator::Implicit if is_to_be_cut(setup, body) => Err(Error::bad_input(format!(
+            "body `{}`: voxels that are stepped implicitly cannot be cut; use `integrator = \"auto\"`",
+            body.name
+        ))),
+        _ if is_to_be_cut(setup, body) => Ok(None),
+        integrator => Ok(order_if_implicit(setup, integrator, def)),
+    }
+}
+
+fn order_if_implicit<const D: usize>(
+    setup: &Setup,
+    integrator: Integrator,
+    def: &BodyDef<D>,
+) -> Option<Order> {
     if integrator == Integrator::Explicit
         || (integrator == Integrator::Auto && setup.number == NumberType::Fixed)
     {
@@ -39,14 +59,17 @@ pub(super) fn choose<const D: usize>(setup: &Setup, body: &Body, def: &BodyDef<D
         return Some(Order::of(def));
     }
     let (substeps, iterations) = (f64::from(substeps), iterations(setup));
-    if substeps <= MARGIN * iterations || needs_short_substeps(setup, def) {
+    let keeps_room =
+        def.voxels.is_some_and(|voxels| voxels.cutting.is_some()) && substeps <= SUBSTEPS_FOR_CUTTING;
+    if keeps_room || substeps <= MARGIN * iterations || needs_short_substeps(setup, def) {
         return None;
     }
     let (order, nodes) = (Order::of(def), def.positions.len() as f64);
     let is_mixed = def.fem.kind == ElementKind::Mixed && !def.fem.corners.is_empty();
     let elements =
         (def.fem.corners.len() / (D + 1)) as f64 * if is_mixed { MIXED_ELEMENT } else { LINEAR_ELEMENT };
-    let substep = def.springs.len() as f64 * SPRING + elements + nodes * NODE;
+    let voxels = def.voxels.map_or(0, |voxels| voxels.nodes.len()) as f64 * VOXEL_VERTEX;
+    let substep = def.springs.len() as f64 * SPRING + elements + voxels + nodes * NODE;
     let rows = (D + usize::from(is_mixed)) as f64;
     let entries = order.profile * rows * rows;
     let iteration = substep + entries * ENTRY + nodes * SOLVED_NODE + ITERATION;

@@ -10,6 +10,7 @@ mod order;
 mod settle;
 mod tool;
 mod unbake;
+mod voxels;
 
 use std::path::Path;
 
@@ -17,7 +18,7 @@ use pliant_core::{Header, Model};
 use serde_json::Value;
 
 pub(crate) use self::buffer::AlignedBytes;
-pub(crate) use self::unbake::{hull_of, rest_positions, seen_of, simplices_of};
+pub(crate) use self::unbake::{hull_of, rest_positions, seen_of, simplices_of, skin_of};
 use crate::setup::Setup;
 use crate::{Error, NumberType, Progress, Result, Scene, Silent, write_atomically};
 

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 use pliant_core::BodyModel;
+use pliant_core::define::SurfaceDef;
 
 use crate::geometry::Cells;
 use crate::meshing::{Anchor, Skin};
@@ -15,21 +16,21 @@ pub(crate) fn simplices_of(body: &BodyModel, dimension: usize) -> Cells {
 }
 
 pub(crate) fn seen_of(body: &BodyModel, dimension: usize) -> Skin {
+    skin_of(SurfaceDef::new(body.seen_vertices(), body.seen_facets()), dimension)
+}
+
+pub(crate) fn skin_of(surface: SurfaceDef, dimension: usize) -> Skin {
     Skin {
-        vertices: body.seen_vertices().iter().map(anchor).collect(),
-        facets: cells(body.seen_facets(), dimension),
+        vertices: surface.vertices.iter().map(Anchor::of_core).collect(),
+        facets: cells(surface.facets, dimension),
     }
 }
 
 /// Its first vertices are the nodes, all of them.
 pub(crate) fn hull_of(body: &BodyModel, dimension: usize) -> Skin {
-    let vertices = (0..body.nodes() as u32).map(Anchor::node).chain(body.hull_vertices().iter().map(anchor));
+    let vertices =
+        (0..body.nodes() as u32).map(Anchor::node).chain(body.hull_vertices().iter().map(Anchor::of_core));
     Skin { vertices: vertices.collect(), facets: cells(&body.hull_facets().collect::<Vec<_>>(), dimension) }
-}
-
-fn anchor(anchor: &pliant_core::Anchor) -> Anchor {
-    let parts = anchor.parts();
-    Anchor { nodes: parts.map(|(node, _)| node), weights: parts.map(|(_, weight)| weight) }
 }
 
 fn cells(indices: &[u32], corners: usize) -> Cells {

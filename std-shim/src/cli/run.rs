@@ -121,6 +121,8 @@ fn remark(&(name, count): &(&str, u64)) -> String {
         "not_converged" => {
             ": an implicit solve gave up; shorten the step, use f64, or set `integrator = \"explicit\"`"
         }
+        "contacts_dropped" => ": surfaces may have passed through each other; raise `contacts` in [capacity]",
+        "cuts_stopped" => ": the room for cutting is used up; raise the body's `cut_reserve`",
         "tool_faults" => ": the tool's path jumped; slow it down, or raise its `max_speed`",
         "tool_overflow" => {
             ": the ball touched more facets than it has room for; press less deep, or use a coarser mesh"

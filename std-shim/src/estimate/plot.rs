@@ -3,7 +3,7 @@
 use super::descent::Descent;
 use super::report::pressure_unit;
 use super::survey::Survey;
-use crate::picture::{Axis, Plot, Series, Style};
+use crate::picture::{Plot, Series, Style};
 
 /// More would only hide each other.
 const MAX_DOTS: usize = 5000;
@@ -60,7 +60,7 @@ impl Comparison {
     }
 
     pub(super) fn plot(&self, title: &str) -> Plot {
-        let [x, y] = self.labels.clone().map(Axis::Linear);
+        let [x, y] = self.labels.clone();
         Plot { title: title.to_owned(), x, y, series: self.series.clone() }
     }
 }

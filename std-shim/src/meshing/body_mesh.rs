@@ -35,6 +35,11 @@ impl Anchor {
         Self { nodes: [node; 4], weights: [1.0, 0.0, 0.0, 0.0] }
     }
 
+    pub(crate) fn of_core(anchor: &pliant_core::Anchor) -> Self {
+        let parts = anchor.parts();
+        Self { nodes: parts.map(|(node, _)| node), weights: parts.map(|(_, weight)| weight) }
+    }
+
     /// The value here of a field that is given at the nodes.
     pub(crate) fn sample(&self, field: &[DVec3]) -> DVec3 {
         self.nodes.iter().zip(self.weights).map(|(&node, weight)| field[node as usize] * weight).sum()
@@ -58,6 +63,7 @@ pub(crate) struct BodyMesh {
     pub(crate) masses: Vec<f64>,
     /// Empty for a body of finite elements.
     pub(crate) springs: Vec<Spring>,
+    pub(crate) voxels: Option<super::VoxelMesh>,
     /// Tetrahedra or triangles that cover the body. Empty for a gas-filled skin.
     pub(crate) simplices: Cells,
     /// Of each simplex.

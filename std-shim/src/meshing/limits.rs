@@ -6,7 +6,7 @@ use crate::{Error, Result};
 
 /// The most nodes in a lattice, the most that `nodes` may ask for, and the most Voronoi iterations.
 pub(crate) const MAX_NODES: usize = 2_000_000;
-const MAX_DELAUNAY_NODES: usize = 200_000;
+pub(crate) const MAX_DELAUNAY_NODES: usize = 200_000;
 const MAX_RELAX: usize = 1000;
 /// A shape's sides and its distance from the origin lie within these, in metres.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;

@@ -16,13 +16,15 @@ mod springs;
 #[cfg(test)]
 mod tests;
 mod unstructured;
+mod voxel_mesh;
 
 pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
-pub(crate) use limits::{DEFAULT_NODES, MAX_NODES, nodes_at, spacing_for};
+pub(crate) use limits::{DEFAULT_NODES, MAX_DELAUNAY_NODES, MAX_NODES, nodes_at, spacing_for};
 pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
 pub(crate) use pieces::Pieces;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
+pub(crate) use voxel_mesh::{VoxelMesh, voxel_cubes, voxel_simplices};
 
 use crate::Result;
 use crate::geometry::{Cells, Quality, Simplex, Solid};
@@ -38,6 +40,11 @@ pub(crate) fn mesh_body(
     limits::check(solid, spec)?;
     let mut mesh = match (spec.kind, spec.resolution, solid.mesh()) {
         (MeshKind::GasSkin { wall }, ..) => gas_skin::mesh(solid, spec, wall, warnings)?,
+        (MeshKind::Voxels { levels }, resolution, _) => {
+            let cell =
+                if let Resolution::Cell(cell) = resolution { cell } else { limits::default_cell(solid) };
+            lattice::voxels::mesh(solid, spec, (cell, levels), warnings)?
+        }
         (_, Resolution::Default, Some(simplices)) => unstructured::as_given(solid, spec, simplices)?,
         (_, Resolution::Default, None) => lattice::mesh(solid, spec, limits::default_cell(solid), warnings)?,
         (_, Resolution::Cell(cell), _) => lattice::mesh(solid, spec, cell, warnings)?,
@@ -52,13 +59,23 @@ pub(crate) fn mesh_body(
         let factor = total / mesh.masses.iter().sum::<f64>();
         mesh.masses.iter_mut().for_each(|mass| *mass *= factor);
         mesh.materials.iter_mut().for_each(|material| material.density *= factor);
+        let substances = mesh.voxels.iter_mut().flat_map(|voxels| &mut voxels.substances);
+        substances.for_each(|(material, _)| material.density *= factor);
     }
     Ok(mesh)
 }
 
 impl BodyMesh {
-    /// `None` for a body without simplices.
+    /// How many finite elements or voxels it is made of, if it is not made of springs.
+    pub(crate) fn elements(&self) -> usize {
+        self.voxels.as_ref().map_or(self.simplices.len(), |own| own.voxels.len())
+    }
+
+    /// `None` for voxels, and for a body without simplices.
     pub(crate) fn quality(&self) -> Option<Quality> {
+        if self.voxels.is_some() {
+            return None;
+        }
         let filled = self
             .simplices
             .iter()
@@ -87,6 +104,7 @@ impl BodyMesh {
             masses: vec![0.0; nodes.len()],
             nodes,
             springs: Vec::new(),
+            voxels: None,
             simplices: Cells::new(dimension + 1),
             materials: Vec::new(),
             fill: Vec::new(),

@@ -8,6 +8,10 @@ use crate::geometry::Solid;
 pub(crate) enum MeshKind {
     Springs,
     FiniteElements,
+    /// Of at most this many sizes.
+    Voxels {
+        levels: usize,
+    },
     /// A closed skin around a gas. Its springs and its mass are those of a `wall` this many metres thick;
     /// by default a fiftieth of the radius of the ball (or disc) of the same volume.
     GasSkin {

@@ -27,7 +27,7 @@ use std::path::Path;
 pub(crate) use animation::write_gif;
 use canvas::Canvas;
 pub(crate) use frame::{Figure, Frame, Mark, Obstacle, Paint};
-pub(crate) use plot::{Axis, Plot, Series, Style};
+pub(crate) use plot::{Plot, Series, Style};
 use survey::Survey;
 
 use crate::Result;

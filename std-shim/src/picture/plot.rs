@@ -18,19 +18,13 @@ const PADDING: f64 = 0.04;
 #[derive(Clone, Debug)]
 pub(crate) struct Plot {
     pub(crate) title: String,
-    pub(crate) x: Axis,
-    pub(crate) y: Axis,
+    /// The axes' labels, with their units: "force (N)".
+    pub(crate) x: String,
+    pub(crate) y: String,
     pub(crate) series: Vec<Series>,
 }
 
-/// Each holds its label, with the unit: "force (N)".
-#[derive(Clone, Debug)]
-pub(crate) enum Axis {
-    Linear(String),
-    Logarithmic(String),
-}
-
-/// Points that are not finite, or not positive on a logarithmic axis, leave a gap.
+/// Points that are not finite leave a gap.
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
     /// An empty name keeps it out of the legend.
@@ -48,32 +42,16 @@ pub(crate) enum Style {
 
 /// An axis fitted to its data.
 struct Ruler<'a> {
-    axis: &'a Axis,
+    label: &'a str,
     range: [f64; 2],
     ticks: Vec<(f64, String)>,
 }
 
-impl Axis {
-    fn label(&self) -> &str {
-        let (Self::Linear(label) | Self::Logarithmic(label)) = self;
-        label
-    }
-
-    fn measure(&self, value: f64) -> f64 {
-        if matches!(self, Self::Logarithmic(_)) { value.log10() } else { value }
-    }
-}
-
 impl<'a> Ruler<'a> {
-    fn new(axis: &'a Axis, values: impl Iterator<Item = f64>) -> Self {
-        let [low, high] =
-            ticks::spread(ticks::widened(ticks::NO_RANGE, values.map(|value| axis.measure(value))));
+    fn new(label: &'a str, values: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = ticks::spread(ticks::widened(ticks::NO_RANGE, values));
         let range = ticks::spread([low - PADDING * (high - low), high + PADDING * (high - low)]);
-        let ticks = match axis {
-            Axis::Linear(_) => ticks::linear(range, 8),
-            Axis::Logarithmic(_) => ticks::logarithmic(range, 8),
-        };
-        Self { axis, range, ticks }
+        Self { label, range, ticks: ticks::linear(range, 8) }
     }
 
     /// How far along the axis a measure lies, from 0 to 1.
@@ -95,9 +73,7 @@ impl Plot {
         let origin = DVec2::new(2.8 * EM + widest, canvas.size().y - 3.6 * EM).round() + 0.5;
         let far = DVec2::new(canvas.size().x - 2.0 * EM, self.draw_heading(&mut canvas, origin.x));
         draw_axes(&mut canvas, [&x, &y], origin, far);
-        let pixel = |&[a, b]: &[f64; 2]| {
-            origin + (far - origin) * DVec2::new(x.share(x.axis.measure(a)), y.share(y.axis.measure(b)))
-        };
+        let pixel = |&[a, b]: &[f64; 2]| origin + (far - origin) * DVec2::new(x.share(a), y.share(b));
         for (number, series) in self.series.iter().enumerate() {
             draw_series(
                 &mut canvas,
@@ -156,8 +132,8 @@ fn draw_axes(canvas: &mut Canvas, [x, y]: [&Ruler; 2], origin: DVec2, far: DVec2
     canvas.stroke(&grid, Pen::new(GROUND, 1.0));
     canvas.stroke(&axes, Pen::new(FAINT_INK, 1.0));
     let (middle, lettering) = ((origin + far) / 2.0, Lettering::new(EM, INK, 0.5));
-    canvas.text(x.axis.label(), middle.with_y(origin.y + 2.4 * EM), lettering);
-    canvas.text(y.axis.label(), middle.with_x(1.2 * EM), Lettering { is_turned: true, ..lettering });
+    canvas.text(x.label, middle.with_y(origin.y + 2.4 * EM), lettering);
+    canvas.text(y.label, middle.with_x(1.2 * EM), Lettering { is_turned: true, ..lettering });
 }
 
 fn draw_series(canvas: &mut Canvas, pixels: &[DVec2], style: Style, number: usize) {

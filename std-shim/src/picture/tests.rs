@@ -121,12 +121,7 @@ fn empty_and_broken_frames_still_give_a_picture() {
             points: vec![[fault, fault], [-fault, 0.0]],
             style: Style::Dashed,
         }];
-        let plot = Plot {
-            title: String::new(),
-            x: Axis::Linear("x".into()),
-            y: Axis::Logarithmic("y".into()),
-            series,
-        };
+        let plot = Plot { title: String::new(), x: "x".into(), y: "y".into(), series };
         assert!(plot.draw().pixels().iter().any(|pixel| pixel[0] < 128));
     }
 }
@@ -137,7 +132,6 @@ fn ticks_are_round_and_say_their_size() {
         |ticks: Vec<(f64, String)>| ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ");
     assert_eq!(labels(ticks::linear([-0.25, 0.62], 5)), "−0.2 0 0.2 0.4 0.6");
     assert_eq!(labels(ticks::linear([0.0, 1.6e6], 4)), "0 0.5×10⁶ 1.0×10⁶ 1.5×10⁶");
-    assert_eq!(labels(ticks::logarithmic([-2.5, 0.1], 5)), "10⁻² 10⁻¹ 10⁰");
 }
 
 #[test]

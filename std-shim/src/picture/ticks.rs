@@ -46,17 +46,6 @@ pub(super) fn linear([low, high]: [f64; 2], intervals: usize) -> Vec<(f64, Strin
     multiples.map(|multiple| multiple as f64 * step).map(|value| (value, label(value))).collect()
 }
 
-/// As [`linear`], for a range of logarithms to base ten; the values are logarithms too.
-pub(super) fn logarithmic([low, high]: [f64; 2], intervals: usize) -> Vec<(f64, String)> {
-    if high - low < 2.0 {
-        let values = linear([low, high].map(|end| 10_f64.powf(end)), intervals);
-        return values.into_iter().map(|(value, label)| (value.log10(), label)).collect();
-    }
-    let stride = ((high - low) / intervals as f64).ceil() as i32;
-    let powers = (low.ceil() as i32..=high.floor() as i32).filter(|power| power % stride == 0);
-    powers.map(|power| (power.into(), power_of_ten(power))).collect()
-}
-
 fn power_of_ten(exponent: i32) -> String {
     let raised = |sign: char| sign.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize));
     "10".chars().chain(exponent.to_string().chars().map(|sign| raised(sign).unwrap_or('⁻'))).collect()

@@ -1,14 +1,15 @@
-//! Bodies of finite elements, painted by what their elements bear.
+//! Bodies of finite elements or voxels, painted by what their elements bear.
 
 use std::str::FromStr;
 
 use super::look::Look;
 use crate::geometry::{Cells, Surface};
+use crate::meshing::voxel_simplices;
 use crate::picture::{Figure, Paint};
-use crate::simulation::BodyPose;
+use crate::simulation::{BodyPose, Fabric};
 use crate::{ElementSummary, Error, Result};
 
-/// What the colour of a body of finite elements shows. Other bodies keep their own colour.
+/// What the colour of a body of finite elements or voxels shows. Other bodies keep their own colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Colouring {
@@ -18,6 +19,8 @@ pub enum Colouring {
     Volume,
     /// The elastic energy in a unit of volume.
     Energy,
+    /// The size of each voxel in 2-D: it is 2 to this power cells wide.
+    Level,
 }
 
 impl FromStr for Colouring {
@@ -28,9 +31,25 @@ impl FromStr for Colouring {
             "stress" => Ok(Self::Stress),
             "volume" => Ok(Self::Volume),
             "energy" => Ok(Self::Energy),
-            _ => Err(Error::bad_input(format!("nothing is called `{word}`; use stress, volume or energy"))),
+            "level" => Ok(Self::Level),
+            _ => Err(Error::bad_input(format!(
+                "nothing is called `{word}`; use stress, volume, energy or level"
+            ))),
         }
     }
+}
+
+/// Each voxel of a 2-D body in the colour of its level, with its outline.
+fn levels(fabric: &Fabric, pose: &BodyPose) -> Figure {
+    let (facets, owners) = fabric.simplices(2);
+    let mut outlines = Cells::new(2);
+    for (voxel, nodes) in &fabric.voxels {
+        let mut own = Cells::new(3);
+        voxel_simplices(voxel, nodes, 2, &mut own);
+        own.boundary().iter().for_each(|edge| outlines.push(edge));
+    }
+    let paint = Paint::PerFacet(owners.iter().map(|&owner| fabric.voxels[owner].0.level().into()).collect());
+    Figure { edges: outlines, ..Figure::new(Surface { vertices: pose.positions.clone(), facets }, paint) }
 }
 
 impl Colouring {
@@ -39,6 +58,7 @@ impl Colouring {
             Self::Stress => "von Mises stress (Pa)",
             Self::Volume => "change of volume (%)",
             Self::Energy => "elastic energy (J/m³)",
+            Self::Level => "level",
         }
     }
 
@@ -48,13 +68,15 @@ impl Colouring {
             Self::Stress => element.von_mises * element.rest_volume,
             Self::Volume => 100.0 * element.volume_change * element.rest_volume,
             Self::Energy => element.energy,
+            Self::Level => 0.0,
         }
     }
 
     /// The mean by volume over each node's elements.
     fn at_nodes(self, simplices: &Cells, pose: &BodyPose) -> Vec<f64> {
         let mut sums = vec![(0.0, 0.0); pose.positions.len()];
-        for (nodes, element) in simplices.iter().zip(&pose.elements) {
+        let voxels = pose.fabric.iter().flat_map(|fabric| &fabric.voxels).map(|(_, nodes)| &nodes[..]);
+        for (nodes, element) in voxels.chain(simplices.iter()).zip(&pose.elements) {
             for &node in nodes {
                 let (amount, volume) = &mut sums[node as usize];
                 (*amount, *volume) = (*amount + self.amount(element), *volume + element.rest_volume);
@@ -65,6 +87,13 @@ impl Colouring {
 
     /// `None` for a body without elements.
     pub(super) fn figure(self, look: &Look, pose: &BodyPose) -> Option<Figure> {
+        if self == Self::Level {
+            return pose
+                .fabric
+                .as_ref()
+                .filter(|_| look.simplices.corners() == 3)
+                .map(|own| levels(own, pose));
+        }
         if pose.elements.is_empty() {
             return None;
         }

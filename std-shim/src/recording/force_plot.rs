@@ -6,7 +6,7 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use crate::picture::{Axis, Plot, Series, Style};
+use crate::picture::{Plot, Series, Style};
 use crate::{Result, ToolSummary};
 
 /// More points than this are thinned to every other one.
@@ -50,8 +50,8 @@ impl ForcePlot {
         let title = if self.first_touch.is_some() { "Force on the hand" } else { "The tool touched nothing" };
         Plot {
             title: title.to_owned(),
-            x: Axis::Linear("depth (mm)".to_owned()),
-            y: Axis::Linear("force (N)".to_owned()),
+            x: "depth (mm)".to_owned(),
+            y: "force (N)".to_owned(),
             series: vec![
                 series("ball", Style::Line, |tick| tick.position),
                 series("handle", Style::Line, |tick| tick.device),

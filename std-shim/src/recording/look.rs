@@ -2,6 +2,7 @@
 //!
 //! A torn body loses the facets that span a tear. Its simplices that are still whole close the gap.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use glam::DVec3;
@@ -12,6 +13,7 @@ use crate::geometry::{Cells, Simplex, Surface};
 use crate::meshing::{Anchor, Pieces, Skin};
 use crate::simulation::BodyPose;
 
+#[derive(Clone)]
 pub(super) struct Look {
     pub(super) name: String,
     pub(super) rest: Vec<DVec3>,
@@ -35,6 +37,26 @@ impl Look {
             simplices: simplices_of(body, dimension),
             springs: (0..body.springs()).filter_map(|spring| Some(body.spring(spring)?.0)).collect(),
         }
+    }
+
+    /// The look of voxels as a pose has them, which is not the model's once they are cut.
+    pub(super) fn at(&self, pose: &BodyPose, with_simplices: bool) -> Cow<'_, Self> {
+        let Some(fabric) = &pose.fabric else { return Cow::Borrowed(self) };
+        let (dimension, has_skin) = (self.skin.facets.corners(), !fabric.skin.facets.is_empty());
+        let simplices =
+            if with_simplices || !has_skin { fabric.simplices(dimension).0 } else { self.simplices.clone() };
+        let bare = || Skin {
+            vertices: (0..fabric.rest.len() as u32).map(Anchor::node).collect(),
+            facets: simplices.boundary(),
+        };
+        let skin = if has_skin { fabric.skin.clone() } else { bare() };
+        Cow::Owned(Self {
+            name: self.name.clone(),
+            rest: fabric.rest.clone(),
+            skin,
+            simplices,
+            springs: Vec::new(),
+        })
     }
 
     /// Its skin, less what spans a tear. It keeps every vertex, in the source's order.
@@ -70,7 +92,7 @@ impl Look {
 
     /// Triangles to paint values on: its skin, or in 2-D its own.
     pub(super) fn painted_skin(&self) -> Skin {
-        if self.simplices.corners() == 4 {
+        if self.skin.facets.corners() == 3 {
             return self.skin.clone();
         }
         Skin {

@@ -14,6 +14,7 @@ use crate::{Error, Progress, Result, Simulation, write_atomically};
 pub(super) fn write_surfaces(path: &Path, simulation: &Simulation) -> Result<()> {
     let (looks, pose) = (Look::of_all(simulation.baked()), simulation.pose());
     let surfaces = looks.iter().zip(&pose.bodies).map(|(look, body)| {
+        let look = look.at(body, false);
         let springs = || Surface { vertices: body.positions.clone(), facets: look.springs(body) };
         Some(look.skin(body)).filter(|skin| !skin.facets.is_empty()).unwrap_or_else(springs)
     });
@@ -57,6 +58,7 @@ fn write_moment(path: &Path, looks: &[Look], pose: &Pose) -> Result<()> {
     let (mut points, mut cells, mut owners) = (Vec::<DVec3>::new(), Vec::new(), Vec::new());
     let (mut displacement, mut velocity) = (Vec::new(), Vec::new());
     for (index, (look, body)) in looks.iter().zip(&pose.bodies).enumerate() {
+        let look = look.at(body, true);
         let mut own = look.cells(body);
         own.iter_mut().flatten().for_each(|node| *node += points.len() as u32);
         owners.resize(owners.len() + own.len(), index as f64);

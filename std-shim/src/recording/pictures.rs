@@ -49,6 +49,7 @@ impl Painter {
             ..Frame::new(pose.dimension)
         };
         for (colour, (look, body)) in self.looks.iter().zip(&pose.bodies).enumerate() {
+            let look = &*look.at(body, self.colouring.is_some() && pose.dimension == 2);
             if let Some(figure) = self.colouring.and_then(|colouring| colouring.figure(look, body)) {
                 frame.figures.push(figure);
             } else if let Some(surface) = look.surface(body) {

@@ -30,6 +30,10 @@ const BAKED_IN: &[&str] = &[
     "spring_damping",
     "viscosity",
     "wall",
+    "levels",
+    "cut_reserve",
+    "cut_force",
+    "cut_budget",
 ];
 
 #[derive(Clone, Debug)]

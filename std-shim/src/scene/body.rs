@@ -3,19 +3,21 @@
 use glam::DVec3;
 
 use super::collider::read_contact;
+use super::cut::{VOXEL_KEYS, read_cutting};
 use super::place::Place;
 use super::shape::{PlacedShape, RegionSpec, Shape};
 use super::table::Table;
 use super::value::Bounds::{self, Any, NotNegative, Positive};
 use crate::Result;
-use crate::setup::{Element, Gas, ModelKind, Stepping};
+use crate::meshing::MAX_DELAUNAY_NODES;
+use crate::setup::{Cutting, Element, Gas, ModelKind, Stepping};
 use crate::units::Quantity;
 
-const MOST_NODES: u64 = 10_000_000;
 const POISSON: Bounds = Bounds::Between(-1.0, 0.5);
 const MODELS: &[(&str, ModelKind)] = &[
     ("springs", ModelKind::Springs),
     ("pressure", ModelKind::Pressure),
+    ("voxels", ModelKind::Voxels),
     ("fem", ModelKind::Fem(Element::Mixed)),
 ];
 const ELEMENTS: &[(&str, Element)] = &[("mixed", Element::Mixed), ("linear", Element::Linear)];
@@ -32,6 +34,8 @@ pub(crate) struct BodySpec {
     pub(crate) cell: Option<f64>,
     pub(crate) nodes: Option<usize>,
     pub(crate) relax: Option<usize>,
+    pub(crate) levels: usize,
+    pub(crate) cutting: Cutting,
     pub(crate) material: MaterialSpec,
     pub(crate) mass: Option<f64>,
     pub(crate) parts: Vec<PartSpec>,
@@ -85,7 +89,9 @@ impl BodySpec {
             model,
             thickness: read_thickness(&mut table)?.unwrap_or(thickness),
             cell: table.number("cell", Quantity::LENGTH, Positive)?,
-            nodes: table.count("nodes", table.dimension as u64 + 1..=MOST_NODES)?,
+            nodes: table.count("nodes", table.dimension as u64 + 1..=MAX_DELAUNAY_NODES as u64)?,
+            levels: table.count("levels", 1..=64)?.unwrap_or(usize::MAX),
+            cutting: read_cutting(&mut table)?,
             relax: table.count("relax", 0..=1000)?,
             material: MaterialSpec::read(&mut table)?,
             mass: table.number("mass", Quantity::MASS, Positive)?,
@@ -158,13 +164,17 @@ impl BodySpec {
         if self.gas.is_none() {
             table.refuse(GAS_KEYS, "a solid body", "set `model = \"pressure\"`, or remove this")?;
         }
+        if self.model != ModelKind::Voxels {
+            table.refuse(VOXEL_KEYS, "this model", "set `model = \"voxels\"`, or remove this")?;
+        }
+        if self.model.is_continuum() {
+            table.refuse(&["stiffness", "spring_damping"], "this model", "use `young` and `viscosity`")?;
+            table.refuse(&["yield_strain", "tear_scatter"], "this model", "remove it, or use `springs`")?;
+        }
         match self.model {
             ModelKind::Springs => Ok(()),
-            ModelKind::Fem(_) => table.refuse(
-                &["stiffness", "spring_damping"],
-                "the `fem` model",
-                "use `young` and `viscosity`",
-            ),
+            ModelKind::Voxels => table.refuse(&["nodes"], "voxels", "give the finest `cell` instead"),
+            ModelKind::Fem(_) => table.refuse(&["tear_strain"], "this model", "remove it, or use `voxels`"),
             ModelKind::Pressure => {
                 table.refuse(&["relax", "part"], "the `pressure` model", "remove it")?;
                 if self.gas.is_some_and(|gas| gas.hold) {
@@ -199,13 +209,18 @@ impl BodySpec {
                 let fault = "a part cannot change the elasticity of springs of a given `stiffness`";
                 return Err(part.region.place.error(fault, "give the body `young` instead"));
             }
-        } else if self.material.young.is_none() {
-            let or_springs =
-                if let ModelKind::Fem(_) = self.model { "" } else { ", or a `stiffness` in N/m" };
-            let cure = format!("add Young's modulus, such as `young = \"1 MPa\"`{or_springs}");
-            return Err(self.place.error(format!("body `{}` has no material", self.name), cure));
         }
         Ok(())
+    }
+
+    /// Only `estimate` can do without a material.
+    pub(crate) fn check_has_material(&self) -> Result<()> {
+        if self.stiffness.or(self.material.young).is_some() || matches!(self.shape.shape, Shape::Baked(_)) {
+            return Ok(());
+        }
+        let or_springs = if self.model.is_continuum() { "" } else { ", or a `stiffness` in N/m" };
+        let cure = format!("add Young's modulus, such as `young = \"1 MPa\"`{or_springs}");
+        Err(self.place.error(format!("body `{}` has no material", self.name), cure))
     }
 }
 

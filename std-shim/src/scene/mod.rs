@@ -8,6 +8,7 @@ mod bare_mesh;
 mod body;
 mod capacity;
 mod collider;
+mod cut;
 mod load;
 mod names;
 mod pin;
@@ -32,6 +33,7 @@ use toml::de::DeTable;
 
 pub(crate) use body::{BodySpec, MaterialSpec};
 pub(crate) use collider::ColliderSpec;
+pub(crate) use cut::CutSpec;
 pub(crate) use load::LoadSpec;
 use names::read_named;
 pub(crate) use pin::PinSpec;
@@ -108,6 +110,7 @@ pub struct Scene {
     pub(crate) loads: Vec<LoadSpec>,
     pub(crate) colliders: Vec<ColliderSpec>,
     pub(crate) probes: Vec<ProbeSpec>,
+    pub(crate) cuts: Vec<CutSpec>,
     pub(crate) plans: Vec<PlanSpec>,
     pub(crate) tool: Option<Tool>,
     pub(crate) spare: Spare,
@@ -210,7 +213,7 @@ impl Scene {
         let stepping = stepping::read(&mut table)?;
         let (bodies, colliders) = (table.tables("body")?, table.tables("collider")?);
         let (pins, loads, probes) = (table.tables("pin")?, table.tables("load")?, table.tables("probe")?);
-        let plans = table.tables("plan")?;
+        let (cuts, plans) = (table.tables("cut")?, table.tables("plan")?);
         let (tool, capacity) = (table.table("tool")?, table.table("capacity")?);
         table.finish()?;
 
@@ -236,6 +239,7 @@ impl Scene {
             loads: read_named("load", loads, |name, table| LoadSpec::read(name, table, &bodies))?,
             colliders: read_named("collider", colliders, ColliderSpec::read)?,
             probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
+            cuts: cuts.into_iter().map(|table| CutSpec::read(table, &bodies)).collect::<Result<_>>()?,
             plans: PlanSpec::read_all(plans, &bodies)?,
             tool: tool.map(|table| tool::read(table, step)).transpose()?,
             spare,

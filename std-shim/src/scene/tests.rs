@@ -61,8 +61,8 @@ fn a_bad_line_of_a_body_is_pointed_at() {
         ("relax = 5", "without `nodes`"),
         ("thickness = 1", "3-D"),
         ("model = 'pressure'", "no `pressure`"),
-        ("model = 'voxels'", "not supported by this version"),
-        ("[[cut]]", "not supported by this version"),
+        ("levels = 2", "model = \"voxels\""),
+        ("[[cut]]\nnormal = [1, 0, 0]", "cannot be cut"),
     ] {
         refused(&format!("{BODY}{line}"), 4, words);
     }
@@ -77,7 +77,7 @@ fn keys_that_contradict_each_other_are_refused() {
     refused(&format!("{BODY}[[pin]]\n{REGION}\naxes = 'y'\nmove = [1, 0, 0]"), 7, "does not hold");
     refused(&format!("{BODY}[[load]]\n{REGION}\nforce = [1, 0, 0]\nfrom = 2\nuntil = 1"), 8, "never acts");
     refused(&format!("step = 0\n{BODY}"), 1, "positive");
-    refused("[[body]]\nshape = { sphere = 1 }", 1, "no material");
+
     refused("[[body]]\nshape = { points = [[0, 0, 0]], links = [[0, 1]] }", 2, "from 0 to 0");
     refused("", 1, "no body");
 }

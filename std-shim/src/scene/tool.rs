@@ -26,6 +26,7 @@ pub(super) fn read(mut table: Table, step: f64) -> Result<Tool> {
         ("max_force", Quantity::FORCE, Positive, &mut feel.max_force),
         ("max_speed", Quantity::SPEED, Positive, &mut feel.max_speed),
         ("friction", Quantity::RATIO, NotNegative, &mut feel.friction),
+        ("cut_force", Quantity::FORCE, Positive, &mut feel.cut_force),
         ("rate", Quantity::RATE, Positive, &mut feel.rate),
         ("delay", Quantity::TIME, NotNegative, &mut feel.delay),
     ] {

@@ -29,6 +29,7 @@ pub(super) fn mesh(model: &BodyModel, placed: &PlacedShape, material: Material) 
             simplices.len()
         ],
         fill: vec![model.rest_volume() / (covered * model.thickness()); simplices.len()],
+        voxels: None,
         volume: model.rest_volume(),
         hull: hull(model, placed.dimension),
         seen: seen_of(model, placed.dimension),

@@ -36,7 +36,10 @@ pub(super) fn set_up(
         _ => {
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
-            let request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
+            let mut request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
+            if let (Resolution::Default, Some(cell)) = (request.resolution, own_cell(spec, &solid)) {
+                request.resolution = Resolution::Cell(cell);
+            }
             let mesh = mesh(spec, &solid, &request, warnings, progress)?;
             let parts = parts(spec, request, &mesh, &solid)?;
             (mesh, Some(solid), parts)
@@ -56,6 +59,8 @@ pub(super) fn set_up(
         drag: spec.drag,
         yield_strain: spec.yield_strain,
         tear_strain: spec.tear_strain,
+        cutting: spec.cutting,
+        cuts: Vec::new(),
         velocity: spec.velocity,
         spin: spec.spin,
         friction: spec.friction,
@@ -71,6 +76,13 @@ pub(super) fn set_up(
     })
 }
 
+/// Voxels from a `.vox` file keep their size: each facet there is half a face of one.
+fn own_cell(spec: &BodySpec, solid: &Solid) -> Option<f64> {
+    let Shape::File { path, .. } = &spec.shape.shape else { return None };
+    let keeps = spec.model == ModelKind::Voxels && path.extension()?.eq_ignore_ascii_case("vox");
+    keeps.then(|| solid.surface().facet(0).longest_edge().1 / std::f64::consts::SQRT_2)
+}
+
 /// The one Poisson's ratio that an isotropic body of central springs can have; a skin is a 2-D one.
 pub(super) fn poisson_of_springs(spec: &BodySpec) -> f64 {
     poisson_of_springs_in(if spec.gas.is_some() { 2 } else { spec.shape.dimension })
@@ -81,7 +93,7 @@ pub(crate) fn poisson_of_springs_in(dimension: usize) -> f64 {
 }
 
 fn default_material(spec: &BodySpec) -> Material {
-    let poisson = if let ModelKind::Fem(_) = spec.model { DEFAULT_POISSON } else { poisson_of_springs(spec) };
+    let poisson = if spec.model.is_continuum() { DEFAULT_POISSON } else { poisson_of_springs(spec) };
     Material { young: UNUSED_YOUNG, poisson, density: DEFAULT_DENSITY }
 }
 
@@ -99,6 +111,7 @@ fn mesh_spec(spec: &BodySpec, material: Material, parts: Vec<Part>, seed: u64) -
         ModelKind::Springs => MeshKind::Springs,
         ModelKind::Pressure => MeshKind::GasSkin { wall: spec.wall },
         ModelKind::Fem(_) => MeshKind::FiniteElements,
+        ModelKind::Voxels => MeshKind::Voxels { levels: spec.levels },
     };
     MeshSpec {
         resolution: match (spec.cell, spec.nodes) {
@@ -184,6 +197,7 @@ fn network(spec: &BodySpec, points: &[DVec3], links: &[[u32; 2]]) -> BodyMesh {
         nodes: points.iter().map(|&point| placed.rotation * (point * factor) + placed.position).collect(),
         masses: vec![spec.mass.unwrap_or_default() / points.len() as f64; points.len()],
         springs: links.iter().map(|&ends| Spring { ends, stiffness, damping }).collect(),
+        voxels: None,
         simplices: Cells::new(placed.dimension + 1),
         materials: Vec::new(),
         fill: Vec::new(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3};
 use pliant_core::define::Refresh;
 
-use super::{Guide, Region, Tool};
+use super::{Cut, Cutting, Guide, Region, Tool};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
@@ -53,6 +53,8 @@ pub(crate) struct Body {
     pub(crate) drag: f64,
     pub(crate) yield_strain: Option<f64>,
     pub(crate) tear_strain: Option<f64>,
+    pub(crate) cutting: Cutting,
+    pub(crate) cuts: Vec<Cut>,
     pub(crate) velocity: DVec3,
     /// rad/s; along z in 2-D.
     pub(crate) spin: DVec3,
@@ -115,7 +117,15 @@ pub(crate) struct BodyPart {
 pub(crate) enum ModelKind {
     Springs,
     Pressure,
+    Voxels,
     Fem(Element),
+}
+
+impl ModelKind {
+    /// Whether its elements fill a volume, and so take any Poisson's ratio.
+    pub(crate) fn is_continuum(self) -> bool {
+        matches!(self, Self::Voxels | Self::Fem(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -215,5 +225,7 @@ pub(crate) struct Spare {
     pub(crate) nodes: usize,
     pub(crate) colliders: usize,
     pub(crate) contacts: usize,
+    /// All the room for contacts, in place of what the bodies ask.
+    pub(crate) max_contacts: Option<u32>,
     pub(crate) pins: usize,
 }

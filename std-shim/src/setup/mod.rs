@@ -4,6 +4,7 @@ mod attach;
 mod baked_body;
 mod body;
 mod collider;
+mod cut;
 mod description;
 mod guide;
 mod region;
@@ -16,6 +17,7 @@ mod warnings;
 
 pub(crate) use attach::nodes_in;
 pub(crate) use body::poisson_of_springs_in;
+pub(crate) use cut::{Cut, Cutting};
 pub(crate) use description::*;
 pub(crate) use guide::Guide;
 pub(crate) use region::Region;
@@ -33,6 +35,7 @@ impl Scene {
 
     /// Reads the scene's files, meshes its bodies and ties everything else to their nodes.
     pub(crate) fn set_up_with(&self, progress: &mut dyn Progress) -> Result<Setup> {
+        self.bodies.iter().try_for_each(|spec| spec.check_has_material())?;
         self.check_nodes()?;
         let mut warnings = Vec::new();
         let mut bodies = Vec::new();
@@ -45,6 +48,7 @@ impl Scene {
             warnings::about_material(spec, &mut warnings);
         }
         progress.proceed("meshing", 1.0)?;
+        self.cuts.iter().try_for_each(|spec| cut::add(spec, &mut bodies[spec.body], &mut warnings))?;
         let colliders = each(&self.colliders, |spec| collider::set_up(spec, &mut warnings))?;
         for (spec, collider) in self.colliders.iter().zip(&colliders) {
             warnings::about_overlap(spec, collider, &bodies, &mut warnings)?;

@@ -48,7 +48,7 @@ pub(crate) fn expected_nodes(spec: &BodySpec) -> f64 {
 
 /// The shape of a body that is filled evenly with nodes. A fault in it is left for set-up to report.
 fn filled_shape(spec: &BodySpec) -> Option<Solid> {
-    let is_filled = matches!(spec.model, ModelKind::Springs | ModelKind::Fem(_));
+    let is_filled = spec.model != ModelKind::Pressure;
     is_filled.then(|| shapes::solid(&spec.shape, Holes::CapSmall, &mut Vec::new()).ok()).flatten()
 }
 

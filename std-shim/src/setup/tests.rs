@@ -10,6 +10,12 @@ const CUBE: &str =
     "[[body]]\nshape = { box = [1, 1, 1] }\nposition = [0.5, 0.5, 0.5]\ncell = 0.25\nyoung = 1e6\n";
 const TOP: &str = "region = { min = [-1, 1, -1], max = [2, 2, 2] }";
 
+#[test]
+fn a_body_without_a_material_is_read_but_not_set_up() {
+    let message = set_up("[[body]]\nshape = { sphere = 1 }").unwrap_err().to_string();
+    assert!(message.contains("no material") && message.contains(":1:"), "{message}");
+}
+
 fn set_up(text: &str) -> Result<Setup> {
     text.parse::<Scene>().unwrap().set_up()
 }

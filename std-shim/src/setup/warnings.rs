@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::body::poisson_of_springs;
 use super::region::Region;
-use super::{Body, Collider, ColliderShape, ModelKind};
+use super::{Body, Collider, ColliderShape};
 use crate::Result;
 use crate::scene::{BodySpec, ColliderSpec};
 
@@ -24,7 +24,7 @@ pub(super) fn about_material(spec: &BodySpec, warnings: &mut Vec<String>) {
     if materials().any(|material| material.young_per_axis.is_some()) {
         warn(MEAN_OF_AXES.to_owned());
     }
-    if let ModelKind::Fem(_) = spec.model {
+    if spec.model.is_continuum() {
         return;
     }
     let own = poisson_of_springs(spec);

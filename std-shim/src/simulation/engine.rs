@@ -5,10 +5,12 @@ use std::sync::Arc;
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
 use super::ElementSummary;
+use super::fabric::Fabrics;
 use super::steering::Steering;
 use super::tool::Tooled;
 use super::{AnyWorld, Pose};
 use crate::geometry::Surface;
+use crate::meshing::voxel_cubes;
 use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
 
 pub(super) trait Engine: Steering {
@@ -37,6 +39,7 @@ pub(super) struct Loaded<'a, N: Number, const D: usize> {
     pub(super) world: World<'a, N, D>,
     model: Model<'a>,
     meshes: Vec<Arc<Surface>>,
+    fabrics: Fabrics,
 }
 
 pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld<'a>> {
@@ -47,7 +50,7 @@ pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld
         let world = World::load(model.bytes(), arena)?;
         let mesh = |collider| Ok(super::pose::shared(world.collider_mesh(collider)?, D));
         let meshes = world.colliders().map(mesh).collect::<Result<_>>()?;
-        Ok(Box::new(Loaded::<N, D> { world, model, meshes }))
+        Ok(Box::new(Loaded::<N, D> { world, model, meshes, fabrics: Fabrics::default() }))
     }
     let load = match (baked.number(), baked.header().dimension()) {
         (NumberType::F32, 2) => load_as::<f32, 2>,
@@ -88,7 +91,7 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
     }
 
     fn pose(&self) -> Pose {
-        Pose::of(&self.world, &self.meshes).expect("the handles come from this world")
+        Pose::of(&self.world, &self.meshes, &self.fabrics).expect("the handles come from this world")
     }
 
     fn elements(&self, body: usize) -> Option<Vec<ElementSummary>> {
@@ -142,9 +145,9 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
         summary.elastic_energy += measures.elastic_energy;
         summary.bodies.push(BodySummary {
             name: model.name().into(),
-            nodes: model.nodes(),
+            nodes: self.world.positions(body)?.len(),
             springs: measures.springs as usize,
-            elements: model.finite_elements(),
+            elements: self.world.elements(body)?.len(),
             mass: model.mass(),
             volume: measures.volume,
             rest_volume: model.rest_volume(),
@@ -167,13 +170,20 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
         let intact = self.world.intact_springs(body)?.enumerate().filter(|&(_, holds)| holds);
         Ok(BodyArrays {
             positions: self.world.positions(body)?.map(padded).collect(),
-            masses: (0..model.nodes()).filter_map(|node| model.node_mass(node)).collect(),
+            masses: self.world.masses(body)?.collect(),
             links: intact
                 .filter_map(|(spring, _)| model.spring(spring))
                 .map(|([a, b], k, _)| (a, b, k))
                 .collect(),
             simplices: model.simplices().chunks(D + 1).map(Vec::from).collect(),
-            cells: Vec::new(),
+            cells: match model.voxel_grid() {
+                Some(grid) => voxel_cubes(
+                    self.world.voxels(body)?.map(|own| own.0),
+                    (grid.origin.into(), grid.cell.into()),
+                    D,
+                ),
+                None => Vec::new(),
+            },
             elements: self.world.elements(body)?.map(Into::into).collect(),
         })
     }

@@ -2,6 +2,7 @@
 
 mod elements;
 mod engine;
+mod fabric;
 mod pose;
 mod steering;
 mod tool;
@@ -13,6 +14,7 @@ use self_cell::{MutBorrow, self_cell};
 
 pub use self::elements::ElementSummary;
 use self::engine::Engine;
+pub(crate) use self::fabric::Fabric;
 pub(crate) use self::pose::{BodyPose, Pose};
 pub(crate) use self::steering::{Guidance, Snapshot};
 pub use self::tool::ToolSummary;

@@ -7,6 +7,7 @@ use pliant_core::define::ColliderDef;
 use pliant_core::{Mesh, Number, Result, Shape, World};
 
 use super::engine::padded;
+use super::fabric::{Fabric, Fabrics};
 use crate::geometry::{Cells, Surface};
 use crate::picture::Obstacle;
 use crate::setup::ColliderShape;
@@ -23,6 +24,8 @@ pub(crate) struct BodyPose {
     pub(crate) velocities: Vec<DVec3>,
     /// The numbers of the springs that have torn, rising.
     pub(crate) torn: Vec<u32>,
+    /// Of a body of voxels.
+    pub(crate) fabric: Option<Arc<Fabric>>,
     /// Empty unless a picture is coloured by them.
     pub(crate) elements: Vec<super::ElementSummary>,
 }
@@ -32,10 +35,12 @@ impl Pose {
     pub(super) fn of<N: Number, const D: usize>(
         world: &World<N, D>,
         meshes: &[Arc<Surface>],
+        fabrics: &Fabrics,
     ) -> Result<Self> {
-        let body = |body| {
+        let body = |(index, body)| {
             let springs = (0..).zip(world.intact_springs(body)?);
             Ok(BodyPose {
+                fabric: fabrics.of(world, (index, body))?,
                 elements: Vec::new(),
                 positions: world.positions(body)?.map(vector).collect(),
                 velocities: world.velocities(body)?.map(vector).collect(),
@@ -46,7 +51,7 @@ impl Pose {
         Ok(Self {
             dimension: D,
             time: world.time(),
-            bodies: world.bodies().map(body).collect::<Result<_>>()?,
+            bodies: world.bodies().enumerate().map(body).collect::<Result<_>>()?,
             obstacles: colliders
                 .zip(meshes)
                 .map(|(collider, mesh)| obstacle(collider, mesh))

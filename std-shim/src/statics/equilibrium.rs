@@ -11,7 +11,7 @@ use super::field::{largest, plus};
 use crate::geometry::{Bounds, Simplex, Surface};
 use crate::meshing::BodyMesh;
 use crate::numerals::{significant, vector};
-use crate::setup::{Body, ModelKind, Setup};
+use crate::setup::{Body, Setup};
 use crate::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};
 use crate::{Error, Progress, Result, Scene, Silent};
 
@@ -82,7 +82,12 @@ impl Scene {
             let asked = settings.modes;
             return Err(Error::bad_input(format!("{asked} modes are more than the limit of {MAX_MODES}")));
         }
-        let setup = self.set_up_with(progress)?;
+        let mut scene = self.clone();
+        // Quadratic elements need simplices that meet face to face.
+        for body in scene.bodies.iter_mut().filter(|_| settings.order == Order::Quadratic) {
+            body.levels = 1;
+        }
+        let setup = scene.set_up_with(progress)?;
         let start = Instant::now();
         let solve = |index| {
             solve_body(&setup, index, settings, None, progress).map_err(|e| explain(e, &setup, index))
@@ -159,12 +164,16 @@ fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary
     let positions = &all_positions[..mesh.nodes.len()];
     let (mass, bounds) = (mesh.masses.iter().sum(), Bounds::of(positions.iter().copied()));
     let rest = covered_volume(mesh, &mesh.nodes);
-    let is_continuum = space.is_quadratic() || matches!(body.model, ModelKind::Fem(_));
+    let is_continuum = space.is_quadratic() || body.model.is_continuum();
     BodySummary {
         name: body.name.clone(),
         nodes: mesh.nodes.len(),
         springs: if is_continuum { 0 } else { mesh.springs.len() },
-        elements: if is_continuum { mesh.simplices.len() } else { 0 },
+        elements: if space.is_quadratic() {
+            mesh.simplices.len()
+        } else {
+            usize::from(is_continuum) * mesh.elements()
+        },
         mass,
         volume: if rest > 0.0 { mesh.volume * covered_volume(mesh, positions) / rest } else { 0.0 },
         rest_volume: mesh.volume,

@@ -18,6 +18,7 @@ fn bare_mesh(dimension: usize, nodes: Field, simplices: Cells) -> BodyMesh {
     let ends =
         |cell: &[u32]| -> Vec<_> { Simplex::edges(cell.len()).iter().map(|e| e.map(|i| cell[i])).collect() };
     BodyMesh {
+        voxels: None,
         dimension,
         thickness: if dimension == 2 { 0.5 } else { 1.0 },
         masses: vec![1.0; nodes.len()],

@@ -2,8 +2,9 @@
 //! retardation time times its rate.
 
 use super::{Batch, Simplices, Strains, row};
+use crate::elements::hooke::{Moduli, constant, twist};
 use crate::elements::rotation::{Matrix, Polar};
-use crate::number::{Kernel, Lanes, Node, Scalar, Simd, Vector};
+use crate::number::{Kernel, Lanes, Node, Scalar, Simd};
 
 /// The nodes, as the elements see them.
 #[derive(Clone, Copy)]
@@ -36,11 +37,6 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
     }
 }
 
-#[inline(always)]
-pub(super) fn constant<N: Scalar, L: Lanes<N>>(value: f64) -> L {
-    L::splat(N::from_f64(value, 0))
-}
-
 impl<N: Scalar, const D: usize> Batch<'_, N, D> {
     /// The stress times the volume, where the patches add `tension`.
     #[inline(always)]
@@ -64,31 +60,10 @@ impl<N: Scalar, const D: usize> Batch<'_, N, D> {
         gain: L,
         (twist, tension): (L, L),
     ) -> Matrix<L, D> {
-        let mirrored = rotation.map(
-            #[inline(always)]
-            |axis| rotation.apply(change.unapply(axis)),
-        );
         let shear = self.rest::<L>(row::SHEAR).times(gain).times(constant(0.5));
-        let tension = rotation.contract(change).times(self.rest::<L>(row::POINTWISE).times(gain)) + tension;
-        change.each_times(shear + twist) + mirrored.each_times(shear - twist) + rotation.each_times(tension)
+        let bulk = self.rest::<L>(row::POINTWISE).times(gain);
+        Moduli { shear, bulk, twist }.response((change, rotation), tension)
     }
-}
-
-/// A quarter of a bound on the largest sum of two principal stresses, or zero. Without it a slender body
-/// under tension would flutter in long steps, and with its negative values the matrix could be indefinite.
-#[inline(always)]
-fn twist<N: Scalar, L: Lanes<N>, const D: usize>(piola: Matrix<L, D>, rotation: Matrix<L, D>) -> L {
-    let mut pair = rotation.contract(piola);
-    if D == 3 {
-        let mean = pair.times(constant(1.0 / 3.0));
-        let deviator = piola - rotation.each_times(mean);
-        let spread = L::polar(Vector::<L, D>::from_fn(
-            #[inline(always)]
-            |column| L::polar(deviator[column]).0,
-        ));
-        pair = mean + mean + spread.0.times(constant(0.816_496_580_927_726));
-    }
-    pair.greater(L::zeroed()).times(constant(0.25))
 }
 
 struct Dilate<'k, 'a, N, const D: usize> {

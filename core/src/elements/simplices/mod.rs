@@ -13,7 +13,7 @@ mod tangent;
 
 pub(crate) use self::forces::Motion;
 pub use self::reading::ElementReading;
-pub(crate) use self::reading::determinant;
+pub(crate) use self::reading::{coordinates, determinant};
 use super::rotation::Matrix;
 use crate::number::{Lanes, Node, Scalar, Sign, Vector};
 use crate::storage::{Carver, room};
@@ -56,9 +56,9 @@ pub(crate) struct Strains<'a, N> {
     pub(crate) tension: &'a mut [N],
     patch: &'a mut [N],
     /// Of mixed elements and of those that are stepped implicitly, in groups.
-    rotation: &'a mut [N],
+    pub(crate) rotation: &'a mut [N],
     /// Of the latter: the stiffness against turning that their stress gives them.
-    twist: &'a mut [N],
+    pub(crate) twist: &'a mut [N],
 }
 
 /// How many numbers each list of [`Strains`] has.

@@ -1,7 +1,8 @@
 //! The elements' [tangent](crate::elements::tangent), from the rotations that the last forces left.
 
 use super::{Simplices, Strains, row};
-use crate::elements::tangent::{Entries, outer, raised};
+use crate::elements::hooke::Moduli;
+use crate::elements::tangent::Entries;
 use crate::number::{Kernel, Lanes, Node, Real, Scalar, Simd, Vector};
 
 impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
@@ -33,9 +34,7 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
             let slope = |corner: usize| if corner == 0 { first } else { turned[corner - 1] };
             for (i, node) in element.nodes().enumerate() {
                 for (j, other) in element.nodes().enumerate().take(i + 1) {
-                    let (a, b) = (slope(i), slope(j));
-                    let block = outer(b.times(shear - twist), a) + outer(a.times(bulk), b);
-                    entries.couple(node, other, raised(block, a.dot(b).times(shear + twist)));
+                    entries.couple(node, other, Moduli { shear, bulk, twist }.block(slope(i), slope(j)));
                 }
                 if self.is_mixed() {
                     let rate = slope(i).times(element.rest(row::AVERAGED));

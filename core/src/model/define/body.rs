@@ -1,6 +1,6 @@
 //! A body as nodes and elements in SI units.
 
-use super::{FemDef, ImplicitDef};
+use super::{FemDef, ImplicitDef, VoxelDef};
 use crate::elements::Anchor;
 use crate::error::{Result, require};
 use crate::number::{Vector, range};
@@ -99,6 +99,8 @@ pub struct BodyDef<'a, const D: usize> {
     pub springs: &'a [SpringDef],
     /// Default none.
     pub fem: FemDef<'a>,
+    /// Default none.
+    pub voxels: Option<VoxelDef<'a, D>>,
     /// Default none, which is explicit steps.
     pub implicit: Option<ImplicitDef<'a>>,
     /// Where the nodes start. Default none, which is at rest.
@@ -110,6 +112,9 @@ pub struct BodyDef<'a, const D: usize> {
     pub hull: SurfaceDef<'a>,
     /// The surface to draw. Its facets number its own vertices.
     pub seen: SurfaceDef<'a>,
+    /// The last vertices of `seen`, where its source's facets were divided, each as a weighted sum of the
+    /// source's vertices. Default none.
+    pub seen_blends: &'a [Anchor],
     /// For tools: the nodes of the tetrahedra or triangles that it was meshed from.
     pub simplices: &'a [u32],
     /// Default none.
@@ -152,6 +157,8 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             masses,
             springs,
             fem: FemDef::new(&[], &[]),
+            voxels: None,
+            seen_blends: &[],
             implicit: None,
             start: &[],
             touching: &[],
@@ -202,6 +209,8 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             )?;
         }
         self.check_fem()?;
+        self.voxels.map_or(Ok(()), |voxels| voxels.check(nodes))?;
+        self.check_cutting()?;
         self.check_implicit()?;
         let points = nodes + self.hull.vertices.len();
         let facets = self.hull.facets.len().is_multiple_of(D)
@@ -217,7 +226,9 @@ impl<'a, const D: usize> BodyDef<'a, D> {
 
     /// The pairs of nodes that a spring or an element joins.
     pub(super) fn links(&self) -> impl Iterator<Item = [u32; 2]> + use<'a, D> {
-        self.springs.iter().map(|spring| spring.ends).chain(self.element_edges())
+        let voxels = self.voxels.into_iter().flat_map(VoxelDef::elements);
+        let spokes = voxels.flat_map(|(_, nodes, _)| nodes.iter().skip(1).map(|&node| [nodes[0], node]));
+        self.springs.iter().map(|spring| spring.ends).chain(self.element_edges()).chain(spokes)
     }
 
     pub(super) fn length(&self, spring: &SpringDef) -> f64 {

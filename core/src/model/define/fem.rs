@@ -43,6 +43,11 @@ impl MaterialDef {
         Self { young, poisson, fill: 1.0 }
     }
 
+    pub(super) fn is_sound(&self) -> bool {
+        range::positive(&[self.young, 1.0 + self.poisson, 0.5 - self.poisson])
+            && range::not_negative(&[self.fill])
+    }
+
     /// Lamé's λ and μ; in 2-D, those of plane stress.
     pub fn lame(&self, dimension: usize) -> (f64, f64) {
         let shear = self.young / (2.0 * (1.0 + self.poisson));
@@ -106,12 +111,9 @@ impl<'a, const D: usize> BodyDef<'a, D> {
         let named = corners.iter().all(|&node| (node as usize) < self.positions.len());
         require(named && corners.len().is_multiple_of(D + 1), "an element's node")?;
         require([1, self.element_count()].contains(&materials.len()), "the number of materials")?;
-        let is_sound = |material: &MaterialDef| {
-            range::positive(&[material.young, 1.0 + material.poisson, 0.5 - material.poisson])
-                && range::not_negative(&[material.fill])
-        };
+
         require(
-            materials.iter().all(is_sound) && range::not_negative(&[viscosity]),
+            materials.iter().all(MaterialDef::is_sound) && range::not_negative(&[viscosity]),
             "an element's material",
         )?;
         let has_volume = |element: Element<D>| element.slopes.0.iter().all(|slope| range::finite(&slope.0));

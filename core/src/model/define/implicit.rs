@@ -53,6 +53,7 @@ impl<const D: usize> BodyDef<'_, D> {
     pub fn couplings(&self, mut visit: impl FnMut(&[u32])) {
         self.springs.iter().for_each(|spring| visit(&spring.ends));
         self.fem.corners.chunks_exact(D + 1).for_each(&mut visit);
+        self.voxels.iter().flat_map(|voxels| voxels.elements()).for_each(|(_, nodes, _)| visit(nodes));
     }
 
     /// The explicit substeps that would keep its springs and elements stable in one `step`, or one more than

@@ -5,6 +5,7 @@
 
 mod attachments;
 mod body;
+mod cutting;
 mod fem;
 mod guide;
 mod implicit;
@@ -14,11 +15,13 @@ mod rates;
 mod simple;
 mod tool;
 mod units;
+mod voxels;
 mod write;
 mod write_body;
 
 pub use attachments::{ColliderDef, GrabDef, LoadDef, PinDef, ProbeDef};
 pub use body::{BodyDef, GasDef, SpringDef, SurfaceDef, scatter_tear_strain};
+pub use cutting::{CutDef, CuttingDef, Face};
 pub use fem::{ElementKind, FemDef, MaterialDef};
 pub use guide::GuideDef;
 pub use implicit::{ImplicitDef, Refresh};
@@ -26,6 +29,7 @@ pub use mesh::MeshDef;
 pub use network::Network;
 pub use simple::{SimpleBody, SimpleShape};
 pub use tool::ToolDef;
+pub use voxels::{SubstanceDef, VoxelDef};
 
 use super::Capacity;
 

@@ -35,6 +35,7 @@ impl<const D: usize> Bulk<D> {
         let inertia = nodes().map(|(position, own)| own * (position - centre).inner(position - centre)).sum();
         let lengths: f64 = body.links().map(|[a, b]| (body.position(b) - body.position(a)).length()).sum();
         let spacing = if lengths > 0.0 { lengths / body.links().count() as f64 } else { radius };
+        let spacing = body.voxels.map_or(spacing, |voxels| voxels.cell.iter().sum::<f64>() / D as f64);
         Self { mass, centre, radius, inertia, spacing }
     }
 
@@ -52,12 +53,14 @@ impl<const D: usize> Bulk<D> {
 
     /// `scratch` has a number for each node.
     pub(super) fn rates(&self, body: &BodyDef<D>, scratch: &mut [f64]) -> Rates {
-        Rates {
+        let mut rates = Rates {
             stiffness: spring_bound(body, scratch, |spring| spring.stiffness),
             dampers: spring_bound(body, scratch, |spring| spring.damping),
             swelling: libm::sqrt(self.per_inertia(Self::resistance(body, |spring| spring.stiffness))),
             swelling_decay: self.per_inertia(Self::resistance(body, |spring| spring.damping)),
-        }
+        };
+        body.add_voxel_rates(&mut rates, self.inertia);
+        rates
     }
 
     pub(super) fn calm_damping(&self, body: &BodyDef<D>, rates: &Rates) -> f64 {

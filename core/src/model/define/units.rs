@@ -26,7 +26,9 @@ impl Ranges {
     pub(super) fn of<const D: usize>(scene: &SceneDef<D>, index: usize, bulk: &Bulk<D>, pieces: u32) -> Self {
         let body = &scene.bodies[index];
         let swollen = swelling(body);
-        let comes_apart = pieces > 1 || body.springs.iter().any(|spring| spring.tear_strain.is_finite());
+        let comes_apart = pieces > 1
+            || body.cutting().is_some()
+            || body.springs.iter().any(|spring| spring.tear_strain.is_finite());
         let pins = || scene.pins.iter().filter(|(owner, _)| *owner == index).map(|(_, pin)| pin);
         let led = pins().map(|pin| Vector(pin.shift).length()).fold(0.0, f64::max);
         let radii = if comes_apart { 32.0 } else { 4.0 * (0.5 * swollen).max(1.0) };
@@ -61,7 +63,11 @@ impl Ranges {
         let facet = libm::pow(bulk.spacing, D as f64 - 1.0) * body.thickness;
         let gas = body.gas.map_or(0.0, |gas| 8.0 * (gas.pressure.abs() + gas.ambient / 8.0) * facet);
         let weight = 4.0 * bulk.mass * gravity.max(1.0) / body.masses.len() as f64;
-        Self { reach, top_speed, force: tensions.chain(loads).chain(tools).fold(gas.max(weight), f64::max) }
+        Self {
+            reach,
+            top_speed,
+            force: tensions.chain(loads).chain(tools).fold(gas.max(weight).max(body.voxel_force()), f64::max),
+        }
     }
 
     pub(super) fn units(&self) -> Units {

@@ -195,7 +195,9 @@ impl<const D: usize> SceneDef<'_, D> {
         let is_needed = asked.bodies > 1
             || self.spare.contacts > 0
             || of_colliders > 0
-            || model.bodies().any(|body| body.touches_itself() || body.record.pieces > 1);
+            || model
+                .bodies()
+                .any(|body| body.touches_itself() || body.record.pieces > 1 || body.can_be_cut());
         let contacts =
             self.contacts.unwrap_or(if is_needed { asked.contacts.saturating_add(of_colliders) } else { 0 });
         if contacts == 0 && of_colliders > 0 { Err(Error::Full(Limit::Contacts)) } else { Ok(contacts) }

@@ -4,11 +4,13 @@ use super::rates::{Bulk, gas_record};
 use super::units::Ranges;
 use super::write::Writer;
 use super::{BodyDef, SceneDef, SpringDef};
+use crate::cutting::Fabric;
 use crate::elements::simplices::StrainCounts;
 use crate::elements::{Units, pieces};
 use crate::error::{Error, Result};
 use crate::model::format::{BodyRecord, Handling, NEVER, Span, body as section};
 use crate::number::{Node, Number, RATIO, Real, Vector};
+use crate::storage::room;
 
 type Spans = [Span; section::SECTIONS];
 
@@ -51,8 +53,12 @@ impl<const D: usize> SceneDef<'_, D> {
         if const { !N::IS_FIXED } {
             body.write_fem::<N>(out, &mut spans);
         }
-        let strains =
-            StrainCounts::new([body.element_count(), nodes, D], body.is_mixed(), body.implicit.is_some());
+        let voxels = body.write_voxels::<N>((out, &mut spans), (bulk.centre, bulk.mass), units);
+        body.write_cutting(out, &mut spans)?;
+        let scratch = voxels.map_or(0, |voxels| room(voxels.scratch(D), size_of::<Node<N>>()));
+        let (elements, room) =
+            (voxels.map_or(body.element_count(), |own| own.places()), body.room_for_cutting()?);
+        let strains = StrainCounts::new([elements, nodes, D], body.is_mixed(), body.implicit.is_some());
         let implicit = match body.implicit {
             Some(_) if N::IS_FIXED => {
                 return Err(Error::DoesNotFit(
@@ -63,7 +69,9 @@ impl<const D: usize> SceneDef<'_, D> {
             _ => body.write_implicit(out, &mut spans, size_of::<N>())?,
         };
         Ok(BodyRecord {
-            workspace: strains.bytes(size_of::<N>()) + implicit,
+            workspace: strains.bytes(size_of::<N>()) + scratch + implicit,
+            fabric: body.cutting().map_or(0, |(voxels, _)| Fabric::<N>::size(room, &voxels.grid(), D as u32)),
+            room,
             touches_itself: body.self_collision.into(),
             sleeps: body.sleep.into(),
             name: out.section(body.name.bytes()),
@@ -108,6 +116,7 @@ fn write_surfaces<const D: usize>(out: &mut Writer, spans: &mut Spans, body: &Bo
     spans[section::HULL_FACETS] = out.section(columns);
     spans[section::SEEN_POINTS] = out.section(body.seen.vertices.iter().copied());
     spans[section::SEEN_FACETS] = out.section(body.seen.facets.iter().copied());
+    spans[section::SEEN_BLENDS] = out.section(body.seen_blends.iter().copied());
     spans[section::SIMPLICES] = out.section(body.simplices.iter().copied());
 }
 

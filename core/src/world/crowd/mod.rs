@@ -8,7 +8,7 @@ mod stages;
 pub use self::queries::Spot;
 pub use self::reading::{Contact, Party};
 use self::stages::Stage;
-use super::body_state::{CROWDED, View};
+use super::body_state::{ASLEEP, Arrays, CROWDED, DROWSY, View};
 use super::colliders::ColliderState;
 use super::{Body, BodyState, Collider, Report, World};
 use crate::contact::crowd::{BODY, Crowd, FREE, NONE, Scenery};
@@ -76,21 +76,69 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         )
     }
 
-    /// Steps every group, and marks its bodies as [`CROWDED`]. The others are left to step alone.
-    #[inline(never)]
-    pub(super) fn step_crowd(&mut self) -> Report {
-        let mut report = Report { contacts_dropped: self.muster(), ..Report::default() };
+    /// Marks the bodies that are in groups as [`CROWDED`]. The others are left to step alone.
+    pub(super) fn form_groups(&mut self) -> Report {
+        let report = Report { contacts_dropped: self.muster(), ..Report::default() };
         let step = self.clock.step as f32;
         let fall = V3::of(&self.clock.gravity).length() * step;
         let (crowd, sights) = self.sights();
         crowd.form_groups(step, fall, &sights);
-        crowd.open();
+        self.plant_trees();
+        self.crowd.open();
         for (index, body) in self.bodies.iter_mut() {
             body.set(CROWDED, self.crowd.members[index as usize].group != NONE);
         }
+        let is_mixed = |group| self.any_is(group, ASLEEP) && !self.all_are(group, ASLEEP);
+        if const { Self::SLEEP }
+            && (0..self.crowd.members.len() as u32).filter(|&at| self.leads(at)).any(is_mixed)
+        {
+            self.wake_all();
+        }
+        report
+    }
+
+    fn leads(&self, member: u32) -> bool {
+        self.crowd.members[member as usize].group == member
+    }
+
+    /// For each member of a group, whether it is a body with that flag.
+    fn flags(&self, group: u32, flag: u32) -> impl Iterator<Item = bool> {
+        let body = |member: usize| self.bodies.at(member as u32).and_then(|body| self.bodies.get(body));
+        self.crowd.group(group).map(move |member| body(member).is_ok_and(|body| body.is(flag)))
+    }
+
+    fn any_is(&self, group: u32, flag: u32) -> bool {
+        self.flags(group, flag).any(|is| is)
+    }
+
+    fn all_are(&self, group: u32, flag: u32) -> bool {
+        self.flags(group, flag).all(|is| is)
+    }
+
+    /// The last step of a group before it sleeps.
+    fn lull_group(&mut self, group: u32) -> Report {
+        self.outside.note_resting(-N::Real::ONE);
+        let report = self.step_group(group);
+        self.outside.note_resting(N::Real::ONE);
+        for (_, body) in
+            self.bodies.iter_mut().filter(|(index, _)| self.crowd.members[*index as usize].group == group)
+        {
+            if let Some(model) = body.model(&self.models) {
+                Self::lull(body, Arrays::carve(self.pool.get_mut(body.block), &model));
+            }
+        }
+        report
+    }
+
+    pub(super) fn step_groups(&mut self) -> Report {
+        let mut report = Report::default();
         for group in 0..self.crowd.members.len() as u32 {
-            if self.crowd.members[group as usize].group == group {
-                report += self.step_group(group);
+            match self.leads(group) {
+                false => {}
+                // Its pairs stay as they are, to be read.
+                true if Self::SLEEP && self.all_are(group, ASLEEP) => self.crowd.open_group(group),
+                true if Self::SLEEP && self.all_are(group, DROWSY) => report += self.lull_group(group),
+                true => report += self.step_group(group),
             }
         }
         report += Report { contacts_dropped: self.crowd.close(), ..Report::default() };

@@ -2,11 +2,11 @@
 
 use zerocopy::IntoBytes;
 
-use super::super::body_state::{BodyState, CONTAINED, TORN, View};
+use super::super::body_state::{BodyState, CONTAINED, PARTED, TORN, View};
 use super::super::colliders::ColliderState;
 use super::narrow;
 use crate::contact::crowd::{
-    self, BODY, Crowd, FOLDS, FREE, MESH, Member, Mover, PLANE, SOLID, Site, Stretch,
+    self, BODY, Crowd, FOLDS, FREE, MESH, Member, Mover, NONE, PLANE, SOLID, Site, Stretch,
 };
 use crate::contact::{Bounds, Facet, V3};
 use crate::model::{BodyModel, Model};
@@ -40,9 +40,6 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             (member.points, member.facets) = (points, facets);
             member.identity = parts.iter().fold(0, |sum, part| digest(Some(sum), part)) | 1;
             describe_body::<N, D>(member, body, &model, &view);
-            if member.built != member.identity {
-                build::<N, D>(&mut self.crowd, handle.index(), &model, &view);
-            }
         }
         let first = self.crowd.first_collider();
         for handle in self.outside.colliders.handles() {
@@ -55,6 +52,25 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         }
         left_out
     }
+
+    /// Builds the trees that are out of date, of the bodies that are in groups.
+    pub(super) fn plant_trees(&mut self) {
+        for handle in self.bodies.handles() {
+            let member = &self.crowd.members[handle.index()];
+            if member.group != NONE
+                && member.built != member.identity
+                && let Ok(body) = self.bodies.get(handle)
+                && let Some(model) = body.model(&self.models)
+            {
+                build::<N, D>(
+                    &mut self.crowd,
+                    handle.index(),
+                    &model,
+                    &View::of(self.pool.get(body.block), &model),
+                );
+            }
+        }
+    }
 }
 
 fn describe_body<N: Number, const D: usize>(
@@ -64,7 +80,7 @@ fn describe_body<N: Number, const D: usize>(
     view: &View<N>,
 ) {
     let (record, is_torn) = (model.record, body.is(TORN));
-    let has_inner_faces = view.surface.revision != 0 || record.pieces > 1;
+    let has_inner_faces = body.is(PARTED) || record.pieces > 1;
     member.flags = if model.touches_itself() || has_inner_faces { FOLDS } else { 0 }
         | if is_torn { crowd::TORN } else { 0 };
     (member.role, member.place, member.spacing) = (BODY, body.frame, record.spacing as f32);

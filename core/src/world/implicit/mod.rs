@@ -5,14 +5,15 @@ mod touches;
 use super::body_state::Arrays;
 use super::substep::Substep;
 use super::{Body, Outside, World};
-use crate::elements::simplices::{Simplices, Strains};
+use crate::elements::simplices::Simplices;
 use crate::elements::tangent::SpringTangent;
+use crate::elements::voxels::{Voxels, Work};
 use crate::error::Result;
 use crate::implicit::factor::Factor;
 use crate::implicit::{Memory, Policy, Stiffness, System, clear, get};
 use crate::kinds;
 use crate::number::{Node, Number, Real, Simd, Vector};
-use crate::storage::{Carver, Handle};
+use crate::storage::Handle;
 
 /// The part of its radius that a body may be wrong by in a second, however slow it is.
 const STILLNESS: f64 = 1e-4;
@@ -25,7 +26,8 @@ const MOST_PASSES: u32 = 4;
 struct Tangent<'k, N: Number, const D: usize, const KINDS: u32> {
     springs: SpringTangent<'k, N, D>,
     simplices: Simplices<'k, N, D>,
-    strains: Strains<'k, N>,
+    voxels: Option<Voxels<'k, N>>,
+    work: Work<'k, N>,
     simd: Simd,
 }
 
@@ -36,7 +38,17 @@ impl<N: Number, const D: usize, const KINDS: u32> Stiffness<N> for Tangent<'_, N
         }
         if const { KINDS & kinds::FEM != 0 } {
             let time = N::from_real(self.springs.time, 0);
-            self.simplices.resist(self.simd, (time, velocity), &mut self.strains, force);
+            self.simplices.resist(self.simd, (time, velocity), &mut self.work.strains, force);
+        }
+        if const { KINDS & kinds::VOXELS != 0 }
+            && let Some(voxels) = &self.voxels
+        {
+            voxels.resist::<D>(
+                self.simd,
+                (N::from_real(self.springs.time, 0), velocity),
+                force,
+                &mut self.work,
+            );
         }
     }
 
@@ -45,7 +57,12 @@ impl<N: Number, const D: usize, const KINDS: u32> Stiffness<N> for Tangent<'_, N
             self.springs.assemble(factor);
         }
         if const { KINDS & kinds::FEM != 0 } {
-            self.simplices.assemble(N::from_real(self.springs.time, 0), &self.strains, factor);
+            self.simplices.assemble(N::from_real(self.springs.time, 0), &self.work.strains, factor);
+        }
+        if const { KINDS & kinds::VOXELS != 0 }
+            && let Some(voxels) = &self.voxels
+        {
+            voxels.assemble::<D>(N::from_real(self.springs.time, 0), &self.work.strains, factor);
         }
     }
 }
@@ -82,7 +99,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
                 time: self.time,
             },
             simplices: model.fem_data(),
-            strains: model.strain_counts().carve(&mut Carver(front)),
+            voxels: if const { Self::VOXELS } { model.pattern().map(|pattern| pattern.model) } else { None },
+            work: super::voxels::work(front, model),
             simd: self.simd,
         };
         (system, tangent)

@@ -81,8 +81,9 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         }
         for (index, collider) in outside.colliders.iter_mut() {
             let (obstacle, closing) = (self.obstacle(collider), self.closing(collider));
-            let reach =
-                (fastest + closing.extent()) * (time + time) + N::Real::of(record.spacing) * Real::of(0.25);
+            let (spin, centre) = (self.spin(collider), self.centre(collider));
+            let reach = (fastest + self.closing_speed(collider)) * (time + time)
+                + N::Real::of(record.spacing) * Real::of(0.25);
             // A point of the hull may lie a little outside the nodes.
             if obstacle.distance(Vector::zero()).0.to_real(0) > bound + reach + reach {
                 continue;
@@ -92,9 +93,13 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
                 N::Real::of(self.body.handling.restitution).at_least(Real::of(collider.restitution));
             let mut system = self.system();
             for point in Bits::of(points.nodes).chain(nodes..nodes + points.between.len()) {
-                let (gap, normal) = obstacle.distance(points.sample(system.position, point));
+                let place = points.sample(system.position, point);
+                let (gap, normal) = obstacle.distance(place);
                 let (gap, normal) = (gap.to_real(0), normal.to_real(0));
                 if gap < reach {
+                    let turning =
+                        |spin: Vector<_, 3>| (place.to_real(0) - centre).turned_by(spin.0, |a, b| a * b);
+                    let closing = spin.map_or(closing, |spin| closing + turning(spin));
                     let before = points.sample::<N, D>(system.work.before, point).to_real(0);
                     let arriving = (before - closing).inner(normal);
                     // One radius a second brings a point out: quick to the eye, and too slow to throw a body.
@@ -186,18 +191,23 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
 
     /// Adds this substep's forces to the colliders' and the grabs' means.
     pub(super) fn report_forces(&mut self, outside: &mut Outside) {
-        let (part, index, work, mut supported) = (self.part_of_step(), self.index, self.system().work, false);
+        let (part, index, points) = (self.part_of_step(), self.index, self.arrays.surface.points);
         for (place, collider) in outside.colliders.iter_mut() {
-            let touches =
-                work.live[..work.memory.touches as usize].iter().map(|&slot| &work.slots[slot as usize]);
-            let own = touches.filter(|touch| touch.collider == place + 1);
-            let force = own.fold(Vector::<N::Real, D>::ZERO, |sum, touch| sum - Vector(touch.force));
+            let System { work, position, .. } = self.system();
+            let (mut force, mut moment) = (Vector::<N::Real, D>::ZERO, Vector::ZERO);
+            for slot in work.live[..work.memory.touches as usize].iter().map(|&slot| slot as usize) {
+                if work.slots[slot].collider == place + 1 {
+                    let own = -Vector(work.slots[slot].force);
+                    (force, moment) =
+                        (force + own, moment + points.sample(position, slot / D).to_real(0).outer(own));
+                }
+            }
             if force != Vector::ZERO {
                 (force * part).accumulate(&mut collider.force);
-                supported = true;
+                self.twist(collider, Vector::ZERO, force * part, moment * part);
+                self.supported = true;
             }
         }
-        self.supported |= supported;
         for (_, grab) in outside.grabs.iter_mut().filter(|(_, grab)| grab.body == index) {
             (Vector::<N::Real, D>::of(&grab.pull) * part).accumulate(&mut grab.force);
             self.pushed = true;

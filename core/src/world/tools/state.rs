@@ -15,6 +15,7 @@ use crate::model::Capacity;
 use crate::model::tool::ToolRecord;
 use crate::number::{NumberKind, Place, Plain, Real, Scalar, Vector, Wide};
 use crate::storage::{Carver, Handle, Table, record, room};
+use crate::world::wedges::Wedge;
 
 /// The contacts that every tool has room for, beside its share of the capacity.
 const OWN_CONTACTS: u32 = 16;
@@ -157,6 +158,21 @@ impl<'a> Tools<'a> {
         self.each::<N>(|tool| {
             if tool.contacts.iter().any(|(tag, _)| tag.is_of_body(body)) {
                 visit(tool);
+            }
+        });
+    }
+
+    /// Visits each that is in the world, as a ball that may cut.
+    pub(in crate::world) fn each_wedge<N: Scalar>(&mut self, mut visit: impl FnMut(&Wedge<N::Real>)) {
+        self.each::<N>(|tool| {
+            if tool.is_placed() {
+                visit(&Wedge {
+                    centre: tool.state.origin.plus(Vector(tool.proxy.position)),
+                    radius: tool.tuning.radius,
+                    force: tool.tally.mean_force(tool.tuning.step),
+                    velocity: Vector(tool.proxy.to) - Vector(tool.proxy.from),
+                    threshold: tool.state.record.cut_force,
+                });
             }
         });
     }

@@ -30,10 +30,19 @@ struct Piece {
 
 impl Grid {
     pub(super) fn new(solid: &Solid, cell: f64) -> Self {
+        Self::squeezing(solid, cell, SQUEEZED_LAYERS)
+    }
+
+    /// With all cells alike.
+    pub(super) fn even(solid: &Solid, cell: f64) -> Self {
+        Self::squeezing(solid, cell, usize::MAX)
+    }
+
+    fn squeezing(solid: &Solid, cell: f64, layers: usize) -> Self {
         let dimension = solid.dimension();
-        let planes =
-            [0, 1, 2].map(|axis| if axis < dimension { planes(solid, axis, cell) } else { vec![0.0, 1.0] });
-        Self { dimension, planes }
+        let along =
+            |axis| if axis < dimension { planes(solid, axis, (cell, layers)) } else { vec![0.0, 1.0] };
+        Self { dimension, planes: [0, 1, 2].map(along) }
     }
 
     pub(super) fn layers(&self, axis: usize) -> usize {
@@ -61,7 +70,7 @@ impl Grid {
         let mut pieces = Vec::new();
         for facet in (0..surface.facets.len()).map(|facet| surface.facet(facet)) {
             if facet.area_vector()[up] != 0.0 {
-                self.cut(facet.to_vec(), 0, [0; 3], &mut pieces);
+                self.clip(facet.to_vec(), &mut |polygon, cell| pieces.push(self.measure(polygon, cell)));
             }
         }
         pieces.sort_by_key(|piece| piece.cell);
@@ -72,9 +81,20 @@ impl Grid {
         cells
     }
 
-    fn cut(&self, mut polygon: Vec<DVec3>, axis: usize, mut cell: Index, pieces: &mut Vec<Piece>) {
+    /// Visits the part of a facet in each cell.
+    pub(super) fn clip(&self, facet: Vec<DVec3>, visit: &mut dyn FnMut(&[DVec3], Index)) {
+        self.cut(facet, 0, [0; 3], visit);
+    }
+
+    fn cut(
+        &self,
+        mut polygon: Vec<DVec3>,
+        axis: usize,
+        mut cell: Index,
+        visit: &mut dyn FnMut(&[DVec3], Index),
+    ) {
         if axis == self.dimension {
-            return pieces.push(self.measure(&polygon, cell));
+            return visit(&polygon, cell);
         }
         let inner = &self.planes[axis][1..self.layers(axis)];
         let low = polygon.iter().map(|point| point[axis]).fold(f64::INFINITY, f64::min);
@@ -82,11 +102,11 @@ impl Grid {
         while layer < inner.len() && polygon.iter().any(|point| point[axis] > inner[layer]) {
             let [below, above] = split(&polygon, axis, inner[layer], self.dimension == 3);
             cell[axis] = layer as u32;
-            self.cut(below, axis + 1, cell, pieces);
+            self.cut(below, axis + 1, cell, visit);
             (polygon, layer) = (above, layer + 1);
         }
         cell[axis] = layer as u32;
-        self.cut(polygon, axis + 1, cell, pieces);
+        self.cut(polygon, axis + 1, cell, visit);
     }
 
     fn measure(&self, polygon: &[DVec3], cell: Index) -> Piece {
@@ -124,7 +144,7 @@ impl Grid {
 
 /// Planes `cell` apart from the low end. They overhang a rounded far end, and are squeezed to meet a flat
 /// one, so that pins and loads find nodes on it.
-fn planes(solid: &Solid, axis: usize, cell: f64) -> Vec<f64> {
+fn planes(solid: &Solid, axis: usize, (cell, most_squeezed): (f64, usize)) -> Vec<f64> {
     let (low, high) = (solid.bounds().min[axis], solid.bounds().max[axis]);
     let span = (high - low) / cell;
     let layers = (span - ROUNDING).ceil().max(1.0) as usize;
@@ -132,7 +152,7 @@ fn planes(solid: &Solid, axis: usize, cell: f64) -> Vec<f64> {
     let surface = solid.surface();
     let on_far_end = |facet| surface.facet(facet).iter().all(|point| high - point[axis] < ROUNDING * cell);
     if layers == 1 || layers as f64 - span < ROUNDING || (0..surface.facets.len()).any(on_far_end) {
-        let squeezed = layers.min(SQUEEZED_LAYERS);
+        let squeezed = layers.min(most_squeezed);
         let width = (high - planes[layers - squeezed]) / squeezed as f64;
         (0..squeezed).for_each(|back| planes[layers - back] = high - back as f64 * width);
     }

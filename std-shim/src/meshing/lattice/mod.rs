@@ -1,8 +1,13 @@
 //! A regular lattice over any shape. Each cell has the mass and the stiffness of the share that is filled.
 
 mod cells;
+mod clipped;
+mod grading;
 mod grid;
 mod stiffness;
+pub(super) mod voxels;
+
+pub(super) use grading::{cells_of, steps};
 
 use super::materials::Mixer;
 use super::springs::Network;
@@ -61,19 +66,24 @@ pub(super) fn covering_boxes(solid: &Solid, cell: f64) -> impl Iterator<Item = (
 
 impl Lattice {
     fn new(solid: &Solid, cell: f64) -> Result<Self> {
-        let grid = Grid::new(solid, cell);
+        let mut lattice = Self::of_cells(Grid::new(solid, cell), solid, cell)?;
+        let corners =
+            |&(cell, _): &(Index, f64)| (0..1 << solid.dimension()).map(move |bits| corner(cell, bits));
+        lattice.nodes = lattice.cells.iter().flat_map(corners).collect();
+        lattice.nodes.sort_unstable();
+        lattice.nodes.dedup();
+        Ok(lattice)
+    }
+
+    /// With no nodes yet.
+    fn of_cells(grid: Grid, solid: &Solid, cell: f64) -> Result<Self> {
         let cells = cells::choose(&grid, &grid.coverage(solid), solid.volume());
         if cells.is_empty() {
             return Err(Error::bad_input(format!(
                 "the shape fills no cell of {cell} m: make `cell` smaller"
             )));
         }
-        let corners =
-            |&(cell, _): &(Index, f64)| (0..1 << solid.dimension()).map(move |bits| corner(cell, bits));
-        let mut nodes: Vec<Index> = cells.iter().flat_map(corners).collect();
-        nodes.sort_unstable();
-        nodes.dedup();
-        Ok(Self { grid, cells, nodes })
+        Ok(Self { grid, cells, nodes: Vec::new() })
     }
 
     fn node(&self, cell: Index, bits: usize) -> u32 {

@@ -1,9 +1,11 @@
 //! What stores elastic energy. A kind of element is one file here and one line in [`of_body`].
 
+mod corotated;
 mod gas;
 mod rotation;
 mod solid;
 mod truss;
+mod voxels;
 
 use glam::{DMat3, DVec3};
 
@@ -69,7 +71,10 @@ pub(crate) fn of_body<'a>(body: &'a Body, space: &'a Space) -> Box<dyn Elements 
     let solid: Box<dyn Elements> = match body.model {
         ModelKind::Fem(element) => Box::new(Solid::new(space, &mesh.materials, element)),
         _ if space.is_quadratic() => Box::new(Solid::new(space, &mesh.materials, Element::Mixed)),
-        ModelKind::Springs | ModelKind::Pressure => Box::new(Truss::new(space, &mesh.springs)),
+        _ => match &mesh.voxels {
+            Some(own) => Box::new(voxels::Voxels::new(mesh, own)),
+            None => Box::new(Truss::new(space, &mesh.springs)),
+        },
     };
     match body.gas {
         Some(gas) if body.model == ModelKind::Pressure => Box::new(Inflated::new(solid, mesh, gas)),

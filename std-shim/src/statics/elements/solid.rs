@@ -1,7 +1,6 @@
 //! Corotational triangles (in plane stress) and tetrahedra, linear or quadratic.
 //!
-//! With F = RS and the dilation θ = tr S − 3, the energy density is μ‖F − R‖² + λθ²/2. Taken point by
-//! point, the last term locks as ν nears ½. So it may be taken over *patches* of integration points,
+//! Taken point by point, the term λθ²/2 of the [energy](super::corotated) locks as ν nears ½. So it may be taken over *patches* of integration points,
 //! as (Σ cθ)² / 2Σc with c = λ × the point's volume in the patch:
 //!
 //! - a mixed element has a patch around each node, after Bonet and Burton, "A simple average nodal
@@ -10,12 +9,12 @@
 
 use glam::{DMat3, DVec3};
 
-use super::rotation::nearest_rotation;
+use super::corotated::{Deformation, Law};
 use super::{AddBlock, Elements, Kinematics};
 use crate::geometry::Simplex;
 use crate::meshing::Material;
 use crate::setup::Element;
-use crate::statics::dense::{cross_matrix, norm_squared, outer, trace};
+use crate::statics::dense::{outer, trace};
 use crate::statics::space::Space;
 
 /// In units of μ. Up to ν = 0.45 a quadratic element is the textbook one.
@@ -44,13 +43,6 @@ struct Moduli {
     pointwise: f64,
     /// The part that acts on the mean dilation of patches.
     averaged: f64,
-}
-
-/// F = R(I + strain).
-#[derive(Clone, Copy)]
-struct Deformation {
-    rotation: DMat3,
-    strain: DMat3,
 }
 
 /// Lamé's λ and μ; in 2-D, those of plane stress.
@@ -123,17 +115,7 @@ impl<'a> Solid<'a> {
         field: &[DVec3],
         kinematics: Kinematics,
     ) -> Deformation {
-        let nodes = &self.space.cells[cell];
-        let relative = |node: u32| field[node as usize] - field[nodes[0] as usize];
-        let change: DMat3 = nodes.iter().zip(gradients).map(|(&node, g)| outer(relative(node), *g)).sum();
-        let (rotation, unrotated) = match kinematics {
-            Kinematics::Large if change != DMat3::ZERO => {
-                let rotation = nearest_rotation(DMat3::IDENTITY + change, self.space.dimension);
-                (rotation, rotation.transpose() * (change + (DMat3::IDENTITY - rotation)))
-            }
-            _ => (DMat3::IDENTITY, change),
-        };
-        Deformation { rotation, strain: (unrotated + unrotated.transpose()) * 0.5 }
+        Deformation::of((&self.space.cells[cell], gradients), field, kinematics, self.space.dimension)
     }
 
     /// The deformation at each integration point, cell by cell.
@@ -180,37 +162,9 @@ impl<'a> Solid<'a> {
         (energy, tensions)
     }
 
-    /// Biot's stress: the first Piola-Kirchhoff stress without its rotation.
-    fn unrotated_stress(&self, cell: usize, strain: DMat3, patch_tension: f64) -> DMat3 {
+    fn law(&self, cell: usize, tension: f64) -> Law {
         let Moduli { shear, pointwise, .. } = self.moduli[cell];
-        let identity = DMat3::from_diagonal(DVec3::new(1.0, 1.0, (self.space.dimension - 2) as f64));
-        strain * (2.0 * shear) + identity * (pointwise * trace(strain) + patch_tension)
-    }
-
-    /// The rotation changes with F by the vector (tr S·I − S)⁻¹ times the axial vector of RᵀδF − δFᵀR.
-    fn cell_stiffness(
-        &self,
-        cell: usize,
-        deformations: &[Deformation],
-        patch_tension: f64,
-        add: &mut AddBlock,
-    ) {
-        let Moduli { shear, pointwise, .. } = self.moduli[cell];
-        let nodes = &self.space.cells[cell];
-        for (&point, &Deformation { rotation, strain }) in self.points.iter().zip(deformations) {
-            let gradients = self.gradients(cell, point).map(|gradient| rotation * gradient);
-            let resistance = DMat3::IDENTITY * (2.0 + trace(strain)) - strain;
-            let compliance = if resistance.determinant() > 1e-6 { resistance.inverse() } else { DMat3::ZERO };
-            let tension = pointwise * trace(strain) + patch_tension;
-            let turning = rotation * compliance * rotation.transpose() * (tension - 2.0 * shear);
-            for (i, &a) in gradients[..nodes.len()].iter().enumerate() {
-                let lever = cross_matrix(-a) * turning;
-                for (j, &b) in gradients[..=i].iter().enumerate() {
-                    let stretching = DMat3::IDENTITY * (2.0 * shear * a.dot(b)) + outer(a, b) * pointwise;
-                    add(nodes[i], nodes[j], (stretching + lever * cross_matrix(b)) * self.point_volume(cell));
-                }
-            }
-        }
+        Law { shear, lambda: pointwise, tension, dimension: self.space.dimension }
     }
 
     fn patch_stiffness(&self, patch: &[u32], deformations: &[Deformation], add: &mut AddBlock) {
@@ -254,11 +208,10 @@ impl Elements for Solid<'_> {
         let deformations = self.deformations(displacement, kinematics);
         let (mut energy, tensions) = self.patch_tensions(&deformations);
         for (cell, nodes) in self.space.cells.iter().enumerate() {
-            let (Moduli { shear, pointwise, .. }, volume) = (self.moduli[cell], self.point_volume(cell));
+            let (law, volume) = (self.law(cell, tensions[cell]), self.point_volume(cell));
             for (&point, at) in self.points.iter().zip(self.of_cell(cell, &deformations)) {
-                energy +=
-                    volume * (shear * norm_squared(at.strain) + 0.5 * pointwise * trace(at.strain).powi(2));
-                let piola = at.rotation * self.unrotated_stress(cell, at.strain, tensions[cell]) * volume;
+                energy += volume * law.energy(at);
+                let piola = law.piola(at) * volume;
                 let shape = self.gradients(cell, point);
                 nodes.iter().zip(shape).for_each(|(&node, shape)| gradient[node as usize] += piola * shape);
             }
@@ -269,7 +222,10 @@ impl Elements for Solid<'_> {
     fn stiffness(&self, displacement: &[DVec3], add: &mut AddBlock) {
         let deformations = self.deformations(displacement, Kinematics::Large);
         for (cell, tension) in self.patch_tensions(&deformations).1.into_iter().enumerate() {
-            self.cell_stiffness(cell, self.of_cell(cell, &deformations), tension, add);
+            for (&point, at) in self.points.iter().zip(self.of_cell(cell, &deformations)) {
+                let shape = (&self.space.cells[cell], &self.gradients(cell, point)[..]);
+                self.law(cell, tension).stiffness(shape, at, self.point_volume(cell), add);
+            }
         }
         self.patches.iter().for_each(|patch| self.patch_stiffness(patch, &deformations, add));
     }
@@ -280,14 +236,8 @@ impl Elements for Solid<'_> {
         for (cell, nodes) in self.space.cells.iter().enumerate() {
             for (corner, &node) in nodes[..=self.space.dimension].iter().enumerate() {
                 let gradients = self.gradients(cell, std::array::from_fn(|i| f64::from(i == corner)));
-                let Deformation { rotation, strain } =
-                    self.deform(cell, &gradients, displacement, kinematics);
-                let mut stress = self.unrotated_stress(cell, strain, tensions[cell]);
-                if kinematics == Kinematics::Large {
-                    let stretch = DMat3::IDENTITY + strain;
-                    stress = rotation * stress * stretch * rotation.transpose()
-                        / stretch.determinant().abs().max(1e-3);
-                }
+                let at = self.deform(cell, &gradients, displacement, kinematics);
+                let stress = self.law(cell, tensions[cell]).cauchy(&at, kinematics);
                 sums[node as usize].0 += stress * self.space.volumes[cell];
                 sums[node as usize].1 += self.space.volumes[cell];
             }

@@ -1,0 +1,309 @@
+//! The elements' forces.
+//!
+//! A plain cell's corners go through a Walsh-Hadamard transform, which parts the columns of F from what the
+//! affine map leaves over with sums alone. Viscosity makes an element feel x + τv in place of x.
+
+use super::{GROUP, HEADROOM, Layout, Voxels, factor};
+use crate::elements::hooke::{Moduli, constant, twist};
+use crate::elements::rotation::{Matrix, Polar};
+use crate::elements::simplices::{Motion, Strains};
+use crate::elements::tangent::outer;
+use crate::number::{Kernel, Lanes, Node, RATIO, Scalar, Sign, Simd, Vector};
+
+/// What a pass over the elements has seen.
+#[derive(Clone, Copy)]
+pub(crate) struct Strained<N> {
+    /// The largest ‖F − R‖² of a plain cell, over the square of [`HEADROOM`].
+    pub(crate) worst: N,
+    /// [Watches](crate::number::Math::watching) the stresses.
+    pub(crate) watch: N,
+}
+
+impl<N: Scalar> Voxels<'_, N> {
+    /// Adds the elements' forces to the nodes.
+    pub(crate) fn push<const D: usize>(
+        &self,
+        simd: Simd,
+        motion: Motion<N>,
+        force: &mut [Node<N>],
+        work: &mut Work<N>,
+    ) -> Strained<N> {
+        N::run(simd, Push::<N, D, false> { voxels: self, motion, time: N::zeroed(), force, work })
+    }
+
+    /// Adds −S·`velocity` of their [tangent](crate::elements::tangent) to `force`, for a substep of `time`.
+    pub(crate) fn resist<const D: usize>(
+        &self,
+        simd: Simd,
+        (time, velocity): (N, &[Node<N>]),
+        force: &mut [Node<N>],
+        work: &mut Work<N>,
+    ) {
+        let motion = Motion { position: velocity, velocity: None };
+        N::run(simd, Push::<N, D, true> { voxels: self, motion, time, force, work });
+    }
+}
+
+/// What the elements work in.
+pub(crate) struct Work<'a, N> {
+    /// A node for each point of a group of coarse elements.
+    pub(crate) scratch: &'a mut [Node<N>],
+    /// In a body that is stepped implicitly, the forces leave each element's rotation and twist here.
+    pub(crate) strains: Strains<'a, N>,
+}
+
+struct Push<'k, 'a, N: Scalar, const D: usize, const TANGENT: bool> {
+    voxels: &'k Voxels<'k, N>,
+    motion: Motion<'k, N>,
+    time: N,
+    force: &'k mut [Node<N>],
+    work: &'k mut Work<'a, N>,
+}
+
+/// As many elements of one group as there are lanes.
+struct Batch<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> {
+    element: usize,
+    rotations: &'k mut [N],
+    twists: &'k mut [N],
+    time: L,
+    nodes: &'k [u32],
+    factors: &'k [N::Real],
+    lane: usize,
+    motion: Motion<'k, N>,
+    aspect: Vector<L::Factor, D>,
+    polar: Polar<N>,
+    /// One over [`HEADROOM`].
+    unstrained: L,
+    seen: Strained<L>,
+}
+
+impl<N: Scalar, const D: usize, const TANGENT: bool> Kernel<N> for Push<'_, '_, N, D, TANGENT> {
+    type Output = Strained<N>;
+
+    #[inline(always)]
+    fn run<L: Lanes<N>>(self) -> Strained<N> {
+        let Self { voxels, motion, time, force, work: Work { scratch, strains } } = self;
+        let layout = Layout { dimension: D, ..voxels.layout };
+        let mut batch = Batch::<N, L, D, TANGENT> {
+            element: 0,
+            rotations: strains.rotation,
+            twists: strains.twist,
+            time: L::splat(time),
+            nodes: &[],
+            factors: &[],
+            lane: 0,
+            motion,
+            aspect: Vector::head(&voxels.aspect).map(L::splat_factor),
+            polar: Polar::new(),
+            unstrained: L::splat(N::from_f64(1.0 / HEADROOM as f64, RATIO)),
+            seen: Strained { worst: L::zeroed(), watch: L::zeroed() },
+        };
+        for element in voxels.plain().step_by(L::WIDTH) {
+            batch.move_to(voxels, element, 1 << D);
+            batch.push_plain(force);
+        }
+        let worst = batch.seen.worst.fold(N::zeroed(), N::greater);
+        let mut ways = [Vector::zero(); 27];
+        for element in voxels.coarse().step_by(L::WIDTH) {
+            let elements = element..voxels.coarse().end.min(element + L::WIDTH);
+            let rows = elements.clone().fold(0, |most, element| voxels.rows(element).max(most));
+            batch.move_to(voxels, element, rows);
+            let shapes = &voxels.shapes[layout.shape(element - batch.lane, 0, 0)..][..rows * 2 * D * GROUP];
+            batch.push_coarse(shapes, &mut ways[..rows], scratch);
+            for (lane, element) in elements.enumerate() {
+                let (nodes, pushes) = (&batch.nodes[batch.lane + lane..], &scratch[lane..]);
+                exert::<N, D>(nodes, pushes, voxels.rows(element), force);
+            }
+        }
+        Strained { worst, watch: batch.seen.watch.fold(N::zeroed(), N::greater) }
+    }
+}
+
+/// Adds every [`GROUP`]th of `pushes` to its node. The first vertex takes what balances the others.
+#[inline(always)]
+fn exert<N: Scalar, const D: usize>(nodes: &[u32], pushes: &[Node<N>], rows: usize, force: &mut [Node<N>]) {
+    // With the fourth place, which stays zero, the compiler adds a node in one instruction.
+    let places = if N::IS_FIXED || size_of::<usize>() < 8 { D } else { 4 };
+    let mut balance = [N::zeroed(); 4];
+    for row in (0..rows).rev() {
+        let (push, node) =
+            (if row == 0 { balance } else { pushes[row * GROUP] }, nodes[row * GROUP] as usize);
+        let mut total = force[node];
+        for axis in 0..places {
+            (total[axis], balance[axis]) = (total[axis] + push[axis], balance[axis] - push[axis]);
+        }
+        force[node] = total;
+    }
+}
+
+/// Replaces the two ends of each edge of a cell by what `combine` makes of them, axis by axis.
+#[inline(always)]
+fn butterflies<V: Copy, const D: usize>(corners: &mut [V; 8], combine: impl Fn(V, V) -> (V, V)) {
+    macro_rules! edges {
+        ($($near:literal $far:literal),*) => {$(
+            if $far < 1 << D {
+                (corners[$near], corners[$far]) = combine(corners[$near], corners[$far]);
+            }
+        )*};
+    }
+    edges!(0 1, 2 3, 4 5, 6 7, 0 2, 1 3, 4 6, 5 7, 0 4, 1 5, 2 6, 3 7);
+}
+
+impl<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> Batch<'k, N, L, D, TANGENT> {
+    #[inline(always)]
+    fn move_to(&mut self, voxels: &Voxels<'k, N>, element: usize, rows: usize) {
+        (self.element, self.lane) = (element, element % GROUP);
+        let (first, layout) = (element - self.lane, Layout { dimension: D, ..voxels.layout });
+        self.nodes = &voxels.nodes[layout.node(first, 0)..][..rows * GROUP];
+        self.factors = &voxels.factors[Layout::factor(first, 0)..][..factor::ROWS * GROUP];
+    }
+
+    #[inline(always)]
+    fn factor(&self, row: usize) -> L::Factor {
+        L::load_factor(self.factors, row * GROUP + self.lane)
+    }
+
+    /// Where the element feels a vertex to be.
+    #[inline(always)]
+    fn felt(&self, row: usize) -> Vector<L, D> {
+        let at = row * GROUP + self.lane;
+        let position = L::gather::<D>(self.motion.position, self.nodes, at);
+        match self.motion.velocity {
+            Some(velocity) => {
+                position + L::gather(velocity, self.nodes, at).scaled(self.factor(factor::RETARDATION))
+            }
+            None if TANGENT => position.times(self.gain()),
+            None => position,
+        }
+    }
+
+    #[inline(always)]
+    fn by_aspect(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
+        Vector::from_fn(
+            #[inline(always)]
+            |axis| matrix[axis].scaled(self.aspect[axis]),
+        )
+    }
+
+    /// For the tangent: the substep and the retardation.
+    #[inline(always)]
+    fn gain(&self) -> L {
+        self.time + constant::<N, L>(1.0).scaled(self.factor(factor::RETARDATION))
+    }
+
+    /// The change in the stress for a change in F, which has been multiplied by the gain.
+    #[inline(always)]
+    fn response(&self, change: Matrix<L, D>) -> Matrix<L, D> {
+        let rotation = Matrix::<L, D>::from_fn(
+            #[inline(always)]
+            |column| {
+                Vector::from_fn(
+                    #[inline(always)]
+                    |axis| L::load(self.rotations, Layout::place(self.element, D * D, column * D + axis)),
+                )
+            },
+        );
+        let gain = self.gain();
+        let undamped = self.time.scaled(gain.times(gain).inverse_root());
+        let moduli = Moduli {
+            shear: constant::<N, L>(0.5).scaled(self.factor(factor::SHEAR)),
+            bulk: constant::<N, L>(1.0).scaled(self.factor(factor::BULK)),
+            twist: L::load(self.twists, self.element).times(undamped),
+        };
+        moduli.response((change, rotation), L::zeroed())
+    }
+
+    #[inline(always)]
+    fn keep_turn(&mut self, piola: Matrix<L, D>, rotation: Matrix<L, D>) {
+        for entry in 0..D * D {
+            rotation[entry / D][entry % D].store(self.rotations, Layout::place(self.element, D * D, entry));
+        }
+        twist(piola, rotation).times(constant(HEADROOM.into())).store(self.twists, self.element);
+    }
+
+    /// From the images of the block's sides, as ratios, to the matrix that turns a gradient into a force.
+    #[inline(always)]
+    fn stress(&mut self, sides: Matrix<L, D>) -> Matrix<L, D> {
+        let gradient = self.by_aspect(sides);
+        if TANGENT {
+            return self.by_aspect(self.response(gradient));
+        }
+        let rotation = self.polar.rotation(gradient);
+        let strain = gradient - rotation.each_times(self.unstrained);
+        let tension = rotation.contract(strain).scaled(self.factor(factor::BULK));
+        let piola = strain.each_scaled(self.factor(factor::SHEAR)) + rotation.each_times(tension);
+        if !N::IS_FIXED && !self.twists.is_empty() {
+            self.keep_turn(piola, rotation);
+        }
+        self.seen.worst = self.seen.worst.greater(strain.contract(strain));
+        self.seen.watch = self.seen.watch.watching(piola[0]).watching(piola[1]).watching(piola[D - 1]);
+        self.by_aspect(piola)
+    }
+
+    #[inline(always)]
+    fn push_plain(&mut self, force: &mut [Node<N>]) {
+        let (first, mut modes) = (self.felt(0), [Vector::zero(); 8]);
+        for (corner, way) in modes.iter_mut().enumerate().take(1 << D).skip(1) {
+            *way = self.felt(corner) - first;
+        }
+        butterflies::<_, D>(
+            &mut modes,
+            #[inline(always)]
+            |near, far| (near + far, far - near),
+        );
+        let sides =
+            Matrix::<L, D>::head(&[modes[1], modes[2], modes[4]]).each_scaled(self.factor(factor::SIZE));
+        let (piola, spring) = (self.stress(sides), self.factor(factor::SPRING));
+        let [xy, xz, yz, xyz] = [3, 5, 6, 7].map(
+            #[inline(always)]
+            |mode| modes[mode].scaled(spring),
+        );
+        let mut pulls = [Vector::zero(), piola[0], piola[1], xy, piola[D - 1], xz, yz, xyz];
+        butterflies::<_, D>(
+            &mut pulls,
+            #[inline(always)]
+            |mean, slope| (mean - slope, mean + slope),
+        );
+        macro_rules! scatter {
+            ($($corner:literal)*) => {
+                L::scatter(force, self.lane, [$((&self.nodes[$corner * GROUP..][..GROUP], Sign::Minus, pulls[$corner])),*])
+            };
+        }
+        if D == 2 { scatter!(0 1 2 3) } else { scatter!(0 1 2 3 4 5 6 7) }
+    }
+
+    /// Leaves the force on each vertex but the first in `pushes`. Rows beyond an element's last repeat its
+    /// first node and have no gradient, so they add nothing to any sum.
+    #[inline(always)]
+    fn push_coarse(&mut self, shapes: &[N], ways: &mut [Vector<L, D>], pushes: &mut [Node<N>]) {
+        let lane = self.lane;
+        macro_rules! shape {
+            ($row:expr, $first:expr) => {{
+                let entries = &shapes[($row * 2 * D + $first) * GROUP..][..D * GROUP];
+                Vector::<L, D>::from_fn(
+                    #[inline(always)]
+                    |axis| L::load(entries, axis * GROUP + lane),
+                )
+            }};
+        }
+        let (first, size, zero) = (self.felt(0), self.factor(factor::SIZE), Vector([Vector::zero(); D]));
+        let mut sides = zero;
+        for (row, way) in ways.iter_mut().enumerate().skip(1) {
+            *way = (self.felt(row) - first).scaled(size);
+            sides = sides + outer(*way, shape!(row, 0));
+        }
+        // The first row holds the mean way from the first vertex, and one over the number of vertices.
+        let (centre, share) = (shape!(0, D), shape!(0, 0)[0]);
+        let (mut sum, mut moment) = (Vector::zero(), zero);
+        for (row, way) in ways.iter_mut().enumerate().skip(1) {
+            let at_rest = shape!(row, D);
+            *way = *way - sides.apply(at_rest);
+            (sum, moment) = (sum + *way, moment + outer(*way, at_rest));
+        }
+        let (spring, mean) = (self.factor(factor::SPRING), sum.times(share));
+        let pull = (moment - outer(sum, centre)).each_scaled(spring) - self.stress(sides);
+        for (row, way) in ways.iter().enumerate().skip(1) {
+            L::write(pushes, row * GROUP, pull.apply(shape!(row, 0)) - (*way - mean).scaled(spring));
+        }
+    }
+}

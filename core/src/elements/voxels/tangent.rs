@@ -1,0 +1,71 @@
+//! The entries of the elements' [tangent](crate::elements::tangent), from the rotations that the last
+//! forces left.
+//!
+//! What the affine map leaves over is Px, with Pᵢⱼ = δᵢⱼ − 1/n − Xᵢ·gⱼ for places X about their mean. Its
+//! springs therefore add k·PᵀP along every axis.
+
+use super::shape::{halves, members};
+use super::{Layout, Voxels, factor};
+use crate::elements::hooke::Moduli;
+use crate::elements::rotation::Matrix;
+use crate::elements::simplices::Strains;
+use crate::elements::tangent::{Entries, outer, raised};
+use crate::number::{Real, Scalar, Vector};
+
+impl<N: Scalar> Voxels<'_, N> {
+    pub(crate) fn assemble<const D: usize>(
+        &self,
+        time: N,
+        strains: &Strains<N>,
+        entries: &mut impl Entries<N, D>,
+    ) {
+        let number = |real: N::Real| N::from_real(real, 0);
+        for element in self.all() {
+            let factor = |row| self.factors[Layout::factor(element, row)];
+            // The kernel of a plain cell takes sums of edges, which are 2^(D − 1) gradients.
+            let sum = N::Real::of_count(if element < self.layout.coarse { 1 << (D - 1) } else { 1 });
+            let (scale, gain) =
+                (factor(factor::SIZE) * sum * sum, time + number(factor(factor::RETARDATION)));
+            let moduli = Moduli {
+                shear: gain.scaled(factor(factor::SHEAR) * scale * Real::HALF),
+                bulk: gain.scaled(factor(factor::BULK) * scale),
+                twist: strains.twist[element].times(time).scaled(scale),
+            };
+            let to_spring = if element < self.layout.coarse { sum + sum } else { factor(factor::SIZE) };
+            let spring = gain.scaled(factor(factor::SPRING) * to_spring);
+            let entry = |entry| strains.rotation[Layout::place(element, D * D, entry)];
+            let rotation = Matrix::<N, D>::from_fn(|column| Vector::from_fn(|axis| entry(column * D + axis)));
+            let (vertices, moment, share) = self.geometry::<D>(element);
+            let turned =
+                |g: Vector<N, D>| rotation.apply(Vector::from_fn(|axis| g[axis].scaled(self.aspect[axis])));
+            for (i, &(x, g)) in vertices.iter().enumerate() {
+                for (j, &(y, h)) in vertices.iter().enumerate().take(i + 1) {
+                    let own = number(Real::of_count((i == j).into())) - share;
+                    let left_over = own - x.dot(h) - y.dot(g) + g.dot(moment.apply(h));
+                    let block = raised(moduli.block(turned(g), turned(h)), spring.times(left_over));
+                    entries.couple(self.node(element, i) as usize, self.node(element, j) as usize, block);
+                }
+            }
+        }
+    }
+
+    /// Each vertex's X and g, with the block's sides as units; Σ XXᵀ; and 1/n.
+    fn geometry<const D: usize>(&self, element: usize) -> (Vertices<N, D>, Matrix<N, D>, N) {
+        let places = || {
+            let place = |point| {
+                Vector::<_, D>::head(&halves(point)).map(|half| N::from_f64(f64::from(half) / 2.0, 0))
+            };
+            members(self.voxels[element].points).map(place)
+        };
+        let share = N::from_f64(1.0 / self.rows(element) as f64, 0);
+        let mean = places().fold(Vector::zero(), |sum, place| sum + place).times(share);
+        let gradient = |row| Vector::from_fn(|axis| N::from_real(self.gradient(element, row, axis), 0));
+        let mut vertices: Vertices<N, D> =
+            places().enumerate().map(|(row, place)| (place - mean, gradient(row))).collect();
+        vertices[0].1 = vertices[1..].iter().fold(Vector::zero(), |sum, vertex| sum - vertex.1);
+        let moment = vertices.iter().fold(Vector([Vector::zero(); D]), |sum, &(x, _)| sum + outer(x, x));
+        (vertices, moment, share)
+    }
+}
+
+type Vertices<N, const D: usize> = heapless::Vec<(Vector<N, D>, Vector<N, D>), 27>;

@@ -1,0 +1,95 @@
+//! A body's voxels and how they may be cut, in the lists that the core's definitions borrow.
+
+use pliant_core::define::{CutDef, CuttingDef, Face, MaterialDef, SubstanceDef, VoxelDef};
+
+use super::body::{anchor, head};
+use crate::meshing::VoxelMesh;
+use crate::setup::{Body, Setup};
+
+/// By default there is room for so many cuts across a body that may tear or part under a ball.
+const CUTS_FOR_TEARING: usize = 3;
+
+pub(super) struct VoxelLists<'a, const D: usize> {
+    body: &'a Body,
+    mesh: &'a VoxelMesh,
+    substances: Vec<SubstanceDef>,
+    hull_points: Vec<[f64; D]>,
+    outlines: Vec<Vec<[f64; D]>>,
+    cuts: Vec<CutDef<'a, D>>,
+    pub(super) seen_blends: Vec<pliant_core::Anchor>,
+    faces: u32,
+}
+
+/// Whether anything in the scene asks for a body to be cut.
+pub(super) fn is_to_be_cut(setup: &Setup, body: &Body) -> bool {
+    let reserves = body.cutting.reserve.is_some_and(|area| area > 0.0);
+    body.mesh.voxels.is_some() && (reserves || !body.cuts.is_empty() || may_tear(setup, body))
+}
+
+fn may_tear(setup: &Setup, body: &Body) -> bool {
+    let tool_cuts = setup.tool.as_ref().is_some_and(|tool| tool.feel.cut_force.is_finite());
+    tool_cuts || body.tear_strain.or(body.cutting.force).is_some()
+}
+
+/// The faces that there is room to sever.
+fn faces(setup: &Setup, body: &Body, mesh: &VoxelMesh) -> u32 {
+    let dimension = setup.dimension;
+    // A plane crosses each row of cells at most once, and a slanted one is a staircase of up to √D its area.
+    let across = |axis: usize| {
+        let layers = (body.bounds().size() / mesh.cell).ceil();
+        (0..dimension).filter(|&other| other != axis).map(|other| layers[other]).product::<f64>()
+    };
+    let cuts = body.cuts.len() + if may_tear(setup, body) { CUTS_FOR_TEARING } else { 1 };
+    let face = mesh.cell.element_product().powf(1.0 - 1.0 / dimension as f64) * body.mesh.thickness;
+    let by_area = body.cutting.reserve.map(|area| (area / face * (dimension as f64).sqrt()).ceil());
+    by_area.unwrap_or(cuts as f64 * (0..dimension).map(across).sum::<f64>()) as u32
+}
+
+impl<'a, const D: usize> VoxelLists<'a, D> {
+    pub(super) fn new(setup: &Setup, body: &'a Body) -> Option<Self> {
+        let mesh = body.mesh.voxels.as_ref()?;
+        let substance = |(material, fill): &(crate::meshing::Material, f64)| {
+            let mut def = MaterialDef::new(material.young, material.poisson);
+            def.fill = *fill;
+            SubstanceDef::new(def, material.density)
+        };
+        let cut = |cut: &'a crate::setup::Cut| {
+            let mut def = CutDef::new(cut.time, head(cut.position), head(cut.normal));
+            def.faces = cut.faces.as_deref();
+            def
+        };
+        let heads = |points: &[glam::DVec3]| points.iter().map(|&point| head(point)).collect();
+        Some(Self {
+            substances: mesh.substances.iter().map(substance).collect(),
+            hull_points: heads(&mesh.hull_points),
+            outlines: mesh.caps.iter().map(|(_, outline)| heads(outline)).collect(),
+            cuts: body.cuts.iter().map(cut).collect(),
+            seen_blends: mesh.seen_blends.iter().map(anchor).collect(),
+            faces: faces(setup, body, mesh),
+            body,
+            mesh,
+        })
+    }
+
+    pub(super) fn caps(&self) -> Vec<(Face, &[[f64; D]])> {
+        self.mesh.caps.iter().zip(&self.outlines).map(|((face, _), outline)| (*face, &outline[..])).collect()
+    }
+
+    /// Without `caps` there is no seen surface.
+    pub(super) fn define<'d>(&'d self, caps: Option<&'d [(Face, &'d [[f64; D]])]>) -> VoxelDef<'d, D> {
+        let Self { body, mesh, .. } = self;
+        let mut cutting = CuttingDef::new(self.faces);
+        (cutting.hull_points, cutting.cuts) = (&self.hull_points, &self.cuts);
+        (cutting.open_faces, cutting.budget) = (Some(mesh.open_faces as u32), body.cutting.budget);
+        cutting.tear_strain = body.tear_strain.unwrap_or(f64::INFINITY);
+        cutting.cut_force = body.cutting.force.unwrap_or(f64::INFINITY);
+        if let Some(caps) = caps {
+            (cutting.seen_cells, cutting.caps) = (&mesh.seen_cells, caps);
+        }
+        let mut def =
+            VoxelDef::new(head(mesh.origin), head(mesh.cell), &mesh.voxels, &mesh.nodes, &self.substances);
+        (def.substance_of, def.viscosity) = (&mesh.substance_of, body.viscosity);
+        def.cutting = (self.faces > 0).then_some(cutting);
+        def
+    }
+}
