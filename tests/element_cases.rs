@@ -134,7 +134,7 @@ fn each_element_of_a_pulled_bar_reads_hookes_law_along_the_worlds_axes() {
         };
         let tables = format!("{integrator}\ngravity = [0, 0, 0]\nload = [{}, {}]", end(1.0), end(-1.0));
         let body = format!("{RUBBER}\nelement = '{element}'\nrotation = [0, 0, 53.130102354]\ndrag = 500");
-        let world = run(&cube(&tables, 0.0, &body), 0.2);
+        let world = run(&cube(&tables, 0.0, &body).replace("cell = 0.025", "nodes = 100"), 0.2);
         for read in readings(&world) {
             let along_the_bar = [360.0, 640.0, 0.0, 480.0, 0.0, 0.0];
             assert!(

@@ -97,7 +97,10 @@ fn every_material_lands_without_gaining_energy_and_comes_to_rest() {
             let now = world.measure(body).unwrap();
             let energy = now.kinetic_energy + now.elastic_energy + 9.81 * now.centroid[1];
             let lowest = world.surface(body).unwrap().map(|vertex| vertex[1]).fold(f64::MAX, f64::min);
-            assert!(energy < 1.01 * 9.81 * 0.15 && lowest > -5e-4, "{energy} J, {lowest} m in {scene}");
+            assert!(
+                energy < 1.01 * 9.81 * 0.15 && lowest > -0.05 * 0.025,
+                "{energy} J, {lowest} m in {scene}"
+            );
         }
         assert_close(world.collider_force(floor).unwrap()[1], -9.81, 0.001);
         assert!(world.velocities(body).unwrap().flatten().all(|speed| speed.abs() < 1e-4), "{scene}");

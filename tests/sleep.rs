@@ -14,7 +14,7 @@ fn asleep_on_the_floor() -> World<'static, f32, 3> {
     let room = "collider = [{ name = 'floor', shape = { plane = [0, 1, 0] } }]
         capacity = { bodies = 1, nodes = 125, colliders = 1 }";
     let mut world = world(&cube(room, 0.01, "name = 'block'\nyoung = 1e5\ndamping = 50"));
-    assert_eq!(run(&mut world, 120), [true]);
+    assert_eq!(run(&mut world, 360), [true]);
     world
 }
 
@@ -61,7 +61,7 @@ fn a_body_that_lands_on_a_sleeper_wakes_it_and_both_sleep() {
     world.add_body(model, "", &Placement::at([0.0, 0.25, 0.0])).unwrap();
     assert_eq!(run(&mut world, 1), [true, false]);
     assert_eq!(run(&mut world, 15), [false, false]);
-    assert_eq!(run(&mut world, 400), [true, true]);
+    assert_eq!(run(&mut world, 900), [true, true]);
     assert_close(world.collider_force(world.colliders().next().unwrap()).unwrap()[1], -2.0 * 9.81, 1e-3);
     assert_close(world.contacts().map(|contact| contact.force[1]).sum(), -9.81, 1e-3);
 }

@@ -43,7 +43,7 @@ fn two_rates_give_the_force_of_one() {
         let of_peak = extremes(errors.iter().copied()).1 / single[TICKS as usize - 1];
         let of_own = extremes((150..errors.len()).map(|tick| errors[tick] / single[tick])).1;
         println!("late {late}: {of_peak:.4} of the peak, {of_own:.4} from 2 mm on");
-        println!("{:.4?}", single.iter().zip(&double).step_by(5).collect::<Vec<_>>());
+
         assert!(of_peak < 0.1 && of_own < 0.1, "{of_peak}, {of_own}");
         assert!(double[52..].windows(2).all(|pair| pair[0] != pair[1]), "{double:?}");
     }

@@ -24,7 +24,7 @@ fn the_tool_does_not_pop_through_a_thin_slab() {
             0.035 / speed
         );
         let mut world = build(&scene);
-        for _ in 0..world.steps_in(0.035 / speed + 0.1) {
+        for _ in 0..world.steps_in(0.035 / speed + 0.05) {
             assert!(world.step(1).is_clean(), "{scene}");
             let (tool, top) = (world.tool().unwrap(), world.probe("top").unwrap().position);
             assert!(

@@ -171,14 +171,14 @@ fn a_body_without_a_plan_is_an_obstacle() {
 fn a_goal_that_cannot_be_reached_ends_with_the_place() {
     let cases = [
         (wall(0.05), "", "no way to waypoint 1, (1, 0): the nearest that it can get is (0."),
-        (wall(0.15), "max_force = 40", "stuck under a push of 40 N at (0.3"),
+        (wall(0.15), "max_force = 40", "stuck under a push of 40 N at (0."),
         (wall(0.15), "max_volume_change = 0.04", "passed `max_volume_change`"),
     ];
     for (wall, keys, words) in cases {
         let motion = plan(&disc(&wall, &format!("{ACROSS}{keys}")));
         let failure = motion.failure().unwrap();
         assert!(failure.kind() == ErrorKind::Failed && failure.to_string().contains(words), "{failure}");
-        assert!(!motion.plans()[0].reached && motion.summary().bodies[0].centroid[0] < 0.45);
+        assert!(!motion.plans()[0].reached && (0.25..0.45).contains(&motion.summary().bodies[0].centroid[0]));
     }
 }
 

@@ -59,13 +59,13 @@ fn a_graded_block_is_compressed_as_hookes_law_says() {
 #[test]
 fn a_run_settles_where_statics_say_in_every_number_and_integrator() {
     for dimension in [2, 3] {
-        let scene = beam(dimension, 1, "drag = 90").replace("0.005", ["0.004", "0.0067"][dimension - 2]);
+        let scene = beam(dimension, 1, "drag = 55").replace("0.005", ["0.004", "0.0067"][dimension - 2]);
         let (expected, implicit) =
             (solved(&scene, |settings| settings.large = true), "integrator = 'implicit'");
         for setting in
             NUMBERS.map(|number| format!("number = '{number}'")).into_iter().chain([implicit.to_owned()])
         {
-            let seconds = if setting == implicit { 0.6 } else { 0.25 };
+            let seconds = if setting == implicit { 0.6 } else { 0.35 };
             let world = run(&format!("{setting}\n{scene}"), seconds);
             assert_close(world.probe("tip").unwrap().displacement[1], expected, 0.005);
         }
@@ -74,11 +74,11 @@ fn a_run_settles_where_statics_say_in_every_number_and_integrator() {
 
 #[test]
 fn the_energy_is_that_of_statics() {
-    let scene = beam(2, 2, "drag = 90");
+    let scene = beam(2, 2, "drag = 55");
     let mut settings = SolveSettings::default();
     settings.large = true;
     let solved = scene.parse::<Scene>().unwrap().solve(&settings).unwrap();
-    assert_close(run(&scene, 0.25).summary().elastic_energy, solved.summary().elastic_energy, 0.01);
+    assert_close(run(&scene, 0.35).summary().elastic_energy, solved.summary().elastic_energy, 0.01);
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn a_blade_cuts_what_it_sweeps_and_no_more() {
 
 #[test]
 fn a_point_cuts_along_its_path_in_two_dimensions() {
-    let mut world = world::<f32, 2>(&ball::<2>("", 32, ""));
+    let mut world = world::<f32, 2>(&ball::<2>("", 32, "cut_reserve = 0.25"));
     let (body, on_circle) =
         (only(&world), |step: i32| [0.0, 1.0].map(|at| 0.03 * (0.1 * f64::from(step) + at * 1.571).sin()));
     for step in 0..64 {

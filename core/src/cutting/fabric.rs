@@ -1,11 +1,13 @@
 //! The *fabric*: all that cutting changes, which an instance keeps at the front of its block. Its *shell* is
 //! what the rest of the engine reads, its *weave* the elements, and its *cloth* the rest.
 
+use zerocopy::Unalign;
+
 use super::{Grid, Lookup};
 use crate::contact::{Hull, Points};
 use crate::elements::Anchor;
 use crate::elements::voxels::shape::Index;
-use crate::elements::voxels::{Gauge, Layout, Substance, Voxels, Weave};
+use crate::elements::voxels::{Gauge, Layout, LooseWeave, Substance, Voxels, Weave};
 use crate::number::{Node, Scalar};
 use crate::storage::{Bits, lists, record};
 
@@ -96,7 +98,7 @@ pub(super) mod mark {
 }
 
 lists! {
-    Shell, ShellMut, |room: Counts, dimension|
+    Shell, ShellMut, LooseShell, |room: Counts, dimension|
     head: [Head; 1],
     share: [N; room.nodes],
     rest: [Node<N>; room.nodes],
@@ -108,7 +110,7 @@ lists! {
 }
 
 lists! {
-    Cloth, ClothMut, |sizes: (Counts, &Grid), dimension|
+    Cloth, ClothMut, LooseCloth, |sizes: (Counts, &Grid), dimension|
     table: [u32; sizes.1.entries()],
     marks: [u16; sizes.1.len()],
     /// The way from each node to its point of the hull, in 4,096ths of a cell.
@@ -127,6 +129,7 @@ lists! {
 pub(crate) struct Pattern<'a, N: Scalar> {
     pub(crate) grid: Grid,
     pub(crate) room: Counts,
+    pub(crate) nodes: u32,
     pub(crate) gauge: Gauge<N::Real>,
     /// Its elements before any cut, and their substances.
     pub(crate) model: Voxels<'a, N>,
@@ -198,28 +201,42 @@ impl<'a, N: Scalar> Fabric<'a, N> {
     }
 
     /// Whether nothing that reads or changes it can index out of range.
-    pub(crate) fn is_sound(&self, pattern: &Pattern<N>) -> bool {
-        let (counts, elements) = (self.head.counts, &self.elements);
-        if !counts.within(&pattern.room) || (counts.nodes == 0) {
-            return false;
-        }
-        let fit = |anchors: &[Anchor]| anchors.iter().all(|anchor| anchor.fits(counts.nodes));
-        let below = |list: &[u32], bound: u32| list.iter().all(|&item| item < bound);
-        let is_live = |element| elements.plain().contains(&element) || elements.coarse().contains(&element);
-        let hull = self.shell.hull(elements.layout.dimension).is_none_or(|hull| {
-            fit(hull.points.between) && below(hull.columns, counts.nodes + counts.between)
-        });
-        hull && Bits::of(self.shell.touching).all(|node| node < counts.nodes as usize)
-            && self.weave.is_sound(
-                elements,
+    pub(crate) fn is_sound(mut bytes: &[u8], pattern: &Pattern<N>) -> bool {
+        let (room, dimension, cells) = (pattern.room, pattern.gauge.dimension, pattern.grid.len());
+        let shell = LooseShell::<N>::take(&mut bytes, room, dimension as u32);
+        let weave = LooseWeave::<N>::take(&mut bytes, room.elements, dimension as u32);
+        let cloth = LooseCloth::<N>::take(&mut bytes, (room, &pattern.grid), dimension as u32);
+        let (Head { counts, revision, .. }, layout) =
+            (shell.head[0].get(), Layout::new(dimension, room.elements));
+        let below = |list: &[Unalign<u32>], count: u32, bound: u32| {
+            list.iter().take(count as usize).all(|item| item.get() < bound)
+        };
+        let fit = |anchors: &[Unalign<Anchor>], count: u32| {
+            anchors.iter().take(count as usize).all(|anchor| anchor.get().fits(counts.nodes))
+        };
+        let is_live = |element: u32| match element.checked_sub(layout.coarse as u32) {
+            None => element < counts.elements[0],
+            Some(coarse) => coarse < counts.elements[1],
+        };
+        let is_node = |(word, bits): (u32, &Unalign<u32>)| {
+            bits.get().checked_shr(counts.nodes.saturating_sub(32 * word)).is_none_or(|beyond| beyond == 0)
+        };
+        counts.within(&room)
+            && counts.nodes >= pattern.nodes
+            && (revision != 0 || counts.nodes == pattern.nodes)
+            && fit(shell.between, counts.between)
+            && below(shell.columns, counts.facets * dimension as u32, counts.nodes + counts.between)
+            && (0..).zip(shell.touching).all(is_node)
+            && below(shell.twins, room.nodes, counts.nodes)
+            && weave.is_sound(
+                (layout, counts.elements),
                 [counts.nodes, pattern.substances.len() as u32],
                 pattern.grid.cells,
             )
-            && self.cloth.table.iter().all(|&entry| entry == 0 || is_live(entry as usize - 1))
-            && below(self.shell.twins, counts.nodes)
-            && fit(self.seen().0)
-            && below(self.seen().1, counts.seen_vertices)
-            && below(self.cloth.seen_homes, pattern.grid.len())
-            && self.seen_points().iter().all(|point| point.home < pattern.grid.len())
+            && cloth.table.iter().all(|entry| entry.get().checked_sub(1).is_none_or(is_live))
+            && fit(cloth.seen_anchors, counts.seen_vertices)
+            && below(cloth.seen_facets, counts.seen_facets * dimension as u32, counts.seen_vertices)
+            && below(cloth.seen_homes, counts.seen_facets, cells)
+            && cloth.seen_points.iter().all(|point| point.get().home < cells)
     }
 }

@@ -69,6 +69,10 @@ impl<N: Scalar, const D: usize> Surgeon<'_, N, D> {
                 substance,
             );
         }
+        // Its peers find their new nodes among its own.
+        if remainder.quarters != 0 {
+            self.reshape(element, remainder, &nodes);
+        }
         for (other, _, side) in peers {
             let old = self.weave.voxels[other];
             let new = old.reshaped(old.quarters.into(), old.divided(D) | 1 << side, D);
@@ -78,9 +82,7 @@ impl<N: Scalar, const D: usize> Surgeon<'_, N, D> {
             }
         }
         if remainder.quarters == 0 {
-            self.remove(element)
-        } else {
-            self.reshape(element, remainder, &nodes)
+            self.remove(element);
         }
         Ok(())
     }

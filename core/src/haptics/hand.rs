@@ -22,9 +22,10 @@ record! {
         pub(crate) stretch: [R; 3],
         /// The last ticks' forces, the latest first.
         forces: [R; REMEMBERED],
-        /// The last two ticks' forces, before the limit and the passivity controller.
+        /// The part of the stretch before it that the damper kept in the last tick.
+        kept: [R; 3],
+        /// The last tick's force, before the limit and the passivity controller.
         smooth: [R; 3],
-        smooth_before: [R; 3],
         /// What a new patch changed the force by, to be let in over a step; and the part that is still held back.
         jolt: [R; 3],
         held_back: R,
@@ -94,6 +95,9 @@ impl<N: Scalar> FastSide<'_, N> {
             return self.fault();
         }
         (self.hand.position, self.pulse.present) = (position.0, 1);
+        if core::mem::take(&mut self.pulse.fresh) != 0 && self.switches.ticks_per_step > 1 {
+            self.take_jolt(position - moved);
+        }
         let wanted = self.follow(position);
         let smooth = if self.switches.ticks_per_step > 1 { self.smoothed(wanted) } else { wanted };
         let limited = shortened::<N>(smooth, self.patch.max_force);
@@ -138,24 +142,26 @@ impl<N: Scalar> FastSide<'_, N> {
             flushed(Vector(self.hand.stretch) * patch.lag)
         };
         let force = patch.force::<N>(position + kept);
-        self.hand.stretch = (kept + force * patch.compliance).0;
+        (self.hand.kept, self.hand.stretch) = (kept.0, (kept + force * patch.compliance).0);
         force
+    }
+
+    /// Notes how a new patch differs from the last force, where the device was `before`.
+    fn take_jolt(&mut self, before: Space<N::Real>) {
+        let force = self.patch.force::<N>(before + Vector(self.hand.kept));
+        (self.hand.jolt, self.hand.held_back) = ((Vector(self.hand.smooth) - force).0, Real::ONE);
     }
 
     /// Spreads the change that a new patch brings over the ticks until the next.
     fn smoothed(&mut self, wanted: Space<N::Real>) -> Space<N::Real> {
-        let (last, hand) = (Vector(self.hand.smooth), &mut *self.hand);
-        if core::mem::take(&mut self.pulse.fresh) != 0 {
-            hand.jolt = (last + last - Vector(hand.smooth_before) - wanted).0;
-            hand.held_back = Real::ONE;
-        }
+        let hand = &mut *self.hand;
         hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
         let mut smooth = wanted + Vector(hand.jolt) * hand.held_back;
         // What is held back must neither pull nor be felt in free space.
         if self.patch.hold == Real::ZERO && dot(smooth, wanted) <= Real::ZERO {
             smooth = Vector::ZERO;
         }
-        (hand.smooth, hand.smooth_before) = (smooth.0, last.0);
+        hand.smooth = smooth.0;
         smooth
     }
 }

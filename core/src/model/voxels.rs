@@ -5,7 +5,7 @@ use super::format::{CutRecord, VoxelRecord, body as section, within_world};
 use crate::cutting::{Counts, Fabric, Grid, Pattern};
 use crate::elements::Anchor;
 use crate::elements::simplices::GROUP;
-use crate::elements::voxels::{Gauge, Layout, Substance, Weave};
+use crate::elements::voxels::{Gauge, Layout, LooseWeave, Substance, Weave};
 use crate::error::{Result, require};
 use crate::number::{Node, Real, Scalar, range};
 use crate::storage::room;
@@ -89,6 +89,7 @@ impl<'a> BodyModel<'a> {
         Some(Pattern {
             grid: Grid::new(record.cells, record.levels),
             room: self.record.room,
+            nodes: self.nodes() as u32,
             model: weave.elements(Layout::new(dimension, record.elements), record.elements, &gauge),
             gauge,
             substance_of: weave.substances,
@@ -123,7 +124,9 @@ impl<'a> BodyModel<'a> {
             let (elements, bounds) = (&pattern.model, [self.nodes() as u32, pattern.substances.len() as u32]);
             let has_mass =
                 |substance: &Substance<N::Real>| range::within(substance.share.value(), 1e-12, 1.0);
-            self.weave(record).is_sound(elements, bounds, pattern.grid.cells)
+            let bytes = &mut self.sections.bytes(section::VOXEL_WEAVE);
+            let weave = LooseWeave::<N>::take(bytes, record.elements, dimension as u32);
+            weave.is_sound((elements.layout, record.elements), bounds, pattern.grid.cells)
                 && elements.all().all(|element| elements.voxels[element].level() < record.levels)
                 && pattern.substances.iter().all(has_mass)
                 && (!self.can_be_cut() || self.has_room(record, &pattern))

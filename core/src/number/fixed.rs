@@ -29,8 +29,8 @@ impl Number for Fixed {
 }
 
 super::operators!(Fixed, |a, b|
-    Add add I1F31::from_bits(a).saturating_add(I1F31::from_bits(b)).to_bits(),
-    Sub sub I1F31::from_bits(a).saturating_sub(I1F31::from_bits(b)).to_bits()
+    Add add machine::saturating_sum(a, b),
+    Sub sub machine::saturating_difference(a, b)
 );
 
 impl Neg for Fixed {
@@ -42,10 +42,27 @@ impl Neg for Fixed {
     }
 }
 
-/// `a × b / 2³¹`.
+/// `high × 2¹⁶ + low`, with `low` as small as it can be.
+#[inline(always)]
+fn halves(value: i32) -> (i32, i32) {
+    let low = i32::from(value as i16);
+    ((value >> 16) - (low >> 16), low)
+}
+
+/// `a × b / 2³¹` within one unit, as half of it and the rest. It takes three 32-bit products, since a Cortex-M0
+/// has no wider one; the fourth would add under half a unit, of either sign.
+#[inline(always)]
+fn product_parts(a: i32, b: i32) -> (i32, i32) {
+    let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
+    let (half, across) = (a_high * b_high, (a_high * b_low).wrapping_add(a_low * b_high));
+    (half, half + (((across >> 14) + 1) >> 1))
+}
+
+/// `a × b / 2³¹`, where they are not both −2³¹.
 #[inline(always)]
 pub(super) fn times(a: i32, b: i32) -> i32 {
-    machine::fraction_product(a, b)
+    let (half, rest) = product_parts(a, b);
+    half.wrapping_add(rest)
 }
 
 /// `value / 2^shift`, rounded.
@@ -111,7 +128,8 @@ impl Math for Fixed {
 
     #[inline(always)]
     fn times(self, other: Self) -> Self {
-        Self(times(self.0, other.0))
+        let (half, rest) = product_parts(self.0, other.0);
+        Self(half) + Self(rest)
     }
 
     #[inline]

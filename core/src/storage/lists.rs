@@ -11,11 +11,12 @@ pub(crate) fn take<'a, T: Plain>(bytes: &mut &'a [u8], count: u32) -> &'a [T] {
     <[T]>::ref_from_prefix_with_elems(front, count as usize).unwrap_or_default().0
 }
 
-/// Declares the lists once, and with them a view to read, a view to change, and their size. `N` is the
+/// Declares the lists once, and with them a view to read, one to change, one to check bytes that may not be
+/// aligned, and their size. `N` is the
 /// number type, and each length is an expression in the counts and the dimension.
 macro_rules! lists {
     (
-        $(#[$about:meta])* $View:ident, $Mut:ident, |$counts:ident: $Counts:ty, $dimension:pat_param|
+        $(#[$about:meta])* $View:ident, $Mut:ident, $Loose:ident, |$counts:ident: $Counts:ty, $dimension:pat_param|
         $($(#[$note:meta])* $list:ident: [$Item:ty; $length:expr],)*
     ) => {
         $(#[$about])*
@@ -29,6 +30,18 @@ macro_rules! lists {
         pub(crate) struct $Mut<'a, N: $crate::number::Scalar> {
             $(pub(crate) $list: &'a mut [$Item],)*
             number: core::marker::PhantomData<N>,
+        }
+
+        #[allow(dead_code, reason = "some lists are sound whatever they hold")]
+        pub(crate) struct $Loose<'a, N: $crate::number::Scalar> {
+            $(pub(crate) $list: &'a [zerocopy::Unalign<$Item>],)*
+            number: core::marker::PhantomData<N>,
+        }
+
+        impl<'a, N: $crate::number::Scalar> $Loose<'a, N> {
+            pub(crate) fn take(bytes: &mut &'a [u8], $counts: $Counts, $dimension: u32) -> Self {
+                Self { $($list: $crate::storage::take(bytes, $length),)* number: core::marker::PhantomData }
+            }
         }
 
         impl<'a, N: $crate::number::Scalar> $View<'a, N> {

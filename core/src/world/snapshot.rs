@@ -11,7 +11,7 @@ use super::loads::LoadState;
 use super::pins::PinState;
 use super::probes::ProbeState;
 use super::{Clock, MAX_MODELS, World};
-use crate::cutting::Head;
+use crate::cutting::{Fabric, Head};
 use crate::error::{Error, Result, require};
 use crate::model::format::Settings;
 use crate::model::{BodyModel, Capacity, MAX_SUBSTEPS};
@@ -154,9 +154,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             .for_each(|(own, saved)| own.copy_from_slice(saved));
         self.pool.bytes[..rest.len()].copy_from_slice(rest);
         self.pool.used = rest.len();
-        if const { Self::CUTS } {
-            self.drop_unsound_fabrics()?;
-        }
+
         // Lists of pieces follow from the rest, and are made again so that no index is taken on trust.
         for (_, body) in self.bodies.iter_mut() {
             if let Some(model) = body.model(&self.models) {
@@ -165,22 +163,6 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             }
         }
         Ok(())
-    }
-
-    /// A fabric can be read only where it is aligned, in the arena. Only a snapshot that was changed and given
-    /// a new checksum has one that is not sound, and then no body is kept.
-    fn drop_unsound_fabrics(&mut self) -> Result<()> {
-        let is_sound = |body| {
-            let Ok(body) = self.instance(body) else { return false };
-            body.fabric().zip(body.model.pattern()).is_none_or(|(fabric, pattern)| fabric.is_sound(&pattern))
-        };
-        if self.bodies().all(is_sound) {
-            return Ok(());
-        }
-        while let Some(body) = { self.bodies().next() } {
-            self.remove_body(body)?;
-        }
-        Err(Error::Corrupt)
     }
 
     /// Checks that a snapshot is whole and of this world, and returns what follows its header.
@@ -229,7 +211,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             head.filter(|(head, _)| head.revision != 0)
                 .map_or(model.nodes() as u32, |(head, _)| head.counts.nodes)
         };
-        let sound = live::<BodyState>(bodies).all(|(_, body)| model(&body).is_some())
+        let is_woven = |body: &BodyState, model: BodyModel| {
+            let pattern =
+                (const { Self::CUTS } && model.can_be_cut()).then(|| model.pattern::<N>()).flatten();
+            pattern.is_none_or(|pattern| Fabric::is_sound(&pool[body.block.range()], &pattern))
+        };
+        let sound = live::<BodyState>(bodies)
+            .all(|(_, body)| model(&body).is_some_and(|model| is_woven(&body, model)))
             && live::<PinState>(pins)
                 .all(|(_, pin)| pin.block.is(Capacity::pin_size(pin.count, N::KIND), pool.len()))
             && live::<LoadState>(loads).all(|(_, load)| load.block.is(load.block_size(), pool.len()))

@@ -6,7 +6,7 @@ use pliant_core::define::{BodyDef, ElementKind, ImplicitDef};
 
 use super::order::Order;
 use super::voxels::is_to_be_cut;
-use crate::setup::{Body, Integrator, Setup};
+use crate::setup::{Body, Collider, ColliderShape, Integrator, Setup};
 use crate::{Error, NumberType, Result};
 
 /// The work of one explicit substep, in units of about a nanosecond on eight lanes.
@@ -24,6 +24,8 @@ const PRODUCT: f64 = 0.05;
 const STEPS_PER_FACTOR: f64 = 8.0;
 /// The usual iterations of a substep, without and with contact.
 const ITERATIONS: [f64; 2] = [5.0, 12.0];
+/// The seconds of an implicit substep where surfaces may touch.
+const CROWDED_SUBSTEP: f64 = 5e-4;
 /// Implicit Euler damps, so it must be this much cheaper to be chosen.
 const MARGIN: f64 = 1.5;
 
@@ -58,7 +60,7 @@ fn order_if_implicit<const D: usize>(
     if integrator == Integrator::Implicit || substeps > MAX_SUBSTEPS {
         return Some(Order::of(def));
     }
-    let (substeps, iterations) = (f64::from(substeps), iterations(setup));
+    let (substeps, iterations) = (f64::from(substeps), iterations(setup, def.self_collision));
     let keeps_room =
         def.voxels.is_some_and(|voxels| voxels.cutting.is_some()) && substeps <= SUBSTEPS_FOR_CUTTING;
     if keeps_room || substeps <= MARGIN * iterations || needs_short_substeps(setup, def) {
@@ -78,10 +80,14 @@ fn order_if_implicit<const D: usize>(
 }
 
 /// In one step.
-fn iterations(setup: &Setup) -> f64 {
-    let is_crowded = setup.bodies.len() + setup.spare.bodies > 1;
+fn iterations(setup: &Setup, touches_itself: bool) -> f64 {
+    let has_surface =
+        |collider: &Collider| collider.mass.is_some() || matches!(collider.shape, ColliderShape::Mesh(_));
+    let is_crowded = touches_itself
+        || setup.bodies.len() + setup.spare.bodies > 1
+        || setup.colliders.iter().any(has_surface);
     let touches = is_crowded || setup.colliders.len() + setup.spare.colliders > 0;
-    ITERATIONS[usize::from(touches)] * if is_crowded { (setup.step / 0.001).ceil() } else { 1.0 }
+    ITERATIONS[usize::from(touches)] * if is_crowded { (setup.step / CROWDED_SUBSTEP).ceil() } else { 1.0 }
 }
 
 /// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch at the step's own

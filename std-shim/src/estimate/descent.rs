@@ -10,6 +10,9 @@ const REWEIGHTED_ITERATIONS: usize = 15;
 /// An unknown has no effect of its own if a change of one moves the readings by less than this part of them.
 const NO_EFFECT: f64 = 1e-5;
 
+/// A step that lowers χ² by less has gained nothing.
+const NO_GAIN: f64 = 1e-3;
+
 /// The readings that a model expects.
 #[derive(Clone)]
 pub(super) struct Prediction {
@@ -126,7 +129,12 @@ impl<'a> Descent<'a> {
             add_scaled(&mut values, 1.0, &step);
             // A material that is too soft may have no equilibrium, which a shorter step avoids.
             if next.move_to(model, &values).is_ok() && norm(&next.residuals()) < norm(&self.residuals()) {
+                // Where the model cannot fit the readings, the steps zigzag long after they gain anything.
+                let gain = 1.0 - (norm(&next.residuals()) / norm(&self.residuals())).powi(2);
                 (*self, trust) = (next, (2.0 * trust).min(1.0));
+                if gain * (self.count() as f64) < NO_GAIN && iteration >= REWEIGHTED_ITERATIONS {
+                    return Ok(());
+                }
             } else {
                 let shares =
                     step.iter().zip(&self.unknowns).map(|(step, unknown)| step.abs() / unknown.stride);

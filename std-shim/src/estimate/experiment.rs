@@ -132,7 +132,7 @@ fn places(setup: &Setup, index: usize, instrument: Instrument, seed: u64) -> Res
     if places.is_empty() { Err(Error::bad_input(fault)) } else { Ok(places) }
 }
 
-/// Evenly by area, over the facets of the hull that no pin covers.
+/// One at random in each equal part of the area of the facets of the hull that no pin covers.
 fn scattered(setup: &Setup, index: usize, count: usize, seed: u64) -> Vec<(DVec3, Anchor)> {
     let body = &setup.bodies[index];
     let vertices: Vec<DVec3> =
@@ -152,8 +152,8 @@ fn scattered(setup: &Setup, index: usize, count: usize, seed: u64) -> Vec<(DVec3
     // Another stream than that of the noise.
     let (mut generator, locator) = (Pcg64::seed_from_u64(!seed), body.mesh.locator());
     let mut uniform = || f64::from(generator.next_u32()) / 2f64.powi(32);
-    let place = |_| {
-        let area = total * uniform();
+    let place = |marker: usize| {
+        let area = total * (marker as f64 + uniform()) / count as f64;
         let facet = &facets[facets.partition_point(|facet| facet.0 < area)].1;
         let mut at = facet[0].lerp(facet[1], uniform());
         if facet.len() == 3 {

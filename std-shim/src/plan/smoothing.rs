@@ -180,7 +180,14 @@ impl Band<'_> {
                 system.add_square(at, two, &[1.0, -1.0], TENSION);
             }
             if let Some(three) = knots.get(at..at + 3) {
-                system.add_square(at, three, &[1.0, -2.0, 1.0], self.stiffness * three[1].stiffening);
+                // What it is stiffened by resists only too much bend, and keeps its length, or a loop would close.
+                let (extra, bend) =
+                    (self.stiffness * (three[1].stiffening - 1.0), 0.8 * self.max_turn * self.spacing);
+                system.add_square(at, three, &[1.0, -2.0, 1.0], self.stiffness);
+                system.add_towards((at, three), &[1.0, -2.0, 1.0], extra, |now| now.clamp_length_max(bend));
+                system.add_towards((at, &three[..2]), &[1.0, -1.0], extra, |now| {
+                    now.normalize_or_zero() * self.spacing
+                });
             }
         }
         knots
@@ -201,8 +208,20 @@ struct Pentadiagonal {
 impl Pentadiagonal {
     /// Adds weight·|Σ factor·x|² over `knots`, the first of which is unknown number `first`.
     fn add_square(&mut self, first: usize, knots: &[Knot], factors: &[f64], weight: f64) {
-        let now: DVec3 =
+        self.add_towards((first, knots), factors, weight, |_| DVec3::ZERO);
+    }
+
+    /// The same for the distance of that sum from a `goal`, which follows from the sum as it is now.
+    fn add_towards(
+        &mut self,
+        (first, knots): (usize, &[Knot]),
+        factors: &[f64],
+        weight: f64,
+        goal: impl Fn(DVec3) -> DVec3,
+    ) {
+        let sum: DVec3 =
             knots.iter().zip(factors).map(|(knot, factor)| (knot.point - knots[0].point) * factor).sum();
+        let now = sum - goal(sum);
         let free = |at: usize| if knots[at].pinned { 0.0 } else { factors[at] };
         for row in 0..knots.len() {
             self.right[first + row] -= now * (weight * free(row));

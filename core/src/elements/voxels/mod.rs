@@ -18,7 +18,7 @@ use core::ops::Range;
 
 pub(crate) use self::forces::Work;
 pub use self::shape::{Voxel, VoxelVertex};
-pub(crate) use self::weave::{Gauge, Substance, Weave, WeaveMut};
+pub(crate) use self::weave::{Gauge, LooseWeave, Substance, Weave, WeaveMut};
 use super::rotation::{Matrix, Polar};
 use super::simplices::{ElementReading, GROUP};
 use crate::number::{Node, RATIO, Real, Scalar, Vector};

@@ -69,7 +69,7 @@ const fn points(dimension: u32) -> u32 {
 
 lists! {
     /// Room for so many plain cells and coarse elements.
-    Weave, WeaveMut, |room: [u32; 2], dimension|
+    Weave, WeaveMut, LooseWeave, |room: [u32; 2], dimension|
     voxels: [Voxel; places(room[0]) + places(room[1])],
     /// The number of each one's substance.
     substances: [u32; places(room[0]) + places(room[1])],
@@ -101,21 +101,24 @@ impl<'a, N: Scalar> Weave<'a, N> {
             aspect: gauge.cell.map(|side| shortest / side),
         }
     }
+}
 
+impl<N: Scalar> LooseWeave<'_, N> {
     /// Whether no kernel can index out of range, with so many nodes and substances in a grid of `cells`.
     pub(crate) fn is_sound(
         &self,
-        elements: &Voxels<N>,
+        (layout, counts): (Layout, [u32; 2]),
         [nodes, substances]: [u32; 2],
         cells: [i32; 3],
     ) -> bool {
         let is_element = |element: usize| {
-            let voxel = &self.voxels[element];
-            voxel.is_sound(cells, elements.layout.dimension)
-                && (voxel.level() == 0) == (element < elements.layout.coarse)
-                && self.substances[element] < substances
+            let voxel = self.voxels[element].get();
+            voxel.is_sound(cells, layout.dimension)
+                && (voxel.level() == 0) == (element < layout.coarse)
+                && self.substances[element].get() < substances
         };
-        self.nodes.iter().all(|&node| node < nodes) && elements.all().all(is_element)
+        let mut all = (0..counts[0] as usize).chain(layout.coarse..layout.coarse + counts[1] as usize);
+        self.nodes.iter().all(|node| node.get() < nodes) && all.all(is_element)
     }
 }
 

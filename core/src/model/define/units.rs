@@ -6,6 +6,7 @@ use super::rates::Bulk;
 use super::{BodyDef, SceneDef};
 use crate::elements::Units;
 use crate::error::{Error, Result};
+use crate::model::format::Rates;
 use crate::number::Vector;
 
 /// The fewest units in a spring's length, a node's share of the mass, and a substep's worth of gravity.
@@ -23,7 +24,12 @@ pub(super) struct Ranges {
 }
 
 impl Ranges {
-    pub(super) fn of<const D: usize>(scene: &SceneDef<D>, index: usize, bulk: &Bulk<D>, pieces: u32) -> Self {
+    pub(super) fn of<const D: usize>(
+        scene: &SceneDef<D>,
+        index: usize,
+        (bulk, rates): (&Bulk<D>, &Rates),
+        pieces: u32,
+    ) -> Self {
         let body = &scene.bodies[index];
         let swollen = swelling(body);
         let comes_apart = pieces > 1
@@ -46,7 +52,11 @@ impl Ranges {
         let gas_energy = body.gas.map_or(0.0, |gas| gas.pressure.abs() * body.hull_volume() * swollen);
         let burst = libm::sqrt(2.0 * gas_energy / bulk.mass);
         let foreseen = body.top_speed.unwrap_or(4.0 * (start + meeting + fall + leading + burst));
-        let top_speed = body.top_speed.unwrap_or(foreseen.max(8.0));
+        // A tool's whole force may act on one node for a substep, before a pin or a collider answers it.
+        let substep = scene.step.min(2.0 / libm::sqrt(rates.stiffness));
+        let lightest = body.masses.iter().copied().fold(f64::MAX, f64::min);
+        let struck = scene.tools.iter().map(|tool| tool.max_force * substep / lightest).fold(0.0, f64::max);
+        let top_speed = body.top_speed.unwrap_or(foreseen.max(struck.clamp(8.0, 64.0)));
         // The frame flies on for the rest of the step in which its body rebounds.
         let overrun = 0.5 * foreseen * scene.step;
         let reach = body.reach.unwrap_or(radii * bulk.radius + led + settled + overrun);

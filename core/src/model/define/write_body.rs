@@ -33,7 +33,7 @@ impl<const D: usize> SceneDef<'_, D> {
             }
         }
         let gas = out.scratch(nodes).and_then(|scratch| gas_record(body, scratch));
-        let ranges = Ranges::of(self, index, &bulk, pieces);
+        let ranges = Ranges::of(self, index, (&bulk, &rates), pieces);
         if N::IS_FIXED {
             ranges.check(body, &bulk)?;
         }

@@ -59,9 +59,23 @@ pub(super) fn sqrt_f32(mut value: f32) -> f32 {
     value
 }
 
-/// `a × b / 2³¹`, rounded to nearest and halves away from zero. (−2³¹)² saturates.
-#[inline(always)]
-pub(super) fn fraction_product(a: i32, b: i32) -> i32 {
-    let product = i64::from(a) * i64::from(b);
-    ((product + (1 << 30) + (product >> 63)) >> 31).min(i32::MAX.into()) as i32
+core::cfg_select! {
+    // Stable Rust tells the Cortex-M0 from its successors only by its lack of atomics.
+    all(target_arch = "arm", target_os = "none", not(target_has_atomic = "8")) => {
+        mod thumb1;
+        pub(super) use thumb1::{saturating_difference, saturating_sum};
+    }
+    _ => {
+        use fixed::types::I1F31;
+
+        #[inline(always)]
+        pub(super) fn saturating_sum(a: i32, b: i32) -> i32 {
+            I1F31::from_bits(a).saturating_add(I1F31::from_bits(b)).to_bits()
+        }
+
+        #[inline(always)]
+        pub(super) fn saturating_difference(a: i32, b: i32) -> i32 {
+            I1F31::from_bits(a).saturating_sub(I1F31::from_bits(b)).to_bits()
+        }
+    }
 }

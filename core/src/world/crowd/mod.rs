@@ -20,6 +20,10 @@ use crate::storage::{Pool, Table};
 
 /// Seconds. In a longer substep gravity alone would press surfaces visibly into each other.
 const LONGEST_SUBSTEP: f64 = 2.5e-3;
+/// A pair pushes an implicit body as it would push its nodes alone, so it is as stiff as their mass over the
+/// substep squared. With longer substeps a stack would topple.
+const LONGEST_IMPLICIT_SUBSTEP: f64 = 5e-4;
+
 /// A substep is solved again, up to this many times, while a pair would overlap by that part of the spacing.
 const MOST_PASSES: u32 = 6;
 const OVERLAP: f32 = 0.03;
@@ -147,10 +151,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
 
     /// The most that any body of the group needs.
     fn group_substeps(&self, group: u32) -> u32 {
-        let bodies = self.crowd.group(group).filter_map(|member| self.bodies.at(member as u32).ok());
-        let least =
-            libm::ceil(self.clock.step / LONGEST_SUBSTEP - 1e-6).min(crate::MAX_SUBSTEPS.into()) as u32;
-        bodies.filter_map(|body| self.substeps(body).ok()).fold(least.max(1), u32::max)
+        let bodies = || self.crowd.group(group).filter_map(|member| self.bodies.at(member as u32).ok());
+        let is_implicit = bodies().any(|body| self.body_model(body).is_ok_and(|model| model.is_implicit()));
+        let longest = if is_implicit { LONGEST_IMPLICIT_SUBSTEP } else { LONGEST_SUBSTEP };
+        let least = libm::ceil(self.clock.step / longest - 1e-6).min(crate::MAX_SUBSTEPS.into()) as u32;
+        bodies().filter_map(|body| self.substeps(body).ok()).fold(least.max(1), u32::max)
     }
 
     fn step_group(&mut self, group: u32) -> Report {

@@ -44,10 +44,23 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             if self.elapsed == Real::ZERO {
                 tool.contacts.retain(|tag, _| !tag.is_of_body(index) || tag.revision == revision);
             }
+            let (centre, offset) = self.locate(tool);
             for (tag, contact) in
-                tool.contacts.iter().filter(|(tag, own)| tag.is_of_body(index) && own.is_loaded())
+                tool.contacts.iter_mut().filter(|(tag, own)| tag.is_of_body(index) && own.is_loaded())
             {
-                let watch = self.with_flesh(|flesh| flesh.load(tag, contact));
+                let watch = self.with_flesh(|flesh| {
+                    // The ball rolls far over a facet that tilts a little. A force that came late would rock it.
+                    let skin = Skin::<N, D>::new(
+                        flesh.hull,
+                        flesh.nodes.position,
+                        flesh.units.length,
+                        centre + offset,
+                    );
+                    if let Some(facet) = skin.facet(tag.facet).filter(|_| tag.kind != HELD) {
+                        contact.weights = facet.nearest();
+                    }
+                    flesh.load(tag, contact)
+                });
                 (self.watch, self.pushed) = (self.watch.greater(watch), true);
             }
         });
@@ -181,7 +194,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             for (tag, contact) in tool.contacts.iter_mut().filter(|(tag, _)| tag.is_of_body(index)) {
                 if !listed_now || contact.is_loaded() || tag.is_held() {
                     let Some(facet) = skin.facet(tag.facet) else { continue };
-                    if tag.kind != HELD {
+                    if tag.kind != HELD && !contact.is_loaded() {
                         contact.weights = facet.nearest();
                     }
                     let way = facet.at(contact.weights);
@@ -198,8 +211,10 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
                 contact.stiffness = frequency.at_least(Real::of(0.01)) * Real::of(POINT_STIFFNESS) / of_node;
                 let rise = Vector(contact.normal).inner(flesh.travel(tag, contact));
                 contact.floor = contact.level + rise - radius * Real::HALF;
-                let overlap = (-contact.gap(centre)).at_least(Real::ZERO);
-                contact.level = contact.level - overlap * Real::of(1.0 - RECOVERY);
+                // A loaded contact also closes a gap gently: its force lags, and all at once would ring.
+                let gap = contact.gap(centre);
+                let eased = if contact.is_loaded() { gap } else { gap.at_most(Real::ZERO) };
+                contact.level = contact.level + eased * Real::of(1.0 - RECOVERY);
             }
         });
     }

@@ -43,8 +43,10 @@ fn decode(model: &str, program: &str) -> Result<()> {
     let (hash, instructions) = (value("hash")?, value("instructions_per_step")?);
     let (ram, flash) = (statics + value("stack")?.parse::<u64>()?, stored - model_size(model)?);
     let routines = elf.symbols().filter(|symbol| symbol.name().is_ok_and(is_float_routine)).count();
+    let others = logged.iter().filter(|(name, _)| !["hash", "instructions_per_step"].contains(&name.as_str()));
+    let others: String = others.map(|(name, value)| format!(r#","{name}":{value}"#)).collect();
     println!(
-        r#"{{"hash":"{hash}","instructions_per_step":{instructions},"ram":{ram},"flash":{flash},"float_routines":{routines}}}"#
+        r#"{{"hash":"{hash}","instructions_per_step":{instructions},"ram":{ram},"flash":{flash},"float_routines":{routines}{others}}}"#
     );
     Ok(())
 }

@@ -6,13 +6,15 @@ use cortex_m::peripheral::{SYST, syst::SystClkSource};
 pub use cortex_m_rt::entry;
 use cortex_m_rt::{ExceptionFrame, exception};
 
-const PERIOD: u32 = 1 << 24;
+static PERIOD: AtomicU32 = AtomicU32::new(0);
 static WRAPPED: AtomicU32 = AtomicU32::new(0);
 
-pub fn start_timer() {
-    let Some(mut core) = cortex_m::Peripherals::take() else { return };
+pub fn start_timer(period: u32) {
+    // SAFETY: nothing else uses SysTick.
+    let mut core = unsafe { cortex_m::Peripherals::steal() };
+    PERIOD.store(period, Relaxed);
     core.SYST.set_clock_source(SystClkSource::Core);
-    core.SYST.set_reload(PERIOD - 1);
+    core.SYST.set_reload(period - 1);
     core.SYST.clear_current();
     core.SYST.enable_interrupt();
     core.SYST.enable_counter();
@@ -21,7 +23,8 @@ pub fn start_timer() {
 
 #[exception]
 fn SysTick() {
-    WRAPPED.store(WRAPPED.load(Relaxed).wrapping_add(PERIOD), Relaxed);
+    WRAPPED.store(WRAPPED.load(Relaxed).wrapping_add(PERIOD.load(Relaxed)), Relaxed);
+    crate::on_timer();
 }
 
 #[exception]
@@ -34,7 +37,7 @@ pub fn ticks() -> u32 {
         let (wrapped, left) = (WRAPPED.load(Relaxed), SYST::get_current());
         // At zero, the interrupt may or may not have counted this wrap yet.
         if left != 0 && wrapped == WRAPPED.load(Relaxed) {
-            return wrapped.wrapping_add(PERIOD - left);
+            return wrapped.wrapping_add(PERIOD.load(Relaxed) - left);
         }
     }
 }

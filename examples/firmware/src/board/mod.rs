@@ -6,17 +6,26 @@ mod chip;
 
 pub use chip::{entry, ticks};
 
+/// Of QEMU's `mps2-an386` and `microbit`.
+#[allow(dead_code, reason = "each program needs one of the two")]
+pub const CLOCK_HZ: u32 = if cfg!(target_abi = "eabihf") { 25_000_000 } else { 16_000_000 };
+#[allow(dead_code, reason = "as above")]
+pub const LONGEST_PERIOD: u32 = 1 << 24;
+
 /// Turns ticks into instructions. Under QEMU's `-icount` they are in proportion; on a real chip they are not.
 pub struct Meter {
     ticks_per_million: u32,
 }
 
 impl Meter {
-    pub fn start() -> Self {
-        chip::start_timer();
+    /// On a Cortex-M the program's `on_timer` is then called after every `period` ticks.
+    pub fn start(period: u32) -> Self {
+        chip::start_timer(LONGEST_PERIOD);
         let start = ticks();
         chip::spin(500_000);
-        Self { ticks_per_million: ticks().wrapping_sub(start) }
+        let ticks_per_million = ticks().wrapping_sub(start);
+        chip::start_timer(period);
+        Self { ticks_per_million }
     }
 
     pub fn instructions(&self, ticks: u32) -> u32 {

@@ -2,7 +2,7 @@
 
 pub use riscv_rt::entry;
 
-pub fn start_timer() {}
+pub fn start_timer(_period: u32) {}
 
 pub fn ticks() -> u32 {
     // QEMU counts 64 for each instruction, which would wrap 32 bits within a long step.

@@ -18,7 +18,8 @@ use crate::meshing::{
 use crate::{Error, Result};
 
 /// The substance of a cell that the body does not have.
-pub(super) const NONE: u32 = u32::MAX;
+const NONE: u32 = u32::MAX;
+const NEARLY_FULL: f64 = 0.75;
 
 pub(in crate::meshing) fn mesh(
     solid: &Solid,
@@ -76,13 +77,25 @@ impl Lattice {
         self.cells.iter().map(|(cell, _)| cell.map(|place| place as i32).into())
     }
 
+    /// A cell that lacks only a corner, and has no open face, counts as full, at the cost of the other partial ones.
+    fn rounded_fills(&self) -> Vec<f64> {
+        let is_full = |&(cell, fill): &(super::Index, f64)| {
+            fill == 1.0 || fill > NEARLY_FULL && self.open_sides(cell).next().is_none()
+        };
+        let full: Vec<bool> = self.cells.iter().map(is_full).collect();
+        let fills = || self.cells.iter().map(|cell| cell.1).zip(&full);
+        let added: f64 = fills().filter(|cell| *cell.1).map(|cell| 1.0 - cell.0).sum();
+        let kept = 1.0 - added / fills().filter(|cell| !cell.1).map(|cell| cell.0).sum::<f64>();
+        fills().map(|(fill, &is_full)| if is_full { 1.0 } else { fill * kept.max(0.5) }).collect()
+    }
+
     /// Each distinct material with its fill, and the number of each cell's.
     fn substances(&self, solid: &Solid, spec: &MeshSpec, size: IVec3) -> (Vec<(Material, f64)>, Dense<u32>) {
-        let filled =
-            self.cells.iter().map(|cell| cell.1).sum::<f64>() * self.grid.size([0; 3]).element_product();
+        let fills = self.rounded_fills();
+        let filled = fills.iter().sum::<f64>() * self.grid.size([0; 3]).element_product();
         let (mixer, mut known) = (Mixer::new(solid, spec), BTreeMap::new());
         let (mut substances, mut substance_at) = (Vec::new(), Dense::new(size, NONE));
-        for (&(cell, fill), place) in self.cells.iter().zip(self.places()) {
+        for ((&(cell, _), fill), place) in self.cells.iter().zip(fills).zip(self.places()) {
             let Material { young, poisson, density } = mixer.in_cell(self.grid.bounds(cell));
             let number =
                 known.entry([young, poisson, density, fill].map(f64::to_bits)).or_insert_with(|| {
@@ -147,9 +160,9 @@ impl Lattice {
         for &(cell, fill) in &self.cells {
             let open = self.open_sides(cell).flat_map(|side| Voxel::face(side, dimension));
             open.for_each(|corner| moves[self.node(cell, corner) as usize] = true);
-            for node in
-                (0..1 << dimension).filter(|_| fill < 1.0).map(|corner| self.node(cell, corner) as usize)
-            {
+            let corners =
+                (0..1 << dimension).filter(|_| fill < 1.0).map(|corner| super::corner(cell, corner));
+            for node in corners.filter_map(|place| self.nodes.binary_search(&place).ok()) {
                 moves[node] = moves[node] || !solid.contains(nodes[node], 0.0);
             }
         }
