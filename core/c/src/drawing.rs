@@ -18,6 +18,13 @@ pub struct PliantSurface {
     pub indices: *const u32,
     pub index_count: u32,
     pub vertex_count: u32,
+    /// The most that there can be of each, however the body is cut.
+    pub most_indices: u32,
+    pub most_vertices: u32,
+    /// The indices from this one on are those of cut faces.
+    pub first_cut_index: u32,
+    /// Changes whenever the indices do. After `pliant_restore`, read them again in any case.
+    pub revision: u32,
 }
 
 /// Your vertex buffer. A position and a normal are three `float`s each, at any alignment. The other bytes
@@ -68,11 +75,15 @@ pub unsafe extern "C" fn pliant_surface(
     surface: *mut PliantSurface,
 ) -> PliantStatus {
     answer!(world, give(surface), world => {
-        let seen = world.seen(body.into())?;
+        let (seen, model) = (world.seen(body.into())?, world.body_model(body.into())?);
         PliantSurface {
             indices: seen.facets.as_ptr(),
             index_count: seen.facets.len() as u32,
             vertex_count: seen.vertices.len() as u32,
+            most_indices: (model.most_seen_facets() * world.gravity().len()) as u32,
+            most_vertices: model.most_seen_vertices() as u32,
+            first_cut_index: model.seen_facets().len() as u32,
+            revision: world.cutting(body.into())?.revision,
         }
     })
 }

@@ -27,6 +27,12 @@ pub struct PliantReport {
     pub not_converged: u32,
     /// Pairs that found no room among the capacity's `contacts`, and may pass through each other.
     pub contacts_dropped: u32,
+    /// Touches of a tool whose position was not finite or had jumped.
+    pub tool_faults: u32,
+    /// Tools that touched more facets than the capacity's `tool_contacts` has room for.
+    pub tool_overflow: u32,
+    /// Cuts that ended short because their body's room for cutting was used up.
+    pub cuts_stopped: u32,
 }
 
 impl PliantReport {
@@ -40,6 +46,9 @@ impl PliantReport {
             range_exceeded: report.range_exceeded,
             not_converged: report.not_converged,
             contacts_dropped: report.contacts_dropped,
+            tool_faults: report.tool_faults,
+            tool_overflow: report.tool_overflow,
+            cuts_stopped: report.cuts_stopped,
         }
     }
 }

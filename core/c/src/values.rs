@@ -95,6 +95,13 @@ pub struct PliantGrab {
     pub id: u64,
 }
 
+/// Names a haptic tool.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PliantTool {
+    pub id: u64,
+}
+
 macro_rules! handles {
     ($($handle:ident names $item:ident),*) => {$(
         impl From<$handle> for Handle<pliant_core::$item> {
@@ -112,3 +119,4 @@ macro_rules! handles {
 }
 
 handles!(PliantBody names Body, PliantCollider names Collider, PliantPin names Pin, PliantGrab names Grab);
+handles!(PliantTool names Tool);

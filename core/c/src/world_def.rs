@@ -26,6 +26,10 @@ pub struct PliantCapacity {
     /// The points and facets of all bodies' contact surfaces. Default 0.
     pub hull_points: u32,
     pub hull_facets: u32,
+    /// Haptic tools. Default 0.
+    pub tools: u32,
+    /// Facets that the tools may touch at once, beyond 16 each. Default 0.
+    pub tool_contacts: u32,
     /// Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
     pub extra: u32,
 }
@@ -49,7 +53,7 @@ macro_rules! mirror {
     };
 }
 
-mirror!(bodies, nodes, colliders, pins, grabs, contacts, hull_points, hull_facets, extra);
+mirror!(bodies, nodes, colliders, pins, grabs, contacts, hull_points, hull_facets, tools, tool_contacts, extra);
 
 /// What a world is made from. Start from `pliant_default_world_def`.
 #[repr(C)]

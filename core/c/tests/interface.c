@@ -236,7 +236,73 @@ static void rolling_back_and_replaying_gives_the_same_bits(void) {
     finish(&game);
 }
 
-int main(void) {
+static void a_tool_feels_the_floor_through_its_spring(void) {
+    PliantWorldDef def = pliant_default_world_def();
+    def.spare.tools = 1;
+    size_t size = 0;
+    PliantWorld *world = NULL;
+    OK(pliant_world_size(&def, &size));
+    OK(pliant_world_create(&def, malloc(size), size, &world));
+    const PliantColliderDef floor = pliant_default_collider_def();
+    const PliantToolDef ball = pliant_default_tool_def();
+    PliantCollider collider = {0};
+    PliantTool tool = {0};
+    PliantVec3 force = ZERO;
+    OK(pliant_add_collider(world, &floor, &collider));
+    OK(pliant_add_tool(world, &ball, &tool));
+    for (int tick = 0; tick < 200; tick++) {
+        OK(pliant_touch(world, tool, (PliantVec3){0, fmax(0.011 - 1e-4 * tick, 0.008), 0}, &force));
+        OK(pliant_step(world, NULL));
+    }
+    EXPECT(fabs(force.y - 2) < 0.01);
+    OK(pliant_remove_tool(world, tool));
+    GIVES(PLIANT_STALE_HANDLE, pliant_touch(world, tool, ZERO, &force));
+    free(world);
+}
+
+// `path` is a model of one body of voxels around the origin.
+static void a_cut_is_rolled_back_and_replayed(const char *path) {
+    enum { MOST_BYTES = 1 << 20 };
+    Game game = {.model_memory = malloc(MOST_BYTES), .def = pliant_default_world_def()};
+    FILE *file = fopen(path, "rb");
+    EXPECT(file != NULL);
+    OK(pliant_model_open(game.model_memory, fread(game.model_memory, 1, MOST_BYTES, file), &game.model));
+    EXPECT(fclose(file) == 0);
+    game.def.scene = &game.model;
+    OK(pliant_world_size(&game.def, &game.size));
+    OK(pliant_world_create(&game.def, malloc(game.size), game.size, &game.world));
+    PliantBody body = {0};
+    size_t size = 0;
+    OK(pliant_bodies(game.world, &body, 1, &size));
+    OK(pliant_snapshot_size(game.world, &size));
+    void *snapshot = malloc(size);
+    OK(pliant_snapshot(game.world, snapshot, size, &size));
+
+    uint64_t hashes[2];
+    for (int round = 0; round < 2; round++) {
+        PliantSurface before;
+        PliantSurface after;
+        PliantBodyInfo info;
+        OK(pliant_restore(game.world, snapshot, size));
+        OK(pliant_surface(game.world, body, &before));
+        OK(pliant_cut(game.world, body, ZERO, (PliantVec3){1, 0.2, 0}, INFINITY, NULL));
+        run(game.world, 8);
+        OK(pliant_surface(game.world, body, &after));
+        OK(pliant_body_info(game.world, body, &info));
+        EXPECT(info.pieces == 2 && after.revision != before.revision);
+        EXPECT(after.first_cut_index == before.index_count && after.index_count > before.index_count);
+        EXPECT(after.vertex_count <= before.most_vertices && after.index_count <= before.most_indices);
+        hashes[round] = hash_of(game.world);
+    }
+    EXPECT(hashes[0] == hashes[1]);
+    free(snapshot);
+    finish(&game);
+}
+
+int main(int argc, char **argv) {
+    EXPECT(argc == 2);
+    a_cut_is_rolled_back_and_replayed(argv[1]);
+    a_tool_feels_the_floor_through_its_spring();
     bad_memory_is_refused();
     bad_models_are_refused();
     a_refused_call_changes_nothing();
