@@ -152,7 +152,7 @@ fn data_from_calculix_on_a_finer_mesh_give_the_material() {
          gravity = [0, -1, 0]
          load = [{{ region = {{ min = [0.06, -1, -1], max = [1, 1, 1] }}, force = [-2, 0, 0] }}]
          [[body]]\nshape = {{ box = [0.06, 0.04, 0.04] }}\nposition = [0.03, 0.02, 0.02]\nmodel = 'fem'
-         cell = 0.01\n{MATERIAL}"
+         cell = 0.0067\n{MATERIAL}"
     );
     for poisson in [0.3, 0.48] {
         let mut deck = Deck::bricks([lines(0.06, 11), lines(0.04, 7), lines(0.04, 7)]);

@@ -23,7 +23,7 @@ pub struct Case {
 
 #[rustfmt::skip]
 pub const CASES: [Case; 4] = [
-    Case { name: "bear", cells: [0.2, 0.062], max_turn: 10.0, max_volume_change: 0.9, rigid: scenery::tube, has_floor: false },
+    Case { name: "bear", cells: [0.125, 0.062], max_turn: 10.0, max_volume_change: 0.9, rigid: scenery::tube, has_floor: false },
     Case { name: "snake", cells: [0.1, 0.0287], max_turn: 22.5, max_volume_change: 0.3, rigid: scenery::rocks, has_floor: true },
     Case { name: "fish", cells: [0.2, 0.037], max_turn: 10.0, max_volume_change: 0.1, rigid: scenery::reef, has_floor: true },
     Case { name: "catheter", cells: [0.000675; 2], max_turn: 10.0, max_volume_change: 0.3, rigid: Mesh::default, has_floor: false },

@@ -15,7 +15,7 @@ fn bar(number: &str, keys: &str) -> String {
         "dimension = 2
          number = '{number}'
          integrator = 'explicit'
-         body = [{{ shape = {{ box = [0.4, 0.04] }}, position = [-0.2, 0], cell = 0.04, young = 1e4, mass = 4{keys} }}]\n"
+         body = [{{ shape = {{ box = [0.4, 0.04] }}, position = [-0.2, 0], cell = 0.04, young = 3e4, mass = 4{keys} }}]\n"
     )
 }
 

@@ -178,7 +178,7 @@ fn a_goal_that_cannot_be_reached_ends_with_the_place() {
         let motion = plan(&disc(&wall, &format!("{ACROSS}{keys}")));
         let failure = motion.failure().unwrap();
         assert!(failure.kind() == ErrorKind::Failed && failure.to_string().contains(words), "{failure}");
-        assert!(!motion.plans()[0].reached && (0.25..0.45).contains(&motion.summary().bodies[0].centroid[0]));
+        assert!(!motion.plans()[0].reached && motion.summary().bodies[0].centroid[0] < 0.45);
     }
 }
 

@@ -5,7 +5,8 @@
 //! coupling's spring, the rest came from sampling, and a damper takes it out again. Three things keep it
 //! from being felt: the damper is bounded, so that a tiny velocity cannot ask for a large force; no more
 //! is banked than the body could give back, so that sliding does not pay for a later buzz; and a debt
-//! fades, so that a body which really does push the hand is forgiven.
+//! fades, so that a body which really does push the hand is forgiven. What holding a force for a tick leaks
+//! is known beforehand, and is taken out at once.
 
 use super::patch::Patch;
 use super::{Space, dot, square};
@@ -13,6 +14,9 @@ use crate::number::{Real, Vector};
 
 /// The part of a debt that is forgiven in a second.
 const FORGIVEN: f64 = 4.0;
+/// The part of what is banked that a slowly stepped body loses in a second. Its model lags, and could
+/// otherwise pay for a swing with the energy of being pressed.
+pub(super) const FADING: f64 = 2.0;
 
 /// One tick, as the controller sees it.
 pub(super) struct Exchange<R> {
@@ -34,8 +38,13 @@ impl<R: Real> Exchange<R> {
         let stored = (dot(self.force, self.stretch) - strength * patch.half_compliance).at_least(R::ZERO);
         let surplus = (*work - dot(self.acted, self.moved) - stored).at_most(strength * patch.storage);
         if surplus > R::of(-1e-12) {
-            *work = stored + surplus;
-            return self.force;
+            *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
+            return if strength == R::ZERO || self.saturated {
+                self.force
+            } else {
+                let gain = (R::ONE - patch.lead * dot(self.force, self.moved) / strength).at_least(R::ZERO);
+                self.within_limit(self.force * gain, patch)
+            };
         }
         *work = stored + surplus * (R::ONE - self.time * R::of(FORGIVEN)).at_least(R::ZERO);
         let travel = square(self.moved);
@@ -43,13 +52,12 @@ impl<R: Real> Exchange<R> {
             return self.force;
         }
         let brake = if -surplus < patch.brake * travel { -surplus / travel } else { patch.brake };
+        let brake = brake.at_least(patch.lead);
         let damped = self.force - self.moved * brake;
-        if dot(damped, self.force) < R::ZERO {
-            Vector::ZERO
-        } else if square(damped) > patch.max_force * patch.max_force {
-            self.force
-        } else {
-            damped
-        }
+        if dot(damped, self.force) < R::ZERO { Vector::ZERO } else { self.within_limit(damped, patch) }
+    }
+
+    fn within_limit(&self, damped: Space<R>, patch: &Patch<R>) -> Space<R> {
+        if square(damped) > patch.max_force * patch.max_force { self.force } else { damped }
     }
 }

@@ -38,6 +38,9 @@ record! {
         pub(crate) storage: R,
         /// The most force for each metre of a tick's travel that the passivity controller may add.
         pub(crate) brake: R,
+        /// What it adds in any case, and the part of its bank that it loses in a second.
+        pub(crate) lead: R,
+        pub(crate) fading: R,
         /// Seconds since the moment that it describes, and the most for which its motion is trusted.
         pub(crate) age: R,
         pub(crate) horizon: R,

@@ -7,6 +7,7 @@
 use zerocopy::FromZeros;
 
 use super::contacts::{Contacts, RIGID};
+use super::passivity::FADING;
 use super::patch::{PLANES, Patch};
 use super::proxy::Proxy;
 use super::tuning::{Switches, Tuning};
@@ -19,6 +20,8 @@ const LEARNING: f64 = 1.0 / 16.0;
 const LEEWAY: f64 = 256.0;
 /// The steps for which a plane's motion is carried on.
 const HORIZON: u32 = 3;
+/// A force that is held for a tick comes half a tick late. The rest is a margin.
+const HOLD: f64 = 0.6;
 /// Newtons, more than any device has.
 const UNBREAKABLE: f64 = 1e8;
 
@@ -203,6 +206,11 @@ impl<R: Real> Survey<'_, '_, R> {
         let late = if plane.compliance == R::ZERO { 1 } else { self.switches.ticks_per_step };
         let ticks = late.saturating_add(self.switches.delay.saturating_mul(2));
         patch.brake = patch.brake.at_least((gain + gain) * R::of_count(ticks));
+        let held = R::of_count(self.switches.delay) + R::of(HOLD);
+        patch.lead = patch.lead.at_least(gain * held);
+        if late > 1 {
+            patch.fading = R::of(FADING);
+        }
         if plane.force != Vector::ZERO {
             patch.storage = patch.storage + plane.compliance + plane.compliance;
         }

@@ -115,13 +115,15 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         let foot = project(legs, lead.leg, leader).ok_or(NOT_A_GUIDE)?;
         let (remaining, near) =
             (N::Real::of(lead.length) - foot.station, N::Real::of(lead.tuning.threshold) * Real::HALF);
+        // A stiff body whose every node is pulled to a bend cannot have its head right on the path.
+        let aside = if lead.tuning.is(PER_NODE) { near * Real::of_count(6) } else { near };
         Ok(Guidance {
             position: lead.origin.plus(leader).values::<N::Real, D>(),
             travelled: foot.station.value(),
             remaining: remaining.value(),
             force: load.force[1],
             arrived: remaining.magnitude() <= near
-                && sight.level(foot.gap).length() <= near + Real::of(lead.offset),
+                && sight.level(foot.gap).length() <= aside + Real::of(lead.offset),
         })
     }
 

@@ -85,7 +85,11 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         match stage {
             Stage::Begin { .. } => self.begin(outside),
             Stage::Weigh => {}
-            _ => pushed.fastest = self.take_impulses(hull).greater(pushed.fastest),
+            _ => {
+                self.shift_target(-N::Real::ONE);
+                pushed.fastest = self.take_impulses(hull).greater(pushed.fastest);
+                self.shift_target(Real::ONE);
+            }
         }
         if let Stage::Next { .. } | Stage::End = stage {
             self.collide(&mut outside.colliders, pushed.fastest, pushed.uniform);

@@ -210,6 +210,17 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         system.finish();
     }
 
+    /// With −1 before a change of the velocities from outside the solve and 1 after it, keeps that change's
+    /// momentum in any later solve of this substep.
+    pub(super) fn shift_target(&mut self, sign: N::Real) {
+        if const { Self::IMPLICIT } && self.is_implicit() {
+            let System { work, velocity, .. } = self.system();
+            for ((target, free), velocity) in work.target.iter_mut().zip(&*work.free).zip(&*velocity) {
+                Vector::<N, D>::head(velocity).zip(Vector::head(free), N::times).scaled(sign).add_to(target);
+            }
+        }
+    }
+
     fn part_of_step(&self) -> N::Real {
         self.time / Real::of(self.clock.step)
     }
