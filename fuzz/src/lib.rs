@@ -1,4 +1,5 @@
 //! What every parser promises of any bytes: a sound result, or a refusal as bad input.
+#![cfg(feature = "parsers")]
 
 use pliant::{ErrorKind, MeshSummary, Result};
 

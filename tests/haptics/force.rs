@@ -129,13 +129,5 @@ fn a_grab_pulls_on_the_pins_until_it_lets_go() {
 fn sliding_over_a_fine_mesh_is_smooth() {
     let path = "friction = 0\npath = [[0, -0.006, 0, 0.001], [0.1, -0.006, -0.003, 0.001], [0.7, 0.006, -0.003, 0.002]]";
     let (ticks, _) = trace(&block(MILLISECOND, "cell = 0.002\nyoung = 3e3\ndamping = 100", path), 0.7);
-    assert_smooth(&ticks[250..].iter().map(|tick| length(tick.force)).collect::<Vec<_>>());
-}
-
-#[track_caller]
-fn assert_smooth(forces: &[f64]) {
-    let (low, high) = extremes(forces.iter().copied());
-    let (_, jump) = extremes(forces.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
-    println!("ripple {:.4}, jump {:.4}", (high - low) / high, jump / high);
-    assert!(low > 0.0 && high - low < 0.1 * low && jump < 0.01 * low, "{low} to {high} N, by up to {jump}");
+    assert_smooth(&ticks[250..]);
 }

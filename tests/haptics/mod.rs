@@ -4,6 +4,7 @@ mod force;
 mod passivity;
 mod rates;
 mod safety;
+mod tissue;
 
 use pliant::{Simulation, ToolSummary};
 
@@ -76,6 +77,14 @@ fn trace(scene: &str, seconds: f64) -> (Vec<ToolSummary>, Simulation) {
         world.tool().unwrap()
     };
     ((0..steps).map(step).collect(), world)
+}
+
+#[track_caller]
+fn assert_smooth(ticks: &[ToolSummary]) {
+    let forces: Vec<_> = ticks.iter().map(|tick| length(tick.force)).collect();
+    let (low, high) = extremes(forces.iter().copied());
+    let (_, jump) = extremes(forces.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+    assert!(low > 0.0 && high - low < 0.1 * low && jump < 0.01 * low, "{low} to {high} N, by up to {jump}");
 }
 
 fn length(vector: [f64; 3]) -> f64 {

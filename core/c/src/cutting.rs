@@ -34,7 +34,9 @@ pub struct PliantVoxel {
 impl PliantVoxel {
     fn new(voxel: Voxel, nodes: impl Iterator<Item = u32>, dimension: usize) -> Self {
         let halves = |place: [i32; 3], strides: [i32; 3]| -> i32 {
-            (0..3).map(|axis| ((2 * (place[axis] - voxel.corner()[axis])) >> voxel.level()) * strides[axis]).sum()
+            (0..3)
+                .map(|axis| ((2 * (place[axis] - voxel.corner()[axis])) >> voxel.level()) * strides[axis])
+                .sum()
         };
         let quarters = match voxel.cubes(dimension).count() {
             1 => (1 << (1 << dimension)) - 1,

@@ -56,7 +56,18 @@ pub struct PliantToolReading {
 #[unsafe(no_mangle)]
 pub extern "C" fn pliant_default_tool_def() -> PliantToolDef {
     let def = ToolDef::<3>::new(0.01);
-    let ToolDef { radius, stiffness, damping, max_force, max_speed, friction, rate, cut_force, passivity, .. } = def;
+    let ToolDef {
+        radius,
+        stiffness,
+        damping,
+        max_force,
+        max_speed,
+        friction,
+        rate,
+        cut_force,
+        passivity,
+        ..
+    } = def;
     PliantToolDef {
         radius,
         stiffness,
@@ -130,7 +141,11 @@ pub unsafe extern "C" fn pliant_lift_tool(world: *mut PliantWorld, tool: PliantT
 
 /// While `closed`, a tool takes hold of the first point of a body that it touches.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pliant_set_grip(world: *mut PliantWorld, tool: PliantTool, closed: bool) -> PliantStatus {
+pub unsafe extern "C" fn pliant_set_grip(
+    world: *mut PliantWorld,
+    tool: PliantTool,
+    closed: bool,
+) -> PliantStatus {
     act!(world, world => world.set_grip(tool.into(), closed))
 }
 

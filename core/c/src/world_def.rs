@@ -53,7 +53,19 @@ macro_rules! mirror {
     };
 }
 
-mirror!(bodies, nodes, colliders, pins, grabs, contacts, hull_points, hull_facets, tools, tool_contacts, extra);
+mirror!(
+    bodies,
+    nodes,
+    colliders,
+    pins,
+    grabs,
+    contacts,
+    hull_points,
+    hull_facets,
+    tools,
+    tool_contacts,
+    extra
+);
 
 /// What a world is made from. Start from `pliant_default_world_def`.
 #[repr(C)]

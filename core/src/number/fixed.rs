@@ -1,6 +1,6 @@
 //! 32-bit fixed point, for chips with no floating-point unit.
 //!
-//! Sums saturate, products round to nearest and symmetrically about zero, and a position carries
+//! Sums saturate, products round to nearest, and a position carries
 //! what a substep's travel leaves over, so that slow motion is not lost.
 
 use core::ops::{Add, Neg, Sub};

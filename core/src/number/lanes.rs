@@ -144,15 +144,30 @@ impl<N: Scalar> Lanes<N> for N {
         at: usize,
         corners: [(&[u32], Sign, Vector<N, D>); K],
     ) {
-        for &(indices, sign, value) in &corners {
-            let node = &mut nodes[indices[at] as usize];
-            match sign {
-                Sign::Plus => Vector::head(node) + value,
-                Sign::Minus => Vector::head(node) - value,
+        // A build for size keeps a loop, and copies its corners through memory: too dear for a spring.
+        if K == 2 {
+            add_corner(nodes, at, corners[0]);
+            add_corner(nodes, at, corners[K - 1]);
+        } else {
+            for &corner in &corners {
+                add_corner(nodes, at, corner);
             }
-            .put(node);
         }
     }
+}
+
+#[inline(always)]
+fn add_corner<N: Scalar, const D: usize>(
+    nodes: &mut [Node<N>],
+    at: usize,
+    (indices, sign, value): (&[u32], Sign, Vector<N, D>),
+) {
+    let node = &mut nodes[indices[at] as usize];
+    match sign {
+        Sign::Plus => Vector::head(node) + value,
+        Sign::Minus => Vector::head(node) - value,
+    }
+    .put(node);
 }
 
 /// Adds up `K` terms of each of `count` items: `group` gives those of a group of lanes, `single` of one item.

@@ -41,7 +41,7 @@ proptest! {
     fn products_round_and_never_wrap(a in any_bits(), b in any_bits()) {
         let exact = f64::from(a) * f64::from(b) / 2f64.powi(31);
         prop_assert!((f64::from(Fixed(a).times(Fixed(b)).0) - exact).abs() <= 1.0);
-        
+
     }
 
     #[test]

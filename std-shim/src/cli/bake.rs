@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use pliant::{BakeSettings, Baked, Error, NumberType, Result, Scene, check_writable};
 
+use crate::board::Board;
 use crate::console::Console;
 
 /// Do all set-up now, and write the model that the engine loads
@@ -15,6 +16,9 @@ pub struct Bake {
     /// The model to write
     #[arg(long, value_name = "FILE.pliant")]
     out: PathBuf,
+    /// Say whether it fits this chip's flash, RAM and step
+    #[arg(long)]
+    board: Option<Board>,
     #[command(flatten)]
     flags: BakeFlags,
 }
@@ -65,7 +69,17 @@ impl Bake {
             self.flags.read_scene(&self.input, Some(&self.out))?.bake(&self.flags.settings(), console)?;
         let inspection = baked.inspect(false)?;
         baked.write(&self.out)?;
-        crate::inspect::print(&inspection, console)?;
-        if console.json { Ok(()) } else { console.print(format_args!("wrote {}", self.out.display())) }
+        console.warn(&inspection.warnings);
+        let fit = self.board.map(|board| board.fit(&baked, &inspection));
+        if console.json {
+            let mut object: serde_json::Value = inspection.to_json().parse().unwrap_or_default();
+            if let Some(fit) = fit {
+                object["board"] = fit.json();
+            }
+            return console.print(object);
+        }
+        console.print(inspection)?;
+        fit.map(|fit| console.print(fit)).transpose()?;
+        console.print(format_args!("wrote {}", self.out.display()))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use pliant::{Inspection, NumberType, Result, Scene};
+use pliant::{NumberType, Result, Scene};
 
 use crate::console::Console;
 use crate::input::Input;
@@ -27,11 +27,7 @@ impl Inspect {
             Input::Scene(scene) => scene.inspect(self.full, console)?,
             Input::Baked(baked) => baked.inspect(self.full)?,
         };
-        print(&inspection, console)
+        console.warn(&inspection.warnings);
+        if console.json { console.print(inspection.to_json()) } else { console.print(inspection) }
     }
-}
-
-pub fn print(inspection: &Inspection, console: &mut Console) -> Result<()> {
-    console.warn(&inspection.warnings);
-    if console.json { console.print(inspection.to_json()) } else { console.print(inspection) }
 }

@@ -1,6 +1,7 @@
 //! The `pliant` command. Each subcommand is one file here, and two lines below.
 
 mod bake;
+mod board;
 mod calibrate;
 mod console;
 mod estimate;

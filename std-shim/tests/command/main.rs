@@ -49,6 +49,17 @@ fn solve_prints_one_object_and_writes_nothing_unasked() {
 }
 
 #[test]
+fn bake_says_which_budget_of_a_board_is_passed() {
+    // 7³ nodes of 52 bytes are more than the 16 KB of a Cortex-M0.
+    let folder = folder_with("body = [{ shape = { box = [0.6, 0.6, 0.6] }, cell = 0.1, young = 1e4 }]");
+    let fit =
+        |board| json(&folder, &format!("bake scene.toml --out a.pliant --board {board}"))["board"].take();
+    let (small, large) = (fit("cortex-m0"), fit("cortex-m4f"));
+    assert!(small["ram"]["needs"].as_u64() > Some(343 * 52) && small["ram"]["has"] == 16384, "{small}");
+    assert!(small["fits"] == false && large["fits"] == true, "{small} {large}");
+}
+
+#[test]
 fn solve_writes_meshes_that_read_back_and_pictures() {
     let folder = folder_with(&[BLOCK, BASE].concat());
     let result = json(&folder, "solve scene.toml --out a.vtu --out a.MSH --out a.obj --out a.png");

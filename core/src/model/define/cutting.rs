@@ -131,10 +131,10 @@ impl<const D: usize> BodyDef<'_, D> {
         let ([plain, coarse], faces) =
             (voxels.counts().map(u64::from), u64::from(cutting.faces).min(D as u64 * cells));
         // Even a short cut refines an element at every level.
-        let effort = faces + (16 << D);
+        let (effort, axes) = (faces + (2 << (2 * D)), D as u64);
         let (hidden, slack) = (cells - plain, 2 * Layout::points(D) as u64);
-        let nodes = self.positions.len() as u64 + (3 * effort).min(3 * hidden) + 3 * faces + slack;
-        let coarse = coarse + effort.min(hidden / ((1 << D) - 1));
+        let nodes = self.positions.len() as u64 + (axes * effort).min(3 * hidden) + 3 * faces + slack;
+        let coarse = coarse + (effort * (axes - 1) / 2).min(hidden / ((1 << D) - 1));
         let outer = cutting.open_faces.map_or(2 * D as u64 * plain, u64::from);
         let snapped =
             cutting.hull_points.iter().zip(self.positions).filter(|(point, node)| point != node).count()
@@ -146,7 +146,7 @@ impl<const D: usize> BodyDef<'_, D> {
         let count = |count: u64| count.try_into().unwrap_or(u32::MAX);
         let room = Counts {
             nodes: count(nodes),
-            elements: [plain + hidden.min(4 * effort), coarse].map(count),
+            elements: [plain + hidden.min(effort << (D - 1)), coarse].map(count),
             faces: count(faces),
             between: count(snapped + (3 * faces).min((2 * whole - 1) * snapped)),
             facets: count((outer + 2 * faces) * (D as u64 - 1)),
