@@ -33,13 +33,27 @@ bake_for_chips() {
   [[ $(described hash) == "$(json_field "$scratch/scalar.json" hash)" ]] || fail "$model_name: scalar and vector differ"
 }
 
-# run_on_chip BOARD: the last model must give the host's hash, and cost at most 3 % more than instructions.txt says.
+# within_record BOARD FIELD: at most 3 % above .ci/records.txt. With RECORD=1 that file is brought up to date.
+within_record() {
+  local name="$model_name $1 $2" records=${BASH_SOURCE[0]%/*}/records.txt recorded
+  if [[ ${RECORD:-} ]]; then
+    { grep -v "^$name " "$records" || true; echo "$name $(measured "$2")"; } | sort >"$scratch/records"
+    cp "$scratch/records" "$records"
+  fi
+  recorded=$(sed -n "s/^$name //p" "$records")
+  [[ $recorded ]] || fail "there is no record of \"$name\": run this check with RECORD=1"
+  at_most "$2, against the record" "$(measured "$2")" $((recorded * 103 / 100))
+}
+
+# emulate BOARD [FLAG]: runs the last model.
+emulate() {
+  examples/firmware/run "$1" "$scratch/model.pliant" "$model_steps" "${@:2}" | tail -n 1 >"$scratch/board.json"
+  echo "$model_name $*: $(cat "$scratch/board.json")"
+}
+
+# run_on_chip BOARD: the last model must give the host's hash.
 run_on_chip() {
-  local recorded
-  examples/firmware/run "$1" "$scratch/model.pliant" "$model_steps" | tail -n 1 >"$scratch/board.json"
-  echo "$model_name $1: $(cat "$scratch/board.json")"
+  emulate "$1"
   [[ $(measured hash) == "$(described hash)" ]] || fail "the host's hash is $(described hash)"
-  recorded=$(sed -n "s/^$model_name $1 //p" .ci/instructions.txt)
-  [[ $recorded ]] || fail "add \"$model_name $1 $(measured instructions_per_step)\" to .ci/instructions.txt"
-  at_most "instructions, against the record" "$(measured instructions_per_step)" $((recorded * 103 / 100))
+  within_record "$1" instructions_per_step
 }

@@ -13,7 +13,7 @@ fn run(world: &mut World<f32, 3>, steps: u32) -> Vec<bool> {
 fn asleep_on_the_floor() -> World<'static, f32, 3> {
     let room = "collider = [{ name = 'floor', shape = { plane = [0, 1, 0] } }]
         capacity = { bodies = 1, nodes = 125, colliders = 1 }";
-    let mut world = world(&cube(room, 0.01, "name = 'block'\nyoung = 1e5\nviscosity = 300"));
+    let mut world = world(&cube(room, 0.01, "name = 'block'\nyoung = 1e5\ndrag = 10"));
     assert_eq!(run(&mut world, 360), [true]);
     world
 }

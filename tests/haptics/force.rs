@@ -67,7 +67,11 @@ fn a_free_body_gains_the_momentum_that_the_hand_loses() {
     let scene = "step = 0.001
         gravity = [0, 0, 0]
         body = [{ shape = { box = [0.04, 0.04, 0.04] }, cell = 0.01, young = 5e4 }]
-        tool = { radius = 0.01, position = [-0.031, 0, 0], path = [[0, 0, 0, 0], [0.2, 0.02, 0, 0]] }";
+        [tool]
+        radius = 0.01
+        passivity = false # Its damper acts on the hand alone.
+        position = [-0.031, 0, 0]
+        path = [[0, 0, 0, 0], [0.2, 0.02, 0, 0]]";
     let (ticks, world) = trace(scene, 0.2);
     let body = &world.summary().bodies[0];
     assert!(body.velocity[0] > 0.1);

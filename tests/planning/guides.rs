@@ -57,10 +57,12 @@ fn nodes_on_their_own_bend_a_bar_onto_a_circle() {
         (0..=60).map(|at| f64::from(at) * 0.05).map(|angle| [0.3 * angle.sin(), 0.3 - 0.3 * angle.cos()]);
     let (path, mut world): (Vec<_>, _) = ([[-0.4, 0.0]].into_iter().chain(arc).collect(), world(""));
     let (body, mut guide) = (world.bodies().next().unwrap(), GuideDef::new(&path, 0.5, 0.002));
-    (guide.per_node, guide.frequency) = (true, 100.0);
+    // The pull is no stiffer than the substep allows.
+    world.set_step(0.001).unwrap();
+    (guide.per_node, guide.frequency) = (true, 250.0);
     guide.goal_node = Some(world.nearest_node(body, [0.0, 0.02]).unwrap());
     let guide = world.add_guide(body, &guide).unwrap();
-    (0..150).for_each(|_| assert!(world.step().is_clean()));
+    (0..2500).for_each(|_| assert!(world.step().is_clean()));
     assert!(world.guidance(guide).unwrap().arrived);
     let radii = world.positions(body).unwrap().map(|node| DVec2::from(node).distance(DVec2::new(0.0, 0.3)));
     radii.for_each(|radius| assert!(((radius - 0.3).abs() - 0.02).abs() < 0.006, "{radius}"));

@@ -255,6 +255,33 @@ typedef struct PliantCollider {
   uint64_t id;
 } PliantCollider;
 
+// A blade's edge.
+typedef struct PliantEdge {
+  struct PliantVec3 heel;
+  struct PliantVec3 tip;
+} PliantEdge;
+
+// How far a body has been cut, in faces between its finest cells.
+typedef struct PliantCutting {
+  // Those that the coming steps have yet to sever.
+  uint32_t pending;
+  // Those that are open.
+  uint32_t severed;
+  // The most that can be; zero for a body that cannot be cut.
+  uint32_t room;
+} PliantCutting;
+
+// One element: a cell, or some of the quarters (eighths in 3-D) of a block of cells.
+typedef struct PliantVoxel {
+  // Its block is 2 to this power cells wide.
+  uint32_t level;
+  // A bit for each quarter that it has. A quarter's number has bit 0 set at the far end of x, and so on.
+  uint32_t quarters;
+  // Entry x + 3y + 9z is the node that lies so many halves of the block from its low corner, or
+  // `UINT32_MAX` where it has none.
+  uint32_t nodes[27];
+} PliantVoxel;
+
 // Your vertex buffer. A position and a normal are three `float`s each, at any alignment. The other bytes
 // are left alone and none is read, so it may be mapped memory of a GPU. Start from `pliant_default_vertices`.
 typedef struct PliantVertices {
@@ -278,6 +305,13 @@ typedef struct PliantSurface {
   const uint32_t *indices;
   uint32_t index_count;
   uint32_t vertex_count;
+  // The most that there can be of each, however the body is cut.
+  uint32_t most_indices;
+  uint32_t most_vertices;
+  // The indices from this one on are those of cut faces.
+  uint32_t first_cut_index;
+  // Changes whenever the indices do. After `pliant_restore`, read them again in any case.
+  uint32_t revision;
 } PliantSurface;
 
 // A spring that tore.
@@ -401,7 +435,59 @@ typedef struct PliantReport {
   uint32_t not_converged;
   // Pairs that found no room among the capacity's `contacts`, and may pass through each other.
   uint32_t contacts_dropped;
+  // Touches of a tool whose position was not finite or had jumped.
+  uint32_t tool_faults;
+  // Tools that touched more facets than the capacity's `tool_contacts` has room for.
+  uint32_t tool_overflow;
+  // Cuts that ended short because their body's room for cutting was used up.
+  uint32_t cuts_stopped;
 } PliantReport;
+
+// A ball that a hand moves. It takes one of the capacity's `tools`. Start from `pliant_default_tool_def`.
+typedef struct PliantToolDef {
+  // Metres. Default 0.01.
+  double radius;
+  // Of the spring from the device to the ball, in N/m. Default 1000.
+  double stiffness;
+  // N s/m, beside that spring. Default 0.
+  double damping;
+  // Newtons. Default 10.
+  double max_force;
+  // m/s. A position further from the last than this allows is a fault. Default 10.
+  double max_speed;
+  // Default 0.5.
+  double friction;
+  // Calls of `pliant_touch` in a second. Default 0, which is one a step.
+  double rate;
+  // Newtons. Pressed harder than this, voxels part under the ball. Default infinity.
+  double cut_force;
+  // Of the device's frame. Default the world's.
+  struct PliantVec3 position;
+  struct PliantQuat rotation;
+  // Default null, for none.
+  const char *name;
+  // Whether the passivity controller acts. Default true.
+  bool passivity;
+} PliantToolDef;
+
+// Names a haptic tool.
+typedef struct PliantTool {
+  uint64_t id;
+} PliantTool;
+
+// Where a tool is and what it feels, along the world's axes.
+typedef struct PliantToolReading {
+  // The centre of the ball to draw, which stays outside the bodies.
+  struct PliantVec3 position;
+  // On the hand at the last touch, in newtons.
+  struct PliantVec3 force;
+  // On the bodies: the mean over the last step.
+  struct PliantVec3 body_force;
+  // Whether it is in the world at all.
+  bool present;
+  // Whether it holds a point of a body.
+  bool holding;
+} PliantToolReading;
 
 // Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies.
 typedef struct PliantCapacity {
@@ -421,6 +507,10 @@ typedef struct PliantCapacity {
   // The points and facets of all bodies' contact surfaces. Default 0.
   uint32_t hull_points;
   uint32_t hull_facets;
+  // Haptic tools. Default 0.
+  uint32_t tools;
+  // Facets that the tools may touch at once, beyond 16 each. Default 0.
+  uint32_t tool_contacts;
   // Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
   uint32_t extra;
 } PliantCapacity;
@@ -563,6 +653,42 @@ PliantStatus pliant_collider_force(struct PliantWorld *world,
 PliantStatus pliant_collider_torque(struct PliantWorld *world,
                                     struct PliantCollider collider,
                                     struct PliantVec3 *torque);
+
+// Cuts a body of voxels by the plane through `point`, as far as `reach` metres from there, which may be
+// infinite. The coming steps open the cut. `faces`, which may be null, takes the number that it passes.
+PliantStatus pliant_cut(struct PliantWorld *world,
+                        struct PliantBody body,
+                        struct PliantVec3 point,
+                        struct PliantVec3 normal,
+                        double reach,
+                        uint32_t *faces);
+
+// As `pliant_cut`, by the surface that an edge sweeps. In 2-D the edge itself cuts, and so does the path of
+// each end.
+PliantStatus pliant_sweep_blade(struct PliantWorld *world,
+                                struct PliantBody body,
+                                struct PliantEdge from,
+                                struct PliantEdge to,
+                                uint32_t *faces);
+
+// How far a body has been cut.
+PliantStatus pliant_cutting(struct PliantWorld *world, struct PliantBody body, struct PliantCutting *cutting);
+
+// Lists a body's voxels, as `pliant_bodies` does the bodies. The list holds until the surface's `revision`
+// changes.
+PliantStatus pliant_voxels(struct PliantWorld *world,
+                           struct PliantBody body,
+                           struct PliantVoxel *voxels,
+                           size_t capacity,
+                           size_t *count);
+
+// Lists each vertex of a body's surface as a weighted sum of the source mesh's vertices, to give those that
+// a cut has added their texture coordinates. An anchor's `nodes` are vertices here.
+PliantStatus pliant_vertex_origins(struct PliantWorld *world,
+                                   struct PliantBody body,
+                                   struct PliantAnchor *origins,
+                                   size_t capacity,
+                                   size_t *count);
 
 // Each position followed by its normal. It lacks only its memory.
 struct PliantVertices pliant_default_vertices(void);
@@ -709,6 +835,38 @@ PliantStatus pliant_advance(struct PliantWorld *world,
 
 // Changes the length of a step, in seconds. No stiffness and no velocity changes with it.
 PliantStatus pliant_set_step(struct PliantWorld *world, double seconds);
+
+// A ball of 1 cm radius.
+struct PliantToolDef pliant_default_tool_def(void);
+
+// Adds a tool, which touches nothing until `pliant_touch` gives it a position.
+PliantStatus pliant_add_tool(struct PliantWorld *world,
+                             const struct PliantToolDef *def,
+                             struct PliantTool *tool);
+
+// Removes a tool.
+PliantStatus pliant_remove_tool(struct PliantWorld *world, struct PliantTool tool);
+
+// The first tool of that name. A scene's is called "tool" by default.
+PliantStatus pliant_find_tool(struct PliantWorld *world, const char *name, struct PliantTool *tool);
+
+// One tick of the device: takes its position and gives the force on the hand, both in its own frame. A
+// position that is not finite or has jumped gives no force, and the next step reports it.
+PliantStatus pliant_touch(struct PliantWorld *world,
+                          struct PliantTool tool,
+                          struct PliantVec3 position,
+                          struct PliantVec3 *force);
+
+// Takes a tool out of the world. The next `pliant_touch` may put it anywhere.
+PliantStatus pliant_lift_tool(struct PliantWorld *world, struct PliantTool tool);
+
+// While `closed`, a tool takes hold of the first point of a body that it touches.
+PliantStatus pliant_set_grip(struct PliantWorld *world, struct PliantTool tool, bool closed);
+
+// Where a tool is, and its forces.
+PliantStatus pliant_read_tool(struct PliantWorld *world,
+                              struct PliantTool tool,
+                              struct PliantToolReading *reading);
 
 // The bytes of memory that `pliant_world_create` needs.
 PliantStatus pliant_world_size(const struct PliantWorldDef *def, size_t *size);

@@ -3,12 +3,14 @@
 use super::Rotation;
 use super::bounds::{Bounds, V3, unit};
 use super::facet::Corners;
-use super::tree::{self, Facet, GONE, NO_WING, OWNS_EDGE, SHARP_CORNER, SHARP_EDGE, Walk};
+use super::tree::{self, BENT_EDGE, Facet, GONE, NO_WING, OWNS_EDGE, SHARP_CORNER, SHARP_EDGE, Walk};
 use crate::number::Vector;
 use crate::storage::record;
 
 /// The cosine of 15°. Where a surface bends by less, its vertices alone keep another surface out.
 const FLAT: f32 = 0.966;
+/// The cosine of 2°. Where a mesh bends by more, its vertices could poke into the facets of a coarse hull.
+const LEVEL: f32 = 0.9994;
 
 record! {
     /// Where a rigid shape is.
@@ -76,8 +78,12 @@ pub(crate) struct Edge {
 impl Edge {
     /// Whether it is a rim, or a ridge that is not nearly flat.
     pub(crate) fn is_sharp(&self) -> bool {
+        self.bends_past(FLAT)
+    }
+
+    fn bends_past(&self, cosine: f32) -> bool {
         let [a, b] = self.wings;
-        a.inner(b) > -FLAT && (a + b).inner(self.normal) <= 0.0
+        a.inner(b) > -cosine && (a + b).inner(self.normal) <= 0.0
     }
 }
 
@@ -184,21 +190,23 @@ pub(crate) fn towards(normal: V3, way: V3) -> V3 {
     if normal.inner(way) < 0.0 { -normal } else { normal }
 }
 
-/// Builds the tree of a mesh, and marks its sharp edges and their ends.
+/// Builds the tree of a mesh, and marks its sharp edges and corners.
 pub(crate) fn prepare_mesh(vertices: &[V3], facets: &mut [Facet], boxes: &mut [Bounds]) {
     tree::build(vertices, facets, boxes);
     let pose = Some(Pose { centre: V3::ZERO, axes: Rotation::IDENTITY.to_real() });
     for index in 0..facets.len() {
         for edge in 0..3 {
             let (mesh, facet) = (Surface { vertices, facets, boxes, pose }, facets[index]);
-            if facet.has(OWNS_EDGE << edge) && mesh.edge(&facet, edge).is_some_and(|edge| edge.is_sharp()) {
-                facets[index].marks |= SHARP_EDGE << edge;
+            if let Some(own) = mesh.edge(&facet, edge).filter(|_| facet.has(OWNS_EDGE << edge)) {
+                let marks =
+                    u32::from(own.is_sharp()) * SHARP_EDGE + u32::from(own.bends_past(LEVEL)) * BENT_EDGE;
+                facets[index].marks |= marks << edge;
             }
         }
     }
     let is_sharp_at = |facet: &Facet, vertex: u32| {
         let is_segment = facet.corners[1] == facet.corners[2];
-        (0..3).any(|edge| (is_segment || facet.has(SHARP_EDGE << edge)) && facet.ends(edge).contains(&vertex))
+        (0..3).any(|edge| (is_segment || facet.has(BENT_EDGE << edge)) && facet.ends(edge).contains(&vertex))
     };
     for index in 0..facets.len() {
         let corners = facets[index].corners;

@@ -30,6 +30,8 @@ pub(crate) const SHARP_EDGE: u32 = 1 << 3;
 pub(crate) const SHARP_CORNER: u32 = 1 << 6;
 /// It spans a tear, and touches nothing.
 pub(crate) const GONE: u32 = 1 << 9;
+/// Shifted by k, in a mesh: it stands for its edge k, which is bent enough for its ends to count as sharp.
+pub(crate) const BENT_EDGE: u32 = 1 << 10;
 
 impl Facet {
     /// From two or three corners.

@@ -12,6 +12,8 @@ use super::patch::Patch;
 use super::{Space, dot, square};
 use crate::number::{Real, Vector};
 
+/// Work that the hand gets back counts this part more, since the damper can only answer a tick late.
+const CAUTION: f64 = 0.01;
 /// The part of a debt that is forgiven in a second.
 const FORGIVEN: f64 = 4.0;
 /// The part of what is banked that a slowly stepped body loses in a second. Its model lags, and could
@@ -36,7 +38,9 @@ impl<R: Real> Exchange<R> {
         let strength = square(self.force);
         // F·e − F²/2k is the spring's energy, also beyond the force limit, and no more with a damper.
         let stored = (dot(self.force, self.stretch) - strength * patch.half_compliance).at_least(R::ZERO);
-        let surplus = (*work - dot(self.acted, self.moved) - stored).at_most(strength * patch.storage);
+        let given = dot(self.acted, self.moved);
+        let given = given.at_least(given * R::of(1.0 + CAUTION));
+        let surplus = (*work - given - stored).at_most(strength * patch.storage);
         if surplus > R::of(-1e-12) {
             *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
             return if strength == R::ZERO || self.saturated {

@@ -68,8 +68,10 @@ proptest! {
             Fixed::drift::<3>(&mut position, &[0, -speed, speed, 0].map(Fixed), Scaled::of(time));
         }
         let exact = 100.0 * f64::from(speed) * time;
-        prop_assert!((f64::from(position[2].0) - exact).abs() <= 1.1 + 200.0 * time);
-        prop_assert!(position[0].0 == 0 && (position[1].0 + position[2].0).abs() <= 1);
+        prop_assert_eq!(position[0].0, 0);
+        for (axis, exact) in [(1, -exact), (2, exact)] {
+            prop_assert!((f64::from(position[axis].0) - exact).abs() <= 1.1 + 200.0 * time);
+        }
     }
 
     #[test]

@@ -116,7 +116,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         let (remaining, near) =
             (N::Real::of(lead.length) - foot.station, N::Real::of(lead.tuning.threshold) * Real::HALF);
         // A stiff body whose every node is pulled to a bend cannot have its head right on the path.
-        let aside = if lead.tuning.is(PER_NODE) { near * Real::of_count(6) } else { near };
+        let aside = if lead.tuning.is(PER_NODE) { near * Real::of_count(10) } else { near };
         Ok(Guidance {
             position: lead.origin.plus(leader).values::<N::Real, D>(),
             travelled: foot.station.value(),

@@ -9,7 +9,9 @@ use std::ops::{Add, Div, Mul, Sub};
 #[repr(C, align(16))]
 pub struct V4(pub [f32; 4]);
 
-pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
+pub trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
     const N: usize;
     type Index: Copy;
     fn pack(f: impl Fn(usize) -> f32) -> Self;
@@ -28,14 +30,24 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
 impl Lanes for f32 {
     const N: usize = 1;
     type Index = u32;
-    fn pack(f: impl Fn(usize) -> f32) -> f32 { f(0) }
-    fn index(f: impl Fn(usize) -> u32) -> u32 { f(0) }
+    fn pack(f: impl Fn(usize) -> f32) -> f32 {
+        f(0)
+    }
+    fn index(f: impl Fn(usize) -> u32) -> u32 {
+        f(0)
+    }
     #[inline(always)]
-    fn splat(v: f32) -> f32 { v }
+    fn splat(v: f32) -> f32 {
+        v
+    }
     #[inline(always)]
-    fn sqrt(self) -> f32 { f32::sqrt(self) }
+    fn sqrt(self) -> f32 {
+        f32::sqrt(self)
+    }
     #[inline(always)]
-    fn abs(self) -> f32 { f32::abs(self) }
+    fn abs(self) -> f32 {
+        f32::abs(self)
+    }
     #[inline(always)]
     unsafe fn diff(p: &[V4], a: &u32, b: &u32) -> [f32; 3] {
         let (a, b) = unsafe { (p.get_unchecked(*a as usize).0, p.get_unchecked(*b as usize).0) };
@@ -76,7 +88,12 @@ unsafe fn transpose([a, b, c, d]: [__m256; 4]) -> [__m256; 4] {
     unsafe {
         let (p, q) = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
         let (r, s) = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
-        [_mm256_shuffle_ps(p, q, 0x44), _mm256_shuffle_ps(p, q, 0xee), _mm256_shuffle_ps(r, s, 0x44), _mm256_shuffle_ps(r, s, 0xee)]
+        [
+            _mm256_shuffle_ps(p, q, 0x44),
+            _mm256_shuffle_ps(p, q, 0xee),
+            _mm256_shuffle_ps(r, s, 0x44),
+            _mm256_shuffle_ps(r, s, 0xee),
+        ]
     }
 }
 
@@ -91,25 +108,35 @@ const ROW_LANE: [usize; 8] = [0, 4, 1, 5, 2, 6, 3, 7];
 impl Lanes for F8 {
     const N: usize = 8;
     type Index = [u32; 8];
-    fn pack(f: impl Fn(usize) -> f32) -> Self { Self(unsafe { _mm256_loadu_ps(from_fn::<_, 8, _>(f).as_ptr()) }) }
-    fn index(f: impl Fn(usize) -> u32) -> [u32; 8] { from_fn(|l| 4 * f(l)) } // in floats
+    fn pack(f: impl Fn(usize) -> f32) -> Self {
+        Self(unsafe { _mm256_loadu_ps(from_fn::<_, 8, _>(f).as_ptr()) })
+    }
+    fn index(f: impl Fn(usize) -> u32) -> [u32; 8] {
+        from_fn(|l| 4 * f(l))
+    } // in floats
     #[inline(always)]
-    fn splat(v: f32) -> Self { Self(unsafe { _mm256_set1_ps(v) }) }
+    fn splat(v: f32) -> Self {
+        Self(unsafe { _mm256_set1_ps(v) })
+    }
     #[inline(always)]
-    fn sqrt(self) -> Self { Self(unsafe { _mm256_sqrt_ps(self.0) }) }
+    fn sqrt(self) -> Self {
+        Self(unsafe { _mm256_sqrt_ps(self.0) })
+    }
     #[inline(always)]
-    fn abs(self) -> Self { Self(unsafe { _mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0) }) }
+    fn abs(self) -> Self {
+        Self(unsafe { _mm256_andnot_ps(_mm256_set1_ps(-0.0), self.0) })
+    }
     #[inline(always)]
     unsafe fn diff(p: &[V4], a: &[u32; 8], b: &[u32; 8]) -> [Self; 3] {
         unsafe {
             let p = p.as_ptr().cast::<f32>();
             let mut d = [_mm256_setzero_ps(); 4];
-                for l in 0..4 {
-                    let from = _mm256_loadu2_m128(p.add(a[l + 4] as usize), p.add(a[l] as usize));
-                    let to = _mm256_loadu2_m128(p.add(b[l + 4] as usize), p.add(b[l] as usize));
-                    d[l] = _mm256_sub_ps(to, from);
-                }
-                d = transpose(d);
+            for l in 0..4 {
+                let from = _mm256_loadu2_m128(p.add(a[l + 4] as usize), p.add(a[l] as usize));
+                let to = _mm256_loadu2_m128(p.add(b[l + 4] as usize), p.add(b[l] as usize));
+                d[l] = _mm256_sub_ps(to, from);
+            }
+            d = transpose(d);
             [Self(d[0]), Self(d[1]), Self(d[2])]
         }
     }

@@ -21,11 +21,14 @@ struct Scene {
 fn grid(name: &'static str, [nx, ny, nz]: [u32; 3], h: f32, young: f32, substeps: usize) -> Scene {
     let points = |a, b, c| (0..a * b * c).map(move |i: u32| [i / (b * c), i / c % b, i % c]);
     let at = |i: u32, n: u32| (i as f32 - n as f32 / 2.0) * h;
-    let x = points(nx + 1, ny + 1, nz + 1).map(|[i, j, k]| V4([at(i, nx), at(j, ny), at(k, nz), 0.0])).collect();
+    let x =
+        points(nx + 1, ny + 1, nz + 1).map(|[i, j, k]| V4([at(i, nx), at(j, ny), at(k, nz), 0.0])).collect();
     let (mut tets, mut edges) = (vec![], BTreeMap::new());
     for [i, j, k] in points(nx, ny, nz) {
-        let node = |c: u32| ((i + ((c ^ (i + j + k)) & 1)) * (ny + 1) + j + (c >> 1 & 1)) * (nz + 1) + k + (c >> 2);
-        let mut edge = |a, b, k| *edges.entry([node(a).min(node(b)), node(a).max(node(b))]).or_insert(0.0) += k;
+        let node =
+            |c: u32| ((i + ((c ^ (i + j + k)) & 1)) * (ny + 1) + j + (c >> 1 & 1)) * (nz + 1) + k + (c >> 2);
+        let mut edge =
+            |a, b, k| *edges.entry([node(a).min(node(b)), node(a).max(node(b))]).or_insert(0.0) += k;
         tets.push([0, 3, 5, 6].map(node));
         for c in [1, 2, 4, 7] {
             tets.push([c, c ^ 1, c ^ 2, c ^ 4].map(node));
@@ -37,7 +40,9 @@ fn grid(name: &'static str, [nx, ny, nz]: [u32; 3], h: f32, young: f32, substeps
 }
 
 impl Scene {
-    fn side(&self, a: u32, b: u32) -> [f32; 3] { from_fn(|k| self.x[b as usize].0[k] - self.x[a as usize].0[k]) }
+    fn side(&self, a: u32, b: u32) -> [f32; 3] {
+        from_fn(|k| self.x[b as usize].0[k] - self.x[a as usize].0[k])
+    }
 
     /// Volume and shape-function gradients.
     fn shape(&self, t: [u32; 4]) -> (f32, [[f32; 3]; 3]) {
@@ -64,9 +69,11 @@ impl Scene {
     fn springs<L: Lanes>(&self) -> Vec<Spring<L>> {
         let (count, batches) = (self.edges.len(), self.edges.len().div_ceil(L::N));
         let batch = |i: usize| {
-            let edge = |l: usize| if l * batches + i < count { self.edges[l * batches + i] } else { ([0, 1], 0.0) };
+            let edge =
+                |l: usize| if l * batches + i < count { self.edges[l * batches + i] } else { ([0, 1], 0.0) };
             let stiffness = L::pack(|l| edge(l).1 * self.young / 2.5); // springs give nu = 0.25
-            let rest = L::pack(|l| self.side(edge(l).0[0], edge(l).0[1]).iter().map(|v| v * v).sum::<f32>().sqrt());
+            let rest =
+                L::pack(|l| self.side(edge(l).0[0], edge(l).0[1]).iter().map(|v| v * v).sum::<f32>().sqrt());
             let damping = stiffness * L::splat(0.05 / (60 * self.substeps) as f32);
             Spring { ends: from_fn(|e| L::index(|l| edge(l).0[e])), rest, stiffness, damping }
         };
@@ -108,14 +115,19 @@ fn run<E: Element>(s: &Scene, count: usize, mut elements: Vec<E>) {
     unsafe { simulate(s, &mut n, &mut elements) }
     let cost = start.elapsed().as_secs_f64() / SECONDS as f64;
     let y = n.x.iter().map(|p| p.0[1]);
-    let probe = if s.name == "beam" { -y.skip(1000).sum::<f32>() / 25.0 } else { y.fold(f32::NAN, f32::max) + 0.5 };
+    let probe =
+        if s.name == "beam" { -y.skip(1000).sum::<f32>() / 25.0 } else { y.fold(f32::NAN, f32::max) + 0.5 };
     println!(r#"{{"substeps":{},"elements":{count},"probe_mm":{},"cost":{cost}}}"#, s.substeps, probe * 1e3);
 }
 
 fn main() {
     assert!(is_x86_feature_detected!("avx2"), "needs AVX2");
     let given = |word: &str| std::env::args().any(|argument| argument == word);
-    let scene = if given("beam") { grid("beam", [40, 4, 4], 0.01, 5e6, 240) } else { grid("block", [10; 3], 0.1, 1e6, 20) };
+    let scene = if given("beam") {
+        grid("beam", [40, 4, 4], 0.01, 5e6, 240)
+    } else {
+        grid("block", [10; 3], 0.1, 1e6, 20)
+    };
     if given("springs") {
         run(&scene, scene.edges.len(), scene.springs::<F8>());
     } else {

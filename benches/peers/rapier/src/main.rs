@@ -69,7 +69,8 @@ fn main() {
     for frame in 0..FRAMES {
         world.step();
         if frame + 30 >= FRAMES {
-            let heights = || handles.iter().flat_map(|&body| world.soft_bodies[body].particle_positions()).map(|p| p.y);
+            let heights =
+                || handles.iter().flat_map(|&body| world.soft_bodies[body].particle_positions()).map(|p| p.y);
             probe += match scene {
                 "beam" => -heights().skip(1000).sum::<f32>() / 25.0,
                 _ => heights().fold(f32::MIN, f32::max) - heights().fold(f32::MAX, f32::min),
@@ -77,7 +78,8 @@ fn main() {
         }
     }
     let cost = start.elapsed().as_secs_f64() * 60.0 / FRAMES as f64;
-    let count = |body: &SoftBody| if body.edges().is_empty() { body.cells().len() } else { body.edges().len() };
+    let count =
+        |body: &SoftBody| if body.edges().is_empty() { body.cells().len() } else { body.edges().len() };
     let elements: usize = handles.iter().map(|&body| count(&world.soft_bodies[body])).sum();
     let probe = if probe.is_finite() { (probe * 1e3).to_string() } else { "null".into() };
     println!(r#"{{"substeps":{substeps},"elements":{elements},"probe_mm":{probe},"cost":{cost}}}"#);

@@ -37,13 +37,15 @@ fn model_size(path: &str) -> Result<u64> {
 fn decode(model: &str, program: &str) -> Result<()> {
     let program = fs::read(program)?;
     let logged = logged_values(&program)?;
-    let value = |name: &str| logged.get(name).ok_or(format!("the firmware stopped before it logged its {name}"));
+    let value =
+        |name: &str| logged.get(name).ok_or(format!("the firmware stopped before it logged its {name}"));
     let elf = object::File::parse(&*program)?;
     let (statics, stored) = sizes(&elf);
     let (hash, instructions) = (value("hash")?, value("instructions_per_step")?);
     let (ram, flash) = (statics + value("stack")?.parse::<u64>()?, stored - model_size(model)?);
     let routines = elf.symbols().filter(|symbol| symbol.name().is_ok_and(is_float_routine)).count();
-    let others = logged.iter().filter(|(name, _)| !["hash", "instructions_per_step"].contains(&name.as_str()));
+    let others =
+        logged.iter().filter(|(name, _)| !["hash", "instructions_per_step"].contains(&name.as_str()));
     let others: String = others.map(|(name, value)| format!(r#","{name}":{value}"#)).collect();
     println!(
         r#"{{"hash":"{hash}","instructions_per_step":{instructions},"ram":{ram},"flash":{flash},"float_routines":{routines}{others}}}"#
@@ -74,7 +76,8 @@ fn sizes(elf: &object::File) -> (u64, u64) {
     let total = |counts: fn(u64, bool) -> bool| {
         let wanted = |section: &object::Section| match section.flags() {
             SectionFlags::Elf { sh_flags } if sh_flags & u64::from(SHF_ALLOC) != 0 => {
-                section.name() != Ok(".stack") && counts(sh_flags, section.kind() == SectionKind::UninitializedData)
+                section.name() != Ok(".stack")
+                    && counts(sh_flags, section.kind() == SectionKind::UninitializedData)
             }
             _ => false,
         };
@@ -86,7 +89,11 @@ fn sizes(elf: &object::File) -> (u64, u64) {
 /// Whether a symbol is one of the compiler's software floating-point routines, such as `__mulsf3`.
 fn is_float_routine(name: &str) -> bool {
     let arm = name.strip_prefix("__aeabi_").is_some_and(|rest| {
-        rest.starts_with(['f', 'd']) || rest.starts_with("cf") || rest.starts_with("cd") || rest.ends_with("2f") || rest.ends_with("2d")
+        rest.starts_with(['f', 'd'])
+            || rest.starts_with("cf")
+            || rest.starts_with("cd")
+            || rest.ends_with("2f")
+            || rest.ends_with("2d")
     });
     let portable = name.starts_with("__") && name.len() <= 14 && (name.contains("sf") || name.contains("df"));
     arm || portable || name.contains("compiler_builtins5float")

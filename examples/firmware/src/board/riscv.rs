@@ -12,7 +12,9 @@ pub fn ticks() -> u32 {
 /// Two instructions for each round.
 pub fn spin(rounds: u32) {
     // SAFETY: it counts one register down.
-    unsafe { core::arch::asm!("2: addi {0}, {0}, -1", "bnez {0}, 2b", inout(reg) rounds => _, options(nomem, nostack)) };
+    unsafe {
+        core::arch::asm!("2: addi {0}, {0}, -1", "bnez {0}, 2b", inout(reg) rounds => _, options(nomem, nostack))
+    };
 }
 
 pub fn stack_pointer() -> usize {

@@ -34,7 +34,10 @@ pub struct Axis<E, M> {
 }
 
 /// One tick of a device whose axes are at right angles. `feel` turns its position into the force on the hand.
-pub fn tick<E: Encoder, M: Motor, const D: usize>(axes: &mut [Axis<E, M>; D], feel: impl FnOnce([f64; D]) -> [f64; D]) {
+pub fn tick<E: Encoder, M: Motor, const D: usize>(
+    axes: &mut [Axis<E, M>; D],
+    feel: impl FnOnce([f64; D]) -> [f64; D],
+) {
     let position = axes.each_mut().map(|axis| f64::from(axis.encoder.count() as f32 * axis.metres_per_count));
     axes.iter_mut().zip(feel(position)).for_each(|(axis, force)| axis.motor.push(force as f32));
 }
