@@ -1,7 +1,7 @@
 //! The baked model, the world that follows from it at compile time, and the log of a run.
 
 use defmt_semihosting as _;
-use pliant_core::{Arena, Error, Fixed, Header, Report, World, include_model};
+use pliant_core::{Arena, Error, Fixed, Header, Report, include_model};
 use static_cell::ConstStaticCell;
 
 /// Stays in flash. The arena's size, the dimension and the code that is linked all follow from it.
@@ -39,9 +39,11 @@ impl Runs for Baked<{ pliant_core::NumberKind::Fixed as u8 }> {
     type As = Fixed;
 }
 
+pub type World = pliant_core::World<'static, Number, { HEADER.dimension() }, { HEADER.kinds() }>;
+
 /// Only once: it takes the arena.
 #[inline(always)]
-pub fn load() -> Result<World<'static, Number, { HEADER.dimension() }, { HEADER.kinds() }>, Error> {
+pub fn load() -> Result<World, Error> {
     World::load(MODEL, ARENA.take())
 }
 

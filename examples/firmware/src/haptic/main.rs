@@ -18,8 +18,8 @@ use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use cortex_m::interrupt::{Mutex, free};
 use model::{HEADER, STEPS};
-use pliant_core::haptics::{Link, Servo};
-use pliant_core::{Error, Report};
+use pliant_core::haptics::{Link, Relay, Servo};
+use pliant_core::{Error, Handle, Report, Tool};
 use static_cell::ConstStaticCell;
 
 const D: usize = HEADER.dimension();
@@ -61,6 +61,14 @@ fn wait_for(tick: u32) {
     }
 }
 
+/// Gives the servo to the interrupt. Out of line, so that its copies have left the stack before the first step.
+#[inline(never)]
+fn split(world: &mut model::World, tool: Handle<Tool>, axes: rig::Axes) -> Result<Relay<'static>, Error> {
+    let (servo, relay) = world.split_tool(tool, LINK.take())?;
+    free(|alone| *FAST_SIDE.borrow(alone).borrow_mut() = Some(FastSide { servo, axes }));
+    Ok(relay)
+}
+
 fn run() -> Result<(), Error> {
     let mut world = model::load()?;
     let tool = world.tools().next().ok_or(Error::NoSuchName)?;
@@ -77,8 +85,7 @@ fn run() -> Result<(), Error> {
             });
         }
     } else {
-        let (servo, mut relay) = world.split_tool(tool, LINK.take())?;
-        free(|alone| FAST_SIDE.borrow(alone).replace(Some(FastSide { servo, axes })));
+        let mut relay = split(&mut world, tool, axes)?;
         for step in 0..STEPS {
             wait_for(first + step * ticks_per_step);
             report += timed(&worst, || relay.step(&mut world));
