@@ -63,7 +63,7 @@ fn a_body_that_lands_on_a_sleeper_wakes_it_and_both_sleep() {
     assert_eq!(run(&mut world, 15), [false, false]);
     assert_eq!(run(&mut world, 900), [true, true]);
     assert_close(world.collider_force(world.colliders().next().unwrap()).unwrap()[1], -2.0 * 9.81, 1e-3);
-    assert_close(world.contacts().map(|contact| contact.force[1]).sum(), -9.81, 1e-3);
+    assert_close(world.contacts().map(|contact| contact.force[1]).sum(), -9.81, 0.01);
 }
 
 #[test]

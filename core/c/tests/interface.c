@@ -188,12 +188,11 @@ static void contact_events_add_up_to_the_weights(void) {
     const PliantContact *contacts = NULL;
     size_t count = 0;
     OK(pliant_contacts(game.world, &contacts, &count));
-    EXPECT(count == 2);
-    for (size_t i = 0; i < count; i++) {
-        const double borne = contacts[i].other_collider.id == lid.id ? -2 : 10;
-        EXPECT(contacts[i].body.id == cube.id && contacts[i].normal.y * borne > 0);
-        EXPECT(fabs(contacts[i].impulse.y / (borne * 9.81 * 0.1) - 1) < 0.02);
-    }
+    EXPECT(count == 1 && contacts->body.id == cube.id && contacts->other_collider.id == lid.id);
+    EXPECT(contacts->normal.y < 0 && fabs(contacts->impulse.y / (-2 * 9.81 * 0.1) - 1) < 0.02);
+    PliantVec3 borne;
+    OK(pliant_collider_force(game.world, game.floor, &borne));
+    EXPECT(fabs(borne.y / (-10 * 9.81) - 1) < 0.02);
     finish(&game);
 }
 

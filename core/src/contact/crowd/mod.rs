@@ -3,7 +3,7 @@
 //!
 //! Bodies and colliders are the crowd's members. Those that may meet within a step form a group, which
 //! takes its substeps together. A search lists the pairs of places that are near, and each member may then
-//! travel a margin before it looks again, so a pile at rest never searches. In each substep a body hands
+//! travel a margin before it looks again, so most substeps need no search. In each substep a body hands
 //! over the velocities of the points that pairs use, and takes impulses back. Nothing here sees a node,
 //! so it is compiled once for all number types and dimensions.
 
@@ -264,18 +264,21 @@ impl<'a> Crowd<'a> {
                 _ => false,
             })
         });
-        pair.life == LIVE && sound && {
+        sound && {
             let [a, b] = pair.sides.map(|side| &members[side.member as usize]);
             a.group == b.group || !a.is_pushed() || !b.is_pushed()
         }
     }
 
-    /// Lines the pairs of the last step up by this step's groups.
-    pub(crate) fn open(&mut self) {
+    /// Lines the pairs of the last step up by this step's groups. A member that `sleeps` keeps its spent
+    /// ones too, so that its forces read as they did.
+    pub(crate) fn open(&mut self, sleeps: &dyn Fn(u32) -> bool) {
         let (mut kept, first_collider) = (0, self.first_collider());
         for index in 0..self.pairs().count() {
             let pair = &mut self.pairs[index];
-            if Self::is_current(self.members, first_collider, pair) {
+            let lasts = pair.life == LIVE
+                || pair.life == SPENT && sleeps(pair.sides[0].member.min(pair.sides[1].member));
+            if lasts && Self::is_current(self.members, first_collider, pair) {
                 let [a, b] = pair.sides.map(|side| self.members[side.member as usize].group);
                 if a.min(b) != NONE {
                     pair.order = [a.min(b), kept as u32];
@@ -300,6 +303,7 @@ impl<'a> Crowd<'a> {
     /// Starts the sums of this group's impulses from zero.
     pub(crate) fn clear_totals(&mut self) {
         self.pairs[self.current.clone()].iter_mut().for_each(|pair| pair.total = V3::ZERO);
+        self.retire(|_, pair| pair.life == SPENT);
     }
 
     /// Ends the step, and returns how many pairs found no room.

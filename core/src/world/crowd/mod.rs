@@ -88,7 +88,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         let (crowd, sights) = self.sights();
         crowd.form_groups(step, fall, &sights);
         self.plant_trees();
-        self.crowd.open();
+        let body = |member| self.bodies.at(member).and_then(|body| self.bodies.get(body));
+        self.crowd.open(&|member| body(member).is_ok_and(|body| body.is(ASLEEP)));
         for (index, body) in self.bodies.iter_mut() {
             body.set(CROWDED, self.crowd.members[index as usize].group != NONE);
         }

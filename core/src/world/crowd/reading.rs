@@ -57,7 +57,8 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     }
 
     /// The contacts of the last step. Between two parties their forces add up to the whole force, unless
-    /// more than half of [`Capacity::contacts`](crate::Capacity::contacts) was in use.
+    /// more than half of [`Capacity::contacts`](crate::Capacity::contacts) was in use. Planes, and solids
+    /// that are not free, give only [`World::collider_force`].
     pub fn contacts(&self) -> impl Iterator<Item = Contact<D>> {
         self.crowd.pairs().filter(|pair| pair.total != V3::ZERO).filter_map(|pair| self.contact(pair))
     }
