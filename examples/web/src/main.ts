@@ -7,7 +7,7 @@ import { World } from "./world.ts";
 
 /** `young` repeats the scene's, in pascals. The ball is 200 m wide, and is shown faster than it falls. */
 const SCENES = [
-  { file: "organ", title: "Soft tissue, to press and cut", young: 8e3, pace: 1 },
+  { file: "organ", title: "Soft tissue, to press and cut", young: 25e3, pace: 1 },
   { file: "jelly", title: "A jelly ring", young: 20e3, pace: 1 },
   { file: "disc", title: "A disc of graded voxels", young: 30e3, pace: 1 },
   { file: "pressure_ball", title: "A ball of gas", young: undefined, pace: 2 },

@@ -9,6 +9,9 @@ use crate::setup::{Body, Setup};
 /// By default there is room for so many cuts across a body that may tear or part under a ball.
 const CUTS_FOR_TEARING: usize = 3;
 
+/// A face that the shape covers in part, and the outline of that part.
+type Cap<'a, const D: usize> = (Face, &'a [[f64; D]]);
+
 pub(super) struct VoxelLists<'a, const D: usize> {
     body: &'a Body,
     mesh: &'a VoxelMesh,
@@ -71,12 +74,12 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
         })
     }
 
-    pub(super) fn caps(&self) -> Vec<(Face, &[[f64; D]])> {
+    pub(super) fn caps(&self) -> Vec<Cap<'_, D>> {
         self.mesh.caps.iter().zip(&self.outlines).map(|((face, _), outline)| (*face, &outline[..])).collect()
     }
 
     /// Without `caps` there is no seen surface.
-    pub(super) fn define<'d>(&'d self, caps: Option<&'d [(Face, &'d [[f64; D]])]>) -> VoxelDef<'d, D> {
+    pub(super) fn define<'d>(&'d self, caps: Option<&'d [Cap<'d, D>]>) -> VoxelDef<'d, D> {
         let Self { body, mesh, .. } = self;
         let mut cutting = CuttingDef::new(self.faces);
         (cutting.hull_points, cutting.cuts) = (&self.hull_points, &self.cuts);

@@ -207,7 +207,7 @@ impl Voxel {
     /// The quarter of its block that holds a cell, if the element has that quarter.
     pub(crate) fn quarter_of(&self, cell: Index) -> Option<usize> {
         let local = offset(cell, self.corner(), -1);
-        let half = |axis: usize| (2 * local[axis] >> self.level()) as usize & 1;
+        let half = |axis: usize| ((2 * local[axis]) >> self.level()) as usize & 1;
         let quarter = half(0) | half(1) << 1 | half(2) << 2;
         let within = (local[0] | local[1] | local[2]) >> self.level() == 0;
         (within && self.quarters >> quarter & 1 != 0).then_some(quarter)
@@ -220,7 +220,7 @@ impl Voxel {
     /// Its vertex at a place in the grid, counted among its vertices.
     pub(crate) fn row_at(&self, place: Index) -> Option<usize> {
         let local =
-            offset(place, self.corner(), -1).map(|way| (2 * way >> self.level()).clamp(0, 2) as usize);
+            offset(place, self.corner(), -1).map(|way| ((2 * way) >> self.level()).clamp(0, 2) as usize);
         let point = local[0] + 3 * local[1] + 9 * local[2];
         self.row(point).filter(|_| self.place(point) == place)
     }
