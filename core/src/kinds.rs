@@ -44,6 +44,8 @@ pub const BONES: u32 = 1 << 24;
 pub const MATERIALS: u32 = 1 << 25;
 /// Guides, which lead a body along a path.
 pub const GUIDES: u32 = 1 << 20;
+/// Steps that are shared out among [workers](crate::World::set_workers). No model needs it.
+pub const JOBS: u32 = 1 << 26;
 /// Every kind, those of later releases included.
 pub const ALL: u32 = u32::MAX;
 

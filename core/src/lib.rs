@@ -77,6 +77,7 @@ pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, VoxelGri
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};
 pub use world::{
-    Advance, Body, Collider, Contact, Cutting, Grab, Guidance, Hit, Load, MAX_MODELS, Material, Measures,
-    Party, Pin, Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, World,
+    Advance, Body, Collider, Contact, Cutting, Grab, Guidance, Hit, Job, Load, MAX_MODELS, Material,
+    Measures, Party, Pin, Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, Workers,
+    World,
 };

@@ -339,6 +339,13 @@ typedef struct PliantContact {
   double peak_force;
 } PliantContact;
 
+// Does the job at `index` of `jobs`.
+typedef void (*PliantRunJob)(void *jobs, uint32_t index);
+
+// Calls `run(jobs, index)` once for each index below `count`, in any order and on any threads, and returns
+// when all have ended. It must not call the world.
+typedef void (*PliantParallelFor)(void *user, PliantRunJob run, void *jobs, uint32_t count);
+
 // What a model holds.
 typedef struct PliantModelInfo {
   // A `PliantNumber`.
@@ -715,6 +722,17 @@ PliantStatus pliant_tears(struct PliantWorld *world, const struct PliantTear **t
 // The pairs that touched in the last call of `pliant_step` or `pliant_advance`, each once. The list lasts
 // as that of `pliant_tears` does. Planes, and solids that are not free, give only `pliant_collider_force`.
 PliantStatus pliant_contacts(struct PliantWorld *world, const struct PliantContact **contacts, size_t *count);
+
+// The bytes of memory that `pliant_set_jobs` needs.
+PliantStatus pliant_jobs_size(struct PliantWorld *world, size_t *size);
+
+// Lets every later step share its bodies out through `parallel_for`, which is given `user`. No result
+// changes. `memory` starts on a multiple of 8, and is the world's until a call with a null `parallel_for`.
+PliantStatus pliant_set_jobs(struct PliantWorld *world,
+                             PliantParallelFor parallel_for,
+                             void *user,
+                             void *memory,
+                             size_t size);
 
 // Checks the contents of a `.pliant` file, which start on a multiple of 8. It copies nothing.
 PliantStatus pliant_model_open(const void *bytes, size_t size, struct PliantModel *model);

@@ -4,7 +4,7 @@
 //!
 //! Every function has the one contract that heads the header: a pointer that is neither null nor
 //! misaligned reaches as much memory as its type or its size says, buffers do not overlap, a model's
-//! bytes outlive their use, and a world is used by one thread at a time. Only `pointers`, and the `open`
+//! bytes outlive their use, and a world is used by one thread at a time. Only `pointers`, `jobs`, and the `open`
 //! of a world and of a model, rely on it.
 #![no_std]
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc, reason = "see above")]
@@ -20,6 +20,7 @@ mod colliders;
 mod cutting;
 mod drawing;
 mod events;
+mod jobs;
 mod model;
 mod picking;
 mod pins;

@@ -298,10 +298,40 @@ static void a_cut_is_rolled_back_and_replayed(const char *path) {
     finish(&game);
 }
 
+static void run_backwards(void *calls, PliantRunJob run_job, void *jobs, uint32_t count) {
+    ++*(int *)calls;
+    while (count > 0) {
+        run_job(jobs, --count);
+    }
+}
+
+static void jobs_change_no_bit(void) {
+    uint64_t hashes[2];
+    int calls = 0;
+    for (int shared = 0; shared < 2; shared++) {
+        Game game;
+        size_t size = 0;
+        start(&game, 8);
+        OK(pliant_jobs_size(game.world, &size));
+        void *memory = malloc(size);
+        GIVES(PLIANT_TOO_SMALL, pliant_set_jobs(game.world, run_backwards, &calls, memory, size - 1));
+        OK(pliant_set_jobs(game.world, shared ? run_backwards : NULL, &calls, memory, size));
+        for (int body = 0; body < 8; body++) {
+            spawn(&game, body);
+        }
+        run(game.world, 20);
+        hashes[shared] = hash_of(game.world);
+        finish(&game);
+        free(memory);
+    }
+    EXPECT(hashes[0] == hashes[1] && calls >= 20);
+}
+
 int main(int argc, char **argv) {
     EXPECT(argc == 2);
     a_cut_is_rolled_back_and_replayed(argv[1]);
     a_tool_feels_the_floor_through_its_spring();
+    jobs_change_no_bit();
     bad_memory_is_refused();
     bad_models_are_refused();
     a_refused_call_changes_nothing();

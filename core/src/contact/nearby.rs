@@ -54,7 +54,10 @@ impl<'k, N: Scalar> Nearby<'k, N> {
                 visit(node, Vector::head(&self.position[node]));
             }
             for (index, anchor) in self.points.between.iter().enumerate().filter(|_| skinned) {
-                visit(self.position.len() + index, anchor.sample(self.position));
+                // The middle of a face cannot meet a plane before its corners do.
+                if !(matches!(obstacle, Obstacle::Plane { .. }) && anchor.is_middle(self.points.nodes)) {
+                    visit(self.position.len() + index, anchor.sample(self.position));
+                }
             }
         }
         self.clearance = Some(self.clearance.map_or(clearance, |least| least.lesser(clearance)));

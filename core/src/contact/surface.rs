@@ -100,6 +100,21 @@ impl Surface<'_> {
         Corners { at: [self.vertex(a), self.vertex(b), self.vertex(c)], is_segment: b == c }
     }
 
+    /// The edge, if it [is sharp](Edge::is_sharp). Most are plainly not, which takes no root to tell.
+    #[inline(always)]
+    pub(crate) fn sharp_edge(&self, facet: &Facet, edge: usize) -> Option<Edge> {
+        if facet.wings[edge] != NO_WING {
+            let [from, to] = facet.ends(edge).map(|end| self.vertex(end));
+            let across = |corner: u32| (to - from).outer(self.vertex(corner) - from);
+            let (own, other) = (across(facet.corners[(edge + 2) % 3]), across(facet.wings[edge]));
+            let product = own.inner(other);
+            if product < 0.0 && product * product > FLAT * FLAT * own.inner(own) * other.inner(other) {
+                return None;
+            }
+        }
+        self.edge(facet, edge).filter(Edge::is_sharp)
+    }
+
     pub(crate) fn edge(&self, facet: &Facet, edge: usize) -> Option<Edge> {
         let [from, to] = facet.ends(edge);
         let ends = [self.vertex(from), self.vertex(to)];

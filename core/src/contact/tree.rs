@@ -1,7 +1,7 @@
 //! A box tree over facets, and which facets are neighbours.
 //!
 //! The tree is complete, and is kept as a heap: box i holds boxes 2i and 2i + 1, and the leaves share
-//! the facets equally, in their order. So it is built by sorting the facets, once, and a surface that
+//! the facets equally, in their order. So it is built by ordering the facets, once, and a surface that
 //! deforms needs only its boxes fitted again.
 
 use core::ops::Range;
@@ -64,19 +64,30 @@ fn share(facets: usize, part: usize, parts: usize) -> Range<usize> {
 
 /// Sorts the facets into a tree, fits its boxes, and finds each facet's neighbours.
 pub(crate) fn build(vertices: &[V3], facets: &mut [Facet], boxes: &mut [Bounds]) {
+    let count = facets.len();
     let centre = |facet: &Facet| {
         let [a, b, c] = facet.corners.map(|corner| vertices[corner as usize]);
         a + b + c
     };
     for parts in (0..(boxes.len() / 2).trailing_zeros()).map(|level| 1 << level) {
         for part in 0..parts {
-            let range = share(facets.len(), part, parts);
+            let range = share(count, part, parts);
             let size = Bounds::of(facets[range.clone()].iter().map(centre)).half_size();
             let axis = (1..3).fold(0, |best, axis| if size[axis] > size[best] { axis } else { best });
-            // The order is total, so every sorting routine gives the same one.
-            facets[range].sort_unstable_by(|a, b| {
+            let middle = share(count, 2 * part + 1, 2 * parts).start - range.start;
+            facets[range].select_nth_unstable_by(middle, |a, b| {
                 centre(a)[axis].total_cmp(&centre(b)[axis]).then_with(|| a.corners.cmp(&b.corners))
             });
+        }
+    }
+    // Both orders are total, so every routine leaves the same facets in each leaf, and in the same places.
+    for range in (0..boxes.len() / 2).map(|leaf| share(count, leaf, boxes.len() / 2)) {
+        for end in range.start + 1..range.end {
+            for at in (range.start..end).rev() {
+                if facets[at + 1].corners < facets[at].corners {
+                    facets.swap(at, at + 1);
+                }
+            }
         }
     }
     refit(vertices, facets, boxes);

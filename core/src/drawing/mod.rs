@@ -32,12 +32,13 @@ record! {
 /// use pliant_core::define::{SimpleBody, SimpleShape};
 /// use pliant_core::{Arena, Drawing, VertexLayout, World};
 ///
-/// let (mut model, mut arena, mut memory) = (Arena::<65536>::new(), Arena::<131072>::new(), Arena::<8192>::new());
+/// let (mut model, mut arena) = (Arena::<131072>::new(), Arena::<262144>::new());
 /// let jelly = SimpleBody::new(SimpleShape::Box { size: [0.1; 3] }).bake::<f32>(&mut model)?;
 /// let mut world = World::<f32, 3>::load(jelly.bytes(), &mut arena)?;
 /// let body = world.bodies().next().unwrap();
 ///
 /// let count = world.seen(body)?.vertices.len();
+/// let mut memory = vec![0; Drawing::size(world.capacity(), count as u32)];
 /// let mut drawing = Drawing::new(world.capacity(), count as u32, &mut memory)?;
 /// let mut vertices = vec![0; 24 * count];
 /// for _frame in 0..10 {

@@ -2,7 +2,7 @@
 
 use super::Nodes;
 use crate::number::{Math, Node, Real, Scalar, Vector};
-use crate::storage::record;
+use crate::storage::{Bits, record};
 
 record! {
     /// A point that moves with a body: a weighted sum of up to four of its nodes.
@@ -35,6 +35,13 @@ impl Anchor {
     pub(crate) fn fits(&self, count: u32) -> bool {
         self.nodes.iter().all(|&node| node < count)
             && self.weights.iter().all(|weight| weight.to_bits() << 1 <= 1024f32.to_bits() << 1)
+    }
+
+    /// Whether it is the mean of four nodes that are all in the set `among`.
+    #[inline(always)]
+    pub(crate) fn is_middle(&self, among: &[u32]) -> bool {
+        self.weights.iter().all(|weight| weight.to_bits() == 0.25f32.to_bits())
+            && self.nodes.iter().all(|&node| Bits::contains(among, node as usize))
     }
 
     pub(crate) fn weighted<R: Real>(&self) -> [(usize, R); 4] {

@@ -303,6 +303,8 @@ impl<'a> BodyModel<'a> {
         let sources = self.seen_vertices().len().saturating_sub(self.seen_blends().len()) as u32;
         let anchored = anchored && self.seen_blends().iter().all(|blend| blend.fits(sources));
         let touching = Bits::of(self.points().nodes).all(|node| node < nodes);
+        let (from, to) = self.sections.get::<u32>(section::SPRING_ENDS).split_at(self.springs());
+        require(from.iter().zip(to).all(|(from, to)| from != to), "a spring from a node to itself")?;
         require(nodes > 0 && bounds.iter().all(below) && anchored && touching, "the number of a node")
     }
 

@@ -25,6 +25,21 @@ where
     (length, vector.times(one / length))
 }
 
+/// [`Math::resized`] for the same. It spares the direction where `size` does not ask for it.
+#[inline(always)]
+pub(super) fn resized<L, const D: usize>(
+    mut vector: Vector<L, D>,
+    nudge: L,
+    size: impl FnOnce(L, Vector<L, D>) -> L,
+) -> Vector<L, D>
+where
+    L: Math + Div<Output = L>,
+{
+    let (length, direction) = L::polar(vector);
+    vector[0] = vector[0] + nudge;
+    vector.times(size(length, direction) / length)
+}
+
 #[inline(always)]
 pub(super) fn drift<T, const D: usize>(position: &mut Node<T>, velocity: &Node<T>, time: T)
 where
@@ -75,6 +90,14 @@ macro_rules! float {
             #[inline(always)]
             fn polar<const D: usize>(vector: Vector<Self, D>) -> (Self, Vector<Self, D>) {
                 polar(vector, (NUDGE.into(), 1.0), $root)
+            }
+
+            #[inline(always)]
+            fn resized<const D: usize>(
+                vector: Vector<Self, D>,
+                size: impl FnOnce(Self, Vector<Self, D>) -> Self,
+            ) -> Vector<Self, D> {
+                resized(vector, NUDGE.into(), size)
             }
 
             #[inline(always)]

@@ -110,6 +110,16 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     /// A vector's length, and its direction as ratios. The zero vector points along x.
     fn polar<const D: usize>(vector: Vector<Self, D>) -> (Self, Vector<Self, D>);
 
+    /// The vector in the direction of `vector` whose length is `size` of that one's [polar](Math::polar) form.
+    #[inline(always)]
+    fn resized<const D: usize>(
+        vector: Vector<Self, D>,
+        size: impl FnOnce(Self, Vector<Self, D>) -> Self,
+    ) -> Vector<Self, D> {
+        let (length, direction) = Self::polar(vector);
+        direction.times(size(length, direction))
+    }
+
     /// 1/√ of a positive ratio.
     fn inverse_root(self) -> Self::Factor;
 

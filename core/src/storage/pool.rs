@@ -68,25 +68,60 @@ impl Pool<'_> {
     pub(crate) fn split(&mut self, block: Block) -> (&mut [u8], Others<'_>) {
         let (before, rest) = self.bytes.split_at_mut(block.range().start);
         let (own, after) = rest.split_at_mut(block.range().len());
-        (own, Others { before, after, after_offset: block.range().end })
+        (own, Others { before, after: Gap { start: block.range().end, bytes: after }, between: &[] })
+    }
+
+    /// Up to `MOST` blocks to write, and the gaps around them to read. None if two overlap.
+    pub(crate) fn split_many<const MOST: usize>(
+        &mut self,
+        blocks: impl Iterator<Item = Block>,
+    ) -> Option<([&mut [u8]; MOST], Gaps<'_, MOST>)> {
+        let mut order: heapless::Vec<_, MOST> = blocks.enumerate().take(MOST).collect();
+        order.sort_unstable_by_key(|(_, block)| block.offset);
+        let (mut own, mut before) = (core::array::from_fn(|_| &mut [][..]), [Gap::default(); MOST]);
+        let (mut rest, mut start) = (&mut *self.bytes, 0);
+        for (place, block) in order {
+            before[place] =
+                Gap { start, bytes: rest.split_off_mut(..block.range().start.checked_sub(start)?)? };
+            (own[place], start) = (rest.split_off_mut(..block.range().len())?, block.range().end);
+        }
+        Some((own, Gaps { before, last: Gap { start, bytes: rest } }))
     }
 }
 
-/// The pool without one block.
+/// A part of the pool that nothing writes.
+#[derive(Clone, Copy, Default)]
+struct Gap<'a> {
+    start: usize,
+    bytes: &'a [u8],
+}
+
+impl<'a> Gap<'a> {
+    fn get(&self, block: Block) -> Option<&'a [u8]> {
+        self.bytes.get(block.range().start.checked_sub(self.start)?..)?.get(..block.range().len())
+    }
+}
+
+pub(crate) struct Gaps<'a, const MOST: usize> {
+    before: [Gap<'a>; MOST],
+    last: Gap<'a>,
+}
+
+/// The pool without the blocks that are being written.
 #[derive(Clone, Copy)]
 pub(crate) struct Others<'a> {
     before: &'a [u8],
-    after: &'a [u8],
-    after_offset: usize,
+    between: &'a [Gap<'a>],
+    after: Gap<'a>,
 }
 
 impl<'a> Others<'a> {
+    pub(crate) fn among<const MOST: usize>(gaps: &'a Gaps<'a, MOST>) -> Self {
+        Self { before: &[], between: &gaps.before, after: gaps.last }
+    }
+
     pub(crate) fn get(&self, block: Block) -> &'a [u8] {
-        let range = block.range();
-        match range.start.checked_sub(self.after_offset) {
-            Some(start) => self.after.get(start..start + range.len()),
-            None => self.before.get(range),
-        }
-        .unwrap_or_default()
+        let elsewhere = || self.between.iter().chain([&self.after]).find_map(|gap| gap.get(block));
+        self.before.get(block.range()).or_else(elsewhere).unwrap_or_default()
     }
 }

@@ -105,6 +105,19 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         Self { slots: carver.take(capacity), records: carver.take(capacity), limit, item: PhantomData }
     }
 
+    pub(crate) fn copy<'k>(&self, to: &mut Carver<'k>) -> Table<'k, T, R> {
+        let copy = Table::carve(to, self.slots.len() as u32, self.limit);
+        copy.slots.copy_from_slice(self.slots);
+        copy.records.copy_from_slice(self.records);
+        copy
+    }
+
+    /// Takes the `chosen` records of a [copy](Table::copy).
+    pub(crate) fn take_from(&mut self, copy: &Table<T, R>, chosen: impl Fn(&R) -> bool) {
+        let pairs = self.iter_mut().zip(copy.iter());
+        pairs.filter(|(_, theirs)| chosen(theirs)).for_each(|((_, own), theirs)| *own = *theirs);
+    }
+
     /// The place that the next [`Table::insert`] takes.
     pub(crate) fn vacancy(&self) -> Result<usize> {
         self.slots.iter().position(|slot| !slot.is_live()).ok_or(Error::Full(self.limit))

@@ -112,6 +112,10 @@ impl BodyState {
         self.flags & flag != 0
     }
 
+    pub(super) fn steps_alone(&self) -> bool {
+        !self.is(CONTAINED | CROWDED | ASLEEP)
+    }
+
     pub(super) fn set(&mut self, flag: u32, on: bool) {
         self.flags = if on { self.flags | flag } else { self.flags & !flag };
     }

@@ -33,12 +33,21 @@ record! {
         pub(super) torque: [f64; 3],
         /// The parts of both that come from sleeping bodies.
         pub(super) resting: [[f64; 3]; 2],
+        /// While a body is stepped, the parts that come from the others. Otherwise zero.
+        pub(super) aside: [[f64; 3]; 2],
     }
 }
 
 impl ColliderState {
     pub(super) fn spins(&self) -> bool {
         !range::is_zero(&self.spin)
+    }
+
+    #[inline(never)]
+    pub(super) fn add_forces<R: Real>(&mut self, force_and_torque: [[f64; 3]; 2]) {
+        for (part, total) in force_and_torque.iter().zip([&mut self.force, &mut self.torque]) {
+            Vector::<R, 3>::of(part).accumulate(total);
+        }
     }
 
     pub(super) fn is_free(&self) -> bool {
@@ -127,6 +136,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             force: [0.0; 3],
             torque: [0.0; 3],
             resting: [[0.0; 3]; 2],
+            aside: [[0.0; 3]; 2],
         };
         let handle = self.outside.colliders.insert(name, &collider)?;
         self.forget_nearby();

@@ -76,6 +76,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             models: heapless::Vec::new(),
             capacity,
             simd: Simd::detect(),
+            workers: None,
             number: PhantomData,
         })
     }

@@ -12,6 +12,7 @@ mod grabs;
 mod guides;
 mod implicit;
 mod impulses;
+mod jobs;
 mod layout;
 mod loads;
 mod material;
@@ -26,6 +27,7 @@ mod snapshot;
 mod steer;
 mod step;
 mod substep;
+mod task;
 mod tears;
 mod tools;
 mod touch;
@@ -43,6 +45,7 @@ pub use self::cuts::Cutting;
 pub use self::grabs::Grab;
 use self::grabs::GrabState;
 pub use self::guides::Guidance;
+pub use self::jobs::{Job, Workers};
 pub use self::loads::Load;
 use self::loads::LoadState;
 pub use self::material::Material;
@@ -80,6 +83,8 @@ pub struct World<'a, N: Number, const D: usize, const KINDS: u32 = { kinds::ALL 
     models: heapless::Vec<Model<'a>, MAX_MODELS>,
     capacity: Capacity,
     simd: Simd,
+    /// With the memory for their jobs.
+    workers: Option<(&'a dyn Workers, &'a mut [u8])>,
     number: PhantomData<N>,
 }
 

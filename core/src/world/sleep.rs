@@ -137,6 +137,23 @@ impl BodyState {
 }
 
 impl Outside<'_> {
+    /// Lets a body act, and keeps what it does to the colliders if it `falls_asleep`.
+    #[inline(always)]
+    pub(super) fn noting_rest<R: Real, T>(
+        &mut self,
+        falls_asleep: bool,
+        act: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        if falls_asleep {
+            self.note_resting(-R::ONE);
+        }
+        let outcome = act(self);
+        if falls_asleep {
+            self.note_resting(R::ONE);
+        }
+        outcome
+    }
+
     /// With −1 before the step of bodies that fall asleep and 1 after it, adds what they do to the colliders.
     pub(super) fn note_resting<R: Real>(&mut self, sign: R) {
         for (_, collider) in self.colliders.iter_mut() {

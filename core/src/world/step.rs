@@ -1,11 +1,10 @@
 //! Time: one step, or as many as a frame needs.
 
-use super::body_state::{ASLEEP, Arrays, CONTAINED, CROWDED, DROWSY};
-use super::substep::Substep;
+use super::body_state::ASLEEP;
+use super::task::Task;
 use super::{Advance, Outside, Report, World};
 use crate::error::{Result, require};
-
-use crate::number::{Number, Real, range};
+use crate::number::{Number, range};
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Moves the world on by one step. It allocates nothing and never panics.
@@ -29,22 +28,25 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         if is_crowded {
             report += self.step_groups();
         }
-        for (index, body) in self.bodies.iter_mut().filter(|(_, body)| !body.is(CONTAINED | CROWDED | ASLEEP))
-        {
-            let Some(model) = body.model(&self.models) else { continue };
-            let sleeps = const { Self::SLEEP } && body.is(DROWSY);
-            if sleeps {
-                self.outside.note_resting(-N::Real::ONE);
-            }
-            let (block, others) = self.pool.split(body.block);
-            let arrays = Arrays::carve(block, &model);
-            let substep =
-                Substep::<N, D, KINDS>::new((index, body), (model, arrays), others, self.clock, self.simd);
-            report += substep.run(&mut self.outside);
-            if sleeps {
-                self.outside.note_resting(N::Real::ONE);
-                Self::lull(body, Arrays::carve(self.pool.get_mut(body.block), &model));
-            }
+        let first = if const { Self::JOBS } { self.share_out(None, &mut report) } else { 0 };
+        for (index, body) in self.bodies.iter_mut().filter(|(at, body)| *at >= first && body.steps_alone()) {
+            let (pool, several) = (self.pool.split(body.block), self.capacity.bodies > 1);
+            let Some(task) =
+                Task::<N, D, KINDS>::new((index, body), &self.models, pool, self.clock, self.simd)
+            else {
+                continue;
+            };
+            report += self.outside.noting_rest::<N::Real, _>(
+                task.falls_asleep(),
+                #[inline(always)]
+                |outside| {
+                    outside.for_one::<N::Real, _>(
+                        several,
+                        #[inline(always)]
+                        |outside| task.step_alone(outside),
+                    )
+                },
+            );
         }
         if const { Self::TOOLS } {
             report += self.finish_tools();

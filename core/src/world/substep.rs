@@ -277,10 +277,7 @@ impl<'k, 'a, N: Number, const D: usize, const KINDS: u32> Substep<'k, 'a, N, D, 
 
     fn report(&mut self) -> Report {
         let nodes = &mut self.arrays.nodes;
-        let sound = nodes
-            .position
-            .iter()
-            .fold(true, |sound, node| (0..D).fold(sound, |sound, axis| sound & node[axis].is_sound()));
+        let sound = nodes.position.iter().all(|node| node[..D].iter().all(|place| place.is_sound()));
         if N::IS_FIXED {
             return Report {
                 range_exceeded: u32::from(!sound || !self.watch.is_sound()),

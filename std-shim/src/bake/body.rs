@@ -8,6 +8,7 @@ use rand_core::SeedableRng;
 use rand_pcg::Pcg64;
 
 use super::BakeSettings;
+use super::interleave::interleaved;
 use crate::meshing::Anchor;
 use crate::setup::{Body, Element, ModelKind};
 
@@ -43,6 +44,10 @@ impl<const D: usize> BodyLists<D> {
             (mesh.nodes.len() + hull_vertices.len() - 1) as u32
         };
         let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
+        let mut facets: Vec<_> = mesh.hull.facets.iter().collect();
+        if body.gas.is_some() && body.as_baked.is_none() {
+            facets = interleaved(&facets);
+        }
         Self {
             positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
             start: body.start.iter().map(|&node| head(node)).collect(),
@@ -50,7 +55,7 @@ impl<const D: usize> BodyLists<D> {
             materials: materials(body),
             touching,
             hull_vertices,
-            hull_facets: mesh.hull.facets.indices().iter().map(|&vertex| numbers[vertex as usize]).collect(),
+            hull_facets: facets.concat().iter().map(|&vertex| numbers[vertex as usize]).collect(),
             seen_vertices: mesh.seen.vertices.iter().map(anchor).collect(),
         }
     }
@@ -116,5 +121,5 @@ fn springs(body: &Body, seed: u64) -> Vec<SpringDef> {
     };
     let mut springs: Vec<_> = body.mesh.springs.iter().enumerate().map(define).collect();
     scatter_tear_strain(&mut springs, body.tear_scatter, &mut Pcg64::seed_from_u64(seed));
-    springs
+    if body.as_baked.is_some() { springs } else { interleaved(&springs) }
 }

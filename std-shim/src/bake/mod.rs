@@ -6,6 +6,7 @@ mod collider;
 mod define;
 mod guide;
 mod integrator;
+mod interleave;
 mod order;
 mod settle;
 mod tool;

@@ -16,7 +16,7 @@ pub struct Plan {
     /// The number type [default: as the scene says]
     #[arg(long, value_name = "f32|f64|fixed")]
     number: Option<NumberType>,
-    /// The most threads that look for paths; no result changes [default: one for each core]
+    /// The most threads that look for paths and step the bodies; no result changes [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
     /// Add each body's arrays to the JSON

@@ -1,5 +1,6 @@
 //! `pliant run`.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -33,9 +34,9 @@ pub struct Run {
     /// Use no vector instructions; no result changes
     #[arg(long)]
     scalar: bool,
-    /// The most threads to use; stepping uses one at present
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    threads: Option<u32>,
+    /// The most threads that step the bodies; no result changes [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
     /// Fail if a step reports anything
     #[arg(long)]
     strict: bool,
@@ -69,6 +70,7 @@ impl Run {
         let mut simulation = Simulation::new(self.model(console)?)?;
         console.warn(simulation.baked().warnings());
         simulation.set_simd(!self.scalar);
+        simulation.set_threads(self.threads.map_or(0, NonZero::get));
         let seconds = self.seconds.or(simulation.baked().seconds()).unwrap_or(DEFAULT_SECONDS);
         simulation.record(self.steps.unwrap_or(simulation.steps_in(seconds)), &outputs, console)?;
 

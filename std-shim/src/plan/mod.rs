@@ -40,7 +40,7 @@ use crate::{BakeSettings, Baked, Error, Outputs, Progress, Result, Scene, Silent
 pub struct PlanSettings {
     /// The files to write the accepted steps to. Default none.
     pub outputs: Outputs,
-    /// The most threads that look for paths, which changes no result. Default 0, one for each core.
+    /// The most threads that look for paths and step the bodies, which changes no result. Default 0, one for each core.
     pub threads: usize,
     /// Whether the summary has each body's arrays. Default no.
     pub arrays: bool,
@@ -81,7 +81,8 @@ impl Scene {
         let planning_seconds = start.elapsed().as_secs_f64();
 
         setup.guides = guides(&routes, MOST_POINTS);
-        let simulation = Simulation::new(Baked::of(&setup, &BakeSettings::default(), Value::Null)?)?;
+        let mut simulation = Simulation::new(Baked::of(&setup, &BakeSettings::default(), Value::Null)?)?;
+        simulation.set_threads(settings.threads);
         let steps = simulation.steps_in(routes.iter().map(duration).fold(0.0, f64::max));
         let recording = Recording::new(&simulation, steps, &settings.outputs)?;
         let gauges =

@@ -7,6 +7,7 @@ use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 use super::ElementSummary;
 use super::fabric::Fabrics;
 use super::steering::Steering;
+use super::threads::CurrentPool;
 use super::tool::Tooled;
 use super::{AnyWorld, Pose};
 use crate::geometry::Surface;
@@ -19,6 +20,8 @@ pub(super) trait Engine: Steering {
     fn step_size(&self) -> f64;
 
     fn set_simd(&mut self, on: bool);
+
+    fn set_threaded(&mut self, on: bool);
 
     fn hash(&self) -> u64;
 
@@ -40,6 +43,8 @@ pub(super) struct Loaded<'a, N: Number, const D: usize> {
     model: Model<'a>,
     meshes: Vec<Arc<Surface>>,
     fabrics: Fabrics,
+    /// Until the world is first threaded.
+    jobs_memory: Option<&'a mut [u8]>,
 }
 
 pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld<'a>> {
@@ -47,10 +52,17 @@ pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld
         model: Model<'a>,
         arena: &'a mut [u8],
     ) -> Result<AnyWorld<'a>> {
+        let (arena, jobs_memory) = arena.split_at_mut(model.header().arena_size());
         let world = World::load(model.bytes(), arena)?;
         let mesh = |collider| Ok(super::pose::shared(world.collider_mesh(collider)?, D));
         let meshes = world.colliders().map(mesh).collect::<Result<_>>()?;
-        Ok(Box::new(Loaded::<N, D> { world, model, meshes, fabrics: Fabrics::default() }))
+        Ok(Box::new(Loaded::<N, D> {
+            world,
+            model,
+            meshes,
+            fabrics: Fabrics::default(),
+            jobs_memory: Some(jobs_memory),
+        }))
     }
     let load = match (baked.number(), baked.header().dimension()) {
         (NumberType::F32, 2) => load_as::<f32, 2>,
@@ -78,6 +90,12 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
 
     fn set_simd(&mut self, on: bool) {
         self.world.set_simd(on);
+    }
+
+    fn set_threaded(&mut self, on: bool) {
+        if let Some(memory) = self.jobs_memory.take_if(|_| on) {
+            self.world.set_workers(&CurrentPool, memory).expect("the memory was sized for this world");
+        }
     }
 
     fn hash(&self) -> u64 {

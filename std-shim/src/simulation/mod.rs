@@ -5,6 +5,7 @@ mod engine;
 mod fabric;
 mod pose;
 mod steering;
+mod threads;
 mod tool;
 
 use std::time::Instant;
@@ -52,6 +53,7 @@ self_cell!(
 /// ```
 pub struct Simulation {
     world: Owned,
+    pool: Option<rayon::ThreadPool>,
     report: Report,
     step_seconds: f64,
 }
@@ -66,10 +68,11 @@ impl Scene {
 impl Simulation {
     /// At the start of the model's scene.
     pub fn new(model: Baked) -> Result<Self> {
-        let arena = MutBorrow::new(AlignedBytes::zeroed(model.header().arena_size())?);
+        let size = model.header().arena_size().saturating_add(model.header().capacity().jobs_size());
+        let arena = MutBorrow::new(AlignedBytes::zeroed(size)?);
         let world = Owned::try_new((model, arena), |(model, arena)| engine::load(model, arena.borrow_mut()));
         let world = world.map_err(|error| Error::bad_input(error.to_string()))?;
-        Ok(Self { world, report: Report::default(), step_seconds: 0.0 })
+        Ok(Self { world, pool: None, report: Report::default(), step_seconds: 0.0 })
     }
 
     fn engine(&self) -> &dyn Engine {
@@ -86,6 +89,14 @@ impl Simulation {
         self.world.with_dependent_mut(|_, world| world.set_simd(on));
     }
 
+    /// Spreads the bodies over at most so many threads; zero is one for each core. The default is one. No
+    /// result changes.
+    pub fn set_threads(&mut self, most: usize) {
+        let bodies = self.baked().header().capacity().bodies as usize;
+        self.pool = threads::pool(crate::parallel::thread_count(most).min(bodies));
+        self.world.with_dependent_mut(|_, world| world.set_threaded(self.pool.is_some()));
+    }
+
     /// The seconds of one step.
     pub fn step_size(&self) -> f64 {
         self.engine().step_size()
@@ -94,7 +105,10 @@ impl Simulation {
     /// Takes `count` steps, and adds up their reports.
     pub fn step(&mut self, count: u64) -> Report {
         let (start, mut report) = (Instant::now(), Report::default());
-        self.world.with_dependent_mut(|_, world| (0..count).for_each(|_| report += world.step()));
+        self.world.with_dependent_mut(|_, world| {
+            let mut steps = || (0..count).for_each(|_| report += world.step());
+            if let Some(pool) = &self.pool { pool.install(steps) } else { steps() }
+        });
         self.step_seconds += start.elapsed().as_secs_f64();
         self.report += report;
         report

@@ -51,26 +51,25 @@ impl Vertex {
         counts: impl Fn(&Facet, V3, f32) -> bool,
     ) -> heapless::Vec<Fence, 3> {
         let mut fences = heapless::Vec::new();
-        while let Some((fence, is_last)) = self.next_fence(surface, &fences, &counts) {
-            if fences.push(fence).is_err() || is_last || fences.is_full() {
+        while let Some(fence) = self.next_fence(surface, &fences, &counts) {
+            if fences.push(fence).is_err() || fences.is_full() {
                 break;
             }
         }
         fences
     }
 
-    /// The next fence, and whether no facet is left that could give another.
     #[inline(always)]
     fn next_fence(
         &self,
         surface: &Surface,
         fences: &[Fence],
         counts: &impl Fn(&Facet, V3, f32) -> bool,
-    ) -> Option<(Fence, bool)> {
+    ) -> Option<Fence> {
         let tolerance = self.tolerance;
         let (mut before, mut behind): (Best, Best) = (None, None);
         // The distance to the nearest facet that it is plainly outside of.
-        let (mut outside, mut seen) = (f32::MAX, 0);
+        let mut outside = f32::MAX;
         surface.around(self.at, self.reach, |facet, reach| {
             let corners = surface.corners(facet);
             let is_under = |fence: &Fence, point: V3| (point - fence.foot).inner(fence.normal) <= tolerance;
@@ -88,7 +87,6 @@ impl Vertex {
             if !counts(facet, normal, height) {
                 return reach;
             }
-            seen += 1;
             outside = if height > tolerance { outside.at_most(distance) } else { outside };
             let is_over = square - height * height <= tolerance * tolerance;
             let in_groove = fences.iter().any(|fence| is_under(fence, foot));
@@ -105,7 +103,8 @@ impl Vertex {
             if faces && is_new && best.is_none_or(|(least, _)| distance < least) {
                 *best = Some((distance, Fence { corners: facet.corners, weights, foot, normal, gap }));
             }
-            reach
+            // Nothing further than a fence that it is before can take that one's place.
+            before.map_or(reach, |(distance, _)| reach.at_most(distance + tolerance))
         });
         let is_within = |(distance, fence): &(f32, Fence)| {
             let is_on_plane = *distance <= tolerance - fence.gap;
@@ -125,7 +124,7 @@ impl Vertex {
             }
             (before, behind) => before.or(behind)?,
         };
-        Some((best.1, seen == 1))
+        Some(best.1)
     }
 
     /// A mesh has two sides. This is the normal of the one that the vertex belongs on.
@@ -164,11 +163,15 @@ pub(super) fn crossings(
 ) {
     let (from, way) = (edge.ends[0], edge.ends[1] - edge.ends[0]);
     let (square, furthest) = (way.inner(way), reach.at_least(depth));
-    surface.near(&Bounds::of(edge.ends).grown(furthest), |facet| {
+    let near = Bounds::of(edge.ends).grown(furthest);
+    surface.near(&near, |facet| {
         for side in (0..3).filter(|&side| facet.has(OWNS_EDGE << side)) {
             let ends = facet.ends(side);
-            let start = surface.vertex(ends[0]);
-            let (other, between) = (surface.vertex(ends[1]) - start, start - from);
+            let (start, end) = (surface.vertex(ends[0]), surface.vertex(ends[1]));
+            if !Bounds::at(start).join(Bounds::at(end)).overlaps(&near) {
+                continue;
+            }
+            let (other, between) = (end - start, start - from);
             let across = way.outer(other);
             let whole = across.inner(across);
             let parts = [between.outer(other).inner(across), between.outer(way).inner(across)];

@@ -31,6 +31,8 @@ impl Site {
     /// It touches other bodies.
     pub(super) const OUTER: u32 = 1 << 1;
     const ACTIVE: u32 = 1 << 2;
+    /// It is the middle of a face, whose corners touch other bodies for it.
+    pub(crate) const MIDDLE: u32 = 1 << 3;
 
     pub(crate) fn new(rest: V3, touches: bool) -> Self {
         Self { rest, flags: if touches { Self::TOUCHES } else { 0 }, ..zerocopy::FromZeros::new_zeroed() }
@@ -65,6 +67,22 @@ impl Crowd<'_> {
         }
     }
 
+    /// Those of all members at once, each with its place.
+    pub(crate) fn hulls(&mut self) -> impl Iterator<Item = (u32, HullArrays<'_>)> {
+        let (mut points, mut sites, mut facets) = (&mut *self.points, &mut *self.sites, &mut *self.facets);
+        let active = &*self.active;
+        (0..).zip(self.members.iter_mut()).map_while(move |(index, member)| {
+            let hull = HullArrays {
+                points: points.split_off_mut(..member.points.count as usize)?,
+                sites: sites.split_off_mut(..member.points.count as usize)?,
+                active: &active[member.points.range()][..member.active as usize],
+                facets: facets.split_off_mut(..member.facets.count as usize)?,
+                member,
+            };
+            Some((index, hull))
+        })
+    }
+
     pub(super) fn surface<'k>(
         (positions, facets, boxes): (&'k [V3], &'k [Facet], &'k [Bounds]),
         index: usize,
@@ -88,10 +106,10 @@ impl Crowd<'_> {
             let corners = surface.corners(facet);
             content += corners.area_normal().inner(corners.at[0]) / if self.flat { 2.0 } else { 3.0 };
             area += corners.area_normal().length();
-            facet
-                .corners
-                .iter()
-                .for_each(|&corner| sites[corner as usize].flags |= Site::OUTER | Site::TOUCHES);
+            for corner in facet.corners {
+                let flags = &mut sites[corner as usize].flags;
+                *flags |= Site::TOUCHES | if *flags & Site::MIDDLE == 0 { Site::OUTER } else { 0 };
+            }
         }
         for site in sites.iter_mut().filter(|site| facets.is_empty() && site.flags & Site::TOUCHES != 0) {
             site.flags |= Site::OUTER;

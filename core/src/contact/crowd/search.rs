@@ -209,7 +209,7 @@ impl Meeting<'_> {
                 if !Bounds::of(ends.map(|end| own.surface.vertex(end))).overlaps(&near) {
                     continue;
                 }
-                let Some(edge) = own.surface.edge(facet, side).filter(Edge::is_sharp) else { continue };
+                let Some(edge) = own.surface.sharp_edge(facet, side) else { continue };
                 let counts = |theirs: [u32; 2], crossed: &Edge| {
                     ((own.index, ends) < (other.index, theirs) || !crossed.is_sharp())
                         && (own.index != other.index

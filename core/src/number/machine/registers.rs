@@ -55,13 +55,20 @@ pub(super) trait Transpose<N: Scalar>: Lanes<N> {
         group
     }
 
+    /// From memory. The compiler would take it out of the register that was checked, which is slower.
+    #[inline(always)]
+    fn index(group: &[u32], lane: usize) -> usize {
+        // SAFETY: the pointer comes from a reference.
+        unsafe { (&raw const group[lane]).read_volatile() as usize }
+    }
+
     #[inline(always)]
     fn indexed_rows(nodes: &[Node<N>], indices: &[u32], at: usize) -> [Self; 4] {
         let group = Self::checked(indices, at, nodes.len());
         Self::all_rows(
             #[inline(always)]
             // SAFETY: `checked` found every index of the group to be within `nodes`.
-            |lane| unsafe { nodes.get_unchecked(group[lane] as usize) },
+            |lane| unsafe { nodes.get_unchecked(Self::index(group, lane)) },
         )
     }
 }
@@ -73,7 +80,7 @@ macro_rules! lanes {
         const _: () = {
             use core::ops::{Add, Div, Mul, Neg, Sub};
 
-            use $crate::number::float::{FLUSH, NUDGE, polar};
+            use $crate::number::float::{FLUSH, NUDGE, polar, resized};
             use $crate::number::{Lanes, Math, Node, Sign, Vector, operators};
             $(use self::$intrinsic as $name;)*
 
@@ -125,6 +132,14 @@ macro_rules! lanes {
                 fn polar<const D: usize>(vector: Vector<Self, D>) -> (Self, Vector<Self, D>) {
                     let constants = (Self::splat(NUDGE.into()), Self::splat(1.0));
                     polar(vector, constants, #[inline(always)] |square| Self(vector!(root(square.0))))
+                }
+
+                #[inline(always)]
+                fn resized<const D: usize>(
+                    vector: Vector<Self, D>,
+                    size: impl FnOnce(Self, Vector<Self, D>) -> Self,
+                ) -> Vector<Self, D> {
+                    resized(vector, Self::splat(NUDGE.into()), size)
                 }
 
                 #[inline(always)]
@@ -220,7 +235,7 @@ macro_rules! lanes {
                         for corner in 0..K {
                             let (group, rows) = &groups[corner];
                             // SAFETY: `checked` found every index of the group to be within `nodes`.
-                            let node = unsafe { nodes.get_unchecked_mut(group[lane] as usize) };
+                            let node = unsafe { nodes.get_unchecked_mut(Self::index(group, lane)) };
                             Self::put(node, Self::combine(node, corners[corner].1, Self::row(rows, lane)));
                         }
                     }

@@ -7,15 +7,16 @@ mod stages;
 
 pub use self::queries::Spot;
 pub use self::reading::{Contact, Party};
-use self::stages::Stage;
+pub(super) use self::stages::Stage;
 use super::body_state::{ASLEEP, Arrays, CROWDED, DROWSY, View};
 use super::colliders::ColliderState;
+use super::task::Task;
 use super::{Body, BodyState, Collider, Report, World};
 use crate::contact::crowd::{BODY, Crowd, FREE, NONE, Scenery};
 use crate::contact::{Pose, Surface, V3};
 use crate::kinds;
 use crate::model::Model;
-use crate::number::{Number, Place, Real, Vector, range};
+use crate::number::{Node, Number, Place, Real, Vector, range};
 use crate::storage::{Pool, Table};
 
 /// Seconds. In a longer substep gravity alone would press surfaces visibly into each other.
@@ -36,6 +37,12 @@ pub(super) fn narrow<R: Real, const D: usize>(vector: Vector<R, D>) -> V3 {
 #[inline(always)]
 fn widen<R: Real, const D: usize>(vector: V3) -> Vector<R, D> {
     Vector::head(&vector.0).map(R::of_f32)
+}
+
+/// Of the fastest node, in a frame that has that velocity.
+fn top_speed<N: Number, const D: usize>(velocities: &[Node<N>], unit: i32, frame: V3) -> f32 {
+    let own = velocities.iter().map(|node| frame + narrow(Vector::<N, D>::head(node).to_real(unit)));
+    own.fold(0.0, |square, velocity| velocity.inner(velocity).at_least(square)).root()
 }
 
 /// The parts of a world that a search reads.
@@ -203,11 +210,22 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// Takes each body of a group through a stage.
     fn stage(&mut self, group: u32, stage: Stage) -> Report {
         let (mut next, mut report) = (group, Report::default());
+        let first = if const { Self::JOBS } { self.share_out(Some((group, stage)), &mut report) } else { 0 };
         while let Some(member) = self.crowd.members.get(next as usize).filter(|member| member.role == BODY) {
             let index = core::mem::replace(&mut next, member.next);
-            report += self.stage_body(index, stage).unwrap_or_default();
+            if index >= first {
+                report += self.stage_body(index, stage).unwrap_or_default();
+            }
         }
         report
+    }
+
+    fn stage_body(&mut self, index: u32, stage: Stage) -> Option<Report> {
+        let body = self.bodies.get_mut(self.bodies.at(index).ok()?).ok()?;
+        let (pool, hull) = (self.pool.split(body.block), &mut self.crowd.hull(index as usize));
+        let task = Task::<N, D, KINDS>::new((index, body), &self.models, pool, self.clock, self.simd)?;
+        self.outside
+            .for_one::<N::Real, _>(self.capacity.bodies > 1, |outside| task.take_stage(stage, hull, outside))
     }
 
     /// Puts the colliders that a group may meet where they are at the start of the step.

@@ -4,7 +4,7 @@ use zerocopy::IntoBytes;
 
 use super::super::body_state::{BodyState, CONTAINED, PARTED, TORN, View};
 use super::super::colliders::ColliderState;
-use super::narrow;
+use super::{narrow, top_speed};
 use crate::contact::crowd::{
     self, BODY, Crowd, FOLDS, FREE, MESH, Member, Mover, NONE, PLANE, SOLID, Site, Stretch,
 };
@@ -86,25 +86,24 @@ fn describe_body<N: Number, const D: usize>(
     (member.role, member.place, member.spacing) = (BODY, body.frame, record.spacing as f32);
     (member.grip, member.restitution) = (body.grip as f32, body.handling.restitution as f32);
     member.escape = record.radius as f32;
-    let (mut bounds, mut fastest) = (Bounds::EMPTY, 0.0);
-    for (position, velocity) in view.position.iter().zip(view.velocity) {
-        bounds = bounds.join(Bounds::at(narrow(Vector::<N, D>::head(position).to_real(record.units.length))));
-        let velocity = narrow(Vector::<N, D>::head(velocity).to_real(record.units.speed));
-        fastest = velocity.inner(velocity).at_least(fastest);
-    }
-    member.own_bounds = bounds.grown(OVERHANG * member.spacing);
-    member.speed = fastest.root() + narrow(body.frame_velocity.narrow::<N::Real, D>()).length();
+    let places =
+        view.position.iter().map(|node| narrow(Vector::<N, D>::head(node).to_real(record.units.length)));
+    member.own_bounds = Bounds::of(places).grown(OVERHANG * member.spacing);
+    let frame_velocity = narrow(body.frame_velocity.narrow::<N::Real, D>());
+    member.speed = top_speed::<N, D>(view.velocity, record.units.speed, frame_velocity);
 }
 
 fn build<N: Number, const D: usize>(crowd: &mut Crowd, index: usize, model: &BodyModel, view: &View<N>) {
     let (hull, points, columns) =
         (crowd.hull(index), view.surface.points, view.surface.facets::<D>().corners);
     for (point, site) in hull.sites.iter_mut().enumerate() {
-        let touches = point >= view.position.len() || Bits::contains(points.nodes, point);
+        let between = point.checked_sub(view.position.len()).map(|at| &points.between[at]);
+        let touches = between.is_some() || Bits::contains(points.nodes, point);
         *site = Site::new(
             narrow(points.sample::<N, D>(view.rest, point).to_real(model.record.units.length)),
             touches,
         );
+        site.flags |= if between.is_some_and(|own| own.is_middle(points.nodes)) { Site::MIDDLE } else { 0 };
     }
     for (at, facet) in hull.facets.iter_mut().enumerate() {
         *facet = Facet::new(columns.map(|column| column[at]));

@@ -5,14 +5,15 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use super::super::body_state::{Arrays, Timing};
 use super::super::substep::Substep;
-use super::super::{Outside, Report, World};
-use super::{narrow, widen};
+use super::super::task::Task;
+use super::super::{Outside, Report};
+use super::{narrow, top_speed, widen};
 use crate::contact::V3;
 use crate::contact::crowd::HullArrays;
 use crate::number::{Number, RATIO, Real, Vector};
 
 #[derive(Clone, Copy)]
-pub(super) enum Stage {
+pub(in crate::world) enum Stage {
     /// Starts a step of that many substeps, and takes the first up to its contacts.
     Begin {
         substeps: u32,
@@ -39,15 +40,19 @@ struct Pushed<N: Number, const D: usize> {
 const FLAGS: usize = 9;
 const OWN_SUBSTEPS: usize = 10;
 
-impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
+impl<N: Number, const D: usize, const KINDS: u32> Task<'_, '_, N, D, KINDS> {
+    /// The last stage has a report.
     #[inline(never)]
-    pub(super) fn stage_body(&mut self, index: u32, stage: Stage) -> Option<Report> {
-        let body = self.bodies.get_mut(self.bodies.at(index).ok()?).ok()?;
-        let (model, hull) = (body.model(&self.models)?, &mut self.crowd.hull(index as usize));
-        let (block, others) = self.pool.split(body.block);
+    pub(in crate::world) fn take_stage(
+        self,
+        stage: Stage,
+        hull: &mut HullArrays,
+        outside: &mut Outside,
+    ) -> Option<Report> {
+        let Self { index, body, model, block, others, clock, simd, .. } = self;
         let mut arrays = Arrays::carve(block, &model);
         let retimed = |timing: &Timing, substeps| {
-            Timing::new::<N::Real>(self.clock.step, substeps, &body.handling, timing.mass)
+            Timing::new::<N::Real>(clock.step, substeps, &body.handling, timing.mass)
         };
         let mut own_timing = None;
         match stage {
@@ -63,15 +68,14 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
             }
             _ => {}
         }
-        let mut open =
-            Substep::<N, D, KINDS>::new((index, body), (model, arrays), others, self.clock, self.simd);
-        if open.take_stage(stage, hull, &mut self.outside) {
+        let mut open = Substep::<N, D, KINDS>::new((index, body), (model, arrays), others, clock, simd);
+        if open.take_stage(stage, hull, outside) {
             return None;
         }
         let report = open.end();
         if let Some(timing) = own_timing {
             body.timing = timing;
-            Arrays::<N>::carve(self.pool.get_mut(body.block), &model).set_mobility(&model, &timing);
+            Arrays::<N>::carve(block, &model).set_mobility(&model, &timing);
         }
         Some(report)
     }
@@ -94,7 +98,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         if let Stage::Next { .. } | Stage::End = stage {
             self.collide(&mut outside.colliders, pushed.fastest, pushed.uniform);
             self.travel(outside);
-            hull.member.last_speed = self.speed(pushed.fastest);
+            hull.member.last_speed = self.speed();
             self.each_velocity(hull, |point, velocity| point.moved = velocity);
         }
         if let Stage::Begin { .. } | Stage::Weigh = stage {
@@ -108,7 +112,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         };
         if let Some(substep) = substep {
             (pushed.fastest, pushed.uniform) = self.push(outside, &self.elements(), substep);
-            hull.member.speed = self.speed(pushed.fastest);
+            hull.member.speed = self.speed();
         }
         self.each_velocity(hull, |point, velocity| point.velocity = velocity);
         self.park(&mut hull.member.parked, pushed);
@@ -137,8 +141,8 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         Pushed { fastest, uniform }
     }
 
-    fn speed(&self, fastest: N) -> f32 {
-        fastest.to_real(self.units.speed).value() as f32 + narrow(self.frame_velocity).length()
+    fn speed(&self) -> f32 {
+        top_speed::<N, D>(self.arrays.nodes.velocity, self.units.speed, narrow(self.frame_velocity))
     }
 
     /// Visits the nodes of a point, each with its weight.

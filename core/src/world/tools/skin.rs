@@ -1,7 +1,5 @@
 //! A body's hull as a tool sees it. A body without one is its nodes, each a facet of no size.
 
-use core::ops::ControlFlow;
-
 use crate::contact::Hull;
 use crate::elements::{Nodes, Units};
 use crate::haptics::Space;
@@ -36,6 +34,14 @@ pub(super) fn each_point<R: Real, const D: usize>(
     for (point, weight) in points.into_iter().zip(contact.weights).filter(|(_, weight)| *weight != R::ZERO) {
         visit(point, weight);
     }
+}
+
+/// A bit for each side of the cube of that `reach` that a point is beyond.
+#[inline(always)]
+fn sides<N: Scalar, const D: usize>(point: Vector<N, D>, reach: N) -> u8 {
+    (0..D).fold(0, |sides, axis| {
+        sides << 2 | u8::from(point[axis] > reach) << 1 | u8::from(point[axis] < -reach)
+    })
 }
 
 /// The hull around a centre.
@@ -78,15 +84,28 @@ impl<'s, N: Scalar, const D: usize> Skin<'s, N, D> {
     #[inline(never)]
     pub(super) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Facet<N::Real>) -> N::Real) {
         let mut reach = N::from_real(reach, self.unit);
+        // Facets share their points, so the sides of the first ones are found once. They stay true as the reach falls.
+        let mut known = [0; 256];
+        let (points, count) = (&self.hull.points, self.position.len());
+        let nodes = self.position.iter().map(Vector::head);
+        let between = points.between.iter().map(|anchor| anchor.sample(self.position));
+        known.iter_mut().zip(nodes).for_each(|(known, at)| *known = sides(at - self.centre, reach));
+        known
+            .iter_mut()
+            .skip(count)
+            .zip(between)
+            .for_each(|(known, at)| *known = sides(at - self.centre, reach));
+        let columns = self.hull.facets::<D>().corners;
         for facet in 0..self.len() {
-            let Some(corners) = self.corners(facet) else { break };
-            let beyond = (0..D).try_for_each(|axis| {
-                let along = corners.map(|corner| corner[axis]);
-                let apart = along.0.iter().all(|&at| at > reach) || along.0.iter().all(|&at| at < -reach);
-                if apart { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let shared = columns.iter().fold(u8::MAX, |shared, column| {
+                let point = *column.get(facet as usize).unwrap_or(&facet) as usize;
+                let unknown = || sides(points.sample(self.position, point) - self.centre, reach);
+                shared & known.get(point).copied().unwrap_or_else(unknown)
             });
-            if beyond.is_continue() {
-                reach = N::from_real(visit(facet, self.in_metres(corners)), self.unit);
+            if shared == 0
+                && let Some(corners) = self.facet(facet)
+            {
+                reach = N::from_real(visit(facet, corners), self.unit);
             }
         }
     }
