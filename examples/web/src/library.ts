@@ -6,6 +6,9 @@ type Argument = number | bigint | Vector | readonly number[];
 const PAGE = 65536;
 const SCRATCH = 1024;
 
+/** Each dimension has its own, fetched when a model first needs it. */
+const modules: Record<number, WebAssembly.Module> = {};
+
 export class Library {
   private readonly memory: WebAssembly.Memory;
   private readonly base: number;
@@ -22,8 +25,9 @@ export class Library {
   }
 
   /** The library has no allocator and no state, so a new instance frees all that the last one held. */
-  static async of(module: WebAssembly.Module): Promise<Library> {
-    return new Library((await WebAssembly.instantiate(module)).exports);
+  static async of(dimension: 2 | 3): Promise<Library> {
+    modules[dimension] ??= await WebAssembly.compileStreaming(fetch(`pliant-${dimension}d.wasm`));
+    return new Library((await WebAssembly.instantiate(modules[dimension])).exports);
   }
 
   allocate(bytes: number): number {

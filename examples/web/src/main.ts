@@ -24,7 +24,6 @@ const canvas = element<HTMLCanvasElement>("view");
 const menu = element<HTMLSelectElement>("scene");
 const renderer = new THREE.WebGLRenderer({ canvas, antialias: true });
 const plot = new ForcePlot();
-const module = await WebAssembly.compileStreaming(fetch("pliant.wasm"));
 let running: { source: Source; world: World; view: View } | null = null;
 let stroke: Stroke | null = null;
 let paused = false;
@@ -45,7 +44,7 @@ function attempt(action: () => void): void {
 /** A model that is refused leaves the last one running. */
 async function start(name: string, source: Source): Promise<void> {
   try {
-    const world = await World.open(module, source.bytes);
+    const world = await World.open(source.bytes);
     running?.view.dispose();
     running = { source, world, view: new View(renderer, world) };
     stroke = null;

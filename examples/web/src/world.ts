@@ -20,6 +20,8 @@ export interface Pick {
 
 const SHAPES = ["plane", "sphere", "box", "capsule", "mesh"] as const;
 const MOST_STEPS = 40;
+/** The byte of a model's header that says which library it needs. That one checks the rest. */
+const DIMENSION_AT = 22;
 
 export class World {
   readonly dimension: number;
@@ -53,8 +55,8 @@ export class World {
     this.colliders = library.handles("colliders");
   }
 
-  static async open(module: WebAssembly.Module, file: Uint8Array): Promise<World> {
-    return new World(await Library.of(module), file);
+  static async open(file: Uint8Array): Promise<World> {
+    return new World(await Library.of(file[DIMENSION_AT] === 2 ? 2 : 3), file);
   }
 
   step(): void {

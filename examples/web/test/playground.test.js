@@ -128,8 +128,10 @@ test("a dropped model steps to the host's hash, and a bad one gets a message", a
   await page.getByText(/short.pliant: .*truncated/).waitFor();
 });
 
-test("the console has no error, and the library has not grown", () => {
+test("the console has no error, and each library is at most 300 KB compressed", () => {
   assert.deepEqual(errors, []);
-  const size = gzipSync(readFileSync("site/pliant.wasm"), { level: 9 }).length;
-  assert.ok(size <= 485_000, `${size} bytes`);
+  for (const dimension of [2, 3]) {
+    const size = gzipSync(readFileSync(`site/pliant-${dimension}d.wasm`), { level: 9 }).length;
+    assert.ok(size <= 300_000, `${size} bytes in ${dimension}-D`);
+  }
 });
