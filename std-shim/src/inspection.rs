@@ -8,8 +8,10 @@ use serde_json::{Value, json};
 use crate::geometry::Bounds;
 use crate::numerals::{bytes, significant, vector};
 use crate::setup::{Body, Setup};
-use crate::{BakeSettings, Baked, BodyArrays, BodySummary, MeshSummary, NumberType, Progress, Quality};
-use crate::{ColliderSummary, PinSummary, ProbeSummary, Result, Scene, Simulation, Summary};
+use crate::{
+    BakeSettings, Baked, BodyArrays, BodySummary, ColliderSummary, MeshSummary, NumberType, PinSummary,
+    ProbeSummary, Progress, Quality, Result, Scene, Simulation, Summary,
+};
 
 /// What `pliant inspect` tells.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,8 +78,8 @@ impl Baked {
         let (simulation, dimension) = (Simulation::new(self.clone())?, self.header().dimension());
         let quality = |body| {
             let (nodes, simplices) =
-                (crate::bake::rest_positions(&body), crate::bake::simplices_of(&body, dimension));
-            let hull = crate::bake::hull_of(&body, dimension);
+                (crate::baked::rest_positions(&body), crate::baked::simplices_of(&body, dimension));
+            let hull = crate::baked::hull_of(&body, dimension);
             let vertices = hull.vertices.iter().map(|vertex| vertex.sample(&nodes)).collect();
             let volume =
                 crate::geometry::Surface { vertices, facets: hull.facets }.volume() * body.thickness();

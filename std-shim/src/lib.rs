@@ -1,6 +1,24 @@
-//! The host side of Pliant.
+//! The host side of Pliant: from a shape and a material to a model that [the engine](core) runs.
+//!
+//! Start from a [`Scene`]. It can be [built](Scene::build) into a [`Simulation`], [baked](Scene::bake) for a chip
+//! or a game, [solved](Scene::solve), [calibrated](Scene::calibrate), [estimated](Scene::estimate) from
+//! [`Measurements`], or [planned](Scene::plan).
+//!
+//! # The layers
+//!
+//! Each depends only on those before it.
+//!
+//! 1. `error`, `numerals`, `units`, [`quantity`], `progress`, `parallel`.
+//! 2. `geometry`: solids, surfaces and their repair; `formats` and `measurements`: files.
+//! 3. `meshing`: nodes, elements, masses and skins; `baked`: a model's file; `summary`: results as plain data.
+//! 4. `scene`: the checked text; `setup`: its meshed bodies, and what acts on them.
+//! 5. `bake`: from there to a model; `picture`: stills, animations and plots.
+//! 6. `simulation` and its `recording`; `statics`.
+//! 7. `build`, `calibrate`, `estimate`, `plan` and `inspection`: the jobs of the command, which is in `cli`.
 
 mod bake;
+mod baked;
+mod build;
 mod calibrate;
 mod error;
 mod estimate;
@@ -23,7 +41,8 @@ mod statics;
 mod summary;
 mod units;
 
-pub use bake::{BakeSettings, Baked};
+pub use bake::BakeSettings;
+pub use baked::{Baked, NumberType};
 pub use calibrate::{BodyFit, CalibrateSettings, Calibration, Change, FitMethod};
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::{
@@ -39,7 +58,9 @@ pub use plan::{Motion, PlanSettings, PlanSummary};
 pub use pliant_core as core;
 pub use progress::{Progress, Silent};
 pub use recording::{Colouring, Outputs};
-pub use scene::{NumberType, Scene};
-pub use simulation::{ElementSummary, Simulation, ToolSummary};
+pub use scene::Scene;
+pub use simulation::Simulation;
 pub use statics::{Equilibrium, Order, SolveSettings};
-pub use summary::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};
+pub use summary::{
+    BodyArrays, BodySummary, ColliderSummary, ElementSummary, PinSummary, ProbeSummary, Summary, ToolSummary,
+};

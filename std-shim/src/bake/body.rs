@@ -10,7 +10,8 @@ use rand_pcg::Pcg64;
 use super::BakeSettings;
 use super::interleave::interleaved;
 use crate::meshing::Anchor;
-use crate::setup::{Body, Element, ModelKind};
+use crate::scene::{Element, ModelKind};
+use crate::setup::Body;
 
 pub(super) fn head<const D: usize>(vector: DVec3) -> [f64; D] {
     std::array::from_fn(|axis| vector[axis])

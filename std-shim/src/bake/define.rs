@@ -6,8 +6,10 @@ use pliant_core::{Capacity, Fixed, Number};
 use super::body::{BodyLists, anchor, head};
 use super::collider::ColliderLists;
 use super::voxels::VoxelLists;
-use super::{AlignedBytes, BakeSettings, guide, integrator, tool};
-use crate::setup::{Load, Pin, Setup, Spare};
+use super::{BakeSettings, guide, integrator, tool};
+use crate::baked::AlignedBytes;
+use crate::scene::Spare;
+use crate::setup::{Load, Pin, Setup};
 use crate::{Error, NumberType, Result};
 
 /// The bytes of `extra` that go with each spare node, pin and body: enough for a body whose every

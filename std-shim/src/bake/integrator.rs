@@ -6,7 +6,8 @@ use pliant_core::define::{BodyDef, ElementKind, ImplicitDef};
 
 use super::order::Order;
 use super::voxels::is_to_be_cut;
-use crate::setup::{Body, Collider, ColliderShape, Integrator, Setup};
+use crate::scene::Integrator;
+use crate::setup::{Body, Collider, ColliderShape, Setup};
 use crate::{Error, NumberType, Result};
 
 /// The work of one explicit substep, in units of about a nanosecond on eight lanes.

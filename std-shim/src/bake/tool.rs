@@ -4,7 +4,7 @@ use pliant_core::Rotation;
 use pliant_core::define::ToolDef;
 
 use super::body::head;
-use crate::setup::Tool;
+use crate::scene::Tool;
 
 /// A tool with a position and no path stays there. One with neither waits for a program to move it.
 pub(super) fn path<const D: usize>(tool: &Tool) -> Vec<(f64, [f64; D])> {

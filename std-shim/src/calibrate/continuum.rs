@@ -6,7 +6,8 @@
 use glam::{DMat3, DVec3};
 
 use super::stress::TestLoad;
-use crate::setup::{Body, Element};
+use crate::scene::Element;
+use crate::setup::Body;
 use crate::statics::dense::{outer, trace};
 use crate::statics::field::{Field, add_scaled, dot};
 use crate::statics::{AddBlock, Elements, Kinematics, Solid, Space, lame};

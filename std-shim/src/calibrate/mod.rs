@@ -37,7 +37,8 @@ pub use self::settings::{CalibrateSettings, FitMethod};
 use crate::geometry::Solid;
 use crate::meshing::MAX_NODES as MAX_SCENE_NODES;
 use crate::picture::write_png;
-use crate::setup::{Body, MEAN_OF_AXES, ModelKind, Setup, expected_nodes, poisson_of_springs_in};
+use crate::scene::ModelKind;
+use crate::setup::{Body, MEAN_OF_AXES, Setup, expected_nodes, poisson_of_springs_in};
 use crate::{BakeSettings, Baked, Error, Progress, Result, Scene, Simulation};
 
 /// The most substeps of a fitted body, as a multiple of those before.

@@ -3,8 +3,8 @@
 
 use super::descent::Unknown;
 use super::{EstimateSettings, MAX_POISSON};
-use crate::scene::{BodySpec, Shape};
-use crate::setup::{Body, Element, ModelKind, Setup};
+use crate::scene::{BodySpec, Element, ModelKind, Shape};
+use crate::setup::{Body, Setup};
 use crate::statics::{Solid, Solver, Space, Supports, explain, lame};
 use crate::{Error, Progress, Result, Scene};
 

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use glam::DVec3;
 use pliant_core::BodyModel;
 
-use crate::bake::{hull_of, rest_positions, seen_of, simplices_of};
+use crate::baked::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Cells, Simplex, Surface};
 use crate::meshing::{Anchor, Pieces, Skin};
 use crate::simulation::BodyPose;

@@ -9,7 +9,7 @@ use super::body::BodySpec;
 use super::shape::Shape;
 use super::table::Table;
 use super::value::Value;
-use crate::setup::{Gas, ModelKind};
+use super::{Gas, ModelKind};
 use crate::{Baked, Result};
 
 /// What the baking has fixed.

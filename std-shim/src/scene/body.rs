@@ -8,9 +8,9 @@ use super::place::Place;
 use super::shape::{PlacedShape, RegionSpec, Shape};
 use super::table::Table;
 use super::value::Bounds::{self, Any, NotNegative, Positive};
+use super::{Cutting, Element, Gas, ModelKind, Stepping};
 use crate::Result;
 use crate::meshing::MAX_DELAUNAY_NODES;
-use crate::setup::{Cutting, Element, Gas, ModelKind, Stepping};
 use crate::units::Quantity;
 
 const POISSON: Bounds = Bounds::Between(-1.0, 0.5);

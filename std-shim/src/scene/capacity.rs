@@ -1,8 +1,8 @@
 //! `[capacity]`.
 
+use super::Spare;
 use super::table::Table;
 use crate::Result;
-use crate::setup::Spare;
 
 pub(super) fn read(mut table: Table) -> Result<Spare> {
     let spare = Spare {

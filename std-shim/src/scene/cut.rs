@@ -7,8 +7,8 @@ use super::names::body_of;
 use super::shape::RegionSpec;
 use super::table::Table;
 use super::value::Bounds::{Any, NotNegative, Positive};
+use super::{Cutting, ModelKind};
 use crate::Result;
-use crate::setup::{Cutting, ModelKind};
 use crate::units::Quantity;
 
 pub(super) const VOXEL_KEYS: &[&str] = &["levels", "cut_reserve", "cut_force", "cut_budget"];

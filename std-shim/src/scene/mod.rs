@@ -7,6 +7,7 @@ mod baked_body;
 mod bare_mesh;
 mod body;
 mod capacity;
+mod choices;
 mod collider;
 mod cut;
 mod load;
@@ -32,6 +33,7 @@ use glam::DVec3;
 use toml::de::DeTable;
 
 pub(crate) use body::{BodySpec, MaterialSpec};
+pub(crate) use choices::{Cutting, Element, Gas, Integrator, ModelKind, Spare, Stepping, Tool};
 pub(crate) use collider::ColliderSpec;
 pub(crate) use cut::CutSpec;
 pub(crate) use load::LoadSpec;
@@ -45,44 +47,12 @@ pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape};
 use table::Table;
 use value::Bounds;
 
-use crate::setup::{Spare, Tool};
+use crate::baked::NUMBER_TYPES;
 use crate::units::Quantity;
-use crate::{Error, MeshSummary, Result};
+use crate::{Error, MeshSummary, NumberType, Result};
 
 /// The keys that belong at the top only, and end up in a table when they are written at the bottom.
 const SETTINGS: &[&str] = &["dimension", "gravity", "step", "seconds", "number", "seed"];
-const NUMBER_TYPES: &[(&str, NumberType)] =
-    &[("f32", NumberType::F32), ("f64", NumberType::F64), ("fixed", NumberType::Fixed)];
-
-/// The numbers that the engine computes with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum NumberType {
-    /// Single precision.
-    #[default]
-    F32,
-    /// Double precision.
-    F64,
-    /// 32-bit fixed point, for chips with no floating-point unit.
-    Fixed,
-}
-
-impl std::fmt::Display for NumberType {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(NUMBER_TYPES.iter().find(|(_, number)| number == self).map_or("", |(name, _)| name))
-    }
-}
-
-impl FromStr for NumberType {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self> {
-        let found = NUMBER_TYPES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
-        let unknown = || Error::bad_input(format!("unknown number type `{word}`; use f32, f64 or fixed"));
-        found.map(|&(_, number)| number).ok_or_else(unknown)
-    }
-}
-
 /// Bodies, and what holds, pushes and watches them: read and checked, but not yet meshed.
 ///
 /// ```

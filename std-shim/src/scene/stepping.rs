@@ -3,8 +3,8 @@
 use pliant_core::define::Refresh;
 
 use super::table::Table;
+use super::{Integrator, Stepping};
 use crate::Result;
-use crate::setup::{Integrator, Stepping};
 
 const INTEGRATORS: &[(&str, Integrator)] =
     &[("auto", Integrator::Auto), ("explicit", Integrator::Explicit), ("implicit", Integrator::Implicit)];

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use pliant_core::define::ToolDef;
 
+use super::Tool;
 use super::pin::read_axes;
 use super::shape::read_rotation;
 use super::table::Table;
@@ -10,7 +11,6 @@ use super::value::Bounds::{Any, NotNegative, Positive};
 use super::value::Value;
 use crate::Result;
 use crate::numerals::significant;
-use crate::setup::Tool;
 use crate::units::Quantity;
 
 /// As the core has them.

@@ -4,7 +4,7 @@ use glam::DVec3;
 use pliant_core::BodyModel;
 
 use super::AsBaked;
-use crate::bake::{hull_of, rest_positions, seen_of, simplices_of};
+use crate::baked::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Simplex, Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material, Skin, Spring};
 use crate::scene::PlacedShape;

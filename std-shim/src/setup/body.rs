@@ -4,12 +4,12 @@ use glam::DVec3;
 
 use super::region::{Region, selects_nothing};
 use super::shapes::{self, Holes};
-use super::{Body, BodyPart, ModelKind, baked_body};
+use super::{Body, BodyPart, baked_body};
 use crate::Result;
 use crate::geometry::{Bounds, Cells, Solid};
 use crate::meshing::{self, Anchor, BodyMesh, Material, MeshKind, MeshSpec, Part, Resolution, Skin, Spring};
 use crate::progress::Progress;
-use crate::scene::{BodySpec, MaterialSpec, Shape};
+use crate::scene::{BodySpec, MaterialSpec, ModelKind, Shape};
 
 const DEFAULT_POISSON: f64 = 0.3;
 pub(super) const DEFAULT_DENSITY: f64 = 1000.0;

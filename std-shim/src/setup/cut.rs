@@ -8,16 +8,6 @@ use super::region::{Region, selects_nothing};
 use crate::Result;
 use crate::scene::{CutSpec, RegionSpec};
 
-/// How a body of voxels may be cut. What is `None` was left out.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Cutting {
-    /// Square metres.
-    pub(crate) reserve: Option<f64>,
-    pub(crate) force: Option<f64>,
-    /// Zero leaves it to the engine.
-    pub(crate) budget: u32,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Cut {
     pub(crate) time: f64,

@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
-use pliant_core::define::Refresh;
 
-use super::{Cut, Cutting, Guide, Region, Tool};
+use super::{Cut, Guide, Region};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
+use crate::scene::{Cutting, Gas, ModelKind, Spare, Stepping, Tool};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -73,26 +73,6 @@ pub(crate) struct Body {
     pub(crate) as_baked: Option<AsBaked>,
 }
 
-/// How a body is stepped. What is `None` was left out.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Stepping {
-    pub(crate) integrator: Option<Integrator>,
-    pub(crate) refresh: Option<Refresh>,
-}
-
-impl Stepping {
-    pub(crate) fn or(self, other: Self) -> Self {
-        Self { integrator: self.integrator.or(other.integrator), refresh: self.refresh.or(other.refresh) }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Integrator {
-    Auto,
-    Explicit,
-    Implicit,
-}
-
 /// What a body from a baked model has, beyond its mesh.
 #[derive(Clone, Debug)]
 pub(crate) struct AsBaked {
@@ -111,38 +91,6 @@ pub(crate) struct BodyPart {
     pub(crate) young_per_axis: Option<DVec3>,
     /// How much of each simplex is this part's. What no part has is the body's own material.
     pub(crate) fractions: Vec<f64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ModelKind {
-    Springs,
-    Pressure,
-    Voxels,
-    Fem(Element),
-}
-
-impl ModelKind {
-    /// Whether its elements fill a volume, and so take any Poisson's ratio.
-    pub(crate) fn is_continuum(self) -> bool {
-        matches!(self, Self::Voxels | Self::Fem(_))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Element {
-    Mixed,
-    Linear,
-}
-
-/// The skin feels (pressure + ambient) × V₀/V − ambient.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Gas {
-    pub(crate) pressure: f64,
-    pub(crate) ambient: f64,
-    /// Seconds over which `pressure` rises from zero.
-    pub(crate) inflate: f64,
-    /// Whether gravity waits for the end of that ramp.
-    pub(crate) hold: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -216,16 +164,4 @@ pub(crate) struct Probe {
     pub(crate) body: usize,
     pub(crate) at: DVec3,
     pub(crate) anchor: Anchor,
-}
-
-/// Room for what a program adds while it runs.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Spare {
-    pub(crate) bodies: usize,
-    pub(crate) nodes: usize,
-    pub(crate) colliders: usize,
-    pub(crate) contacts: usize,
-    /// All the room for contacts, in place of what the bodies ask.
-    pub(crate) max_contacts: Option<u32>,
-    pub(crate) pins: usize,
 }

@@ -12,17 +12,15 @@ mod shapes;
 mod size;
 #[cfg(test)]
 mod tests;
-mod tool;
 mod warnings;
 
 pub(crate) use attach::nodes_in;
 pub(crate) use body::poisson_of_springs_in;
-pub(crate) use cut::{Cut, Cutting};
+pub(crate) use cut::Cut;
 pub(crate) use description::*;
 pub(crate) use guide::Guide;
 pub(crate) use region::Region;
 pub(crate) use size::expected_nodes;
-pub(crate) use tool::Tool;
 pub(crate) use warnings::MEAN_OF_AXES;
 
 use crate::{Progress, Result, Scene};

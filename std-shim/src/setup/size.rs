@@ -4,11 +4,10 @@ use pliant_core::MAX_SUBSTEPS;
 
 use super::body::DEFAULT_DENSITY;
 use super::shapes::{self, Holes};
-use super::{Integrator, ModelKind};
 use crate::geometry::Solid;
 use crate::meshing::{DEFAULT_NODES, MAX_NODES, nodes_at, spacing_for};
 use crate::numerals::significant;
-use crate::scene::BodySpec;
+use crate::scene::{BodySpec, Integrator, ModelKind};
 use crate::{Result, Scene};
 
 impl Scene {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
 
-use super::ElementSummary;
 use super::fabric::Fabrics;
 use super::steering::Steering;
 use super::threads::CurrentPool;
@@ -12,7 +11,10 @@ use super::tool::Tooled;
 use super::{AnyWorld, Pose};
 use crate::geometry::Surface;
 use crate::meshing::voxel_cubes;
-use crate::{Baked, BodyArrays, BodySummary, ColliderSummary, NumberType, PinSummary, ProbeSummary, Summary};
+use crate::{
+    Baked, BodyArrays, BodySummary, ColliderSummary, ElementSummary, NumberType, PinSummary, ProbeSummary,
+    Summary,
+};
 
 pub(super) trait Engine: Steering {
     fn step(&mut self) -> Report;

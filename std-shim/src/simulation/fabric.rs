@@ -49,7 +49,7 @@ impl Fabrics {
         if is_stale && world.body_model(body)?.voxel_grid().is_some() {
             known[index] = Some(Arc::new(Fabric {
                 rest: world.rest_positions(body)?.map(|node| padded(node).into()).collect(),
-                skin: crate::bake::skin_of(world.seen(body)?, D),
+                skin: crate::baked::skin_of(world.seen(body)?, D),
                 voxels: world.voxels(body)?.map(|(voxel, nodes)| (voxel, nodes.collect())).collect(),
                 version,
             }));

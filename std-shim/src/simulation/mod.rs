@@ -1,6 +1,5 @@
 //! A running world that owns its model and its arena, whatever its dimension and number type.
 
-mod elements;
 mod engine;
 mod fabric;
 mod pose;
@@ -13,14 +12,12 @@ use std::time::Instant;
 use pliant_core::Report;
 use self_cell::{MutBorrow, self_cell};
 
-pub use self::elements::ElementSummary;
 use self::engine::Engine;
 pub(crate) use self::fabric::Fabric;
 pub(crate) use self::pose::{BodyPose, Pose};
 pub(crate) use self::steering::{Guidance, Snapshot};
-pub use self::tool::ToolSummary;
-use crate::bake::AlignedBytes;
-use crate::{BakeSettings, Baked, Error, ProbeSummary, Result, Scene, Silent, Summary};
+use crate::baked::AlignedBytes;
+use crate::{Baked, ElementSummary, Error, ProbeSummary, Result, Summary};
 
 type AnyWorld<'a> = Box<dyn Engine + Send + 'a>;
 
@@ -56,13 +53,6 @@ pub struct Simulation {
     pool: Option<rayon::ThreadPool>,
     report: Report,
     step_seconds: f64,
-}
-
-impl Scene {
-    /// Sets the scene up, ready to run.
-    pub fn build(&self) -> Result<Simulation> {
-        Simulation::new(self.bake(&BakeSettings::default(), &mut Silent)?)
-    }
 }
 
 impl Simulation {

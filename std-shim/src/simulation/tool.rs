@@ -1,31 +1,12 @@
 //! The scene's haptic tool in a running simulation.
 
 use pliant_core::{Number, World};
-use serde_json::{Value, json};
 
 use super::Simulation;
 use super::engine::padded;
 use crate::picture::Obstacle;
 use crate::setup::ColliderShape;
-use crate::{Error, Result};
-
-/// The tool of a [`Summary`](crate::Summary), along the world's axes.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ToolSummary {
-    /// The centre of the proxy, which stays outside of things.
-    pub position: [f64; 3],
-    /// Where the hand has put the device.
-    pub device: [f64; 3],
-    /// On the hand.
-    pub force: [f64; 3],
-}
-
-impl ToolSummary {
-    pub(crate) fn json(&self, d: usize) -> Value {
-        json!({ "position": self.position[..d], "device": self.device[..d], "force": self.force[..d] })
-    }
-}
+use crate::{Error, Result, ToolSummary};
 
 /// A world's first tool. Each gives `None` if there is no tool.
 pub(super) trait Tooled {

@@ -9,7 +9,7 @@ use super::field::{Field, dot, largest, plus, scaled};
 use super::*;
 use crate::geometry::{Cells, Simplex};
 use crate::meshing::{Anchor, BodyMesh, Material, Skin, Spring};
-use crate::setup::{Element, Gas};
+use crate::scene::{Element, Gas};
 
 fn bare_mesh(dimension: usize, nodes: Field, simplices: Cells) -> BodyMesh {
     let hull =

@@ -9,7 +9,7 @@ use glam::{DMat3, DVec3};
 use super::{AddBlock, Elements, Kinematics};
 use crate::geometry::Simplex;
 use crate::meshing::BodyMesh;
-use crate::setup::Gas;
+use crate::scene::Gas;
 use crate::statics::dense::cross_matrix;
 use crate::statics::field::{Field, add_scaled, scaled};
 

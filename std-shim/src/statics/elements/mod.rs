@@ -11,7 +11,8 @@ use glam::{DMat3, DVec3};
 
 use super::field::Field;
 use super::space::Space;
-use crate::setup::{Body, Element, ModelKind};
+use crate::scene::{Element, ModelKind};
+use crate::setup::Body;
 pub(super) use gas::Inflated;
 pub(crate) use solid::{Solid, lame};
 pub(crate) use truss::Truss;

@@ -13,7 +13,7 @@ use super::corotated::{Deformation, Law};
 use super::{AddBlock, Elements, Kinematics};
 use crate::geometry::Simplex;
 use crate::meshing::Material;
-use crate::setup::Element;
+use crate::scene::Element;
 use crate::statics::dense::{outer, trace};
 use crate::statics::space::Space;
 

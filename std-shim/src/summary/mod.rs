@@ -2,11 +2,16 @@
 //!
 //! Everything is in SI units. In 2-D the third number of a vector is zero, and JSON leaves it out.
 
+mod elements;
+mod tool;
+
 use std::fmt;
 
 use glam::DVec3;
 use serde_json::{Map, Value, json};
 
+pub use self::elements::ElementSummary;
+pub use self::tool::ToolSummary;
 use crate::meshing::{BodyMesh, voxel_cubes};
 use crate::numerals::{counted, significant, vector};
 
@@ -45,7 +50,7 @@ pub struct Summary {
     /// The scene's probes.
     pub probes: Vec<ProbeSummary>,
     /// The scene's haptic tool. Statics leave it out.
-    pub tool: Option<crate::ToolSummary>,
+    pub tool: Option<ToolSummary>,
 }
 
 /// One body of a [`Summary`].
@@ -103,7 +108,7 @@ pub struct BodyArrays {
     /// The cubes that fill a body of voxels: the low corner at rest, and the width along x.
     pub cells: Vec<([f64; 3], f64)>,
     /// What each finite element or voxel bears. Statics leave it out.
-    pub elements: Vec<crate::ElementSummary>,
+    pub elements: Vec<ElementSummary>,
 }
 
 /// One collider of a [`Summary`].
@@ -281,7 +286,7 @@ impl BodySummary {
             object["simplices"] = json!(arrays.simplices);
             let cell = |(corner, size): &([f64; 3], f64)| json!([&corner[..d], &[*size]].concat());
             object["cells"] = arrays.cells.iter().map(cell).collect();
-            object["readings"] = arrays.elements.iter().map(crate::ElementSummary::json).collect();
+            object["readings"] = arrays.elements.iter().map(ElementSummary::json).collect();
         }
         object
     }

@@ -5,10 +5,9 @@
 
 use glam::DVec3;
 
-use super::{BakeSettings, Baked};
 use crate::setup::Setup;
 use crate::statics::solve_body;
-use crate::{Error, NumberType, Progress, Result, Simulation, SolveSettings};
+use crate::{BakeSettings, Baked, Error, NumberType, Progress, Result, Simulation, SolveSettings};
 
 /// A peak of kinetic energy, over the stored energy, at which the run ends; and the most that is accepted
 /// when it runs out of peaks. The error of the displacement is about its root.

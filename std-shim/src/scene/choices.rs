@@ -1,0 +1,91 @@
+//! What a scene says that set-up passes on unchanged.
+
+use glam::{DQuat, DVec3};
+use pliant_core::define::{Refresh, ToolDef};
+
+/// How a body is stepped. What is `None` was left out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stepping {
+    pub(crate) integrator: Option<Integrator>,
+    pub(crate) refresh: Option<Refresh>,
+}
+
+impl Stepping {
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { integrator: self.integrator.or(other.integrator), refresh: self.refresh.or(other.refresh) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Integrator {
+    Auto,
+    Explicit,
+    Implicit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ModelKind {
+    Springs,
+    Pressure,
+    Voxels,
+    Fem(Element),
+}
+
+impl ModelKind {
+    /// Whether its elements fill a volume, and so take any Poisson's ratio.
+    pub(crate) fn is_continuum(self) -> bool {
+        matches!(self, Self::Voxels | Self::Fem(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Element {
+    Mixed,
+    Linear,
+}
+
+/// The skin feels (pressure + ambient) × V₀/V − ambient.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gas {
+    pub(crate) pressure: f64,
+    pub(crate) ambient: f64,
+    /// Seconds over which `pressure` rises from zero.
+    pub(crate) inflate: f64,
+    /// Whether gravity waits for the end of that ramp.
+    pub(crate) hold: bool,
+}
+
+/// How a body of voxels may be cut. What is `None` was left out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cutting {
+    /// Square metres.
+    pub(crate) reserve: Option<f64>,
+    pub(crate) force: Option<f64>,
+    /// Zero leaves it to the engine.
+    pub(crate) budget: u32,
+}
+
+/// Room for what a program adds while it runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spare {
+    pub(crate) bodies: usize,
+    pub(crate) nodes: usize,
+    pub(crate) colliders: usize,
+    pub(crate) contacts: usize,
+    /// All the room for contacts, in place of what the bodies ask.
+    pub(crate) max_contacts: Option<u32>,
+    pub(crate) pins: usize,
+}
+
+/// The scene's ball: a haptic tool, and the indenter of `estimate`.
+#[derive(Clone, Debug)]
+pub(crate) struct Tool {
+    pub(crate) name: String,
+    pub(crate) radius: f64,
+    /// The device's frame.
+    pub(crate) position: Option<DVec3>,
+    pub(crate) rotation: DQuat,
+    pub(crate) path: Vec<(f64, DVec3)>,
+    /// All that is not above.
+    pub(crate) feel: ToolDef<'static, 3>,
+}
