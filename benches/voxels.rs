@@ -20,7 +20,10 @@ fn main() -> Result<()> {
     );
     println!("|---|---|---|---|---|");
     row::<3>("cube, 64 cells", cube)?;
-    row::<2>("disc, 32 cells", disc)
+    row::<2>("disc, 32 cells", disc)?;
+    let apart = |scene| format!("capacity = {{ max_contacts = 0 }}\n{scene}");
+    row::<3>("cube, pieces that do not touch", &apart(cube))?;
+    row::<2>("disc, likewise", &apart(disc))
 }
 
 fn row<const D: usize>(name: &str, start: &str) -> Result<()> {
