@@ -21,22 +21,26 @@ pub enum Board {
 const KB: f64 = 1024.0;
 /// A guess: QEMU counts instructions, and knows nothing of cycles.
 const CYCLES_PER_INSTRUCTION: f64 = 1.5;
-/// The work of a substep, in springs: for a node, an element in 2-D and in 3-D, and the body itself.
-const NODE: f64 = 1.5;
-const ELEMENT: [f64; 2] = [6.0, 20.0];
-const BODY: f64 = 30.0;
-/// An implicit step is about so many substeps, and a tool's substep so many springs.
-const IMPLICIT: f64 = 15.0;
-const TOOL: f64 = 500.0;
+/// The work of a substep, in springs: for a node, an element in 2-D and in 3-D, the body itself and a tool.
+const NODE: f64 = 2.0;
+const ELEMENT: [f64; 2] = [12.0, 25.0];
+const BODY: f64 = 40.0;
+const TOOL: f64 = 1700.0;
+/// A spring's cost in 2-D and in 3-D.
+const DIMENSION: [f64; 2] = [0.7, 1.0];
+/// A hard implicit step is about so many substeps.
+const IMPLICIT: f64 = 35.0;
+/// The instructions of a body in each step, whatever its substeps.
+const STEP: f64 = 8000.0;
 /// Kilobytes of code and of stack: of any firmware, and what each of the larger kinds adds.
-const BASE: [f64; 2] = [60.0, 4.0];
+const BASE: [f64; 2] = [70.0, 4.5];
 const KINDS: [(u32, [f64; 2]); 6] = [
     (kinds::VOXELS, [30.0, 1.0]),
-    (kinds::CUTS, [50.0, 2.0]),
-    (kinds::FEM, [20.0, 1.0]),
-    (kinds::IMPLICIT, [50.0, 3.0]),
+    (kinds::CUTS, [55.0, 1.0]),
+    (kinds::FEM, [20.0, 0.5]),
+    (kinds::IMPLICIT, [50.0, 1.5]),
     (kinds::SURFACE_CONTACT, [80.0, 4.0]),
-    (kinds::TOOL, [40.0, 3.0]),
+    (kinds::TOOL, [40.0, 4.0]),
 ];
 
 impl Board {
@@ -52,13 +56,15 @@ impl Board {
     /// Emulated instructions.
     fn spring(self, number: NumberType) -> f64 {
         match (self, number) {
-            (Self::CortexM4f, NumberType::F32) => 80.0,
-            (Self::CortexM4f | Self::Riscv32, NumberType::Fixed) => 250.0,
-            (Self::CortexM0, NumberType::Fixed) => 700.0,
-            (Self::CortexM0, NumberType::F32) => 3300.0,
-            (Self::Riscv32, NumberType::F32) => 2500.0,
+            (Self::CortexM4f, NumberType::F32) => 65.0,
+            (Self::CortexM4f, NumberType::Fixed) => 355.0,
+            (Self::Riscv32, NumberType::Fixed) => 470.0,
+            (Self::CortexM0, NumberType::Fixed) => 770.0,
+            (Self::Riscv32, NumberType::F32) => 1800.0,
+            (Self::CortexM0, NumberType::F32) => 3700.0,
+            // These two are guesses.
             (Self::CortexM0, _) => 9000.0,
-            _ => 5000.0,
+            _ => 4500.0,
         }
     }
 
@@ -75,7 +81,8 @@ impl Board {
             let substep = if body.integrator == "implicit" { IMPLICIT * own } else { own };
             body.substeps as f64 * if uses(kinds::TOOL) { substep + TOOL } else { substep }
         };
-        let instructions = self.spring(inspection.number) * summary.bodies.iter().map(work).sum::<f64>();
+        let spring = self.spring(inspection.number) * DIMENSION[summary.dimension - 2];
+        let instructions: f64 = summary.bodies.iter().map(|body| STEP + spring * work(body)).sum();
         let [flash, ram, clock] = self.size();
         let step = (clock * inspection.step / CYCLES_PER_INSTRUCTION).round();
         Fit {
