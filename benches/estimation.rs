@@ -42,7 +42,9 @@ fn cost() -> Result<()> {
         ("5 mm", Order::Quadratic, false, 0.45),
         ("5 mm", Order::Linear, true, 0.45),
     ] {
-        let scene = |material| block(material).replace("10 mm", cell).parse::<Scene>();
+        // At large displacements the weight would buckle the block, so it pulls.
+        let force = if large { "3 N" } else { "-3 N" };
+        let scene = |material| block(material).replace("10 mm", cell).replace("-3 N", force).parse::<Scene>();
         let (truth, guess) = (scene([6e4, poisson])?, scene([1e7, 0.2])?);
         let (mut solve, mut measure, mut fit) =
             <(SolveSettings, MeasureSettings, EstimateSettings)>::default();

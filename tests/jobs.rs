@@ -73,7 +73,7 @@ fn bodies_apart_keep_their_bits_with_pins_loads_grabs_and_sleep() {
 
 #[test]
 fn bodies_that_touch_keep_their_bits() {
-    let wall = (0..18).map(|at| [0.101 * f64::from(at / 2), 0.102 * f64::from(at % 2)]);
+    let wall = (0..34).map(|at| [0.101 * f64::from(at / 2), 0.102 * f64::from(at % 2)]);
     let world = assert_same_state(&cubes("", wall), 8, |_| {});
     assert!(world.contacts().count() > 0);
 }

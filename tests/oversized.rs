@@ -53,7 +53,8 @@ pub const CASES: &[Case] = {
             |path| write(path, "a = ".to_owned() + &"[".repeat(100_000)),
             "recursion",
         ),
-        ("100,000 bodies", "a.toml", |path| write(path, BLOCK.repeat(100_000)), "the limit is 10000"),
+        ("100,000 bodies", "a.toml", |path| write(path, BLOCK.repeat(100_000)), "the limit is 40000"),
+        ("15,000 bodies", "a.toml", |path| write(path, BLOCK.repeat(15_000)), "the limit is 10000"),
         ("`cell = 1e-9`", "a.toml", |path| write(path, BLOCK.to_owned() + "cell = 1e-9"), "check its unit"),
         (
             "`nodes = 4000000000`",

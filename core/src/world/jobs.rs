@@ -24,7 +24,7 @@ use crate::storage::{Block, Carver, Others, Table, is_aligned};
 /// The most jobs that are handed over at once.
 const BATCH: usize = 32;
 /// Fewer nodes, times their substeps, take less time than waking a thread.
-const WORTHWHILE: usize = 2000;
+const WORTHWHILE: usize = 4000;
 
 /// A job system. See [`World::set_workers`].
 pub trait Workers: Sync {

@@ -24,8 +24,7 @@ pub(super) struct RankOne<'c, 'a> {
 
 /// Of one rig.
 struct State {
-    /// The displacement under a unit force on each node along each axis.
-    compliance: Vec<Field>,
+    compliance: Compliance,
     misses: Vec<Miss>,
     /// g and c of the last attempt.
     response: Field,
@@ -63,7 +62,7 @@ impl Trials for RankOne<'_, '_> {
             });
             let response = rig.solver.space().zeros();
             self.states.push(State {
-                compliance: compliance(rig),
+                compliance: Compliance::of(rig),
                 misses: misses.collect(),
                 response,
                 coupling: 0.0,
@@ -86,12 +85,9 @@ impl Trials for RankOne<'_, '_> {
         for (State { compliance, misses, response, coupling }, rig) in
             self.states.iter_mut().zip(self.rigs.iter())
         {
-            let dimension = rig.solver.space().dimension;
             response.fill(DVec3::ZERO);
             for (end, sign) in network.start[spring].ends.into_iter().zip([-1.0, 1.0]) {
-                for (axis, column) in compliance[end as usize * dimension..][..dimension].iter().enumerate() {
-                    add_scaled(response, sign * network.directions[spring][axis], column);
-                }
+                compliance.add_response(response, end as usize, sign * network.directions[spring]);
             }
             *coupling = change / (1.0 + change * network.extension(spring, response));
             let size = measure.inner(response, response);
@@ -115,20 +111,51 @@ impl Trials for RankOne<'_, '_> {
                 add_scaled(&mut miss.field, miss.attempted.0, response);
                 miss.square = miss.attempted.1;
             }
-            let dimension = compliance.len() / response.len();
-            for (unknown, column) in compliance.iter_mut().enumerate() {
-                add_scaled(column, -*coupling * response[unknown / dimension][unknown % dimension], response);
-            }
+            compliance.add_square(-*coupling, response);
         }
     }
 }
 
-fn compliance(rig: &Rig) -> Vec<Field> {
-    let space = rig.solver.space();
-    let mut columns = vec![space.zeros(); space.nodes.len() * space.dimension];
-    for (unknown, force) in columns.iter_mut().enumerate() {
-        force[unknown / space.dimension][unknown % space.dimension] = 1.0;
+/// K⁻¹. It is symmetric, so each row is kept as far as the diagonal.
+struct Compliance {
+    dimension: usize,
+    rows: Vec<Vec<f64>>,
+}
+
+impl Compliance {
+    fn of(rig: &Rig) -> Self {
+        let (space, dimension) = (rig.solver.space(), rig.solver.space().dimension);
+        let mut fields = vec![space.zeros(); space.nodes.len() * dimension];
+        for (unknown, force) in fields.iter_mut().enumerate() {
+            force[unknown / dimension][unknown % dimension] = 1.0;
+        }
+        rig.solver.solve(&mut fields);
+        let rows =
+            fields.iter().zip(1..).map(|(field, length)| unknowns(field, dimension).take(length).collect());
+        Self { dimension, rows: rows.collect() }
     }
-    rig.solver.solve(&mut columns);
-    columns
+
+    /// Adds the displacement under a force on one node.
+    fn add_response(&self, field: &mut [DVec3], node: usize, force: DVec3) {
+        for axis in 0..self.dimension {
+            let own = node * self.dimension + axis;
+            for (other, displacement) in field.iter_mut().enumerate() {
+                for (along, unknown) in (other * self.dimension..).take(self.dimension).enumerate() {
+                    displacement[along] += force[axis] * self.rows[own.max(unknown)][own.min(unknown)];
+                }
+            }
+        }
+    }
+
+    /// Adds `factor` × g·gᵀ.
+    fn add_square(&mut self, factor: f64, field: &[DVec3]) {
+        let g: Vec<f64> = unknowns(field, self.dimension).collect();
+        for (row, own) in self.rows.iter_mut().zip(&g) {
+            row.iter_mut().zip(&g).for_each(|(entry, other)| *entry += factor * own * other);
+        }
+    }
+}
+
+fn unknowns(field: &[DVec3], dimension: usize) -> impl Iterator<Item = f64> {
+    field.iter().flat_map(move |vector| vector.to_array().into_iter().take(dimension))
 }

@@ -167,6 +167,7 @@ impl Scene {
         source.text = text::normalised(&source.text);
         let source = Arc::new(source);
         let start = Place { source: source.clone(), span: 0..0 };
+        text::check_tables(&start)?;
         let document = DeTable::parse(&source.text).map_err(|error| text::syntax_error(&start, &error))?;
         Self::read(Table::new("scene", start, document.get_ref(), 3))
     }

@@ -7,6 +7,8 @@ use crate::{Error, Result, formats};
 
 /// The largest scene, in bytes.
 const LARGEST: u64 = 16 << 20;
+/// Of all kinds together. Parsing takes kilobytes for each.
+const MOST_TABLES: usize = 40_000;
 
 pub(super) fn read(path: &Path) -> Result<String> {
     if path.metadata().is_ok_and(|file| file.len() > LARGEST) {
@@ -25,6 +27,20 @@ pub(super) fn read(path: &Path) -> Result<String> {
 /// Without a byte-order mark, and with one kind of line end.
 pub(super) fn normalised(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Refuses what would take much memory even to parse.
+pub(super) fn check_tables(start: &Place) -> Result<()> {
+    let text = &start.source.text;
+    let opens =
+        |(at, sign): &(usize, &str)| *sign == "{" || text[at + 1..].trim_start_matches(' ').starts_with("[[");
+    match text.match_indices(['{', '\n']).filter(opens).nth(MOST_TABLES) {
+        Some((at, _)) => Err(start.at(at + 1..at + 1).error(
+            format!("the scene has too many tables; the limit is {MOST_TABLES}"),
+            "split it into several",
+        )),
+        None => Ok(()),
+    }
 }
 
 pub(super) fn syntax_error(start: &Place, error: &toml::de::Error) -> Error {
