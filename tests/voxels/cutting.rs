@@ -170,3 +170,35 @@ fn cutting_allocates_nothing_and_new_nodes_can_be_used() {
     assert_eq!(allocations.count_total, 0);
     world.add_probe(body, &ProbeDef::new("new", Anchor::node(before))).unwrap();
 }
+
+/// Only its fall and the pokes give it energy, so contact between its pieces must add none.
+#[test]
+fn a_disc_that_is_poked_and_cut_to_pieces_in_a_tray_gains_no_energy() {
+    use rand_core::{Rng, SeedableRng};
+    let walls = [[1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]].map(|way: [f64; 2]| {
+        format!("{{ shape = {{ plane = {way:?} }}, position = {:?} }}", way.map(|part| -0.15 * part))
+    });
+    let mut world = world::<f32, 2>(&format!(
+        "dimension = 2\ncollider = [{}]
+         body = [{{ model = 'voxels', shape = {{ sphere = 0.1 }}, cell = 0.0125, young = 2e4, cut_reserve = 10 }}]",
+        walls.join(",")
+    ));
+    let (body, mut generator) = (only(&world), rand_pcg::Pcg64::seed_from_u64(10));
+    let mut random = || f64::from(generator.next_u32()) / 2f64.powi(31) - 1.0;
+    let mut given = world.body_model(body).unwrap().mass() * 9.81 * 0.15;
+    for second in 1..=40 {
+        let masses: Vec<_> = world.masses(body).unwrap().collect();
+        let node = (random().abs() * masses.len() as f64) as usize % masses.len();
+        let (before, poke) = (world.measure(body).unwrap(), [(); 2].map(|()| masses[node] * random()));
+        world.apply_impulse(body, pliant_core::Anchor::node(node as u32), poke).unwrap();
+        given += world.measure(body).unwrap().kinetic_energy - before.kinetic_energy;
+        if second % 3 == 0 {
+            let point = world.positions(body).unwrap().nth(node).unwrap();
+            world.cut(body, point, [(); 2].map(|()| random()), 0.1 * random().abs()).unwrap();
+        }
+        assert_eq!((0..60).map(|_| world.step().non_finite).sum::<u32>(), 0);
+        let now = world.measure(body).unwrap();
+        assert!(now.kinetic_energy + now.elastic_energy < given, "at {second} s: {now:?}");
+    }
+    assert!(world.measure(body).unwrap().pieces > 5);
+}

@@ -185,6 +185,20 @@ impl Surface<'_> {
         best
     }
 
+    /// How many times a hull wraps `point`: 0 outside it, and 2 where it overlaps itself.
+    pub(crate) fn layers(&self, point: V3, flat: bool) -> i32 {
+        // Askew, so that it misses the edges of a lattice.
+        let way = Vector([0.093, 0.991, if flat { 0.0 } else { 0.059 }]);
+        let (mut walk, mut layers) = (Walk::new(self.facets.len(), self.boxes), 0);
+        while let Some(index) = walk.next(|bounds| bounds.meets_ray(point, way, 1e30)) {
+            let corners = self.corners(&self.facets[index]);
+            if corners.cast(point, way).is_some() {
+                layers += if corners.area_normal().inner(way) > 0.0 { 1 } else { -1 };
+            }
+        }
+        layers
+    }
+
     /// The least t up to `limit` at which `from + t × way` meets a facet, and its normal on that side.
     pub(crate) fn cast(&self, from: V3, way: V3, mut limit: f32) -> Option<(f32, V3)> {
         let local = self.pose.as_ref().map_or((from, way), |pose| (pose.local(from), pose.turn_back(way)));

@@ -68,7 +68,7 @@ impl Vertex {
     ) -> Option<Fence> {
         let tolerance = self.tolerance;
         let (mut before, mut behind): (Best, Best) = (None, None);
-        // The distance to the nearest facet that it is plainly outside of.
+        // The distance to the nearest facet that it is plainly outside of, whether or not that one counts.
         let mut outside = f32::MAX;
         surface.around(self.at, self.reach, |facet, reach| {
             let corners = surface.corners(facet);
@@ -84,10 +84,10 @@ impl Vertex {
             };
             let normal = if surface.pose.is_some() { self.own_side(normal, way) } else { normal };
             let (height, distance) = (way.inner(normal), square.root());
+            outside = if height > tolerance { outside.at_most(distance) } else { outside };
             if !counts(facet, normal, height) {
                 return reach;
             }
-            outside = if height > tolerance { outside.at_most(distance) } else { outside };
             let is_over = square - height * height <= tolerance * tolerance;
             let in_groove = fences.iter().any(|fence| is_under(fence, foot));
             let (normal, gap) = match (is_over, in_groove) {

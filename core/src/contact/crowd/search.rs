@@ -178,7 +178,8 @@ impl Meeting<'_> {
                 own.index != other.index
                     || !facet.corners.contains(&point)
                         && normal.inner(site.normal) < 0.0
-                        && (height >= 0.0 || !self.is_far_wall(own, point, facet))
+                        && (height >= 0.0
+                            || !self.is_far_wall(own, point, facet) && self.may_be_in(own, at, facet))
             };
             let fences = vertex.fences(&other.surface, counts);
             self.add_fences((own, other), (&[point], skin), at, &fences);
@@ -192,6 +193,15 @@ impl Meeting<'_> {
         let way = body.rest(point) - corners.blend(corners.nearest(body.rest(point)));
         way.length() < NEIGHBOURHOOD * self.spacing + self.reach
             && corners.normal().is_some_and(|normal| normal.inner(way) < -TOLERANCE * self.spacing)
+    }
+
+    /// Whether a body overlaps itself between a point and a facet that it is behind. Pulled to any other
+    /// facet, the point would crush its own piece.
+    fn may_be_in(&self, body: &Party, at: V3, facet: &Facet) -> bool {
+        let corners = body.surface.corners(facet);
+        let foot = corners.blend(corners.nearest(at));
+        (foot - at).length() <= 2.0 * TOLERANCE * self.spacing
+            || body.surface.layers((at + foot) * 0.5, self.flat) >= 2
     }
 
     fn edge_range(&self, depth: f32, radius: f32) -> [f32; 2] {
