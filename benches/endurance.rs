@@ -31,10 +31,10 @@ fn endure<N: Number, const D: usize>(number: &str, cells: u32) -> Result<(), Box
         )
     };
     let walls: String = (0..D).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]).map(wall).collect();
+    let cell = 2.0 * RADIUS / f64::from(cells);
     let scene: Scene = format!(
         "dimension = {D}\nnumber = '{number}'\n{walls}
-         [[body]]\nmodel = 'voxels'\nshape = {{ sphere = {RADIUS} }}\ncell = {}\nyoung = 2e4\ncut_reserve = 10",
-        2.0 * RADIUS / f64::from(cells)
+         [[body]]\nmodel = 'voxels'\nshape = {{ sphere = {RADIUS} }}\ncell = {cell}\nyoung = 2e4\ncut_reserve = 10"
     )
     .parse()?;
     let model = scene.bake(&BakeSettings::default(), &mut Silent)?;
@@ -60,7 +60,9 @@ fn endure<N: Number, const D: usize>(number: &str, cells: u32) -> Result<(), Box
     let (measures, mass) =
         (world.measure(body)?, world.masses(body)?.sum::<f64>() / world.body_model(body)?.mass());
     println!("{D}-D, {number}: {} pieces, mass off by {:.0e}, {report:?}", measures.pieces, mass - 1.0);
-    let stayed = measures.min.iter().chain(&measures.max).all(|place| place.abs() < 2.0 * RADIUS);
+    // The walls stop the hull, and a node may stand out beyond that by a cell's diagonal.
+    let furthest = 1.5 * RADIUS + cell * (D as f64).sqrt();
+    let stayed = measures.min.iter().chain(&measures.max).all(|place| place.abs() < furthest);
     if report.non_finite == 0 && stayed && (mass - 1.0).abs() < 1e-5 {
         Ok(())
     } else {
