@@ -1,5 +1,8 @@
 //! Two threads against one, by the clock on the wall: bodies apart, bodies in a pile, calibration and planning.
 
+#[path = "../examples/plans/shapes/mod.rs"]
+mod shapes;
+
 use std::error::Error;
 use std::time::Instant;
 
@@ -35,11 +38,13 @@ fn main() -> Result<()> {
             calibration.bake(&Default::default(), &mut Silent)?.bytes().to_vec(),
         ))
     })?;
+    let folder = tempfile::tempdir()?;
+    shapes::write_all(&folder.path().join("meshes"))?;
+    let snake = Scene::parse(include_str!("../examples/plans/snake_small.toml"), folder.path())?;
     compare("finding a path", |threads| {
         let mut settings = PlanSettings::default();
         settings.threads = threads;
-        let motion =
-            Scene::from_file("examples/plans/snake_small.toml")?.plan_with(&settings, &mut Silent)?;
+        let motion = snake.plan_with(&settings, &mut Silent)?;
         Ok((motion.planning_seconds(), motion.summary().hash.clone()))
     })
 }
