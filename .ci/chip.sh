@@ -18,6 +18,10 @@ json_field() {
 described() { json_field "$scratch/host.json" "$1"; }
 measured() { json_field "$scratch/board.json" "$1"; }
 
+has_the_hosts_hash() {
+  [[ $(measured hash) == "$(described hash)" ]] || fail "the host's hash is $(described hash)"
+}
+
 # at_most WHAT VALUE LIMIT
 at_most() {
   (($2 <= $3)) || fail "$1: $2 is above $3"
@@ -54,6 +58,6 @@ emulate() {
 # run_on_chip BOARD: the last model must give the host's hash.
 run_on_chip() {
   emulate "$1"
-  [[ $(measured hash) == "$(described hash)" ]] || fail "the host's hash is $(described hash)"
+  has_the_hosts_hash
   within_record "$1" instructions_per_step
 }

@@ -23,7 +23,8 @@ pub(super) trait Engine: Steering {
 
     fn set_simd(&mut self, on: bool);
 
-    fn set_threaded(&mut self, on: bool);
+    /// From now on a step shares its bodies out, whenever it is taken in a pool.
+    fn use_pools(&mut self);
 
     fn hash(&self) -> u64;
 
@@ -94,8 +95,8 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
         self.world.set_simd(on);
     }
 
-    fn set_threaded(&mut self, on: bool) {
-        if let Some(memory) = self.jobs_memory.take_if(|_| on) {
+    fn use_pools(&mut self) {
+        if let Some(memory) = self.jobs_memory.take() {
             self.world.set_workers(&CurrentPool, memory).expect("the memory was sized for this world");
         }
     }

@@ -84,7 +84,9 @@ impl Simulation {
     pub fn set_threads(&mut self, most: usize) {
         let bodies = self.baked().header().capacity().bodies as usize;
         self.pool = threads::pool(crate::parallel::thread_count(most).min(bodies));
-        self.world.with_dependent_mut(|_, world| world.set_threaded(self.pool.is_some()));
+        if self.pool.is_some() {
+            self.world.with_dependent_mut(|_, world| world.use_pools());
+        }
     }
 
     /// The seconds of one step.

@@ -43,12 +43,13 @@ pub(super) struct Fence {
 type Best = Option<(f32, Fence)>;
 
 impl Vertex {
-    /// Its fences against the facets of `surface` that `counts`, given each with its height above it.
+    /// Its fences against the facets of `surface` that `counts`, given each with its normal, the vertex's height
+    /// above it, and its nearest place.
     #[inline(always)]
     pub(super) fn fences(
         &self,
         surface: &Surface,
-        counts: impl Fn(&Facet, V3, f32) -> bool,
+        counts: impl Fn(&Facet, V3, f32, V3) -> bool,
     ) -> heapless::Vec<Fence, 3> {
         let mut fences = heapless::Vec::new();
         while let Some(fence) = self.next_fence(surface, &fences, &counts) {
@@ -64,7 +65,7 @@ impl Vertex {
         &self,
         surface: &Surface,
         fences: &[Fence],
-        counts: &impl Fn(&Facet, V3, f32) -> bool,
+        counts: &impl Fn(&Facet, V3, f32, V3) -> bool,
     ) -> Option<Fence> {
         let tolerance = self.tolerance;
         let (mut before, mut behind): (Best, Best) = (None, None);
@@ -85,7 +86,7 @@ impl Vertex {
             let normal = if surface.pose.is_some() { self.own_side(normal, way) } else { normal };
             let (height, distance) = (way.inner(normal), square.root());
             outside = if height > tolerance { outside.at_most(distance) } else { outside };
-            if !counts(facet, normal, height) {
+            if !counts(facet, normal, height, foot) {
                 return reach;
             }
             let is_over = square - height * height <= tolerance * tolerance;

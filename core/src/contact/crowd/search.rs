@@ -174,12 +174,12 @@ impl Meeting<'_> {
             if site.flags & flag == 0 || is_far {
                 continue;
             }
-            let counts = |facet: &Facet, normal: V3, height: f32| {
+            let counts = |facet: &Facet, normal: V3, height: f32, foot: V3| {
                 own.index != other.index
                     || !facet.corners.contains(&point)
                         && normal.inner(site.normal) < 0.0
                         && (height >= 0.0
-                            || !self.is_far_wall(own, point, facet) && self.may_be_in(own, at, facet))
+                            || !self.is_far_wall(own, point, facet) && self.may_be_in(own, at, foot))
             };
             let fences = vertex.fences(&other.surface, counts);
             self.add_fences((own, other), (&[point], skin), at, &fences);
@@ -195,11 +195,9 @@ impl Meeting<'_> {
             && corners.normal().is_some_and(|normal| normal.inner(way) < -TOLERANCE * self.spacing)
     }
 
-    /// Whether a body overlaps itself between a point and a facet that it is behind. Pulled to any other
-    /// facet, the point would crush its own piece.
-    fn may_be_in(&self, body: &Party, at: V3, facet: &Facet) -> bool {
-        let corners = body.surface.corners(facet);
-        let foot = corners.blend(corners.nearest(at));
+    /// Whether a body overlaps itself between a point and its `foot` on a facet that it is behind. Pulled to
+    /// any other facet, the point would crush its own piece.
+    fn may_be_in(&self, body: &Party, at: V3, foot: V3) -> bool {
         (foot - at).length() <= 2.0 * TOLERANCE * self.spacing
             || body.surface.layers((at + foot) * 0.5, self.flat) >= 2
     }
@@ -242,7 +240,7 @@ impl Meeting<'_> {
                 if other.mover.is_some() {
                     self.point_on_solid((mesh, other), (&[0], 0.0), at);
                 } else {
-                    let fences = self.vertex(at, skin).fences(&other.surface, |_, _, _| true);
+                    let fences = self.vertex(at, skin).fences(&other.surface, |_, _, _, _| true);
                     self.add_fences((mesh, other), (&[0], skin), at, &fences[..fences.len().min(1)]);
                 }
             }
@@ -285,7 +283,7 @@ impl Meeting<'_> {
         let Some((_, mover)) = solid.mover else { return };
         let radius = mover.rounding(self.flat);
         for at in mover.corners(self.flat) {
-            let fences = self.vertex(at, radius).fences(&other.surface, |_, _, _| true);
+            let fences = self.vertex(at, radius).fences(&other.surface, |_, _, _, _| true);
             self.add_fences((solid, other), (&[0], radius), at, &fences);
         }
         let range = self.edge_range(other.member.depth, radius);
