@@ -31,7 +31,7 @@ fn no_explicit_substep_outruns_sound() {
 #[test]
 fn a_mangled_header_line_or_transform_is_not_passed_over() {
     let read = |name, text: &str| MeshSummary::of_files(&[(name, text.as_bytes())]);
-    let ply = include_str!("../fuzz/seeds/ply/cube1.ply");
+    let ply = include_str!("fuzz/seeds/ply/cube1.ply");
     assert!(
         read("a.ply", &ply.replace("element face", "comment an element\nmade by hand\nelement face"))
             .unwrap()
@@ -40,7 +40,7 @@ fn a_mangled_header_line_or_transform_is_not_passed_over() {
     let error = read("a.ply", &ply.replace("element face", "element\u{a0}face")).unwrap_err().to_string();
     assert!(error.contains("line 7") && error.contains("plain spaces"), "{error}");
 
-    let gltf = include_str!("../fuzz/seeds/gltf/cube1.gltf");
+    let gltf = include_str!("fuzz/seeds/gltf/cube1.gltf");
     let scaled =
         |scale: &str| read("a.gltf", &gltf.replace("\"mesh\":0", &format!("\"mesh\":0,\"scale\":{scale}")));
     assert!((scaled("[2,1,1]").unwrap().volume - 2.0).abs() < 1e-12);
