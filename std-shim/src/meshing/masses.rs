@@ -5,8 +5,8 @@
 //! with m ≥ floor × s. Then m = s × max(floor, 1 + λ·φ), where φ lists the node's monomials up to second
 //! order, and Newton's method finds the few multipliers λ.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
+use std::array::from_fn;
+
 use glam::DVec3;
 
 use super::BodyMesh;
@@ -16,6 +16,11 @@ const TOLERANCE: f64 = 1e-12;
 const NEWTON_STEPS: usize = 40;
 /// The floor when only the mass and the centroid are matched.
 const LAST_FLOOR: f64 = 0.1;
+/// How many monomials there are up to second order in three dimensions.
+const MAX_TERMS: usize = 10;
+
+/// A number for each monomial, and zero beyond the last.
+type Terms = [f64; MAX_TERMS];
 
 /// Gives each corner of a simplex an equal share of its mass.
 pub(super) fn lump(mesh: &mut BodyMesh) {
@@ -49,7 +54,7 @@ impl BodyMesh {
     /// body's and lengths in units of its radius of gyration.
     pub(crate) fn moment_error(&self, solid: &Solid) -> f64 {
         let fit = Fit::new(self, &true_moments(self, solid), 2);
-        fit.residual(&fit.shares).norm_max()
+        fit.residual(&fit.shares).into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
     }
 }
 
@@ -70,10 +75,12 @@ fn true_moments(mesh: &BodyMesh, solid: &Solid) -> Moments {
 
 /// The problem without units.
 struct Fit {
-    shares: Col<f64>,
-    /// A row for each node.
-    monomials: Mat<f64>,
-    wanted: Col<f64>,
+    shares: Vec<f64>,
+    /// How many monomials are matched.
+    terms: usize,
+    /// Their values at each node.
+    monomials: Vec<Terms>,
+    wanted: Terms,
 }
 
 impl Fit {
@@ -86,46 +93,101 @@ impl Fit {
             terms.extend(axes.flat_map(|i| (0..=i).map(move |j| [i, j])));
         }
         let place = |node: DVec3| ((node - target.centroid) / variance.sqrt()).extend(1.0);
-        let monomials = Mat::from_fn(mesh.nodes.len(), terms.len(), |node, term| {
-            terms[term].iter().map(|&axis| place(mesh.nodes[node])[axis]).product()
+        let monomials = mesh.nodes.iter().map(|&node| {
+            let place = place(node);
+            from_fn(|term| terms.get(term).map_or(0.0, |&[i, j]| place[i] * place[j]))
         });
-        let wanted = Col::from_fn(terms.len(), |term| match terms[term] {
-            [i, 3] => f64::from(i == 3),
-            [i, j] => target.covariance.col(i)[j] / variance,
+        let wanted = from_fn(|term| match terms.get(term) {
+            None => 0.0,
+            Some(&[i, 3]) => f64::from(i == 3),
+            Some(&[i, j]) => target.covariance.col(i)[j] / variance,
         });
-        Self {
-            shares: Col::from_fn(mesh.nodes.len(), |node| mesh.masses[node] / target.total),
-            monomials,
-            wanted,
+        let shares = mesh.masses.iter().map(|mass| mass / target.total).collect();
+        Self { shares, terms: terms.len(), monomials: monomials.collect(), wanted }
+    }
+
+    fn residual(&self, masses: &[f64]) -> Terms {
+        let moments = weighted_sum(&self.monomials, masses);
+        from_fn(|term| self.wanted[term] - moments[term])
+    }
+
+    /// The derivative of the moments by the multipliers. Nodes at the floor take no part in it.
+    fn slope(&self, change: &[f64], floor: f64) -> Vec<Terms> {
+        let mut slope = vec![[0.0; MAX_TERMS]; self.terms];
+        for ((monomials, share), change) in self.monomials.iter().zip(&self.shares).zip(change) {
+            if 1.0 + change > floor {
+                for (row, monomial) in slope.iter_mut().zip(monomials) {
+                    add_scaled(row, share * monomial, monomials);
+                }
+            }
         }
+        (0..self.terms).for_each(|term| slope[term][term] *= 1.0 + 1e-10);
+        slope
     }
 
-    fn residual(&self, masses: &Col<f64>) -> Col<f64> {
-        &self.wanted - self.monomials.transpose() * masses
-    }
-
-    fn solve(&self, floor: f64) -> Option<Col<f64>> {
-        let (nodes, terms) = self.monomials.shape();
-        let masses =
-            |change: &Col<f64>| Col::from_fn(nodes, |i| self.shares[i] * (1.0 + change[i]).max(floor));
-        let mut change = Col::zeros(nodes);
+    fn solve(&self, floor: f64) -> Option<Vec<f64>> {
+        let masses = |change: &[f64]| -> Vec<f64> {
+            self.shares.iter().zip(change).map(|(share, change)| share * (1.0 + change).max(floor)).collect()
+        };
+        let mut change = vec![0.0; self.shares.len()];
         for _ in 0..NEWTON_STEPS {
             let residual = self.residual(&masses(&change));
-            if residual.norm_max() < TOLERANCE {
+            if residual.iter().all(|error| error.abs() < TOLERANCE) {
                 return Some(masses(&change));
             }
-            let free = |i: usize| if 1.0 + change[i] > floor { self.shares[i] } else { 0.0 };
-            let weighted = Mat::from_fn(nodes, terms, |i, term| free(i) * self.monomials[(i, term)]);
-            let mut slope = self.monomials.transpose() * weighted;
-            (0..terms).for_each(|term| slope[(term, term)] *= 1.0 + 1e-10);
-            let step = slope.llt(Side::Lower).ok()?.solve(&residual);
-            let direction = &self.monomials * &step;
-            // The dual problem is concave, so a step gains as long as the residual still points along it.
-            let gains = |next: &Col<f64>| {
-                step.transpose() * self.residual(&masses(next)) >= -0.5 * (step.transpose() * &residual)
+            let step = solve_definite(self.slope(&change, floor), residual)?;
+            let stepped = |halvings: i32| -> Vec<f64> {
+                let length = 0.5f64.powi(halvings);
+                change
+                    .iter()
+                    .zip(&self.monomials)
+                    .map(|(old, terms)| old + dot(terms, &step) * length)
+                    .collect()
             };
-            change = (0..30).map(|halvings| &change + &direction * 0.5f64.powi(halvings)).find(gains)?;
+            // The dual problem is concave, so a step gains as long as the residual still points along it.
+            let gains =
+                |next: &Vec<f64>| dot(&step, &self.residual(&masses(next))) >= -0.5 * dot(&step, &residual);
+            change = (0..30).map(stepped).find(gains)?;
         }
         None
     }
+}
+
+fn dot(a: &Terms, b: &Terms) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add_scaled(sum: &mut Terms, factor: f64, terms: &Terms) {
+    sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+}
+
+/// Sums by halves, so that the round-off of a million nodes stays below the tolerance.
+fn weighted_sum(rows: &[Terms], weights: &[f64]) -> Terms {
+    let mut sum = [0.0; MAX_TERMS];
+    if rows.len() <= 32 {
+        rows.iter().zip(weights).for_each(|(row, &weight)| add_scaled(&mut sum, weight, row));
+    } else {
+        let half = rows.len() / 2;
+        sum = weighted_sum(&rows[..half], &weights[..half]);
+        add_scaled(&mut sum, 1.0, &weighted_sum(&rows[half..], &weights[half..]));
+    }
+    sum
+}
+
+/// Gaussian elimination of a symmetric system. It has no answer unless the matrix is positive definite.
+fn solve_definite(mut rows: Vec<Terms>, mut side: Terms) -> Option<Terms> {
+    for k in 0..rows.len() {
+        let pivot_row = rows[k];
+        let pivot = Some(pivot_row[k]).filter(|&pivot| pivot > 0.0)?;
+        for (i, row) in rows.iter_mut().enumerate().skip(k + 1) {
+            let factor = -row[k] / pivot;
+            add_scaled(row, factor, &pivot_row);
+            side[i] += factor * side[k];
+        }
+    }
+    let mut answer = [0.0; MAX_TERMS];
+    for (k, row) in rows.iter().enumerate().rev() {
+        answer[k] = (side[k] - dot(row, &answer)) / row[k];
+    }
+    Some(answer)
 }

@@ -1,7 +1,9 @@
 //! Small dense matrices.
 
-use faer::{Mat, Side};
 use glam::{DMat3, DVec3};
+
+/// Far more than Jacobi's method takes, since it converges quadratically.
+const MAX_SWEEPS: usize = 60;
 
 /// a bᵀ.
 pub(crate) fn outer(a: DVec3, b: DVec3) -> DMat3 {
@@ -24,11 +26,60 @@ pub(crate) fn norm_squared(matrix: DMat3) -> f64 {
 
 /// The eigenvalues of a symmetric matrix, rising, each with its unit vector. Only entries with
 /// row ≥ column are asked for. A matrix that is not finite has none.
+///
+/// This is the cyclic Jacobi method (Golub and Van Loan, "Matrix Computations").
 pub(crate) fn eigenpairs(size: usize, entry: &dyn Fn(usize, usize) -> f64) -> Vec<(f64, Vec<f64>)> {
-    let matrix = Mat::from_fn(size, size, |row, column| if row >= column { entry(row, column) } else { 0.0 });
-    if size == 0 || !matrix.is_all_finite() {
+    let (mut matrix, mut vectors) = (vec![0.0; size * size], vec![0.0; size * size]);
+    for row in 0..size {
+        vectors[row * size + row] = 1.0;
+        for column in 0..=row {
+            matrix[row * size + column] = entry(row, column);
+            matrix[column * size + row] = matrix[row * size + column];
+        }
+    }
+    if !matrix.iter().all(|value| value.is_finite()) {
         return Vec::new();
     }
-    let Ok(eigen) = matrix.self_adjoint_eigen(Side::Lower) else { return Vec::new() };
-    (0..size).map(|k| (eigen.S()[k], eigen.U().col(k).iter().copied().collect())).collect()
+    let negligible = matrix.iter().fold(0.0, |largest, value| value.abs().max(largest)) * f64::EPSILON / 16.0;
+    for _ in 0..MAX_SWEEPS {
+        let mut diagonal = true;
+        for q in 1..size {
+            for p in 0..q {
+                if matrix[q * size + p].abs() > negligible {
+                    annihilate(&mut matrix, &mut vectors, size, p, q);
+                    diagonal = false;
+                }
+            }
+        }
+        if diagonal {
+            break;
+        }
+    }
+    let mut pairs: Vec<_> =
+        (0..size).map(|k| (matrix[k * size + k], vectors[k * size..][..size].to_vec())).collect();
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs
+}
+
+/// Turns axes p < q of a symmetric matrix, and those rows of `vectors`, so that the entry between them is zero.
+fn annihilate(matrix: &mut [f64], vectors: &mut [f64], size: usize, p: usize, q: usize) {
+    let (first, second, between) = (matrix[p * size + p], matrix[q * size + q], matrix[q * size + p]);
+    let ratio = (second - first) / between / 2.0;
+    let tangent = ratio.signum() / (ratio.abs() + (ratio * ratio + 1.0).sqrt());
+    let cosine = (tangent * tangent + 1.0).sqrt().recip();
+    let sine = tangent * cosine;
+    for rows in [&mut *matrix, vectors] {
+        let (above, below) = rows.split_at_mut(q * size);
+        for (a, b) in above[p * size..][..size].iter_mut().zip(below) {
+            (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
+        }
+    }
+    matrix[p * size + p] = first - tangent * between;
+    matrix[q * size + q] = second + tangent * between;
+    matrix[p * size + q] = 0.0;
+    matrix[q * size + p] = 0.0;
+    for k in 0..size {
+        matrix[k * size + p] = matrix[p * size + k];
+        matrix[k * size + q] = matrix[q * size + k];
+    }
 }

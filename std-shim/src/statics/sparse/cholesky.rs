@@ -3,39 +3,20 @@
 //! A pivot that vanishes marks a motion that costs no energy. Raising it is the same as tying that one
 //! unknown to the ground with a spring, which carries nothing under a load that does not drive the motion.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::supernodal::{SupernodalLdltRef, SymbolicSupernodalCholesky};
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky,
-};
-use faer::{Conj, Mat, Par, Side};
-
 use super::matrix::Matrix;
 use super::panels::{Panels, RAISED_PIVOT};
+use super::substitution::substitute;
+use super::supernodes::{MAX_ENTRIES, relaxed, supernodes};
 use crate::statics::field::Field;
 use crate::{Error, Result};
 
-/// 8 GB of factor.
-const MAX_ENTRIES: usize = 1_000_000_000;
 const LARGE: usize = 200_000;
 
 pub(crate) struct Cholesky {
-    symbolic: SymbolicCholesky<u32>,
-    panels: Option<Panels>,
+    panels: Panels,
     values: Vec<f64>,
     /// Of each unknown: one over the root of its stiffness.
     scales: Vec<f64>,
-}
-
-fn supernodes(symbolic: &SymbolicCholesky<u32>) -> Option<&SymbolicSupernodalCholesky<u32>> {
-    match symbolic.raw() {
-        SymbolicCholeskyRaw::Supernodal(supernodes) => Some(supernodes),
-        // Only a matrix with no unknowns.
-        SymbolicCholeskyRaw::Simplicial(_) => None,
-    }
 }
 
 impl Cholesky {
@@ -48,19 +29,12 @@ impl Cholesky {
                 matrix.size()
             ))
         };
-        let (starts, rows) = matrix.upper();
-        let pattern =
-            SymbolicSparseColMatRef::new_checked(matrix.size(), matrix.size(), &starts, None, &rows);
-        let supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SUPERNODAL;
-        let parameters = CholeskySymbolicParams { supernodal_flop_ratio_threshold, ..Default::default() };
-        let symbolic =
-            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Identity, parameters)
-                .map_err(|_| too_large())?;
+        let panels = Panels::new(relaxed(supernodes(&matrix.starts, &matrix.rows).ok_or_else(too_large)?));
         let mut values = Vec::new();
-        if symbolic.len_val() > MAX_ENTRIES || values.try_reserve_exact(symbolic.len_val()).is_err() {
+        if panels.entries() > MAX_ENTRIES || values.try_reserve_exact(panels.entries()).is_err() {
             return Err(too_large());
         }
-        Ok(Self { panels: supernodes(&symbolic).map(Panels::new), symbolic, values, scales: Vec::new() })
+        Ok(Self { panels, values, scales: Vec::new() })
     }
 
     /// Factors the matrix with `shift` times its diagonal added, and with each of `ties` (a node and an axis)
@@ -72,7 +46,6 @@ impl Cholesky {
         ties: &[(u32, usize)],
         threads: usize,
     ) -> Option<usize> {
-        let Some(panels) = &self.panels else { return Some(0) };
         self.scales =
             matrix.stiffness_scales().into_iter().map(|stiffness| stiffness.sqrt().recip()).collect();
         let mut extras = vec![shift; matrix.size()];
@@ -88,47 +61,37 @@ impl Cholesky {
                 take(row, value * (scales[column] * scales[row as usize]) + std::mem::take(&mut extra));
             }
         };
-        self.values.resize(self.symbolic.len_val(), 0.0);
-        panels.factor(&entries, &mut self.values, threads)
+        self.values.resize(self.panels.entries(), 0.0);
+        self.panels.factor(&entries, &mut self.values, threads)
     }
 
     /// Whether sharing out its work is worth starting threads for.
     pub(crate) fn is_large(&self) -> bool {
-        self.symbolic.len_val() > LARGE
+        self.panels.entries() > LARGE
     }
 
     /// The node and axis of each pivot that was raised.
     pub(crate) fn raised(&self, matrix: &Matrix) -> Vec<(u32, usize)> {
-        let Some(symbolic) = supernodes(&self.symbolic) else { return Vec::new() };
-        let factor = SupernodalLdltRef::new(symbolic, &self.values);
         let mut raised = Vec::new();
-        for block in (0..symbolic.n_supernodes()).map(|index| factor.supernode(index)) {
-            let columns = (0..block.val().ncols()).filter(|&k| block.val()[(k, k)] == RAISED_PIVOT);
-            raised.extend(columns.map(|k| matrix.unknowns[block.start() + k]));
+        for (rows, block) in self.panels.blocks(&self.values) {
+            let columns = (0..block.width()).filter(|&k| block.column(k)[k] == RAISED_PIVOT);
+            raised.extend(columns.map(|k| matrix.unknowns[rows[k] as usize]));
         }
         raised
     }
 
     /// Replaces forces by the displacements that they cause, which are zero along held axes.
     pub(crate) fn solve(&self, matrix: &Matrix, fields: &mut [Field]) {
-        let mut columns = Mat::from_fn(matrix.size(), fields.len(), |row, column| {
-            let (node, axis) = matrix.unknowns[row];
-            fields[column][node as usize][axis] * self.scales[row]
-        });
-        if let Some(symbolic) = supernodes(&self.symbolic) {
-            let mut scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(fields.len(), Par::Seq));
-            let factor = SupernodalLdltRef::new(symbolic, &self.values);
-            factor.solve_in_place_with_conj(
-                Conj::No,
-                columns.as_mut(),
-                Par::Seq,
-                MemStack::new(&mut scratch),
-            );
+        let mut columns = Vec::with_capacity(matrix.size() * fields.len());
+        for field in &*fields {
+            let unknowns = matrix.unknowns.iter().zip(&self.scales);
+            columns.extend(unknowns.map(|(&(node, axis), scale)| field[node as usize][axis] * scale));
         }
+        substitute(&self.panels, &self.values, &mut columns, matrix.size());
         for (column, field) in fields.iter_mut().enumerate() {
             field.fill(glam::DVec3::ZERO);
             for ((&(node, axis), scale), value) in
-                matrix.unknowns.iter().zip(&self.scales).zip(columns.col_as_slice(column))
+                matrix.unknowns.iter().zip(&self.scales).zip(&columns[column * matrix.size()..])
             {
                 field[node as usize][axis] = value * scale;
             }

@@ -43,17 +43,17 @@ impl Graph {
         pieces
     }
 
-    /// The upper triangle of the pattern with the nodes in this order: where each column starts, and the rows.
-    pub(super) fn upper(&self, order: &[u32]) -> (Vec<u32>, Vec<u32>) {
+    /// The lower triangle of the pattern with the nodes in this order: where each column starts, and the rows.
+    pub(super) fn lower(&self, order: &[u32]) -> (Vec<u32>, Vec<u32>) {
         let rank = ranks(order);
         let (mut starts, mut rows) = (vec![0], Vec::new());
         for (column, &node) in (0..).zip(order) {
+            rows.push(column);
             let first = rows.len();
             rows.extend(
-                self.neighbours[node as usize].iter().map(|&b| rank[b as usize]).filter(|&row| row < column),
+                self.neighbours[node as usize].iter().map(|&b| rank[b as usize]).filter(|&row| row > column),
             );
             rows[first..].sort_unstable();
-            rows.push(column);
             starts.push(rows.len() as u32);
         }
         (starts, rows)

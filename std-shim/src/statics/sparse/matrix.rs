@@ -119,19 +119,4 @@ impl Matrix {
         }
         product
     }
-
-    /// The pattern of the upper triangle: where each column starts, and the rows.
-    pub(super) fn upper(&self) -> (Vec<u32>, Vec<u32>) {
-        let mut starts = vec![0u32; self.size() + 1];
-        self.rows.iter().for_each(|&row| starts[row as usize + 1] += 1);
-        (0..self.size()).for_each(|column| starts[column + 1] += starts[column]);
-        let (mut next, mut rows) = (starts.clone(), vec![0; self.rows.len()]);
-        for column in 0..self.size() {
-            for &row in &self.rows[self.column(column)] {
-                rows[next[row as usize] as usize] = column as u32;
-                next[row as usize] += 1;
-            }
-        }
-        (starts, rows)
-    }
 }

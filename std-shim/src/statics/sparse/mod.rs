@@ -5,6 +5,9 @@ mod graph;
 mod matrix;
 mod ordering;
 mod panels;
+mod product;
+mod substitution;
+mod supernodes;
 
 pub(super) use cholesky::Cholesky;
 pub(super) use graph::Graph;

@@ -1,13 +1,10 @@
 //! An order of elimination that keeps the factor small: the cheaper of approximate minimum degree
 //! and nested dissection by planes (George, "Nested dissection of a regular finite element mesh").
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
-use faer::sparse::linalg::cholesky::simplicial;
 use glam::DVec3;
 
 use super::graph::Graph;
+use super::supernodes::{Supernode, supernodes};
 
 /// A set of nodes this small is not split further.
 const LEAF: usize = 12;
@@ -26,23 +23,15 @@ pub(super) fn elimination_order(graph: &Graph, positions: &[DVec3]) -> Vec<u32> 
 
 /// The order, and the operations that it needs.
 fn minimum_degree(graph: &Graph, natural: &[u32]) -> Option<(Vec<u32>, f64)> {
-    let (size, (starts, rows)) = (natural.len(), graph.upper(natural));
-    let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
-    let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
-    let mut scratch = MemBuffer::new(amd::order_scratch::<u32>(size, rows.len()));
-    let count =
-        amd::order(&mut order, &mut inverse, pattern, Default::default(), MemStack::new(&mut scratch));
-    Some((order, count.ok()?.n_mult_subs_ldl))
+    let (starts, rows) = graph.lower(natural);
+    let (order, _, counts) =
+        amd::order(natural.len() as u32, &starts, &rows, &amd::Control::default()).ok()?;
+    Some((order, counts.n_mult_subs_ldl as f64))
 }
 
 fn operations(graph: &Graph, order: &[u32]) -> f64 {
-    let (size, (starts, rows)) = (order.len(), graph.upper(order));
-    let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
-    let (mut tree, mut counts) = (vec![0i32; size], vec![0u32; size]);
-    let mut scratch =
-        MemBuffer::new(simplicial::prefactorize_symbolic_cholesky_scratch::<u32>(size, rows.len()));
-    simplicial::prefactorize_symbolic_cholesky(&mut tree, &mut counts, pattern, MemStack::new(&mut scratch));
-    counts.iter().map(|&count| f64::from(count).powi(2) / 2.0).sum()
+    let (starts, rows) = graph.lower(order);
+    supernodes(&starts, &rows).map_or(f64::INFINITY, |all| all.iter().map(Supernode::operations).sum())
 }
 
 #[derive(Clone, Copy, PartialEq)]
