@@ -10,8 +10,9 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc, reason = "see above")]
 #![allow(clippy::enum_variant_names, reason = "C has one namespace")]
 
-// A build that unwinds, as the dev profile does, needs the standard library's runtime.
-#[cfg(not(panic = "abort"))]
+// Where there is an operating system, `core` refers to the standard library's unwinder. Only link-time
+// optimisation removes that, so other builds than that of `install` link the standard library.
+#[cfg(any(not(panic = "abort"), all(any(unix, windows), not(feature = "freestanding"))))]
 extern crate std;
 
 mod any;
@@ -35,7 +36,7 @@ mod world;
 mod world_def;
 
 /// No input leads here; a fault of the engine's own would.
-#[cfg(panic = "abort")]
+#[cfg(all(panic = "abort", any(not(any(unix, windows)), feature = "freestanding")))]
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo) -> ! {
     core::cfg_select! {
