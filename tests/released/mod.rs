@@ -1,9 +1,16 @@
 //! What users stored with each format version still opens, and means what it meant.
+//!
+//! `fixtures/VERSION/` holds one scene of every model, and a folder for each of the [`cases`]. Its files were
+//! written by the release that brought that version, and never change. `fixtures/README.md` says how.
+
+pub mod case;
+pub mod cases;
+mod record;
 
 use std::path::PathBuf;
 
 use pliant::{Baked, Scene};
-use pliant_core::World;
+use pliant_core::{Number, World};
 
 use crate::support::assert_close;
 
@@ -46,6 +53,30 @@ fn a_model_and_a_snapshot_of_version_1_open() {
     world.restore(&std::fs::read(fixture(1, "snapshot.bin")).unwrap()).unwrap();
     assert_eq!(world.steps(), STEPS);
     assert_comes_to_rest(world);
+}
+
+#[test]
+fn a_snapshot_opens_in_its_scene_baked_again() {
+    let case = cases::pile_3d();
+    case.assert_snapshot_opens(1, &case.bake(1));
+}
+
+#[test]
+fn a_snapshot_opens_in_simple_bodies_baked_again() {
+    let case = cases::simple_bodies();
+    case.assert_snapshot_opens(1, &case.bake(1));
+}
+
+#[test]
+#[ignore = "it stores the cases that the current format version does not have yet"]
+fn store_new_cases() {
+    struct Store;
+    impl case::Visitor for Store {
+        fn visit<N: Number, const D: usize>(&mut self, case: &case::Case<N, D>) {
+            case.store();
+        }
+    }
+    cases::visit_cases(&mut Store);
 }
 
 #[test]
