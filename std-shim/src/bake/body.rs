@@ -69,7 +69,7 @@ impl<const D: usize> BodyLists<D> {
         if let ModelKind::Fem(element) = body.model {
             def.fem = FemDef::new(body.mesh.simplices.indices(), &self.materials);
             def.fem.kind = if element == Element::Linear { ElementKind::Linear } else { ElementKind::Mixed };
-            def.fem.viscosity = body.viscosity;
+            def.fem.viscosity = body.meshing.viscosity;
         }
         def.touching = &self.touching;
         def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);

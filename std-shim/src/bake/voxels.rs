@@ -91,7 +91,7 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
         }
         let mut def =
             VoxelDef::new(head(mesh.origin), head(mesh.cell), &mesh.voxels, &mesh.nodes, &self.substances);
-        (def.substance_of, def.viscosity) = (&mesh.substance_of, body.viscosity);
+        (def.substance_of, def.viscosity) = (&mesh.substance_of, body.meshing.viscosity);
         def.cutting = (self.faces > 0).then_some(cutting);
         def
     }

@@ -148,7 +148,7 @@ impl Job<'_> {
 /// A viscosity acts in proportion to each spring's stiffness, as it did before around the spring's ends.
 /// A `spring_damping` stays on the springs that had it.
 fn with_damping(body: &Body, mut springs: Vec<Spring>) -> Vec<Spring> {
-    if body.viscosity > 0.0 {
+    if body.meshing.viscosity > 0.0 {
         let mut sums = vec![(0.0, 0.0); body.mesh.nodes.len()];
         for (spring, end) in body.mesh.springs.iter().flat_map(|spring| spring.ends.map(|end| (spring, end)))
         {

@@ -23,7 +23,7 @@ impl Law {
     /// Of each simplex. One that straddles a part mixes the moduli by volume.
     pub(super) fn of_cells(body: &Body) -> Vec<Self> {
         let excess = |axes: Option<DVec3>, mean: f64| axes.map_or(DVec3::ZERO, |axes| axes - mean);
-        let own = excess(body.young_per_axis, body.material.map_or(0.0, |material| material.young));
+        let own = excess(body.young_per_axis(), body.material.map_or(0.0, |material| material.young));
         let dimension = body.mesh.dimension;
         let laws = body.mesh.materials.iter().enumerate().map(|(cell, material)| {
             let parts = body.parts.iter();

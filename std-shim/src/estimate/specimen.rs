@@ -137,7 +137,9 @@ fn make_continuum(spec: &mut BodySpec, warnings: &mut Vec<String>) -> Result<Ele
     if spec.material.young_per_axis.take().is_some() {
         warnings.push(format!("body `{name}` is taken as isotropic, with one `young` for all axes"));
     }
-    (spec.model, spec.stiffness, spec.spring_damping) = (ModelKind::Fem(element), None, None);
+    spec.model = ModelKind::Fem(element);
+    spec.meshing.stiffness = None;
+    spec.meshing.spring_damping = None;
     spec.material.young.get_or_insert(FIRST_GUESS);
     Ok(element)
 }

@@ -12,6 +12,12 @@ pub(crate) struct Material {
     pub(crate) density: f64,
 }
 
+impl Material {
+    /// The values of keys that a scene leaves out. The modulus has no effect: only springs that are given by
+    /// their stiffness may leave it out.
+    pub(crate) const DEFAULT: Self = Self { young: 1.0, poisson: 0.3, density: 1000.0 };
+}
+
 /// A connector between two nodes, relaxed at their distance at rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spring {

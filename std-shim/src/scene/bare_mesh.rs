@@ -13,6 +13,7 @@ use super::place::Source;
 use super::shape::Scale;
 use super::{Scene, Shape};
 use crate::geometry::{Bounds, Solid, cap_holes};
+use crate::meshing::Resolution;
 use crate::{Baked, Error, Result, formats};
 
 /// The body's shape and modulus are replaced.
@@ -50,7 +51,9 @@ pub(super) fn dropped(path: &Path) -> Result<Scene> {
     let (mut scene, bounds) = on_a_floor(path)?;
     let factor = SIZE / bounds.size().max_element();
     let body = &mut scene.bodies[0];
-    body.cell = body.cell.map(|cell| cell * factor);
+    if let Resolution::Cell(cell) = &mut body.meshing.resolution {
+        *cell *= factor;
+    }
     body.shape.scale = Scale::Factor(factor);
     body.shape.position = DVec3::Y * DROP - bounds.centre().with_y(bounds.min.y) * factor;
     Ok(scene)
@@ -73,7 +76,7 @@ fn on_a_floor(path: &Path) -> Result<(Scene, Bounds)> {
     body.name = super::names::from_file_name(path);
     // A lattice even for a file of tetrahedra, whose slivers would fold and would set the substep.
     let cell = (summary.volume.abs() / CELLS).cbrt();
-    body.cell = Some(cell.max(bounds.size().max_element() / MOST_CELLS_ACROSS));
+    body.meshing.resolution = Resolution::Cell(cell.max(bounds.size().max_element() / MOST_CELLS_ACROSS));
     body.material.young = Some(young(&Solid::from_surface(cap_holes(&file.welded))));
     body.shape.shape = Shape::File { path: path.to_owned(), content: Some(Arc::new(file)) };
     scene.bare_mesh = Some(summary);

@@ -1,4 +1,7 @@
 //! `[[body]]` and `[[body.part]]`.
+//!
+//! [`BodySpec`] is the only description of a body: set-up keeps it beside the mesh. A new key is a field and a
+//! line here, and a line where it is used, which for a key of the engine is `bake/body.rs`.
 
 use glam::DVec3;
 
@@ -10,7 +13,7 @@ use super::table::Table;
 use super::value::Bounds::{self, Any, NotNegative, Positive};
 use super::{Cutting, Element, Gas, ModelKind, Stepping};
 use crate::Result;
-use crate::meshing::MAX_DELAUNAY_NODES;
+use crate::meshing::{MAX_DELAUNAY_NODES, Material, MeshKind, MeshSpec, Resolution};
 use crate::units::Quantity;
 
 const POISSON: Bounds = Bounds::Between(-1.0, 0.5);
@@ -23,35 +26,37 @@ const MODELS: &[(&str, ModelKind)] = &[
 const ELEMENTS: &[(&str, Element)] = &[("mixed", Element::Mixed), ("linear", Element::Linear)];
 pub(super) const GAS_KEYS: &[&str] = &["pressure", "ambient", "inflate", "hold", "wall"];
 
-/// A body as written: what is `None` was left out.
+/// A body as the scene describes it, in SI units. A field is `None` if its key was left out.
 #[derive(Clone, Debug)]
 pub(crate) struct BodySpec {
     pub(crate) place: Place,
     pub(crate) name: String,
     pub(crate) shape: PlacedShape,
     pub(crate) model: ModelKind,
-    pub(crate) thickness: f64,
-    pub(crate) cell: Option<f64>,
-    pub(crate) nodes: Option<usize>,
-    pub(crate) relax: Option<usize>,
+    /// The most sizes of voxels.
     pub(crate) levels: usize,
+    /// The thickness of the skin around a gas.
+    pub(crate) wall: Option<f64>,
+    /// The keys that every mesher reads. Set-up fills in the kind, the material, the parts and the seed.
+    pub(crate) meshing: MeshSpec,
     pub(crate) cutting: Cutting,
     pub(crate) material: MaterialSpec,
-    pub(crate) mass: Option<f64>,
     pub(crate) parts: Vec<PartSpec>,
-    pub(crate) stiffness: Option<f64>,
-    pub(crate) spring_damping: Option<f64>,
-    pub(crate) viscosity: f64,
     pub(crate) gas: Option<Gas>,
-    pub(crate) wall: Option<f64>,
+    /// The decay rate of internal motion, in 1/s. `None` leaves the choice to the baker.
     pub(crate) damping: Option<f64>,
+    /// The decay rate of all motion, in 1/s.
     pub(crate) drag: f64,
     pub(crate) yield_strain: Option<f64>,
     pub(crate) tear_strain: Option<f64>,
+    /// The fraction by which each spring's tear strain may differ from `tear_strain`.
     pub(crate) tear_scatter: f64,
+    /// The range of speeds in fixed point. `None` leaves the choice to the baker.
     pub(crate) top_speed: Option<f64>,
+    /// The range of positions in fixed point. `None` leaves the choice to the baker.
     pub(crate) reach: Option<f64>,
     pub(crate) velocity: DVec3,
+    /// The angular velocity in rad/s. In 2-D it is along z.
     pub(crate) spin: DVec3,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
@@ -77,7 +82,7 @@ pub(crate) struct PartSpec {
 }
 
 impl BodySpec {
-    /// `thickness` is the scene's.
+    /// Reads one `[[body]]`. `thickness` is the scene's, which the body may override.
     pub(super) fn read(name: String, mut table: Table, thickness: f64) -> Result<Self> {
         let model = read_model(&mut table)?;
         let (friction, restitution) = read_contact(&mut table)?;
@@ -87,20 +92,13 @@ impl BodySpec {
             name,
             shape: PlacedShape::read(&mut table)?,
             model,
-            thickness: read_thickness(&mut table)?.unwrap_or(thickness),
-            cell: table.number("cell", Quantity::LENGTH, Positive)?,
-            nodes: table.count("nodes", table.dimension as u64 + 1..=MAX_DELAUNAY_NODES as u64)?,
+            meshing: read_meshing(&mut table, thickness)?,
             levels: table.count("levels", 1..=64)?.unwrap_or(usize::MAX),
-            cutting: read_cutting(&mut table)?,
-            relax: table.count("relax", 0..=1000)?,
-            material: MaterialSpec::read(&mut table)?,
-            mass: table.number("mass", Quantity::MASS, Positive)?,
-            parts: super::names::read_named("part", table.tables("part")?, PartSpec::read)?,
-            stiffness: table.number("stiffness", Quantity::STIFFNESS, Positive)?,
-            spring_damping: table.number("spring_damping", Quantity::DASHPOT, NotNegative)?,
-            viscosity: table.number("viscosity", Quantity::VISCOSITY, NotNegative)?.unwrap_or(0.0),
-            gas: (model == ModelKind::Pressure).then_some(gas),
             wall: table.number("wall", Quantity::LENGTH, Positive)?,
+            cutting: read_cutting(&mut table)?,
+            material: MaterialSpec::read(&mut table)?,
+            parts: super::names::read_named("part", table.tables("part")?, PartSpec::read)?,
+            gas: (model == ModelKind::Pressure).then_some(gas),
             damping: table.number("damping", Quantity::RATE, NotNegative)?,
             drag: table.number("drag", Quantity::RATE, NotNegative)?.unwrap_or(0.0),
             yield_strain: table.number("yield_strain", Quantity::RATIO, Positive)?,
@@ -129,6 +127,15 @@ impl BodySpec {
         Ok(body)
     }
 
+    pub(crate) fn mesh_kind(&self) -> MeshKind {
+        match self.model {
+            ModelKind::Springs => MeshKind::Springs,
+            ModelKind::Pressure => MeshKind::GasSkin { wall: self.wall },
+            ModelKind::Fem(_) => MeshKind::FiniteElements,
+            ModelKind::Voxels => MeshKind::Voxels { levels: self.levels },
+        }
+    }
+
     fn check_tearing(&self, table: &Table) -> Result<()> {
         if self.tear_scatter >= 1.0 {
             return Err(table.place_of("tear_scatter").error("`tear_scatter` must be below 1", "try 0.2"));
@@ -151,7 +158,7 @@ impl BodySpec {
                 table.refuse(&["cell", "nodes", "thickness", "part"], case, "remove it")?;
                 let cure = "use `stiffness`, `spring_damping` and `mass`";
                 table.refuse(&["young", "poisson", "density", "viscosity"], case, cure)?;
-                if self.mass.is_none() || self.stiffness.is_none() {
+                if self.meshing.mass.is_none() || self.meshing.stiffness.is_none() {
                     return Err(self.place.error(format!("{case} needs `stiffness` and `mass`"), "add them"));
                 }
                 Ok(())
@@ -198,7 +205,7 @@ impl BodySpec {
         table.either("density", "mass")?;
         table.either("young", "stiffness")?;
         table.either("viscosity", "spring_damping")?;
-        if self.stiffness.is_some() {
+        if self.meshing.stiffness.is_some() {
             table.refuse(
                 &["poisson", "viscosity"],
                 "springs of a given `stiffness`",
@@ -215,7 +222,9 @@ impl BodySpec {
 
     /// Only `estimate` can do without a material.
     pub(crate) fn check_has_material(&self) -> Result<()> {
-        if self.stiffness.or(self.material.young).is_some() || matches!(self.shape.shape, Shape::Baked(_)) {
+        if self.meshing.stiffness.or(self.material.young).is_some()
+            || matches!(self.shape.shape, Shape::Baked(_))
+        {
             return Ok(());
         }
         let or_springs = if self.model.is_continuum() { "" } else { ", or a `stiffness` in N/m" };
@@ -260,6 +269,25 @@ fn read_model(table: &mut Table) -> Result<ModelKind> {
             Ok(model.unwrap_or(ModelKind::Springs))
         }
     }
+}
+
+fn read_meshing(table: &mut Table, thickness: f64) -> Result<MeshSpec> {
+    let cell = table.number("cell", Quantity::LENGTH, Positive)?;
+    let nodes = table.count("nodes", table.dimension as u64 + 1..=MAX_DELAUNAY_NODES as u64)?;
+    let relax = table.count("relax", 0..=1000)?;
+    Ok(MeshSpec {
+        resolution: match (cell, nodes) {
+            (Some(cell), _) => Resolution::Cell(cell),
+            (_, Some(count)) => Resolution::Nodes { count, relax },
+            _ => Resolution::Default,
+        },
+        thickness: read_thickness(table)?.unwrap_or(thickness),
+        mass: table.number("mass", Quantity::MASS, Positive)?,
+        stiffness: table.number("stiffness", Quantity::STIFFNESS, Positive)?,
+        spring_damping: table.number("spring_damping", Quantity::DASHPOT, NotNegative)?,
+        viscosity: table.number("viscosity", Quantity::VISCOSITY, NotNegative)?.unwrap_or(0.0),
+        ..MeshSpec::new(MeshKind::Springs, Material::DEFAULT)
+    })
 }
 
 fn read_gas(table: &mut Table) -> Result<Gas> {

@@ -7,14 +7,9 @@ use super::shapes::{self, Holes};
 use super::{Body, BodyPart, baked_body};
 use crate::Result;
 use crate::geometry::{Bounds, Cells, Solid};
-use crate::meshing::{self, Anchor, BodyMesh, Material, MeshKind, MeshSpec, Part, Resolution, Skin, Spring};
+use crate::meshing::{self, Anchor, BodyMesh, Material, MeshSpec, Part, Resolution, Skin, Spring};
 use crate::progress::Progress;
 use crate::scene::{BodySpec, MaterialSpec, ModelKind, Shape};
-
-const DEFAULT_POISSON: f64 = 0.3;
-pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
-/// Stands in a mesh's materials where springs are given by their stiffness, and has no effect.
-const UNUSED_YOUNG: f64 = 1.0;
 
 pub(super) fn set_up(
     spec: &BodySpec,
@@ -36,41 +31,23 @@ pub(super) fn set_up(
         _ => {
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
-            let mut request = mesh_spec(spec, material, part_solids(spec, material, &solid, warnings)?, seed);
+            let parts = part_solids(spec, material, &solid, warnings)?;
+            let mut request = MeshSpec { kind: spec.mesh_kind(), material, parts, seed, ..spec.meshing };
             if let (Resolution::Default, Some(cell)) = (request.resolution, own_cell(spec, &solid)) {
                 request.resolution = Resolution::Cell(cell);
             }
             let mesh = mesh(spec, &solid, &request, warnings, progress)?;
-            let parts = parts(spec, request, &mesh, &solid)?;
+            let parts = meshed_parts(spec, request, &mesh, &solid)?;
             (mesh, Some(solid), parts)
         }
     };
     Ok(Body {
-        name: spec.name.clone(),
-        model: spec.model,
+        spec: spec.clone(),
         mesh,
         solid,
         material: spec.material.young.is_some().then_some(material),
-        young_per_axis: spec.material.young_per_axis,
-        viscosity: spec.viscosity,
         parts,
-        gas: spec.gas,
-        damping: spec.damping,
-        drag: spec.drag,
-        yield_strain: spec.yield_strain,
-        tear_strain: spec.tear_strain,
-        cutting: spec.cutting,
         cuts: Vec::new(),
-        velocity: spec.velocity,
-        spin: spec.spin,
-        friction: spec.friction,
-        restitution: spec.restitution,
-        self_collision: spec.self_collision,
-        sleep: spec.sleep,
-        stepping: spec.stepping,
-        tear_scatter: spec.tear_scatter,
-        top_speed: spec.top_speed,
-        reach: spec.reach,
         start: Vec::new(),
         as_baked,
     })
@@ -93,8 +70,11 @@ pub(crate) fn poisson_of_springs_in(dimension: usize) -> f64 {
 }
 
 fn default_material(spec: &BodySpec) -> Material {
-    let poisson = if spec.model.is_continuum() { DEFAULT_POISSON } else { poisson_of_springs(spec) };
-    Material { young: UNUSED_YOUNG, poisson, density: DEFAULT_DENSITY }
+    if spec.model.is_continuum() {
+        Material::DEFAULT
+    } else {
+        Material { poisson: poisson_of_springs(spec), ..Material::DEFAULT }
+    }
 }
 
 /// What is written, and `base` for the rest.
@@ -103,30 +83,6 @@ fn over(written: MaterialSpec, base: Material) -> Material {
         young: written.young.unwrap_or(base.young),
         poisson: written.poisson.unwrap_or(base.poisson),
         density: written.density.unwrap_or(base.density),
-    }
-}
-
-fn mesh_spec(spec: &BodySpec, material: Material, parts: Vec<Part>, seed: u64) -> MeshSpec {
-    let kind = match spec.model {
-        ModelKind::Springs => MeshKind::Springs,
-        ModelKind::Pressure => MeshKind::GasSkin { wall: spec.wall },
-        ModelKind::Fem(_) => MeshKind::FiniteElements,
-        ModelKind::Voxels => MeshKind::Voxels { levels: spec.levels },
-    };
-    MeshSpec {
-        resolution: match (spec.cell, spec.nodes) {
-            (Some(cell), _) => Resolution::Cell(cell),
-            (_, Some(count)) => Resolution::Nodes { count, relax: spec.relax },
-            _ => Resolution::Default,
-        },
-        thickness: spec.thickness,
-        parts,
-        mass: spec.mass,
-        stiffness: spec.stiffness,
-        spring_damping: spec.spring_damping,
-        viscosity: spec.viscosity,
-        seed,
-        ..MeshSpec::new(kind, material)
     }
 }
 
@@ -160,7 +116,7 @@ fn part_solids(
     parts.collect()
 }
 
-fn parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {
+fn meshed_parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {
     let fractions = meshing::part_fractions(solid, &request, mesh);
     let parts = spec.parts.iter().zip(request.parts).zip(fractions).map(|((written, part), fractions)| {
         if fractions.iter().all(|&fraction| fraction == 0.0) {
@@ -188,14 +144,15 @@ fn parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Solid) -> 
 fn network(spec: &BodySpec, points: &[DVec3], links: &[[u32; 2]]) -> BodyMesh {
     let placed = &spec.shape;
     let factor = placed.scale.factor(Bounds::of(points.iter().copied()).size().max_element());
-    let (stiffness, damping) = (spec.stiffness.unwrap_or_default(), spec.spring_damping.unwrap_or_default());
+    let stiffness = spec.meshing.stiffness.unwrap_or_default();
+    let damping = spec.meshing.spring_damping.unwrap_or_default();
     let vertices = (0..points.len() as u32).map(Anchor::node).collect();
     let hull = Skin { vertices, facets: Cells::new(placed.dimension) };
     BodyMesh {
         dimension: placed.dimension,
         thickness: 1.0,
         nodes: points.iter().map(|&point| placed.rotation * (point * factor) + placed.position).collect(),
-        masses: vec![spec.mass.unwrap_or_default() / points.len() as f64; points.len()],
+        masses: vec![spec.meshing.mass.unwrap_or_default() / points.len() as f64; points.len()],
         springs: links.iter().map(|&ends| Spring { ends, stiffness, damping }).collect(),
         voxels: None,
         simplices: Cells::new(placed.dimension + 1),

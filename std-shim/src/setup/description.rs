@@ -1,6 +1,7 @@
 //! A scene with all set-up done, in `f64`, SI units and world coordinates. Baking, statics and
 //! calibration all start from here.
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
@@ -9,7 +10,7 @@ use super::{Cut, Guide, Region};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
-use crate::scene::{Cutting, Gas, ModelKind, Spare, Stepping, Tool};
+use crate::scene::{BodySpec, Spare, Tool};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -31,46 +32,44 @@ pub(crate) struct Setup {
     pub(crate) warnings: Vec<String>,
 }
 
+/// A body's description, and what set-up has computed from it. The keys of the description read as its own
+/// fields: `body.friction`.
 #[derive(Clone, Debug)]
 pub(crate) struct Body {
-    pub(crate) name: String,
-    pub(crate) model: ModelKind,
+    pub(super) spec: BodySpec,
     pub(crate) mesh: BodyMesh,
     /// The true shape; `None` for a network written by hand.
     pub(crate) solid: Option<Solid>,
-    /// Outside its parts, as written: a `mass` has not scaled its density. `None` where the springs
-    /// are given by their stiffness; the moduli in `mesh` then mean nothing.
+    /// The material outside its parts, with defaults filled in. A `mass` has not scaled its density. `None` if
+    /// the springs are given by their stiffness; the moduli in `mesh` then mean nothing.
     pub(crate) material: Option<Material>,
-    /// Along the world's axes, where the scene gives them; `material` has their mean.
-    pub(crate) young_per_axis: Option<DVec3>,
-    /// Pa·s.
-    pub(crate) viscosity: f64,
     pub(crate) parts: Vec<BodyPart>,
-    pub(crate) gas: Option<Gas>,
-    /// 1/s. `None` leaves the choice to the baker.
-    pub(crate) damping: Option<f64>,
-    /// 1/s.
-    pub(crate) drag: f64,
-    pub(crate) yield_strain: Option<f64>,
-    pub(crate) tear_strain: Option<f64>,
-    pub(crate) cutting: Cutting,
+    /// The scene's cuts of this body, in order of time.
     pub(crate) cuts: Vec<Cut>,
-    pub(crate) velocity: DVec3,
-    /// rad/s; along z in 2-D.
-    pub(crate) spin: DVec3,
-    pub(crate) friction: f64,
-    pub(crate) restitution: f64,
-    pub(crate) self_collision: bool,
-    pub(crate) sleep: bool,
-    pub(crate) stepping: Stepping,
-    /// The fraction by which each spring's tear strain may differ from `tear_strain`.
-    pub(crate) tear_scatter: f64,
-    /// The ranges of fixed point. `None` leaves the choice to the baker.
-    pub(crate) top_speed: Option<f64>,
-    pub(crate) reach: Option<f64>,
     /// Where the nodes start. Empty, which is at rest, unless the body has been settled.
     pub(crate) start: Vec<DVec3>,
     pub(crate) as_baked: Option<AsBaked>,
+}
+
+impl Body {
+    /// Young's modulus along each of the world's axes, if the scene gives it so. `material` has their mean.
+    pub(crate) fn young_per_axis(&self) -> Option<DVec3> {
+        self.spec.material.young_per_axis
+    }
+}
+
+impl Deref for Body {
+    type Target = BodySpec;
+
+    fn deref(&self) -> &BodySpec {
+        &self.spec
+    }
+}
+
+impl DerefMut for Body {
+    fn deref_mut(&mut self) -> &mut BodySpec {
+        &mut self.spec
+    }
 }
 
 /// What a body from a baked model has, beyond its mesh.

@@ -2,10 +2,9 @@
 
 use pliant_core::MAX_SUBSTEPS;
 
-use super::body::DEFAULT_DENSITY;
 use super::shapes::{self, Holes};
 use crate::geometry::Solid;
-use crate::meshing::{DEFAULT_NODES, MAX_NODES, nodes_at, spacing_for};
+use crate::meshing::{DEFAULT_NODES, MAX_NODES, Material, Resolution, nodes_at, spacing_for};
 use crate::numerals::significant;
 use crate::scene::{BodySpec, Integrator, ModelKind};
 use crate::{Result, Scene};
@@ -37,9 +36,9 @@ impl Scene {
 /// Roughly how many nodes it will have.
 pub(crate) fn expected_nodes(spec: &BodySpec) -> f64 {
     let lattice = |cell| filled_shape(spec).map(|solid| nodes_at(&solid, solid.surface().area(), cell, 1.0));
-    match (spec.nodes, spec.cell) {
-        (Some(count), _) => count as f64,
-        (_, Some(cell)) => lattice(cell).unwrap_or_default(),
+    match spec.meshing.resolution {
+        Resolution::Nodes { count, .. } => count as f64,
+        Resolution::Cell(cell) => lattice(cell).unwrap_or_default(),
         _ if spec.material.young.is_some() && spec.shape.dimension == 3 => DEFAULT_NODES[0],
         _ => 0.0,
     }
@@ -56,13 +55,21 @@ fn check_substeps(spec: &BodySpec, step: f64) -> Result<()> {
     let young = spec
         .material
         .young
-        .filter(|_| spec.parts.is_empty() && (spec.cell.is_some() || spec.nodes.is_some()));
+        .filter(|_| spec.parts.is_empty() && spec.meshing.resolution != Resolution::Default);
     let Some((young, solid)) = young.and_then(|young| Some((young, filled_shape(spec)?))) else {
         return Ok(());
     };
-    let spacing = spec.cell.unwrap_or_else(|| spacing_for(&solid, expected_nodes(spec), 1.0));
-    let volume = solid.volume() * if solid.dimension() == 2 { spec.thickness } else { 1.0 };
-    let density = spec.mass.map(|mass| mass / volume).or(spec.material.density).unwrap_or(DEFAULT_DENSITY);
+    let spacing = match spec.meshing.resolution {
+        Resolution::Cell(cell) => cell,
+        _ => spacing_for(&solid, expected_nodes(spec), 1.0),
+    };
+    let volume = solid.volume() * if solid.dimension() == 2 { spec.meshing.thickness } else { 1.0 };
+    let density = spec
+        .meshing
+        .mass
+        .map(|mass| mass / volume)
+        .or(spec.material.density)
+        .unwrap_or(Material::DEFAULT.density);
     let least = step * (young / density).sqrt() / spacing;
     if least <= f64::from(MAX_SUBSTEPS)
         || nodes_at(&solid, solid.surface().area(), spacing, 1.0) > MAX_NODES as f64
