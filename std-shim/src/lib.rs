@@ -4,6 +4,11 @@
 //! or a game, [solved](Scene::solve), [calibrated](Scene::calibrate), [estimated](Scene::estimate) from
 //! [`Measurements`], or [planned](Scene::plan).
 //!
+//! # Features
+//!
+//! Both are on by default. `cli` builds the command. `pictures` draws `.png` and `.gif` files; without it, a
+//! call that asks for one returns an error.
+//!
 //! # The layers
 //!
 //! Each depends only on those before it.
@@ -49,10 +54,14 @@ pub use estimate::{
     Estimate, EstimateMethod, EstimateSettings, Finding, Instrument, LinearRange, MaterialEstimate,
     MeasureSettings,
 };
-pub use formats::{MeshSummary, check_writable, write_atomically};
+pub use formats::MeshSummary;
+#[doc(hidden)]
+pub use formats::{check_writable, write_atomically};
 pub use geometry::Quality;
 pub use inspection::Inspection;
 pub use measurements::{Marker, Measurements, Readings};
+#[doc(hidden)]
+pub use picture::check_drawable;
 pub use plan::{Motion, PlanSettings, PlanSummary};
 /// The engine, for a program that pushes, grabs or adds things while they run.
 pub use pliant_core as core;

@@ -124,6 +124,7 @@ fn until_interrupted(console: &mut Console) -> impl Progress {
 
 fn check_picture(path: &Path) -> Result<()> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+        pliant::check_drawable(path)?;
         return check_writable(path);
     }
     Err(Error::bad_input(format!("{}: the name of the picture must end in .png", path.display())))

@@ -61,7 +61,13 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 impl Run {
     pub fn execute(mut self, console: &mut Console) -> Result<()> {
-        if self.input.is_none() && self.out.is_empty() && !console.json {
+        let can_draw = cfg!(feature = "pictures");
+        if self.colour.is_some() && !can_draw {
+            return Err(Error::bad_input(
+                "--colour is for pictures, which this build of Pliant cannot draw; build it with the feature `pictures`",
+            ));
+        }
+        if self.input.is_none() && self.out.is_empty() && !console.json && can_draw {
             self.out.push(DEFAULT_OUTPUT.into());
         }
         let outputs = self.plot.iter().try_fold(Outputs::new(&self.out)?, Outputs::with_force_plot)?;

@@ -60,6 +60,7 @@ impl Solve {
         (settings.arrays, settings.threads) = (self.full, self.model.threads());
         let (tables, others): (Vec<_>, Vec<_>) = self.out.iter().partition(|path| is_table(path));
         others.iter().try_for_each(Equilibrium::check_extension)?;
+        others.iter().try_for_each(|path| pliant::check_drawable(path))?;
         self.out.iter().try_for_each(|path| check_writable(path))?;
         self.measure.check(&tables)?;
         let scene = Scene::from_file(&self.scene)?;

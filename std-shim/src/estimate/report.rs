@@ -132,6 +132,7 @@ impl Estimate {
     pub fn check_plot(path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            crate::picture::check_drawable(path)?;
             return check_writable(path);
         }
         Err(Error::bad_input("the name of the plot must end in .png").within(path.display()))

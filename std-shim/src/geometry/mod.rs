@@ -25,7 +25,9 @@ pub(crate) use mesh::{Cells, SimplexMesh, Surface};
 pub(crate) use moments::Moments;
 pub(crate) use primitive::{Primitive, outline};
 pub use quality::Quality;
-pub(crate) use repair::{first_at_same_position, repair, without_unused};
+#[cfg(feature = "pictures")]
+pub(crate) use repair::first_at_same_position;
+pub(crate) use repair::{repair, without_unused};
 pub(crate) use repair_holes::{Hole, cap_holes, holes, holes_are_small};
 pub(crate) use simplex::Simplex;
 pub(crate) use solid::Solid;

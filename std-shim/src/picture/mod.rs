@@ -1,72 +1,35 @@
-//! Pictures of bodies and plots of numbers, drawn in software from plain data.
+//! Pictures of bodies and plots of numbers.
 //!
-//! A [`Frame`] says what is there. A `Survey` of all frames places the camera and sets the colour scales,
-//! and each frame is then drawn as solids (3-D) or as flat shapes (2-D), with marks and words on top.
+//! A [`Frame`] or a [`Plot`] is plain data. `render` draws it, and is compiled only with the feature
+//! `pictures`. Without that, `disabled` takes its place, so that callers need no `cfg` of their own.
+#![cfg_attr(not(feature = "pictures"), allow(dead_code, reason = "only `render` reads frames and plots"))]
 
-mod animation;
-mod camera;
-mod canvas;
-mod colour;
-mod flat;
+#[cfg(not(feature = "pictures"))]
+mod disabled;
 mod frame;
-mod ground;
-mod normals;
-mod overlay;
 mod plot;
-mod quantise;
-mod raster;
-mod shadow;
-mod solids;
-mod survey;
-#[cfg(test)]
-mod tests;
-mod ticks;
+#[cfg(feature = "pictures")]
+mod render;
 
 use std::path::Path;
 
-pub(crate) use animation::write_gif;
-use canvas::Canvas;
+#[cfg(not(feature = "pictures"))]
+pub(crate) use disabled::{write_gif, write_png};
 pub(crate) use frame::{Figure, Frame, Mark, Obstacle, Paint};
 pub(crate) use plot::{Plot, Series, Style};
-use survey::Survey;
+#[cfg(feature = "pictures")]
+pub(crate) use render::{write_gif, write_png};
 
-use crate::Result;
+use crate::{Error, Result};
 
-/// Pixels of a picture on its own, and of each of several panels.
-const STILL: [u32; 2] = [960, 720];
-const PANEL: [u32; 2] = [600, 450];
-
-/// Writes one frame, or several as panels at one scale: up to three side by side, more in rows.
-pub(crate) fn write_png(path: &Path, panels: &[Frame]) -> Result<()> {
-    draw_panels(panels).write_png(path)
+/// Fails if `path` names a picture and this build cannot draw, so that a long job can ask before it starts.
+pub fn check_drawable(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    let is_picture = ["png", "gif"].iter().any(|known| extension.eq_ignore_ascii_case(known));
+    if is_picture && cfg!(not(feature = "pictures")) { Err(cannot_draw(path)) } else { Ok(()) }
 }
 
-fn draw_panels(panels: &[Frame]) -> Canvas {
-    let size @ [width, height] = if panels.len() > 1 { PANEL } else { STILL };
-    let survey = Survey::new(panels.len(), |panel| &panels[panel], size);
-    let count = panels.len().max(1) as u32;
-    let columns = if count <= 3 { count } else { (count - 1).isqrt() + 1 };
-    let mut sheet = Canvas::new([columns * width, count.div_ceil(columns) * height], colour::BACKGROUND);
-    for (panel, place) in panels.iter().zip(0..) {
-        sheet.paste(
-            &draw(panel, place as usize, &survey),
-            [place % columns * width, place / columns * height],
-        );
-    }
-    sheet
-}
-
-/// Draws the frame that was number `index` of `survey`.
-fn draw(frame: &Frame, index: usize, survey: &Survey) -> Canvas {
-    let (camera, range) = (survey.camera(index), survey.range(frame));
-    let mut canvas = Canvas::new(camera.size, colour::BACKGROUND);
-    let sheets = frame.figures.iter().filter(|figure| figure.surface.dimension() == 3);
-    if frame.dimension == 2 {
-        flat::draw(&mut canvas, frame, &camera);
-        solids::draw_unlit(&mut canvas, sheets, &camera, range);
-    } else {
-        solids::draw(&mut canvas, sheets, &frame.obstacles, &camera, range);
-    }
-    overlay::draw(&mut canvas, frame, &camera, range);
-    canvas
+fn cannot_draw(path: &Path) -> Error {
+    Error::bad_input("this build of Pliant cannot draw pictures; build it with the feature `pictures`")
+        .within(path.display())
 }

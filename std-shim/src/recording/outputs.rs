@@ -52,6 +52,7 @@ impl Outputs {
         if self.files.iter().any(|(other, _)| other == path) {
             return Err(Error::bad_input("the plot needs a file of its own").within(path.display()));
         }
+        crate::picture::check_drawable(path)?;
         check_writable(path)?;
         self.files.push((path.to_owned(), Kind::ForcePlot));
         Ok(self)
@@ -69,6 +70,7 @@ impl Outputs {
             let cure = "a run is written as .gif, .png, .obj, .pvd or .csv";
             return Err(Error::bad_input(cure).within(path.display()));
         };
+        crate::picture::check_drawable(path)?;
         check_writable(path)?;
         if kind == Kind::Pvd {
             meshes::check_series(path)?;

@@ -9,6 +9,7 @@ use super::canvas::Canvas;
 use super::*;
 use crate::Silent;
 use crate::geometry::{Primitive, Solid, Surface};
+use crate::picture::{Plot, Series, Style};
 use crate::setup::ColliderShape;
 
 const BALL: Primitive = Primitive::Sphere { radius: 1.0 };
