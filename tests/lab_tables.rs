@@ -10,7 +10,8 @@ fn a_table_reads_the_same_however_a_lab_saves_it() {
     let utf16 =
         |unit: fn(u16) -> [u8; 2]| "\u{feff}".encode_utf16().chain(clean.encode_utf16()).flat_map(unit);
     let mut files: Vec<Vec<u8>> = vec![utf16(u16::to_le_bytes).collect(), utf16(u16::to_be_bytes).collect()];
-    files.push(b"strain (\xb5m/m);stress (N/m\xb2)\n10000;1250,5\n25000;-3000".to_vec());
+    files.push("strain (µm/m);stress (N/m²)\n10000;1250,5\n25000;-3000".into());
+    files.push(b"Pr\xfcfer;A\nstrain;T (\xb0C);stress\n0,01;20;1250,5\n0,025;\xb1;-3000".to_vec());
     let texts = [
         clean,
         "\u{feff}STRAIN,STRESS (KPA)\r\n\r\n0.01,1.2505\r\n,\r\n0.025,-3\r\n\r\n",
@@ -26,6 +27,21 @@ fn a_table_reads_the_same_however_a_lab_saves_it() {
     for file in files {
         let text = String::from_utf8_lossy(&file);
         assert_eq!(Measurements::from_bytes(&file).expect(&text).readings(), &expected, "{text}");
+    }
+}
+
+#[test]
+fn a_code_page_is_refused_where_it_could_change_a_reading() {
+    let files: [&[u8]; 5] = [
+        b"strain (\xb5m/m);stress (N/m\xb2)\n10000;1250,5",
+        b"x,y,ux \xb5m,uy\n0,0,1,1",
+        b"depth,force\n\xb5m,\xb5N\n1,2",
+        b"depth,force\n\x961,\x962\n1,2",
+        b"x,y,ux,case\n0,0,1,\xe9",
+    ];
+    for file in files {
+        let message = Measurements::from_bytes(file).unwrap_err().to_string();
+        assert!(message.contains("is not Unicode text; save the table as CSV in UTF-8"), "{message}");
     }
 }
 

@@ -25,6 +25,7 @@ mod stl;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tetgen;
+mod text;
 mod vox;
 mod vtk;
 mod vtk_cells;
@@ -40,7 +41,8 @@ pub(crate) use obj::write_obj;
 pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;
 use source::Source;
-pub(crate) use source::{decoded, load as load_text, load_binary};
+pub(crate) use source::load_binary;
+pub(crate) use text::decode;
 
 use crate::{Error, Result};
 
@@ -88,11 +90,21 @@ impl MeshSummary {
 fn read_from(source: Source) -> Result<MeshFile> {
     let path = source.path;
     let mut mesh = source
-        .text()
+        .binary()
+        .and_then(|bytes| if is_binary(&bytes, path) { Ok(bytes) } else { source::mesh_text(&bytes) })
         .and_then(|bytes| parse(&bytes, source))
         .map_err(|error| error.within(path.display()))?;
     mesh.warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", path.display()));
     Ok(mesh)
+}
+
+/// Whether a file holds binary numbers, which decoding would spoil. Every binary format but STL opens with a
+/// signature of at least four letters, and has zero bytes among its numbers.
+fn is_binary(bytes: &[u8], path: &Path) -> bool {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("stl")) {
+        return stl::is_binary(bytes);
+    }
+    bytes.iter().position(|&byte| byte == 0).is_some_and(|first| first >= 4)
 }
 
 /// Whether `path` has the extension of a format that [`read`] knows.

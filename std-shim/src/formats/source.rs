@@ -1,9 +1,9 @@
-//! Loading a file's bytes, with text brought to UTF-8 without a byte-order mark.
+//! Loads a file's bytes, from the disk or from memory.
 
 use std::path::Path;
 use std::{fs, io};
 
-use super::limits;
+use super::{decode, limits};
 use crate::{Error, Result};
 
 /// A file, and where it and those that it refers to are found.
@@ -32,15 +32,20 @@ impl<'a> Source<'a> {
         self.in_memory.map_or_else(|| load_binary(self.path), |files| self.among(files).map(<[u8]>::to_vec))
     }
 
-    /// The bytes of a file that may be text in any Unicode encoding.
+    /// The contents of a text file, in UTF-8.
     pub(super) fn text(self) -> Result<Vec<u8>> {
-        decoded(self.binary()?)
+        mesh_text(&self.binary()?)
     }
 
     fn among(self, files: &[(&str, &'a [u8])]) -> Result<&'a [u8]> {
         let found = files.iter().find(|(name, _)| Path::new(name) == self.path);
         found.map(|&(_, bytes)| bytes).ok_or_else(no_such_file)
     }
+}
+
+/// Invalid bytes are allowed, since they do no harm in a comment and cannot pass for a number.
+pub(super) fn mesh_text(bytes: &[u8]) -> Result<Vec<u8>> {
+    Ok(decode(bytes, "save it as UTF-8")?.content.into_bytes())
 }
 
 fn no_such_file() -> Error {
@@ -64,38 +69,4 @@ pub(crate) fn load_binary(path: &Path) -> Result<Vec<u8>> {
         )));
     }
     fs::read(path).map_err(unreadable)
-}
-
-/// The bytes of a file on the disk, which may be text in any Unicode encoding.
-pub(crate) fn load(path: &Path) -> Result<Vec<u8>> {
-    Source::on_disk(path).text()
-}
-
-/// Text as UTF-8 without a byte-order mark; other bytes as they are.
-pub(crate) fn decoded(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
-    if let Some(text) = from_utf16(&bytes) {
-        bytes = text.into_bytes();
-    }
-    // The free header of a binary STL file may begin with a byte-order mark too.
-    if !bytes.iter().take(84).any(|&byte| byte == 0) {
-        let marks = bytes.chunks(3).take_while(|&mark| mark == "\u{feff}".as_bytes()).count();
-        bytes.drain(..3 * marks);
-    }
-    if bytes.trim_ascii().is_empty() {
-        return Err(Error::bad_input("the file is empty"));
-    }
-    if bytes.starts_with(b"version https://git-lfs") {
-        return Err(Error::bad_input("this is a Git LFS pointer; fetch the mesh with `git lfs pull`"));
-    }
-    Ok(bytes)
-}
-
-fn from_utf16(bytes: &[u8]) -> Option<String> {
-    let unit = match bytes {
-        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => u16::from_be_bytes,
-        _ => return None,
-    };
-    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).map(|letter| letter.ok().filter(|&letter| letter != '\0')).collect()
 }

@@ -19,6 +19,16 @@ pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     }
 }
 
+/// Binary STL has no signature. It is known by a size that fits its count of triangles, or, if it is damaged, by
+/// a 16-bit zero, which no text has.
+pub(super) fn is_binary(bytes: &[u8]) -> bool {
+    let after_header = bytes.get(HEADER_BYTES..).and_then(<[u8]>::split_first_chunk);
+    let fits = after_header.is_some_and(|(count, facets)| {
+        u64::from(u32::from_le_bytes(*count)) * FACET_BYTES as u64 == facets.len() as u64
+    });
+    fits || bytes.as_chunks().0.contains(&[0, 0])
+}
+
 fn read_binary(bytes: &[u8]) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes).with_encoding(Encoding::LittleEndian);
     file.take(HEADER_BYTES, "the header")?;

@@ -121,7 +121,9 @@ fn readings_of(title: &str) -> impl Iterator<Item = (&str, &str)> {
         if "([{".contains(mark) {
             return Some((name, &title[at..]));
         }
-        role_of(name)?.0.quantity().unit_in_any_case(bare_unit(ending)).ok().map(|_| (name, ending))
+        let is_unit = role_of(name)?.0.quantity().unit_in_any_case(bare_unit(ending)).is_ok();
+        // An ending that could not be decoded may be a unit, so the column is kept in order to be refused.
+        (is_unit || ending.contains(char::REPLACEMENT_CHARACTER)).then_some((name, ending))
     });
     let whole = (!title.contains('%')).then_some((title, ""));
     whole.into_iter().chain(cuts).chain(title.strip_suffix('%').map(|name| (name, "%")))

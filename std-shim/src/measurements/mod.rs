@@ -14,13 +14,15 @@ use std::str::FromStr;
 
 pub(crate) use write::as_text;
 
-use crate::formats::{decoded, load_binary};
+use crate::formats::{decode, load_binary};
 use crate::{Error, Result};
 
 /// The size beyond which a reading is refused, in SI units.
 const LARGEST: f64 = 1e15;
 /// What messages call readings that come from no file.
 const NAMELESS: &str = "measurements";
+/// The cure for a workbook, and for text in another encoding.
+const SAVE_AS_UTF8: &str = "save the table as CSV in UTF-8";
 
 /// A material point, and how far it was seen to move. In 2-D the third components are zero or missing.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,20 +104,17 @@ impl Measurements {
     /// Reads a table as a lab or a spreadsheet saves it. Its columns tell which experiment it is.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
-        Self::decode(load_binary(path.as_ref()).map_err(|error| error.within(&name))?, &name)
+        Self::read(&load_binary(path.as_ref()).map_err(|error| error.within(&name))?, &name)
     }
 
     /// As [`Self::from_file`], from the file's bytes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::decode(bytes.to_vec(), NAMELESS)
+        Self::read(bytes, NAMELESS)
     }
 
-    fn decode(bytes: Vec<u8>, name: &str) -> Result<Self> {
-        let bytes = decoded(bytes).map_err(|error| error.within(name))?;
-        // What is not Unicode is taken for Latin-1, which has the µ and the ² of units.
-        let text = String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
-        read::measurements(&text, name)
+    fn read(bytes: &[u8], name: &str) -> Result<Self> {
+        let text = decode(bytes, SAVE_AS_UTF8).map_err(|error| error.within(name))?;
+        read::measurements(&text.content, name)
     }
 
     /// The numbers.

@@ -37,6 +37,7 @@ impl Sheet {
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{1a}'], "");
         let lines: Vec<&str> = text.lines().take(MAX_LINES_ABOVE).collect();
         let (mut sheet, titles) = find_header(&lines).ok_or_else(|| no_header(&text, &lines))?;
+        sheet.columns.iter().try_for_each(|column| check_decoded(sheet.header_line, &column.title))?;
         sheet.drop_second_choices()?;
         let below = text.splitn(sheet.header_line + 1, '\n').nth(sheet.header_line).unwrap_or("");
         for record in records(below, sheet.separator, sheet.header_line + 1) {
@@ -73,6 +74,7 @@ impl Sheet {
         if cells == titles || (first.starts_with('#') && !is_case && !is_missing(first)) {
             return Ok(());
         }
+        self.columns.iter().try_for_each(|column| check_decoded(line, cell(column)))?;
         if !self.rows.is_empty() && header::experiment(header::known_columns(&cells)).is_some() {
             return Err(fault(line, "a second, different table starts here; give each its own file"));
         }
@@ -134,6 +136,15 @@ impl Sheet {
         };
         Err(fault(line, format!("this row has {filled} cells, but the header has {titles}; {cure}")))
     }
+}
+
+/// Refuses a cell with invalid bytes, which may have been the µ of a unit or a minus sign. They do no harm above
+/// the header or in a column that is not read.
+fn check_decoded(line: usize, cell: &str) -> Result<()> {
+    if cell.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(fault(line, format!("{} is not Unicode text; {}", quoted(cell), super::SAVE_AS_UTF8)));
+    }
+    Ok(())
 }
 
 /// The last header above the first row of numbers, since a title may read like one.

@@ -17,11 +17,13 @@ pub(super) fn read(path: &Path) -> Result<String> {
             "a scene may have {limit} MiB; put large shapes in mesh files"
         )));
     }
-    String::from_utf8(formats::load_text(path)?).map_err(|error| {
-        let sound = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = 1 + sound.iter().filter(|&&byte| byte == b'\n').count();
-        Error::bad_input(format!("line {line} is not Unicode text; save the file as UTF-8"))
-    })
+    let text = formats::decode(&formats::load_binary(path)?, "save it as UTF-8")?;
+    if text.has_invalid_bytes {
+        let line =
+            1 + text.content.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count();
+        return Err(Error::bad_input(format!("line {line} is not Unicode text; save the file as UTF-8")));
+    }
+    Ok(text.content)
 }
 
 /// Without a byte-order mark, and with one kind of line end.

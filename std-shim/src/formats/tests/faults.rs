@@ -24,6 +24,16 @@ fn missing_empty_and_unknown_files_are_named() {
 }
 
 #[test]
+fn utf16_without_a_byte_order_mark_is_refused_with_its_cure() {
+    for (extension, text) in samples::texts() {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+            assert_refused(extension, bytes, "save it as UTF-8");
+        }
+    }
+}
+
+#[test]
 fn a_fault_in_text_names_its_line() {
     assert_refused("obj", "v 0 0 0\r\nv 1 nan 0\r\n", "line 2: a coordinate is not finite");
     assert_refused("obj", "v 0 0 0\rv 1 0\rv 0 0 1", "line 2: the line ends where a coordinate should be");

@@ -29,11 +29,25 @@ fn case_line_ends_and_encoding_make_no_difference() {
             text.replace('\n', " \n\n\t").into_bytes(),
             text.replace(' ', "\t").trim_end().into(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             marked.into_bytes(),
         ];
         spellings.iter().for_each(|bytes| assert_solid(&read_as(extension, bytes).unwrap(), 8, 1.0));
     }
+}
+
+#[test]
+fn a_comment_may_be_in_any_code_page() {
+    let (_, text) = samples::texts().into_iter().find(|(extension, _)| *extension == "obj").unwrap();
+    assert_solid(&read_as("obj", [b"# W\xfcrfel\n", text.as_bytes()].concat()).unwrap(), 8, 1.0);
+}
+
+#[test]
+fn the_header_of_binary_stl_may_begin_like_a_byte_order_mark() {
+    let is_binary_stl = |(extension, bytes): &(&str, Vec<u8>)| *extension == "stl" && bytes.contains(&0);
+    let (_, mut bytes) = samples::all().into_iter().find(is_binary_stl).unwrap();
+    bytes[..2].copy_from_slice(&[0xff, 0xfe]);
+    assert_solid(&read_as("stl", bytes).unwrap(), 8, 1.0);
 }
 
 #[test]
