@@ -23,10 +23,16 @@ pub(crate) fn map<Job: Send, Done: Send>(
     let waiting = Mutex::new(jobs.into_iter().zip(&mut results));
     let next = || waiting.lock().ok()?.next();
     let worker = || std::iter::from_fn(next).for_each(|(job, result)| *result = Some(work(job)));
+    run_on_threads(threads, &worker);
+    results.into_iter().flatten().collect()
+}
+
+/// Runs `worker` on this thread and on `threads − 1` others. It is not generic, so that the code that starts
+/// threads is compiled once.
+fn run_on_threads(threads: usize, worker: &(dyn Fn() + Sync)) {
     thread::scope(|scope| {
-        // Where the system has no more threads to give, those that there are do all the work.
+        // If the system refuses a thread, the others do its share.
         (1..threads).for_each(|_| _ = thread::Builder::new().spawn_scoped(scope, worker));
         worker();
     });
-    results.into_iter().flatten().collect()
 }

@@ -1,6 +1,5 @@
 //! One body's mesh, in the lists that the core's definitions borrow.
 
-use glam::DVec3;
 use pliant_core::define::{
     BodyDef, ElementKind, FemDef, GasDef, MaterialDef, SpringDef, SurfaceDef, scatter_tear_strain,
 };
@@ -9,55 +8,66 @@ use rand_pcg::Pcg64;
 
 use super::BakeSettings;
 use super::interleave::interleaved;
+use crate::geometry::{to_array, to_arrays};
 use crate::meshing::Anchor;
 use crate::scene::{Element, ModelKind};
 use crate::setup::Body;
-
-pub(super) fn head<const D: usize>(vector: DVec3) -> [f64; D] {
-    std::array::from_fn(|axis| vector[axis])
-}
 
 pub(super) fn anchor(anchor: &Anchor) -> pliant_core::Anchor {
     pliant_core::Anchor::new(anchor.nodes, [1, 2, 3].map(|corner| anchor.weights[corner] as f32))
 }
 
+/// The lists that a [`BodyDef`] borrows, in the core's types.
 pub(super) struct BodyLists<const D: usize> {
     positions: Vec<[f64; D]>,
     start: Vec<[f64; D]>,
     springs: Vec<SpringDef>,
     materials: Vec<MaterialDef>,
-    touching: Vec<bool>,
-    hull_vertices: Vec<pliant_core::Anchor>,
-    hull_facets: Vec<u32>,
+    hull: Hull,
     seen_vertices: Vec<pliant_core::Anchor>,
 }
 
-impl<const D: usize> BodyLists<D> {
-    pub(super) fn new(body: &Body, seed: u64) -> Self {
+/// The collision mesh as the core stores it: facets number the nodes first, and then the other vertices.
+struct Hull {
+    /// Whether each node touches colliders.
+    touching: Vec<bool>,
+    /// The vertices that are not nodes.
+    vertices: Vec<pliant_core::Anchor>,
+    facets: Vec<u32>,
+}
+
+impl Hull {
+    fn new(body: &Body) -> Self {
         let mesh = &body.mesh;
-        let (mut touching, mut hull_vertices) = (inside(body), Vec::new());
+        let mut touching = inside(body);
+        let mut vertices = Vec::new();
         let mut number = |vertex: &Anchor| {
             if vertex.weights[1..] == [0.0; 3] {
                 touching[vertex.nodes[0] as usize] = true;
                 return vertex.nodes[0];
             }
-            hull_vertices.push(anchor(vertex));
-            (mesh.nodes.len() + hull_vertices.len() - 1) as u32
+            vertices.push(anchor(vertex));
+            (mesh.nodes.len() + vertices.len() - 1) as u32
         };
         let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
         let mut facets: Vec<_> = mesh.hull.facets.iter().collect();
         if body.gas.is_some() && body.as_baked.is_none() {
             facets = interleaved(&facets);
         }
+        let facets = facets.concat().iter().map(|&vertex| numbers[vertex as usize]).collect();
+        Self { touching, vertices, facets }
+    }
+}
+
+impl<const D: usize> BodyLists<D> {
+    pub(super) fn new(body: &Body, seed: u64) -> Self {
         Self {
-            positions: mesh.nodes.iter().map(|&node| head(node)).collect(),
-            start: body.start.iter().map(|&node| head(node)).collect(),
+            positions: to_arrays(&body.mesh.nodes),
+            start: to_arrays(&body.start),
             springs: springs(body, seed),
             materials: materials(body),
-            touching,
-            hull_vertices,
-            hull_facets: facets.concat().iter().map(|&vertex| numbers[vertex as usize]).collect(),
-            seen_vertices: mesh.seen.vertices.iter().map(anchor).collect(),
+            hull: Hull::new(body),
+            seen_vertices: body.mesh.seen.vertices.iter().map(anchor).collect(),
         }
     }
 
@@ -71,8 +81,8 @@ impl<const D: usize> BodyLists<D> {
             def.fem.kind = if element == Element::Linear { ElementKind::Linear } else { ElementKind::Mixed };
             def.fem.viscosity = body.meshing.viscosity;
         }
-        def.touching = &self.touching;
-        def.hull = SurfaceDef::new(&self.hull_vertices, &self.hull_facets);
+        def.touching = &self.hull.touching;
+        def.hull = SurfaceDef::new(&self.hull.vertices, &self.hull.facets);
         if settings.skin {
             def.seen = SurfaceDef::new(&self.seen_vertices, body.mesh.seen.facets.indices());
             def.simplices = if body.mesh.voxels.is_some() { &[] } else { body.mesh.simplices.indices() };
@@ -86,7 +96,7 @@ impl<const D: usize> BodyLists<D> {
         (def.damping, def.drag) = (body.damping, body.drag);
         (def.friction, def.restitution) = (body.friction, body.restitution);
         (def.self_collision, def.sleep) = (body.self_collision, body.sleep);
-        (def.velocity, def.spin) = (head(body.velocity), body.spin.to_array());
+        (def.velocity, def.spin) = (to_array(body.velocity), body.spin.to_array());
         def
     }
 }

@@ -3,7 +3,7 @@
 use pliant_core::define::{ColliderDef, MeshDef};
 use pliant_core::{Rotation, Shape};
 
-use super::body::head;
+use crate::geometry::{to_array, to_arrays};
 use crate::setup::{Collider, ColliderShape};
 
 pub(super) struct ColliderLists<'a, const D: usize> {
@@ -18,7 +18,7 @@ impl<'a, const D: usize> ColliderLists<'a, D> {
         let ColliderShape::Mesh(mesh) = &collider.shape else {
             return Self { collider, vertices: Vec::new(), facets: &[] };
         };
-        let vertices = mesh.vertices.iter().map(|&vertex| head(vertex)).collect();
+        let vertices = to_arrays(&mesh.vertices);
         Self { collider, vertices, facets: mesh.facets.indices().as_chunks().0 }
     }
 
@@ -27,16 +27,17 @@ impl<'a, const D: usize> ColliderLists<'a, D> {
         let mut def = ColliderDef::new(match collider.shape {
             ColliderShape::Plane { .. } => Shape::Plane,
             ColliderShape::Sphere { radius } => Shape::Sphere { radius },
-            ColliderShape::Box { size } => Shape::Box { size: head(size) },
+            ColliderShape::Box { size } => Shape::Box { size: to_array(size) },
             ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
             ColliderShape::Mesh(_) => Shape::Mesh,
         });
         def.rotation = match collider.shape {
-            ColliderShape::Plane { normal } => Rotation::y_to(head::<D>(collider.rotation * normal)),
+            ColliderShape::Plane { normal } => Rotation::y_to(to_array::<D>(collider.rotation * normal)),
             _ => Rotation::from_quaternion(collider.rotation.to_array()),
         };
         (def.name, def.mesh) = (&collider.name, MeshDef::new(&self.vertices, self.facets));
-        [def.position, def.velocity] = [collider.position, collider.velocity].map(head);
+        def.position = to_array(collider.position);
+        def.velocity = to_array(collider.velocity);
         (def.spin, def.mass) = (collider.spin.to_array(), collider.mass.unwrap_or(0.0));
         (def.friction, def.restitution) = (collider.friction, collider.restitution);
         def

@@ -3,11 +3,12 @@
 use pliant_core::define::{LoadDef, PinDef, ProbeDef, SceneDef};
 use pliant_core::{Capacity, Fixed, Number};
 
-use super::body::{BodyLists, anchor, head};
+use super::body::{BodyLists, anchor};
 use super::collider::ColliderLists;
 use super::voxels::VoxelLists;
 use super::{BakeSettings, guide, integrator, tool};
 use crate::baked::AlignedBytes;
+use crate::geometry::to_array;
 use crate::scene::Spare;
 use crate::setup::{Load, Pin, Setup};
 use crate::{Error, NumberType, Result};
@@ -60,7 +61,7 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
     let mut scene = SceneDef::new(&bodies);
     (scene.guides, scene.contacts) = (&guides, setup.spare.max_contacts);
     scene.tools = tool.as_slice();
-    (scene.gravity, scene.step, scene.notes) = (head(setup.gravity), setup.step, notes);
+    (scene.gravity, scene.step, scene.notes) = (to_array(setup.gravity), setup.step, notes);
     (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
     scene.spare = scene.spare.plus(spare(setup.spare)).plus(guide::reserve(setup));
     let write = match setup.number {
@@ -93,12 +94,12 @@ fn blame<const D: usize>(
 fn pin<const D: usize>(pin: &Pin) -> PinDef<'_, D> {
     let mut def = PinDef::new(&pin.nodes);
     (def.name, def.axes) = (&pin.name, std::array::from_fn(|axis| pin.axes[axis]));
-    (def.shift, def.over, def.until) = (head(pin.shift), pin.over, pin.until.unwrap_or(f64::INFINITY));
+    (def.shift, def.over, def.until) = (to_array(pin.shift), pin.over, pin.until.unwrap_or(f64::INFINITY));
     def
 }
 
 fn load<'a, const D: usize>(load: &'a Load, (nodes, shares): &'a (Vec<u32>, Vec<f64>)) -> LoadDef<'a, D> {
-    let mut def = LoadDef::new(nodes, head(load.force));
+    let mut def = LoadDef::new(nodes, to_array(load.force));
     (def.name, def.shares) = (&load.name, shares);
     (def.from, def.until) = (load.from, load.until.unwrap_or(f64::INFINITY));
     def

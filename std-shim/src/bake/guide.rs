@@ -3,11 +3,11 @@
 use pliant_core::Capacity;
 use pliant_core::define::GuideDef;
 
-use super::body::head;
+use crate::geometry::to_arrays;
 use crate::setup::Setup;
 
 pub(super) fn paths<const D: usize>(setup: &Setup) -> Vec<Vec<[f64; D]>> {
-    setup.guides.iter().map(|guide| guide.path.iter().map(|&point| head(point)).collect()).collect()
+    setup.guides.iter().map(|guide| to_arrays(&guide.path)).collect()
 }
 
 /// Each has its body's name.

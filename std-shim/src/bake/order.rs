@@ -15,19 +15,28 @@ pub(super) struct Order {
 
 impl Order {
     pub(super) fn of<const D: usize>(body: &BodyDef<D>) -> Self {
-        let neighbours = neighbours(body);
+        let mut neighbours = vec![Vec::new(); body.positions.len()];
+        body.couplings(|nodes| connect(nodes, &mut neighbours));
+        Self::best(body.positions.as_flattened(), D, &neighbours)
+    }
+
+    /// `coordinates` holds the nodes' positions, end to end.
+    fn best(coordinates: &[f64], dimension: usize, neighbours: &[Vec<u32>]) -> Self {
         let sweep = |first: usize| {
-            let key = |node: u32| (0..D).map(move |axis| body.positions[node as usize][(first + axis) % D]);
+            let key = |node: u32| {
+                (0..dimension)
+                    .map(move |axis| coordinates[node as usize * dimension + (first + axis) % dimension])
+            };
             let mut nodes: Vec<u32> = (0..neighbours.len() as u32).collect();
             nodes.sort_by(|&a, &b| {
                 key(a)
                     .zip(key(b))
                     .fold(std::cmp::Ordering::Equal, |order, (a, b)| order.then(a.total_cmp(&b)))
             });
-            Self::new(&nodes, &neighbours)
+            Self::new(&nodes, neighbours)
         };
-        let by_levels = Self::new(&cuthill_mckee(&neighbours), &neighbours);
-        (0..D)
+        let by_levels = Self::new(&cuthill_mckee(neighbours), neighbours);
+        (0..dimension)
             .map(sweep)
             .fold(by_levels, |best, other| if other.profile < best.profile { other } else { best })
     }
@@ -51,19 +60,16 @@ impl Order {
     }
 }
 
-fn neighbours<const D: usize>(body: &BodyDef<D>) -> Vec<Vec<u32>> {
-    let mut neighbours = vec![Vec::new(); body.positions.len()];
-    body.couplings(|set| {
-        for &node in set {
-            let known: &mut Vec<u32> = &mut neighbours[node as usize];
-            for &other in set {
-                if let Err(place) = known.binary_search(&other) {
-                    known.insert(place, other);
-                }
+/// Makes each of `nodes` a neighbour of all of them. The lists of neighbours stay sorted.
+fn connect(nodes: &[u32], neighbours: &mut [Vec<u32>]) {
+    for &node in nodes {
+        let known = &mut neighbours[node as usize];
+        for &other in nodes {
+            if let Err(place) = known.binary_search(&other) {
+                known.insert(place, other);
             }
         }
-    });
-    neighbours
+    }
 }
 
 fn cuthill_mckee(neighbours: &[Vec<u32>]) -> Vec<u32> {

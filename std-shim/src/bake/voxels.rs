@@ -2,7 +2,8 @@
 
 use pliant_core::define::{CutDef, CuttingDef, Face, MaterialDef, SubstanceDef, VoxelDef};
 
-use super::body::{anchor, head};
+use super::body::anchor;
+use crate::geometry::{to_array, to_arrays};
 use crate::meshing::VoxelMesh;
 use crate::setup::{Body, Setup};
 
@@ -57,15 +58,15 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
             SubstanceDef::new(def, material.density)
         };
         let cut = |cut: &'a crate::setup::Cut| {
-            let mut def = CutDef::new(cut.time, head(cut.position), head(cut.normal));
+            let mut def = CutDef::new(cut.time, to_array(cut.position), to_array(cut.normal));
             def.faces = cut.faces.as_deref();
             def
         };
-        let heads = |points: &[glam::DVec3]| points.iter().map(|&point| head(point)).collect();
+
         Some(Self {
             substances: mesh.substances.iter().map(substance).collect(),
-            hull_points: heads(&mesh.hull_points),
-            outlines: mesh.caps.iter().map(|(_, outline)| heads(outline)).collect(),
+            hull_points: to_arrays(&mesh.hull_points),
+            outlines: mesh.caps.iter().map(|(_, outline)| to_arrays(outline)).collect(),
             cuts: body.cuts.iter().map(cut).collect(),
             seen_blends: mesh.seen_blends.iter().map(anchor).collect(),
             faces: faces(setup, body, mesh),
@@ -89,8 +90,13 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
         if let Some(caps) = caps {
             (cutting.seen_cells, cutting.caps) = (&mesh.seen_cells, caps);
         }
-        let mut def =
-            VoxelDef::new(head(mesh.origin), head(mesh.cell), &mesh.voxels, &mesh.nodes, &self.substances);
+        let mut def = VoxelDef::new(
+            to_array(mesh.origin),
+            to_array(mesh.cell),
+            &mesh.voxels,
+            &mesh.nodes,
+            &self.substances,
+        );
         (def.substance_of, def.viscosity) = (&mesh.substance_of, body.meshing.viscosity);
         def.cutting = (self.faces > 0).then_some(cutting);
         def

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// A file that is replaced keeps its permissions, a symbolic link is followed, and a device or a pipe
 /// is written to directly.
 pub fn write_atomically(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    replace(path, fill).map_err(|error| unwritable(path, &error))
+    replace(path, Box::new(fill)).map_err(|error| unwritable(path, &error))
 }
 
 /// Fails as [`write_atomically`] would, and changes nothing, so that a long job can ask before it starts.
@@ -36,7 +36,10 @@ fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::bad_input(format!("cannot be written: {cause}")).within(path.display())
 }
 
-fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+/// Writes a file's contents. It is boxed, so that the code around it is compiled once.
+type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+fn replace(path: &Path, fill: Fill) -> io::Result<()> {
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return write_buffered(&File::options().write(true).open(path)?, fill);
@@ -60,7 +63,7 @@ fn draft_for(path: &Path) -> io::Result<(tempfile::NamedTempFile, PathBuf)> {
     Ok((draft, target))
 }
 
-fn write_buffered(file: &File, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn write_buffered(file: &File, fill: Fill) -> io::Result<()> {
     let mut writer = BufWriter::new(file);
     fill(&mut writer)?;
     writer.flush()

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod box_tree;
+mod coordinates;
 mod delaunay;
 mod measures;
 mod mesh;
@@ -20,6 +21,7 @@ mod winding;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use box_tree::BoxTree;
+pub(crate) use coordinates::{to_array, to_arrays};
 pub(crate) use delaunay::delaunay;
 pub(crate) use mesh::{Cells, SimplexMesh, Surface};
 pub(crate) use moments::Moments;

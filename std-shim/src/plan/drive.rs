@@ -85,7 +85,7 @@ impl<'a, 'r> Drive<'a, 'r> {
             tallies: (0..routes.len()).map(start).collect(),
             replans: vec![0; routes.len()],
             planning_seconds: 0.0,
-            placements: simulation.placements(),
+            placements: simulation.collider_transforms(),
             steps: 0,
             checkpoints: Vec::new(),
             interval: (steps / CHECKPOINTS).max(1),
@@ -140,7 +140,7 @@ impl<'a, 'r> Drive<'a, 'r> {
     fn step(&mut self) -> Result<Vec<Tally>, Fault> {
         let sound = self.simulation.step(1).non_finite == 0;
         let pose = self.simulation.pose();
-        let moves = self.placements.iter().zip(self.simulation.placements());
+        let moves = self.placements.iter().zip(self.simulation.collider_transforms());
         let back: Vec<_> = moves.map(|(start, now)| start * now.inverse()).collect();
         let strains: Vec<_> =
             self.gauges.iter_mut().map(|gauge| gauge.read(&self.simulation, &pose, &back)).collect();

@@ -6,7 +6,7 @@ use super::look::Look;
 use crate::geometry::{Cells, Surface};
 use crate::meshing::voxel_simplices;
 use crate::picture::{Figure, Paint};
-use crate::simulation::{BodyPose, Fabric};
+use crate::simulation::{BodyPose, VoxelTopology};
 use crate::{ElementSummary, Error, Result};
 
 /// What the colour of a body of finite elements or voxels shows. Other bodies keep their own colour.
@@ -40,15 +40,16 @@ impl FromStr for Colouring {
 }
 
 /// Each voxel of a 2-D body in the colour of its level, with its outline.
-fn levels(fabric: &Fabric, pose: &BodyPose) -> Figure {
-    let (facets, owners) = fabric.simplices(2);
+fn levels(topology: &VoxelTopology, pose: &BodyPose) -> Figure {
+    let (facets, owners) = topology.simplices(2);
     let mut outlines = Cells::new(2);
-    for (voxel, nodes) in &fabric.voxels {
+    for (voxel, nodes) in &topology.voxels {
         let mut own = Cells::new(3);
         voxel_simplices(voxel, nodes, 2, &mut own);
         own.boundary().iter().for_each(|edge| outlines.push(edge));
     }
-    let paint = Paint::PerFacet(owners.iter().map(|&owner| fabric.voxels[owner].0.level().into()).collect());
+    let paint =
+        Paint::PerFacet(owners.iter().map(|&owner| topology.voxels[owner].0.level().into()).collect());
     Figure { edges: outlines, ..Figure::new(Surface { vertices: pose.positions.clone(), facets }, paint) }
 }
 
@@ -75,7 +76,7 @@ impl Colouring {
     /// The mean by volume over each node's elements.
     fn at_nodes(self, simplices: &Cells, pose: &BodyPose) -> Vec<f64> {
         let mut sums = vec![(0.0, 0.0); pose.positions.len()];
-        let voxels = pose.fabric.iter().flat_map(|fabric| &fabric.voxels).map(|(_, nodes)| &nodes[..]);
+        let voxels = pose.topology.iter().flat_map(|topology| &topology.voxels).map(|(_, nodes)| &nodes[..]);
         for (nodes, element) in voxels.chain(simplices.iter()).zip(&pose.elements) {
             for &node in nodes {
                 let (amount, volume) = &mut sums[node as usize];
@@ -89,7 +90,7 @@ impl Colouring {
     pub(super) fn figure(self, look: &Look, pose: &BodyPose) -> Option<Figure> {
         if self == Self::Level {
             return pose
-                .fabric
+                .topology
                 .as_ref()
                 .filter(|_| look.simplices.corners() == 3)
                 .map(|own| levels(own, pose));

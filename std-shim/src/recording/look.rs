@@ -41,18 +41,21 @@ impl Look {
 
     /// The look of voxels as a pose has them, which is not the model's once they are cut.
     pub(super) fn at(&self, pose: &BodyPose, with_simplices: bool) -> Cow<'_, Self> {
-        let Some(fabric) = &pose.fabric else { return Cow::Borrowed(self) };
-        let (dimension, has_skin) = (self.skin.facets.corners(), !fabric.skin.facets.is_empty());
-        let simplices =
-            if with_simplices || !has_skin { fabric.simplices(dimension).0 } else { self.simplices.clone() };
+        let Some(topology) = &pose.topology else { return Cow::Borrowed(self) };
+        let (dimension, has_skin) = (self.skin.facets.corners(), !topology.skin.facets.is_empty());
+        let simplices = if with_simplices || !has_skin {
+            topology.simplices(dimension).0
+        } else {
+            self.simplices.clone()
+        };
         let bare = || Skin {
-            vertices: (0..fabric.rest.len() as u32).map(Anchor::node).collect(),
+            vertices: (0..topology.rest.len() as u32).map(Anchor::node).collect(),
             facets: simplices.boundary(),
         };
-        let skin = if has_skin { fabric.skin.clone() } else { bare() };
+        let skin = if has_skin { topology.skin.clone() } else { bare() };
         Cow::Owned(Self {
             name: self.name.clone(),
-            rest: fabric.rest.clone(),
+            rest: topology.rest.clone(),
             skin,
             simplices,
             springs: Vec::new(),

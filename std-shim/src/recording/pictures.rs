@@ -21,7 +21,7 @@ pub(super) struct Painter {
 
 impl Painter {
     pub(super) fn new(simulation: &Simulation, colouring: Option<Colouring>) -> Self {
-        Self { looks: Look::of_all(simulation.baked()), paths: simulation.paths(), colouring }
+        Self { looks: Look::of_all(simulation.baked()), paths: simulation.guide_paths(), colouring }
     }
 
     pub(super) fn write_still(&self, path: &Path, simulation: &Simulation) -> Result<()> {

@@ -1,73 +1,119 @@
 //! The core's worlds of every number type and dimension, behind one trait.
+//!
+//! The adapter here is compiled six times, so each of its methods only forwards a call and pads vectors to three
+//! components. Whatever loops or decides belongs in the other files of this module, which are compiled once.
 
-use std::sync::Arc;
-
-use pliant_core::{Body, Fixed, Handle, Model, Number, Report, Result, World};
-
-use super::fabric::Fabrics;
-use super::steering::Steering;
-use super::threads::CurrentPool;
-use super::tool::Tooled;
-use super::{AnyWorld, Pose};
-use crate::geometry::Surface;
-use crate::meshing::voxel_cubes;
-use crate::{
-    Baked, BodyArrays, BodySummary, ColliderSummary, ElementSummary, NumberType, PinSummary, ProbeSummary,
-    Summary,
+use glam::DVec3;
+use pliant_core::define::{ColliderDef, SurfaceDef};
+use pliant_core::{
+    Body, BodyModel, Collider, Cutting, ElementReading, Fixed, Handle, Load, Measures, Mesh, Model, Number,
+    Pin, Report, Result, Shape, Tool, Voxel, World,
 };
 
-pub(super) trait Engine: Steering {
+use super::threads::CurrentPool;
+use crate::geometry::{to_array, to_arrays};
+use crate::{BodySummary, ElementSummary, NumberType, ToolSummary};
+
+/// The methods are those of [`World`] with the same names, unless they say otherwise.
+pub(super) trait Engine {
     fn step(&mut self) -> Report;
-
     fn step_size(&self) -> f64;
-
-    fn set_simd(&mut self, on: bool);
-
-    /// From now on a step shares its bodies out, whenever it is taken in a pool.
-    fn use_pools(&mut self);
-
+    fn steps(&self) -> u64;
+    fn time(&self) -> f64;
+    fn lanes(&self) -> usize;
     fn hash(&self) -> u64;
+    fn set_simd(&mut self, on: bool);
+    /// Lets later steps share their bodies among the threads of the pool that they run in.
+    fn use_thread_pools(&mut self);
+    fn snapshot_size(&self) -> usize;
+    /// Returns the number of bytes written.
+    fn snapshot(&self, buffer: &mut [u8]) -> Result<usize>;
+    fn restore(&mut self, snapshot: &[u8]) -> Result<()>;
+    /// Lists everything in the world.
+    fn handles(&self) -> Handles;
 
-    fn probe(&self, name: &str) -> Option<ProbeSummary>;
+    fn body_model(&self, body: Handle<Body>) -> Result<BodyModel<'_>>;
+    fn measure(&self, body: Handle<Body>) -> Result<BodyMeasures>;
+    fn substeps(&self, body: Handle<Body>) -> Result<u32>;
+    /// The numbers of nodes and of elements, which cutting changes.
+    fn counts(&self, body: Handle<Body>) -> Result<(usize, usize)>;
+    fn positions(&self, body: Handle<Body>) -> Result<Vec<DVec3>>;
+    fn rest_positions(&self, body: Handle<Body>) -> Result<Vec<DVec3>>;
+    fn velocities(&self, body: Handle<Body>) -> Result<Vec<DVec3>>;
+    fn masses(&self, body: Handle<Body>) -> Result<Vec<f64>>;
+    /// The indices of the springs that have torn, in rising order.
+    fn torn_springs(&self, body: Handle<Body>) -> Result<Vec<u32>>;
+    fn elements(&self, body: Handle<Body>) -> Result<Vec<ElementSummary>>;
+    fn voxels(&self, body: Handle<Body>) -> Result<Vec<(Voxel, Vec<u32>)>>;
+    fn cutting(&self, body: Handle<Body>) -> Result<Cutting>;
+    fn seen(&self, body: Handle<Body>) -> Result<SurfaceDef<'_>>;
 
-    fn pose(&self) -> Pose;
-    fn elements(&self, body: usize) -> Option<Vec<ElementSummary>>;
+    fn collider(&self, collider: Handle<Collider>) -> Result<ColliderState>;
+    fn collider_force(&self, collider: Handle<Collider>) -> Result<[f64; 3]>;
+    fn collider_mesh(&self, collider: Handle<Collider>) -> Result<Mesh<'_>>;
+    fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; 3]>;
+    /// The position and the displacement of the probe with this name.
+    fn read_probe(&self, name: &str) -> Result<[[f64; 3]; 2]>;
 
-    fn tooled(&self) -> &dyn Tooled;
+    fn guidance(&self, guide: Handle<Load>) -> Result<Guidance>;
+    fn guide_path(&self, guide: Handle<Load>) -> Result<Vec<DVec3>>;
+    fn redirect(&mut self, guide: Handle<Load>, path: &[DVec3]) -> Result<()>;
 
-    fn tooled_mut(&mut self) -> &mut dyn Tooled;
-
-    /// All that the world itself knows.
-    fn summary(&self, arrays: bool) -> Summary;
+    fn tool(&self, tool: Handle<Tool>) -> Result<ToolState>;
+    fn touch(&mut self, tool: Handle<Tool>, position: [f64; 3]) -> [f64; 3];
+    fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()>;
+    fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>>;
 }
 
-pub(super) struct Loaded<'a, N: Number, const D: usize> {
-    pub(super) world: World<'a, N, D>,
-    model: Model<'a>,
-    meshes: Vec<Arc<Surface>>,
-    fabrics: Fabrics,
-    /// Until the world is first threaded.
-    jobs_memory: Option<&'a mut [u8]>,
+/// The handles of a world's contents, each list in the model's order.
+pub(super) struct Handles {
+    pub(super) bodies: Vec<Handle<Body>>,
+    pub(super) colliders: Vec<Handle<Collider>>,
+    pub(super) pins: Vec<Handle<Pin>>,
+    pub(super) guides: Vec<Handle<Load>>,
+    pub(super) tools: Vec<Handle<Tool>>,
 }
 
-pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld<'a>> {
-    fn load_as<'a, N: Number + Send, const D: usize>(
-        model: Model<'a>,
-        arena: &'a mut [u8],
-    ) -> Result<AnyWorld<'a>> {
-        let (arena, jobs_memory) = arena.split_at_mut(model.header().arena_size());
-        let world = World::load(model.bytes(), arena)?;
-        let mesh = |collider| Ok(super::pose::shared(world.collider_mesh(collider)?, D));
-        let meshes = world.colliders().map(mesh).collect::<Result<_>>()?;
-        Ok(Box::new(Loaded::<N, D> {
-            world,
-            model,
-            meshes,
-            fabrics: Fabrics::default(),
-            jobs_memory: Some(jobs_memory),
-        }))
-    }
-    let load = match (baked.number(), baked.header().dimension()) {
+/// The core's [`Measures`] of a body, in any dimension.
+pub(super) struct BodyMeasures {
+    /// Only the measured fields are set.
+    pub(super) summary: BodySummary,
+    pub(super) kinetic_energy: f64,
+    pub(super) elastic_energy: f64,
+}
+
+/// A collider's shape and motion at one moment.
+pub(super) struct ColliderState {
+    pub(super) shape: Shape<3>,
+    pub(super) position: DVec3,
+    pub(super) velocity: DVec3,
+    /// The columns of its rotation matrix.
+    pub(super) axes: [[f64; 3]; 3],
+}
+
+/// A guide's progress along its path: [`pliant_core::Guidance`] in any dimension.
+pub(crate) struct Guidance {
+    pub(crate) position: DVec3,
+    pub(crate) travelled: f64,
+    pub(crate) force: f64,
+    pub(crate) arrived: bool,
+}
+
+/// A haptic tool at one moment.
+pub(super) struct ToolState {
+    pub(super) summary: ToolSummary,
+    /// Whether it has been given a position yet.
+    pub(super) is_present: bool,
+    pub(super) radius: f64,
+    /// Its ticks in a second.
+    pub(super) rate: f64,
+}
+
+pub(super) type AnyEngine<'a> = Box<dyn Engine + Send + 'a>;
+
+/// Loads the world that `model` was baked for. `memory` holds its arena, and then the memory of its jobs.
+pub(super) fn load<'a>(model: Model<'a>, number: NumberType, memory: &'a mut [u8]) -> Result<AnyEngine<'a>> {
+    let load = match (number, model.header().dimension()) {
         (NumberType::F32, 2) => load_as::<f32, 2>,
         (NumberType::F32, _) => load_as::<f32, 3>,
         (NumberType::F64, 2) => load_as::<f64, 2>,
@@ -75,14 +121,25 @@ pub(super) fn load<'a>(baked: &'a Baked, arena: &'a mut [u8]) -> Result<AnyWorld
         (NumberType::Fixed, 2) => load_as::<Fixed, 2>,
         (NumberType::Fixed, _) => load_as::<Fixed, 3>,
     };
-    load(baked.model(), arena)
+    let (arena, jobs_memory) = memory.split_at_mut(model.header().arena_size());
+    load(model.bytes(), arena, jobs_memory)
 }
 
-pub(super) fn padded<const D: usize>(vector: [f64; D]) -> [f64; 3] {
-    std::array::from_fn(|axis| vector.get(axis).copied().unwrap_or(0.0))
+fn load_as<'a, N: Number + Send, const D: usize>(
+    model: &'a [u8],
+    arena: &'a mut [u8],
+    jobs_memory: &'a mut [u8],
+) -> Result<AnyEngine<'a>> {
+    Ok(Box::new(Adapter::<N, D> { world: World::load(model, arena)?, jobs_memory: Some(jobs_memory) }))
 }
 
-impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
+struct Adapter<'a, N: Number, const D: usize> {
+    world: World<'a, N, D>,
+    /// Kept until the world first uses threads, and then lent to it.
+    jobs_memory: Option<&'a mut [u8]>,
+}
+
+impl<N: Number, const D: usize> Engine for Adapter<'_, N, D> {
     fn step(&mut self) -> Report {
         self.world.step()
     }
@@ -91,87 +148,170 @@ impl<N: Number, const D: usize> Engine for Loaded<'_, N, D> {
         self.world.step_size()
     }
 
-    fn set_simd(&mut self, on: bool) {
-        self.world.set_simd(on);
+    fn steps(&self) -> u64 {
+        self.world.steps()
     }
 
-    fn use_pools(&mut self) {
-        if let Some(memory) = self.jobs_memory.take() {
-            self.world.set_workers(&CurrentPool, memory).expect("the memory was sized for this world");
-        }
+    fn time(&self) -> f64 {
+        self.world.time()
+    }
+
+    fn lanes(&self) -> usize {
+        self.world.lanes()
     }
 
     fn hash(&self) -> u64 {
         self.world.hash()
     }
 
-    fn probe(&self, name: &str) -> Option<ProbeSummary> {
-        let reading = self.world.probe(name).and_then(|probe| self.world.read(probe)).ok()?;
-        let (position, displacement) = (padded(reading.position), padded(reading.displacement));
-        Some(ProbeSummary { name: name.into(), position, displacement })
+    fn set_simd(&mut self, on: bool) {
+        self.world.set_simd(on);
     }
 
-    fn pose(&self) -> Pose {
-        Pose::of(&self.world, &self.meshes, &self.fabrics).expect("the handles come from this world")
+    fn use_thread_pools(&mut self) {
+        if let Some(memory) = self.jobs_memory.take() {
+            self.world.set_workers(&CurrentPool, memory).expect("the memory was sized for this world");
+        }
     }
 
-    fn elements(&self, body: usize) -> Option<Vec<ElementSummary>> {
-        Some(self.world.elements(self.world.bodies().nth(body)?).ok()?.map(Into::into).collect())
+    fn snapshot_size(&self) -> usize {
+        self.world.snapshot_size()
     }
 
-    fn tooled(&self) -> &dyn Tooled {
-        &self.world
+    fn snapshot(&self, buffer: &mut [u8]) -> Result<usize> {
+        Ok(self.world.snapshot(buffer)?.len())
     }
 
-    fn tooled_mut(&mut self) -> &mut dyn Tooled {
-        &mut self.world
+    fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
+        self.world.restore(snapshot)
     }
 
-    fn summary(&self, arrays: bool) -> Summary {
-        self.try_summary(arrays).expect("the handles come from this world")
+    fn handles(&self) -> Handles {
+        Handles {
+            bodies: collect(&mut self.world.bodies()),
+            colliders: collect(&mut self.world.colliders()),
+            pins: collect(&mut self.world.pins()),
+            guides: collect(&mut self.world.guides()),
+            tools: collect(&mut self.world.tools()),
+        }
+    }
+
+    fn body_model(&self, body: Handle<Body>) -> Result<BodyModel<'_>> {
+        self.world.body_model(body)
+    }
+
+    fn measure(&self, body: Handle<Body>) -> Result<BodyMeasures> {
+        self.world.measure(body).map(BodyMeasures::new)
+    }
+
+    fn substeps(&self, body: Handle<Body>) -> Result<u32> {
+        self.world.substeps(body)
+    }
+
+    fn counts(&self, body: Handle<Body>) -> Result<(usize, usize)> {
+        Ok((self.world.positions(body)?.len(), self.world.elements(body)?.len()))
+    }
+
+    fn positions(&self, body: Handle<Body>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.positions(body)?))
+    }
+
+    fn rest_positions(&self, body: Handle<Body>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.rest_positions(body)?))
+    }
+
+    fn velocities(&self, body: Handle<Body>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.velocities(body)?))
+    }
+
+    fn masses(&self, body: Handle<Body>) -> Result<Vec<f64>> {
+        Ok(collect(&mut self.world.masses(body)?))
+    }
+
+    fn torn_springs(&self, body: Handle<Body>) -> Result<Vec<u32>> {
+        let springs = (0..).zip(self.world.intact_springs(body)?);
+        Ok(collect(&mut springs.filter_map(|(spring, is_intact)| (!is_intact).then_some(spring))))
+    }
+
+    fn elements(&self, body: Handle<Body>) -> Result<Vec<ElementSummary>> {
+        Ok(element_summaries(&mut self.world.elements(body)?))
+    }
+
+    fn voxels(&self, body: Handle<Body>) -> Result<Vec<(Voxel, Vec<u32>)>> {
+        Ok(collect(&mut self.world.voxels(body)?.map(|(voxel, mut nodes)| (voxel, collect(&mut nodes)))))
+    }
+
+    fn cutting(&self, body: Handle<Body>) -> Result<Cutting> {
+        self.world.cutting(body)
+    }
+
+    fn seen(&self, body: Handle<Body>) -> Result<SurfaceDef<'_>> {
+        self.world.seen(body)
+    }
+
+    fn collider(&self, collider: Handle<Collider>) -> Result<ColliderState> {
+        self.world.collider_def(collider).map(ColliderState::new)
+    }
+
+    fn collider_force(&self, collider: Handle<Collider>) -> Result<[f64; 3]> {
+        self.world.collider_force(collider).map(padded)
+    }
+
+    fn collider_mesh(&self, collider: Handle<Collider>) -> Result<Mesh<'_>> {
+        self.world.collider_mesh(collider)
+    }
+
+    fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; 3]> {
+        self.world.pin_force(pin).map(padded)
+    }
+
+    fn read_probe(&self, name: &str) -> Result<[[f64; 3]; 2]> {
+        let reading = self.world.read(self.world.probe(name)?)?;
+        Ok([padded(reading.position), padded(reading.displacement)])
+    }
+
+    fn guidance(&self, guide: Handle<Load>) -> Result<Guidance> {
+        let pliant_core::Guidance { position, travelled, force, arrived, .. } = self.world.guidance(guide)?;
+        Ok(Guidance { position: padded(position).into(), travelled, force, arrived })
+    }
+
+    fn guide_path(&self, guide: Handle<Load>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.guide_path(guide)?))
+    }
+
+    fn redirect(&mut self, guide: Handle<Load>, path: &[DVec3]) -> Result<()> {
+        self.world.redirect(guide, &to_arrays(path))
+    }
+
+    fn tool(&self, tool: Handle<Tool>) -> Result<ToolState> {
+        let reading = self.world.read_tool(tool)?;
+        let def = self.world.tool_def(tool)?;
+        let summary = ToolSummary {
+            position: padded(reading.position),
+            device: padded(reading.device),
+            force: padded(reading.force),
+        };
+        Ok(ToolState { summary, is_present: reading.present, radius: def.radius, rate: def.rate })
+    }
+
+    fn touch(&mut self, tool: Handle<Tool>, position: [f64; 3]) -> [f64; 3] {
+        padded(self.world.touch(tool, to_array(position.into())))
+    }
+
+    fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()> {
+        self.world.set_grip(tool, closed)
+    }
+
+    fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>> {
+        self.world.tick_path(tool)
     }
 }
 
-impl<N: Number, const D: usize> Loaded<'_, N, D> {
-    fn try_summary(&self, arrays: bool) -> Result<Summary> {
-        let world = &self.world;
-        let mut summary = Summary {
-            dimension: D,
-            steps: world.steps(),
-            time: world.time(),
-            lanes: world.lanes(),
-            probes: self.model.probe_names().filter_map(|name| self.probe(name)).collect(),
-            tool: self.tooled().read(),
-            ..Summary::default()
-        };
-        for body in world.bodies() {
-            self.add_body(&mut summary, body, arrays)?;
-        }
-        for (collider, name) in world.colliders().zip(self.model.collider_names()) {
-            let (def, force) = (world.collider_def(collider)?, padded(world.collider_force(collider)?));
-            let (position, velocity) = (padded(def.position), padded(def.velocity));
-            summary.colliders.push(ColliderSummary { name: name.into(), position, velocity, force });
-        }
-        for (pin, name) in world.pins().zip(self.model.pin_names()) {
-            summary.pins.push(PinSummary { name: name.into(), force: padded(world.pin_force(pin)?) });
-        }
-        Ok(summary)
-    }
-
-    fn add_body(&self, summary: &mut Summary, body: Handle<Body>, arrays: bool) -> Result<()> {
-        let (model, measures) = (self.world.body_model(body)?, self.world.measure(body)?);
-        let substeps = self.world.substeps(body)? as usize;
-        summary.substeps = summary.substeps.max(substeps);
-        summary.kinetic_energy += measures.kinetic_energy;
-        summary.elastic_energy += measures.elastic_energy;
-        summary.bodies.push(BodySummary {
-            name: model.name().into(),
-            nodes: self.world.positions(body)?.len(),
+impl BodyMeasures {
+    fn new<const D: usize>(measures: Measures<D>) -> Self {
+        let summary = BodySummary {
             springs: measures.springs as usize,
-            elements: self.world.elements(body)?.len(),
-            mass: model.mass(),
             volume: measures.volume,
-            rest_volume: model.rest_volume(),
             centroid: padded(measures.centroid),
             velocity: padded(measures.velocity),
             angular_momentum: measures.angular_momentum,
@@ -179,33 +319,50 @@ impl<N: Number, const D: usize> Loaded<'_, N, D> {
             max: padded(measures.max),
             pieces: measures.pieces as usize,
             non_finite: measures.contained,
-            integrator: if model.is_implicit() { "implicit" } else { "explicit" },
-            substeps,
-            arrays: arrays.then(|| self.arrays(body)).transpose()?,
-        });
-        Ok(())
+            ..BodySummary::default()
+        };
+        Self { summary, kinetic_energy: measures.kinetic_energy, elastic_energy: measures.elastic_energy }
     }
+}
 
-    fn arrays(&self, body: Handle<Body>) -> Result<BodyArrays> {
-        let model = self.world.body_model(body)?;
-        let intact = self.world.intact_springs(body)?.enumerate().filter(|&(_, holds)| holds);
-        Ok(BodyArrays {
-            positions: self.world.positions(body)?.map(padded).collect(),
-            masses: self.world.masses(body)?.collect(),
-            links: intact
-                .filter_map(|(spring, _)| model.spring(spring))
-                .map(|([a, b], k, _)| (a, b, k))
-                .collect(),
-            simplices: model.simplices().chunks(D + 1).map(Vec::from).collect(),
-            cells: match model.voxel_grid() {
-                Some(grid) => voxel_cubes(
-                    self.world.voxels(body)?.map(|own| own.0),
-                    (grid.origin.into(), grid.cell.into()),
-                    D,
-                ),
-                None => Vec::new(),
-            },
-            elements: self.world.elements(body)?.map(Into::into).collect(),
-        })
+impl ColliderState {
+    fn new<const D: usize>(def: ColliderDef<D>) -> Self {
+        let shape = match def.shape {
+            Shape::Plane => Shape::Plane,
+            Shape::Sphere { radius } => Shape::Sphere { radius },
+            Shape::Box { size } => Shape::Box { size: padded(size) },
+            Shape::Capsule { radius, length } => Shape::Capsule { radius, length },
+            _ => Shape::Mesh,
+        };
+        Self {
+            shape,
+            position: padded(def.position).into(),
+            velocity: padded(def.velocity).into(),
+            axes: def.rotation.axes(),
+        }
     }
+}
+
+/// Adds z = 0 to a 2-D vector.
+fn padded<const D: usize>(vector: [f64; D]) -> [f64; 3] {
+    std::array::from_fn(|axis| vector.get(axis).copied().unwrap_or(0.0))
+}
+
+// These take `dyn` iterators, so that `Vec`'s loops are not compiled again for each world's own iterator types.
+
+#[inline(never)]
+fn collect<T>(items: &mut dyn Iterator<Item = T>) -> Vec<T> {
+    items.collect()
+}
+
+#[inline(never)]
+fn vectors<const D: usize>(vectors: &mut dyn Iterator<Item = [f64; D]>) -> Vec<DVec3> {
+    vectors.map(|vector| padded(vector).into()).collect()
+}
+
+#[inline(never)]
+fn element_summaries<const D: usize>(
+    readings: &mut dyn Iterator<Item = ElementReading<D>>,
+) -> Vec<ElementSummary> {
+    readings.map(Into::into).collect()
 }

@@ -1,31 +1,64 @@
 //! A running world that owns its model and its arena, whatever its dimension and number type.
 
 mod engine;
-mod fabric;
+mod planning;
 mod pose;
-mod steering;
+mod summary;
 mod threads;
 mod tool;
+mod topology;
 
+use std::cell::RefCell;
+use std::sync::Arc;
 use std::time::Instant;
 
-use pliant_core::Report;
+use pliant_core::{Model, Report};
 use self_cell::{MutBorrow, self_cell};
 
-use self::engine::Engine;
-pub(crate) use self::fabric::Fabric;
+pub(crate) use self::engine::Guidance;
+use self::engine::{AnyEngine, Engine, Handles};
+pub(crate) use self::planning::Snapshot;
 pub(crate) use self::pose::{BodyPose, Pose};
-pub(crate) use self::steering::{Guidance, Snapshot};
+pub(crate) use self::topology::VoxelTopology;
 use crate::baked::AlignedBytes;
+use crate::geometry::Surface;
 use crate::{Baked, ElementSummary, Error, ProbeSummary, Result, Summary};
 
-type AnyWorld<'a> = Box<dyn Engine + Send + 'a>;
+const OWN_HANDLES: &str = "the handles come from this world";
+
+/// A world, and what is read from it once.
+struct LoadedWorld<'a> {
+    engine: AnyEngine<'a>,
+    model: Model<'a>,
+    dimension: usize,
+    /// A simulation adds and removes nothing, so these stay valid.
+    handles: Handles,
+    /// Each collider's mesh, which all poses share. It is empty for a primitive.
+    collider_meshes: Vec<Arc<Surface>>,
+    /// The topology that was last read of each body of voxels.
+    topologies: RefCell<Vec<Option<Arc<VoxelTopology>>>>,
+}
+
+impl<'a> LoadedWorld<'a> {
+    fn new(baked: &'a Baked, memory: &'a mut [u8]) -> pliant_core::Result<Self> {
+        let model = baked.model();
+        let dimension = model.header().dimension();
+        let engine = engine::load(model, baked.number(), memory)?;
+        let handles = engine.handles();
+        let mut collider_meshes = Vec::new();
+        for &collider in &handles.colliders {
+            collider_meshes.push(Arc::new(pose::surface_of(engine.collider_mesh(collider)?, dimension)));
+        }
+        let topologies = RefCell::new(vec![None; handles.bodies.len()]);
+        Ok(Self { engine, model, dimension, handles, collider_meshes, topologies })
+    }
+}
 
 self_cell!(
     struct Owned {
         owner: (Baked, MutBorrow<AlignedBytes>),
         #[covariant]
-        dependent: AnyWorld,
+        dependent: LoadedWorld,
     }
 );
 
@@ -60,13 +93,26 @@ impl Simulation {
     pub fn new(model: Baked) -> Result<Self> {
         let size = model.header().arena_size().saturating_add(model.header().capacity().jobs_size());
         let arena = MutBorrow::new(AlignedBytes::zeroed(size)?);
-        let world = Owned::try_new((model, arena), |(model, arena)| engine::load(model, arena.borrow_mut()));
+        let world =
+            Owned::try_new((model, arena), |(model, arena)| LoadedWorld::new(model, arena.borrow_mut()));
         let world = world.map_err(|error| Error::bad_input(error.to_string()))?;
         Ok(Self { world, pool: None, report: Report::default(), step_seconds: 0.0 })
     }
 
+    fn loaded(&self) -> &LoadedWorld<'_> {
+        self.world.borrow_dependent()
+    }
+
+    fn handles(&self) -> &Handles {
+        &self.loaded().handles
+    }
+
     fn engine(&self) -> &dyn Engine {
-        self.world.borrow_dependent().as_ref()
+        self.loaded().engine.as_ref()
+    }
+
+    fn with_engine<T>(&mut self, work: impl FnOnce(&mut dyn Engine) -> T) -> T {
+        self.world.with_dependent_mut(|_, world| work(world.engine.as_mut()))
     }
 
     /// The model that it runs.
@@ -76,7 +122,7 @@ impl Simulation {
 
     /// Turns vector instructions off, or on again. No result changes.
     pub fn set_simd(&mut self, on: bool) {
-        self.world.with_dependent_mut(|_, world| world.set_simd(on));
+        self.with_engine(|engine| engine.set_simd(on));
     }
 
     /// Spreads the bodies over at most so many threads; zero is one for each core. The default is one. No
@@ -85,7 +131,7 @@ impl Simulation {
         let bodies = self.baked().header().capacity().bodies as usize;
         self.pool = threads::pool(crate::parallel::thread_count(most).min(bodies));
         if self.pool.is_some() {
-            self.world.with_dependent_mut(|_, world| world.use_pools());
+            self.with_engine(|engine| engine.use_thread_pools());
         }
     }
 
@@ -96,9 +142,10 @@ impl Simulation {
 
     /// Takes `count` steps, and adds up their reports.
     pub fn step(&mut self, count: u64) -> Report {
-        let (start, mut report) = (Instant::now(), Report::default());
+        let start = Instant::now();
+        let mut report = Report::default();
         self.world.with_dependent_mut(|_, world| {
-            let mut steps = || (0..count).for_each(|_| report += world.step());
+            let mut steps = || (0..count).for_each(|_| report += world.engine.step());
             if let Some(pool) = &self.pool { pool.install(steps) } else { steps() }
         });
         self.step_seconds += start.elapsed().as_secs_f64();
@@ -123,12 +170,13 @@ impl Simulation {
 
     /// Where the probe of that name is.
     pub fn probe(&self, name: &str) -> Result<ProbeSummary> {
-        self.engine().probe(name).ok_or_else(|| Error::bad_input(format!("no probe is called \"{name}\"")))
+        self.loaded().probe(name).ok_or_else(|| Error::bad_input(format!("no probe is called \"{name}\"")))
     }
 
     /// What each finite element or voxel of the body at this place in the scene bears. Springs have none.
     pub fn elements(&self, body: usize) -> Vec<ElementSummary> {
-        self.engine().elements(body).unwrap_or_default()
+        let elements = self.handles().bodies.get(body).and_then(|&body| self.engine().elements(body).ok());
+        elements.unwrap_or_default()
     }
 
     /// The world now.
@@ -143,11 +191,11 @@ impl Simulation {
 
     /// Without the hash, which costs as much as several steps.
     pub(crate) fn brief_summary(&self) -> Summary {
-        self.engine().summary(false)
+        self.loaded().summary(false).expect(OWN_HANDLES)
     }
 
     pub(crate) fn pose(&self) -> Pose {
-        self.engine().pose()
+        self.loaded().pose().expect(OWN_HANDLES)
     }
 
     fn summarise(&self, arrays: bool) -> Summary {
@@ -156,7 +204,7 @@ impl Simulation {
             step_seconds: self.step_seconds,
             hash: Some(format!("{:016x}", self.hash())),
             memory: Some(self.baked().header().arena_size()),
-            ..self.engine().summary(arrays)
+            ..self.loaded().summary(arrays).expect(OWN_HANDLES)
         }
     }
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use glam::{DMat3, DQuat, DVec3};
-use pliant_core::define::ColliderDef;
-use pliant_core::{Mesh, Number, Result, Shape, World};
+use pliant_core::{Mesh, Result, Shape};
 
-use super::engine::padded;
-use super::fabric::{Fabric, Fabrics};
+use super::engine::ColliderState;
+use super::{LoadedWorld, VoxelTopology};
+use crate::ElementSummary;
 use crate::geometry::{Cells, Surface};
 use crate::picture::Obstacle;
 use crate::setup::ColliderShape;
@@ -16,70 +16,68 @@ pub(crate) struct Pose {
     pub(crate) dimension: usize,
     pub(crate) time: f64,
     pub(crate) bodies: Vec<BodyPose>,
+    /// The colliders, and then the proxy of each tool.
     pub(crate) obstacles: Vec<Obstacle>,
 }
 
 pub(crate) struct BodyPose {
     pub(crate) positions: Vec<DVec3>,
     pub(crate) velocities: Vec<DVec3>,
-    /// The numbers of the springs that have torn, rising.
+    /// The indices of the springs that have torn, in rising order.
     pub(crate) torn: Vec<u32>,
-    /// Of a body of voxels.
-    pub(crate) fabric: Option<Arc<Fabric>>,
-    /// Empty unless a picture is coloured by them.
-    pub(crate) elements: Vec<super::ElementSummary>,
+    /// `None` unless the body is made of voxels.
+    pub(crate) topology: Option<Arc<VoxelTopology>>,
+    /// Each element's stress and strain. Empty unless a picture is coloured by them.
+    pub(crate) elements: Vec<ElementSummary>,
 }
 
-impl Pose {
-    /// `meshes` has that of each collider.
-    pub(super) fn of<N: Number, const D: usize>(
-        world: &World<N, D>,
-        meshes: &[Arc<Surface>],
-        fabrics: &Fabrics,
-    ) -> Result<Self> {
-        let body = |(index, body)| {
-            let springs = (0..).zip(world.intact_springs(body)?);
-            Ok(BodyPose {
-                fabric: fabrics.of(world, (index, body))?,
+impl LoadedWorld<'_> {
+    pub(super) fn pose(&self) -> Result<Pose> {
+        let engine = &self.engine;
+        let mut bodies = Vec::new();
+        for (index, &body) in self.handles.bodies.iter().enumerate() {
+            bodies.push(BodyPose {
+                positions: engine.positions(body)?,
+                velocities: engine.velocities(body)?,
+                torn: engine.torn_springs(body)?,
+                topology: self.topology(index)?,
                 elements: Vec::new(),
-                positions: world.positions(body)?.map(vector).collect(),
-                velocities: world.velocities(body)?.map(vector).collect(),
-                torn: springs.filter(|&(_, holds)| !holds).map(|(spring, _)| spring).collect(),
-            })
-        };
-        let colliders = world.colliders().filter_map(|collider| world.collider_def(collider).ok());
-        Ok(Self {
-            dimension: D,
-            time: world.time(),
-            bodies: world.bodies().enumerate().map(body).collect::<Result<_>>()?,
-            obstacles: colliders
-                .zip(meshes)
-                .map(|(collider, mesh)| obstacle(collider, mesh))
-                .chain(super::tool::balls(world))
-                .collect(),
-        })
+            });
+        }
+        let mut obstacles = Vec::new();
+        for (&collider, mesh) in self.handles.colliders.iter().zip(&self.collider_meshes) {
+            obstacles.push(obstacle(&engine.collider(collider)?, mesh));
+        }
+        for &tool in &self.handles.tools {
+            let tool = engine.tool(tool)?;
+            if tool.is_present {
+                let shape = ColliderShape::Sphere { radius: tool.radius };
+                obstacles.push(Obstacle {
+                    shape,
+                    position: tool.summary.position.into(),
+                    rotation: DQuat::IDENTITY,
+                });
+            }
+        }
+        Ok(Pose { dimension: self.dimension, time: engine.time(), bodies, obstacles })
     }
 }
 
-fn vector<const D: usize>(components: [f64; D]) -> DVec3 {
-    padded(components).into()
-}
-
-fn obstacle<const D: usize>(collider: ColliderDef<D>, mesh: &Arc<Surface>) -> Obstacle {
+fn obstacle(collider: &ColliderState, mesh: &Arc<Surface>) -> Obstacle {
     let shape = match collider.shape {
         Shape::Plane => ColliderShape::Plane { normal: DVec3::Y },
         Shape::Sphere { radius } => ColliderShape::Sphere { radius },
-        Shape::Box { size } => ColliderShape::Box { size: vector(size) },
+        Shape::Box { size } => ColliderShape::Box { size: size.into() },
         Shape::Capsule { radius, length } => ColliderShape::Capsule { radius, length },
         _ => ColliderShape::Mesh(mesh.clone()),
     };
-    let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&collider.rotation.axes()));
-    Obstacle { shape, position: vector(collider.position), rotation }
+    let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&collider.axes));
+    Obstacle { shape, position: collider.position, rotation }
 }
 
-/// A collider's mesh, for all poses to share.
-pub(super) fn shared(mesh: Mesh, dimension: usize) -> Arc<Surface> {
+/// Copies a collider's mesh out of the model.
+pub(super) fn surface_of(mesh: Mesh, dimension: usize) -> Surface {
     let mut facets = Cells::new(dimension);
     mesh.facets().for_each(|facet| facets.push(&facet[..dimension]));
-    Arc::new(Surface { vertices: mesh.vertices().map(DVec3::from).collect(), facets })
+    Surface { vertices: mesh.vertices().map(DVec3::from).collect(), facets }
 }
