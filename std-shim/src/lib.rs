@@ -13,7 +13,7 @@
 //!
 //! Each depends only on those before it.
 //!
-//! 1. `error`, `numerals`, `units`, [`quantity`], `progress`, `parallel`.
+//! 1. `error`, `numerals`, `units`, [`quantity`], `progress`, `parallel`, `sorting`.
 //! 2. `geometry`: solids, surfaces and their repair; `formats` and `measurements`: files.
 //! 3. `meshing`: nodes, elements, masses and skins; `baked`: a model's file; `summary`: results as plain data.
 //! 4. `scene`: the checked text; `setup`: its meshed bodies, and what acts on them.
@@ -42,6 +42,7 @@ mod recording;
 mod scene;
 mod setup;
 mod simulation;
+mod sorting;
 mod statics;
 mod summary;
 mod units;

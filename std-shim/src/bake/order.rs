@@ -4,6 +4,7 @@
 use pliant_core::define::{BodyDef, ImplicitDef};
 
 use crate::setup::Body;
+use crate::sorting::SortByNumber;
 
 pub(super) struct Order {
     /// Each node's place.
@@ -98,7 +99,7 @@ fn levels(neighbours: &[Vec<u32>], start: u32, seen: &mut [bool]) -> Vec<u32> {
         let first = found.len();
         let is_new = |next: &&u32| !std::mem::replace(&mut seen[**next as usize], true);
         found.extend(neighbours[node as usize].iter().filter(is_new));
-        found[first..].sort_by_key(|&next| neighbours[next as usize].len());
+        found[first..].sort_by_number(|&next| neighbours[next as usize].len() as f64);
         visited += 1;
     }
     found

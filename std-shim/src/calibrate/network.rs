@@ -9,6 +9,7 @@ use super::braces::with_braces;
 use super::budget::Budget;
 use crate::geometry::Solid;
 use crate::meshing::{BodyMesh, Spring};
+use crate::sorting::SortByNumber;
 
 /// No factor is beyond e^±REACH, which is 100.
 pub(super) const REACH: f64 = 4.605;
@@ -61,7 +62,7 @@ impl Network {
     /// Without the braces that the fit `logs` has least use for; and what remains of that fit.
     pub(super) fn thinned(&self, logs: &[f64]) -> (Self, Vec<f64>) {
         let mut braces: Vec<usize> = (self.own..logs.len()).filter(|&at| logs[at] > USELESS).collect();
-        braces.sort_by(|&a, &b| logs[b].total_cmp(&logs[a]));
+        braces.sort_by_number(|&brace| -logs[brace]);
         braces.truncate((MOST_BRACES * self.own as f64) as usize);
         braces.sort_unstable();
         let kept: Vec<usize> = (0..self.own).chain(braces).collect();

@@ -11,6 +11,7 @@ use super::stress::{axes_of, test_loads};
 use crate::geometry::{Moments, Simplex};
 use crate::meshing::{BodyMesh, Spring};
 use crate::setup::Setup;
+use crate::sorting::SortByNumber;
 use crate::statics::field::{Field, largest, norm, scaled};
 use crate::statics::{Solver, Space, Supports, applied_forces, lowest_modes, traction_shares};
 use crate::{Error, Progress, Result};
@@ -132,7 +133,7 @@ impl<'a, 'c> References<'a, 'c> {
     fn root(&self, along: DVec3) -> Vec<u32> {
         let height = |node: u32| self.mesh.nodes[node as usize].dot(along);
         let mut nodes: Vec<u32> = (0..self.mesh.nodes.len() as u32).collect();
-        nodes.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
+        nodes.sort_by_number(|&node| height(node));
         let (low, high) = (height(nodes[0]), height(nodes[nodes.len() - 1]));
         let (margin, enough) = (1e-6 * (high - low), height(nodes[self.mesh.dimension - 1]));
         let limit = if enough < low + margin { low } else { enough.max(low + END * (high - low)) };

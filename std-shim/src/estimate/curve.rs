@@ -6,6 +6,7 @@ use super::regression::{dot, norm};
 use super::report::pressure;
 use super::{EstimateSettings, Finding};
 use crate::numerals::counted;
+use crate::sorting::SortByNumber;
 use crate::{Error, Measurements, Result, Silent};
 
 /// An offset is fitted only to this many readings, where the residual without it is above `DOUBTFUL` and falls
@@ -35,7 +36,7 @@ pub(super) fn loading(
         warnings.push(format!("left out {rest} of holding or unloading, after {}", table.place(turn)));
         points.truncate(turn + 1);
     }
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    points.sort_by_number(|point| point[0]);
     Ok(points)
 }
 

@@ -8,6 +8,7 @@ use glam::DVec3;
 use robust::{Coord3D, insphere, orient3d};
 
 use super::{Bounds, BoxTree, Cells};
+use crate::sorting::SortByNumber;
 
 const NONE: u32 = u32::MAX;
 /// The size of the tetrahedron that holds all the points, in units of their own extent.
@@ -20,7 +21,7 @@ pub(crate) fn delaunay(points: &[DVec3]) -> Cells {
     // Sparse rounds first keep the cavities small; within a round, neighbours follow each other.
     let tree = BoxTree::of_points(points);
     let mut order: Vec<(u32, u32)> = tree.order().iter().map(|&point| (round(point), point)).collect();
-    order.sort_by_key(|entry| std::cmp::Reverse(entry.0));
+    order.sort_by_number(|&(round, _)| -f64::from(round));
     order.into_iter().for_each(|(_, point)| mesh.insert(point));
     let mut cells = Cells::new(4);
     let real = |tetrahedron: &&Tetrahedron| {

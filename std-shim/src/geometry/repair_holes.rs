@@ -8,6 +8,7 @@ use glam::DVec3;
 use super::Surface;
 use super::repair::{by_edge, sorted_sides};
 use crate::numerals;
+use crate::sorting::SortByNumber;
 
 /// The most area that caps may add, as a fraction of the surface's own. A box without its lid has 0.2.
 const MOST_CAP_AREA: f64 = 0.25;
@@ -37,7 +38,7 @@ pub(crate) fn holes(surface: &Surface) -> Vec<Hole> {
         Hole { centre, size: 2.0 * reach.fold(0.0, f64::max), edges: rim.len() }
     };
     let mut holes: Vec<_> = rims(surface).into_iter().map(describe).collect();
-    holes.sort_by(|a, b| b.size.total_cmp(&a.size));
+    holes.sort_by_number(|hole| -hole.size);
     holes
 }
 

@@ -5,6 +5,7 @@ use glam::DVec3;
 
 use super::repair::{Soup, by_edge, sorted_sides, without_unused};
 use super::{Bounds, BoxTree, Cells, Simplex, Surface, winding};
+use crate::sorting::SortByNumber;
 
 /// Only so many shells, the largest, are searched for cavities.
 const MOST_CONTAINERS: usize = 512;
@@ -31,7 +32,7 @@ pub(super) fn wind_outward(soup: &mut Soup) -> usize {
     if open.volume(soup) < -1e-9 * open.area.powf(1.5) {
         turn(soup, &open.facets);
     }
-    shells.sort_by(|a, b| b.span().total_cmp(&a.span()));
+    shells.sort_by_number(|shell| -shell.span());
     for (shell, is_cavity) in shells.iter().zip(cavities(soup, &shells)) {
         if (shell.volume(soup) < 0.0) != is_cavity {
             turn(soup, &shell.facets);

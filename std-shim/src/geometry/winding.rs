@@ -6,6 +6,7 @@ use glam::DVec3;
 use robust::{Coord, orient2d};
 
 use super::{Bounds, BoxTree, Surface};
+use crate::sorting::SortByNumber;
 
 /// Counts only the facets that are `wanted`.
 pub(super) fn number(surface: &Surface, tree: &BoxTree, point: DVec3, wanted: impl Fn(usize) -> bool) -> i32 {
@@ -18,7 +19,7 @@ pub(super) fn number(surface: &Surface, tree: &BoxTree, point: DVec3, wanted: im
 pub(super) fn stretches(surface: &Surface, tree: &BoxTree, point: DVec3) -> Vec<([f64; 2], i32)> {
     let mut met = Vec::new();
     crossings(surface, tree, point.with_x(f64::NEG_INFINITY), |_, x, sign| met.push((x, sign)));
-    met.sort_by(|a, b| a.0.total_cmp(&b.0));
+    met.sort_by_number(|&(x, _)| x);
     let mut number = 0;
     let wrapped = met.windows(2).map(|pair| {
         number -= pair[0].1;

@@ -15,6 +15,8 @@ pub(super) enum Role {
 
 use Role::{Case, Depth, Displacement, Force, Position, Strain, Stress};
 
+use crate::sorting::SortByNumber;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Experiment {
     Markers,
@@ -99,7 +101,7 @@ pub(super) fn experiment(mut columns: Vec<Column>) -> Option<(Experiment, Vec<Co
         return None;
     };
     columns.retain(|column| column.role.experiment() == experiment);
-    columns.sort_by_key(|column| column.rank);
+    columns.sort_by_number(|column| column.rank as f64);
     Some((experiment, columns))
 }
 

@@ -9,6 +9,7 @@ use super::sampling::{Sample, Sampler};
 use super::space::Space;
 use super::threads::Threads;
 use crate::geometry::BoxTree;
+use crate::sorting::SortByNumber;
 use crate::{Progress, Result};
 
 /// The samples drawn first. Each further round doubles their number, up to the most.
@@ -66,7 +67,7 @@ impl Roadmap {
     fn milestones(&self, space: &Space) -> Vec<DVec3> {
         let mut open: Vec<Sample> =
             self.samples.iter().copied().filter(|own| own.clearance >= space.need(own.point)).collect();
-        open.sort_by(|a, b| b.clearance.total_cmp(&a.clearance));
+        open.sort_by_number(|sample| -sample.clearance);
         let points: Vec<DVec3> = open.iter().map(|sample| sample.point).collect();
         let (tree, mut crowded) = (BoxTree::of_points(&points), vec![false; open.len()]);
         let mut kept: Vec<DVec3> = space.stops.iter().map(|&(stop, _)| stop).collect();
@@ -155,7 +156,7 @@ fn neighbours(tree: &BoxTree, points: &[DVec3], of: usize, count: usize, mut rad
             },
         );
     }
-    found.sort_by(|&a, &b| square(a).total_cmp(&square(b)));
+    found.sort_by_number(|&other| square(other));
     found.truncate(count);
     found
 }

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::meshing::BodyMesh;
 use crate::scene::PlanSpec;
 use crate::setup::{Body, Guide, Region, nodes_in};
+use crate::sorting::SortByNumber;
 use crate::statics::dense::eigenpairs;
 
 /// The default threshold, as a part of the body's width.
@@ -102,7 +103,7 @@ fn sides(points: &[DVec3], dimension: usize) -> Vec<(DVec3, f64)> {
     let upright: Vec<_> = (0..dimension).map(|axis| measured(DMat3::IDENTITY.col(axis))).collect();
     let girth = |sides: &[(DVec3, f64)]| sides.iter().map(|side| side.1).sum::<f64>();
     let mut sides = if girth(&turned) < 0.99 * girth(&upright) { turned } else { upright };
-    sides.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sides.sort_by_number(|&(_, length)| -length);
     sides
 }
 

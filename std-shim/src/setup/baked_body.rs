@@ -8,6 +8,7 @@ use crate::baked::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Simplex, Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material, Skin, Spring};
 use crate::scene::PlacedShape;
+use crate::sorting::SortByNumber;
 
 /// A further corner of a probe's simplex must stand this far from the others, over its distance from the first.
 const LEAST_SINE: f64 = 0.3;
@@ -65,7 +66,7 @@ pub(super) fn as_baked(model: &BodyModel) -> AsBaked {
 pub(super) fn among_nearest_nodes(mesh: &BodyMesh, at: DVec3) -> Option<Anchor> {
     let mut order: Vec<u32> = (0..mesh.nodes.len() as u32).collect();
     let place = |node: u32| mesh.nodes[node as usize];
-    order.sort_by(|&a, &b| place(a).distance(at).total_cmp(&place(b).distance(at)));
+    order.sort_by_number(|&node| place(node).distance(at));
     let (mut corners, mut axes) = (vec![order[0]], Vec::<DVec3>::new());
     for &node in &order[1..] {
         let way = place(node) - place(order[0]);

@@ -12,6 +12,7 @@ use crate::estimate::regression::dot;
 use crate::geometry::{BoxTree, Simplex};
 use crate::meshing::Anchor;
 use crate::setup::Body;
+use crate::sorting::SortByNumber;
 use crate::statics::field::Field;
 use crate::statics::{Solver, Space};
 use crate::{Error, Result};
@@ -128,7 +129,7 @@ impl Patches {
 impl Patch {
     /// From sums over its area.
     fn normalised(mut self) -> Self {
-        self.shares.sort_by_key(|share| share.0);
+        self.shares.sort_by_number(|&(node, _)| node.into());
         let of_node =
             |run: &[(u32, f64)]| (run[0].0, run.iter().map(|share| share.1).sum::<f64>() / self.area);
         let shares = self.shares.chunk_by(|a, b| a.0 == b.0).map(of_node).collect();

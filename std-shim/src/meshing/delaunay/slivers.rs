@@ -7,6 +7,7 @@ use super::Chance;
 use super::flips::improves;
 use super::tetrahedra::{Corners, Tetrahedra};
 use crate::geometry::{Simplex, SimplexMesh, Solid};
+use crate::sorting::SortByNumber;
 
 const ROUNDS: usize = 24;
 /// Places tried for a node in one visit.
@@ -61,7 +62,7 @@ impl Polisher<'_> {
             if poor.is_empty() {
                 break;
             }
-            poor.sort_by(|a, b| a.0.total_cmp(&b.0));
+            poor.sort_by_number(|&(fatness, _)| fatness);
             let mut visited = vec![false; mesh.nodes.len()];
             for (_, cell) in poor {
                 self.mend(&mut mesh, cell, round, &mut visited);
@@ -104,7 +105,7 @@ impl Polisher<'_> {
         let mut place = mesh.node(node);
         let mut faces: Vec<[DVec3; 3]> =
             mesh.link(node).map(|(_, face)| face.map(|other| mesh.node(other))).collect();
-        faces.sort_by_cached_key(|face| (fatness(place, face) * 1e6) as i64);
+        faces.sort_by_number(|face| (fatness(place, face) * 1e6) as i64 as f64);
         let reach = faces[0].iter().map(|corner| corner.distance(place)).sum::<f64>() / 3.0;
         let mut worst = fatness(place, &faces[0]);
         for trial in 0..TRIALS {
@@ -154,7 +155,7 @@ impl Polisher<'_> {
             Freedom::Inside => true,
         });
         let speck = stage.speck * self.spacing.powi(3).min(self.solid.volume() / 30.0);
-        edges.sort_by(|a, b| a.0.total_cmp(&b.0));
+        edges.sort_by_number(|&(length, _)| length);
         let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to, speck));
     }
 }

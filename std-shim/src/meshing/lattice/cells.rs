@@ -3,6 +3,7 @@
 
 use super::grid::{Grid, Index};
 use crate::meshing::pieces::Pieces;
+use crate::sorting::SortByNumber;
 
 /// A cell is barely filled below this share of the fullest cell beside it.
 const BARELY: f64 = 0.08;
@@ -21,12 +22,12 @@ pub(super) fn choose(grid: &Grid, reached: &[(Index, f64)], volume: f64) -> Vec<
         beside(cell).filter(|&other| kept[other]).for_each(|other| pieces.join(cell, other));
     }
     let mut left_out: Vec<usize> = (0..reached.len()).filter(|&cell| !kept[cell]).collect();
-    left_out.sort_by(|&a, &b| reached[b].1.total_cmp(&reached[a].1));
+    left_out.sort_by_number(|&cell| -reached[cell].1);
     // Each left-out cell leans on a fuller one. Where two pieces meet, the cells that lead back to them stay.
     let (mut leans_on, mut placed) = (vec![None; reached.len()], kept.clone());
     for cell in left_out {
         let mut others: Vec<usize> = beside(cell).filter(|&other| placed[other]).collect();
-        others.sort_by(|&a, &b| reached[b].1.total_cmp(&reached[a].1));
+        others.sort_by_number(|&other| -reached[other].1);
         for other in others {
             if leans_on[cell].is_none() {
                 leans_on[cell] = Some(other);

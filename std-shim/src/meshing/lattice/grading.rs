@@ -7,6 +7,8 @@
 use glam::IVec3;
 use pliant_core::Voxel;
 
+use crate::sorting::SortByNumber;
+
 /// The level of a cell that the body does not have.
 const ABSENT: u8 = u8::MAX;
 
@@ -120,7 +122,7 @@ pub(super) fn grade(size: IVec3, dimension: usize, cells: &[(IVec3, bool)], leve
             .all(|(cell, _)| u32::from(grader.levels.get(cell.into())) == voxel.level())
     };
     let mut coarse: Vec<_> = coarse.iter().filter(is_kept).map(|voxel| grader.with_sides(voxel)).collect();
-    coarse.sort_by_key(Voxel::vertex_count);
+    coarse.sort_by_number(|voxel| voxel.vertex_count() as f64);
     let plain = cells.iter().filter(|cell| grader.levels.get(cell.0) == 0);
     plain.map(|cell| Voxel::new(cell.0.as_u16vec3().into(), 0, 0, 0, dimension)).chain(coarse).collect()
 }

@@ -6,6 +6,7 @@ use glam::DVec3;
 use super::triangles::Wings;
 use super::uniform::Remesher;
 use crate::geometry::{BoxTree, Simplex, delaunay};
+use crate::sorting::SortByNumber;
 
 const ROUNDS: usize = 8;
 /// In units of the spacing: the shortest edge that is split, and the distance at which points count as one.
@@ -85,7 +86,7 @@ impl Remesher<'_> {
         let longest = |corners: [u32; 3]| mesh.shape(corners).longest_edge().0.map(|end| corners[end]);
         let mut edges: Vec<_> = mesh.triangles().filter(missed).map(longest).collect();
         edges.retain(|&[a, b]| self.length(a, b) > SHORTEST);
-        edges.sort_by(|p, q| self.length(q[0], q[1]).total_cmp(&self.length(p[0], p[1])));
+        edges.sort_by_number(|&[a, b]| -self.length(a, b));
         edges
     }
 }

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::Spacing;
 use crate::geometry::{Solid, Surface, outline};
+use crate::sorting::SortByNumber;
 
 /// A vertex is a corner if the outline turns by more than this, in radians.
 const CORNER: f64 = 0.35;
@@ -21,7 +22,7 @@ pub(super) fn resample(solid: &Solid, spacing: Spacing, count: Option<usize>) ->
     let rings = rings(solid.surface());
     let mut turns: Vec<f64> =
         rings.iter().flat_map(|ring| (0..ring.len()).map(|at| turn(ring, at))).collect();
-    turns.sort_by(|a, b| b.total_cmp(a));
+    turns.sort_by_number(|turn| -turn);
     // Of more corners than there is room for, the sharpest stay.
     let room = count.unwrap_or_else(|| {
         let steps = |ring: &Vec<DVec3>| trace(ring, 0, ring.len(), spacing).last().map_or(0.0, |end| end.1);

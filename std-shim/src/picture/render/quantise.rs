@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::canvas::Canvas;
 use super::colour::{self, Colour};
+use crate::sorting::SortByNumber;
 
 /// The index that no colour has. In a GIF it leaves a pixel as it was.
 pub(super) const UNCHANGED: u8 = 0;
@@ -42,7 +43,7 @@ impl Palette {
             |same: &[u32]| (colour::from_bytes(same[0].to_le_bytes()), (same.len() as f32).powf(0.8));
         let mut clusters = vec![Cluster::new(pixels.chunk_by(|a, b| a == b).map(weighted).collect())];
         while clusters.len() < usize::from(u8::MAX) {
-            clusters.sort_by(|a, b| a.scatter.max_element().total_cmp(&b.scatter.max_element()));
+            clusters.sort_by_number(|cluster| cluster.scatter.max_element().into());
             let Some(widest) = clusters.pop_if(|cluster| cluster.scatter != Vec3::ZERO) else { break };
             let axis = widest.scatter.max_position();
             let (below, above) = widest.members.iter().partition(|member| member.0[axis] < widest.mean[axis]);
