@@ -17,10 +17,19 @@ pub(crate) struct AlignedBytes {
 
 impl AlignedBytes {
     pub(crate) fn zeroed(length: usize) -> Result<Self> {
-        let (mut words, count) = (Vec::new(), length.div_ceil(size_of::<u128>()));
-        if length > LARGEST || words.try_reserve_exact(count).is_err() {
-            let cure = "use fewer nodes or less [capacity]";
-            return Err(Error::bad_input(format!("the world needs over 4 GB, or more than is free; {cure}")));
+        let refuse = |limit: &str| {
+            let size = crate::numerals::bytes(length);
+            Err(Error::bad_input(format!(
+                "the world needs {size}, which is {limit}; use fewer nodes or less [capacity]"
+            )))
+        };
+        if length > LARGEST {
+            return refuse("over the limit of 4 GB");
+        }
+        let count = length.div_ceil(size_of::<u128>());
+        let mut words = Vec::new();
+        if words.try_reserve_exact(count).is_err() {
+            return refuse("more memory than is free");
         }
         words.resize(count, 0);
         Ok(Self { words, length })

@@ -100,9 +100,10 @@ fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVe
         }
     }
     if left > NEARLY_SETTLED {
-        return Err(Error::failed(
-            "the scene does not come to rest; give its bodies more friction, or pin them",
-        ));
+        return Err(Error::failed(format!(
+            "the scene does not come to rest: after {MOST_PEAKS} swings its kinetic energy is {left:.1e} of its \
+             elastic energy, and the limit is {NEARLY_SETTLED:e}; give its bodies more friction, or pin them"
+        )));
     }
     Ok(still.bodies.iter_mut().map(|body| std::mem::take(&mut body.start)).collect())
 }

@@ -75,9 +75,13 @@ impl CalibrateSettings {
         let fault = if self.modes > MAX_MODES {
             format!("{} modes are over the limit of {MAX_MODES} in a fit; ask for fewer", self.modes)
         } else if !(1..=MAX_ITERATIONS).contains(&self.iterations) {
-            format!("the number of iterations must be from 1 to {MAX_ITERATIONS}")
+            format!("the number of iterations must be from 1 to {MAX_ITERATIONS}, not {}", self.iterations)
         } else if !self.weights.iter().all(|weight| (1e-6..=1e6).contains(weight)) {
-            "the weights of inner, border and corner nodes must each be from 1e-6 to 1e6".to_owned()
+            let [inner, border, corner] = self.weights;
+            format!(
+                "the weights of inner, border and corner nodes must each be from 1e-6 to 1e6, \
+                 not {inner}:{border}:{corner}"
+            )
         } else {
             return Ok(());
         };

@@ -71,8 +71,11 @@ impl Scene {
         settings: &MeasureSettings,
         progress: &mut dyn Progress,
     ) -> Result<Readings> {
-        if !depth.is_normal() || depth < 0.0 || settings.large {
-            return Err(Error::bad_input("an indentation needs a depth above zero, and cannot be --large"));
+        if !depth.is_normal() || depth < 0.0 {
+            return Err(Error::bad_input(format!("an indentation needs a depth above zero, not {depth} m")));
+        }
+        if settings.large {
+            return Err(Error::bad_input("an indentation is solved at small strains; leave out --large"));
         }
         let as_written =
             EstimateSettings { body: settings.body.clone(), threads: settings.threads, ..Default::default() };
@@ -118,9 +121,13 @@ fn places(setup: &Setup, index: usize, instrument: Instrument, seed: u64) -> Res
                 "{count} markers are more than the limit of {MAX_MARKERS}"
             )));
         }
-        Instrument::Scattered(count) => {
-            (scattered(setup, index, count, seed), "no marker can be placed: ask for some, on a free surface")
+        Instrument::Scattered(0) => {
+            (Vec::new(), "no marker can be placed: 0 are asked for, and the least is 1")
         }
+        Instrument::Scattered(count) => (
+            scattered(setup, index, count, seed),
+            "no marker can be placed: the body has no surface that is free of pins",
+        ),
         Instrument::Probes => {
             let probes = setup.probes.iter().filter(|probe| probe.body == index);
             (probes.map(|probe| (probe.at, probe.anchor)).collect(), "the body has no [[probe]]; add some")

@@ -70,33 +70,51 @@ impl Default for EstimateSettings {
 
 impl EstimateSettings {
     pub(super) fn check(&self, readings: &Readings) -> Result<()> {
-        let is_ratio = |ratio: f64| (-0.99..=0.5).contains(&ratio);
-        let is_positive = |number: f64| (1e-15..=1e15).contains(&number);
+        self.check_ranges()?;
+        let refuse = |fault: String| Err(Error::bad_input(fault));
+        if self.max_depth.is_some() && !matches!(readings, Readings::Indentation(_)) {
+            return refuse(
+                "--max-depth is for an indentation curve, which these readings are not".to_owned(),
+            );
+        }
+        let first_given =
+            |flags: [(bool, &'static str); 3]| flags.into_iter().find(|flag| flag.0).map(|flag| flag.1);
         let is_linear = self.method == EstimateMethod::Linear;
-        let is_curve = !matches!(readings, Readings::Markers(_));
-        let faults = [
-            (!self.poisson.is_none_or(is_ratio), "--poisson must be from -0.99 to 0.5"),
-            (!is_ratio(self.max_poisson), "--max-poisson must be from -0.99 to 0.5"),
-            (
-                self.poisson.is_some_and(|v| v.min(MAX_POISSON) > self.max_poisson),
-                "--poisson is above --max-poisson",
-            ),
-            (!self.max_young.is_none_or(is_positive), "--max-young must be above zero, and at most 1e15"),
-            (!is_positive(self.max_strain), "--max-strain must be above zero, and at most 1e15"),
-            (!self.max_depth.is_none_or(is_positive), "--max-depth must be above zero, and at most 1e15"),
-            (
-                self.max_depth.is_some() && !matches!(readings, Readings::Indentation(_)),
-                "--max-depth is for an indentation curve, which these readings are not",
-            ),
-            (
-                is_curve && (is_linear || self.large || self.robust),
-                "--method linear, --large and --robust are for markers, not for a curve; leave them out",
-            ),
-            (
-                is_linear && (self.large || self.robust || self.order != Order::Linear),
-                "the linear method takes none of --large, --robust and --order 2; use --method fit",
-            ),
-        ];
-        faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(Error::bad_input(fault.1)))
+        let [large, robust] = [(self.large, "--large"), (self.robust, "--robust")];
+        if !matches!(readings, Readings::Markers(_))
+            && let Some(flag) = first_given([(is_linear, "--method linear"), large, robust])
+        {
+            return refuse(format!("{flag} is for markers, not for a curve; leave it out"));
+        }
+        if is_linear
+            && let Some(flag) = first_given([large, robust, (self.order != Order::Linear, "--order 2")])
+        {
+            return refuse(format!("the linear method does not take {flag}; use --method fit"));
+        }
+        Ok(())
+    }
+
+    fn check_ranges(&self) -> Result<()> {
+        let ratio = (-0.99..=0.5, "from -0.99 to 0.5");
+        let positive = (1e-15..=1e15, "above zero, from 1e-15 to 1e15");
+        for (flag, value, (range, wanted)) in [
+            ("--poisson", self.poisson, &ratio),
+            ("--max-poisson", Some(self.max_poisson), &ratio),
+            ("--max-young", self.max_young, &positive),
+            ("--max-strain", Some(self.max_strain), &positive),
+            ("--max-depth", self.max_depth, &positive),
+        ] {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                let value = crate::numerals::significant(value, 6);
+                return Err(Error::bad_input(format!("{flag} must be {wanted}, not {value}")));
+            }
+        }
+        match self.poisson {
+            Some(poisson) if poisson.min(MAX_POISSON) > self.max_poisson => Err(Error::bad_input(format!(
+                "--poisson is above --max-poisson: it is {poisson}, and the limit is {}",
+                self.max_poisson
+            ))),
+            _ => Ok(()),
+        }
     }
 }

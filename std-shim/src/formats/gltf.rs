@@ -44,8 +44,9 @@ pub(super) fn read(bytes: &[u8], source: Source) -> Result<RawMesh> {
 fn split_glb(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
     let mut file = Scanner::new(bytes).with_encoding(Encoding::LittleEndian);
     file.take(4, "the signature")?;
-    if file.whole(WORD, "the version")? != 2 {
-        return Err(file.error("only glTF 2 is read; export it again"));
+    let version = file.whole(WORD, "the version")?;
+    if version != 2 {
+        return Err(file.error(format!("this is glTF {version}, and only glTF 2 is read; export it again")));
     }
     file.take(4, "the length")?;
     let mut chunk = || {

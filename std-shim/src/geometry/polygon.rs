@@ -38,7 +38,10 @@ fn tidy(points: &[DVec2]) -> Result<Vec<DVec2>> {
         points.pop();
     }
     if points.len() < 3 {
-        return Err(Error::bad_input("it needs at least three different points"));
+        return Err(Error::bad_input(format!(
+            "it needs at least three different points, and has {}",
+            points.len()
+        )));
     }
     if outline(std::slice::from_ref(&points)).volume() < 0.0 {
         points.reverse();

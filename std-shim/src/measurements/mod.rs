@@ -41,6 +41,22 @@ impl Marker {
     pub fn new(at: [f64; 3], displacement: [f64; 3]) -> Self {
         Self { at, displacement: displacement.map(Some), case: None }
     }
+
+    /// Why this marker cannot be used, if it cannot.
+    fn fault(&self) -> Option<String> {
+        if self.displacement == [None; 3] {
+            return Some("this marker has no displacement along any axis".to_owned());
+        }
+        self.displacement.iter().flatten().chain(&self.at).find_map(number_fault)
+    }
+}
+
+/// Why a number cannot be a reading, if it cannot.
+fn number_fault(number: &f64) -> Option<String> {
+    if !number.is_finite() {
+        return Some(format!("the reading {number} is not finite"));
+    }
+    (number.abs() > LARGEST).then(|| format!("the reading {number:e} is above the limit of {LARGEST:e}"))
 }
 
 /// The three kinds of experiment, in SI units. The two curves may have either sign for compression.
@@ -79,24 +95,17 @@ pub struct Measurements {
 impl Measurements {
     /// Fails if there is no reading, or one is not finite or above 10¹⁵.
     pub fn new(readings: Readings) -> Result<Self> {
-        let sound = |number: &f64| number.abs() <= LARGEST;
-        let rows: Vec<bool> = match &readings {
-            Readings::Markers(markers) => {
-                let row = |marker: &Marker| {
-                    let mut moved = marker.displacement.iter().flatten().peekable();
-                    moved.peek().is_some() && moved.chain(&marker.at).all(sound)
-                };
-                markers.iter().map(row).collect()
-            }
+        let faults: Vec<Option<String>> = match &readings {
+            Readings::Markers(markers) => markers.iter().map(Marker::fault).collect(),
             Readings::Indentation(points) | Readings::StressStrain(points) => {
-                points.iter().map(|point| point.iter().all(sound)).collect()
+                points.iter().map(|point| point.iter().find_map(number_fault)).collect()
             }
         };
         let name = NAMELESS.to_owned();
         let checked = Self { readings, name, lines: Vec::new(), planar: false, warnings: Vec::new() };
-        match rows.iter().position(|sound| !sound) {
-            Some(row) => Err(checked.error_at(row, "a reading is missing, not finite or above 1e15")),
-            None if rows.is_empty() => Err(checked.error("there is no reading")),
+        match faults.iter().enumerate().find_map(|(row, fault)| Some((row, fault.as_ref()?))) {
+            Some((row, fault)) => Err(checked.error_at(row, fault)),
+            None if faults.is_empty() => Err(checked.error("there is no reading")),
             None => Ok(checked),
         }
     }

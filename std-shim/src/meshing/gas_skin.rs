@@ -23,7 +23,11 @@ pub(super) fn mesh(
     let surface = surface(solid, spec.resolution);
     let held = surface.volume() / solid.volume();
     if held < 0.01 {
-        return Err(Error::bad_input("the skin is too coarse to hold any gas: raise `nodes`"));
+        return Err(Error::bad_input(format!(
+            "the skin is too coarse to hold any gas: it encloses {:.2} % of the shape's volume, and the least \
+             is 1 %; raise `nodes`",
+            100.0 * held
+        )));
     }
     if held < COARSE {
         warnings

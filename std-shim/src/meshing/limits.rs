@@ -78,15 +78,23 @@ fn check_shape(solid: &Solid) -> Result<()> {
     if !(bounds.size().is_finite() && SIZES.contains(&reach)) {
         let (least, most) = SIZES.into_inner();
         return Err(Error::bad_input(format!(
-            "the shape's size and position must be between {least:e} and {most:e} m: check `scale` and `position`"
+            "the shape reaches {reach:.1e} m from the origin, and its size and position must be between {least:e} \
+             and {most:e} m: check `scale` and `position`"
         )));
     }
     if solid.volume() > THINNEST * reach * solid.surface().area() {
         return Ok(());
     }
-    Err(Error::bad_input(
-        "the shape has no volume, or too little for its distance from the origin: give it some thickness",
-    ))
+    let thickness = solid.volume() / solid.surface().area();
+    Err(Error::bad_input(if thickness > 0.0 {
+        format!(
+            "the shape has almost no volume: over its area it makes {thickness:.1e} m, and {reach:.1e} m from the \
+             origin the least is {:.1e} m; make it thicker, or move it nearer",
+            THINNEST * reach
+        )
+    } else {
+        "the shape has no volume: give it some thickness".to_owned()
+    }))
 }
 
 fn check_cell(solid: &Solid, cell: f64) -> Result<()> {

@@ -185,8 +185,11 @@ impl<'a> Route<'a> {
             };
             match self.smoothed(&ways, threads) {
                 Ok(path) if path.len() <= MOST_POINTS => return Ok(Ok(path)),
-                Ok(_) => {
-                    return Ok(Err(format!("its path has more than {MOST_POINTS} points; split the plan")));
+                Ok(path) => {
+                    let count = path.len();
+                    return Ok(Err(format!(
+                        "its path has {count} points, more than {MOST_POINTS}; split the plan"
+                    )));
                 }
                 Err(place) => {
                     sharp = sharp.or(Some(place));

@@ -33,7 +33,7 @@ impl FromStr for Colouring {
             "energy" => Ok(Self::Energy),
             "level" => Ok(Self::Level),
             _ => Err(Error::bad_input(format!(
-                "nothing is called `{word}`; use stress, volume, energy or level"
+                "there is no colouring called `{word}`; use stress, volume, energy or level"
             ))),
         }
     }

@@ -168,22 +168,23 @@ impl BodySpec {
     }
 
     fn check_model(&self, table: &Table) -> Result<()> {
+        let model = &format!("the `{}` model", self.model.name());
         if self.gas.is_none() {
             table.refuse(GAS_KEYS, "a solid body", "set `model = \"pressure\"`, or remove this")?;
         }
         if self.model != ModelKind::Voxels {
-            table.refuse(VOXEL_KEYS, "this model", "set `model = \"voxels\"`, or remove this")?;
+            table.refuse(VOXEL_KEYS, model, "set `model = \"voxels\"`, or remove this")?;
         }
         if self.model.is_continuum() {
-            table.refuse(&["stiffness", "spring_damping"], "this model", "use `young` and `viscosity`")?;
-            table.refuse(&["yield_strain", "tear_scatter"], "this model", "remove it, or use `springs`")?;
+            table.refuse(&["stiffness", "spring_damping"], model, "use `young` and `viscosity`")?;
+            table.refuse(&["yield_strain", "tear_scatter"], model, "remove it, or use `springs`")?;
         }
         match self.model {
             ModelKind::Springs => Ok(()),
             ModelKind::Voxels => table.refuse(&["nodes"], "voxels", "give the finest `cell` instead"),
-            ModelKind::Fem(_) => table.refuse(&["tear_strain"], "this model", "remove it, or use `voxels`"),
+            ModelKind::Fem(_) => table.refuse(&["tear_strain"], model, "remove it, or use `voxels`"),
             ModelKind::Pressure => {
-                table.refuse(&["relax", "part"], "the `pressure` model", "remove it")?;
+                table.refuse(&["relax", "part"], model, "remove it")?;
                 if self.gas.is_some_and(|gas| gas.hold) {
                     table.only_with("hold", "inflate")?;
                 }
@@ -192,7 +193,10 @@ impl BodySpec {
                         .place_of("model")
                         .error("this body has no `pressure`", "add one, such as `pressure = \"2 kPa\"`")),
                     Some(gas) if gas.pressure + gas.ambient < 0.0 => Err(table.place_of("pressure").error(
-                        "`pressure` is below a vacuum",
+                        format!(
+                            "`pressure` is below a vacuum: with `ambient` it makes {} Pa",
+                            gas.pressure + gas.ambient
+                        ),
                         "keep `pressure` + `ambient` at zero or above",
                     )),
                     _ => Ok(()),
@@ -265,8 +269,10 @@ fn read_model(table: &mut Table) -> Result<ModelKind> {
     match (table.choice("model", MODELS)?, table.choice("element", ELEMENTS)?) {
         (Some(ModelKind::Fem(default)), element) => Ok(ModelKind::Fem(element.unwrap_or(default))),
         (model, _) => {
-            table.refuse(&["element"], "this model", "set `model = \"fem\"`, or remove this")?;
-            Ok(model.unwrap_or(ModelKind::Springs))
+            let model = model.unwrap_or(ModelKind::Springs);
+            let case = format!("the `{}` model", model.name());
+            table.refuse(&["element"], &case, "set `model = \"fem\"`, or remove this")?;
+            Ok(model)
         }
     }
 }

@@ -32,6 +32,16 @@ pub(crate) enum ModelKind {
 }
 
 impl ModelKind {
+    /// Its value of the key `model`.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Springs => "springs",
+            Self::Pressure => "pressure",
+            Self::Voxels => "voxels",
+            Self::Fem(_) => "fem",
+        }
+    }
+
     /// Whether its elements fill a volume, and so take any Poisson's ratio.
     pub(crate) fn is_continuum(self) -> bool {
         matches!(self, Self::Voxels | Self::Fem(_))

@@ -23,7 +23,8 @@ pub(super) fn read_named<'a, T>(
         let name = table.text("name")?.unwrap_or_else(|| format!("{kind}{index}"));
         let place = table.place_of("name");
         if name.len() > LONGEST {
-            return Err(place.error("this name is too long", format!("the limit is {LONGEST} bytes")));
+            let fault = format!("this name is too long, at {} bytes", name.len());
+            return Err(place.error(fault, format!("the limit is {LONGEST} bytes")));
         }
         if let Some(first) = taken.insert(name.clone(), place.clone()) {
             let fault = format!("the name `{name}` is taken by the {kind} on line {}", first.line());

@@ -109,9 +109,10 @@ impl<'a> Table<'a> {
         let items =
             if value.raw.is_table() { vec![value] } else { value.list(&format!("a table, {example}"))? };
         if let Some(item) = items.get(MOST_TABLES) {
-            return Err(item
-                .place
-                .error(format!("too many {example}"), format!("the limit is {MOST_TABLES}")));
+            return Err(item.place.error(
+                format!("the scene has too many {example}: {}", items.len()),
+                format!("the limit is {MOST_TABLES}"),
+            ));
         }
         items.iter().map(|item| item.table(&example)).collect()
     }

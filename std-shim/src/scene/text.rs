@@ -11,10 +11,13 @@ const LARGEST: u64 = 16 << 20;
 const MOST_TABLES: usize = 40_000;
 
 pub(super) fn read(path: &Path) -> Result<String> {
-    if path.metadata().is_ok_and(|file| file.len() > LARGEST) {
+    if let Ok(file) = path.metadata()
+        && file.len() > LARGEST
+    {
+        let size = crate::numerals::bytes(file.len() as usize);
         let limit = LARGEST >> 20;
         return Err(Error::bad_input(format!(
-            "a scene may have {limit} MiB; put large shapes in mesh files"
+            "the file has {size}, and a scene may have {limit} MiB; put large shapes in mesh files"
         )));
     }
     let text = formats::decode(&formats::load_binary(path)?, "save it as UTF-8")?;

@@ -17,7 +17,7 @@ impl Scene {
             total += Some(expected_nodes(spec)).filter(|&nodes| nodes <= MAX_NODES as f64).unwrap_or(0.0);
             if total > MAX_NODES as f64 {
                 return Err(spec.place.error(
-                    format!("with this body the scene has more than its limit of {MAX_NODES} nodes"),
+                    format!("with this body the scene has about {total:.0} nodes, more than its limit of {MAX_NODES} nodes"),
                     "raise the bodies' `cell`, lower their `nodes`, or use fewer of them",
                 ));
             }

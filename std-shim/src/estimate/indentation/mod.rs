@@ -105,7 +105,11 @@ pub(super) fn estimate(
     let limit = settings.max_depth.map_or(f64::INFINITY, |depth| depth * (1.0 + 1e-12));
     let points = &all[..all.partition_point(|point| point[0] <= limit)];
     let Some(&[depth, _]) = points.last().filter(|last| last[0] > 0.0) else {
-        return Err(table.error("every depth is beyond --max-depth; raise it"));
+        let least = all.iter().map(|point| point[0]).find(|&depth| depth > 0.0).unwrap_or_default();
+        let [least, limit] = [least, limit].map(|depth| significant(depth, 4));
+        return Err(table.error(format!(
+            "every depth is beyond --max-depth: the least is {least} m, and the limit is {limit} m; raise it"
+        )));
     };
     let start: Vec<f64> = specimen.unknowns(settings).iter().map(|unknown| unknown.value).collect();
     let indenter = Indenter::new(specimen, depth, settings.order)?;

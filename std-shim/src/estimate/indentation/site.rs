@@ -41,10 +41,13 @@ impl Site {
                  name the unit in the header, as in `depth (mm)`, or use --max-depth"
             )));
         }
-        if (tool.radius * depth).sqrt() < 1e-5 * size {
-            return Err(Error::bad_input(
-                "the contact is under 1e-5 of the sample's size; model a smaller piece of it",
-            ));
+        let contact = (tool.radius * depth).sqrt();
+        if contact < 1e-5 * size {
+            let [contact, size] = [contact, size].map(|length| significant(length, 3));
+            return Err(Error::bad_input(format!(
+                "the contact's radius of {contact} m is under 1e-5 of the sample's size of {size} m; \
+                 model a smaller piece of it"
+            )));
         }
         Ok(Self { point, normal, radius: tool.radius, depth, thickness })
     }
