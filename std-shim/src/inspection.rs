@@ -13,7 +13,7 @@ use crate::{
     ProbeSummary, Progress, Quality, Result, Scene, Simulation, Summary,
 };
 
-/// What `pliant inspect` tells.
+/// The result of [`Scene::inspect`] or [`Baked::inspect`], which `pliant inspect` prints.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Inspection {
@@ -25,7 +25,7 @@ pub struct Inspection {
     pub step: f64,
     /// The bytes of the baked model; `None` where it cannot be baked.
     pub flash: Option<usize>,
-    /// Of each body's simplices, where it has some.
+    /// The quality of each body's simplices, if it has any.
     pub quality: Vec<Option<Quality>>,
     /// A bare mesh file, as it was read.
     pub mesh: Option<MeshSummary>,
@@ -61,7 +61,10 @@ impl Scene {
         let is_for_statics = setup.bodies.iter().any(|body| body.model.is_continuum());
         match Baked::of(&setup, &BakeSettings::default(), Value::Null).and_then(|baked| baked.inspect(arrays))
         {
-            Ok(baked) => (inspection.summary, inspection.flash) = (baked.summary, baked.flash),
+            Ok(baked) => {
+                inspection.summary = baked.summary;
+                inspection.flash = baked.flash;
+            }
             Err(error) if inspection.mesh.is_some() || is_for_statics => {
                 inspection.warnings.push(format!("it cannot run as it is: {error}"));
                 inspection.summary = unbaked(&setup, arrays);
@@ -75,10 +78,11 @@ impl Scene {
 impl Baked {
     /// Describes the model; with `arrays`, node by node.
     pub fn inspect(&self, arrays: bool) -> Result<Inspection> {
-        let (simulation, dimension) = (Simulation::new(self.clone())?, self.header().dimension());
+        let simulation = Simulation::new(self.clone())?;
+        let dimension = self.header().dimension();
         let quality = |body| {
-            let (nodes, simplices) =
-                (crate::baked::rest_positions(&body), crate::baked::simplices_of(&body, dimension));
+            let nodes = crate::baked::rest_positions(&body);
+            let simplices = crate::baked::simplices_of(&body, dimension);
             let hull = crate::baked::hull_of(&body, dimension);
             let vertices = hull.vertices.iter().map(|vertex| vertex.sample(&nodes)).collect();
             let volume =
@@ -98,7 +102,7 @@ impl Baked {
     }
 }
 
-/// What set-up alone knows.
+/// Summarises a scene that cannot be baked, from its set-up alone.
 fn unbaked(setup: &Setup, arrays: bool) -> Summary {
     let collider = |collider: &crate::setup::Collider| ColliderSummary {
         name: collider.name.clone(),
@@ -123,7 +127,8 @@ fn unbaked(setup: &Setup, arrays: bool) -> Summary {
 }
 
 fn unbaked_body(body: &Body, arrays: bool) -> BodySummary {
-    let (mesh, bounds) = (&body.mesh, Bounds::of(body.mesh.nodes.iter().copied()));
+    let mesh = &body.mesh;
+    let bounds = Bounds::of(body.mesh.nodes.iter().copied());
     let mass: f64 = mesh.masses.iter().sum();
     let moment: DVec3 = mesh.nodes.iter().zip(&mesh.masses).map(|(node, mass)| node * mass).sum();
     BodySummary {
@@ -225,7 +230,9 @@ fn describe_mesh(f: &mut fmt::Formatter<'_>, mesh: &MeshSummary) -> fmt::Result 
 fn describe_quality(f: &mut fmt::Formatter<'_>, quality: &Quality) -> fmt::Result {
     let [least, mean, most] =
         [quality.min_edge, quality.mean_edge, quality.max_edge].map(|x| significant(x, 3));
-    let (low, high, error) = (quality.min_angle, quality.max_angle, 100.0 * quality.volume_error.abs());
+    let low = quality.min_angle;
+    let high = quality.max_angle;
+    let error = 100.0 * quality.volume_error.abs();
     writeln!(
         f,
         "  angles {low:.1}° to {high:.1}°, edges {least} to {most} m (mean {mean}), volume off by {error:.2} %"

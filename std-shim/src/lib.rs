@@ -1,7 +1,7 @@
 //! The host side of Pliant: from a shape and a material to a model that [the engine](core) runs.
 //!
-//! Start from a [`Scene`]. It can be [built](Scene::build) into a [`Simulation`], [baked](Scene::bake) for a chip
-//! or a game, [solved](Scene::solve), [calibrated](Scene::calibrate), [estimated](Scene::estimate) from
+//! Start from a [`Scene`]. It can be [built](Scene::build) into a [`Simulation`], [baked](Scene::bake) for a
+//! chip or a game, [solved](Scene::solve), [calibrated](Scene::calibrate), [estimated](Scene::estimate) from
 //! [`Measurements`], or [planned](Scene::plan).
 //!
 //! # Features

@@ -10,14 +10,15 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
-/// In brackets, with four significant digits, and zero for what is round-off beside the largest.
+/// Writes a vector in brackets with four significant digits. What is round-off beside the largest becomes
+/// zero.
 pub(crate) fn vector(components: &[f64]) -> String {
     let floor = 1e-8 * components.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
     let numbers = components.iter().map(|&x| significant(if x.abs() < floor { 0.0 } else { x }, 4));
     format!("({})", numbers.collect::<Vec<_>>().join(", "))
 }
 
-/// With its noun, in the plural unless it is one.
+/// Writes a count with its noun, which is plural unless the count is one.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -3,17 +3,17 @@
 use crate::units::Quantity;
 use crate::{Error, Result};
 
-/// In Pa, from a text such as "50 kPa" or "5e4".
+/// Reads a pressure in Pa from a text such as "50 kPa" or "5e4".
 pub fn pressure(text: &str) -> Result<f64> {
     Quantity::PRESSURE.parse(text).map_err(Error::bad_input)
 }
 
-/// In m, from a text such as "2 mm".
+/// Reads a length in m from a text such as "2 mm".
 pub fn length(text: &str) -> Result<f64> {
     Quantity::LENGTH.parse(text).map_err(Error::bad_input)
 }
 
-/// From a text such as "10 %" or "0.1".
+/// Reads a ratio from a text such as "10 %" or "0.1".
 pub fn ratio(text: &str) -> Result<f64> {
     Quantity::RATIO.parse(text).map_err(Error::bad_input)
 }

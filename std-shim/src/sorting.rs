@@ -1,7 +1,8 @@
 //! A stable sort by a number, whose algorithm is compiled once.
 //!
-//! The standard library compiles its whole sort again for each closure, about 10 KB of code each time. Use its
-//! sorts only for keys that are not numbers, or in an inner loop that cannot afford this one's allocation.
+//! The standard library compiles its whole sort again for each closure, about 10 KB of code each time. Use
+//! its sorts only for keys that are not numbers, or in an inner loop that cannot afford this one's
+//! allocation.
 
 pub(crate) trait SortByNumber<T> {
     /// Sorts by rising `key`, in the order of [`f64::total_cmp`]. Equal items keep their order.

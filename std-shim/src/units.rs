@@ -11,7 +11,7 @@ type Powers = [i32; 4];
 /// A kind of physical quantity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Quantity {
-    /// With its article: "a length".
+    /// Its name with an article, such as "a length".
     pub(crate) name: &'static str,
     /// Units to suggest.
     usual: &'static str,
@@ -24,7 +24,7 @@ impl Quantity {
     pub(crate) const AREA: Self = Self::new("an area", "m^2, cm^2 or mm^2", [2, 0, 0, 0]);
     pub(crate) const MASS: Self = Self::new("a mass", "kg or g", [0, 1, 0, 0]);
     pub(crate) const TIME: Self = Self::new("a time", "s or ms", [0, 0, 1, 0]);
-    /// In degrees, unlike the others, which are in SI units.
+    /// Angles are kept in degrees. All other quantities are kept in SI units.
     pub(crate) const ANGLE: Self = Self::new("an angle", "deg or rad", [0, 0, 0, 1]);
     pub(crate) const RATE: Self = Self::new("a rate", "1/s", [0, 0, -1, 0]);
     pub(crate) const SPIN: Self = Self::new("an angular speed", "rad/s, deg/s or rpm", [0, 0, -1, 1]);

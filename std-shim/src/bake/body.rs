@@ -75,7 +75,8 @@ impl<const D: usize> BodyLists<D> {
         let mut def = BodyDef::new(&self.positions, &body.mesh.masses, &self.springs);
         def.name = &body.name;
         def.start = &self.start;
-        (def.top_speed, def.reach) = (body.top_speed, body.reach);
+        def.top_speed = body.top_speed;
+        def.reach = body.reach;
         if let ModelKind::Fem(element) = body.model {
             def.fem = FemDef::new(body.mesh.simplices.indices(), &self.materials);
             def.fem.kind = if element == Element::Linear { ElementKind::Linear } else { ElementKind::Mixed };
@@ -89,14 +90,21 @@ impl<const D: usize> BodyLists<D> {
         }
         def.gas = body.gas.map(|gas| {
             let mut def = GasDef::new(gas.pressure);
-            (def.ambient, def.inflate, def.hold) = (gas.ambient, gas.inflate, gas.hold);
+            def.ambient = gas.ambient;
+            def.inflate = gas.inflate;
+            def.hold = gas.hold;
             def
         });
-        (def.volume, def.thickness) = (Some(body.mesh.volume), body.mesh.thickness);
-        (def.damping, def.drag) = (body.damping, body.drag);
-        (def.friction, def.restitution) = (body.friction, body.restitution);
-        (def.self_collision, def.sleep) = (body.self_collision, body.sleep);
-        (def.velocity, def.spin) = (to_array(body.velocity), body.spin.to_array());
+        def.volume = Some(body.mesh.volume);
+        def.thickness = body.mesh.thickness;
+        def.damping = body.damping;
+        def.drag = body.drag;
+        def.friction = body.friction;
+        def.restitution = body.restitution;
+        def.self_collision = body.self_collision;
+        def.sleep = body.sleep;
+        def.velocity = to_array(body.velocity);
+        def.spin = body.spin.to_array();
         def
     }
 }

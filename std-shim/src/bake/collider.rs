@@ -8,7 +8,7 @@ use crate::setup::{Collider, ColliderShape};
 
 pub(super) struct ColliderLists<'a, const D: usize> {
     collider: &'a Collider,
-    /// Empty unless it is a mesh.
+    /// The vertices of a mesh collider. Other shapes have none.
     vertices: Vec<[f64; D]>,
     facets: &'a [[u32; D]],
 }
@@ -35,11 +35,14 @@ impl<'a, const D: usize> ColliderLists<'a, D> {
             ColliderShape::Plane { normal } => Rotation::y_to(to_array::<D>(collider.rotation * normal)),
             _ => Rotation::from_quaternion(collider.rotation.to_array()),
         };
-        (def.name, def.mesh) = (&collider.name, MeshDef::new(&self.vertices, self.facets));
+        def.name = &collider.name;
+        def.mesh = MeshDef::new(&self.vertices, self.facets);
         def.position = to_array(collider.position);
         def.velocity = to_array(collider.velocity);
-        (def.spin, def.mass) = (collider.spin.to_array(), collider.mass.unwrap_or(0.0));
-        (def.friction, def.restitution) = (collider.friction, collider.restitution);
+        def.spin = collider.spin.to_array();
+        def.mass = collider.mass.unwrap_or(0.0);
+        def.friction = collider.friction;
+        def.restitution = collider.restitution;
         def
     }
 }

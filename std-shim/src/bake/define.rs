@@ -9,7 +9,7 @@ use super::voxels::VoxelLists;
 use super::{BakeSettings, guide, integrator, tool};
 use crate::baked::AlignedBytes;
 use crate::geometry::to_array;
-use crate::scene::Spare;
+use crate::scene::SpareCapacity;
 use crate::setup::{Load, Pin, Setup};
 use crate::{Error, NumberType, Result};
 
@@ -59,17 +59,23 @@ fn bake_in<const D: usize>(setup: &Setup, settings: &BakeSettings, notes: &str) 
     let paths = guide::paths(setup);
     let guides = guide::define(setup, &paths);
     let mut scene = SceneDef::new(&bodies);
-    (scene.guides, scene.contacts) = (&guides, setup.spare.max_contacts);
+    scene.guides = &guides;
+    scene.contacts = setup.spare.max_contacts;
     scene.tools = tool.as_slice();
-    (scene.gravity, scene.step, scene.notes) = (to_array(setup.gravity), setup.step, notes);
-    (scene.colliders, scene.pins, scene.loads, scene.probes) = (&colliders, &pins, &loads, &probes);
+    scene.gravity = to_array(setup.gravity);
+    scene.step = setup.step;
+    scene.notes = notes;
+    scene.colliders = &colliders;
+    scene.pins = &pins;
+    scene.loads = &loads;
+    scene.probes = &probes;
     scene.spare = scene.spare.plus(spare(setup.spare)).plus(guide::reserve(setup));
     let write = match setup.number {
         NumberType::F32 => write::<f32, D>,
         NumberType::F64 => write::<f64, D>,
         NumberType::Fixed => write::<Fixed, D>,
     };
-    write(&scene).map_err(|error| blame(&scene, write).unwrap_or(error))
+    write(&scene).map_err(|error| first_refused_body(&scene, write).unwrap_or(error))
 }
 
 fn write<N: Number, const D: usize>(scene: &SceneDef<D>) -> Result<AlignedBytes> {
@@ -80,40 +86,60 @@ fn write<N: Number, const D: usize>(scene: &SceneDef<D>) -> Result<AlignedBytes>
 }
 
 /// The error of the first body that is refused even on its own, with its name.
-fn blame<const D: usize>(
+fn first_refused_body<const D: usize>(
     scene: &SceneDef<D>,
     write: fn(&SceneDef<D>) -> Result<AlignedBytes>,
 ) -> Option<Error> {
     scene.bodies.iter().find_map(|body| {
         let mut alone = SceneDef::new(std::slice::from_ref(body));
-        (alone.gravity, alone.step, alone.colliders) = (scene.gravity, scene.step, scene.colliders);
+        alone.gravity = scene.gravity;
+        alone.step = scene.step;
+        alone.colliders = scene.colliders;
         write(&alone).err().map(|error| error.within(format_args!("body `{}`", body.name)))
     })
 }
 
 fn pin<const D: usize>(pin: &Pin) -> PinDef<'_, D> {
     let mut def = PinDef::new(&pin.nodes);
-    (def.name, def.axes) = (&pin.name, std::array::from_fn(|axis| pin.axes[axis]));
-    (def.shift, def.over, def.until) = (to_array(pin.shift), pin.over, pin.until.unwrap_or(f64::INFINITY));
+    def.name = &pin.name;
+    def.axes = std::array::from_fn(|axis| pin.axes[axis]);
+    def.shift = to_array(pin.shift);
+    def.over = pin.over;
+    def.until = pin.until.unwrap_or(f64::INFINITY);
     def
 }
 
 fn load<'a, const D: usize>(load: &'a Load, (nodes, shares): &'a (Vec<u32>, Vec<f64>)) -> LoadDef<'a, D> {
     let mut def = LoadDef::new(nodes, to_array(load.force));
-    (def.name, def.shares) = (&load.name, shares);
-    (def.from, def.until) = (load.from, load.until.unwrap_or(f64::INFINITY));
+    def.name = &load.name;
+    def.shares = shares;
+    def.from = load.from;
+    def.until = load.until.unwrap_or(f64::INFINITY);
     def
 }
 
-/// Each spare pin comes with a load, a probe and a grab.
-fn spare(spare: Spare) -> Capacity {
+/// Converts `[capacity]` to the core's counts. Each spare pin comes with a load, a probe and a grab.
+fn spare(spare: SpareCapacity) -> Capacity {
     let count = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-    let [mut body, mut node, mut collider, mut contact, mut pin] = [Capacity::NONE; 5];
-    (body.bodies, body.extra) = (1, EXTRA_PER_BODY);
-    (node.nodes, node.extra) = (1, EXTRA_PER_NODE);
-    (node.hull_points, node.hull_facets, node.contacts) = (2, 4, 2);
-    (collider.colliders, contact.contacts) = (1, 1);
-    (pin.pins, pin.loads, pin.probes, pin.grabs, pin.extra) = (1, 1, 1, 1, EXTRA_PER_PIN);
+    let mut body = Capacity::NONE;
+    body.bodies = 1;
+    body.extra = EXTRA_PER_BODY;
+    let mut node = Capacity::NONE;
+    node.nodes = 1;
+    node.extra = EXTRA_PER_NODE;
+    node.hull_points = 2;
+    node.hull_facets = 4;
+    node.contacts = 2;
+    let mut collider = Capacity::NONE;
+    collider.colliders = 1;
+    let mut contact = Capacity::NONE;
+    contact.contacts = 1;
+    let mut pin = Capacity::NONE;
+    pin.pins = 1;
+    pin.loads = 1;
+    pin.probes = 1;
+    pin.grabs = 1;
+    pin.extra = EXTRA_PER_PIN;
     let each = [
         (body, spare.bodies),
         (node, spare.nodes),

@@ -10,17 +10,20 @@ pub(super) fn paths<const D: usize>(setup: &Setup) -> Vec<Vec<[f64; D]>> {
     setup.guides.iter().map(|guide| to_arrays(&guide.path)).collect()
 }
 
-/// Each has its body's name.
+/// Defines each guide, with its body's index. A guide is named after its body.
 pub(super) fn define<'a, const D: usize>(
     setup: &'a Setup,
     paths: &'a [Vec<[f64; D]>],
 ) -> Vec<(usize, GuideDef<'a, D>)> {
     let guides = setup.guides.iter().zip(paths).map(|(guide, path)| {
         let mut def = GuideDef::new(path, guide.speed, guide.threshold);
-        (def.name, def.nodes, def.goal_node) =
-            (&setup.bodies[guide.body].name, &guide.nodes, guide.goal_node);
-        (def.per_node, def.on_ground) = (guide.per_node, guide.on_ground);
-        (def.frequency, def.max_force) = (guide.frequency, guide.max_force);
+        def.name = &setup.bodies[guide.body].name;
+        def.nodes = &guide.nodes;
+        def.goal_node = guide.goal_node;
+        def.per_node = guide.per_node;
+        def.on_ground = guide.on_ground;
+        def.frequency = guide.frequency;
+        def.max_force = guide.max_force;
         (guide.body, def)
     });
     guides.collect()

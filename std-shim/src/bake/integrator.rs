@@ -16,17 +16,17 @@ const LINEAR_ELEMENT: f64 = 12.0;
 const MIXED_ELEMENT: f64 = 18.0;
 const VOXEL_VERTEX: f64 = 2.5;
 const NODE: f64 = 3.0;
-/// What an iteration adds to that: for each number of the factor, for each node, and once.
+/// The further work of an implicit iteration: for each entry of the factor, for each node, and once.
 const ENTRY: f64 = 0.2;
 const SOLVED_NODE: f64 = 25.0;
 const ITERATION: f64 = 1000.0;
-/// A product in making the factor, which lasts about so many steps.
+/// The work of one multiplication in the factorisation, and the steps that a factor usually lasts.
 const PRODUCT: f64 = 0.05;
 const STEPS_PER_FACTOR: f64 = 8.0;
 /// The usual iterations of a substep, without and with contact.
 const ITERATIONS: [f64; 2] = [5.0, 12.0];
 /// The seconds of an implicit substep where surfaces may touch.
-const CROWDED_SUBSTEP: f64 = 5e-4;
+const CONTACT_SUBSTEP: f64 = 5e-4;
 /// Implicit Euler damps, so it must be this much cheaper to be chosen.
 const MARGIN: f64 = 1.5;
 
@@ -61,13 +61,15 @@ fn order_if_implicit<const D: usize>(
     if integrator == Integrator::Implicit || substeps > MAX_SUBSTEPS {
         return Some(Order::of(def));
     }
-    let (substeps, iterations) = (f64::from(substeps), iterations(setup, def.self_collision));
+    let substeps = f64::from(substeps);
+    let iterations = iterations(setup, def.self_collision);
     let keeps_room =
         def.voxels.is_some_and(|voxels| voxels.cutting.is_some()) && substeps <= SUBSTEPS_FOR_CUTTING;
     if keeps_room || substeps <= MARGIN * iterations || needs_short_substeps(setup, def) {
         return None;
     }
-    let (order, nodes) = (Order::of(def), def.positions.len() as f64);
+    let order = Order::of(def);
+    let nodes = def.positions.len() as f64;
     let is_mixed = def.fem.kind == ElementKind::Mixed && !def.fem.corners.is_empty();
     let elements =
         (def.fem.corners.len() / (D + 1)) as f64 * if is_mixed { MIXED_ELEMENT } else { LINEAR_ELEMENT };
@@ -80,20 +82,23 @@ fn order_if_implicit<const D: usize>(
     (entries < ImplicitDef::LARGEST_FACTOR as f64 && MARGIN * implicit < substeps * substep).then_some(order)
 }
 
-/// In one step.
+/// The expected number of iterations in one implicit step.
 fn iterations(setup: &Setup, touches_itself: bool) -> f64 {
     let has_surface =
         |collider: &Collider| collider.mass.is_some() || matches!(collider.shape, ColliderShape::Mesh(_));
-    let is_crowded = touches_itself
+    let has_surface_contact = touches_itself
         || setup.bodies.len() + setup.spare.bodies > 1
         || setup.colliders.iter().any(has_surface);
-    let touches = is_crowded || setup.colliders.len() + setup.spare.colliders > 0;
-    ITERATIONS[usize::from(touches)] * if is_crowded { (setup.step / CROWDED_SUBSTEP).ceil() } else { 1.0 }
+    let touches = has_surface_contact || setup.colliders.len() + setup.spare.colliders > 0;
+    ITERATIONS[usize::from(touches)]
+        * if has_surface_contact { (setup.step / CONTACT_SUBSTEP).ceil() } else { 1.0 }
 }
 
-/// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch at the step's own
-/// rate are all explicit.
+/// Whether long substeps would change what it does: gas, yielding, tearing and a hand's touch at the step's
+/// own rate are all explicit.
 fn needs_short_substeps<const D: usize>(setup: &Setup, def: &BodyDef<D>) -> bool {
     let breaks = def.springs.iter().any(|spring| spring.yield_strain.min(spring.tear_strain).is_finite());
-    def.gas.is_some() || breaks || setup.tool.as_ref().is_some_and(|tool| tool.feel.rate * setup.step < 1.5)
+    def.gas.is_some()
+        || breaks
+        || setup.tool.as_ref().is_some_and(|tool| tool.settings.rate * setup.step < 1.5)
 }

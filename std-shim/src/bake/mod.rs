@@ -19,7 +19,8 @@ use crate::{Baked, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BakeSettings {
-    /// Whether to keep the seen surface, and the simplices that only tools read. Default yes.
+    /// Whether to keep the render mesh (the seen surface), and the simplices that only tools read. Default
+    /// yes.
     pub skin: bool,
     /// Whether to start in equilibrium with all that acts at time zero, a gas at its full pressure. Default
     /// no. A scene that has none is an error of kind [`Failed`](crate::ErrorKind::Failed).

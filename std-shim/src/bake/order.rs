@@ -1,5 +1,6 @@
 //! An order of a body's nodes that keeps the profile of its matrix small: the best of the sweeps along each
-//! axis, and of the reversed order of Cuthill and McKee ("Reducing the Bandwidth of Sparse Symmetric Matrices").
+//! axis, and of the reversed order of Cuthill and McKee ("Reducing the Bandwidth of Sparse Symmetric
+//! Matrices").
 
 use pliant_core::define::{BodyDef, ImplicitDef};
 
@@ -7,9 +8,9 @@ use crate::setup::Body;
 use crate::sorting::SortByNumber;
 
 pub(super) struct Order {
-    /// Each node's place.
+    /// Each node's position in the order.
     ranks: Vec<u32>,
-    /// Over the nodes: the sum of how far back each one's first neighbour is, and of the squares.
+    /// The sum over the nodes of their rows' widths in the matrix. `products` is the sum of the squares.
     pub(super) profile: f64,
     pub(super) products: f64,
 }
@@ -51,11 +52,13 @@ impl Order {
     fn new(nodes: &[u32], neighbours: &[Vec<u32>]) -> Self {
         let mut ranks = vec![0; nodes.len()];
         (0..).zip(nodes).for_each(|(rank, &node)| ranks[node as usize] = rank);
-        let (mut profile, mut products) = (0.0, 0.0);
+        let mut profile = 0.0;
+        let mut products = 0.0;
         for (&rank, neighbours) in ranks.iter().zip(neighbours) {
             let first = neighbours.iter().map(|&node| ranks[node as usize]).fold(rank, u32::min);
             let width = f64::from(rank - first + 1);
-            (profile, products) = (profile + width, products + width * width);
+            profile += width;
+            products += width * width;
         }
         Self { ranks, profile, products }
     }
@@ -74,7 +77,8 @@ fn connect(nodes: &[u32], neighbours: &mut [Vec<u32>]) {
 }
 
 fn cuthill_mckee(neighbours: &[Vec<u32>]) -> Vec<u32> {
-    let (mut order, mut seen) = (Vec::new(), vec![false; neighbours.len()]);
+    let mut order = Vec::new();
+    let mut seen = vec![false; neighbours.len()];
     for mut start in 0..neighbours.len() as u32 {
         if seen[start as usize] {
             continue;
@@ -93,7 +97,8 @@ fn cuthill_mckee(neighbours: &[Vec<u32>]) -> Vec<u32> {
 
 /// The nodes that `start` is joined to, breadth first, and those with few neighbours before the others.
 fn levels(neighbours: &[Vec<u32>], start: u32, seen: &mut [bool]) -> Vec<u32> {
-    let (mut found, mut visited) = (vec![start], 0);
+    let mut found = vec![start];
+    let mut visited = 0;
     seen[start as usize] = true;
     while let Some(&node) = found.get(visited) {
         let first = found.len();

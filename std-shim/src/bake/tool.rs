@@ -15,13 +15,21 @@ pub(super) fn path<const D: usize>(tool: &Tool) -> Vec<(f64, [f64; D])> {
 }
 
 pub(super) fn define<'a, const D: usize>(tool: &'a Tool, path: &'a [(f64, [f64; D])]) -> ToolDef<'a, D> {
-    let (mut def, feel) = (ToolDef::new(tool.radius), &tool.feel);
-    (def.name, def.path) = (&tool.name, path);
+    let mut def = ToolDef::new(tool.radius);
+    let settings = &tool.settings;
+    def.name = &tool.name;
+    def.path = path;
     def.position = to_array(tool.position.unwrap_or_default());
     def.rotation = Rotation::from_quaternion(tool.rotation.to_array());
-    (def.stiffness, def.damping, def.friction) = (feel.stiffness, feel.damping, feel.friction);
-    (def.max_force, def.max_speed, def.cut_force) = (feel.max_force, feel.max_speed, feel.cut_force);
-    (def.passivity, def.rate, def.delay) = (feel.passivity, feel.rate, feel.delay);
-    def.axes = std::array::from_fn(|axis| feel.axes[axis]);
+    def.stiffness = settings.stiffness;
+    def.damping = settings.damping;
+    def.friction = settings.friction;
+    def.max_force = settings.max_force;
+    def.max_speed = settings.max_speed;
+    def.cut_force = settings.cut_force;
+    def.passivity = settings.passivity;
+    def.rate = settings.rate;
+    def.delay = settings.delay;
+    def.axes = std::array::from_fn(|axis| settings.axes[axis]);
     def
 }

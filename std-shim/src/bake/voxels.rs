@@ -7,7 +7,7 @@ use crate::geometry::{to_array, to_arrays};
 use crate::meshing::VoxelMesh;
 use crate::setup::{Body, Setup};
 
-/// By default there is room for so many cuts across a body that may tear or part under a ball.
+/// A body that may tear, or that a tool may cut, has room by default for this many cuts across it.
 const CUTS_FOR_TEARING: usize = 3;
 
 /// A face that the shape covers in part, and the outline of that part.
@@ -31,7 +31,7 @@ pub(super) fn is_to_be_cut(setup: &Setup, body: &Body) -> bool {
 }
 
 fn may_tear(setup: &Setup, body: &Body) -> bool {
-    let tool_cuts = setup.tool.as_ref().is_some_and(|tool| tool.feel.cut_force.is_finite());
+    let tool_cuts = setup.tool.as_ref().is_some_and(|tool| tool.settings.cut_force.is_finite());
     tool_cuts || body.tear_strain.or(body.cutting.force).is_some()
 }
 
@@ -79,16 +79,19 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
         self.mesh.caps.iter().zip(&self.outlines).map(|((face, _), outline)| (*face, &outline[..])).collect()
     }
 
-    /// Without `caps` there is no seen surface.
+    /// Defines the voxels. `caps` is `None` for a model without a render mesh.
     pub(super) fn define<'d>(&'d self, caps: Option<&'d [Cap<'d, D>]>) -> VoxelDef<'d, D> {
         let Self { body, mesh, .. } = self;
         let mut cutting = CuttingDef::new(self.faces);
-        (cutting.hull_points, cutting.cuts) = (&self.hull_points, &self.cuts);
-        (cutting.open_faces, cutting.budget) = (Some(mesh.open_faces as u32), body.cutting.budget);
+        cutting.hull_points = &self.hull_points;
+        cutting.cuts = &self.cuts;
+        cutting.open_faces = Some(mesh.open_faces as u32);
+        cutting.budget = body.cutting.budget;
         cutting.tear_strain = body.tear_strain.unwrap_or(f64::INFINITY);
         cutting.cut_force = body.cutting.force.unwrap_or(f64::INFINITY);
         if let Some(caps) = caps {
-            (cutting.seen_cells, cutting.caps) = (&mesh.seen_cells, caps);
+            cutting.seen_cells = &mesh.seen_cells;
+            cutting.caps = caps;
         }
         let mut def = VoxelDef::new(
             to_array(mesh.origin),
@@ -97,7 +100,8 @@ impl<'a, const D: usize> VoxelLists<'a, D> {
             &mesh.nodes,
             &self.substances,
         );
-        (def.substance_of, def.viscosity) = (&mesh.substance_of, body.meshing.viscosity);
+        def.substance_of = &mesh.substance_of;
+        def.viscosity = body.meshing.viscosity;
         def.cutting = (self.faces > 0).then_some(cutting);
         def
     }

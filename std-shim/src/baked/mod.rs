@@ -23,7 +23,7 @@ pub struct Baked {
 }
 
 impl Baked {
-    /// From what the core has just written.
+    /// Wraps bytes that the core has just written, without checking them again.
     pub(crate) fn new(bytes: AlignedBytes, warnings: Vec<String>) -> Self {
         Self { bytes, warnings }
     }
@@ -64,7 +64,7 @@ impl Baked {
         Model::new(&self.bytes).expect("checked when it was made")
     }
 
-    /// Its number type, dimension and sizes.
+    /// The model's number type, dimension and sizes.
     pub fn header(&self) -> Header {
         Header::of(&self.bytes)
     }

@@ -26,7 +26,7 @@ pub(crate) fn skin_of(surface: SurfaceDef, dimension: usize) -> Skin {
     }
 }
 
-/// Its first vertices are the nodes, all of them.
+/// The body's collision mesh. Its first vertices are all of the body's nodes.
 pub(crate) fn hull_of(body: &BodyModel, dimension: usize) -> Skin {
     let vertices =
         (0..body.nodes() as u32).map(Anchor::node).chain(body.hull_vertices().iter().map(Anchor::of_core));

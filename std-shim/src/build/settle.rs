@@ -9,21 +9,23 @@ use crate::setup::Setup;
 use crate::statics::solve_body;
 use crate::{BakeSettings, Baked, Error, NumberType, Progress, Result, Simulation, SolveSettings};
 
-/// A peak of kinetic energy, over the stored energy, at which the run ends; and the most that is accepted
-/// when it runs out of peaks. The error of the displacement is about its root.
+/// Settling ends when a peak of kinetic energy, over the elastic energy, is below `SETTLED`. If it runs out
+/// of peaks, `NEARLY_SETTLED` is accepted. The relative error of the displacement is about the root of that
+/// ratio.
 const SETTLED: f64 = 1e-10;
 const NEARLY_SETTLED: f64 = 1e-5;
-const MOST_PEAKS: usize = 400;
+const MAX_PEAKS: usize = 400;
 /// What gathers speed for this many seconds is falling or rolling away.
 const LONGEST_RISE: f64 = 20.0;
-/// Between two looks at the energy.
-const SUBSTEPS_PER_LOOK: f64 = 4.0;
+/// The substeps between two readings of the kinetic energy.
+const SUBSTEPS_PER_READING: f64 = 4.0;
 
 /// The same scene, starting in equilibrium with all that acts at time zero, its gas at full pressure.
 pub(super) fn settled(setup: &Setup, progress: &mut dyn Progress) -> Result<Setup> {
     let mut settled = setup.clone();
     for gas in settled.bodies.iter_mut().filter_map(|body| body.gas.as_mut()) {
-        (gas.inflate, gas.hold) = (0.0, false);
+        gas.inflate = 0.0;
+        gas.hold = false;
     }
     let mut still = frozen(&settled);
     let starts = match solved(&still, progress) {
@@ -32,28 +34,36 @@ pub(super) fn settled(setup: &Setup, progress: &mut dyn Progress) -> Result<Setu
     };
     settled.bodies.iter_mut().zip(starts).for_each(|(body, start)| body.start = start);
     for (collider, rested) in settled.colliders.iter_mut().zip(still.colliders) {
-        (collider.position, collider.rotation) = (rested.position, rested.rotation);
+        collider.position = rested.position;
+        collider.rotation = rested.rotation;
     }
     Ok(settled)
 }
 
-/// The scene as it is at time zero, for ever, and with nothing under way.
+/// Freezes the scene at time zero: the pins and loads that act then act for ever, and nothing has a velocity.
 fn frozen(setup: &Setup) -> Setup {
     let mut still = Setup { number: NumberType::F64, spare: Default::default(), ..setup.clone() };
     still.pins.retain(|pin| pin.until != Some(0.0));
-    still.pins.iter_mut().for_each(|pin| (pin.shift, pin.until) = (DVec3::ZERO, None));
+    for pin in &mut still.pins {
+        pin.shift = DVec3::ZERO;
+        pin.until = None;
+    }
     still.loads.retain(|load| load.from == 0.0 && load.until != Some(0.0));
     still.loads.iter_mut().for_each(|load| load.until = None);
-    still.bodies.iter_mut().for_each(|body| body.sleep = false);
-    still.colliders.iter_mut().for_each(|collider| (collider.velocity, collider.spin) = Default::default());
-    still
-        .bodies
-        .iter_mut()
-        .for_each(|body| (body.velocity, body.spin, body.drag) = (DVec3::ZERO, DVec3::ZERO, 0.0));
+    for collider in &mut still.colliders {
+        collider.velocity = DVec3::ZERO;
+        collider.spin = DVec3::ZERO;
+    }
+    for body in &mut still.bodies {
+        body.sleep = false;
+        body.velocity = DVec3::ZERO;
+        body.spin = DVec3::ZERO;
+        body.drag = 0.0;
+    }
     still
 }
 
-/// `None` where statics do not apply, or find nothing.
+/// Each body's positions in equilibrium, or `None` if statics do not apply or find none.
 fn solved(still: &Setup, progress: &mut dyn Progress) -> Option<Vec<Vec<DVec3>>> {
     let settings = SolveSettings { large: true, ..SolveSettings::default() };
     let solve = |(index, body): (usize, &crate::setup::Body)| {
@@ -78,9 +88,10 @@ fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVe
             Default::default(),
         )?)
     };
-    still.step *= (SUBSTEPS_PER_LOOK / start(still)?.brief_summary().substeps as f64).min(1.0);
-    let (mut highest, mut left) = (0.0, 0.0);
-    for _ in 0..MOST_PEAKS {
+    still.step *= (SUBSTEPS_PER_READING / start(still)?.brief_summary().substeps as f64).min(1.0);
+    let mut highest = 0.0;
+    let mut left = 0.0;
+    for _ in 0..MAX_PEAKS {
         let mut simulation = start(still)?;
         let peak = run_to_peak(&mut simulation, &mut || progress.proceed("settling", share_done(left)))?;
         let pose = simulation.pose();
@@ -90,7 +101,8 @@ fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVe
         for (free, now) in
             still.colliders.iter_mut().zip(pose.obstacles).filter(|(own, _)| own.mass.is_some())
         {
-            (free.position, free.rotation) = (now.position, now.rotation);
+            free.position = now.position;
+            free.rotation = now.rotation;
         }
         highest = peak.max(highest);
         // A body that ends unstrained is judged by how fast it has moved.
@@ -101,7 +113,7 @@ fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVe
     }
     if left > NEARLY_SETTLED {
         return Err(Error::failed(format!(
-            "the scene does not come to rest: after {MOST_PEAKS} swings its kinetic energy is {left:.1e} of its \
+            "the scene does not come to rest: after {MAX_PEAKS} swings its kinetic energy is {left:.1e} of its \
              elastic energy, and the limit is {NEARLY_SETTLED:e}; give its bodies more friction, or pin them"
         )));
     }

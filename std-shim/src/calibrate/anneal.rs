@@ -1,15 +1,16 @@
 //! Simulated annealing with the schedule of Deussen, Kobbelt and Tücke.
 //!
 //! Temperature i is the one before times rⁱ. Each ends after 2e trials or e improvements, for e unknowns.
-//! A trial changes one unknown at random, and if that raises the error G it stands with chance exp(−ΔG/T).
+//! A trial changes one unknown at random, and if that raises the error G it is accepted with probability
+//! exp(−ΔG/T).
 
 use std::ops::ControlFlow;
 
 use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::network::{Network, REACH};
-use super::rig::{Measure, Rig};
+use super::network::{MAX_LOG_FACTOR, Network};
+use super::rig::{ErrorNorm, Rig};
 use crate::Result;
 
 const FIRST_TEMPERATURE: f64 = 1e-3;
@@ -23,21 +24,21 @@ pub(super) trait Trials {
     /// Starts afresh from these unknowns, and returns their error.
     fn reset(&mut self, logs: &[f64]) -> Result<f64>;
 
-    /// The error with these unknowns, of which only `changed` differs from those that stand.
+    /// The error with these unknowns, of which only `changed` differs from the accepted ones.
     fn attempt(&mut self, logs: &[f64], changed: usize) -> Result<f64>;
 
-    /// Lets the last attempt stand.
+    /// Accepts the last attempt.
     fn accept(&mut self);
 }
 
 /// Solves anew for each trial, as a change of several springs at once must.
-pub(super) struct Refactoring<'c, 'a> {
+pub(super) struct Refactorising<'c, 'a> {
     pub(super) network: &'c Network,
-    pub(super) measure: &'c Measure,
+    pub(super) measure: &'c ErrorNorm,
     pub(super) rigs: &'c mut [Rig<'a>],
 }
 
-impl Trials for Refactoring<'_, '_> {
+impl Trials for Refactorising<'_, '_> {
     fn reset(&mut self, logs: &[f64]) -> Result<f64> {
         self.measure.error_of(self.rigs, &self.network.springs(logs))
     }
@@ -58,23 +59,24 @@ pub(super) fn anneal(
     seed: u64,
     proceed: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Vec<f64>> {
-    let mut walk = Walk::new(network, start, seed);
-    let mut best = (f64::INFINITY, walk.logs.clone());
-    let (unknowns, mut temperature) = (network.group_count, FIRST_TEMPERATURE);
+    let mut chain = MarkovChain::new(network, start, seed);
+    let mut best = (f64::INFINITY, chain.logs.clone());
+    let unknowns = network.group_count;
+    let mut temperature = FIRST_TEMPERATURE;
     for stage in 0..temperatures {
         temperature *= COOLING.powi(stage as i32);
         // This also clears the round-off that updates gather.
-        walk.error = trials.reset(&walk.logs)?;
+        chain.error = trials.reset(&chain.logs)?;
         let mut improvements = 0;
         for trial in 0..2 * unknowns {
             let done = (stage as f64 + trial as f64 / (2 * unknowns) as f64) / temperatures as f64;
             if trial % TRIALS_PER_REPORT == 0 && proceed(done).is_break() {
                 return Ok(best.1);
             }
-            improvements += usize::from(walk.step(trials, temperature)?);
-            if walk.error < best.0 {
-                best.0 = walk.error;
-                best.1.copy_from_slice(&walk.logs);
+            improvements += usize::from(chain.step(trials, temperature)?);
+            if chain.error < best.0 {
+                best.0 = chain.error;
+                best.1.copy_from_slice(&chain.logs);
             }
             if improvements > unknowns {
                 break;
@@ -84,18 +86,18 @@ pub(super) fn anneal(
     Ok(best.1)
 }
 
-struct Walk<'c> {
+struct MarkovChain<'c> {
     network: &'c Network,
     /// The springs of each group.
     members: Vec<Vec<usize>>,
     generator: Pcg64Mcg,
     logs: Vec<f64>,
-    /// Of each node's budget.
+    /// The share of each node's budget that is in use.
     spent: Vec<f64>,
     error: f64,
 }
 
-impl<'c> Walk<'c> {
+impl<'c> MarkovChain<'c> {
     fn new(network: &'c Network, logs: Vec<f64>, seed: u64) -> Self {
         let mut members = vec![Vec::new(); network.group_count];
         network.groups.iter().enumerate().for_each(|(spring, &group)| members[group].push(spring));
@@ -103,20 +105,21 @@ impl<'c> Walk<'c> {
         Self { network, members, generator: Pcg64Mcg::seed_from_u64(seed), logs, spent, error: f64::INFINITY }
     }
 
-    /// From 0 up to 1.
-    fn chance(&mut self) -> f64 {
+    /// Draws a uniform number in [0, 1).
+    fn uniform(&mut self) -> f64 {
         f64::from(self.generator.next_u32()) / 2f64.powi(32)
     }
 
     /// Makes one trial, and says whether it lowered the error.
     fn step(&mut self, trials: &mut dyn Trials, temperature: f64) -> Result<bool> {
-        let group = (self.chance() * self.logs.len() as f64) as usize;
+        let group = (self.uniform() * self.logs.len() as f64) as usize;
         let old = self.logs[group];
         // Cubed, so that fine changes are tried as well as bold ones.
-        let new = (old + STRIDE * (2.0 * self.chance() - 1.0).powi(3)).clamp(-REACH, REACH);
+        let new =
+            (old + STRIDE * (2.0 * self.uniform() - 1.0).powi(3)).clamp(-MAX_LOG_FACTOR, MAX_LOG_FACTOR);
         if self.change(group, new) {
             let error = trials.attempt(&self.logs, group)?;
-            if error < self.error || self.chance() < ((self.error - error) / temperature).exp() {
+            if error < self.error || self.uniform() < ((self.error - error) / temperature).exp() {
                 trials.accept();
                 return Ok(error < std::mem::replace(&mut self.error, error));
             }

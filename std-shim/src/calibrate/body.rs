@@ -5,7 +5,7 @@ use super::continuum::Continuum;
 use super::network::Network;
 use super::picture::Comparison;
 use super::references::References;
-use super::rig::{Case, Measure, Rig, Role, cases, displace_all};
+use super::rig::{Case, ErrorNorm, Rig, Role, cases, displace_all};
 use super::search::Search;
 use super::{BodyFit, CalibrateSettings, Change};
 use crate::geometry::Solid;
@@ -17,12 +17,12 @@ use crate::{Progress, Result, Silent};
 
 /// The least share of its mass that a node keeps when the moments are matched.
 const MASS_FLOOR: f64 = 0.6;
-/// A finer mesh has linear elements for its references: quadratic ones would take minutes and gigabytes.
+/// Above this many nodes, references use linear elements: quadratic ones would take minutes and gigabytes.
 const MAX_QUADRATIC_NODES: usize = 6000;
 
 pub(super) struct Fitted {
     pub(super) mesh: BodyMesh,
-    /// Without the substeps, which only baking tells.
+    /// The errors of the fit. Its `substeps` are filled in later, after baking.
     pub(super) fit: BodyFit,
     pub(super) comparisons: Vec<Comparison>,
     pub(super) interrupted: bool,
@@ -45,11 +45,12 @@ impl Job<'_> {
         let before = &self.body().mesh;
         let ceiling = growth * Budget::rate_of(before);
         let mut mesh = self.with_true_moments(ceiling);
-        let (space, network) =
-            (Space::linear(&mesh), Network::new(&mesh, self.solid, self.settings, ceiling));
+        let space = Space::linear(&mesh);
+        let network = Network::new(&mesh, self.solid, self.settings, ceiling);
         let (mut rigs, frequencies) = self.rigs(&mesh, &space, &network, progress)?;
 
-        let (plain, weighted) = (Measure::new(&mesh, [1.0; 3]), Measure::new(&mesh, self.settings.weights));
+        let plain = ErrorNorm::new(&mesh, [1.0; 3]);
+        let weighted = ErrorNorm::new(&mesh, self.settings.weights);
         let fitted_rigs = rigs.len() - 1;
         let mut search = Search {
             settings: self.settings,
@@ -92,13 +93,14 @@ impl Job<'_> {
 
     /// A lattice of whole cells and a file's elements come with lumped masses, whose inertia is too large.
     fn with_true_moments(&self, ceiling: f64) -> BodyMesh {
-        let (given, mut matched) = (&self.body().mesh, self.body().mesh.clone());
+        let given = &self.body().mesh;
+        let mut matched = self.body().mesh.clone();
         let helps =
             given.moment_error(self.solid) > 1e-9 && match_moments(&mut matched, self.solid, &[MASS_FLOOR]);
         if helps && Budget::rate_of(&matched) <= ceiling { matched } else { given.clone() }
     }
 
-    /// Those to fit, then the one to check; and the material's frequencies.
+    /// Returns the rigs to fit followed by the rig to check, and the material's natural frequencies.
     fn rigs<'a>(
         &self,
         mesh: &BodyMesh,
@@ -120,7 +122,8 @@ impl Job<'_> {
             shape: self.solid.moments(),
             threads,
         };
-        let (mut rigs, mut frequencies) = (vec![references.test_rig(bending)?], Vec::new());
+        let mut rigs = vec![references.test_rig(bending)?];
+        let mut frequencies = Vec::new();
         if scene_loads || modes > 0 {
             progress.proceed(STAGE, 0.3)?;
             let (rig, found) =
@@ -170,15 +173,15 @@ struct Outcomes<'r> {
 }
 
 impl Outcomes<'_> {
-    fn error(&self, measure: &Measure, roles: &[Role]) -> Change<f64> {
+    fn error(&self, measure: &ErrorNorm, roles: &[Role]) -> Change<f64> {
         self.fields.map(|fields| {
             measure
                 .error(self.cases.iter().copied().zip(fields).filter(|(case, _)| roles.contains(&case.role)))
         })
     }
 
-    /// Under the first load of that role.
-    fn comparison(&self, measure: &Measure, role: Role, name: &'static str) -> Option<Comparison> {
+    /// Compares the springs with the material under the first load that has this role.
+    fn comparison(&self, measure: &ErrorNorm, role: Role, name: &'static str) -> Option<Comparison> {
         let at = self.cases.iter().position(|case| case.role == role)?;
         let springs = self.fields.map(|fields| fields[at].clone());
         let error = springs.map(|field| measure.error([(self.cases[at], field)].into_iter()));

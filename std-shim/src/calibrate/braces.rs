@@ -9,13 +9,13 @@ use super::network::span;
 use crate::geometry::{Simplex, Solid};
 use crate::meshing::{BodyMesh, Spring};
 
-/// Of each node's Σ k·l², in the first guess.
+/// The share of each node's Σ k·l² that the first guess gives to braces.
 const BRACE_SHARE: f64 = 0.25;
 /// How far its middle may be outside the shape, as a share of a brace's length.
 const OVERHANG: f64 = 0.1;
 
-/// The mesh's springs, weakened by what the braces take, and then the braces. A lattice has its own diagonals,
-/// and gains none.
+/// The mesh's springs, weakened by what the braces take, and then the braces. A lattice has its own
+/// diagonals, and gains none.
 pub(super) fn with_braces(mesh: &BodyMesh, solid: &Solid) -> Vec<Spring> {
     let pairs = if is_lattice(mesh) { Vec::new() } else { pairs(mesh, solid) };
     let mut counts = vec![0.0; mesh.nodes.len()];
@@ -47,7 +47,7 @@ fn is_lattice(mesh: &BodyMesh) -> bool {
     mesh.springs.len() > edges.len()
 }
 
-/// Each node chooses up to 8 in 2-D and 16 in 3-D.
+/// The pairs of nodes to brace. Each node chooses up to 8 in 2-D and 16 in 3-D.
 fn pairs(mesh: &BodyMesh, solid: &Solid) -> Vec<[u32; 2]> {
     let mut neighbours = vec![Vec::new(); mesh.nodes.len()];
     for &Spring { ends: [a, b], .. } in &mesh.springs {

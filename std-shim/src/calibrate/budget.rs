@@ -5,7 +5,7 @@
 
 use crate::meshing::{BodyMesh, Spring};
 
-/// From the masses at a spring's own end and at its other.
+/// A spring's weight in a node's rate, given the masses at that end and at the other.
 type Weighting = fn(f64, f64) -> f64;
 const WEIGHTINGS: [Weighting; 2] = [|own, _| 2.0 / own, |own, other| 1.0 / own + 1.0 / (own * other).sqrt()];
 
@@ -16,7 +16,7 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// For `springs` between the masses of `mesh`.
+    /// The budget for `springs` between the masses of `mesh`.
     pub(super) fn new(mesh: &BodyMesh, springs: &[Spring], ceiling: f64) -> Self {
         let [first, second] = WEIGHTINGS.map(|weighting| Self::highest_rate(mesh, weighting));
         Self::weighted(mesh, springs, WEIGHTINGS[usize::from(second <= first)], ceiling)

@@ -20,7 +20,7 @@ pub(super) struct Law {
 }
 
 impl Law {
-    /// Of each simplex. One that straddles a part mixes the moduli by volume.
+    /// The law of each simplex. One that straddles a part mixes the moduli by volume.
     pub(super) fn of_cells(body: &Body) -> Vec<Self> {
         let excess = |axes: Option<DVec3>, mean: f64| axes.map_or(DVec3::ZERO, |axes| axes - mean);
         let own = excess(body.young_per_axis(), body.material.map_or(0.0, |material| material.young));
@@ -40,7 +40,7 @@ impl Law {
         self.young.map(|young| young.sqrt().sqrt())
     }
 
-    /// In 2-D, only the strain in the plane.
+    /// The strain that a stress causes. In 2-D, only the part in the plane is returned.
     pub(super) fn strain(&self, stress: DMat3) -> DMat3 {
         let scales = self.scales().recip();
         let unscale = DMat3::from_diagonal(if self.dimension == 2 { scales.with_z(0.0) } else { scales });
@@ -51,7 +51,7 @@ impl Law {
 
 pub(super) struct Continuum<'a> {
     pub(super) space: &'a Space,
-    /// For its shape functions.
+    /// Isotropic elements, used only for their shape functions.
     solid: Solid<'a>,
     laws: Vec<Law>,
 }

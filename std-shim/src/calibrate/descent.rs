@@ -1,4 +1,5 @@
-//! Limited-memory BFGS with backtracking, after Nocedal, "Updating quasi-Newton matrices with limited storage".
+//! Limited-memory BFGS with backtracking, after Nocedal, "Updating quasi-Newton matrices with limited
+//! storage".
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -11,7 +12,7 @@ const LONGEST_STEP: f64 = 1.0;
 /// Armijo's share of the fall that the slope promises.
 const SUFFICIENT: f64 = 1e-4;
 const BACKTRACKS: usize = 12;
-/// It ends when this many steps together gain less than this share of the value.
+/// The search ends when `PATIENCE` steps together gain less than the share `STALLED` of the value.
 const PATIENCE: usize = 10;
 const STALLED: f64 = 1e-3;
 
@@ -33,7 +34,8 @@ pub(super) fn minimise(
     proceed: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Vec<f64>> {
     let (mut value, mut gradient) = objective(&point)?;
-    let (mut secants, mut values) = (VecDeque::new(), Vec::new());
+    let mut secants = VecDeque::new();
+    let mut values = Vec::new();
     for iteration in 0..iterations {
         values.push(value);
         let stalled = iteration >= PATIENCE && value > (1.0 - STALLED) * values[iteration - PATIENCE];
@@ -46,13 +48,16 @@ pub(super) fn minimise(
         else {
             break;
         };
-        let (step, change) = (plus(&next, -1.0, &point), plus(&slope, -1.0, &gradient));
+        let step = plus(&next, -1.0, &point);
+        let change = plus(&slope, -1.0, &gradient);
         let curvature = dot(&step, &change);
         if curvature > 0.0 {
             secants.truncate(MEMORY - 1);
             secants.push_front(Secant { step, change, curvature });
         }
-        (point, value, gradient) = (next, lower, slope);
+        point = next;
+        value = lower;
+        gradient = slope;
     }
     Ok(point)
 }

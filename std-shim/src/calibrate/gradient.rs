@@ -1,7 +1,8 @@
 //! The cost that the gradient method lowers, and its derivative by each log k.
 //!
 //! With Ku = f, a spring's extension e, and the adjoint Kλ = W(u − u*), the square error changes with that
-//! spring's k by −2·e(λ)·e(u): one factor and two solves give the whole gradient. Three small terms are added:
+//! spring's k by −2·e(λ)·e(u): one factor and two solves give the whole gradient. Three small terms are
+//! added:
 //!
 //! - the error in energy, (u − u*)ᵀK(u − u*), whose derivative is e(u*)² − e(u)². It sees the local misfits
 //!   that displacements average away, and that would show under other loads;
@@ -12,14 +13,15 @@ use std::ops::ControlFlow;
 
 use super::descent::minimise;
 use super::network::Network;
-use super::rig::{Measure, Rig, cases, total_weight};
+use super::rig::{ErrorNorm, Rig, cases, total_weight};
 use crate::meshing::Spring;
 use crate::statics::field::{Field, plus};
 use crate::{Result, parallel};
 
-/// Beside the mean square error: of the relative error in energy, and of the mean square of the logarithms.
+/// The weights, beside the mean square error, of the relative error in energy and of the mean square
+/// logarithm.
 const ENERGY_WEIGHT: f64 = 0.1;
-const PULL_WEIGHT: f64 = 1e-4;
+const REGULARISATION: f64 = 1e-4;
 /// The share of the budget at which the penalty starts.
 const NEARLY_SPENT: f64 = 0.97;
 /// The springs that a thread takes at a time.
@@ -27,14 +29,14 @@ const BATCH: usize = 2048;
 
 pub(super) struct Cost<'c, 'a> {
     network: &'c Network,
-    measure: &'c Measure,
+    measure: &'c ErrorNorm,
     rigs: &'c mut [Rig<'a>],
     /// For each case of each rig, the factors on its square error and on its error in energy.
     scales: Vec<Vec<(f64, f64)>>,
 }
 
 impl<'c, 'a> Cost<'c, 'a> {
-    pub(super) fn new(network: &'c Network, measure: &'c Measure, rigs: &'c mut [Rig<'a>]) -> Self {
+    pub(super) fn new(network: &'c Network, measure: &'c ErrorNorm, rigs: &'c mut [Rig<'a>]) -> Self {
         let total = total_weight(cases(rigs));
         let scales = rigs.iter().map(|rig| {
             let scales = rig.cases.iter().map(|case| {
@@ -66,7 +68,7 @@ impl<'c, 'a> Cost<'c, 'a> {
         for rig in 0..self.rigs.len() {
             value += self.misfit(rig, &springs, &mut by_stiffness)?;
         }
-        let pull = PULL_WEIGHT / springs.len() as f64;
+        let pull = REGULARISATION / springs.len() as f64;
         let mut gradient = vec![0.0; logs.len()];
         for ((spring, &group), slope) in springs.iter().zip(&self.network.groups).zip(by_stiffness) {
             value += pull * logs[group] * logs[group];
@@ -76,7 +78,8 @@ impl<'c, 'a> Cost<'c, 'a> {
     }
 
     fn misfit(&mut self, rig: usize, springs: &[Spring], by_stiffness: &mut [f64]) -> Result<f64> {
-        let (scales, rig) = (&self.scales[rig], &mut self.rigs[rig]);
+        let scales = &self.scales[rig];
+        let rig = &mut self.rigs[rig];
         let displacements = rig.displace(springs)?;
         let misses: Vec<Field> =
             displacements.iter().zip(&rig.cases).map(|(u, case)| plus(u, -1.0, &case.reference)).collect();
@@ -84,13 +87,15 @@ impl<'c, 'a> Cost<'c, 'a> {
             |miss: &Field| miss.iter().zip(&self.measure.weights).map(|(miss, w)| *miss * *w).collect();
         let mut adjoints: Vec<Field> = misses.iter().map(weighted).collect();
         rig.solver.solve(&mut adjoints);
-        let (network, batches) = (self.network, (0..).step_by(BATCH).zip(by_stiffness.chunks_mut(BATCH)));
+        let network = self.network;
+        let batches = (0..).step_by(BATCH).zip(by_stiffness.chunks_mut(BATCH));
         let energies = parallel::map(rig.solver.threads(), batches.collect(), |(first, slopes)| {
             let mut energy = 0.0;
             for (case, &(in_length, in_energy)) in scales.iter().enumerate() {
                 for (at, slope) in (first..).zip(slopes.iter_mut()) {
                     let extension = |fields: &[Field]| network.extension(at, &fields[case]);
-                    let (own, miss) = (extension(&displacements), extension(&misses));
+                    let own = extension(&displacements);
+                    let miss = extension(&misses);
                     energy += in_energy * springs[at].stiffness * miss * miss;
                     *slope +=
                         in_energy * miss * (miss - 2.0 * own) - 2.0 * in_length * own * extension(&adjoints);

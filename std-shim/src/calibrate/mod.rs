@@ -42,7 +42,7 @@ use crate::setup::{Body, MEAN_OF_AXES, Setup, expected_nodes, poisson_of_springs
 use crate::{BakeSettings, Baked, Error, Progress, Result, Scene, Simulation};
 
 /// The most substeps of a fitted body, as a multiple of those before.
-const MOST_SUBSTEPS: f64 = 1.5;
+const MAX_SUBSTEP_GROWTH: f64 = 1.5;
 /// The rises in the bound on ω² that are tried in turn, until the substeps allow one. The first is just
 /// under (4/3)², which rounds up to no more than 1.5 times any count of substeps but one.
 const GROWTHS: [f64; 3] = [1.75, 1.3, 0.99];
@@ -50,8 +50,8 @@ const MAX_NODES: usize = 50_000;
 /// Annealing keeps the whole compliance matrix, and its time grows with the cube of this.
 const MAX_ANNEALED_UNKNOWNS: usize = 1500;
 /// A fit is called poor above this error; or above half of it, if Poisson's ratio is this far off.
-const POOR: f64 = 0.08;
-const FOREIGN_POISSON: f64 = 0.04;
+const POOR_ERROR: f64 = 0.08;
+const POISSON_MARGIN: f64 = 0.04;
 
 /// A scene whose bodies of springs are fitted to their materials.
 #[derive(Clone, Debug)]
@@ -89,8 +89,10 @@ impl Scene {
         self.check_stiffness()?;
         self.check_asked_nodes(settings.method)?;
         let given = self.set_up_with(progress)?;
-        let blame = |index: usize, error: Error| {
-            self.bodies[index].place.blame(error.within(format_args!("body `{}`", given.bodies[index].name)))
+        let annotate = |index: usize, error: Error| {
+            self.bodies[index]
+                .place
+                .annotate(error.within(format_args!("body `{}`", given.bodies[index].name)))
         };
         let jobs = jobs(&given, settings);
         if jobs.is_empty() {
@@ -100,16 +102,18 @@ impl Scene {
         }
         for job in &jobs {
             let nodes = given.bodies[job.index].mesh.nodes.len();
-            check_size(nodes, self.dimension, settings.method).map_err(|error| blame(job.index, error))?;
+            check_size(nodes, self.dimension, settings.method).map_err(|error| annotate(job.index, error))?;
         }
         let before = substeps(&given)?;
         let mut calibration = Calibration::of(given.clone(), settings.method);
         for job in &jobs {
             if !calibration.interrupted {
-                calibration.fit(job, before[job.index], progress).map_err(|error| blame(job.index, error))?;
+                calibration
+                    .fit(job, before[job.index], progress)
+                    .map_err(|error| annotate(job.index, error))?;
             }
         }
-        calibration.warn_of_the_rest();
+        calibration.warn_of_unfitted_bodies();
         Ok(calibration)
     }
 
@@ -120,7 +124,7 @@ impl Scene {
             let nodes = expected_nodes(spec) as usize;
             if (2 * most_nodes(self.dimension, method)..=MAX_SCENE_NODES).contains(&nodes) {
                 let within =
-                    |error: Error| spec.place.blame(error.within(format_args!("body `{}`", spec.name)));
+                    |error: Error| spec.place.annotate(error.within(format_args!("body `{}`", spec.name)));
                 check_size(nodes, self.dimension, method).map_err(within)?;
             }
         }
@@ -140,7 +144,7 @@ impl Calibration {
             self.setup.bodies[job.index].mesh = mesh;
             fit.substeps = Change { before, after: substeps(&self.setup)?[job.index] };
             self.interrupted = interrupted;
-            let affordable = fit.substeps.after as f64 <= MOST_SUBSTEPS * before as f64;
+            let affordable = fit.substeps.after as f64 <= MAX_SUBSTEP_GROWTH * before as f64;
             if affordable || interrupted || growth < 1.0 {
                 let remarks =
                     shortfalls(&self.setup.bodies[job.index], &fit, job.settings, affordable, interrupted);
@@ -155,7 +159,7 @@ impl Calibration {
         Ok(())
     }
 
-    fn warn_of_the_rest(&mut self) {
+    fn warn_of_unfitted_bodies(&mut self) {
         for (index, body) in self.setup.bodies.iter().enumerate() {
             if self.shown.iter().all(|shown| shown.0 != index) {
                 let reason = match solid_of_springs(body) {
@@ -224,7 +228,7 @@ fn check_size(nodes: usize, dimension: usize, method: FitMethod) -> Result<()> {
     Err(Error::bad_input(format!("its {nodes} nodes are over this method's limit of {limit}; {cure}")))
 }
 
-/// Of each body, as the core counts them.
+/// Each body's substeps, as the core counts them.
 fn substeps(setup: &Setup) -> Result<Vec<usize>> {
     let settings = BakeSettings { skin: false, ..BakeSettings::default() };
     let world = Simulation::new(Baked::of(setup, &settings, json!(null))?)?;
@@ -238,17 +242,18 @@ fn shortfalls(
     affordable: bool,
     interrupted: bool,
 ) -> Vec<String> {
-    let (own, error) = (poisson_of_springs_in(body.mesh.dimension), percent(fit.error.after));
-    let foreign = body.mesh.materials.iter().any(|material| (material.poisson - own).abs() > FOREIGN_POISSON);
+    let own = poisson_of_springs_in(body.mesh.dimension);
+    let error = percent(fit.error.after);
+    let foreign = body.mesh.materials.iter().any(|material| (material.poisson - own).abs() > POISSON_MARGIN);
     let mut remarks = Vec::new();
     if interrupted {
         remarks.push("the fit was interrupted; these are the best springs so far".to_owned());
-    } else if foreign && fit.error.after > POOR / 2.0 {
+    } else if foreign && fit.error.after > POOR_ERROR / 2.0 {
         remarks.push(format!(
             "springs cannot match this material, and stay {error} off: they have a Poisson's ratio of \
              their own, {own:.2}; another takes a model of volumes, `fem` or `voxels`"
         ));
-    } else if fit.error.after > POOR {
+    } else if fit.error.after > POOR_ERROR {
         let restricted = settings.tied || !settings.new_springs;
         let cure =
             if restricted { "let every spring vary, and allow new ones" } else { "give it more `nodes`" };

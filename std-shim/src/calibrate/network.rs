@@ -11,28 +11,29 @@ use crate::geometry::Solid;
 use crate::meshing::{BodyMesh, Spring};
 use crate::sorting::SortByNumber;
 
-/// No factor is beyond e^±REACH, which is 100.
-pub(super) const REACH: f64 = 4.605;
+/// The bound on the logarithm of a factor: no spring changes more than 100 times.
+pub(super) const MAX_LOG_FACTOR: f64 = 4.605;
 
-/// Braces are dropped if their factor has fallen below e to this power, or beyond this many for each old spring.
-const USELESS: f64 = -2.0;
-const MOST_BRACES: f64 = 1.25;
+/// Braces are dropped if their factor has fallen below e to this power, or beyond this many for each old
+/// spring.
+const MIN_BRACE_LOG: f64 = -2.0;
+const MAX_BRACES: f64 = 1.25;
 
 pub(super) struct Network {
     /// The first guess: the mesh's own springs, then the new ones.
     pub(super) start: Vec<Spring>,
-    /// How many are the mesh's own.
+    /// How many of the springs in `start` are the mesh's own.
     own: usize,
-    /// Of each spring, from its first end to its second.
+    /// Each spring's direction, from its first end to its second.
     pub(super) directions: Vec<DVec3>,
-    /// Of each spring.
+    /// Each spring's group. The springs of a group share one factor.
     pub(super) groups: Vec<usize>,
     pub(super) group_count: usize,
     pub(super) budget: Budget,
 }
 
 impl Network {
-    /// No node's rate may pass `ceiling`.
+    /// Builds the first guess, with a budget that keeps each node's rate under `ceiling`.
     pub(super) fn new(mesh: &BodyMesh, solid: &Solid, settings: &CalibrateSettings, ceiling: f64) -> Self {
         let start = if settings.new_springs { with_braces(mesh, solid) } else { mesh.springs.clone() };
         let directions: Vec<DVec3> = start.iter().map(|spring| span(mesh, spring.ends).normalize()).collect();
@@ -59,11 +60,12 @@ impl Network {
         self.start.len() > self.own && self.group_count == self.start.len()
     }
 
-    /// Without the braces that the fit `logs` has least use for; and what remains of that fit.
+    /// Drops the braces that the fit `logs` has least use for. Returns the new network and the rest of the
+    /// fit.
     pub(super) fn thinned(&self, logs: &[f64]) -> (Self, Vec<f64>) {
-        let mut braces: Vec<usize> = (self.own..logs.len()).filter(|&at| logs[at] > USELESS).collect();
+        let mut braces: Vec<usize> = (self.own..logs.len()).filter(|&at| logs[at] > MIN_BRACE_LOG).collect();
         braces.sort_by_number(|&brace| -logs[brace]);
-        braces.truncate((MOST_BRACES * self.own as f64) as usize);
+        braces.truncate((MAX_BRACES * self.own as f64) as usize);
         braces.sort_unstable();
         let kept: Vec<usize> = (0..self.own).chain(braces).collect();
         let network = Self {
@@ -94,7 +96,7 @@ impl Network {
 
     /// Brings the factors within their reach, and weakens the springs of any node that is over the budget.
     pub(super) fn bounded(&self, mut logs: Vec<f64>) -> Vec<f64> {
-        logs.iter_mut().for_each(|log| *log = log.clamp(-REACH, REACH));
+        logs.iter_mut().for_each(|log| *log = log.clamp(-MAX_LOG_FACTOR, MAX_LOG_FACTOR));
         let spent = self.budget.spent(&self.springs(&logs));
         let mut excess = vec![1.0f64; logs.len()];
         for (spring, &group) in self.start.iter().zip(&self.groups) {

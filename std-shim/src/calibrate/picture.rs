@@ -12,8 +12,8 @@ use crate::statics::{Space, painted_skin};
 
 /// The reference's largest displacement is drawn as this share of the body's size.
 const SWING: f64 = 0.15;
-/// A finer surface is drawn without its edges.
-const MOST_OUTLINED_FACETS: usize = 1000;
+/// A surface with more facets than this is drawn without its edges.
+const MAX_OUTLINED_FACETS: usize = 1000;
 
 /// The displacements under one load.
 #[derive(Clone, Debug)]
@@ -26,7 +26,8 @@ pub(super) struct Comparison {
 
 impl Comparison {
     pub(super) fn panels(&self, mesh: &BodyMesh) -> [Frame; 3] {
-        let (before, after) = (percent(self.error.before), percent(self.error.after));
+        let before = percent(self.error.before);
+        let after = percent(self.error.after);
         [
             self.panel(mesh, &self.reference, format!("{}: the material", self.name)),
             self.panel(mesh, &self.springs.before, format!("springs before: {before} off")),
@@ -35,13 +36,14 @@ impl Comparison {
     }
 
     fn panel(&self, mesh: &BodyMesh, displacement: &[DVec3], caption: String) -> Frame {
-        let (skin, reach) = (painted_skin(mesh), largest(&self.reference));
+        let skin = painted_skin(mesh);
+        let reach = largest(&self.reference);
         let places = plus(&mesh.nodes, SWING * Space::linear(mesh).size() / reach, displacement);
         let miss = plus(displacement, -1.0, &self.reference);
         let errors =
             skin.vertices.iter().map(|vertex| 100.0 * vertex.sample(&miss).length() / reach).collect();
         let vertices = skin.vertices.iter().map(|vertex| vertex.sample(&places)).collect();
-        let outlined = skin.facets.len() <= MOST_OUTLINED_FACETS;
+        let outlined = skin.facets.len() <= MAX_OUTLINED_FACETS;
         let figure = Figure::new(Surface { vertices, facets: skin.facets }, Paint::PerVertex(errors));
         Frame {
             figures: vec![if outlined { figure.with_edges() } else { figure }],

@@ -2,19 +2,19 @@
 //!
 //! Let g be the displacement under a unit pair of forces along the spring, and e(·) its extension. Adding
 //! Δk turns each displacement u into u − c·e(u)·g, with c = Δk / (1 + Δk·e(g)). With the compliance K⁻¹
-//! at hand, a trial costs O(n) for each load, and only one that stands costs O(n²).
+//! at hand, a trial costs O(n) for each load, and only an accepted one costs O(n²).
 
 use glam::DVec3;
 
 use super::anneal::Trials;
 use super::network::Network;
-use super::rig::{Measure, Rig, cases, total_weight};
+use super::rig::{ErrorNorm, Rig, cases, total_weight};
 use crate::Result;
 use crate::statics::field::{Field, add_scaled, plus};
 
 pub(super) struct RankOne<'c, 'a> {
     network: &'c Network,
-    measure: &'c Measure,
+    measure: &'c ErrorNorm,
     rigs: &'c mut [Rig<'a>],
     states: Vec<State>,
     stiffnesses: Vec<f64>,
@@ -22,18 +22,18 @@ pub(super) struct RankOne<'c, 'a> {
     attempted: (usize, f64),
 }
 
-/// Of one rig.
+/// The compliance and the residuals of one rig.
 struct State {
     compliance: Compliance,
-    misses: Vec<Miss>,
+    misses: Vec<Residual>,
     /// g and c of the last attempt.
     response: Field,
     coupling: f64,
 }
 
-/// Of one case.
-struct Miss {
-    /// u − u*.
+/// How far the springs are from the reference in one load case.
+struct Residual {
+    /// The springs' displacement less the reference's, u − u*.
     field: Field,
     square: f64,
     scale: f64,
@@ -43,14 +43,15 @@ struct Miss {
 
 impl<'c, 'a> RankOne<'c, 'a> {
     /// Each of the network's groups must be one spring.
-    pub(super) fn new(network: &'c Network, measure: &'c Measure, rigs: &'c mut [Rig<'a>]) -> Self {
+    pub(super) fn new(network: &'c Network, measure: &'c ErrorNorm, rigs: &'c mut [Rig<'a>]) -> Self {
         Self { network, measure, rigs, states: Vec::new(), stiffnesses: Vec::new(), attempted: (0, 0.0) }
     }
 }
 
 impl Trials for RankOne<'_, '_> {
     fn reset(&mut self, logs: &[f64]) -> Result<f64> {
-        let (springs, total) = (self.network.springs(logs), total_weight(cases(self.rigs)));
+        let springs = self.network.springs(logs);
+        let total = total_weight(cases(self.rigs));
         self.stiffnesses = springs.iter().map(|spring| spring.stiffness).collect();
         self.states.clear();
         for rig in self.rigs.iter_mut() {
@@ -58,7 +59,7 @@ impl Trials for RankOne<'_, '_> {
             let misses = displacements.iter().zip(&rig.cases).map(|(displacement, case)| {
                 let field = plus(displacement, -1.0, &case.reference);
                 let square = self.measure.inner(&field, &field);
-                Miss { field, square, scale: self.measure.scale(case, total), attempted: (0.0, square) }
+                Residual { field, square, scale: self.measure.scale(case, total), attempted: (0.0, square) }
             });
             let response = rig.solver.space().zeros();
             self.states.push(State {
@@ -124,7 +125,8 @@ struct Compliance {
 
 impl Compliance {
     fn of(rig: &Rig) -> Self {
-        let (space, dimension) = (rig.solver.space(), rig.solver.space().dimension);
+        let space = rig.solver.space();
+        let dimension = rig.solver.space().dimension;
         let mut fields = vec![space.zeros(); space.nodes.len() * dimension];
         for (unknown, force) in fields.iter_mut().enumerate() {
             force[unknown / dimension][unknown % dimension] = 1.0;

@@ -19,12 +19,12 @@ use crate::{Error, Progress, Result};
 /// The share of its length by which the cantilever is clamped, and over which its other end is loaded.
 const END: f64 = 0.1;
 /// Modes up to this ratio above the last one that is asked for are fitted too, or they would take its place.
-const TWIN: f64 = 1.1;
-const MOST_TWINS: usize = 5;
+const CLOSE_MODE_RATIO: f64 = 1.1;
+const MAX_CLOSE_MODES: usize = 5;
 
 pub(super) struct References<'a, 'c> {
     pub(super) mesh: &'c BodyMesh,
-    /// The springs' own.
+    /// The nodes of the springs, which may be fewer than the continuum's.
     pub(super) space: &'a Space,
     pub(super) springs: &'c [Spring],
     pub(super) continuum: &'c Continuum<'c>,
@@ -60,8 +60,8 @@ impl<'a, 'c> References<'a, 'c> {
         progress: &mut dyn Progress,
     ) -> Result<(Rig<'a>, Vec<f64>)> {
         let fine = self.continuum.space;
-        let (supports, fine_supports) =
-            (Supports::new(setup, body, self.space), Supports::new(setup, body, fine));
+        let supports = Supports::new(setup, body, self.space);
+        let fine_supports = Supports::new(setup, body, fine);
         let solver = self.factored(&fine_supports.held)?;
         let mut rig = Rig::new(self.space, self.springs, &supports.held, self.threads)?;
         for name in load_cases(setup, body).into_iter().filter(|_| loads) {
@@ -81,10 +81,10 @@ impl<'a, 'c> References<'a, 'c> {
                 });
             }
         }
-        let wanted = if modes == 0 { 0 } else { (modes + MOST_TWINS).min(rig.solver.freedoms()) };
+        let wanted = if modes == 0 { 0 } else { (modes + MAX_CLOSE_MODES).min(rig.solver.freedoms()) };
         let found = lowest_modes(&solver, wanted, progress)?;
         let frequencies: Vec<f64> = found.iter().take(modes).map(|mode| mode.frequency).collect();
-        let highest = TWIN * frequencies.last().unwrap_or(&0.0);
+        let highest = CLOSE_MODE_RATIO * frequencies.last().unwrap_or(&0.0);
         for mode in found.iter().take_while(|mode| mode.frequency <= highest) {
             let mut reference = mode.shape[..self.mesh.nodes.len()].to_vec();
             rig.solver.remove_free_motions(&mut reference);
@@ -134,8 +134,10 @@ impl<'a, 'c> References<'a, 'c> {
         let height = |node: u32| self.mesh.nodes[node as usize].dot(along);
         let mut nodes: Vec<u32> = (0..self.mesh.nodes.len() as u32).collect();
         nodes.sort_by_number(|&node| height(node));
-        let (low, high) = (height(nodes[0]), height(nodes[nodes.len() - 1]));
-        let (margin, enough) = (1e-6 * (high - low), height(nodes[self.mesh.dimension - 1]));
+        let low = height(nodes[0]);
+        let high = height(nodes[nodes.len() - 1]);
+        let margin = 1e-6 * (high - low);
+        let enough = height(nodes[self.mesh.dimension - 1]);
         let limit = if enough < low + margin { low } else { enough.max(low + END * (high - low)) };
         nodes.retain(|&node| height(node) <= limit + margin);
         nodes

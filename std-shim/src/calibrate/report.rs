@@ -11,9 +11,9 @@ use crate::numerals::significant;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Change<T> {
-    /// As the scene is set up without calibration.
+    /// The figure without calibration.
     pub before: T,
-    /// As fitted.
+    /// The figure after the fit.
     pub after: T,
 }
 
@@ -27,21 +27,21 @@ impl<T> Change<T> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BodyFit {
-    /// As in the scene.
+    /// The body's name in the scene.
     pub name: String,
     /// The number of nodes.
     pub nodes: usize,
     /// The number of springs.
     pub springs: Change<usize>,
-    /// Per step of the scene.
+    /// The substeps in one step of the scene.
     pub substeps: Change<usize>,
-    /// On the test loads.
+    /// The error on the test loads.
     pub error: Change<f64>,
-    /// As a cantilever, which is never fitted.
+    /// The error as a cantilever, a load that is never fitted.
     pub check: Change<f64>,
-    /// On stretching and shear alone, with the weights of inner, border and corner nodes.
+    /// The error on stretching and shear alone, with the weights of inner, border and corner nodes.
     pub quality: Change<f64>,
-    /// On the scene's own pins and loads, if they were fitted.
+    /// The error on the scene's own pins and loads, if they were fitted.
     pub scene: Option<Change<f64>>,
     /// The largest relative error in a moment of the fitted masses, up to second order.
     pub moment_error: f64,

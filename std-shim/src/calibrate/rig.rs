@@ -19,17 +19,18 @@ pub(super) enum Role {
     Bending,
     /// Twisting, and the other stresses that make the linear ones complete.
     GradedShear,
-    /// The scene's own.
+    /// One of the scene's own load cases.
     Scene,
     /// A natural mode φ, as the answer to the load ω²Mφ.
     Mode,
-    /// Never fitted.
+    /// A load that checks the fit, and is never fitted.
     Check,
 }
 
 impl Role {
     /// Deussen, Kobbelt and Tücke shear each pair of axes both ways, which differ only by a rotation.
-    /// A coarse mesh that stretches truly is too stiff in bending, so the lesser weights strike a bargain.
+    /// A coarse mesh that stretches truly is too stiff in bending, so bending gets a lower weight as a
+    /// compromise.
     fn weight(self) -> f64 {
         match self {
             Self::Stretch | Self::Check => 1.0,
@@ -55,7 +56,7 @@ pub(super) struct Rig<'a> {
 }
 
 impl<'a> Rig<'a> {
-    /// It can then solve for any stiffnesses of any of these `springs`.
+    /// Makes a rig that can solve for any stiffnesses of any of these `springs`.
     pub(super) fn new(space: &'a Space, springs: &[Spring], held: &[BVec3], threads: usize) -> Result<Self> {
         let solver = Solver::new(space, &Truss::new(space, springs), held)?.on_threads(threads);
         Ok(Self { solver, cases: Vec::new() })
@@ -78,7 +79,7 @@ impl<'a> Rig<'a> {
     }
 }
 
-/// Under each load and movement of the pins, for the `elements` that were factored.
+/// The displacement under each load and movement of the pins, for the `elements` that were factored.
 pub(super) fn displacements<'f>(
     solver: &Solver,
     elements: &dyn Elements,
@@ -98,12 +99,12 @@ pub(super) fn displacements<'f>(
 }
 
 /// How much each node counts.
-pub(super) struct Measure {
+pub(super) struct ErrorNorm {
     pub(super) weights: Vec<f64>,
 }
 
-impl Measure {
-    /// From the weights of inner, border and corner nodes. One that overhangs the shape counts for less.
+impl ErrorNorm {
+    /// Weighs each node as an inner, border or corner node. One that overhangs the shape counts for less.
     pub(super) fn new(mesh: &BodyMesh, [inner, border, corner]: [f64; 3]) -> Self {
         let mut fills = vec![0.0f64; mesh.nodes.len()];
         for (nodes, &fill) in mesh.simplices.iter().zip(&mesh.fill) {
@@ -116,7 +117,7 @@ impl Measure {
         }
         let weight = |normals: &Vec<DVec3>| match normals.len() {
             0 => inner,
-            _ if face_every_way(normals, mesh.dimension) => corner,
+            _ if is_corner(normals, mesh.dimension) => corner,
             _ => border,
         };
         Self { weights: normals.iter().zip(fills).map(|(normals, fill)| weight(normals) * fill).collect() }
@@ -141,7 +142,7 @@ impl Measure {
         squares.fold(0.0, |sum, square| sum + square).sqrt()
     }
 
-    /// Over all the cases of all the rigs.
+    /// The error of these springs over all cases of all rigs.
     pub(super) fn error_of(&self, rigs: &mut [Rig], springs: &[Spring]) -> Result<f64> {
         let fields = displace_all(rigs, springs)?;
         Ok(self.error(cases(rigs).zip(&fields)))
@@ -162,7 +163,7 @@ pub(super) fn total_weight<'c>(cases: impl Iterator<Item = &'c Case>) -> f64 {
 }
 
 /// The determinant is 1 at a right angle, and ½ where an outline turns by 45°.
-fn face_every_way(normals: &[DVec3], dimension: usize) -> bool {
+fn is_corner(normals: &[DVec3], dimension: usize) -> bool {
     let spread: DMat3 = normals.iter().map(|&normal| outer(normal, normal)).sum();
     let unused = DMat3::from_diagonal(DVec3::Z * (3 - dimension) as f64);
     (spread * (dimension as f64 / normals.len() as f64) + unused).determinant() > 0.5

@@ -2,11 +2,11 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::anneal::{Refactoring, anneal};
+use super::anneal::{Refactorising, anneal};
 use super::gradient::Cost;
 use super::network::Network;
 use super::rank_one::RankOne;
-use super::rig::{Measure, Rig};
+use super::rig::{ErrorNorm, Rig};
 use super::{CalibrateSettings, FitMethod};
 use crate::meshing::Spring;
 use crate::{Progress, Result};
@@ -14,7 +14,7 @@ use crate::{Progress, Result};
 pub(super) struct Search<'s, 'a> {
     pub(super) settings: &'s CalibrateSettings,
     pub(super) seed: u64,
-    pub(super) measure: &'s Measure,
+    pub(super) measure: &'s ErrorNorm,
     pub(super) rigs: &'s mut [Rig<'a>],
     pub(super) progress: &'s mut dyn Progress,
     pub(super) interrupted: bool,
@@ -41,10 +41,11 @@ impl Search<'_, '_> {
         Ok(best.1)
     }
 
-    /// It takes this `part` of the progress bar.
+    /// Runs one round of the fit, which fills this `part` of the progress bar.
     fn round(&mut self, network: &Network, start: Vec<f64>, part: Range<f64>) -> Result<Vec<f64>> {
         let Self { settings, seed, measure, .. } = *self;
-        let (start, rigs) = (network.bounded(start), &mut *self.rigs);
+        let start = network.bounded(start);
+        let rigs = &mut *self.rigs;
         let proceed = &mut |done: f64| -> ControlFlow<()> {
             let answer = self.progress.report("fitting springs", part.start + done * (part.end - part.start));
             self.interrupted = answer.is_break();
@@ -56,9 +57,14 @@ impl Search<'_, '_> {
             FitMethod::Anneal if settings.rank_one && !settings.tied => {
                 anneal(network, &mut RankOne::new(network, measure, rigs), start, iterations, seed, proceed)
             }
-            FitMethod::Anneal => {
-                anneal(network, &mut Refactoring { network, measure, rigs }, start, iterations, seed, proceed)
-            }
+            FitMethod::Anneal => anneal(
+                network,
+                &mut Refactorising { network, measure, rigs },
+                start,
+                iterations,
+                seed,
+                proceed,
+            ),
         }
     }
 }

@@ -68,7 +68,7 @@ impl TestLoad {
         self.uniform + (0..3).map(|k| self.slopes[k] * arm[k]).sum::<DMat3>()
     }
 
-    /// Of a body that is all of one material.
+    /// The exact displacement at a point of a homogeneous body.
     pub(super) fn displacement(&self, law: &Law, point: DVec3) -> DVec3 {
         let arm = point - self.centre;
         let bowing = self.slopes.map(|slope| arm.dot(law.strain(slope) * arm));

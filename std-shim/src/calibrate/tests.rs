@@ -6,7 +6,7 @@ use super::continuum::Continuum;
 use super::gradient::Cost;
 use super::network::Network;
 use super::references::References;
-use super::rig::Measure;
+use super::rig::ErrorNorm;
 use super::stress::{axes_of, test_loads};
 use crate::setup::Setup;
 use crate::statics::field::{norm, plus};
@@ -69,7 +69,7 @@ fn the_adjoint_gradient_is_the_slope_of_the_cost() {
         References { mesh, space, springs: &network.start, continuum, shape: solid.moments(), threads: 1 };
     let scene_rig = references.scene_rig(&setup, 0, (true, 2), &mut Silent).unwrap().0;
     let (mut rigs, measure) =
-        ([references.test_rig(true).unwrap(), scene_rig], Measure::new(mesh, [1.0, 3.0, 15.0]));
+        ([references.test_rig(true).unwrap(), scene_rig], ErrorNorm::new(mesh, [1.0, 3.0, 15.0]));
     let mut cost = Cost::new(&network, &measure, &mut rigs);
     let logs: Vec<f64> = (0..network.group_count).map(|at| (at as f64).sin()).collect();
     for (at, slope) in cost.at(&logs).unwrap().1.into_iter().enumerate() {
@@ -88,7 +88,7 @@ fn nodes_are_told_apart_as_inner_border_and_corner() {
         ("dimension = 2\nbody = [{ shape = { box = [1, 1] }, cell = 0.25, young = 1e5 }]", [9, 12, 4]),
         ("body = [{ shape = { box = [1, 1, 1] }, cell = 0.25, young = 1e5 }]", [27, 90, 8]),
     ] {
-        let weights = Measure::new(&set_up(text).bodies[0].mesh, [1.0, 3.0, 15.0]).weights;
+        let weights = ErrorNorm::new(&set_up(text).bodies[0].mesh, [1.0, 3.0, 15.0]).weights;
         assert_eq!(
             [1.0, 3.0, 15.0].map(|kind| weights.iter().filter(|&&weight| weight == kind).count()),
             counts

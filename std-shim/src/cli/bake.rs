@@ -29,7 +29,7 @@ pub struct BakeFlags {
     /// The number type [default: as the scene says]
     #[arg(long, value_name = "f32|f64|fixed")]
     number: Option<NumberType>,
-    /// Leave out the seen surface, to save flash
+    /// Leave out the render mesh (the seen surface), to save flash
     #[arg(long)]
     no_skin: bool,
     /// Start in equilibrium
@@ -58,7 +58,8 @@ impl BakeFlags {
 
     pub fn settings(&self) -> BakeSettings {
         let mut settings = BakeSettings::default();
-        (settings.skin, settings.settle) = (!self.no_skin, self.settle);
+        settings.skin = !self.no_skin;
+        settings.settle = self.settle;
         settings
     }
 }

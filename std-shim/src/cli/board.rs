@@ -19,7 +19,7 @@ pub enum Board {
 }
 
 const KB: f64 = 1024.0;
-/// A guess: QEMU counts instructions, and knows nothing of cycles.
+/// This ratio is a guess, since QEMU counts instructions and not cycles.
 const CYCLES_PER_INSTRUCTION: f64 = 1.5;
 /// The work of a substep, in springs: for a node, an element in 2-D and in 3-D, the body itself and a tool.
 const NODE: f64 = 2.0;
@@ -53,7 +53,7 @@ impl Board {
         }
     }
 
-    /// Emulated instructions.
+    /// The emulated instructions for one spring in one substep.
     fn spring(self, number: NumberType) -> f64 {
         match (self, number) {
             (Self::CortexM4f, NumberType::F32) => 65.0,
@@ -69,7 +69,8 @@ impl Board {
     }
 
     pub fn fit(self, model: &Baked, inspection: &Inspection) -> Fit {
-        let (header, summary) = (model.header(), &inspection.summary);
+        let header = model.header();
+        let summary = &inspection.summary;
         let uses = |kind: u32| header.kinds() & kind != 0;
         let linked = |column: usize| {
             let more: f64 = KINDS.iter().filter(|kind| uses(kind.0)).map(|kind| kind.1[column]).sum();

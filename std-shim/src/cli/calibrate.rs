@@ -97,9 +97,13 @@ impl Calibrate {
             Method::Gradient => FitMethod::Gradient,
             Method::Anneal => FitMethod::Anneal,
         };
-        (settings.iterations, settings.weights, settings.modes) = (self.iterations, self.weights, self.modes);
-        (settings.tied, settings.new_springs) = (self.tied, !self.no_new_springs);
-        (settings.bending, settings.scene_loads) = (!self.no_bending, self.scene_loads);
+        settings.iterations = self.iterations;
+        settings.weights = self.weights;
+        settings.modes = self.modes;
+        settings.tied = self.tied;
+        settings.new_springs = !self.no_new_springs;
+        settings.bending = !self.no_bending;
+        settings.scene_loads = self.scene_loads;
         settings.threads = self.threads.map_or(0, usize::from);
         settings
     }

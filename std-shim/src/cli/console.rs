@@ -12,7 +12,7 @@ const BAR_STEPS: u64 = 1000;
 pub struct Console {
     /// Whether the result is wanted as JSON.
     pub json: bool,
-    /// Drawn on a terminal only.
+    /// The progress bar, which is drawn only on a terminal.
     bar: Option<ProgressBar>,
 }
 

@@ -67,7 +67,8 @@ impl Estimate {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         self.out.iter().try_for_each(pliant::Estimate::check_plot)?;
         let scene = self.scene.as_ref().map(Scene::from_file).transpose()?;
-        let (measurements, settings) = (Measurements::from_file(&self.measurements)?, self.settings());
+        let measurements = Measurements::from_file(&self.measurements)?;
+        let settings = self.settings();
         let estimate = match scene {
             Some(scene) => scene.estimate_with(&measurements, &settings, console)?,
             None => measurements.estimate(&settings)?,
@@ -87,13 +88,17 @@ impl Estimate {
             Method::Fit => EstimateMethod::Fit,
             Method::Linear => EstimateMethod::Linear,
         };
-        (settings.poisson, settings.max_young, settings.max_poisson) =
-            (self.poisson, self.max_young, self.max_poisson);
-        (settings.max_strain, settings.max_depth) = (self.max_strain, self.max_depth);
-        (settings.order, settings.large, settings.robust) =
-            (self.model.order(), self.model.large, self.robust);
-        (settings.uniform, settings.known, settings.body) =
-            (self.uniform, self.known.clone(), self.body.clone());
+        settings.poisson = self.poisson;
+        settings.max_young = self.max_young;
+        settings.max_poisson = self.max_poisson;
+        settings.max_strain = self.max_strain;
+        settings.max_depth = self.max_depth;
+        settings.order = self.model.order();
+        settings.large = self.model.large;
+        settings.robust = self.robust;
+        settings.uniform = self.uniform;
+        settings.known = self.known.clone();
+        settings.body = self.body.clone();
         settings.threads = self.model.threads();
         settings
     }

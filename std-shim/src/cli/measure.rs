@@ -62,9 +62,12 @@ impl MeasureFlags {
         }
         let mut settings = MeasureSettings::default();
         settings.instrument = self.indent.map(Instrument::Indenter).or(self.markers).unwrap_or_default();
-        (settings.noise, settings.seed, settings.body) =
-            (self.noise.unwrap_or(0.0), self.seed, self.body.clone());
-        (settings.large, settings.order, settings.threads) = (model.large, model.order(), model.threads());
+        settings.noise = self.noise.unwrap_or(0.0);
+        settings.seed = self.seed;
+        settings.body = self.body.clone();
+        settings.large = model.large;
+        settings.order = model.order();
+        settings.threads = model.threads();
         let measurements = scene.measure(&settings, console)?;
         tables.iter().try_for_each(|path| measurements.write(path))
     }

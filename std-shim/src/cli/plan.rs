@@ -16,7 +16,8 @@ pub struct Plan {
     /// The number type [default: as the scene says]
     #[arg(long, value_name = "f32|f64|fixed")]
     number: Option<NumberType>,
-    /// The most threads that look for paths and step the bodies; no result changes [default: one for each core]
+    /// The most threads that look for paths and step the bodies; no result changes [default: one for each
+    /// core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
     /// Add each body's arrays to the JSON
@@ -37,8 +38,9 @@ impl Plan {
         let (models, others): (Vec<_>, Vec<_>) = self.out.iter().partition(|path| Baked::is_model_file(path));
         models.iter().try_for_each(|path| check_writable(path))?;
         let mut settings = PlanSettings::default();
-        (settings.outputs, settings.threads, settings.arrays) =
-            (Outputs::new(&others)?, self.threads.map_or(0, NonZero::get), self.full);
+        settings.outputs = Outputs::new(&others)?;
+        settings.threads = self.threads.map_or(0, NonZero::get);
+        settings.arrays = self.full;
         let mut scene = Scene::from_file(&self.scene)?;
         scene.set_number(self.number.unwrap_or(scene.number()));
 

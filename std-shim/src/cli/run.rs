@@ -13,7 +13,7 @@ use crate::input::{Input, check_apart};
 
 /// Where the built-in scene goes unless `--out` says.
 const DEFAULT_OUTPUT: &str = "pliant.gif";
-/// For a model that does not say.
+/// How long a model runs if it does not say.
 const DEFAULT_SECONDS: f64 = 2.0;
 
 /// Simulate a scene, a baked model or a bare mesh

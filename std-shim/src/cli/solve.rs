@@ -43,7 +43,7 @@ pub struct ModelFlags {
 }
 
 impl ModelFlags {
-    /// Zero for one on each core.
+    /// The number of threads; zero means one for each core.
     pub fn threads(&self) -> usize {
         self.threads.map_or(0, usize::from)
     }
@@ -56,8 +56,11 @@ impl ModelFlags {
 impl Solve {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         let mut settings = SolveSettings::default();
-        (settings.large, settings.order, settings.modes) = (self.model.large, self.model.order(), self.modes);
-        (settings.arrays, settings.threads) = (self.full, self.model.threads());
+        settings.large = self.model.large;
+        settings.order = self.model.order();
+        settings.modes = self.modes;
+        settings.arrays = self.full;
+        settings.threads = self.model.threads();
         let (tables, others): (Vec<_>, Vec<_>) = self.out.iter().partition(|path| is_table(path));
         others.iter().try_for_each(Equilibrium::check_extension)?;
         others.iter().try_for_each(|path| pliant::check_drawable(path))?;

@@ -1,7 +1,7 @@
 //! A machine's curve, and the factor by which a law of known shape fits it: y = factor × shape(x − offset).
 
-use super::descent::{Descent, Model, Prediction, Unknown};
-use super::findings::NO_SPARE;
+use super::descent::{LeastSquares, Model, Prediction, Unknown};
+use super::findings::NO_INTERVAL;
 use super::regression::{dot, norm};
 use super::report::pressure;
 use super::{EstimateSettings, Finding};
@@ -9,8 +9,8 @@ use crate::numerals::counted;
 use crate::sorting::SortByNumber;
 use crate::{Error, Measurements, Result, Silent};
 
-/// An offset is fitted only to this many readings, where the residual without it is above `DOUBTFUL` and falls
-/// by `GAIN` with it. Less would let a slight bend of the curve pass for one.
+/// An offset is fitted only to this many readings, where the residual without it is above `DOUBTFUL` and
+/// falls by `GAIN` with it. Less would let a slight bend of the curve pass for one.
 const ROWS_FOR_OFFSET: usize = 8;
 const DOUBTFUL: f64 = 0.03;
 const GAIN: f64 = 0.7;
@@ -42,7 +42,7 @@ pub(super) fn loading(
 
 pub(super) struct Scaling {
     pub(super) factor: f64,
-    /// Of ln factor.
+    /// Half the width of the 95 % interval of ln `factor`.
     pub(super) margin: Option<f64>,
     pub(super) offset: f64,
     pub(super) residual: f64,
@@ -59,13 +59,13 @@ struct Law<'a> {
 
 impl Model for Law<'_> {
     fn predict(&mut self, unknowns: &[f64]) -> Result<Prediction> {
-        const NUDGE: f64 = 1e-5;
+        const DIFFERENCE_STEP: f64 = 1e-5;
         let Self { points, shape, span } = *self;
         let at = |offset: f64| points.iter().map(move |p| p[0] - offset * span).map(shape);
         let factor = unknowns[0].exp();
         let values: Vec<f64> = at(unknowns[1]).map(|value| factor * value).collect();
-        let sides = at(unknowns[1] + NUDGE).zip(at(unknowns[1] - NUDGE));
-        let by_offset = sides.map(|(high, low)| factor * (high - low) / (2.0 * NUDGE)).collect();
+        let sides = at(unknowns[1] + DIFFERENCE_STEP).zip(at(unknowns[1] - DIFFERENCE_STEP));
+        let by_offset = sides.map(|(high, low)| factor * (high - low) / (2.0 * DIFFERENCE_STEP)).collect();
         Ok(Prediction { slopes: vec![values.clone(), by_offset], values })
     }
 }
@@ -85,7 +85,7 @@ impl Scaling {
             Unknown { value: 0.0, bounds: [-0.5, 0.95], stride: 0.2, free: false },
         ];
         let mut law = Law { points, shape, span: points.iter().map(|point| point[0]).fold(0.0, f64::max) };
-        let mut best = Descent::new(&mut law, unknowns, &measured, None)?;
+        let mut best = LeastSquares::new(&mut law, unknowns, &measured, None)?;
         if points.len() >= ROWS_FOR_OFFSET && best.misfit() > DOUBTFUL {
             let mut shifted = best.clone();
             shifted.unknowns[1].free = true;
@@ -93,13 +93,14 @@ impl Scaling {
                 best = shifted;
             }
         }
-        let (values, residuals) = (best.values(), best.residuals());
+        let values = best.values();
+        let residuals = best.residuals();
         Ok(Self {
             factor: values[0].exp(),
             margin: best
                 .basis()
                 .margin(0, &residuals, points.len())
-                .map(|margin| margin * persistence(&residuals)),
+                .map(|margin| margin * autocorrelation_factor(&residuals)),
             offset: values[1] * law.span,
             residual: best.misfit(),
             scatter: norm(&residuals) / (points.len() as f64).sqrt(),
@@ -109,7 +110,7 @@ impl Scaling {
 
 /// Neighbouring readings of a machine err together, and so count for less: with a correlation ρ between them,
 /// an interval is wider by √((1 + ρ)/(1 − ρ)), but no wider than that of two readings.
-fn persistence(residuals: &[f64]) -> f64 {
+fn autocorrelation_factor(residuals: &[f64]) -> f64 {
     let correlation =
         (dot(residuals, &residuals[1..]) / dot(residuals, residuals).max(f64::MIN_POSITIVE)).max(0.0);
     ((1.0 + correlation) / (1.0 - correlation)).min(residuals.len() as f64 / 2.0).sqrt()
@@ -123,7 +124,7 @@ pub(super) fn modulus(
     remarks: &mut Vec<String>,
 ) -> Finding {
     let most = settings.max_young.unwrap_or(f64::MAX);
-    remarks.extend(margin.is_none().then(|| NO_SPARE.to_owned()));
+    remarks.extend(margin.is_none().then(|| NO_INTERVAL.to_owned()));
     if value > (1.0 - 1e-9) * most {
         remarks.push(format!("Young's modulus stopped at its bound of {}.", pressure(most)));
     }

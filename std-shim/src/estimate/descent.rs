@@ -1,11 +1,11 @@
 //! Non-linear least squares by Gauss and Newton's method, within bounds and a box of trust.
 
+use super::outliers::MarkerGroups;
 use super::regression::{Basis, add_scaled, difference, fit_within, norm, weighted};
-use super::strays::Groups;
 use crate::{Error, Progress, Result};
 
 const MAX_ITERATIONS: usize = 100;
-/// After these the strays stay as they are, so that the search cannot go round in a circle.
+/// After this many iterations the set of outliers is frozen, so that the search cannot cycle.
 const REWEIGHTED_ITERATIONS: usize = 15;
 /// An unknown has no effect of its own if a change of one moves the readings by less than this part of them.
 const NO_EFFECT: f64 = 1e-5;
@@ -36,22 +36,22 @@ pub(super) struct Unknown {
 
 /// The state of a search.
 #[derive(Clone)]
-pub(super) struct Descent<'a> {
+pub(super) struct LeastSquares<'a> {
     pub(super) measured: &'a [f64],
-    /// The markers, if strays among them are to be left out.
-    groups: Option<&'a Groups>,
+    /// The markers, if outliers among them are to be left out.
+    groups: Option<&'a MarkerGroups>,
     pub(super) unknowns: Vec<Unknown>,
     pub(super) prediction: Prediction,
     /// 0 for a reading that is left out, and else 1.
     pub(super) weights: Vec<f64>,
 }
 
-impl<'a> Descent<'a> {
+impl<'a> LeastSquares<'a> {
     pub(super) fn new(
         model: &mut dyn Model,
         unknowns: Vec<Unknown>,
         measured: &'a [f64],
-        groups: Option<&'a Groups>,
+        groups: Option<&'a MarkerGroups>,
     ) -> Result<Self> {
         let prediction = model.predict(&unknowns.iter().map(|unknown| unknown.value).collect::<Vec<_>>())?;
         Ok(Self { measured, groups, unknowns, prediction, weights: vec![1.0; measured.len()] })
@@ -70,12 +70,12 @@ impl<'a> Descent<'a> {
         Ok(())
     }
 
-    /// Measured less predicted; zero where a reading is left out.
+    /// The measured readings less the predicted ones, with zero for a reading that is left out.
     pub(super) fn residuals(&self) -> Vec<f64> {
         weighted(&difference(self.measured, &self.prediction.values), &self.weights)
     }
 
-    /// Of the readings that count.
+    /// The number of readings that are not left out.
     pub(super) fn count(&self) -> usize {
         self.weights.iter().filter(|&&weight| weight > 0.0).count()
     }
@@ -106,7 +106,7 @@ impl<'a> Descent<'a> {
         Basis::new(&self.columns(), self.floor())
     }
 
-    /// Judges anew which markers are strays, by how well these slopes can explain them.
+    /// Judges anew which markers are outliers, by how well these slopes can explain them.
     pub(super) fn reweigh(&mut self, slopes: &[Vec<f64>]) {
         if let Some(groups) = self.groups {
             let kept = Basis::new(slopes, self.floor()).kept;
@@ -125,13 +125,15 @@ impl<'a> Descent<'a> {
                 self.reweigh(&self.free_slopes());
             }
             let Some(step) = self.step(trust) else { return Ok(()) };
-            let (mut next, mut values) = (self.clone(), self.values());
+            let mut next = self.clone();
+            let mut values = self.values();
             add_scaled(&mut values, 1.0, &step);
             // A material that is too soft may have no equilibrium, which a shorter step avoids.
             if next.move_to(model, &values).is_ok() && norm(&next.residuals()) < norm(&self.residuals()) {
                 // Where the model cannot fit the readings, the steps zigzag long after they gain anything.
                 let gain = 1.0 - (norm(&next.residuals()) / norm(&self.residuals())).powi(2);
-                (*self, trust) = (next, (2.0 * trust).min(1.0));
+                *self = next;
+                trust = (2.0 * trust).min(1.0);
                 if gain * (self.count() as f64) < NO_GAIN && iteration >= REWEIGHTED_ITERATIONS {
                     return Ok(());
                 }
@@ -147,9 +149,11 @@ impl<'a> Descent<'a> {
         )))
     }
 
-    /// `None` once it would move the readings by round-off, or by a thousandth of their noise.
+    /// The next step, or `None` once it would move the readings only by round-off or by a thousandth of their
+    /// noise.
     fn step(&self, trust: f64) -> Option<Vec<f64>> {
-        let (columns, residuals) = (self.columns(), self.residuals());
+        let columns = self.columns();
+        let residuals = self.residuals();
         let room = |(unknown, kept): (&Unknown, bool)| {
             let reach = if kept { trust * unknown.stride } else { 0.0 };
             unknown.bounds.map(|bound| (bound - unknown.value).clamp(-reach, reach))

@@ -6,8 +6,8 @@ use rand_pcg::Pcg64;
 
 use super::EstimateSettings;
 use super::indentation::Indenter;
+use super::marker_set::cases_of;
 use super::specimen::Specimen;
-use super::survey::cases_of;
 use crate::geometry::Simplex;
 use crate::meshing::Anchor;
 use crate::setup::Setup;
@@ -32,19 +32,19 @@ pub enum Instrument {
     Indenter(f64),
 }
 
-/// How [`Scene::measure`] works.
+/// The settings of [`Scene::measure`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct MeasureSettings {
     /// Default [`Instrument::Nodes`].
     pub instrument: Instrument,
-    /// As for [`Measurements::with_noise`]. Default 0.
+    /// The noise, as a fraction of the readings: see [`Measurements::with_noise`]. Default 0.
     pub noise: f64,
-    /// Of the noise and of scattered markers. Default `None`, which is the scene's.
+    /// The seed of the noise and of scattered markers. Default `None`, which is the scene's.
     pub seed: Option<u64>,
-    /// As for [`SolveSettings`]. Default false.
+    /// Whether displacements may be large, as in [`SolveSettings`]. Default false.
     pub large: bool,
-    /// As for [`SolveSettings`]. Default [`Order::Linear`].
+    /// The order of the elements, as in [`SolveSettings`]. Default [`Order::Linear`].
     pub order: Order,
     /// The body that is measured. Default `None`, for a scene with only one.
     pub body: Option<String>,
@@ -139,7 +139,8 @@ fn places(setup: &Setup, index: usize, instrument: Instrument, seed: u64) -> Res
     if places.is_empty() { Err(Error::bad_input(fault)) } else { Ok(places) }
 }
 
-/// One at random in each equal part of the area of the facets of the hull that no pin covers.
+/// Scatters markers on the facets of the hull that no pin covers, one at random in each equal part of their
+/// area.
 fn scattered(setup: &Setup, index: usize, count: usize, seed: u64) -> Vec<(DVec3, Anchor)> {
     let body = &setup.bodies[index];
     let vertices: Vec<DVec3> =
@@ -157,7 +158,8 @@ fn scattered(setup: &Setup, index: usize, count: usize, seed: u64) -> Vec<(DVec3
         return Vec::new();
     }
     // Another stream than that of the noise.
-    let (mut generator, locator) = (Pcg64::seed_from_u64(!seed), body.mesh.locator());
+    let mut generator = Pcg64::seed_from_u64(!seed);
+    let locator = body.mesh.locator();
     let mut uniform = || f64::from(generator.next_u32()) / 2f64.powi(32);
     let place = |marker: usize| {
         let area = total * (marker as f64 + uniform()) / count as f64;

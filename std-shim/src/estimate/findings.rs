@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::descent::{Descent, Unknown};
+use super::descent::{LeastSquares, Unknown};
 use super::regression::{norm, weighted};
 use super::report::pressure;
 use super::specimen::Specimen;
@@ -11,7 +11,7 @@ use crate::numerals::significant;
 use crate::{Error, Result};
 
 /// The margins of ln E and of ν beyond which a value says nothing: tenfold, and the whole usual range.
-const VAGUE: [f64; 2] = [LN_10, 0.5];
+const MAX_MARGINS: [f64; 2] = [LN_10, 0.5];
 
 pub(super) struct Findings {
     /// The body's own first.
@@ -19,13 +19,15 @@ pub(super) struct Findings {
     pub(super) remarks: Vec<String>,
 }
 
-/// Among the first `count` unknowns, which are the specimen's, the last free one that the readings leave open.
-pub(super) fn last_undetermined(descent: &Descent, count: usize) -> Option<usize> {
-    let (basis, residuals) = (descent.basis(), descent.residuals());
+/// Among the first `count` unknowns, which are the specimen's, the last free one that the readings leave
+/// open.
+pub(super) fn last_undetermined(descent: &LeastSquares, count: usize) -> Option<usize> {
+    let basis = descent.basis();
+    let residuals = descent.residuals();
     let is_vague = |&which: &usize| {
         basis
             .margin(which, &residuals, descent.count())
-            .is_some_and(|margin| margin > VAGUE[2 * which / count])
+            .is_some_and(|margin| margin > MAX_MARGINS[2 * which / count])
     };
     let free = || (0..count).rev().filter(|&which| descent.unknowns[which].free);
     free().find(|&which| !basis.kept[which]).or_else(|| free().find(is_vague))
@@ -33,44 +35,46 @@ pub(super) fn last_undetermined(descent: &Descent, count: usize) -> Option<usize
 
 impl Findings {
     /// `start` has the specimen's unknowns as they were before the search.
-    pub(super) fn new(specimen: &Specimen, descent: &Descent, start: &[Unknown]) -> Result<Self> {
-        let judge = Judge { specimen, descent, count: specimen.materials.len() };
+    pub(super) fn new(specimen: &Specimen, descent: &LeastSquares, start: &[Unknown]) -> Result<Self> {
+        let assessor = Assessor { specimen, descent, count: specimen.materials.len() };
         let mut remarks = Vec::new();
         let mut all: Vec<Finding> =
-            (0..start.len()).map(|which| judge.finding(which, start[which].free)).collect();
+            (0..start.len()).map(|which| assessor.finding(which, start[which].free)).collect();
         for which in (0..start.len()).filter(|&which| start[which].free) {
             match descent.unknowns[which].free {
-                true => remarks.extend(judge.at_bound(which)),
-                false => judge.explain_open(which, &mut all, &mut remarks),
+                true => remarks.extend(assessor.at_bound(which)),
+                false => assessor.explain_open(which, &mut all, &mut remarks),
             }
         }
         if !all.iter().any(|finding| matches!(finding, Finding::Fitted { .. })) {
             return Err(Error::failed(remarks.join("\n")));
         }
         if all.iter().any(|finding| matches!(finding, Finding::Fitted { interval: None, .. })) {
-            remarks.push(NO_SPARE.to_owned());
+            remarks.push(NO_INTERVAL.to_owned());
         }
         let material = |m: usize| MaterialEstimate {
             part: specimen.part_name(m).map(str::to_owned),
             young: all[m],
-            poisson: all[judge.count + m],
+            poisson: all[assessor.count + m],
         };
-        let mut materials: Vec<_> = (0..judge.count).map(material).collect();
+        let mut materials: Vec<_> = (0..assessor.count).map(material).collect();
         materials.rotate_right(1);
         Ok(Self { materials, remarks })
     }
 
     /// Puts the linear estimator's values in place of the fit's. Its own scatter says nothing of its bias, so
     /// each interval is the fit's, stretched to hold the value.
-    pub(super) fn replace_values(&mut self, descent: &Descent, warnings: &mut Vec<String>) {
+    pub(super) fn replace_values(&mut self, descent: &LeastSquares, warnings: &mut Vec<String>) {
         let MaterialEstimate { young, poisson, .. } = &mut self.materials[0];
-        let (mut is_biased, values) = (false, descent.values());
+        let mut is_biased = false;
+        let values = descent.values();
         for (finding, new, slack) in
             [(young, values[0].exp(), 1e-3 * values[0].exp()), (poisson, values[1], 1e-3)]
         {
             if let Finding::Fitted { value, interval } = finding {
                 is_biased |= interval.is_some_and(|[low, high]| new < low - slack || new > high + slack);
-                (*value, *interval) = (new, interval.map(|[low, high]| [low.min(new), high.max(new)]));
+                *value = new;
+                *interval = interval.map(|[low, high]| [low.min(new), high.max(new)]);
             }
         }
         if is_biased {
@@ -80,16 +84,16 @@ impl Findings {
     }
 }
 
-pub(super) const NO_SPARE: &str = "There is no interval, as no reading is left over to show the noise.";
+pub(super) const NO_INTERVAL: &str = "There is no interval, as no reading is left over to show the noise.";
 
-struct Judge<'a> {
+struct Assessor<'a> {
     specimen: &'a Specimen,
-    descent: &'a Descent<'a>,
-    /// Of the materials.
+    descent: &'a LeastSquares<'a>,
+    /// The number of materials.
     count: usize,
 }
 
-impl Judge<'_> {
+impl Assessor<'_> {
     fn is_modulus(&self, which: usize) -> bool {
         which < self.count
     }
@@ -151,7 +155,8 @@ impl Judge<'_> {
         };
         remarks.push(format!("{} cannot be determined: {why}. {cure}.", self.name(open)));
         for which in (0..all.len()).filter(|&which| trades[which].abs() > 1e-2) {
-            let (name, values) = (self.name(which), self.descent.values());
+            let name = self.name(which);
+            let values = self.descent.values();
             if self.is_modulus(open) && self.is_modulus(which) && trades[which] < -0.5 {
                 all[which] = Finding::Undetermined;
                 let ratio = significant((values[which] - values[open]).exp(), 4);

@@ -9,31 +9,31 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 
-use super::descent::Descent;
+use super::descent::LeastSquares;
+use super::marker_set::MarkerSet;
 use super::regression::{Basis, add_scaled, dot, norm};
 use super::response::Response;
 use super::specimen::Specimen;
-use super::survey::Survey;
 use crate::numerals::{counted, vector};
 use crate::statics::field::Field;
 use crate::statics::{Elements, Kinematics, Solid, Space};
 use crate::{Error, Measurements, Result};
 
 /// The terms of the balance along every free axis of every measured state.
-pub(super) struct Balance {
+pub(super) struct ForceBalance {
     dimension: usize,
     a: Vec<f64>,
-    /// For ν below zero and above it, where mixed elements begin to average.
+    /// The term b for ν below zero, and for ν above zero, where mixed elements begin to average.
     b: [Vec<f64>; 2],
     force: Vec<f64>,
     unused_markers: usize,
 }
 
-impl Balance {
+impl ForceBalance {
     pub(super) fn new(
         specimen: &Specimen,
         space: &Space,
-        survey: &Survey,
+        marker_set: &MarkerSet,
         response: &Response,
         table: &Measurements,
     ) -> Result<Self> {
@@ -45,11 +45,16 @@ impl Balance {
         let unit =
             |lame| Solid::with_lame(space, std::iter::repeat_n(lame, space.cells.len()), specimen.element);
         let units = [(0.0, 0.5), (-1.0, 0.0), (1.0, 0.0)].map(unit);
-        let (a, b, force) = Default::default();
-        let unused_markers = survey.sites.iter().filter(|site| site.node.is_none()).count();
-        let mut balance = Self { dimension: space.dimension, a, b, force, unused_markers };
+        let unused_markers = marker_set.sites.iter().filter(|site| site.node.is_none()).count();
+        let mut balance = Self {
+            dimension: space.dimension,
+            a: Vec::new(),
+            b: Default::default(),
+            force: Vec::new(),
+            unused_markers,
+        };
         let lateral = space.dimension as f64 - 1.0;
-        for (case, state) in states(space, survey, response, table)? {
+        for (case, state) in states(space, marker_set, response, table)? {
             let [shear, below, above] =
                 units.each_ref().map(|unit| unit.holding_force(&state, Kinematics::Small));
             for (node, held) in response.supports.held.iter().enumerate() {
@@ -65,7 +70,7 @@ impl Balance {
     }
 
     /// The values of `fit`, with ln E and ν replaced where they are free, within their bounds.
-    pub(super) fn solve(&self, fit: &Descent, warnings: &mut Vec<String>) -> Vec<f64> {
+    pub(super) fn solve(&self, fit: &LeastSquares, warnings: &mut Vec<String>) -> Vec<f64> {
         if self.unused_markers > 0 {
             warnings.push(format!(
                 "the linear method leaves out {} off the nodes",
@@ -76,7 +81,8 @@ impl Balance {
             let unknown = fit.unknowns[which];
             if unknown.free { unknown.bounds } else { [unknown.value; 2] }
         };
-        let (moduli, [low, high]) = (range(0).map(f64::exp), range(1));
+        let moduli = range(0).map(f64::exp);
+        let [low, high] = range(1);
         let young = |poisson: f64| {
             let compliance = self.best_compliance(poisson);
             if compliance > 0.0 { self.shape(poisson) / compliance } else { f64::INFINITY }
@@ -90,16 +96,17 @@ impl Balance {
             poisson = least(&misfit, [low, high]);
         }
         let mut values = fit.values();
-        (values[0], values[1]) = (bounded(poisson).ln(), poisson);
+        values[0] = bounded(poisson).ln();
+        values[1] = poisson;
         values
     }
 
-    /// cE.
+    /// The product cE, which depends only on ν.
     fn shape(&self, poisson: f64) -> f64 {
         (1.0 + poisson) * (1.0 - (self.dimension as f64 - 1.0) * poisson)
     }
 
-    /// a + νb.
+    /// The holding force times the compliance, a + νb.
     fn holding(&self, poisson: f64) -> Vec<f64> {
         let mut sum = self.a.clone();
         add_scaled(&mut sum, poisson, &self.b[usize::from(poisson > 0.0)]);
@@ -117,7 +124,7 @@ impl Balance {
         dot(&self.holding(poisson), &self.force) / dot(&self.force, &self.force)
     }
 
-    /// With no bounds.
+    /// The ν that fits best with `b[side]`, ignoring its bounds.
     fn best_poisson(&self, side: usize) -> f64 {
         -Basis::new(&[self.force.clone(), self.b[side].clone()], 0.0).fit(&self.a).0[1]
     }
@@ -126,17 +133,24 @@ impl Balance {
 /// The displacement of every node under each label, with its case. Repeated readings of a node are averaged.
 fn states(
     space: &Space,
-    survey: &Survey,
+    marker_set: &MarkerSet,
     response: &Response,
     table: &Measurements,
 ) -> Result<Vec<(usize, Field)>> {
     let mut labelled: BTreeMap<(usize, &Option<String>), Vec<usize>> = BTreeMap::new();
-    survey.sites.iter().for_each(|site| labelled.entry((site.case, &site.label)).or_default().push(site.row));
+    marker_set
+        .sites
+        .iter()
+        .for_each(|site| labelled.entry((site.case, &site.label)).or_default().push(site.row));
     let mean = |((case, label), rows): ((usize, &Option<String>), Vec<usize>)| {
         let mut sums = vec![(DVec3::ZERO, DVec3::ZERO); space.nodes.len()];
-        for (row, node) in rows.into_iter().filter_map(|row| Some((row, survey.sites[row].node? as usize))) {
-            for (&axis, reading) in survey.sites[row].axes.iter().zip(survey.groups.ranges[row].clone()) {
-                sums[node].0[axis] += survey.measured[reading];
+        for (row, node) in
+            rows.into_iter().filter_map(|row| Some((row, marker_set.sites[row].node? as usize)))
+        {
+            for (&axis, reading) in
+                marker_set.sites[row].axes.iter().zip(marker_set.groups.ranges[row].clone())
+            {
+                sums[node].0[axis] += marker_set.measured[reading];
                 sums[node].1[axis] += 1.0;
             }
         }
@@ -169,7 +183,8 @@ fn least(function: &dyn Fn(f64) -> f64, [mut low, mut high]: [f64; 2]) -> f64 {
         let gap = (high - low) / f64::from(POINTS);
         let trials = (0..=POINTS).map(|point| low + gap * f64::from(point)).map(|at| (at, function(at)));
         best = trials.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(best, |trial| trial.0);
-        (low, high) = (low.max(best - gap), high.min(best + gap));
+        low = low.max(best - gap);
+        high = high.min(best + gap);
     }
     best
 }

@@ -1,12 +1,12 @@
 //! The material that explains the markers' displacements best.
 
-use super::descent::{Descent, Unknown};
+use super::descent::{LeastSquares, Unknown};
 use super::findings::{self, Findings};
+use super::marker_set::MarkerSet;
 use super::plot::Comparison;
 use super::regression::{Basis, add_scaled, difference, dot, norm, weighted};
 use super::response::Response;
 use super::specimen::Specimen;
-use super::survey::Survey;
 use super::{Estimate, EstimateMethod, EstimateSettings, linear};
 use crate::numerals::counted;
 use crate::statics::space_of;
@@ -16,7 +16,7 @@ use crate::{Error, Marker, Measurements, Progress, Result};
 const SIGNIFICANT: f64 = 12.0;
 /// A small-strain answer is doubted once the body moves by this fraction of its size.
 const SMALL_DISPLACEMENT: f64 = 0.1;
-/// Fewer markers do not show what a usual misfit is.
+/// Outliers are sought only among this many markers or more: fewer do not show what a usual misfit is.
 const MARKERS_TO_COMPARE: usize = 8;
 
 pub(super) fn estimate(
@@ -27,25 +27,27 @@ pub(super) fn estimate(
     progress: &mut dyn Progress,
 ) -> Result<Estimate> {
     let space = space_of(specimen.body(), settings.order);
-    let survey = Survey::new(specimen, &space, table, markers)?;
+    let marker_set = MarkerSet::new(specimen, &space, table, markers)?;
     let start = specimen.unknowns(settings);
     let explain = |error| specimen.explain(error);
-    let mut response = Response::new(specimen, &space, &survey, &start).map_err(explain)?;
+    let mut response = Response::new(specimen, &space, &marker_set, &start).map_err(explain)?;
     let balance = match settings.method {
         EstimateMethod::Fit => None,
-        EstimateMethod::Linear => Some(linear::Balance::new(specimen, &space, &survey, &response, table)?),
+        EstimateMethod::Linear => {
+            Some(linear::ForceBalance::new(specimen, &space, &marker_set, &response, table)?)
+        }
     };
     let mut warnings = Vec::new();
-    let mut search = Search::new(&mut response, &survey, &start, settings, progress).map_err(explain)?;
+    let mut search = Search::new(&mut response, &marker_set, &start, settings, progress).map_err(explain)?;
     search.run(&start, settings.large, &mut warnings).map_err(explain)?;
     let mut descent = search.descent;
-    if dot(&weighted(&descent.prediction.values, &descent.weights), &survey.measured) < 0.0 {
+    if dot(&weighted(&descent.prediction.values, &descent.weights), &marker_set.measured) < 0.0 {
         return Err(table.error(
             "the markers move against the scene's loads; check the signs of the displacements and of `force`",
         ));
     }
     let mut findings = Findings::new(specimen, &descent, &start)?;
-    let strays = strays(&descent, &survey, table, settings.robust, &mut warnings);
+    let outliers = outliers(&descent, &marker_set, table, settings.robust, &mut warnings);
     if let Some(balance) = balance {
         let values = balance.solve(&descent, &mut warnings);
         descent.move_to(&mut response, &values).map_err(explain)?;
@@ -61,16 +63,16 @@ pub(super) fn estimate(
         materials: findings.materials,
         remarks: findings.remarks,
         residual: descent.misfit(),
-        source: counted(markers.len() - strays.len(), "marker"),
-        comparison: Comparison::of_markers(&survey, &descent),
+        source: counted(markers.len() - outliers.len(), "marker"),
+        comparison: Comparison::of_markers(&marker_set, &descent),
         linear_range: None,
-        strays,
+        outliers,
         warnings,
     })
 }
 
 struct Search<'a, 'r> {
-    descent: Descent<'a>,
+    descent: LeastSquares<'a>,
     response: &'r mut Response<'a>,
     progress: &'r mut dyn Progress,
 }
@@ -78,22 +80,26 @@ struct Search<'a, 'r> {
 impl<'a, 'r> Search<'a, 'r> {
     fn new(
         response: &'r mut Response<'a>,
-        survey: &'a Survey,
+        marker_set: &'a MarkerSet,
         start: &[Unknown],
         settings: &EstimateSettings,
         progress: &'r mut dyn Progress,
     ) -> Result<Self> {
         let drift = Unknown { value: 0.0, bounds: [f64::MIN, f64::MAX], stride: 10.0, free: false };
         let unknowns = [start, &vec![drift; response.drifts.len()]].concat();
-        let groups = settings.robust.then_some(&survey.groups);
-        Ok(Self { descent: Descent::new(response, unknowns, &survey.measured, groups)?, response, progress })
+        let groups = settings.robust.then_some(&marker_set.groups);
+        Ok(Self {
+            descent: LeastSquares::new(response, unknowns, &marker_set.measured, groups)?,
+            response,
+            progress,
+        })
     }
 
     fn run(&mut self, start: &[Unknown], large: bool, warnings: &mut Vec<String>) -> Result<()> {
         self.rescale(start.len() / 2)?;
         self.descend()?;
         if large {
-            self.enlarge(start.len() / 2)?;
+            self.switch_to_large_displacements(start.len() / 2)?;
             self.descend()?;
         }
         if self.has_drifted(start.len()) {
@@ -143,7 +149,7 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     /// Goes on from the small-strain answer, or from a stiffer one if that collapses.
-    fn enlarge(&mut self, moduli: usize) -> Result<()> {
+    fn switch_to_large_displacements(&mut self, moduli: usize) -> Result<()> {
         self.response.allow_large_displacements();
         let mut outcome: Result<(), Error> = self.stiffen(moduli, 1.0);
         for factor in [2.0, 8.0, 64.0] {
@@ -152,34 +158,37 @@ impl<'a, 'r> Search<'a, 'r> {
         outcome
     }
 
-    /// Fisher's test. Without good evidence, few markers are better spent on the material.
+    /// Whether an F-test finds that the sample has moved rigidly. Without good evidence, markers are better
+    /// spent on the material.
     fn has_drifted(&self, first_drift: usize) -> bool {
         let mut wider = self.descent.clone();
         wider.unknowns[first_drift..].iter_mut().for_each(|drift| drift.free = true);
-        let (before, after, residuals) = (self.descent.basis(), wider.basis(), self.descent.residuals());
+        let before = self.descent.basis();
+        let after = wider.basis();
+        let residuals = self.descent.residuals();
         let [with, without] = [&after, &before].map(|basis| norm(&basis.fit(&residuals).1).powi(2));
-        let (added, spare) =
-            (after.rank().saturating_sub(before.rank()), wider.count().saturating_sub(after.rank()));
+        let added = after.rank().saturating_sub(before.rank());
+        let spare = wider.count().saturating_sub(after.rank());
         let is_real = self.descent.misfit() > 1e-7 && added > 0 && spare >= 3;
         is_real && (without - with) / added as f64 > SIGNIFICANT * with / spare as f64
     }
 }
 
-/// The rows of the markers that were left out. If none may be, warns of those that look as if they should.
-fn strays(
-    descent: &Descent,
-    survey: &Survey,
+/// Returns the rows of the markers that a robust fit left out. Any other fit only warns of its outliers.
+fn outliers(
+    descent: &LeastSquares,
+    marker_set: &MarkerSet,
     table: &Measurements,
     robust: bool,
     warnings: &mut Vec<String>,
 ) -> Vec<usize> {
-    let weights = match robust || survey.sites.len() < MARKERS_TO_COMPARE {
+    let weights = match robust || marker_set.sites.len() < MARKERS_TO_COMPARE {
         true => descent.weights.clone(),
-        false => survey
+        false => marker_set
             .groups
             .weights(&descent.columns(), &difference(descent.measured, &descent.prediction.values)),
     };
-    let sites = survey.sites.iter().zip(&survey.groups.ranges);
+    let sites = marker_set.sites.iter().zip(&marker_set.groups.ranges);
     let rows: Vec<usize> =
         sites.filter(|(_, range)| weights[range.start] == 0.0).map(|(site, _)| site.row).collect();
     let mut places: Vec<String> = rows.iter().take(8).map(|&row| table.place(row)).collect();

@@ -1,8 +1,9 @@
 //! Young's modulus and Poisson's ratio from measurements.
 //!
-//! A scene's body becomes a [`specimen`] with a few unknowns. [`markers`] fits them to displacements, or takes
-//! the [`linear`] estimator's values; [`indentation`] and [`uniaxial`] fit a modulus to a [`curve`]. All search
-//! by [`descent`], and take their intervals from [`regression`]. [`experiment`] goes the other way.
+//! A scene's body becomes a [`specimen`] with a few unknowns. [`markers`] fits them to displacements, or
+//! takes the [`linear`] estimator's values; [`indentation`] and [`uniaxial`] fit a modulus to a [`curve`].
+//! All search by [`descent`], and take their intervals from [`regression`]. [`experiment`] goes the other
+//! way.
 
 mod curve;
 mod descent;
@@ -10,15 +11,15 @@ mod experiment;
 mod findings;
 mod indentation;
 mod linear;
+mod marker_set;
 mod markers;
+mod outliers;
 mod plot;
 mod regression;
 mod report;
 mod response;
 mod settings;
 mod specimen;
-mod strays;
-mod survey;
 mod uniaxial;
 
 pub use experiment::{Instrument, MeasureSettings};
@@ -58,7 +59,7 @@ impl Scene {
         self.estimate_with(measurements, settings, &mut Silent)
     }
 
-    /// As [`Self::estimate`], telling how far it is.
+    /// Does what [`Self::estimate`] does, and reports its progress.
     pub fn estimate_with(
         &self,
         measurements: &Measurements,

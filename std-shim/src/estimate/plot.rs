@@ -1,11 +1,11 @@
 //! Measured readings beside fitted ones.
 
-use super::descent::Descent;
+use super::descent::LeastSquares;
+use super::marker_set::MarkerSet;
 use super::report::pressure_unit;
-use super::survey::Survey;
 use crate::picture::{Plot, Series, Style};
 
-/// More would only hide each other.
+/// A series is thinned to this many dots, since more would hide each other.
 const MAX_DOTS: usize = 5000;
 const LINE_POINTS: u32 = 100;
 const MILLIMETRES: f64 = 1e3;
@@ -25,11 +25,12 @@ pub(super) struct FittedCurve<'a> {
 }
 
 impl Comparison {
-    pub(super) fn of_markers(survey: &Survey, descent: &Descent) -> Self {
+    pub(super) fn of_markers(marker_set: &MarkerSet, descent: &LeastSquares) -> Self {
         let mut sets: [Vec<[f64; 2]>; 4] = Default::default();
-        let (fitted, axes) = (&descent.prediction.values, survey.sites.iter().flat_map(|site| &site.axes));
+        let fitted = &descent.prediction.values;
+        let axes = marker_set.sites.iter().flat_map(|site| &site.axes);
         let ends = [f64::min, f64::max].map(|end| fitted.iter().copied().fold(0.0, end));
-        // A wild stray is drawn at the edge, where it leaves room for the rest.
+        // A wild outlier is drawn at the edge, where it leaves room for the rest.
         let span = ends[1] - ends[0];
         for (reading, &axis) in axes.enumerate() {
             match (descent.weights[reading] > 0.0, descent.measured[reading]) {
@@ -52,7 +53,7 @@ impl Comparison {
         Self { labels: ["depth (mm)", "force (N)"].map(str::to_owned), series }
     }
 
-    /// Up to the strain `shown`.
+    /// Plots a stress-strain table up to the strain `shown`.
     pub(super) fn of_stress_strain(curve: &FittedCurve, shown: f64) -> Self {
         let (unit, size) = pressure_unit((curve.law)(shown));
         let series = curve.series(shown, [100.0, size.recip()]);

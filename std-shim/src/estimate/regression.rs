@@ -27,28 +27,29 @@ pub(super) fn weighted(vector: &[f64], weights: &[f64]) -> Vec<f64> {
 pub(super) struct Basis {
     units: Vec<Vec<f64>>,
     /// For each of `units`, how much of each column it is made of.
-    recipes: Vec<Vec<f64>>,
+    coefficients: Vec<Vec<f64>>,
     pub(super) kept: Vec<bool>,
 }
 
 impl Basis {
     /// What is new in a column must be longer than `floor`.
     pub(super) fn new(columns: &[Vec<f64>], floor: f64) -> Self {
-        let mut basis = Self { units: Vec::new(), recipes: Vec::new(), kept: Vec::new() };
+        let mut basis = Self { units: Vec::new(), coefficients: Vec::new(), kept: Vec::new() };
         for (index, column) in columns.iter().enumerate() {
-            let (mut unit, mut recipe) = (column.clone(), vec![0.0; columns.len()]);
-            recipe[index] = 1.0;
-            for (earlier, its_recipe) in basis.units.iter().zip(&basis.recipes) {
+            let mut unit = column.clone();
+            let mut combination = vec![0.0; columns.len()];
+            combination[index] = 1.0;
+            for (earlier, earlier_combination) in basis.units.iter().zip(&basis.coefficients) {
                 let overlap = dot(&unit, earlier);
                 add_scaled(&mut unit, -overlap, earlier);
-                add_scaled(&mut recipe, -overlap, its_recipe);
+                add_scaled(&mut combination, -overlap, earlier_combination);
             }
             let length = norm(&unit);
             basis.kept.push(length > floor.max(1e-7 * norm(column)));
             if basis.kept[index] {
-                unit.iter_mut().chain(&mut recipe).for_each(|value| *value /= length);
+                unit.iter_mut().chain(&mut combination).for_each(|value| *value /= length);
                 basis.units.push(unit);
-                basis.recipes.push(recipe);
+                basis.coefficients.push(combination);
             }
         }
         basis
@@ -60,11 +61,12 @@ impl Basis {
 
     /// The amounts of the columns that come nearest to `target`, and what they leave of it.
     pub(super) fn fit(&self, target: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (mut amounts, mut rest) = (vec![0.0; self.kept.len()], target.to_vec());
-        for (unit, recipe) in self.units.iter().zip(&self.recipes) {
+        let mut amounts = vec![0.0; self.kept.len()];
+        let mut rest = target.to_vec();
+        for (unit, combination) in self.units.iter().zip(&self.coefficients) {
             let overlap = dot(&rest, unit);
             add_scaled(&mut rest, -overlap, unit);
-            add_scaled(&mut amounts, overlap, recipe);
+            add_scaled(&mut amounts, overlap, combination);
         }
         (amounts, rest)
     }
@@ -72,13 +74,14 @@ impl Basis {
     /// Half the width of the 95 % interval of one column's amount, from the `residuals` of `count` readings.
     /// `None` if none of them is spare.
     ///
-    /// The noise may differ from reading to reading: this is MacKinnon and White's HC2 variance, with Bell and
-    /// McCaffrey's degrees of freedom.
+    /// The noise may differ from reading to reading: this is MacKinnon and White's HC2 variance, with Bell
+    /// and McCaffrey's degrees of freedom.
     pub(super) fn margin(&self, column: usize, residuals: &[f64], count: usize) -> Option<f64> {
         let spare = count.checked_sub(self.rank()).filter(|&spare| spare > 0)? as f64;
-        let (mut influence, mut leverage) = (vec![0.0; residuals.len()], vec![0.0; residuals.len()]);
-        for (unit, recipe) in self.units.iter().zip(&self.recipes) {
-            add_scaled(&mut influence, recipe[column], unit);
+        let mut influence = vec![0.0; residuals.len()];
+        let mut leverage = vec![0.0; residuals.len()];
+        for (unit, combination) in self.units.iter().zip(&self.coefficients) {
+            add_scaled(&mut influence, combination[column], unit);
             add_scaled(&mut leverage, 1.0, &weighted(unit, unit));
         }
         // A reading that nearly alone sets a value shows little of its own noise, so all share one variance.
@@ -100,7 +103,8 @@ fn student(freedom: f64) -> f64 {
     const STEPS: usize = 1000;
     let step = FRAC_PI_2.min(8.0 / freedom.sqrt()) / STEPS as f64;
     let density: Vec<f64> = (0..STEPS).map(|i| ((i as f64 + 0.5) * step).cos().powf(freedom - 1.0)).collect();
-    let (mut left, mut angle) = (0.95 * density.iter().sum::<f64>(), 0.0);
+    let mut left = 0.95 * density.iter().sum::<f64>();
+    let mut angle = 0.0;
     for share in density {
         angle += step * (left / share).clamp(0.0, 1.0);
         left -= share;
@@ -110,7 +114,8 @@ fn student(freedom: f64) -> f64 {
 
 /// The best amounts of the columns within `bounds`, which hold zero, by Lawson and Hanson's active sets.
 pub(super) fn fit_within(columns: &[Vec<f64>], target: &[f64], bounds: &[[f64; 2]]) -> Vec<f64> {
-    let (mut amounts, mut rest) = (vec![0.0; columns.len()], target.to_vec());
+    let mut amounts = vec![0.0; columns.len()];
+    let mut rest = target.to_vec();
     let has_room = |j: usize, amount: f64, way: f64| {
         (way > 0.0 && amount < bounds[j][1]) || (way < 0.0 && amount > bounds[j][0])
     };

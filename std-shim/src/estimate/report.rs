@@ -1,4 +1,4 @@
-//! An estimate, and how it is told.
+//! An estimate, and its forms in text and in JSON.
 
 use std::fmt;
 use std::path::Path;
@@ -27,7 +27,7 @@ pub enum Finding {
 }
 
 impl Finding {
-    /// `None` if it is undetermined.
+    /// The value, or `None` if it is undetermined.
     pub fn value(self) -> Option<f64> {
         match self {
             Self::Fitted { value, .. } | Self::Given(value) => Some(value),
@@ -75,7 +75,7 @@ pub struct Estimate {
     /// What was fitted: "108 markers".
     pub(super) source: String,
     pub(super) linear_range: Option<LinearRange>,
-    pub(super) strays: Vec<usize>,
+    pub(super) outliers: Vec<usize>,
     pub(super) remarks: Vec<String>,
     pub(super) warnings: Vec<String>,
     pub(super) comparison: Comparison,
@@ -102,14 +102,14 @@ impl Estimate {
         self.residual
     }
 
-    /// Of a stress-strain table.
+    /// How far a stress-strain table stays linear; `None` for other readings.
     pub fn linear_range(&self) -> Option<LinearRange> {
         self.linear_range
     }
 
-    /// The indices of the markers that a robust fit left out.
+    /// The outliers: the indices of the markers that a robust fit left out.
     pub fn strays(&self) -> &[usize] {
-        &self.strays
+        &self.outliers
     }
 
     /// Sentences that belong to the answer: what the readings cannot determine, and what was assumed instead.
@@ -138,12 +138,13 @@ impl Estimate {
         Err(Error::bad_input("the name of the plot must end in .png").within(path.display()))
     }
 
-    /// One object. A value that is undetermined is `null`, and is listed under `undetermined`.
+    /// The estimate as one JSON object. A value that is undetermined is `null`, and is listed under
+    /// `undetermined`.
     pub fn to_json(&self) -> String {
         let mut object = self.materials[0].json();
         object["residual"] = self.residual.into();
         object["parts"] = self.parts().iter().map(MaterialEstimate::json).collect();
-        object["strays"] = self.strays.clone().into();
+        object["strays"] = self.outliers.clone().into();
         if let Some(range) = self.linear_range {
             object["linear_strain"] = range.strain.into();
             object["linear_strain_is_limit"] = range.is_limit.into();

@@ -2,7 +2,7 @@
 
 use crate::{Error, Order, Readings, Result};
 
-/// At ½ itself the bulk modulus is infinite.
+/// The highest Poisson's ratio. At ½ itself the bulk modulus is infinite.
 pub(super) const MAX_POISSON: f64 = 0.4999;
 
 /// How markers are turned into a material.
@@ -12,11 +12,12 @@ pub enum EstimateMethod {
     /// Least squares on the displacements. It takes any markers, and noise does not bias it.
     #[default]
     Fit,
-    /// Becker and Teschner's least squares on the forces. It needs a marker at every node, and noise biases it.
+    /// Becker and Teschner's least squares on the forces. It needs a marker at every node, and noise biases
+    /// it.
     Linear,
 }
 
-/// How [`Scene::estimate`](crate::Scene::estimate) works.
+/// The settings of [`Scene::estimate`](crate::Scene::estimate).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct EstimateSettings {

@@ -8,7 +8,7 @@ use crate::setup::{Body, Setup};
 use crate::statics::{Solid, Solver, Space, Supports, explain, lame};
 use crate::{Error, Progress, Result, Scene};
 
-/// Pa.
+/// The bounds on Young's modulus, in Pa.
 const YOUNG_RANGE: [f64; 2] = [1e-3, 1e15];
 const MIN_POISSON: f64 = -0.99;
 /// Where the search starts if the scene gives no `young`, in Pa.
@@ -20,14 +20,14 @@ pub(super) struct Specimen {
     pub(super) index: usize,
     pub(super) element: Element,
     threads: usize,
-    /// Those of parts, and last the body's own: where only ratios can be found, it is the one that is held.
+    /// The parts' materials, and last the body's own, which is held fixed if only ratios can be found.
     pub(super) materials: Vec<Constituent>,
     pub(super) warnings: Vec<String>,
 }
 
 /// One material of the body.
 pub(super) struct Constituent {
-    /// Its index among the body's parts.
+    /// The index of its part, or `None` for the body's own material.
     pub(super) part: Option<usize>,
     /// The scene's values, or those of the settings.
     pub(super) young: f64,
@@ -64,7 +64,8 @@ impl Specimen {
         progress: &mut dyn Progress,
     ) -> Result<Self> {
         let index = scene.chosen_body(settings.body.as_deref())?;
-        let (mut scene, mut warnings) = (scene.clone(), Vec::new());
+        let mut scene = scene.clone();
+        let mut warnings = Vec::new();
         let element = make_continuum(&mut scene.bodies[index], &mut warnings)?;
         let setup = scene.set_up_with(progress)?;
         warnings.extend(setup.warnings.iter().cloned());
@@ -122,7 +123,7 @@ impl Specimen {
     }
 }
 
-/// Whatever model the scene runs it with, a material is a property of the continuum.
+/// Turns a body into finite elements, whatever its model, since a material is a property of the continuum.
 fn make_continuum(spec: &mut BodySpec, warnings: &mut Vec<String>) -> Result<Element> {
     let name = &spec.name;
     if spec.gas.is_some() || matches!(spec.shape.shape, Shape::Network { .. } | Shape::Baked(_)) {

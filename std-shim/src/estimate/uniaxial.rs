@@ -9,10 +9,10 @@ use crate::{Measurements, Result};
 
 /// How far the stress may be from the line while the material counts as linear.
 const TOLERANCE: f64 = 0.05;
-/// So many readings in a row must be further, so that one spike does not end the range.
+/// The range ends only when this many readings in a row leave the line, so that one spike does not end it.
 const RUN: usize = 3;
 const FEW_ROWS: usize = 5;
-/// No elastomer stretches this far.
+/// A larger strain is probably in per cent, since no elastomer stretches this far.
 const UNLIKELY_STRAIN: f64 = 25.0;
 
 pub(super) fn estimate(
@@ -20,7 +20,8 @@ pub(super) fn estimate(
     points: &[[f64; 2]],
     settings: &EstimateSettings,
 ) -> Result<Estimate> {
-    let (mut remarks, mut warnings) = (Vec::new(), Vec::new());
+    let mut remarks = Vec::new();
+    let mut warnings = Vec::new();
     let points = curve::loading(points, table, &mut warnings)?;
     let limit = settings.max_strain * (1.0 + 1e-12);
     let small: Vec<_> = points.iter().copied().filter(|point| point[0].abs() <= limit).collect();
@@ -61,7 +62,7 @@ pub(super) fn estimate(
             percent(small[small.len() - 1][0])
         ),
         linear_range: Some(range),
-        strays: Vec::new(),
+        outliers: Vec::new(),
         comparison: Comparison::of_stress_strain(&curve, (3.0 * limit).max(1.5 * range.strain)),
         remarks,
         warnings,

@@ -192,7 +192,8 @@ fn read_node(line: &mut Scanner) -> Result<(usize, DVec3)> {
 
 /// Two points on an axis, and an angle in degrees.
 fn read_rotation(line: &mut Scanner) -> Result<DAffine3> {
-    let (from, to) = (line.point(Scalar::F64)?, line.point(Scalar::F64)?);
+    let from = line.point(Scalar::F64)?;
+    let to = line.point(Scalar::F64)?;
     let angle = line.coordinate(Scalar::F64)?.to_radians();
     let axis = (to - from).try_normalize().ok_or_else(|| line.error("the axis of rotation has no length"))?;
     let turn = DAffine3::from_axis_angle(axis, angle);

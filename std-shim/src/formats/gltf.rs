@@ -172,8 +172,8 @@ impl Asset {
         let mut mesh = RawMesh::default();
         let mut vertex_lists = HashMap::new();
         for primitive in list(&self.json["meshes"][index]["primitives"]) {
-            let (mode, positions) =
-                (whole(&primitive["mode"]).unwrap_or(4), &primitive["attributes"]["POSITION"]);
+            let mode = whole(&primitive["mode"]).unwrap_or(4);
+            let positions = &primitive["attributes"]["POSITION"];
             if mode < 4 || positions.is_null() {
                 continue;
             }

@@ -157,7 +157,8 @@ impl Reader<'_> {
                 let mut done = 0;
                 while done < count {
                     let kind = self.file.whole(INT, "an element's type")?;
-                    let (run, labels) = (self.file.count(INT, "elements")?, self.file.count(INT, "tags")?);
+                    let run = self.file.count(INT, "elements")?;
+                    let labels = self.file.count(INT, "tags")?;
                     (0..run).try_for_each(|_| self.read_element(kind, 1 + labels))?;
                     done += run;
                 }
@@ -207,7 +208,8 @@ pub(crate) fn write_gmsh(out: &mut dyn Write, meshes: &[&SimplexMesh]) -> io::Re
     }
     let count: usize = meshes.iter().map(|mesh| mesh.simplices.len()).sum();
     writeln!(out, "$EndNodes\n$Elements\n{count}")?;
-    let (mut tags, mut first_node) = (1.., 1);
+    let mut tags = 1..;
+    let mut first_node = 1;
     for (mesh, group) in meshes.iter().zip(1..) {
         for (cell, tag) in mesh.simplices.iter().zip(&mut tags) {
             write!(out, "{tag} {} 2 {group} {group}", if cell.len() == 4 { 4 } else { 2 })?;

@@ -4,7 +4,7 @@ use crate::{Error, Result};
 
 pub(super) const FILE_BYTES: u64 = 1 << 30;
 pub(super) const VERTICES: usize = 20_000_000;
-/// Faces and elements.
+/// The most faces and elements.
 pub(super) const CELLS: usize = 40_000_000;
 pub(super) const VOXELS: usize = 1 << 24;
 /// The vertices and cells, or the voxels, that copies of a part may add to those that a file stores.

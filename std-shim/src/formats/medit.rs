@@ -21,7 +21,8 @@ pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     let mut file = Scanner::new(bytes).with_comments(b'#');
     file.expect("MeshVersionFormatted")?;
     file.whole(INT, "a version")?;
-    let (mut mesh, mut dimension) = (RawMesh::default(), 3);
+    let mut mesh = RawMesh::default();
+    let mut dimension = 3;
     while let Some(keyword) = file.keyword().filter(|keyword| keyword != "end") {
         let shape =
             ELEMENTS.iter().find_map(|&(name, e, nodes)| Some((keyword.strip_prefix(name)?, e, nodes)));

@@ -15,9 +15,9 @@ pub(crate) struct MeshFile {
     /// The file's vertices in the file's order, seams and all, with the facets of `welded`. For
     /// tetrahedra or voxels, their boundary.
     pub(crate) seen: Surface,
-    /// Welded, cleaned, wound outward, and with no unused vertex.
+    /// The surface, welded, cleaned, wound outward, and with no unused vertex.
     pub(crate) welded: Surface,
-    /// Largest first; empty when the surface is closed.
+    /// The surface's holes, largest first.
     pub(crate) holes: Vec<Hole>,
     pub(crate) tetrahedra: Option<SimplexMesh>,
     /// The low corners of unit cells, sorted, with y up.
@@ -34,9 +34,9 @@ pub struct MeshSummary {
     pub vertices: usize,
     /// The triangles of the surface, or of the boundary of a volume mesh or of voxels.
     pub triangles: usize,
-    /// Zero unless it is a volume mesh.
+    /// The number of tetrahedra, which is zero unless it is a volume mesh.
     pub tetrahedra: usize,
-    /// Zero unless it is a file of voxels.
+    /// The number of voxels, which is zero unless it is a file of voxels.
     pub voxels: usize,
     /// Whether the surface has no hole.
     pub closed: bool,
@@ -46,7 +46,7 @@ pub struct MeshSummary {
     pub min: [f64; 3],
     /// The high corner of its bounds.
     pub max: [f64; 3],
-    /// Of a volume mesh's own tetrahedra, with edges in the file's unit.
+    /// The quality of a volume mesh's own tetrahedra, with edges in the file's unit.
     pub quality: Option<Quality>,
 }
 
@@ -127,7 +127,8 @@ impl MeshFile {
     }
 
     fn of_voxels(raw: RawMesh) -> Result<Self> {
-        let (mut voxels, mut warnings) = (raw.voxels, raw.warnings);
+        let mut voxels = raw.voxels;
+        let mut warnings = raw.warnings;
         let listed = voxels.len();
         voxels.sort_unstable();
         voxels.dedup();

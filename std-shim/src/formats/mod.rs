@@ -1,7 +1,7 @@
 //! Mesh files. Each reader turns bytes into a `RawMesh`, from which [`MeshFile`] makes a clean one.
 //!
-//! The readers share one scanner in place of a crate each, so that every error names its line or byte and every
-//! count is checked against the file's size before memory is taken.
+//! The readers share one scanner in place of a crate each, so that every error names its line or byte and
+//! every count is checked against the file's size before memory is taken.
 //!
 //! To add a format, write its `read` in a file of its own and list it in `READERS`.
 

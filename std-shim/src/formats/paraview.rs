@@ -28,7 +28,8 @@ pub(crate) struct Grid<'a> {
 
 pub(crate) fn write_vtu(out: &mut dyn Write, grid: &Grid) -> io::Result<()> {
     let cells = || grid.cells.iter().flat_map(|cells| cells.iter());
-    let (point_count, cell_count) = (grid.points.len(), cells().count());
+    let point_count = grid.points.len();
+    let cell_count = cells().count();
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(
         out,

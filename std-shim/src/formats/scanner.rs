@@ -289,7 +289,8 @@ impl<'a> Scanner<'a> {
 
     /// A point of two or three coordinates.
     pub(super) fn point_in(&mut self, dimension: usize, scalar: Scalar) -> Result<DVec3> {
-        let (x, y) = (self.coordinate(scalar)?, self.coordinate(scalar)?);
+        let x = self.coordinate(scalar)?;
+        let y = self.coordinate(scalar)?;
         Ok(DVec3::new(x, y, if dimension == 2 { 0.0 } else { self.coordinate(scalar)? }))
     }
 }

@@ -63,7 +63,8 @@ pub(crate) fn load_binary(path: &Path) -> Result<Vec<u8>> {
         return Err(Error::bad_input("this is a folder or a device, not a file"));
     }
     if metadata.len() > limits::FILE_BYTES {
-        let (size, limit) = (metadata.len() >> 20, limits::FILE_BYTES >> 20);
+        let size = metadata.len() >> 20;
+        let limit = limits::FILE_BYTES >> 20;
         return Err(Error::bad_input(format!(
             "{size} MiB are more than the limit of {limit} MiB; export a coarser mesh"
         )));

@@ -19,8 +19,8 @@ pub(super) fn read(bytes: &[u8], _: Source) -> Result<RawMesh> {
     }
 }
 
-/// Binary STL has no signature. It is known by a size that fits its count of triangles, or, if it is damaged, by
-/// a 16-bit zero, which no text has.
+/// Binary STL has no signature. It is known by a size that fits its count of triangles, or, if it is damaged,
+/// by a 16-bit zero, which no text has.
 pub(super) fn is_binary(bytes: &[u8]) -> bool {
     let after_header = bytes.get(HEADER_BYTES..).and_then(<[u8]>::split_first_chunk);
     let fits = after_header.is_some_and(|(count, facets)| {

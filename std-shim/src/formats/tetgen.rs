@@ -34,7 +34,8 @@ fn read_nodes(bytes: &[u8]) -> Result<(RawMesh, NodeTags)> {
     let mut header = file.line_of("the header")?;
     let count = header.count(INT, "nodes")?;
     let dimension = if header.has_word() { header.whole(INT, "the dimension")? } else { 3 };
-    let (mut mesh, mut tags) = (RawMesh::default(), NodeTags::default());
+    let mut mesh = RawMesh::default();
+    let mut tags = NodeTags::default();
     for _ in 0..count {
         let mut line = file.line_of("a node")?;
         let tag = line.whole(INT, "a node's number")?;

@@ -11,7 +11,7 @@ use super::source::Source;
 use crate::{Error, Result};
 
 /// How many nodes a walk of the scene graph may visit.
-const MOST_VISITS: usize = 1 << 20;
+const MAX_VISITS: usize = 1 << 20;
 /// How far from the origin a voxel may be, so that its corners fit an `i32`.
 const REACH: f64 = 1e9;
 
@@ -31,7 +31,7 @@ enum Node {
 
 #[derive(Default)]
 struct Scene<'a> {
-    /// That of the next model.
+    /// The size of the next model.
     size: DVec3,
     models: Vec<Model<'a>>,
     nodes: HashMap<usize, Node>,
@@ -141,13 +141,15 @@ impl<'a> Scene<'a> {
             return Ok(self.models.iter().map(|model| (model, DAffine3::IDENTITY)).collect());
         }
         let missing = |what: &str, id: usize| Error::bad_input(format!("the scene graph lacks {what} {id}"));
-        let (mut instances, mut waiting) = (Vec::new(), vec![(0, DAffine3::IDENTITY)]);
-        let (mut visits, mut hidden) = (0, 0);
+        let mut instances = Vec::new();
+        let mut waiting = vec![(0, DAffine3::IDENTITY)];
+        let mut visits = 0;
+        let mut hidden = 0;
         while let Some((id, parent)) = waiting.pop() {
             visits += 1;
-            if visits + waiting.len() > MOST_VISITS {
+            if visits + waiting.len() > MAX_VISITS {
                 return Err(Error::bad_input(format!(
-                    "the scene graph loops, or has over {MOST_VISITS} nodes"
+                    "the scene graph loops, or has over {MAX_VISITS} nodes"
                 )));
             }
             match *self.nodes.get(&id).ok_or_else(|| missing("node", id))? {

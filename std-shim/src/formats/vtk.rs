@@ -73,13 +73,15 @@ impl Reader<'_> {
     }
 
     fn read_points(&mut self) -> Result<()> {
-        let (count, scalar) = (self.file.count(INT, "points")?, self.file.scalar()?);
+        let count = self.file.count(INT, "points")?;
+        let scalar = self.file.scalar()?;
         self.data(|file, mesh| (0..count).try_for_each(|_| mesh.add_point(file.point(scalar)?).map(drop)))
     }
 
     /// Cells that are all of one `kind`, or whose kinds follow them.
     fn read_cells(&mut self, kind: Option<usize>) -> Result<()> {
-        let (count, size) = (self.file.count(INT, "cells")?, self.file.count(INT, "cell entries")?);
+        let count = self.file.count(INT, "cells")?;
+        let size = self.file.count(INT, "cell entries")?;
         let (ends, nodes) = if self.file.accept("offsets") {
             self.read_offset_cells(count, size)?
         } else {
@@ -108,7 +110,8 @@ impl Reader<'_> {
 
     fn read_counted_cells(&mut self, count: usize) -> Result<(Vec<usize>, Vec<u32>)> {
         self.data(|file, mesh| {
-            let (mut ends, mut nodes) = (Vec::new(), Vec::new());
+            let mut ends = Vec::new();
+            let mut nodes = Vec::new();
             for _ in 0..count {
                 for _ in 0..file.count(INT, "nodes of a cell")? {
                     nodes.push(file.index(INT, 0, mesh.points.len())?);

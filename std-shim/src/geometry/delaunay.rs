@@ -38,9 +38,9 @@ fn round(point: u32) -> u32 {
 
 #[derive(Clone, Copy)]
 struct Tetrahedron {
-    /// All `NONE` once it is removed.
+    /// The indices of its points, or all `NONE` once it is removed.
     corners: [u32; 4],
-    /// Opposite each corner.
+    /// The neighbour opposite each corner.
     across: [u32; 4],
     /// The last point whose cavity it was in.
     swallowed_by: u32,
@@ -104,7 +104,9 @@ impl Triangulation {
 
     /// The tetrahedra whose spheres hold the point, and those that replace them, each with the point's place.
     fn cavity(&mut self, start: u32, point: u32) -> (Vec<u32>, Vec<(Tetrahedron, usize)>) {
-        let (mut cavity, mut cone, mut done) = (vec![start], Vec::new(), 0);
+        let mut cavity = vec![start];
+        let mut cone = Vec::new();
+        let mut done = 0;
         self.tetrahedra[start as usize].swallowed_by = point;
         while let Some(&inside) = cavity.get(done) {
             done += 1;
@@ -127,7 +129,7 @@ impl Triangulation {
         (cavity, cone)
     }
 
-    /// Stores a tetrahedron, and tells the one across the face opposite `apex`.
+    /// Stores a tetrahedron, and links to it the neighbour across the face opposite `apex`.
     fn attach(&mut self, tetrahedron: Tetrahedron, apex: usize) -> u32 {
         self.newest = self.vacant.pop().unwrap_or_else(|| {
             self.tetrahedra.push(tetrahedron);

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::{Bounds, Cells, Moments, Simplex, SimplexMesh, Surface};
 
 impl Surface {
-    /// With only those of `points` that the facets use.
+    /// Makes a surface with only those of `points` that the facets use.
     pub(crate) fn of_used(points: &[DVec3], mut facets: Cells) -> Self {
         Self { vertices: facets.compact().iter().map(|&point| points[point as usize]).collect(), facets }
     }
@@ -26,17 +26,17 @@ impl Surface {
         (0..self.facets.len()).map(|facet| self.facet_area(facet)).sum()
     }
 
-    /// Of the vertices that facets use.
+    /// The bounds of the vertices that facets use.
     pub(crate) fn bounds(&self) -> Bounds {
         Bounds::of(self.facets.indices().iter().map(|&vertex| self.vertices[vertex as usize]))
     }
 
-    /// What it encloses; negative if it is inside out.
+    /// The enclosed volume, which is negative if the surface is inside out.
     pub(crate) fn volume(&self) -> f64 {
         self.cones().map(|cone| cone.volume()).sum()
     }
 
-    /// Of the volume that it encloses.
+    /// The moments of the enclosed volume.
     pub(crate) fn moments(&self) -> Moments {
         Moments::sum(self.cones().map(|cone| Moments::of_simplex(&cone, cone.volume())))
     }

@@ -17,7 +17,7 @@ impl Moments {
         Self { total, centroid: point, covariance: DMat3::ZERO }
     }
 
-    /// Of `total` spread evenly over a segment, a triangle or a tetrahedron.
+    /// The moments of `total` spread evenly over a segment, a triangle or a tetrahedron.
     pub(crate) fn of_simplex(corners: &[DVec3], total: f64) -> Self {
         let count = corners.len() as f64;
         let centroid = corners.iter().sum::<DVec3>() / count;
@@ -25,11 +25,13 @@ impl Moments {
         Self { total, centroid, covariance: spread / (count * (count + 1.0)) }
     }
 
-    /// Of several pieces together; a piece may count negatively.
+    /// The moments of several pieces together. A piece may count negatively.
     pub(crate) fn sum(pieces: impl IntoIterator<Item = Self>) -> Self {
         let mut pieces = pieces.into_iter().peekable();
         let origin = pieces.peek().map_or(DVec3::ZERO, |piece| piece.centroid);
-        let (mut total, mut first, mut second) = (0.0, DVec3::ZERO, DMat3::ZERO);
+        let mut total = 0.0;
+        let mut first = DVec3::ZERO;
+        let mut second = DMat3::ZERO;
         for piece in pieces {
             let arm = piece.centroid - origin;
             total += piece.total;

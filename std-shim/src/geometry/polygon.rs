@@ -52,12 +52,14 @@ fn tidy(points: &[DVec2]) -> Result<Vec<DVec2>> {
 fn refuse_crossings(surface: &Surface, tree: &BoxTree) -> Result<()> {
     for (index, ends) in surface.facets.iter().enumerate() {
         let side = surface.facet(index);
-        let (min, max) = (side[0].min(side[1]), side[0].max(side[1]));
+        let min = side[0].min(side[1]);
+        let max = side[0].max(side[1]);
         let mut met = None;
         tree.visit(
             |bounds| bounds.min.cmple(max).all() && bounds.max.cmpge(min).all(),
             |other| {
-                let (next, other_ends) = (surface.facet(other), &surface.facets[other]);
+                let next = surface.facet(other);
+                let other_ends = &surface.facets[other];
                 let meets = if other_ends[0] == ends[1] {
                     turn(side[0], side[1], next[1]) == 0.0 && (side[1] - side[0]).dot(next[1] - next[0]) < 0.0
                 } else {
@@ -85,7 +87,8 @@ fn turn(a: DVec3, b: DVec3, c: DVec3) -> f64 {
 
 fn touch(a: &[DVec3], b: &[DVec3]) -> bool {
     let reaches = |line: &[DVec3], side: &[DVec3]| {
-        let (first, second) = (turn(line[0], line[1], side[0]), turn(line[0], line[1], side[1]));
+        let first = turn(line[0], line[1], side[0]);
+        let second = turn(line[0], line[1], side[1]);
         let overlaps = line[0].min(line[1]).cmple(side[0].max(side[1])).all();
         overlaps && first.min(second) <= 0.0 && first.max(second) >= 0.0
     };

@@ -13,15 +13,15 @@ const OUTLINE_SEGMENTS: usize = 144;
 /// A shape centred on the origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Primitive {
-    /// In 2-D, z is ignored.
+    /// A box with these sides. In 2-D, z is ignored.
     Box { size: DVec3 },
     /// A disc in 2-D.
     Sphere { radius: f64 },
-    /// Along y; `length` is that of the straight part.
+    /// A capsule along y, whose straight part has this `length`.
     Capsule { radius: f64, length: f64 },
-    /// Along y; a rectangle in 2-D.
+    /// A cylinder along y, or a rectangle in 2-D.
     Cylinder { radius: f64, length: f64 },
-    /// Around y; a ring in 2-D.
+    /// A torus around y, or a ring in 2-D.
     Torus { radius: f64, tube: f64 },
 }
 
@@ -91,7 +91,8 @@ impl Curved {
             Self::Cylinder { radius, length } => {
                 let half = DVec2::new(radius, length / 2.0);
                 let at = DVec2::new(point.xz().length(), point.y.abs());
-                let (gap, mut nearest) = (half - at, at.min(half));
+                let gap = half - at;
+                let mut nearest = at.min(half);
                 nearest[gap.min_position()] = half[gap.min_position()];
                 return (
                     (outwards * nearest.x).with_y(nearest.y.copysign(point.y)),
@@ -105,7 +106,8 @@ impl Curved {
 
     /// The greatest value of `direction` · x over the shape.
     pub(super) fn support(self, direction: DVec3) -> f64 {
-        let (along, across) = (direction.y.abs() / 2.0, direction.xz().length());
+        let along = direction.y.abs() / 2.0;
+        let across = direction.xz().length();
         match self {
             Self::Capsule { radius, length } => length * along + radius * direction.length(),
             Self::Stadium { radius, length } => length * along + radius * direction.xy().length(),
@@ -216,7 +218,8 @@ fn revolve(profile: &[DVec2]) -> Surface {
 pub(crate) fn outline(loops: &[Vec<DVec2>]) -> Surface {
     let mut surface = Surface { vertices: Vec::new(), facets: Cells::new(2) };
     for points in loops {
-        let (first, count) = (surface.vertices.len() as u32, points.len() as u32);
+        let first = surface.vertices.len() as u32;
+        let count = points.len() as u32;
         surface.vertices.extend(points.iter().map(|point| point.extend(0.0)));
         (0..count).for_each(|i| surface.facets.push(&[first + i, first + (i + 1) % count]));
     }

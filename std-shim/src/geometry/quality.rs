@@ -23,7 +23,7 @@ pub struct Quality {
 }
 
 impl Quality {
-    /// `None` without simplices.
+    /// Measures the simplices, or returns `None` if there are none.
     pub(crate) fn of(nodes: &[DVec3], simplices: &Cells, volume_error: f64) -> Option<Self> {
         let pairs = Simplex::edges(simplices.corners());
         let mut quality = Self {
@@ -39,10 +39,10 @@ impl Quality {
                 let [first, second] = [a, b].map(|corner| simplex.face(corner).area_vector());
                 let angle = first.cross(second).length().atan2(-first.dot(second)).to_degrees();
                 let edge = simplex[a].distance(simplex[b]);
-                (quality.min_angle, quality.max_angle) =
-                    (quality.min_angle.min(angle), quality.max_angle.max(angle));
-                (quality.min_edge, quality.max_edge) =
-                    (quality.min_edge.min(edge), quality.max_edge.max(edge));
+                quality.min_angle = quality.min_angle.min(angle);
+                quality.max_angle = quality.max_angle.max(angle);
+                quality.min_edge = quality.min_edge.min(edge);
+                quality.max_edge = quality.max_edge.max(edge);
                 quality.mean_edge += edge / (pairs.len() * simplices.len()) as f64;
             }
         }
@@ -55,7 +55,8 @@ impl Simplex {
     /// inside out, and never more than the sine of any of its angles. That edge counts as at least
     /// `least_size` long.
     pub(crate) fn fatness(&self, least_size: f64) -> f64 {
-        let (mut face, mut edge) = (0.0f64, least_size * least_size);
+        let mut face = 0.0f64;
+        let mut edge = least_size * least_size;
         (0..self.len()).for_each(|corner| face = face.max(self.face(corner).area_vector().length_squared()));
         Self::edges(self.len()).iter().for_each(|&[a, b]| edge = edge.max(self[a].distance_squared(self[b])));
         if face > 0.0 { (self.len() - 1) as f64 * self.volume() / (face * edge).sqrt() } else { 0.0 }

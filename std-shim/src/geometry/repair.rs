@@ -13,9 +13,9 @@ const CRACK_WIDTH: f64 = 1e-6;
 
 /// The result of [`repair`]. Both surfaces list the same facets in the same order.
 pub(crate) struct Repaired {
-    /// With all of the source's vertices, in their order.
+    /// The render mesh, with all of the source's vertices in their order.
     pub(crate) seen: Surface,
-    /// With each position once, and none that is unused.
+    /// The welded surface, with each position once and none unused.
     pub(crate) welded: Surface,
     pub(crate) warnings: Vec<String>,
 }
@@ -42,7 +42,8 @@ pub(crate) fn repair(source: &Surface) -> Repaired {
         (turned, "triangles whose winding was turned outward"),
     ];
     let warnings = counts.iter().filter(|(count, _)| *count > 0).map(|(n, what)| format!("{what}: {n}"));
-    let (mut seen, mut welded) = (Cells::new(3), Cells::new(3));
+    let mut seen = Cells::new(3);
+    let mut welded = Cells::new(3);
     for facet in 0..soup.triangles.len() {
         seen.push(&soup.triangles[facet]);
         welded.push(&soup.welded(facet));
@@ -139,7 +140,8 @@ impl Soup<'_> {
         let mut sorted: Vec<([u32; 3], usize)> = self.all_welded().zip(0..).collect();
         sorted.iter_mut().for_each(|(corners, _)| corners.sort_unstable());
         sorted.sort_unstable();
-        let (mut firsts, mut singles) = (vec![false; sorted.len()], vec![false; sorted.len()]);
+        let mut firsts = vec![false; sorted.len()];
+        let mut singles = vec![false; sorted.len()];
         for same in sorted.chunk_by(|a, b| a.0 == b.0) {
             firsts[same[0].1] = true;
             singles[same[0].1] = same.len() == 1;
@@ -159,7 +161,8 @@ impl Soup<'_> {
         ends.dedup();
         let bounds =
             Bounds::of(self.triangles.iter().flatten().map(|&corner| self.vertices[corner as usize]));
-        let (low, width) = (bounds.min, CRACK_WIDTH * bounds.size().max_element());
+        let low = bounds.min;
+        let width = CRACK_WIDTH * bounds.size().max_element();
         let mut grid: HashMap<_, Vec<u32>> = HashMap::new();
         let mut moved = HashMap::new();
         for end in ends {

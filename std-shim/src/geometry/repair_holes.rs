@@ -11,7 +11,7 @@ use crate::numerals;
 use crate::sorting::SortByNumber;
 
 /// The most area that caps may add, as a fraction of the surface's own. A box without its lid has 0.2.
-const MOST_CAP_AREA: f64 = 0.25;
+const MAX_CAP_AREA: f64 = 0.25;
 
 /// A loop of edges that have a facet on one side only.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,8 @@ pub(crate) struct Hole {
 /// Reads "a hole of 12 edges, 0.5 across, at (0, 1, 0)".
 impl fmt::Display for Hole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (size, centre) = (numerals::significant(self.size, 3), numerals::vector(&self.centre.to_array()));
+        let size = numerals::significant(self.size, 3);
+        let centre = numerals::vector(&self.centre.to_array());
         write!(f, "a hole of {} edges, {size} across, at {centre}", self.edges)
     }
 }
@@ -55,7 +56,7 @@ pub(crate) fn cap_holes(surface: &Surface) -> Surface {
 
 /// Whether `surface` is a solid with at most small holes, and not a sheet, a bowl or loose pieces.
 pub(crate) fn holes_are_small(surface: &Surface) -> bool {
-    cap_holes(surface).area() <= (1.0 + MOST_CAP_AREA) * surface.area()
+    cap_holes(surface).area() <= (1.0 + MAX_CAP_AREA) * surface.area()
 }
 
 fn centre(surface: &Surface, rim: &[u32]) -> DVec3 {
@@ -74,7 +75,8 @@ fn rims(surface: &Surface) -> Vec<Vec<u32>> {
     // As many such edges enter each vertex as leave it, so a walk can end only where it began.
     let mut rims = Vec::new();
     for start in onward.keys().copied().collect::<Vec<_>>() {
-        let (mut path, mut places) = (vec![start], HashMap::from([(start, 0)]));
+        let mut path = vec![start];
+        let mut places = HashMap::from([(start, 0)]);
         while let Some(next) = path.last().and_then(|last| onward.get_mut(last)?.pop()) {
             if let Some(&place) = places.get(&next) {
                 let rim = path.split_off(place);

@@ -8,7 +8,7 @@ use super::{Bounds, BoxTree, Cells, Simplex, Surface, winding};
 use crate::sorting::SortByNumber;
 
 /// Only so many shells, the largest, are searched for cavities.
-const MOST_CONTAINERS: usize = 512;
+const MAX_CONTAINERS: usize = 512;
 /// A shell is inside another if so many points spread over it all are.
 const SAMPLES: usize = 64;
 
@@ -129,7 +129,7 @@ impl Patch {
 /// For each of `shells`, which are sorted largest first, whether it is inside an odd number of the others.
 fn cavities(soup: &Soup, shells: &[Patch]) -> Vec<bool> {
     let mut is_cavity = vec![false; shells.len()];
-    for (place, outer) in shells.iter().enumerate().take(MOST_CONTAINERS) {
+    for (place, outer) in shells.iter().enumerate().take(MAX_CONTAINERS) {
         let Bounds { min, max } = outer.bounds;
         let fits = |inner: &Bounds| inner.min.cmpgt(min).all() && inner.max.cmplt(max).all();
         let candidates: Vec<_> = (place + 1..shells.len()).filter(|&i| fits(&shells[i].bounds)).collect();

@@ -51,7 +51,7 @@ impl Solid {
         Ok(Self { exact, ..Self::bounded_by(surface) })
     }
 
-    /// Each loop may wind either way.
+    /// Makes a polygon with holes. Each loop may wind either way.
     pub(crate) fn polygon(border: &[DVec2], holes: &[Vec<DVec2>]) -> Result<Self> {
         polygon::surface(border, holes).map(Self::bounded_by)
     }
@@ -75,13 +75,15 @@ impl Solid {
         Self { mesh: Some(mesh), ..self }
     }
 
-    /// Scaled about the origin, then turned, then moved. A negative factor mirrors it; none may be zero.
+    /// Scales it about the origin, then turns it, then moves it. A negative factor mirrors it; none may be
+    /// zero.
     pub(crate) fn placed(mut self, scale: DVec3, rotation: DQuat, position: DVec3) -> Self {
         let flat = self.dimension() == 2;
         let scale = if flat { scale.with_z(scale.x.abs()) } else { scale };
         let mut map = DAffine3::from_scale_rotation_translation(scale, rotation, position);
         if flat {
-            (map.matrix3.z_axis, map.translation.z) = (DVec3::Z, 0.0);
+            map.matrix3.z_axis = DVec3::Z;
+            map.translation.z = 0.0;
         }
         map.matrix3 = square_up(map.matrix3);
         for surface in std::iter::once(&mut self.surface).chain(&mut self.seen) {
@@ -102,7 +104,7 @@ impl Solid {
         self.surface.dimension()
     }
 
-    /// Closed and welded. A curved primitive's has its vertices on the true shape.
+    /// The closed, welded surface. That of a curved primitive has its vertices on the true shape.
     pub(crate) fn surface(&self) -> &Surface {
         &self.surface
     }
@@ -138,7 +140,8 @@ impl Solid {
         self.moments().total
     }
 
-    /// Exact, but for the space where components overlap, which is measured along a grid of lines.
+    /// The moments of its volume. They are exact, except where components overlap, which is measured along a
+    /// grid of lines.
     pub(crate) fn moments(&self) -> Moments {
         *self.moments.get_or_init(|| match self.exact {
             Some(exact) => exact.shape.moments().transformed(exact.to_world),
@@ -195,7 +198,8 @@ impl Solid {
 
     /// Whether the surface nearest to the point has open space beyond it, rather than another component.
     pub(crate) fn is_exposed(&self, point: DVec3, margin: f64) -> bool {
-        let (point, mut exposed) = (self.closest_point(point), self.exact.is_some());
+        let point = self.closest_point(point);
+        let mut exposed = self.exact.is_some();
         let opens = |facet: usize| {
             let facet = self.surface.facet(facet);
             // The probe leans far over its facet, to stay clear of the other side of a hollow edge.
@@ -218,7 +222,8 @@ impl Solid {
             None => on_facets(),
             Some(exact) if exact.conformal => exact.project(point).0,
             Some(exact) => {
-                let (direct, by_facets) = (exact.project(point).0, exact.project(on_facets()).0);
+                let direct = exact.project(point).0;
+                let by_facets = exact.project(on_facets()).0;
                 if direct.distance(point) < by_facets.distance(point) { direct } else { by_facets }
             }
         }

@@ -36,7 +36,8 @@ fn crossings(surface: &Surface, tree: &BoxTree, start: DVec3, mut meet: impl FnM
             let facet = surface.facet(index);
             let sign = passage(&facet, start);
             if sign != 0 {
-                let (normal, bounds) = (facet.area_vector(), Bounds::of(facet.iter().copied()));
+                let normal = facet.area_vector();
+                let bounds = Bounds::of(facet.iter().copied());
                 let x = facet[0].x + normal.dot((facet[0] - start).with_x(0.0)) / normal.x;
                 let x = x.max(bounds.min.x).min(bounds.max.x);
                 if x > start.x {

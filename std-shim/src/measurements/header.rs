@@ -43,10 +43,10 @@ const QUALIFIERS: &[&str] =
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Column {
     pub(super) role: Role,
-    /// Among the row's cells.
+    /// The column's index among a row's cells.
     pub(super) index: usize,
     pub(super) title: String,
-    /// As written; empty if there is none.
+    /// The unit as written, or empty if there is none.
     pub(super) unit: String,
     pub(super) rank: usize,
 }
@@ -105,7 +105,7 @@ pub(super) fn experiment(mut columns: Vec<Column>) -> Option<(Experiment, Vec<Co
     Some((experiment, columns))
 }
 
-/// Without its brackets, or the "in" of "force in N".
+/// Strips a unit of its brackets, or of the "in" of "force in N".
 pub(super) fn bare_unit(text: &str) -> &str {
     let text = text.trim();
     let within = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
@@ -119,7 +119,8 @@ fn readings_of(title: &str) -> impl Iterator<Item = (&str, &str)> {
     let title = if title.len() > 200 { "" } else { title };
     let cuts = title.rmatch_indices(['(', '[', '{', '/', ',', '_', '-', '.', ' ', '\u{a0}']);
     let cuts = cuts.filter_map(move |(at, mark)| {
-        let (name, ending) = (&title[..at], &title[at + mark.len()..]);
+        let name = &title[..at];
+        let ending = &title[at + mark.len()..];
         if "([{".contains(mark) {
             return Some((name, &title[at..]));
         }

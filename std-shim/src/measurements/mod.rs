@@ -30,7 +30,7 @@ const SAVE_AS_UTF8: &str = "save the table as CSV in UTF-8";
 pub struct Marker {
     /// Where it is at rest, in m.
     pub at: [f64; 3],
-    /// In m; `None` along an axis that was not measured.
+    /// The displacement in m, with `None` along an axis that was not measured.
     pub displacement: [Option<f64>; 3],
     /// The `case` of the loads that acted.
     pub case: Option<String>,
@@ -85,7 +85,7 @@ pub struct Measurements {
     readings: Readings,
     /// What messages call them.
     name: String,
-    /// Of each row in its file; empty if there is no file.
+    /// Each row's line in its file. It is empty if there is no file.
     lines: Vec<usize>,
     /// Whether the markers' positions have no z.
     pub(crate) planar: bool,
@@ -116,7 +116,7 @@ impl Measurements {
         Self::read(&load_binary(path.as_ref()).map_err(|error| error.within(&name))?, &name)
     }
 
-    /// As [`Self::from_file`], from the file's bytes.
+    /// Reads a table from a file's bytes, as [`Self::from_file`] does.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Self::read(bytes, NAMELESS)
     }
@@ -126,7 +126,7 @@ impl Measurements {
         read::measurements(&text.content, name)
     }
 
-    /// The numbers.
+    /// The readings, in SI units.
     pub fn readings(&self) -> &Readings {
         &self.readings
     }
@@ -150,7 +150,7 @@ impl Measurements {
     }
 }
 
-/// As [`Measurements::from_file`], from the table's text.
+/// Reads a table from its text, as [`Measurements::from_file`] does.
 impl FromStr for Measurements {
     type Err = Error;
 

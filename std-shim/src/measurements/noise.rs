@@ -12,8 +12,9 @@ use crate::{Error, Result};
 const MAX_NOISE: f64 = 10.0;
 
 impl Measurements {
-    /// The same with independent, normal noise on each displacement, force or stress. Its deviation is
-    /// `fraction` of the root mean square of the readings of that case, so 0.1 moves them by 10 % of their norm.
+    /// Returns a copy with independent, normal noise on each displacement, force or stress. Its deviation is
+    /// `fraction` of the root mean square of the readings of that case, so 0.1 moves them by 10 % of their
+    /// norm.
     pub fn with_noise(&self, fraction: f64, seed: u64) -> Result<Self> {
         if !(0.0..=MAX_NOISE).contains(&fraction) {
             let message = format!("the noise must be a fraction from 0 to {MAX_NOISE}, not {fraction}");

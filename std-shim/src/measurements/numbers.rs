@@ -24,7 +24,7 @@ pub(super) fn starts_as_number(cell: &str) -> bool {
 /// A number's parts as written.
 struct Numeral<'a> {
     negative: bool,
-    /// With their marks.
+    /// The digits, with their decimal mark and any marks between thousands.
     digits: &'a str,
     exponent: &'a str,
     unit: &'a str,
@@ -56,7 +56,8 @@ impl<'a> Numeral<'a> {
             && !whole.starts_with('0')
             && self.exponent.is_empty()
             && groups[1..].iter().all(|group| group.len() == 3);
-        let (sign, exponent) = (if self.negative { "-" } else { "" }, self.exponent.replace('−', "-"));
+        let sign = if self.negative { "-" } else { "" };
+        let exponent = self.exponent.replace('−', "-");
         let plain = format!("{sign}{}.{fraction}{exponent}", groups.concat());
         plain.parse().ok().filter(|_| groups.len() == 1 || is_grouped)
     }
@@ -71,7 +72,9 @@ pub(super) struct Notation {
 
 impl Notation {
     pub(super) fn of(sheet: &Sheet) -> Result<Self> {
-        let (mut decided, mut doubtful, mut groups) = (None, None, false);
+        let mut decided = None;
+        let mut doubtful = None;
+        let mut groups = false;
         for row in &sheet.rows {
             for (cell, _) in row.cells.iter().zip(&sheet.columns).filter(|(_, c)| c.role != Role::Case) {
                 let numeral = Numeral::split(cell);

@@ -36,8 +36,10 @@ impl<'a> Reader<'a> {
     }
 
     fn measurements(&self, name: &str) -> Result<Measurements> {
-        let (mut lines, mut incomplete) = (Vec::new(), Vec::new());
-        let (mut markers, mut points) = (Vec::new(), Vec::new());
+        let mut lines = Vec::new();
+        let mut incomplete = Vec::new();
+        let mut markers = Vec::new();
+        let mut points = Vec::new();
         for row in &self.sheet.rows {
             let is_whole = match self.sheet.experiment {
                 Experiment::Markers => self.marker(row)?.map(|marker| markers.push(marker)),
@@ -74,7 +76,7 @@ impl<'a> Reader<'a> {
         Ok(self.number(row, first)?.zip(self.number(row, second)?).map(Into::into))
     }
 
-    /// `None` for a marker that was lost from sight.
+    /// Reads a marker, or returns `None` for one that has no displacement because it was lost from sight.
     fn marker(&self, row: &Row) -> Result<Option<Marker>> {
         let case = self.find(Role::Case).map(|at| row.cells[at].trim_start_matches('\''));
         let case = case.filter(|name| !name.is_empty()).map(str::to_owned);
@@ -122,7 +124,8 @@ fn check_lengths_agree(sheet: &Sheet) -> Result<()> {
         let differs =
             |other: &&Column| !["", "m", "M"].contains(&&*other.unit) && (moves(bare) || !moves(other));
         if let Some(other) = lengths().find(differs) {
-            let (bare, other) = (quoted(&bare.title), quoted(&other.title));
+            let bare = quoted(&bare.title);
+            let other = quoted(&other.title);
             return Err(fault(sheet.header_line, format!("{other} has a unit, but {bare} has none; add it")));
         }
     }

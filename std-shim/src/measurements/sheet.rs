@@ -19,7 +19,7 @@ pub(super) struct Sheet {
     pub(super) experiment: Experiment,
     pub(super) header_line: usize,
     pub(super) separator: u8,
-    /// One for each role that the table has.
+    /// One column for each role that the table has.
     pub(super) columns: Vec<Column>,
     pub(super) rows: Vec<Row>,
     /// The lines of text among and below the rows.
@@ -28,7 +28,7 @@ pub(super) struct Sheet {
 
 pub(super) struct Row {
     pub(super) line: usize,
-    /// One for each of the sheet's columns.
+    /// One cell for each of the sheet's columns.
     pub(super) cells: Vec<String>,
 }
 
@@ -55,7 +55,8 @@ impl Sheet {
         for column in std::mem::take(&mut self.columns) {
             match chosen.iter().find(|other| other.role == column.role) {
                 Some(other) if other.rank == column.rank => {
-                    let (first, second) = (quoted(&other.title), quoted(&column.title));
+                    let first = quoted(&other.title);
+                    let second = quoted(&column.title);
                     let message = format!("the columns {first} and {second} hold the same thing; rename one");
                     return Err(fault(self.header_line, message));
                 }
@@ -113,7 +114,8 @@ impl Sheet {
         }
         for column in self.columns.iter_mut().filter(|c| c.role != Role::Case && !unit(c).is_empty()) {
             if !column.unit.is_empty() && column.unit != unit(column) {
-                let (title, unit) = (quoted(&column.title), quoted(unit(column)));
+                let title = quoted(&column.title);
+                let unit = quoted(unit(column));
                 return Err(fault(line, format!("{unit} is a second unit for {title}; remove one")));
             }
             column.unit = unit(column).to_owned();
@@ -138,8 +140,8 @@ impl Sheet {
     }
 }
 
-/// Refuses a cell with invalid bytes, which may have been the µ of a unit or a minus sign. They do no harm above
-/// the header or in a column that is not read.
+/// Refuses a cell with invalid bytes, which may have been the µ of a unit or a minus sign. They do no harm
+/// above the header or in a column that is not read.
 fn check_decoded(line: usize, cell: &str) -> Result<()> {
     if cell.contains(char::REPLACEMENT_CHARACTER) {
         return Err(fault(line, format!("{} is not Unicode text; {}", quoted(cell), super::SAVE_AS_UTF8)));
@@ -160,8 +162,10 @@ fn find_header(lines: &[&str]) -> Option<(Sheet, Vec<String>)> {
         let header = |separator| {
             let titles = split(line.trim_start_matches('#'), separator);
             let (experiment, columns) = header::experiment(header::known_columns(&titles))?;
-            let (rows, skipped) = Default::default();
-            Some((Sheet { experiment, header_line, separator, columns, rows, skipped }, titles))
+            Some((
+                Sheet { experiment, header_line, separator, columns, rows: Vec::new(), skipped: Vec::new() },
+                titles,
+            ))
         };
         let readings = SEPARATORS.into_iter().rev().filter_map(header);
         let best = readings.max_by_key(|(sheet, _)| (sheet.separator != b' ', sheet.columns.len()));
@@ -215,7 +219,9 @@ fn records(text: &str, separator: u8, first_line: usize) -> Box<dyn Iterator<Ite
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
         builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
-    let (mut line, mut start, mut record) = (first_line, 0, csv::StringRecord::new());
+    let mut line = first_line;
+    let mut start = 0;
+    let mut record = csv::StringRecord::new();
     Box::new(std::iter::from_fn(move || {
         reader.read_record(&mut record).ok().filter(|&more| more)?;
         let end = reader.position().byte() as usize;

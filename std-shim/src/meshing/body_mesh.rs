@@ -1,4 +1,4 @@
-//! What every mesher hands on: one body at rest, in world coordinates and SI units.
+//! The result of every mesher: one body at rest, in world coordinates and SI units.
 
 use glam::DVec3;
 
@@ -22,14 +22,14 @@ impl Material {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spring {
     pub(crate) ends: [u32; 2],
-    /// N/m.
+    /// The stiffness, in N/m.
     pub(crate) stiffness: f64,
-    /// N·s/m.
+    /// The damping constant, in N·s/m.
     pub(crate) damping: f64,
 }
 
-/// A material point: a weighted sum of up to four nodes. The weights add up to one, largest first,
-/// and may be negative a little outside the mesh. Unused places repeat the first node with weight zero.
+/// An embedded point: a weighted sum of up to four nodes. The weights add up to one, largest first, and may
+/// be negative a little outside the mesh. Unused places repeat the first node with weight zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Anchor {
     pub(crate) nodes: [u32; 4],
@@ -52,7 +52,7 @@ impl Anchor {
     }
 }
 
-/// A surface that rides on the nodes, wound like a `Surface`.
+/// A skinned mesh: a surface whose vertices are embedded in the body. It is wound like a `Surface`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Skin {
     pub(crate) vertices: Vec<Anchor>,
@@ -63,24 +63,24 @@ pub(crate) struct Skin {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct BodyMesh {
     pub(crate) dimension: usize,
-    /// Of a 2-D sheet; 1 in 3-D. Masses, stiffnesses and volumes include it.
+    /// The thickness of a 2-D sheet, or 1 in 3-D. Masses, stiffnesses and volumes include it.
     pub(crate) thickness: f64,
     pub(crate) nodes: Vec<DVec3>,
     pub(crate) masses: Vec<f64>,
-    /// Empty for a body of finite elements.
+    /// The springs. A body of finite elements has none.
     pub(crate) springs: Vec<Spring>,
     pub(crate) voxels: Option<super::VoxelMesh>,
     /// Tetrahedra or triangles that cover the body. Empty for a gas-filled skin.
     pub(crate) simplices: Cells,
-    /// Of each simplex.
+    /// The material of each simplex.
     pub(crate) materials: Vec<Material>,
     /// The fraction of each simplex that the true shape fills.
     pub(crate) fill: Vec<f64>,
-    /// Of the true shape, or of the skin that holds a gas.
+    /// The volume of the true shape, or of the skin that holds a gas.
     pub(crate) volume: f64,
-    /// The closed surface that touches things: on the true shape, and about as fine as the nodes.
+    /// The collision mesh: a closed surface on the true shape, about as fine as the nodes.
     /// For a gas-filled skin, vertex i is node i.
     pub(crate) hull: Skin,
-    /// The surface that is drawn, in the source's vertex order.
+    /// The render mesh, with its vertices in the source's order.
     pub(crate) seen: Skin,
 }

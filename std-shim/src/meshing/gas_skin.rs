@@ -1,6 +1,6 @@
 //! A closed skin around a gas: a node at each vertex, and a spring along each edge.
 
-use super::materials::Mixer;
+use super::materials::MaterialMixer;
 use super::springs::Network;
 use super::{BodyMesh, MeshSpec, Resolution, Skin, remesh, skins};
 use crate::geometry::{Solid, Surface};
@@ -36,7 +36,8 @@ pub(super) fn mesh(
     let mut mesh = BodyMesh::of_nodes(surface.vertices.clone(), solid, spec);
     mesh.volume = surface.volume() * mesh.thickness;
     let wall = wall.unwrap_or_else(|| WALL * ball_radius(solid));
-    let (mixer, mut network) = (Mixer::new(solid, spec), Network::default());
+    let mixer = MaterialMixer::new(solid, spec);
+    let mut network = Network::default();
     for (index, nodes) in surface.facets.iter().enumerate() {
         let facet = surface.facet(index);
         if facet.area_vector().length() == 0.0 {
@@ -45,8 +46,8 @@ pub(super) fn mesh(
                 "the skin has a facet with no area at {place}: set `nodes` to remesh it"
             )));
         }
-        let (material, volume) =
-            (mixer.in_simplex(&facet), surface.facet_area(index) * wall * mesh.thickness);
+        let material = mixer.in_simplex(&facet);
+        let volume = surface.facet_area(index) * wall * mesh.thickness;
         network.add_simplex(nodes, &facet, volume, material.young);
         nodes
             .iter()

@@ -26,7 +26,8 @@ pub(crate) fn nodes_at(solid: &Solid, area: f64, spacing: f64, overhang: f64) ->
 /// The spacing that gives about `count` nodes.
 pub(crate) fn spacing_for(solid: &Solid, count: f64, overhang: f64) -> f64 {
     let area = solid.surface().area();
-    let (mut fine, mut coarse) = (0.0, solid.bounds().size().max_element());
+    let mut fine = 0.0;
+    let mut coarse = solid.bounds().size().max_element();
     for _ in 0..60 {
         let spacing = (fine + coarse) / 2.0;
         *(if nodes_at(solid, area, spacing, overhang) > count { &mut fine } else { &mut coarse }) = spacing;

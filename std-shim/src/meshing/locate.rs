@@ -1,4 +1,4 @@
-//! Ties points to the element that holds them, or else to the nearest one.
+//! Embeds points in the element that holds them, or else in the nearest one.
 
 use glam::DVec3;
 
@@ -21,7 +21,8 @@ impl<'a> Locator<'a> {
         Self { nodes, cells, tree: BoxTree::of_cells(nodes, cells) }
     }
 
-    /// `None` if the point is farther from the nearest element than half of that element's longest edge.
+    /// Embeds a point, or returns `None` if it is farther from the nearest element than half of that
+    /// element's longest edge.
     pub(crate) fn locate(&self, point: DVec3) -> Option<Anchor> {
         let cell = self.nearest(point)?;
         let simplex = Simplex::new(self.nodes, cell);
@@ -29,13 +30,13 @@ impl<'a> Locator<'a> {
         near.then(|| Anchor::weighted(cell, simplex.weights(point)))
     }
 
-    /// Ties every vertex, however far away.
+    /// Embeds every vertex, however far away.
     pub(super) fn skin(&self, surface: &Surface) -> Skin {
-        let tie = |&point: &DVec3| {
+        let embed = |&point: &DVec3| {
             let cell = self.nearest(point).unwrap_or(&self.cells[0]);
             Anchor::weighted(cell, Simplex::new(self.nodes, cell).weights(point))
         };
-        Skin { vertices: surface.vertices.iter().map(tie).collect(), facets: surface.facets.clone() }
+        Skin { vertices: surface.vertices.iter().map(embed).collect(), facets: surface.facets.clone() }
     }
 
     fn nearest(&self, point: DVec3) -> Option<&'a [u32]> {
@@ -52,7 +53,8 @@ impl Anchor {
         let total: f64 = terms.iter().map(|term| term.1).sum();
         let mut anchor = Self::node(terms.first().map_or(nodes[0], |term| *term.0));
         for (place, (&node, weight)) in terms.into_iter().enumerate() {
-            (anchor.nodes[place], anchor.weights[place]) = (node, weight / total);
+            anchor.nodes[place] = node;
+            anchor.weights[place] = weight / total;
         }
         anchor
     }
@@ -64,7 +66,7 @@ impl BodyMesh {
         self.locator().locate(point)
     }
 
-    /// For locating many points.
+    /// Builds a search tree, for locating many points.
     pub(crate) fn locator(&self) -> Locator<'_> {
         Locator::new(&self.nodes, if self.simplices.is_empty() { &self.hull.facets } else { &self.simplices })
     }

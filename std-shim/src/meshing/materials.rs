@@ -13,17 +13,17 @@ const STRIDE: DVec3 = DVec3::new(0.819_172_513_396_164_4, 0.671_043_606_703_789_
 /// The part that a point belongs to, if any.
 type Owner = Option<usize>;
 
-pub(super) struct Mixer<'a> {
+pub(super) struct MaterialMixer<'a> {
     solid: &'a Solid,
     spec: &'a MeshSpec,
 }
 
-impl<'a> Mixer<'a> {
+impl<'a> MaterialMixer<'a> {
     pub(super) fn new(solid: &'a Solid, spec: &'a MeshSpec) -> Self {
         Self { solid, spec }
     }
 
-    /// Of the share of a box that the body fills.
+    /// The mean material of the part of a box that the body fills.
     pub(super) fn in_cell(&self, cell: Bounds) -> Material {
         self.mean(&self.owners_in_cell(cell))
     }
@@ -33,7 +33,9 @@ impl<'a> Mixer<'a> {
     }
 
     fn owners_in_cell(&self, cell: Bounds) -> Vec<Owner> {
-        let (low, centre, size) = (cell.min, cell.centre(), cell.size());
+        let low = cell.min;
+        let centre = cell.centre();
+        let size = cell.size();
         let points = even_points().map(|at| low + at * size).filter(|&point| self.solid.contains(point, 0.0));
         let owners = self.owners(centre, size.length() / 2.0, points);
         if owners.is_empty() { vec![self.owner(self.solid.closest_point(centre))] } else { owners }
@@ -56,7 +58,8 @@ impl<'a> Mixer<'a> {
         self.spec.parts.iter().rposition(|part| part.region.contains(point, 0.0))
     }
 
-    /// Of `points`, which lie within `reach` of `centre`; just one where no border comes that near.
+    /// The owner of each of `points`, which lie within `reach` of `centre`. If no border comes that near, one
+    /// owner stands for all.
     fn owners(&self, centre: DVec3, reach: f64, points: impl Iterator<Item = DVec3>) -> Vec<Owner> {
         if self.spec.parts.iter().all(|part| !part.region.is_near(centre, reach)) {
             return vec![self.owner(centre)];
@@ -82,7 +85,7 @@ pub(crate) fn part_fractions(solid: &Solid, spec: &MeshSpec, mesh: &BodyMesh) ->
     if spec.parts.is_empty() {
         return Vec::new();
     }
-    let mixer = Mixer::new(solid, spec);
+    let mixer = MaterialMixer::new(solid, spec);
     let lattice =
         matches!((spec.resolution, solid.mesh()), (Resolution::Cell(_), _) | (Resolution::Default, None));
     let mut fractions = vec![Vec::new(); spec.parts.len()];

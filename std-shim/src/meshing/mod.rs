@@ -8,13 +8,13 @@ mod limits;
 mod locate;
 mod masses;
 mod materials;
-mod pieces;
 mod remesh;
 mod skins;
 mod spec;
 mod springs;
 #[cfg(test)]
 mod tests;
+mod union_find;
 mod unstructured;
 mod voxel_mesh;
 
@@ -22,8 +22,8 @@ pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
 pub(crate) use limits::{DEFAULT_NODES, MAX_DELAUNAY_NODES, MAX_NODES, nodes_at, spacing_for};
 pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
-pub(crate) use pieces::Pieces;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
+pub(crate) use union_find::UnionFind;
 pub(crate) use voxel_mesh::{VoxelMesh, voxel_cubes, voxel_simplices};
 
 use crate::Result;
@@ -71,7 +71,7 @@ impl BodyMesh {
         self.voxels.as_ref().map_or(self.simplices.len(), |own| own.voxels.len())
     }
 
-    /// `None` for voxels, and for a body without simplices.
+    /// The quality of its simplices, or `None` for voxels and for a body without simplices.
     pub(crate) fn quality(&self) -> Option<Quality> {
         if self.voxels.is_some() {
             return None;
@@ -86,7 +86,7 @@ impl BodyMesh {
 
     /// How many parts no spring or simplex joins.
     pub(crate) fn pieces(&self) -> usize {
-        let mut pieces = Pieces::new(self.nodes.len());
+        let mut pieces = UnionFind::new(self.nodes.len());
         let cells = self.springs.iter().map(|spring| &spring.ends[..]).chain(self.simplices.iter());
         cells
             .flat_map(|cell| cell.windows(2))

@@ -1,4 +1,5 @@
-//! The two surfaces that ride on a solid's nodes: the hull that touches things, and the one that is drawn.
+//! The two surfaces that are skinned to a solid's nodes: the collision mesh (`hull`) and the render mesh
+//! (`seen`).
 
 use std::collections::BTreeMap;
 

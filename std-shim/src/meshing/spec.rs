@@ -8,7 +8,7 @@ use crate::geometry::Solid;
 pub(crate) enum MeshKind {
     Springs,
     FiniteElements,
-    /// Of at most this many sizes.
+    /// Graded voxels of at most this many sizes.
     Voxels {
         levels: usize,
     },
@@ -42,7 +42,7 @@ pub(crate) struct Part {
 pub(crate) struct MeshSpec {
     pub(crate) kind: MeshKind,
     pub(crate) resolution: Resolution,
-    /// Of a 2-D sheet; ignored in 3-D.
+    /// The thickness of a 2-D sheet. It is ignored in 3-D.
     pub(crate) thickness: f64,
     pub(crate) material: Material,
     pub(crate) parts: Vec<Part>,

@@ -10,7 +10,7 @@ const RELAXATION: f64 = 1.06;
 /// Springs that are still being added up.
 #[derive(Default)]
 pub(super) struct Network {
-    /// The ends, a cross-section over a length, and that times Young's modulus.
+    /// Each element's share of a spring: its ends, its cross-section over its length, and its stiffness.
     shares: Vec<([u32; 2], f64, f64)>,
 }
 
@@ -44,7 +44,7 @@ impl Network {
         network
     }
 
-    /// In the order of their ends.
+    /// Adds up the shares, and returns the springs in the order of their ends.
     pub(super) fn into_springs(mut self, spec: &MeshSpec) -> Vec<Spring> {
         self.shares.sort_by_key(|share| share.0);
         let spring = |shares: &[([u32; 2], f64, f64)]| {

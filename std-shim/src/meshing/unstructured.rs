@@ -1,8 +1,8 @@
 //! A body from triangles or tetrahedra that follow its surface: a file's, or those of the Delaunay mesher.
 
-use super::materials::Mixer;
-use super::pieces::Pieces;
+use super::materials::MaterialMixer;
 use super::springs::Network;
+use super::union_find::UnionFind;
 use super::{BodyMesh, MeshKind, MeshSpec, Skin, masses, skins};
 use crate::geometry::{SimplexMesh, Solid, Surface};
 use crate::{Error, Result};
@@ -49,7 +49,8 @@ pub(super) fn generated(
 /// Where a mesh falls short of what `nodes = count` promises.
 pub(super) fn shortfalls(mesh: &BodyMesh, solid: &Solid, count: usize) -> Vec<String> {
     let Some(quality) = mesh.quality() else { return Vec::new() };
-    let (nodes, mut warnings) = (mesh.nodes.len(), Vec::new());
+    let nodes = mesh.nodes.len();
+    let mut warnings = Vec::new();
     if nodes.abs_diff(count) as f64 > COUNT_ERROR * count as f64 {
         warnings.push(format!(
             "it has {nodes} nodes, not {count}, to suit its edges and thin parts: \
@@ -62,8 +63,8 @@ pub(super) fn shortfalls(mesh: &BodyMesh, solid: &Solid, count: usize) -> Vec<St
             100.0 * quality.volume_error
         ));
     }
-    let pieces = Pieces::count(nodes, &mesh.simplices);
-    if pieces > Pieces::count(solid.surface().vertices.len(), &solid.surface().facets) {
+    let pieces = UnionFind::count(nodes, &mesh.simplices);
+    if pieces > UnionFind::count(solid.surface().vertices.len(), &solid.surface().facets) {
         warnings.push(format!("the mesh falls into {pieces} pieces where the shape is thin: raise `nodes`"));
     }
     if quality.min_angle < SLIVER_ANGLE {
@@ -77,7 +78,7 @@ pub(super) fn shortfalls(mesh: &BodyMesh, solid: &Solid, count: usize) -> Vec<St
 
 fn body(solid: &Solid, spec: &MeshSpec, mut simplices: SimplexMesh, seen: &Surface) -> BodyMesh {
     simplices.drop_unused_nodes();
-    let mixer = Mixer::new(solid, spec);
+    let mixer = MaterialMixer::new(solid, spec);
     let materials: Vec<_> =
         (0..simplices.simplices.len()).map(|at| mixer.in_simplex(&simplices.simplex(at))).collect();
     let mut mesh = BodyMesh {

@@ -1,4 +1,4 @@
-//! What a mesher hands on of a body of voxels.
+//! The mesh of a body of voxels.
 
 use glam::{DVec3, IVec3};
 use pliant_core::Voxel;
@@ -12,11 +12,11 @@ use crate::geometry::{Cells, Simplex};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct VoxelMesh {
     pub(crate) origin: DVec3,
-    /// In 2-D, z is 1.
+    /// The sides of the finest cell. In 2-D, z is 1.
     pub(crate) cell: DVec3,
     pub(crate) voxels: Vec<Voxel>,
     pub(crate) nodes: Vec<u32>,
-    /// Each with the part of a cell that it fills.
+    /// Each distinct material, with the fraction of a cell that it fills.
     pub(crate) substances: Vec<(Material, f64)>,
     pub(crate) substance_of: Vec<u32>,
     pub(crate) open_faces: usize,
@@ -27,7 +27,7 @@ pub(crate) struct VoxelMesh {
 }
 
 impl VoxelMesh {
-    /// Each with its nodes and its substance.
+    /// Each voxel, with its nodes and its substance.
     pub(crate) fn elements(&self) -> impl Iterator<Item = (&Voxel, &[u32], &(Material, f64))> {
         let mut nodes = &self.nodes[..];
         self.voxels.iter().zip(&self.substance_of).map(move |(voxel, &substance)| {
@@ -61,7 +61,8 @@ pub(crate) fn voxel_cubes(
 pub(crate) fn voxel_simplices(voxel: &Voxel, nodes: &[u32], dimension: usize, simplices: &mut Cells) {
     const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [1, 0, 2], [0, 2, 1], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
     let places: Vec<IVec3> = voxel.vertices(dimension).map(|vertex| vertex.place.into()).collect();
-    let (low, level) = (IVec3::from(voxel.corner()), voxel.level());
+    let low = IVec3::from(voxel.corner());
+    let level = voxel.level();
     let find = |place: IVec3| places.iter().position(|&own| own == place);
     let vertex = |place: IVec3| find(place).or_else(|| find(low + ((place - low) >> level << level)));
     let mut cubes: Vec<_> =

@@ -13,7 +13,7 @@ pub(crate) struct Frame {
     pub(crate) figures: Vec<Figure>,
     pub(crate) obstacles: Vec<Obstacle>,
     pub(crate) marks: Vec<Mark>,
-    /// May have several lines.
+    /// The caption, which may have several lines.
     pub(crate) caption: String,
     /// The name and unit of the figures' values. Frames with the same label share one colour scale.
     pub(crate) scale_label: String,
@@ -21,14 +21,13 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub(crate) fn new(dimension: usize) -> Self {
-        let (caption, scale_label) = Default::default();
         Self {
             dimension,
             figures: Vec::new(),
             obstacles: Vec::new(),
             marks: Vec::new(),
-            caption,
-            scale_label,
+            caption: String::new(),
+            scale_label: String::new(),
         }
     }
 }
@@ -47,7 +46,7 @@ impl Figure {
         Self { surface, paint, edges: Cells::new(2) }
     }
 
-    /// With the edges of all its facets drawn.
+    /// Adds the edges of all its facets to those that are drawn.
     pub(crate) fn with_edges(mut self) -> Self {
         let sides = Simplex::edges(self.surface.dimension());
         let ends = |facet: &[u32], [a, b]: [usize; 2]| [facet[a].min(facet[b]), facet[a].max(facet[b])];
@@ -115,7 +114,7 @@ impl Obstacle {
     }
 }
 
-/// Drawn over everything else, in the palette's colour of the number `colour`.
+/// Dots or lines that are drawn over everything else. `colour` is an index into the palette.
 #[derive(Clone, Debug)]
 pub(crate) enum Mark {
     Dots {

@@ -1,4 +1,4 @@
-//! What a led body bears in a step, and whether that is more than its plan allows.
+//! Measures a guided body's deformation in each step, and compares it with its plan's limits.
 
 use glam::{DAffine3, DVec3};
 
@@ -14,16 +14,17 @@ use crate::{Result, Simulation};
 /// How deep in an obstacle a body may be, as a part of the mean edge of its hull.
 const DEEPEST: f64 = 0.5;
 
-/// In SI units. The stress and the energy are read only where they are limited.
+/// The quantities that a plan may limit, in SI units. The stress and the energy are read only if they are
+/// limited.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Strain {
+pub(super) struct Loading {
     pub(super) volume_change: f64,
     pub(super) stress: f64,
     pub(super) energy: f64,
     pub(super) penetration: f64,
 }
 
-impl Strain {
+impl Loading {
     pub(super) fn max(self, other: Self) -> Self {
         Self {
             volume_change: self.volume_change.max(other.volume_change),
@@ -34,12 +35,12 @@ impl Strain {
     }
 }
 
-pub(super) struct Gauge<'a> {
+pub(super) struct LimitMonitor<'a> {
     setup: &'a Setup,
     colliders: &'a [Obstacle],
     body: usize,
     limits: Limits,
-    /// At rest, of each simplex; or of the hull, where there are none.
+    /// The volume at rest of each simplex, or of the hull if there are no simplices.
     volumes: Vec<f64>,
     deepest: f64,
     /// For each vertex of the hull in turn, and each collider: a ball that is known to lie outside it.
@@ -58,10 +59,11 @@ fn volumes(mesh: &BodyMesh, positions: &[DVec3]) -> Vec<f64> {
     }
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> LimitMonitor<'a> {
     pub(super) fn new(spec: &PlanSpec, setup: &'a Setup, colliders: &'a [Obstacle]) -> Result<Self> {
         let body = &setup.bodies[spec.body];
-        let (mesh, points) = (&body.mesh, outline(&body.mesh, &body.mesh.nodes));
+        let mesh = &body.mesh;
+        let points = outline(&body.mesh, &body.mesh.nodes);
         let volumes = volumes(mesh, &mesh.nodes);
         let lacks = |what: &str, cure: &str| {
             Err(spec.place.error(format!("body `{}` has no {what} to limit", body.name), cure))
@@ -80,14 +82,15 @@ impl<'a> Gauge<'a> {
             .sum();
         let edge =
             if edges > 0.0 { edges / mesh.hull.facets.len() as f64 } else { body.bounds().size().length() };
-        let (free_balls, deepest) =
-            (vec![(DVec3::ZERO, 0.0); points.len() * colliders.len()], DEEPEST * edge);
+        let free_balls = vec![(DVec3::ZERO, 0.0); points.len() * colliders.len()];
+        let deepest = DEEPEST * edge;
         Ok(Self { setup, colliders, body: spec.body, limits: spec.limits, volumes, deepest, free_balls })
     }
 
     /// `back` takes each collider from where it is to where it started.
-    pub(super) fn read(&mut self, simulation: &Simulation, pose: &Pose, back: &[DAffine3]) -> Strain {
-        let (mesh, positions) = (&self.setup.bodies[self.body].mesh, &pose.bodies[self.body].positions);
+    pub(super) fn read(&mut self, simulation: &Simulation, pose: &Pose, back: &[DAffine3]) -> Loading {
+        let mesh = &self.setup.bodies[self.body].mesh;
+        let positions = &pose.bodies[self.body].positions;
         let points = outline(mesh, positions);
         let penetration = self.depth_in_colliders(&points, back).max(self.depth_in_bodies(&points, pose));
         let changes = volumes(mesh, positions)
@@ -96,7 +99,7 @@ impl<'a> Gauge<'a> {
             .map(|(now, rest)| (now / rest - 1.0).abs());
         let stresses =
             || self.overall(simulation.elements(self.body).iter().map(|element| element.von_mises));
-        Strain {
+        Loading {
             volume_change: self.overall(changes),
             stress: self.limits.stress.map_or(0.0, |_| stresses()),
             energy: self.limits.energy.map_or(0.0, |_| simulation.elastic_energy(self.body)),
@@ -118,7 +121,9 @@ impl<'a> Gauge<'a> {
         for ((point, collider), (centre, radius)) in pairs.zip(&mut self.free_balls) {
             if point.distance(*centre) >= *radius {
                 let height = collider.least_height(point);
-                (*centre, *radius, deepest) = (point, height, (-height).max(deepest));
+                *centre = point;
+                *radius = height;
+                deepest = (-height).max(deepest);
             }
         }
         deepest
@@ -139,12 +144,12 @@ impl<'a> Gauge<'a> {
     }
 
     /// The first limit that is broken, in words.
-    pub(super) fn breach(&self, strain: Strain) -> Option<String> {
+    pub(super) fn violation(&self, loading: Loading) -> Option<String> {
         let limits = [
-            (strain.volume_change, self.limits.volume_change, "`max_volume_change`", ""),
-            (strain.stress, self.limits.stress, "`max_stress`", " Pa"),
-            (strain.energy, self.limits.energy, "`max_energy`", " J"),
-            (strain.penetration, Some(self.deepest), "the deepest that it may sink into an obstacle", " m"),
+            (loading.volume_change, self.limits.volume_change, "`max_volume_change`", ""),
+            (loading.stress, self.limits.stress, "`max_stress`", " Pa"),
+            (loading.energy, self.limits.energy, "`max_energy`", " J"),
+            (loading.penetration, Some(self.deepest), "the deepest that it may sink into an obstacle", " m"),
         ];
         limits.into_iter().find_map(|(value, limit, name, unit)| {
             let limit = significant(limit.filter(|&limit| value > limit)?, 3);

@@ -1,11 +1,12 @@
 //! Goal-directed motion, after Moss, Lin and Manocha, "Constraint-based Motion Synthesis for Deformable
 //! Models". `docs/planning.md` is the manual.
 //!
-//! A `route` takes its body (`traveller`) for a point in a `space` of `obstacle`s. It finds a way on a
-//! `roadmap`, which `smoothing` and `wiggle` make a path. The core's guides then lead the body along it, while
-//! `drive` holds each step against the `limits`.
+//! A `route` treats its body (the `agent`) as a point in the free `space` between `obstacle`s. It finds a way
+//! on a `roadmap`, which `smoothing` and `wiggle` turn into a path. The core's guides then lead the body
+//! along it, while the `executor` checks each step against the `limits`.
 
-mod drive;
+mod agent;
+mod executor;
 mod limits;
 mod motion;
 mod obstacle;
@@ -16,7 +17,6 @@ mod sampling;
 mod smoothing;
 mod space;
 mod threads;
-mod traveller;
 mod wiggle;
 
 use std::time::Instant;
@@ -24,23 +24,24 @@ use std::time::Instant;
 use glam::DVec3;
 use serde_json::Value;
 
-use self::drive::{Drive, duration};
-use self::limits::Gauge;
+use self::executor::{Executor, duration};
+use self::limits::LimitMonitor;
 pub use self::motion::{Motion, PlanSummary};
 use self::obstacle::Obstacle;
-use self::route::{MOST_POINTS, Route};
+use self::route::{MAX_POINTS, Route};
 use self::threads::Threads;
 use crate::recording::Recording;
 use crate::setup::{Guide, Setup};
 use crate::{BakeSettings, Baked, Error, Outputs, Progress, Result, Scene, Silent, Simulation};
 
-/// How to plan.
+/// The settings of [`Scene::plan_with`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct PlanSettings {
     /// The files to write the accepted steps to. Default none.
     pub outputs: Outputs,
-    /// The most threads that look for paths and step the bodies, which changes no result. Default 0, one for each core.
+    /// The most threads that look for paths and step the bodies, which changes no result. Default 0, one for
+    /// each core.
     pub threads: usize,
     /// Whether the summary has each body's arrays. Default no.
     pub arrays: bool,
@@ -67,35 +68,39 @@ impl Scene {
         self.plan_with(&PlanSettings::default(), &mut Silent)
     }
 
-    /// As [`Self::plan`], with settings, reporting how far it is.
+    /// Does what [`Self::plan`] does with these settings, and reports its progress.
     pub fn plan_with(&self, settings: &PlanSettings, progress: &mut dyn Progress) -> Result<Motion> {
         if self.plans.is_empty() {
             return Err(Error::bad_input("the scene has no [[plan]]; add one with `waypoints`"));
         }
         let mut setup = self.set_up_with(progress)?;
-        let (start, threads) = (Instant::now(), Threads::new(settings.threads));
+        let start = Instant::now();
+        let threads = Threads::new(settings.threads);
         let colliders = Obstacle::colliders(self, &setup)?;
         let mut routes = self.routes(&mut setup, &colliders)?;
-        self.plans.iter().try_for_each(|plan| Gauge::new(plan, &setup, &colliders).map(drop))?;
+        self.plans.iter().try_for_each(|plan| LimitMonitor::new(plan, &setup, &colliders).map(drop))?;
         let mut failure = find_paths(&mut routes, threads, progress)?;
         let planning_seconds = start.elapsed().as_secs_f64();
 
-        setup.guides = guides(&routes, MOST_POINTS);
+        setup.guides = guides(&routes, MAX_POINTS);
         let mut simulation = Simulation::new(Baked::of(&setup, &BakeSettings::default(), Value::Null)?)?;
         simulation.set_threads(settings.threads);
         let steps = simulation.steps_in(routes.iter().map(duration).fold(0.0, f64::max));
         let recording = Recording::new(&simulation, steps, &settings.outputs)?;
-        let gauges =
-            self.plans.iter().map(|plan| Gauge::new(plan, &setup, &colliders)).collect::<Result<_>>()?;
-        let mut drive = Drive::new((simulation, recording), (&mut routes, gauges), steps, threads);
+        let monitors = self
+            .plans
+            .iter()
+            .map(|plan| LimitMonitor::new(plan, &setup, &colliders))
+            .collect::<Result<_>>()?;
+        let mut executor = Executor::new((simulation, recording), (&mut routes, monitors), steps, threads);
         if failure.is_none() {
-            failure = drive.run(progress)?.map(|(plan, what)| (plan, format!("it {what}")));
+            failure = executor.run(progress)?.map(|(plan, what)| (plan, format!("it {what}")));
         }
-        drive.recording.write(&drive.simulation, &settings.outputs, progress)?;
+        executor.recording.write(&executor.simulation, &settings.outputs, progress)?;
 
         let summary =
-            if settings.arrays { drive.simulation.full_summary() } else { drive.simulation.summary() };
-        let plans: Vec<_> = (0..self.plans.len()).map(|plan| summarise(&drive, plan, &setup)).collect();
+            if settings.arrays { executor.simulation.full_summary() } else { executor.simulation.summary() };
+        let plans: Vec<_> = (0..self.plans.len()).map(|plan| summarise(&executor, plan, &setup)).collect();
         let failure = failure.map(|(plan, why)| {
             Error::failed(
                 self.plans[plan]
@@ -103,12 +108,13 @@ impl Scene {
                     .warning(format!("body `{}` cannot reach its goal: {why}", plans[plan].body)),
             )
         });
-        let planning_seconds = planning_seconds + drive.planning_seconds;
-        (setup.guides, setup.seconds) = (guides(&routes, 0), summary.time);
+        let planning_seconds = planning_seconds + executor.planning_seconds;
+        setup.guides = guides(&routes, 0);
+        setup.seconds = summary.time;
         Ok(Motion { summary, plans, planning_seconds, failure, setup })
     }
 
-    /// A body that has a plan moves, and so is in nobody's roadmap.
+    /// Makes a route for each plan. Bodies that have plans move, so they do not count as obstacles.
     fn routes(&self, setup: &mut Setup, colliders: &[Obstacle]) -> Result<Vec<Route<'_>>> {
         let still = setup
             .bodies
@@ -136,27 +142,28 @@ fn find_paths(
     Ok(None)
 }
 
-/// Each with room for a path of `reserve` points.
+/// The guide of each route that has a path, with room for another path of `reserve` points.
 fn guides(routes: &[Route], reserve: usize) -> Vec<Guide> {
     let found = routes.iter().filter(|route| !route.path.is_empty());
-    found.map(|route| Guide { path: route.path.clone(), reserve, ..route.traveller.guide.clone() }).collect()
+    found.map(|route| Guide { path: route.path.clone(), reserve, ..route.agent.guide.clone() }).collect()
 }
 
-fn summarise(drive: &Drive, plan: usize, setup: &Setup) -> PlanSummary {
-    let (route, tally) = (&drive.routes[plan], drive.tallies[plan]);
+fn summarise(executor: &Executor, plan: usize, setup: &Setup) -> PlanSummary {
+    let route = &executor.routes[plan];
+    let state = executor.states[plan];
     PlanSummary {
         body: setup.bodies[route.spec.body].name.clone(),
-        reached: tally.arrived,
+        reached: state.arrived,
         path: route.ahead().iter().map(DVec3::to_array).collect(),
-        replans: drive.replans[plan],
-        max_volume_change: tally.worst.volume_change,
-        max_stress: route.spec.limits.stress.map(|_| tally.worst.stress),
-        max_energy: route.spec.limits.energy.map(|_| tally.worst.energy),
-        max_penetration: tally.worst.penetration,
+        replans: executor.replans[plan],
+        max_volume_change: state.worst.volume_change,
+        max_stress: route.spec.limits.stress.map(|_| state.worst.stress),
+        max_energy: route.spec.limits.energy.map(|_| state.worst.energy),
+        max_penetration: state.worst.penetration,
     }
 }
 
-/// Against gravity, or else along y.
+/// The direction against gravity, or +y if there is none.
 fn up(gravity: DVec3) -> DVec3 {
     (-gravity).normalize_or(DVec3::Y)
 }

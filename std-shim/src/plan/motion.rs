@@ -16,11 +16,12 @@ pub struct PlanSummary {
     pub body: String,
     /// Whether it is at its goal.
     pub reached: bool,
-    /// From where its goal node started. Empty where there is no way.
+    /// The path from where the goal node started. It is empty if none was found.
     pub path: Vec<[f64; 3]>,
     /// The times that it was rolled back and given another path.
     pub replans: usize,
-    /// A fraction: of one element, or the mean over them where the plan limits that.
+    /// The largest relative change of volume: of one element, or of the mean over them if the plan limits
+    /// that.
     pub max_volume_change: f64,
     /// Von Mises' stress, likewise. It is read only where the plan limits it.
     pub max_stress: Option<f64>,
@@ -37,7 +38,7 @@ pub struct Motion {
     pub(super) plans: Vec<PlanSummary>,
     pub(super) planning_seconds: f64,
     pub(super) failure: Option<Error>,
-    /// With the guides as they ended.
+    /// The scene's set-up, with the guides as they ended.
     pub(super) setup: Setup,
 }
 
@@ -47,7 +48,7 @@ impl Motion {
         &self.summary
     }
 
-    /// In the scene's order.
+    /// How each plan went, in the scene's order.
     pub fn plans(&self) -> &[PlanSummary] {
         &self.plans
     }
@@ -102,7 +103,7 @@ impl fmt::Display for Motion {
         write!(f, "{}\nplanning took {} s", self.summary, significant(self.planning_seconds, 2))?;
         for plan in &self.plans {
             let points: Vec<_> = plan.path.iter().map(|&point| point.into()).collect();
-            let length = super::polyline::stations(&points).pop().unwrap_or_default();
+            let length = super::polyline::arc_lengths(&points).pop().unwrap_or_default();
             let [length, change, depth] = [length, 100.0 * plan.max_volume_change, plan.max_penetration]
                 .map(|value| significant(value, 3));
             write!(

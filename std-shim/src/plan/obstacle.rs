@@ -9,10 +9,10 @@ use crate::{Result, Scene};
 
 #[derive(Clone)]
 pub(super) struct Obstacle {
-    /// As a message names it: "collider `wall`".
+    /// What messages call it, such as "collider `wall`".
     pub(super) name: String,
     region: Region,
-    /// `None` for a plane.
+    /// Its bounds, or `None` for a plane.
     pub(super) bounds: Option<Bounds>,
 }
 
@@ -41,7 +41,7 @@ impl Obstacle {
         self.region.solid().map(Solid::surface)
     }
 
-    /// No point of its surface is nearer than this.
+    /// A lower bound on the distance from a point to its surface.
     pub(super) fn least_distance(&self, point: DVec3) -> f64 {
         self.bounds.map_or(0.0, |bounds| bounds.distance_squared(point).sqrt())
     }
@@ -63,7 +63,7 @@ impl Obstacle {
         }
     }
 
-    /// Zero outside.
+    /// How deep inside it a point is, or zero outside.
     pub(super) fn depth(&self, point: DVec3) -> f64 {
         if self.contains(point) { self.foot(point).distance(point) } else { 0.0 }
     }

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use glam::DVec3;
 
 use super::sampling::{Sample, Sampler};
-use super::space::Space;
+use super::space::FreeSpace;
 use super::threads::Threads;
 use crate::geometry::BoxTree;
 use crate::sorting::SortByNumber;
@@ -14,7 +14,7 @@ use crate::{Progress, Result};
 
 /// The samples drawn first. Each further round doubles their number, up to the most.
 const FIRST_SAMPLES: usize = 1200;
-const MOST_SAMPLES: usize = FIRST_SAMPLES << 5;
+const MAX_SAMPLES: usize = FIRST_SAMPLES << 5;
 /// The neighbours that each milestone tries to reach; a stop tries four times as many.
 const NEIGHBOURS: usize = 12;
 /// A sample is left out where a milestone lies within this part of its clearance.
@@ -44,32 +44,34 @@ impl Roadmap {
     /// The cheapest way from each stop to the next, with both its ends.
     pub(super) fn search(
         &mut self,
-        (space, sampler): (&Space, &Sampler),
+        (space, sampler): (&FreeSpace, &Sampler),
         threads: Threads,
         progress: &mut dyn Progress,
     ) -> Result<Result<Vec<Vec<DVec3>>, DeadEnd>> {
         let mut wanted = self.drawn.max(FIRST_SAMPLES);
         loop {
-            progress.proceed("planning", self.drawn as f64 / MOST_SAMPLES as f64)?;
+            progress.proceed("planning", self.drawn as f64 / MAX_SAMPLES as f64)?;
             let drawn = threads.map(wanted - self.drawn, |number| sampler.sample(self.drawn + number));
             self.samples.extend(drawn.into_iter().flatten());
             self.drawn = wanted;
             let graph = Graph::new(space, self.milestones(space), threads);
             let ways: Result<Vec<_>, _> = (1..space.stops.len()).map(|stop| graph.way_to(stop)).collect();
-            if ways.is_ok() || wanted >= MOST_SAMPLES {
+            if ways.is_ok() || wanted >= MAX_SAMPLES {
                 return Ok(ways.map(|ways| threads.map(ways.len(), |way| shortened(space, &ways[way]))));
             }
             wanted *= 2;
         }
     }
 
-    /// The stops, then the samples that are open and not needless. The roomiest of a crowd is kept.
-    fn milestones(&self, space: &Space) -> Vec<DVec3> {
+    /// The stops, followed by the free samples. Of samples that lie close together, the one with most
+    /// clearance is kept.
+    fn milestones(&self, space: &FreeSpace) -> Vec<DVec3> {
         let mut open: Vec<Sample> =
             self.samples.iter().copied().filter(|own| own.clearance >= space.need(own.point)).collect();
         open.sort_by_number(|sample| -sample.clearance);
         let points: Vec<DVec3> = open.iter().map(|sample| sample.point).collect();
-        let (tree, mut crowded) = (BoxTree::of_points(&points), vec![false; open.len()]);
+        let tree = BoxTree::of_points(&points);
+        let mut crowded = vec![false; open.len()];
         let mut kept: Vec<DVec3> = space.stops.iter().map(|&(stop, _)| stop).collect();
         for (index, Sample { point, clearance }) in open.into_iter().enumerate() {
             if !crowded[index] && space.obstacle_at(point).is_none() {
@@ -86,8 +88,9 @@ impl Roadmap {
 }
 
 impl Graph {
-    fn new(space: &Space, points: Vec<DVec3>, threads: Threads) -> Self {
-        let (tree, stops) = (BoxTree::of_points(&points), space.stops.len());
+    fn new(space: &FreeSpace, points: Vec<DVec3>, threads: Threads) -> Self {
+        let tree = BoxTree::of_points(&points);
+        let stops = space.stops.len();
         let near = threads.map(points.len(), |from| {
             neighbours(
                 &tree,
@@ -114,7 +117,8 @@ impl Graph {
         Self { points, edges }
     }
 
-    /// From the stop before, by Dijkstra's method. A cost is not negative, so its bits sort as it does.
+    /// The cheapest way from the previous stop, by Dijkstra's method. Costs are not negative, so their bits
+    /// sort as they do.
     fn way_to(&self, stop: usize) -> Result<Vec<DVec3>, DeadEnd> {
         let mut before = vec![None; self.points.len()];
         let mut queue = BinaryHeap::from([Reverse((0, stop - 1, stop - 1))]);
@@ -145,7 +149,8 @@ impl Graph {
 
 /// The `count` points that are nearest to one of them. The search starts at `radius` and widens.
 fn neighbours(tree: &BoxTree, points: &[DVec3], of: usize, count: usize, mut radius: f64) -> Vec<usize> {
-    let (mut found, square) = (Vec::new(), |other: usize| points[other].distance_squared(points[of]));
+    let mut found = Vec::new();
+    let square = |other: usize| points[other].distance_squared(points[of]);
     while found.len() < count.min(points.len() - 1) {
         radius *= 2.0;
         found.clear();
@@ -161,8 +166,8 @@ fn neighbours(tree: &BoxTree, points: &[DVec3], of: usize, count: usize, mut rad
     found
 }
 
-/// Without the milestones that a straight way passes by at no more cost.
-fn shortened(space: &Space, way: &[DVec3]) -> Vec<DVec3> {
+/// Drops the milestones that a straight way passes by at no more cost.
+fn shortened(space: &FreeSpace, way: &[DVec3]) -> Vec<DVec3> {
     const LOOK_AHEAD: usize = 24;
     let mut spent = vec![0.0];
     for pair in way.windows(2) {

@@ -2,14 +2,14 @@
 
 use glam::{DQuat, DVec3};
 
+use super::agent::Agent;
 use super::obstacle::Obstacle;
-use super::polyline::{locate, stations, turns};
+use super::polyline::{arc_lengths, locate, turns};
 use super::roadmap::Roadmap;
 use super::sampling::Sampler;
-use super::smoothing::{Band, Knot, points};
-use super::space::{Closure, Ground, Space};
+use super::smoothing::{ElasticBand, Knot, points};
+use super::space::{ClosedGap, FreeSpace, Ground};
 use super::threads::Threads;
-use super::traveller::Traveller;
 use super::wiggle::wiggled;
 use crate::geometry::{Bounds, Primitive, Solid};
 use crate::numerals::{significant, vector};
@@ -18,26 +18,27 @@ use crate::setup::{Region, Setup};
 use crate::{Progress, Result};
 
 /// The most points of a path, and the number up to which its segments keep their usual length.
-pub(super) const MOST_POINTS: usize = 20_000;
+pub(super) const MAX_POINTS: usize = 20_000;
 const USUAL_POINTS: f64 = 10_000.0;
 /// The least clearance as a part of half the body's depth, and the preferred as a part of half its width.
-const LEAST_CLEARANCE: f64 = 0.5;
+const MIN_CLEARANCE: f64 = 0.5;
 const PREFERRED_CLEARANCE: f64 = 1.5;
-/// A gap that has failed shuts those that are less than this much wider.
+/// When a body fails in a gap, nearby gaps that are less than this many times as wide are closed too.
 const CLOSURE_MARGIN: f64 = 1.15;
-/// The other ways that are tried where one cannot keep to the largest turn.
+/// How many other ways are tried if a path cannot keep to `max_turn`.
 const OTHER_WAYS: usize = 4;
 
 pub(super) struct Route<'a> {
     pub(super) spec: &'a PlanSpec,
-    pub(super) traveller: Traveller,
-    /// With the body's own axis in front, if its nodes follow one another. Empty until one is found.
+    pub(super) agent: Agent,
+    /// The path, which is empty until one is found. If the nodes follow one another, it starts with the
+    /// body's own axis.
     pub(super) path: Vec<DVec3>,
-    pub(super) stations: Vec<f64>,
+    pub(super) arc_lengths: Vec<f64>,
     pub(super) up: DVec3,
-    space: Space,
+    space: FreeSpace,
     roadmap: Roadmap,
-    /// Of each stop but the start, its place among the waypoints.
+    /// For each stop but the start, its index among the waypoints.
     waypoints: Vec<usize>,
     /// Where the path has failed so far.
     failures: Vec<DVec3>,
@@ -46,69 +47,69 @@ pub(super) struct Route<'a> {
 
 impl<'a> Route<'a> {
     pub(super) fn new(spec: &'a PlanSpec, setup: &mut Setup, mut obstacles: Vec<Obstacle>) -> Result<Self> {
-        let (body, up) = (&setup.bodies[spec.body], super::up(setup.gravity));
-        let traveller = Traveller::new(spec, body, setup.gravity, &mut setup.warnings)?;
+        let body = &setup.bodies[spec.body];
+        let up = super::up(setup.gravity);
+        let agent = Agent::new(spec, body, setup.gravity, &mut setup.warnings)?;
         let region = spec
             .bounds
             .as_ref()
             .map(|own| Region::new(own, body.bounds(), &mut setup.warnings))
             .transpose()?;
-        let preferred =
-            PREFERRED_CLEARANCE * traveller.half_width + spec.wiggle.map_or(0.0, |own| own.amplitude);
-        let given = || spec.waypoints.iter().map(|&(point, _)| point).chain([traveller.start]);
+        let preferred = PREFERRED_CLEARANCE * agent.half_width + spec.wiggle.map_or(0.0, |own| own.amplitude);
+        let given = || spec.waypoints.iter().map(|&(point, _)| point).chain([agent.start]);
         let around = obstacles.iter().filter_map(|own| own.bounds).fold(Bounds::of(given()), Bounds::union);
         let margin = (2.0 * preferred).max(0.15 * Bounds::of(given()).size().length());
         let ground = spec.on_ground.then(|| {
-            let (drop, lift) = (100.0 * (around.size().length() + margin), up * 0.5 * traveller.height);
+            let drop = 100.0 * (around.size().length() + margin);
+            let lift = up * 0.5 * agent.height;
             let under = |point| Ground::under(&obstacles, up, point + lift, drop);
             let under: std::collections::BTreeSet<usize> = given().filter_map(under).collect();
             let surfaces = under.into_iter().rev().map(|index| obstacles.remove(index)).collect();
-            Ground { surfaces, up, height: traveller.height }
+            Ground { surfaces, up, height: agent.height }
         });
         let around = obstacles.iter().filter_map(|own| own.bounds).fold(Bounds::of(given()), Bounds::union);
         let margin = DVec3::new(margin, margin, if setup.dimension == 2 { 0.0 } else { margin });
         let open = Bounds { min: around.min - margin, max: around.max + margin };
-        let space = Space {
+        let space = FreeSpace {
             dimension: setup.dimension,
             obstacles,
             ground,
             bounds: region.as_ref().and_then(Region::bounds).unwrap_or(open),
             region,
-            least: LEAST_CLEARANCE * traveller.half_depth,
+            least: MIN_CLEARANCE * agent.half_depth,
             preferred,
             stops: Vec::new(),
-            closures: Vec::new(),
+            closed_gaps: Vec::new(),
         };
-        let (path, stations, roadmap, waypoints, failures) = Default::default();
         let mut route = Self {
             spec,
-            traveller,
-            path,
-            stations,
+            agent,
+            path: Vec::new(),
+            arc_lengths: Vec::new(),
             up,
             space,
-            roadmap,
-            waypoints,
-            failures,
+            roadmap: Roadmap::default(),
+            waypoints: Vec::new(),
+            failures: Vec::new(),
             seed: setup.seed,
         };
-        route.add_stop(route.traveller.start, None)?;
+        route.add_stop(route.agent.start, None)?;
         (0..spec.waypoints.len())
             .try_for_each(|index| route.add_stop(spec.waypoints[index].0, Some(index)))?;
         Ok(route)
     }
 
-    /// Of the start, or of the waypoint at that place.
+    /// Adds the waypoint with this index as a stop, or the start if there is no index.
     fn add_stop(&mut self, given: DVec3, waypoint: Option<usize>) -> Result<()> {
-        let (space, place) =
-            (&self.space, waypoint.map_or(&self.spec.place, |index| &self.spec.waypoints[index].1));
+        let space = &self.space;
+        let place = waypoint.map_or(&self.spec.place, |index| &self.spec.waypoints[index].1);
         let name = waypoint.map_or_else(
             || format!("the body's start, {},", self.shown(given)),
             |index| self.waypoint(index) + ",",
         );
         let inside =
             |obstacle: &Obstacle| place.error(format!("{name} is inside {}", obstacle.name), "move it out");
-        let buried = |ground: &&Obstacle| ground.depth(given) > self.traveller.height;
+        let buried = |ground: &&Obstacle| ground.depth(given) > self.agent.height;
         if let Some(obstacle) =
             space.obstacle_at(given).or_else(|| space.ground.as_ref()?.surfaces.iter().find(buried))
         {
@@ -128,7 +129,7 @@ impl<'a> Route<'a> {
         if space
             .stops
             .last()
-            .is_none_or(|&(last, _)| last.distance(point) > 0.01 * self.traveller.guide.threshold)
+            .is_none_or(|&(last, _)| last.distance(point) > 0.01 * self.agent.guide.threshold)
         {
             self.space.stops.push((point, space.clearance(point)));
             self.waypoints.extend(waypoint);
@@ -147,7 +148,7 @@ impl<'a> Route<'a> {
 
     /// The length of the path's segments.
     pub(super) fn spacing(&self) -> f64 {
-        let usual = self.traveller.half_width * if self.spec.per_node { 1.0 } else { 0.5 };
+        let usual = self.agent.half_width * if self.spec.per_node { 1.0 } else { 0.5 };
         self.spec.wiggle.map_or(usual, |wiggle| usual.min(wiggle.wavelength / 12.0))
     }
 
@@ -157,8 +158,8 @@ impl<'a> Route<'a> {
         &self.path[start.unwrap_or(0)..]
     }
 
-    pub(super) fn point_at(&self, station: f64) -> DVec3 {
-        let (segment, part) = locate(&self.stations, station);
+    pub(super) fn point_at(&self, arc_length: f64) -> DVec3 {
+        let (segment, part) = locate(&self.arc_lengths, arc_length);
         self.path[segment].lerp(self.path[segment + 1], part)
     }
 
@@ -170,13 +171,13 @@ impl<'a> Route<'a> {
     ) -> Result<Result<Vec<DVec3>, String>> {
         let mut sharp = None;
         for _ in 0..=OTHER_WAYS {
-            let sampler = Sampler::new(&self.space, self.spec.sampling, self.seed, self.traveller.half_width);
+            let sampler = Sampler::new(&self.space, self.spec.sampling, self.seed, self.agent.half_width);
             let ways = match self.roadmap.search((&self.space, &sampler), threads, progress)? {
                 Ok(ways) => ways,
                 Err(_) if sharp.is_some() => break,
                 Err(end) => {
-                    let (goal, nearest) =
-                        (self.waypoint(self.waypoints[end.stop - 1]), self.shown(end.nearest));
+                    let goal = self.waypoint(self.waypoints[end.stop - 1]);
+                    let nearest = self.shown(end.nearest);
                     let gap = significant(2.0 * self.space.least, 3);
                     return Ok(Err(format!(
                         "there is no way to {goal}: the nearest that it can get is {nearest}, through gaps of {gap} m or more"
@@ -184,11 +185,11 @@ impl<'a> Route<'a> {
                 }
             };
             match self.smoothed(&ways, threads) {
-                Ok(path) if path.len() <= MOST_POINTS => return Ok(Ok(path)),
+                Ok(path) if path.len() <= MAX_POINTS => return Ok(Ok(path)),
                 Ok(path) => {
                     let count = path.len();
                     return Ok(Err(format!(
-                        "its path has {count} points, more than {MOST_POINTS}; split the plan"
+                        "its path has {count} points, more than {MAX_POINTS}; split the plan"
                     )));
                 }
                 Err(place) => {
@@ -202,11 +203,12 @@ impl<'a> Route<'a> {
     }
 
     fn smoothed(&self, ways: &[Vec<DVec3>], threads: Threads) -> Result<Vec<DVec3>, DVec3> {
-        let length = ways.iter().filter_map(|way| stations(way).pop()).sum::<f64>() + self.traveller.length;
-        let (start, spacing) = (self.space.stops[0].0, self.spacing().max(length / USUAL_POINTS));
+        let length = ways.iter().filter_map(|way| arc_lengths(way).pop()).sum::<f64>() + self.agent.length;
+        let start = self.space.stops[0].0;
+        let spacing = self.spacing().max(length / USUAL_POINTS);
         let mut knots = Vec::new();
-        if let Some(tail) = self.traveller.tail {
-            let behind = tail - self.traveller.start;
+        if let Some(tail) = self.agent.tail {
+            let behind = tail - self.agent.start;
             let count = (behind.length() / spacing).ceil();
             let back = |at: usize| Knot::new(start + behind.normalize() * spacing * at as f64, true);
             knots.extend((1..=count as usize).rev().map(back));
@@ -218,9 +220,9 @@ impl<'a> Route<'a> {
             knots.extend((1..way.len()).map(|at| Knot::new(way[at], at + 1 == way.len())));
         }
         if knots.len() == 1 {
-            return Ok(vec![start, start + DVec3::X * 0.01 * self.traveller.guide.threshold]);
+            return Ok(vec![start, start + DVec3::X * 0.01 * self.agent.guide.threshold]);
         }
-        let band = Band {
+        let band = ElasticBand {
             space: &self.space,
             up: self.up,
             spacing,
@@ -236,7 +238,7 @@ impl<'a> Route<'a> {
         let path = self
             .spec
             .wiggle
-            .map_or_else(|| points(&knots), |own| wiggled(&band, &knots, own, self.traveller.half_width));
+            .map_or_else(|| points(&knots), |own| wiggled(&band, &knots, own, self.agent.half_width));
         Ok([body, path].concat())
     }
 
@@ -249,24 +251,27 @@ impl<'a> Route<'a> {
             return None;
         }
         path[..kept].copy_from_slice(&self.path[..kept]);
-        (self.stations, self.path) = (stations(&path), path);
-        Some(self.stations[kept.saturating_sub(1)])
+        self.arc_lengths = arc_lengths(&path);
+        self.path = path;
+        Some(self.arc_lengths[kept.saturating_sub(1)])
     }
 
-    /// Marks the part of the roadmap on which the body has failed, with its goal node at `station`: the gap
-    /// that squeezes it, or else the bend that strains it, or else what lies ahead of it.
-    pub(super) fn mark(&mut self, station: f64, strained: bool) {
-        let Traveller { length, half_width, .. } = self.traveller;
+    /// Marks the part of the roadmap on which the body has failed, with its goal node at `arc_length`: the
+    /// gap that squeezes it, or else the bend that strains it, or else what lies ahead of it.
+    pub(super) fn mark(&mut self, arc_length: f64, strained: bool) {
+        let Agent { length, half_width, .. } = self.agent;
         let ahead = if self.spec.per_node { 2.0 * half_width } else { 0.5 * length + half_width };
-        let near =
-            || locate(&self.stations, station - length).0..=locate(&self.stations, station + ahead).0 + 1;
+        let near = || {
+            locate(&self.arc_lengths, arc_length - length).0
+                ..=locate(&self.arc_lengths, arc_length + ahead).0 + 1
+        };
         let least = |by: &dyn Fn(usize) -> f64| {
             near().map(|at| (by(at), self.path[at])).min_by(|a, b| a.0.total_cmp(&b.0))
         };
         let narrowest = least(&|at| self.space.clearance(self.path[at]));
         if let Some((clearance, centre)) = narrowest.filter(|&(clearance, _)| clearance < 1.05 * half_width) {
             let radius = 3.0 * half_width * 3f64.powi(self.count_failure(centre));
-            return self.space.closures.push(Closure {
+            return self.space.closed_gaps.push(ClosedGap {
                 centre,
                 radius,
                 clearance: CLOSURE_MARGIN * clearance,
@@ -274,13 +279,15 @@ impl<'a> Route<'a> {
         }
         let turns = turns(&self.path);
         let sharpest = least(&|at| -turns[at]).filter(|_| strained && self.spec.per_node);
-        self.block(sharpest.map_or_else(|| self.point_at(station + ahead - half_width), |(_, place)| place));
+        self.block(
+            sharpest.map_or_else(|| self.point_at(arc_length + ahead - half_width), |(_, place)| place),
+        );
     }
 
-    /// Puts a ball in the way, which stops short of every stop.
+    /// Blocks a place with a ball, which is kept small enough to leave every stop free.
     fn block(&mut self, centre: DVec3) {
         let room = self.space.stops.iter().map(|(stop, _)| stop.distance(centre)).fold(f64::MAX, f64::min);
-        let radius = (self.traveller.half_width * 1.5f64.powi(self.count_failure(centre)))
+        let radius = (self.agent.half_width * 1.5f64.powi(self.count_failure(centre)))
             .min(room - self.space.preferred);
         if let Ok(ball) = Solid::primitive(Primitive::Sphere { radius }, self.space.dimension) {
             let ball = ball.placed(DVec3::ONE, DQuat::IDENTITY, centre);
@@ -291,7 +298,7 @@ impl<'a> Route<'a> {
     /// Notes a failure, and returns the number of earlier ones near it. A mark grows with each, so that a
     /// long slit is shut in a few tries.
     fn count_failure(&mut self, place: DVec3) -> i32 {
-        let reach = 6.0 * self.traveller.half_width * 3f64.powi(self.failures.len() as i32 - 1);
+        let reach = 6.0 * self.agent.half_width * 3f64.powi(self.failures.len() as i32 - 1);
         self.failures.push(place);
         self.failures.iter().filter(|other| other.distance(place) < reach).count() as i32 - 1
     }

@@ -6,7 +6,7 @@ use glam::DVec3;
 use rand_core::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::space::Space;
+use super::space::FreeSpace;
 use crate::geometry::Surface;
 use crate::scene::Sampling;
 
@@ -18,7 +18,7 @@ pub(super) struct Sample {
 }
 
 pub(super) struct Sampler<'a> {
-    space: &'a Space,
+    space: &'a FreeSpace,
     sampling: Sampling,
     seed: u64,
     /// How far from a surface a body is when it touches.
@@ -27,9 +27,9 @@ pub(super) struct Sampler<'a> {
     surfaces: Vec<(&'a Surface, Vec<f64>)>,
 }
 
-struct Dice(Pcg64);
+struct Random(Pcg64);
 
-impl Dice {
+impl Random {
     fn fraction(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
@@ -40,7 +40,7 @@ impl Dice {
 }
 
 impl<'a> Sampler<'a> {
-    pub(super) fn new(space: &'a Space, sampling: Sampling, seed: u64, reach: f64) -> Self {
+    pub(super) fn new(space: &'a FreeSpace, sampling: Sampling, seed: u64, reach: f64) -> Self {
         let with_areas = |surface: &'a Surface| {
             let areas = (0..surface.facets.len()).scan(0.0, |sum, facet| {
                 *sum += surface.facet_area(facet);
@@ -58,16 +58,16 @@ impl<'a> Sampler<'a> {
 
     /// The sample of that number, unless it falls where no path may go.
     pub(super) fn sample(&self, number: usize) -> Option<Sample> {
-        let mut dice = Dice(Pcg64::seed_from_u64(self.seed.rotate_left(32) ^ number as u64));
+        let mut random = Random(Pcg64::seed_from_u64(self.seed.rotate_left(32) ^ number as u64));
         // Every kind keeps some random samples, which alone cross open space.
         let point = match (self.sampling, number % 4) {
-            (Sampling::Random, _) | (_, 0) => self.anywhere(&mut dice),
+            (Sampling::Random, _) | (_, 0) => self.anywhere(&mut random),
             (Sampling::Contact, _) | (Sampling::Mixed, 1) => {
-                let (foot, normal) = self.on_a_surface(&mut dice)?;
-                foot + normal * (self.space.least + (self.reach - self.space.least) * dice.fraction())
+                let (foot, normal) = self.on_a_surface(&mut random)?;
+                foot + normal * (self.space.least + (self.reach - self.space.least) * random.fraction())
             }
             _ => {
-                let (foot, normal) = self.on_a_surface(&mut dice)?;
+                let (foot, normal) = self.on_a_surface(&mut random)?;
                 self.space.medial(foot, normal, 4.0 * self.space.preferred)
             }
         };
@@ -77,26 +77,27 @@ impl<'a> Sampler<'a> {
             .then_some(Sample { point, clearance })
     }
 
-    fn anywhere(&self, dice: &mut Dice) -> DVec3 {
+    fn anywhere(&self, random: &mut Random) -> DVec3 {
         self.space.bounds.min
-            + self.space.bounds.size() * DVec3::from_array([(); 3].map(|()| dice.fraction()))
+            + self.space.bounds.size() * DVec3::from_array([(); 3].map(|()| random.fraction()))
     }
 
-    /// A point and the outward normal there. A third are found from a random point, which serves planes too; a
-    /// third by area; and a third by facet, which favours small features such as the wall of a hole.
-    fn on_a_surface(&self, dice: &mut Dice) -> Option<(DVec3, DVec3)> {
-        let way = dice.below(3);
+    /// A point and the outward normal there. A third are found from a random point, which serves planes too;
+    /// a third by area; and a third by facet, which favours small features such as the wall of a hole.
+    fn on_a_surface(&self, random: &mut Random) -> Option<(DVec3, DVec3)> {
+        let way = random.below(3);
         if way == 0 || self.surfaces.is_empty() {
-            let point = self.space.settle(self.anywhere(dice))?;
+            let point = self.space.settle(self.anywhere(random))?;
             let foot = self.space.foot(point)?;
             let side = if self.space.obstacle_at(point).is_some() { -1.0 } else { 1.0 };
             return Some((foot, (side * (point - foot)).try_normalize()?));
         }
-        let (surface, areas) = &self.surfaces[dice.below(self.surfaces.len())];
-        let area = dice.fraction() * areas.last()?;
-        let facet = if way == 1 { areas.partition_point(|&sum| sum < area) } else { dice.below(areas.len()) };
+        let (surface, areas) = &self.surfaces[random.below(self.surfaces.len())];
+        let area = random.fraction() * areas.last()?;
+        let facet =
+            if way == 1 { areas.partition_point(|&sum| sum < area) } else { random.below(areas.len()) };
         let facet = surface.facet(facet);
-        let weights: Vec<f64> = facet.iter().map(|_| -(1.0 - dice.fraction()).ln()).collect();
+        let weights: Vec<f64> = facet.iter().map(|_| -(1.0 - random.fraction()).ln()).collect();
         let point = facet.iter().zip(&weights).map(|(&corner, weight)| corner * weight).sum::<DVec3>();
         let foot =
             self.space.foot(Some(point / weights.iter().sum::<f64>()).filter(|point| point.is_finite())?)?;

@@ -6,13 +6,13 @@
 
 use glam::DVec3;
 
-use super::polyline::{across, locate, stations, turns};
-use super::space::Space;
+use super::polyline::{across, arc_lengths, locate, turns};
+use super::space::FreeSpace;
 use super::threads::Threads;
 
 /// The rounds that every path gets, and the most that one gets to meet its largest turn.
 const ROUNDS: usize = 10;
-const MOST_ROUNDS: usize = 100;
+const MAX_ROUNDS: usize = 100;
 const TENSION: f64 = 0.5;
 /// The weight of a knot that has all the clearance it wants.
 const FREE_WEIGHT: f64 = 0.2;
@@ -24,7 +24,7 @@ const STIFFEST: f64 = 1e9;
 pub(super) struct Knot {
     pub(super) point: DVec3,
     pub(super) pinned: bool,
-    /// A factor on the band's own.
+    /// A factor on the band's stiffness at this knot.
     stiffening: f64,
 }
 
@@ -38,22 +38,22 @@ pub(super) fn points(knots: &[Knot]) -> Vec<DVec3> {
     knots.iter().map(|knot| knot.point).collect()
 }
 
-pub(super) struct Band<'a> {
-    pub(super) space: &'a Space,
+pub(super) struct ElasticBand<'a> {
+    pub(super) space: &'a FreeSpace,
     pub(super) up: DVec3,
     pub(super) spacing: f64,
     /// The fourth power of the number of segments over which it rounds a corner.
     pub(super) stiffness: f64,
-    /// Radians.
+    /// The largest turn at a knot, in radians.
     pub(super) max_turn: f64,
     pub(super) threads: Threads,
 }
 
-impl Band<'_> {
+impl ElasticBand<'_> {
     /// The first and the last knot are pinned. The error is a place where it still turns too sharply.
     pub(super) fn smooth(&self, knots: &[Knot]) -> Result<Vec<Knot>, DVec3> {
         let mut knots = self.respaced(&self.without_cusps(knots));
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             let sharp = self.too_sharp(&points(&knots));
             if round >= ROUNDS && sharp.is_empty() {
                 return Ok(knots);
@@ -112,22 +112,24 @@ impl Band<'_> {
                 point if point == knot.point => knot,
                 point => Knot::new(point, false),
             };
-            let bight: Vec<Knot> = corners.iter().map(corner).collect();
-            let whole = points(&[&[before], &bight[..], &[after]].concat());
-            opened.extend(if self.blocked(&whole).is_empty() { bight } else { vec![knot] });
+            let detour: Vec<Knot> = corners.iter().map(corner).collect();
+            let whole = points(&[&[before], &detour[..], &[after]].concat());
+            opened.extend(if self.blocked(&whole).is_empty() { detour } else { vec![knot] });
         }
         opened
     }
 
-    /// With even segments between each two pins.
+    /// Resamples the knots so that the segments between each two pins are even.
     fn respaced(&self, knots: &[Knot]) -> Vec<Knot> {
-        let (stations, mut even) = (stations(&points(knots)), vec![knots[0]]);
+        let arc_lengths = arc_lengths(&points(knots));
+        let mut even = vec![knots[0]];
         let pins: Vec<usize> = (0..knots.len()).filter(|&at| knots[at].pinned).collect();
         for pair in pins.windows(2) {
-            let (from, length) = (stations[pair[0]], stations[pair[1]] - stations[pair[0]]);
+            let from = arc_lengths[pair[0]];
+            let length = arc_lengths[pair[1]] - arc_lengths[pair[0]];
             let count = (length / self.spacing).round() as usize;
             even.extend((1..count).map(|at| {
-                let (segment, part) = locate(&stations, from + length * at as f64 / count as f64);
+                let (segment, part) = locate(&arc_lengths, from + length * at as f64 / count as f64);
                 let (a, b) = (knots[segment], knots[segment + 1]);
                 let point = a.point.lerp(b.point, part);
                 let stiffening = a.stiffening + (b.stiffening - a.stiffening) * part;
@@ -138,7 +140,7 @@ impl Band<'_> {
         even
     }
 
-    /// Where a knot would rather be, and how much that weighs.
+    /// A nearby point with more clearance that a knot is drawn to, and the weight of that pull.
     fn target(&self, point: DVec3) -> (DVec3, f64) {
         let space = self.space;
         let Some(foot) = space.foot(point).filter(|foot| foot.distance(point) < space.preferred) else {
@@ -149,7 +151,7 @@ impl Band<'_> {
         (space.settle(roomier).filter(|&own| space.is_within(own)).unwrap_or(point), crowding * crowding)
     }
 
-    /// One round. `None` where no move keeps to the free space.
+    /// Takes one round of smoothing, or returns `None` if no move keeps to the free space.
     fn relaxed(&self, knots: &[Knot]) -> Option<Vec<Knot>> {
         let mut targets = self.threads.map(knots.len(), |at| self.target(knots[at].point));
         for _ in 0..10 {
@@ -180,9 +182,10 @@ impl Band<'_> {
                 system.add_square(at, two, &[1.0, -1.0], TENSION);
             }
             if let Some(three) = knots.get(at..at + 3) {
-                // What it is stiffened by resists only too much bend, and keeps its length, or a loop would close.
-                let (extra, bend) =
-                    (self.stiffness * (three[1].stiffening - 1.0), 0.8 * self.max_turn * self.spacing);
+                // The extra stiffness resists only bending beyond the limit. It also keeps the segment's
+                // length, or a loop would shrink away.
+                let extra = self.stiffness * (three[1].stiffening - 1.0);
+                let bend = 0.8 * self.max_turn * self.spacing;
                 system.add_square(at, three, &[1.0, -2.0, 1.0], self.stiffness);
                 system.add_towards((at, three), &[1.0, -2.0, 1.0], extra, |now| now.clamp_length_max(bend));
                 system.add_towards((at, &three[..2]), &[1.0, -1.0], extra, |now| {
@@ -211,7 +214,7 @@ impl Pentadiagonal {
         self.add_towards((first, knots), factors, weight, |_| DVec3::ZERO);
     }
 
-    /// The same for the distance of that sum from a `goal`, which follows from the sum as it is now.
+    /// Adds weight·|Σ factor·x − goal|², where `goal` is computed from the sum as it is now.
     fn add_towards(
         &mut self,
         (first, knots): (usize, &[Knot]),

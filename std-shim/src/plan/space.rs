@@ -13,7 +13,7 @@ const CROWDING_COST: f64 = 0.6;
 /// A stride along an edge may always be this part of the clearance, which cannot cross a wall.
 const SHORTEST_STRIDE: f64 = 0.3;
 
-pub(super) struct Space {
+pub(super) struct FreeSpace {
     pub(super) dimension: usize,
     pub(super) obstacles: Vec<Obstacle>,
     pub(super) ground: Option<Ground>,
@@ -23,22 +23,22 @@ pub(super) struct Space {
     /// The least clearance of a path, and that beyond which more is no better.
     pub(super) least: f64,
     pub(super) preferred: f64,
-    /// Points that a path must visit however little clearance they have, each with that.
+    /// The points that a path must visit, each with its clearance, however small.
     pub(super) stops: Vec<(DVec3, f64)>,
-    pub(super) closures: Vec<Closure>,
+    pub(super) closed_gaps: Vec<ClosedGap>,
 }
 
 /// What a path on the ground lies on.
 pub(super) struct Ground {
     pub(super) surfaces: Vec<Obstacle>,
     pub(super) up: DVec3,
-    /// Of the path above it.
+    /// The height of the path above the ground.
     pub(super) height: f64,
 }
 
 /// A ball within which gaps that leave less than `clearance` are shut.
 #[derive(Clone, Copy)]
-pub(super) struct Closure {
+pub(super) struct ClosedGap {
     pub(super) centre: DVec3,
     pub(super) radius: f64,
     pub(super) clearance: f64,
@@ -46,12 +46,14 @@ pub(super) struct Closure {
 
 /// The place among `obstacles` of the one whose surface is nearest, and its nearest point.
 fn nearest(obstacles: &[Obstacle], point: DVec3) -> Option<(usize, DVec3)> {
-    let (mut best, mut found) = (f64::INFINITY, None);
+    let mut best = f64::INFINITY;
+    let mut found = None;
     for (index, obstacle) in obstacles.iter().enumerate() {
         if obstacle.least_distance(point) < best {
             let foot = obstacle.foot(point);
             if foot.distance(point) < best {
-                (best, found) = (foot.distance(point), Some((index, foot)));
+                best = foot.distance(point);
+                found = Some((index, foot));
             }
         }
     }
@@ -92,13 +94,13 @@ impl Ground {
     }
 }
 
-impl Space {
+impl FreeSpace {
     /// The nearest point of any obstacle's surface.
     pub(super) fn foot(&self, point: DVec3) -> Option<DVec3> {
         nearest(&self.obstacles, point).map(|(_, foot)| foot)
     }
 
-    /// For a point outside every obstacle.
+    /// The distance to the nearest obstacle, from a point that is outside all of them.
     pub(super) fn clearance(&self, point: DVec3) -> f64 {
         self.foot(point).map_or(f64::INFINITY, |foot| foot.distance(point))
     }
@@ -119,8 +121,11 @@ impl Space {
 
     /// The clearance that a path needs at a point.
     pub(super) fn need(&self, point: DVec3) -> f64 {
-        let shut = self.closures.iter().filter(|closure| closure.centre.distance(point) < closure.radius);
-        let need = shut.fold(self.least, |need, closure| need.max(closure.clearance));
+        let shut = self
+            .closed_gaps
+            .iter()
+            .filter(|closed_gap| closed_gap.centre.distance(point) < closed_gap.radius);
+        let need = shut.fold(self.least, |need, closed_gap| need.max(closed_gap.clearance));
         let stops = self.stops.iter().filter(|&&(_, clearance)| 0.9 * clearance < need);
         stops.fold(need, |need, &(stop, clearance)| need.min(0.9 * clearance + 0.25 * stop.distance(point)))
     }
@@ -144,11 +149,13 @@ impl Space {
     /// `None` where it has less than `part` of the clearance that it needs.
     pub(super) fn cost(&self, from: DVec3, to: DVec3, part: f64) -> Option<f64> {
         let length = from.distance(to);
-        let (mut done, mut cost) = (0.0, 0.0);
+        let mut done = 0.0;
+        let mut cost = 0.0;
         loop {
             let straight = if length > 0.0 { from.lerp(to, done / length) } else { from };
             let point = self.settle(straight).filter(|point| point.distance(straight) < self.preferred)?;
-            let (clearance, need) = (self.clearance(point), part * self.need(point));
+            let clearance = self.clearance(point);
+            let need = part * self.need(point);
             if clearance < need || clearance < 1e-3 * self.least || !self.is_within(point) {
                 return None;
             }
@@ -166,8 +173,10 @@ impl Space {
 
     /// How far one may go without looking, where the obstacles allow `open`.
     fn stride(&self, point: DVec3, open: f64) -> f64 {
-        let edges =
-            self.closures.iter().map(|closure| (closure.centre.distance(point) - closure.radius).abs());
+        let edges = self
+            .closed_gaps
+            .iter()
+            .map(|closed_gap| (closed_gap.centre.distance(point) - closed_gap.radius).abs());
         // The ground, and a region that is not convex, may end anywhere.
         let blind = self.ground.is_some() || self.region.is_some();
         edges.fold(if blind { open.min(2.0 * self.preferred) } else { open }, f64::min)

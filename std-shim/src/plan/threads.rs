@@ -2,14 +2,14 @@
 
 use crate::parallel;
 
-/// Enough of a planner's queries to be worth handing over.
+/// The queries in one job: enough to be worth handing to another thread.
 const BATCH: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Threads(usize);
 
 impl Threads {
-    /// Zero takes one for each core.
+    /// Uses this many threads, or one for each core if it is zero.
     pub(super) fn new(setting: usize) -> Self {
         Self(parallel::thread_count(setting))
     }

@@ -4,15 +4,15 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::polyline::{across, stations};
-use super::smoothing::{Band, Knot, points};
+use super::polyline::{across, arc_lengths};
+use super::smoothing::{ElasticBand, Knot, points};
 use crate::scene::Wiggle;
 
 /// The times that the wave is lowered where it does not fit, before it is given up.
 const ATTEMPTS: usize = 60;
 
 /// The path with its wave, for a body that reaches `reach` to each side.
-pub(super) fn wiggled(band: &Band, knots: &[Knot], wiggle: Wiggle, reach: f64) -> Vec<DVec3> {
+pub(super) fn wiggled(band: &ElasticBand, knots: &[Knot], wiggle: Wiggle, reach: f64) -> Vec<DVec3> {
     let (centre, space) = (points(knots), band.space);
     let wave = wave(band, knots, wiggle.wavelength);
     // The wave rises from nothing where the path leaves a pinned straight, such as the body itself.
@@ -38,15 +38,17 @@ pub(super) fn wiggled(band: &Band, knots: &[Knot], wiggle: Wiggle, reach: f64) -
 
 /// The wave of unit amplitude at each knot. A whole number of half waves lies between two pins, so that the
 /// path still passes through them.
-fn wave(band: &Band, knots: &[Knot], wavelength: f64) -> Vec<DVec3> {
-    let (stations, mut wave, mut phase) = (stations(&points(knots)), vec![DVec3::ZERO; knots.len()], 0.0);
+fn wave(band: &ElasticBand, knots: &[Knot], wavelength: f64) -> Vec<DVec3> {
+    let arc_lengths = arc_lengths(&points(knots));
+    let mut wave = vec![DVec3::ZERO; knots.len()];
+    let mut phase = 0.0;
     let pins: Vec<usize> = (0..knots.len()).filter(|&at| knots[at].pinned).collect();
     for pair in pins.windows(2) {
-        let length = stations[pair[1]] - stations[pair[0]];
+        let length = arc_lengths[pair[1]] - arc_lengths[pair[0]];
         let sweep = PI * (2.0 * length / wavelength).round();
         for at in pair[0] + 1..pair[1] {
             let side = across(knots[at + 1].point - knots[at - 1].point, band.up, band.space.dimension);
-            wave[at] = side * (phase + sweep * (stations[at] - stations[pair[0]]) / length).sin();
+            wave[at] = side * (phase + sweep * (arc_lengths[at] - arc_lengths[pair[0]]) / length).sin();
         }
         phase += sweep;
     }

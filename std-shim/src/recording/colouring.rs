@@ -1,8 +1,8 @@
-//! Bodies of finite elements or voxels, painted by what their elements bear.
+//! Bodies of finite elements or voxels, coloured by their elements' stress, strain or size.
 
 use std::str::FromStr;
 
-use super::look::Look;
+use super::appearance::Appearance;
 use crate::geometry::{Cells, Surface};
 use crate::meshing::voxel_simplices;
 use crate::picture::{Figure, Paint};
@@ -80,25 +80,27 @@ impl Colouring {
         for (nodes, element) in voxels.chain(simplices.iter()).zip(&pose.elements) {
             for &node in nodes {
                 let (amount, volume) = &mut sums[node as usize];
-                (*amount, *volume) = (*amount + self.amount(element), *volume + element.rest_volume);
+                *amount += self.amount(element);
+                *volume += element.rest_volume;
             }
         }
         sums.into_iter().map(|(amount, volume)| if volume > 0.0 { amount / volume } else { 0.0 }).collect()
     }
 
-    /// `None` for a body without elements.
-    pub(super) fn figure(self, look: &Look, pose: &BodyPose) -> Option<Figure> {
+    /// The body painted by this quantity, or `None` if it has no elements.
+    pub(super) fn figure(self, appearance: &Appearance, pose: &BodyPose) -> Option<Figure> {
         if self == Self::Level {
             return pose
                 .topology
                 .as_ref()
-                .filter(|_| look.simplices.corners() == 3)
+                .filter(|_| appearance.simplices.corners() == 3)
                 .map(|own| levels(own, pose));
         }
         if pose.elements.is_empty() {
             return None;
         }
-        let (values, skin) = (self.at_nodes(&look.simplices, pose), look.painted_skin());
+        let values = self.at_nodes(&appearance.simplices, pose);
+        let skin = appearance.painted_skin();
         let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
         let painted = skin.vertices.iter().map(|vertex| {
             let parts = vertex.nodes.iter().zip(vertex.weights);

@@ -9,8 +9,8 @@ use glam::DVec3;
 use crate::picture::{Plot, Series, Style};
 use crate::{Result, ToolSummary};
 
-/// More points than this are thinned to every other one.
-const MOST_POINTS: usize = 1 << 15;
+/// When the plot has this many points, every other one is dropped.
+const MAX_POINTS: usize = 1 << 15;
 
 #[derive(Default)]
 pub(super) struct ForcePlot {
@@ -25,7 +25,7 @@ impl ForcePlot {
         if tool.force != [0.0; 3] {
             self.first_touch.get_or_insert(tool.position.into());
         }
-        if self.ticks.len() == MOST_POINTS {
+        if self.ticks.len() == MAX_POINTS {
             self.ticks = self.ticks.iter().step_by(2).copied().collect();
             self.thinnings += 1;
         }

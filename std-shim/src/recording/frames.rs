@@ -10,12 +10,12 @@ const FRAME_SECONDS: f64 = 1.0 / 30.0;
 const FEWEST: u64 = 45;
 const MOST: u64 = 300;
 /// The most nodes and elements in all frames together: about half a gigabyte.
-const MOST_ITEMS: u64 = 10_000_000;
+const MAX_ITEMS: u64 = 10_000_000;
 
 pub(super) struct Frames {
     /// Steps from one to the next.
     pub(super) stride: u64,
-    /// Empty where none are wanted.
+    /// The kept poses. There are none if no animation or series is wanted.
     pub(super) poses: Vec<Pose>,
     most: u64,
     step: f64,
@@ -45,7 +45,7 @@ impl Frames {
         }
         let first = pose_of(simulation, colouring);
         let items: usize = first.bodies.iter().map(|body| body.positions.len() + body.elements.len()).sum();
-        let most = (MOST_ITEMS / items.max(1) as u64).clamp(2, MOST);
+        let most = (MAX_ITEMS / items.max(1) as u64).clamp(2, MOST);
         let true_speed = (FRAME_SECONDS / step).round() as u64;
         let stride = true_speed.min(steps / FEWEST).max(steps.div_ceil(most - 1)).max(1);
         Self { stride, poses: vec![first], most, step, colouring }
@@ -74,7 +74,7 @@ impl Frames {
         }
     }
 
-    /// For how long each is shown: its true time, where that is a watchable rate.
+    /// How long each frame is shown: its true time, if that gives a watchable rate.
     pub(super) fn seconds_each(&self) -> f64 {
         Some(self.stride as f64 * self.step).filter(|own| (0.02..=0.1).contains(own)).unwrap_or(FRAME_SECONDS)
     }

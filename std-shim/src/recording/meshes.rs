@@ -4,22 +4,24 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 
+use super::appearance::Appearance;
 use super::frames::Frames;
-use super::look::Look;
 use crate::formats::{self, Field, Grid};
 use crate::geometry::Surface;
 use crate::simulation::Pose;
 use crate::{Error, Progress, Result, Simulation, write_atomically};
 
 pub(super) fn write_surfaces(path: &Path, simulation: &Simulation) -> Result<()> {
-    let (looks, pose) = (Look::of_all(simulation.baked()), simulation.pose());
-    let surfaces = looks.iter().zip(&pose.bodies).map(|(look, body)| {
-        let look = look.at(body, false);
-        let springs = || Surface { vertices: body.positions.clone(), facets: look.springs(body) };
-        Some(look.skin(body)).filter(|skin| !skin.facets.is_empty()).unwrap_or_else(springs)
+    let appearances = Appearance::of_all(simulation.baked());
+    let pose = simulation.pose();
+    let surfaces = appearances.iter().zip(&pose.bodies).map(|(appearance, body)| {
+        let appearance = appearance.at(body, false);
+        let springs = || Surface { vertices: body.positions.clone(), facets: appearance.springs(body) };
+        Some(appearance.skin(body)).filter(|skin| !skin.facets.is_empty()).unwrap_or_else(springs)
     });
     let surfaces: Vec<_> = surfaces.collect();
-    let objects: Vec<_> = looks.iter().map(|look| look.name.as_str()).zip(&surfaces).collect();
+    let objects: Vec<_> =
+        appearances.iter().map(|appearance| appearance.name.as_str()).zip(&surfaces).collect();
     write_atomically(path, |out| formats::write_obj(out, &objects))
 }
 
@@ -42,30 +44,35 @@ pub(super) fn write_series(
     frames: &Frames,
     progress: &mut dyn Progress,
 ) -> Result<()> {
-    let ((folder, name), looks) = (folder_of(path)?, Look::of_all(simulation.baked()));
+    let (folder, name) = folder_of(path)?;
+    let appearances = Appearance::of_all(simulation.baked());
     std::fs::create_dir_all(&folder)
         .map_err(|error| Error::bad_input(format!("cannot be made: {error}")).within(folder.display()))?;
     let mut series = Vec::new();
     for (index, pose) in frames.poses.iter().enumerate() {
         progress.proceed("writing", index as f64 / frames.poses.len() as f64)?;
-        write_moment(&folder.join(format!("{index:04}.vtu")), &looks, pose)?;
+        write_moment(&folder.join(format!("{index:04}.vtu")), &appearances, pose)?;
         series.push((pose.time, format!("{name}/{index:04}.vtu")));
     }
     write_atomically(path, |out| formats::write_pvd(out, &series))
 }
 
-fn write_moment(path: &Path, looks: &[Look], pose: &Pose) -> Result<()> {
-    let (mut points, mut cells, mut owners) = (Vec::<DVec3>::new(), Vec::new(), Vec::new());
-    let (mut displacement, mut velocity) = (Vec::new(), Vec::new());
-    for (index, (look, body)) in looks.iter().zip(&pose.bodies).enumerate() {
-        let look = look.at(body, true);
-        let mut own = look.cells(body);
+fn write_moment(path: &Path, appearances: &[Appearance], pose: &Pose) -> Result<()> {
+    let mut points = Vec::<DVec3>::new();
+    let mut cells = Vec::new();
+    let mut owners = Vec::new();
+    let mut displacement = Vec::new();
+    let mut velocity = Vec::new();
+    for (index, (appearance, body)) in appearances.iter().zip(&pose.bodies).enumerate() {
+        let appearance = appearance.at(body, true);
+        let mut own = appearance.cells(body);
         own.iter_mut().flatten().for_each(|node| *node += points.len() as u32);
         owners.resize(owners.len() + own.len(), index as f64);
         cells.push(own);
         points.extend(&body.positions);
-        displacement
-            .extend(body.positions.iter().zip(&look.rest).flat_map(|(now, rest)| (now - rest).to_array()));
+        displacement.extend(
+            body.positions.iter().zip(&appearance.rest).flat_map(|(now, rest)| (now - rest).to_array()),
+        );
         velocity.extend(body.velocities.iter().flat_map(DVec3::to_array));
     }
     let grid = Grid {

@@ -1,9 +1,9 @@
 //! A run that leaves files: it keeps what they need while it steps, and writes them at its end.
 
+mod appearance;
 mod colouring;
 mod force_plot;
 mod frames;
-mod look;
 mod meshes;
 mod outputs;
 mod pictures;
@@ -22,7 +22,7 @@ use crate::numerals::significant;
 use crate::{Error, Progress, Result, Simulation};
 
 /// The most updates of a node or an element in one run: about a day on a desktop core.
-const MOST_WORK: f64 = 1e14;
+const MAX_WORK: f64 = 1e14;
 /// The work between two reports of progress.
 const WORK_PER_REPORT: f64 = 1e7;
 
@@ -34,7 +34,7 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    /// For a run of about `steps`.
+    /// Starts recording a run of about `steps` steps.
     pub(crate) fn new(simulation: &Simulation, steps: u64, outputs: &Outputs) -> Result<Self> {
         let moves = outputs.has(Kind::Gif) || outputs.has(Kind::Pvd);
         let plot = || simulation.tool().map(|_| ForcePlot::default());
@@ -57,7 +57,7 @@ impl Recording {
         self.frames.add(simulation, steps);
     }
 
-    /// Forgets all after `steps`, of which it was shown each once.
+    /// Forgets everything after `steps`. Each step must have been added exactly once.
     pub(crate) fn rewind(&mut self, steps: u64) {
         self.table.iter_mut().for_each(|table| table.truncate(steps));
         self.frames.rewind(steps);
@@ -92,7 +92,8 @@ impl Simulation {
         let mut recording = Recording::new(self, steps, outputs)?;
         let watched = recording.table.is_some() || recording.plot.is_some();
         let batch = if watched { 1 } else { ((WORK_PER_REPORT / work) as u64).max(1) };
-        let (mut done, mut report) = (0, Report::default());
+        let mut done = 0;
+        let mut report = Report::default();
         while done < steps && report.non_finite == 0 {
             progress.proceed("simulating", done as f64 / steps as f64)?;
             let stride = recording.frames.stride;
@@ -120,11 +121,10 @@ impl Simulation {
 }
 
 fn check_length(steps: u64, work_per_step: f64) -> Result<()> {
-    if steps as f64 * work_per_step <= MOST_WORK {
+    if steps as f64 * work_per_step <= MAX_WORK {
         return Ok(());
     }
-    let [asked, most] =
-        [steps as f64, (MOST_WORK / work_per_step).floor()].map(|count| significant(count, 3));
+    let [asked, most] = [steps as f64, (MAX_WORK / work_per_step).floor()].map(|count| significant(count, 3));
     Err(Error::bad_input(format!(
         "a run of {asked} steps would take days; the limit for this world is {most}; shorten the run, or use \
          fewer nodes or a softer material"

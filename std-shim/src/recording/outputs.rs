@@ -58,7 +58,7 @@ impl Outputs {
         Ok(self)
     }
 
-    /// Colours finite elements and voxels in the pictures by what they bear.
+    /// Colours finite elements and voxels in the pictures by this quantity.
     #[must_use]
     pub fn coloured(self, colouring: Colouring) -> Self {
         Self { colouring: Some(colouring), ..self }

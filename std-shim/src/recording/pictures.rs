@@ -5,23 +5,27 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::Colouring;
+use super::appearance::Appearance;
 use super::frames::{Frames, pose_of};
-use super::look::Look;
 use crate::picture::{self, Figure, Frame, Mark, Paint};
 use crate::simulation::Pose;
 use crate::{Progress, Result, Simulation};
 
 /// What all pictures of a run share.
 pub(super) struct Painter {
-    looks: Vec<Look>,
-    /// Of the guides.
+    appearances: Vec<Appearance>,
+    /// The paths of the guides.
     paths: Vec<Vec<DVec3>>,
     colouring: Option<Colouring>,
 }
 
 impl Painter {
     pub(super) fn new(simulation: &Simulation, colouring: Option<Colouring>) -> Self {
-        Self { looks: Look::of_all(simulation.baked()), paths: simulation.guide_paths(), colouring }
+        Self {
+            appearances: Appearance::of_all(simulation.baked()),
+            paths: simulation.guide_paths(),
+            colouring,
+        }
     }
 
     pub(super) fn write_still(&self, path: &Path, simulation: &Simulation) -> Result<()> {
@@ -39,7 +43,7 @@ impl Painter {
         picture::write_gif(path, frames.poses.len(), frames.seconds_each(), frame, progress)
     }
 
-    /// Its clock has the decimals that `interval` needs.
+    /// Lays out one pose. The time in its caption has as many decimals as `interval` needs.
     fn frame(&self, pose: &Pose, interval: f64) -> Frame {
         let decimals = if interval > 0.0 { (-interval.log10()).ceil().clamp(2.0, 9.0) as usize } else { 2 };
         let mut frame = Frame {
@@ -48,21 +52,25 @@ impl Painter {
             scale_label: self.colouring.map_or("", Colouring::label).to_owned(),
             ..Frame::new(pose.dimension)
         };
-        for (colour, (look, body)) in self.looks.iter().zip(&pose.bodies).enumerate() {
-            let look = &*look.at(body, self.colouring.is_some() && pose.dimension == 2);
-            if let Some(figure) = self.colouring.and_then(|colouring| colouring.figure(look, body)) {
+        for (colour, (appearance, body)) in self.appearances.iter().zip(&pose.bodies).enumerate() {
+            let appearance = &*appearance.at(body, self.colouring.is_some() && pose.dimension == 2);
+            if let Some(figure) = self.colouring.and_then(|colouring| colouring.figure(appearance, body)) {
                 frame.figures.push(figure);
-            } else if let Some(surface) = look.surface(body) {
+            } else if let Some(surface) = appearance.surface(body) {
                 frame.figures.push(Figure::new(surface, Paint::Palette(colour)));
             } else {
-                let ends =
-                    look.springs(body).indices().iter().map(|&node| body.positions[node as usize]).collect();
+                let ends = appearance
+                    .springs(body)
+                    .indices()
+                    .iter()
+                    .map(|&node| body.positions[node as usize])
+                    .collect();
                 frame.marks.push(Mark::Segments { points: ends, colour });
                 frame.marks.push(Mark::Dots { points: body.positions.clone(), colour });
             }
         }
         for (index, path) in self.paths.iter().enumerate() {
-            frame.marks.push(Mark::Polyline { points: path.clone(), colour: self.looks.len() + index });
+            frame.marks.push(Mark::Polyline { points: path.clone(), colour: self.appearances.len() + index });
         }
         frame
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::measurements::as_text;
 use crate::{Error, Result, Simulation, write_atomically};
 
-const MOST_NUMBERS: u64 = 50_000_000;
+const MAX_NUMBERS: u64 = 50_000_000;
 
 pub(super) struct Table {
     columns: Vec<String>,
@@ -25,7 +25,7 @@ impl Table {
             columns.extend(["x", "y", "z"][..summary.dimension].iter().map(|axis| format!("{prefix}{axis}")));
         }
         let steps = steps.saturating_mul(simulation.ticks_per_step());
-        let most = MOST_NUMBERS / columns.len() as u64;
+        let most = MAX_NUMBERS / columns.len() as u64;
         if steps > most {
             return Err(Error::bad_input(format!(
                 "a .csv file of {steps} rows is over the limit of {most}; shorten the run or lengthen its step"
@@ -34,7 +34,7 @@ impl Table {
         Ok(Self { columns, numbers: Vec::new() })
     }
 
-    /// For the moment that is `ahead` seconds into the coming step.
+    /// Adds a row for the moment that is `ahead` seconds into the coming step.
     pub(super) fn add_row(&mut self, simulation: &Simulation, ahead: f64) {
         let summary = simulation.brief_summary();
         self.numbers.extend([summary.time + ahead, summary.kinetic_energy, summary.elastic_energy]);

@@ -45,7 +45,7 @@ pub(crate) struct BakedBody {
 impl BakedBody {
     /// `file` is the value that names `path`, and `shape` the table that holds it.
     pub(super) fn read(path: &Path, file: &Value, shape: &mut Table) -> Result<Shape> {
-        let baked = Baked::from_file(path).map_err(|error| file.place.blame(error))?;
+        let baked = Baked::from_file(path).map_err(|error| file.place.annotate(error))?;
         let dimension = baked.header().dimension();
         if dimension != file.dimension {
             let fault = format!("this model is {dimension}-D, and the scene is {}-D", file.dimension);

@@ -32,11 +32,11 @@ shape = { plane = [0, 1, 0] }
 
 /// The longest side of a dropped mesh, in metres.
 const SIZE: f64 = 1.0;
-/// From its lowest point to the floor, in metres.
+/// The height of the mesh's lowest point above the floor, in metres.
 const DROP: f64 = 0.25;
 /// About how many cells its volume fills, and the most along its longest side.
 const CELLS: f64 = 250.0;
-const MOST_CELLS_ACROSS: f64 = 40.0;
+const MAX_CELLS_ACROSS: f64 = 40.0;
 /// Young's modulus for a cube, and the least and the most for any shape, in Pa.
 const CUBE: f64 = 2.2e5;
 const SOFTEST: f64 = 2e5;
@@ -69,14 +69,15 @@ fn on_a_floor(path: &Path) -> Result<(Scene, Bounds)> {
         true => Error::bad_input(format!("{error}, or in .toml for a scene")),
         false => error,
     })?;
-    let (bounds, summary) = (file.welded.bounds(), file.summary());
+    let bounds = file.welded.bounds();
+    let summary = file.summary();
     let mut scene =
         Scene::from_source(Source { name: None, text: TEMPLATE.to_owned(), folder: PathBuf::new() })?;
     let body = &mut scene.bodies[0];
     body.name = super::names::from_file_name(path);
     // A lattice even for a file of tetrahedra, whose slivers would fold and would set the substep.
     let cell = (summary.volume.abs() / CELLS).cbrt();
-    body.meshing.resolution = Resolution::Cell(cell.max(bounds.size().max_element() / MOST_CELLS_ACROSS));
+    body.meshing.resolution = Resolution::Cell(cell.max(bounds.size().max_element() / MAX_CELLS_ACROSS));
     body.material.young = Some(young(&Solid::from_surface(cap_holes(&file.welded))));
     body.shape.shape = Shape::File { path: path.to_owned(), content: Some(Arc::new(file)) };
     scene.bare_mesh = Some(summary);
@@ -88,7 +89,8 @@ fn on_a_floor(path: &Path) -> Result<(Scene, Bounds)> {
 fn young(solid: &Solid) -> f64 {
     let size = solid.bounds().size();
     let slenderness = (size.y / size.x.min(size.z) / 2.0).max(1.0);
-    let (height, sparseness) = (size.y / size.max_element(), size.element_product() / solid.volume());
+    let height = size.y / size.max_element();
+    let sparseness = size.element_product() / solid.volume();
     let young = CUBE * height * sparseness * slenderness.powi(2) / footing(solid);
     if young.is_nan() { STIFFEST } else { young.clamp(SOFTEST, STIFFEST) }
 }

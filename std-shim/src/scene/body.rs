@@ -1,7 +1,7 @@
 //! `[[body]]` and `[[body.part]]`.
 //!
-//! [`BodySpec`] is the only description of a body: set-up keeps it beside the mesh. A new key is a field and a
-//! line here, and a line where it is used, which for a key of the engine is `bake/body.rs`.
+//! [`BodySpec`] is the only description of a body: set-up keeps it beside the mesh. A new key is a field and
+//! a line here, and a line where it is used, which for a key of the engine is `bake/body.rs`.
 
 use glam::DVec3;
 
@@ -67,7 +67,7 @@ pub(crate) struct BodySpec {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MaterialSpec {
-    /// The mean, where there is one for each axis.
+    /// Young's modulus, or the mean if the scene gives one for each axis.
     pub(crate) young: Option<f64>,
     pub(crate) young_per_axis: Option<DVec3>,
     pub(crate) poisson: Option<f64>,
@@ -224,7 +224,7 @@ impl BodySpec {
         Ok(())
     }
 
-    /// Only `estimate` can do without a material.
+    /// Refuses a body that has no material. Only `estimate` can do without one.
     pub(crate) fn check_has_material(&self) -> Result<()> {
         if self.meshing.stiffness.or(self.material.young).is_some()
             || matches!(self.shape.shape, Shape::Baked(_))

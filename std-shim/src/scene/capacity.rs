@@ -1,11 +1,11 @@
 //! `[capacity]`.
 
-use super::Spare;
+use super::SpareCapacity;
 use super::table::Table;
 use crate::Result;
 
-pub(super) fn read(mut table: Table) -> Result<Spare> {
-    let spare = Spare {
+pub(super) fn read(mut table: Table) -> Result<SpareCapacity> {
+    let spare = SpareCapacity {
         bodies: table.count("bodies", 0..=10_000)?.unwrap_or(0),
         nodes: table.count("nodes", 0..=10_000_000)?.unwrap_or(0),
         colliders: table.count("colliders", 0..=10_000)?.unwrap_or(0),

@@ -54,7 +54,7 @@ pub(crate) enum Element {
     Linear,
 }
 
-/// The skin feels (pressure + ambient) × V₀/V − ambient.
+/// The gas in a body. Its net pressure on the skin is (pressure + ambient) × V₀/V − ambient.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gas {
     pub(crate) pressure: f64,
@@ -68,21 +68,21 @@ pub(crate) struct Gas {
 /// How a body of voxels may be cut. What is `None` was left out.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cutting {
-    /// Square metres.
+    /// The area of cuts that there is room for, in m².
     pub(crate) reserve: Option<f64>,
     pub(crate) force: Option<f64>,
-    /// Zero leaves it to the engine.
+    /// The key `cut_budget`. Zero leaves the choice to the engine.
     pub(crate) budget: u32,
 }
 
 /// Room for what a program adds while it runs.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Spare {
+pub(crate) struct SpareCapacity {
     pub(crate) bodies: usize,
     pub(crate) nodes: usize,
     pub(crate) colliders: usize,
     pub(crate) contacts: usize,
-    /// All the room for contacts, in place of what the bodies ask.
+    /// The total room for contacts, which replaces what the bodies ask for.
     pub(crate) max_contacts: Option<u32>,
     pub(crate) pins: usize,
 }
@@ -92,10 +92,10 @@ pub(crate) struct Spare {
 pub(crate) struct Tool {
     pub(crate) name: String,
     pub(crate) radius: f64,
-    /// The device's frame.
+    /// The origin of the device's frame.
     pub(crate) position: Option<DVec3>,
     pub(crate) rotation: DQuat,
     pub(crate) path: Vec<(f64, DVec3)>,
-    /// All that is not above.
-    pub(crate) feel: ToolDef<'static, 3>,
+    /// The settings that go to the core as they are.
+    pub(crate) settings: ToolDef<'static, 3>,
 }

@@ -33,7 +33,7 @@ use glam::DVec3;
 use toml::de::DeTable;
 
 pub(crate) use body::{BodySpec, MaterialSpec};
-pub(crate) use choices::{Cutting, Element, Gas, Integrator, ModelKind, Spare, Stepping, Tool};
+pub(crate) use choices::{Cutting, Element, Gas, Integrator, ModelKind, SpareCapacity, Stepping, Tool};
 pub(crate) use collider::ColliderSpec;
 pub(crate) use cut::CutSpec;
 pub(crate) use load::LoadSpec;
@@ -51,9 +51,9 @@ use crate::baked::NUMBER_TYPES;
 use crate::units::Quantity;
 use crate::{Error, MeshSummary, NumberType, Result};
 
-/// The keys that belong at the top only, and end up in a table when they are written at the bottom.
+/// The keys of the whole scene. TOML puts them into the last table if they are written below it.
 const SETTINGS: &[&str] = &["dimension", "gravity", "step", "seconds", "number", "seed"];
-/// Bodies, and what holds, pushes and watches them: read and checked, but not yet meshed.
+/// A scene's bodies, pins, loads, colliders and probes: read and checked, but not yet meshed.
 ///
 /// ```
 /// let scene: pliant::Scene = r#"
@@ -83,7 +83,7 @@ pub struct Scene {
     pub(crate) cuts: Vec<CutSpec>,
     pub(crate) plans: Vec<PlanSpec>,
     pub(crate) tool: Option<Tool>,
-    pub(crate) spare: Spare,
+    pub(crate) spare: SpareCapacity,
     bare_mesh: Option<MeshSummary>,
 }
 
@@ -108,7 +108,8 @@ impl Scene {
 
     /// Reads a scene's text. The paths in it are relative to `base_dir`.
     pub fn parse(text: &str, base_dir: impl AsRef<Path>) -> Result<Self> {
-        let (text, folder) = (text.to_owned(), base_dir.as_ref().to_owned());
+        let text = text.to_owned();
+        let folder = base_dir.as_ref().to_owned();
         Self::from_source(Source { name: Some("scene".to_owned()), text, folder })
     }
 
@@ -122,7 +123,7 @@ impl Scene {
         self.bare_mesh.as_ref()
     }
 
-    /// 2 or 3.
+    /// The scene's dimension, 2 or 3.
     pub fn dimension(&self) -> usize {
         self.dimension
     }
@@ -174,7 +175,8 @@ impl Scene {
 
     fn read(mut table: Table) -> Result<Self> {
         table.dimension = table.count("dimension", 2..=3)?.unwrap_or(3);
-        // What depends on the dimension waits until no key can be a misspelling of it.
+        // Keys that depend on the dimension are read after `finish`, so that a misspelt `dimension` is
+        // reported first.
         let gravity = table.get("gravity");
         table.get("thickness");
         let step = table.number("step", Quantity::TIME, Bounds::Positive)?.unwrap_or(1.0 / 60.0);
@@ -182,10 +184,15 @@ impl Scene {
         let number = table.choice("number", NUMBER_TYPES)?.unwrap_or_default();
         let seed = table.get("seed").map_or(Ok(0), |seed| seed.count(0..=u64::MAX))?;
         let stepping = stepping::read(&mut table)?;
-        let (bodies, colliders) = (table.tables("body")?, table.tables("collider")?);
-        let (pins, loads, probes) = (table.tables("pin")?, table.tables("load")?, table.tables("probe")?);
-        let (cuts, plans) = (table.tables("cut")?, table.tables("plan")?);
-        let (tool, capacity) = (table.table("tool")?, table.table("capacity")?);
+        let bodies = table.tables("body")?;
+        let colliders = table.tables("collider")?;
+        let pins = table.tables("pin")?;
+        let loads = table.tables("load")?;
+        let probes = table.tables("probe")?;
+        let cuts = table.tables("cut")?;
+        let plans = table.tables("plan")?;
+        let tool = table.table("tool")?;
+        let capacity = table.table("capacity")?;
         table.finish()?;
 
         let spare = capacity.map(capacity::read).transpose()?.unwrap_or_default();
@@ -220,7 +227,7 @@ impl Scene {
     }
 }
 
-/// As [`Scene::parse`], with paths relative to the working directory.
+/// Reads a scene's text as [`Scene::parse`] does, with paths relative to the working directory.
 impl FromStr for Scene {
     type Err = Error;
 

@@ -36,12 +36,12 @@ impl Place {
     }
 
     /// Makes another module's error point here.
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn annotate(&self, error: Error) -> Error {
         let message = self.quote(&error.to_string(), "");
         error.reworded(message)
     }
 
-    /// One line: the file and line, then the message.
+    /// Writes a warning on one line: the file and line, then the message.
     pub(crate) fn warning(&self, message: impl fmt::Display) -> String {
         match &self.source.name {
             Some(name) => format!("{name}:{}: {message}", self.line()),

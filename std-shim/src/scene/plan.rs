@@ -11,7 +11,7 @@ use super::value::Bounds::{Any, Between, NotNegative, Positive};
 use crate::Result;
 use crate::units::Quantity;
 
-const MOST_WAYPOINTS: usize = 1000;
+const MAX_WAYPOINTS: usize = 1000;
 const SAMPLINGS: &[(&str, Sampling)] = &[
     ("mixed", Sampling::Mixed),
     ("random", Sampling::Random),
@@ -29,7 +29,7 @@ pub(crate) struct PlanSpec {
     pub(crate) waypoints: Vec<(DVec3, Place)>,
     pub(crate) bounds: Option<RegionSpec>,
     pub(crate) sampling: Sampling,
-    /// Radians.
+    /// The largest turn between two segments of the path, in radians.
     pub(crate) max_turn: Option<f64>,
     pub(crate) on_ground: bool,
     pub(crate) wiggle: Option<Wiggle>,
@@ -112,8 +112,8 @@ impl PlanSpec {
 fn read_waypoints(table: &mut Table) -> Result<Vec<(DVec3, Place)>> {
     let value = table.require("waypoints", if table.dimension == 2 { "[[1, 0]]" } else { "[[1, 0, 0]]" })?;
     let points = value.list("a list of points")?;
-    if !(1..=MOST_WAYPOINTS).contains(&points.len()) {
-        return Err(value.must_be(&format!("from 1 to {MOST_WAYPOINTS} points"), "the last is the goal"));
+    if !(1..=MAX_WAYPOINTS).contains(&points.len()) {
+        return Err(value.must_be(&format!("from 1 to {MAX_WAYPOINTS} points"), "the last is the goal"));
     }
     points.iter().map(|point| Ok((point.vector(Quantity::LENGTH, Any)?, point.place.clone()))).collect()
 }

@@ -31,7 +31,7 @@ pub(crate) enum Shape {
         content: Option<Arc<MeshFile>>,
     },
     Baked(BakedBody),
-    /// Solid behind its unit normal.
+    /// A half-space, which is solid behind its unit normal.
     Plane {
         normal: DVec3,
     },
@@ -62,12 +62,12 @@ const SHAPES: &[(&str, ShapeReader)] = &[
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Scale {
     Factor(f64),
-    /// To this length of the longest side.
+    /// Scales the longest side to this length.
     Size(f64),
 }
 
 impl Scale {
-    /// For a shape whose longest side is `longest`.
+    /// The factor for a shape whose longest side is `longest`.
     pub(crate) fn factor(self, longest: f64) -> f64 {
         match self {
             Self::Size(size) if longest > 0.0 => size / longest,
@@ -138,7 +138,8 @@ impl RegionSpec {
             _ => "{ min = [0, 0, 0], max = [1, 1, 1] }",
         };
         let mut table = owner.require(key, example)?.table(example)?;
-        let (min, max) = (table.vector("min", LENGTH)?, table.vector("max", LENGTH)?);
+        let min = table.vector("min", LENGTH)?;
+        let max = table.vector("max", LENGTH)?;
         table.either("min", "shape")?;
         table.either("max", "shape")?;
         let shape = table.get("shape").map(|_| PlacedShape::read(&mut table)).transpose()?;
@@ -162,7 +163,7 @@ impl RegionSpec {
     }
 }
 
-/// About x, then y, then z.
+/// Reads `rotation`, which turns about x, then y, then z.
 pub(super) fn read_rotation(table: &mut Table) -> Result<DQuat> {
     let turn = table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default().map(f64::to_radians);
     Ok(DQuat::from_rotation_z(turn.z) * DQuat::from_rotation_y(turn.y) * DQuat::from_rotation_x(turn.x))

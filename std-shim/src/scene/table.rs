@@ -15,7 +15,7 @@ use crate::Result;
 use crate::units::Quantity;
 
 /// The most tables of one kind.
-const MOST_TABLES: usize = 10_000;
+const MAX_TABLES: usize = 10_000;
 
 pub(super) struct Table<'a> {
     /// The key that it stands under: "body".
@@ -108,10 +108,10 @@ impl<'a> Table<'a> {
         let example = format!("[[{key}]]");
         let items =
             if value.raw.is_table() { vec![value] } else { value.list(&format!("a table, {example}"))? };
-        if let Some(item) = items.get(MOST_TABLES) {
+        if let Some(item) = items.get(MAX_TABLES) {
             return Err(item.place.error(
                 format!("the scene has too many {example}: {}", items.len()),
-                format!("the limit is {MOST_TABLES}"),
+                format!("the limit is {MAX_TABLES}"),
             ));
         }
         items.iter().map(|item| item.table(&example)).collect()

@@ -7,8 +7,8 @@ use crate::{Error, Result, formats};
 
 /// The largest scene, in bytes.
 const LARGEST: u64 = 16 << 20;
-/// Of all kinds together. Parsing takes kilobytes for each.
-const MOST_TABLES: usize = 40_000;
+/// The most tables of all kinds together. Parsing takes kilobytes for each.
+const MAX_TABLES: usize = 40_000;
 
 pub(super) fn read(path: &Path) -> Result<String> {
     if let Ok(file) = path.metadata()
@@ -29,7 +29,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
     Ok(text.content)
 }
 
-/// Without a byte-order mark, and with one kind of line end.
+/// Drops a byte-order mark, and turns every line end into a line feed.
 pub(super) fn normalised(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
@@ -39,9 +39,9 @@ pub(super) fn check_tables(start: &Place) -> Result<()> {
     let text = &start.source.text;
     let opens =
         |(at, sign): &(usize, &str)| *sign == "{" || text[at + 1..].trim_start_matches(' ').starts_with("[[");
-    match text.match_indices(['{', '\n']).filter(opens).nth(MOST_TABLES) {
+    match text.match_indices(['{', '\n']).filter(opens).nth(MAX_TABLES) {
         Some((at, _)) => Err(start.at(at + 1..at + 1).error(
-            format!("the scene has too many tables; the limit is {MOST_TABLES}"),
+            format!("the scene has too many tables; the limit is {MAX_TABLES}"),
             "split it into several",
         )),
         None => Ok(()),

@@ -13,49 +13,49 @@ use crate::Result;
 use crate::numerals::significant;
 use crate::units::Quantity;
 
-/// As the core has them.
-const MOST_TICKS: f64 = 4096.0;
-const MOST_DELAY: f64 = 4.0;
+/// The core's limits on a tool's ticks in a step, and on its delay in ticks.
+const MAX_TICKS: f64 = 4096.0;
+const MAX_DELAY: f64 = 4.0;
 
 pub(super) fn read(mut table: Table, step: f64) -> Result<Tool> {
     let radius = table.require("radius", "\"5 mm\"")?.number(Quantity::LENGTH, Positive)?;
-    let mut feel = ToolDef::new(radius);
+    let mut settings = ToolDef::new(radius);
     for (key, quantity, bounds, value) in [
-        ("stiffness", Quantity::STIFFNESS, Positive, &mut feel.stiffness),
-        ("damping", Quantity::DASHPOT, NotNegative, &mut feel.damping),
-        ("max_force", Quantity::FORCE, Positive, &mut feel.max_force),
-        ("max_speed", Quantity::SPEED, Positive, &mut feel.max_speed),
-        ("friction", Quantity::RATIO, NotNegative, &mut feel.friction),
-        ("cut_force", Quantity::FORCE, Positive, &mut feel.cut_force),
-        ("rate", Quantity::RATE, Positive, &mut feel.rate),
-        ("delay", Quantity::TIME, NotNegative, &mut feel.delay),
+        ("stiffness", Quantity::STIFFNESS, Positive, &mut settings.stiffness),
+        ("damping", Quantity::DASHPOT, NotNegative, &mut settings.damping),
+        ("max_force", Quantity::FORCE, Positive, &mut settings.max_force),
+        ("max_speed", Quantity::SPEED, Positive, &mut settings.max_speed),
+        ("friction", Quantity::RATIO, NotNegative, &mut settings.friction),
+        ("cut_force", Quantity::FORCE, Positive, &mut settings.cut_force),
+        ("rate", Quantity::RATE, Positive, &mut settings.rate),
+        ("delay", Quantity::TIME, NotNegative, &mut settings.delay),
     ] {
         *value = table.number(key, quantity, bounds)?.unwrap_or(*value);
     }
-    feel.axes = read_axes(&mut table)?;
-    feel.passivity = table.flag("passivity")?.unwrap_or(feel.passivity);
+    settings.axes = read_axes(&mut table)?;
+    settings.passivity = table.flag("passivity")?.unwrap_or(settings.passivity);
     let tool = Tool {
         name: table.text("name")?.unwrap_or_else(|| "tool".to_owned()),
         radius,
         position: table.vector("position", Quantity::LENGTH)?,
         rotation: read_rotation(&mut table)?,
         path: table.get("path").map_or(Ok(Vec::new()), |path| read_path(&path))?,
-        feel,
+        settings,
     };
     table.finish()?;
-    check_timing(&table, &feel, step)?;
+    check_timing(&table, &settings, step)?;
     Ok(tool)
 }
 
-fn check_timing(table: &Table, feel: &ToolDef<3>, step: f64) -> Result<()> {
-    let ticks = (feel.rate * step).round();
-    if table.has("rate") && !(1.0..=MOST_TICKS).contains(&ticks) {
-        let [least, most] = [1.0, MOST_TICKS].map(|ticks| significant(ticks / step, 4));
+fn check_timing(table: &Table, settings: &ToolDef<3>, step: f64) -> Result<()> {
+    let ticks = (settings.rate * step).round();
+    if table.has("rate") && !(1.0..=MAX_TICKS).contains(&ticks) {
+        let [least, most] = [1.0, MAX_TICKS].map(|ticks| significant(ticks / step, 4));
         let cure = format!("with this `step`, give from {least} to {most} Hz");
         return Err(table.place_of("rate").error("the tool must tick from 1 to 4096 times in a step", cure));
     }
-    if (feel.delay / step * ticks.max(1.0)).round() > MOST_DELAY {
-        let cure = format!("give at most {} s", significant(MOST_DELAY * step / ticks.max(1.0), 4));
+    if (settings.delay / step * ticks.max(1.0)).round() > MAX_DELAY {
+        let cure = format!("give at most {} s", significant(MAX_DELAY * step / ticks.max(1.0), 4));
         return Err(table.place_of("delay").error("the delay is more than 4 of the tool's ticks", cure));
     }
     Ok(())

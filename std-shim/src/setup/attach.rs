@@ -12,7 +12,7 @@ use crate::scene::{LoadSpec, PinSpec, ProbeSpec, RegionSpec};
 
 /// How far outside a body a probe may be, as a fraction of its longest side: typed digits are few.
 const PROBE_MARGIN: f64 = 0.005;
-/// How many times that where only a hull tells the shape.
+/// The margin is this many times wider for a baked body, whose shape is known only from its collision mesh.
 const HULL_MARGINS: f64 = 4.0;
 
 pub(super) fn pin(spec: &PinSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Pin> {
@@ -62,7 +62,7 @@ pub(super) fn probe(spec: &ProbeSpec, body: &Body) -> Result<Probe> {
 }
 
 impl Body {
-    /// Of the true shape at rest. A lattice may reach beyond it.
+    /// The bounds of the true shape at rest. A lattice may reach beyond them.
     pub(crate) fn bounds(&self) -> Bounds {
         self.solid
             .as_ref()

@@ -10,8 +10,9 @@ use crate::meshing::{Anchor, BodyMesh, Material, Skin, Spring};
 use crate::scene::PlacedShape;
 use crate::sorting::SortByNumber;
 
-/// A further corner of a probe's simplex must stand this far from the others, over its distance from the first.
-const LEAST_SINE: f64 = 0.3;
+/// A further corner of a probe's simplex must stand this far from the others, over its distance from the
+/// first.
+const MIN_SINE: f64 = 0.3;
 
 /// `material` stands in for the one that the model does not record.
 pub(super) fn mesh(model: &BodyModel, placed: &PlacedShape, material: Material) -> BodyMesh {
@@ -39,7 +40,7 @@ pub(super) fn mesh(model: &BodyModel, placed: &PlacedShape, material: Material) 
     }
 }
 
-/// A solid's has only the vertices that its facets use.
+/// The baked collision mesh. That of a solid keeps only the vertices that its facets use.
 fn hull(model: &BodyModel, dimension: usize) -> Skin {
     let mut hull = hull_of(model, dimension);
     if model.gas_def().is_none() && !hull.facets.is_empty() {
@@ -48,7 +49,7 @@ fn hull(model: &BodyModel, dimension: usize) -> Skin {
     hull
 }
 
-/// The hull stands for the true shape.
+/// The solid that the collision mesh encloses, which stands in for the true shape.
 pub(super) fn solid(mesh: &BodyMesh) -> Option<Solid> {
     let vertices = mesh.hull.vertices.iter().map(|vertex| vertex.sample(&mesh.nodes)).collect();
     (!mesh.hull.facets.is_empty())
@@ -62,16 +63,17 @@ pub(super) fn as_baked(model: &BodyModel) -> AsBaked {
     }
 }
 
-/// For a solid that was baked without its simplices: a simplex of the nodes that are nearest to `at`.
+/// Embeds a point in a simplex of its nearest nodes, for a solid that was baked without its simplices.
 pub(super) fn among_nearest_nodes(mesh: &BodyMesh, at: DVec3) -> Option<Anchor> {
     let mut order: Vec<u32> = (0..mesh.nodes.len() as u32).collect();
     let place = |node: u32| mesh.nodes[node as usize];
     order.sort_by_number(|&node| place(node).distance(at));
-    let (mut corners, mut axes) = (vec![order[0]], Vec::<DVec3>::new());
+    let mut corners = vec![order[0]];
+    let mut axes = Vec::<DVec3>::new();
     for &node in &order[1..] {
         let way = place(node) - place(order[0]);
         let aside = axes.iter().fold(way, |rest, &axis| rest.reject_from_normalized(axis));
-        if axes.len() < mesh.dimension && aside.length() > LEAST_SINE * way.length() {
+        if axes.len() < mesh.dimension && aside.length() > MIN_SINE * way.length() {
             corners.push(node);
             axes.push(aside.normalize());
         }

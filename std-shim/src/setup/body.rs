@@ -1,4 +1,4 @@
-//! From a body as written to its mesh.
+//! Meshes a body from its description.
 
 use glam::DVec3;
 
@@ -17,7 +17,7 @@ pub(super) fn set_up(
     warnings: &mut Vec<String>,
     progress: &mut dyn Progress,
 ) -> Result<Body> {
-    let material = over(spec.material, default_material(spec));
+    let material = with_defaults(spec.material, default_material(spec));
     let mut as_baked = None;
     let (mesh, solid, parts) = match &spec.shape.shape {
         Shape::Baked(baked) => {
@@ -60,7 +60,7 @@ fn own_cell(spec: &BodySpec, solid: &Solid) -> Option<f64> {
     keeps.then(|| solid.surface().facet(0).longest_edge().1 / std::f64::consts::SQRT_2)
 }
 
-/// The one Poisson's ratio that an isotropic body of central springs can have; a skin is a 2-D one.
+/// The only Poisson's ratio that an isotropic body of central springs can have. A gas's skin counts as 2-D.
 pub(super) fn poisson_of_springs(spec: &BodySpec) -> f64 {
     poisson_of_springs_in(if spec.gas.is_some() { 2 } else { spec.shape.dimension })
 }
@@ -77,8 +77,8 @@ fn default_material(spec: &BodySpec) -> Material {
     }
 }
 
-/// What is written, and `base` for the rest.
-fn over(written: MaterialSpec, base: Material) -> Material {
+/// Takes each value that the scene leaves out from `base`.
+fn with_defaults(written: MaterialSpec, base: Material) -> Material {
     Material {
         young: written.young.unwrap_or(base.young),
         poisson: written.poisson.unwrap_or(base.poisson),
@@ -97,7 +97,7 @@ fn mesh(
     let mut remarks = Vec::new();
     let mesh = meshing::mesh_body(solid, request, &mut remarks, progress);
     warnings.extend(remarks.iter().map(|remark| spec.place.warning(format!("{body}: {remark}"))));
-    mesh.map_err(|error| spec.place.blame(error.within(body)))
+    mesh.map_err(|error| spec.place.annotate(error.within(body)))
 }
 
 fn part_solids(
@@ -106,12 +106,13 @@ fn part_solids(
     solid: &Solid,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Part>> {
-    let (bounds, dimension) = (solid.bounds(), solid.dimension());
+    let bounds = solid.bounds();
+    let dimension = solid.dimension();
     let parts = spec.parts.iter().map(|part| {
         let region = Region::new(&part.region, bounds, warnings)?.solid_near(bounds, dimension);
         let region =
             region.ok_or_else(|| selects_nothing(&part.region, "volume", &spec.name, bounds, dimension))?;
-        Ok(Part { region, material: over(part.material, base) })
+        Ok(Part { region, material: with_defaults(part.material, base) })
     });
     parts.collect()
 }

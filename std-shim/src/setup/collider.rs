@@ -48,11 +48,11 @@ fn scaled(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<ColliderSh
     })
 }
 
-/// At its own scale and place. It need not be closed.
+/// The collider's surface, before it is scaled and placed. It need not be closed.
 fn mesh(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Surface> {
     match &placed.shape {
         Shape::File { path, .. } => {
-            let file = formats::read(path).map_err(|error| placed.place.blame(error))?;
+            let file = formats::read(path).map_err(|error| placed.place.annotate(error))?;
             warnings.extend(file.warnings);
             Ok(file.welded)
         }
@@ -66,7 +66,9 @@ fn mesh(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Surface> {
             "give it `links` in a 2-D scene, or use a mesh `file`",
         )),
         _ => {
-            let (scale, rotation, position) = (Scale::Factor(1.0), DQuat::IDENTITY, DVec3::ZERO);
+            let scale = Scale::Factor(1.0);
+            let rotation = DQuat::IDENTITY;
+            let position = DVec3::ZERO;
             let own = PlacedShape { scale, rotation, position, ..placed.clone() };
             Ok(shapes::solid(&own, Holes::CapSmall, warnings)?.surface().clone())
         }

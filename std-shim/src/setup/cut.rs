@@ -13,7 +13,7 @@ pub(crate) struct Cut {
     pub(crate) time: f64,
     pub(crate) position: DVec3,
     pub(crate) normal: DVec3,
-    /// Those in its region, if it has one.
+    /// The faces in the cut's region, if it has one.
     pub(crate) faces: Option<Vec<Face>>,
 }
 
@@ -25,9 +25,10 @@ pub(super) fn add(spec: &CutSpec, body: &mut Body, warnings: &mut Vec<String>) -
     Ok(())
 }
 
-/// Those whose centres are in a region at rest.
+/// The faces between cells whose centres are in a region at rest.
 fn faces_in(spec: &RegionSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Vec<Face>> {
-    let (region, dimension) = (Region::new(spec, body.bounds(), warnings)?, body.mesh.dimension);
+    let region = Region::new(spec, body.bounds(), warnings)?;
+    let dimension = body.mesh.dimension;
     let middle = DVec3::new(0.5, 0.5, if dimension == 2 { 0.0 } else { 0.5 });
     let mut faces = Vec::new();
     for (mesh, cell) in

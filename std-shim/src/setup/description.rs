@@ -10,7 +10,7 @@ use super::{Cut, Guide, Region};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
-use crate::scene::{BodySpec, Spare, Tool};
+use crate::scene::{BodySpec, SpareCapacity, Tool};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -25,10 +25,10 @@ pub(crate) struct Setup {
     pub(crate) loads: Vec<Load>,
     pub(crate) colliders: Vec<Collider>,
     pub(crate) probes: Vec<Probe>,
-    /// Planning fills them in.
+    /// The guides, which only planning adds.
     pub(crate) guides: Vec<Guide>,
     pub(crate) tool: Option<Tool>,
-    pub(crate) spare: Spare,
+    pub(crate) spare: SpareCapacity,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -40,8 +40,8 @@ pub(crate) struct Body {
     pub(crate) mesh: BodyMesh,
     /// The true shape; `None` for a network written by hand.
     pub(crate) solid: Option<Solid>,
-    /// The material outside its parts, with defaults filled in. A `mass` has not scaled its density. `None` if
-    /// the springs are given by their stiffness; the moduli in `mesh` then mean nothing.
+    /// The material outside its parts, with defaults filled in. A `mass` has not scaled its density. `None`
+    /// if the springs are given by their stiffness; the moduli in `mesh` then mean nothing.
     pub(crate) material: Option<Material>,
     pub(crate) parts: Vec<BodyPart>,
     /// The scene's cuts of this body, in order of time.
@@ -97,7 +97,7 @@ pub(crate) struct Pin {
     pub(crate) name: String,
     pub(crate) body: usize,
     pub(crate) region: Region,
-    /// Those in `region`, in rising order.
+    /// The nodes in `region`, in rising order.
     pub(crate) nodes: Vec<u32>,
     pub(crate) axes: [bool; 3],
     pub(crate) shift: DVec3,
@@ -111,7 +111,7 @@ pub(crate) struct Load {
     pub(crate) body: usize,
     /// The total, in newtons.
     pub(crate) force: DVec3,
-    /// Each node's fraction of it.
+    /// Each node's fraction of the force.
     pub(crate) shares: Vec<(u32, f64)>,
     /// The hull's facets that carry it as a uniform traction; empty where nodes share it.
     pub(crate) facets: Vec<u32>,
@@ -129,16 +129,16 @@ pub(crate) struct Collider {
     pub(crate) velocity: DVec3,
     /// rad/s about its position; along z in 2-D.
     pub(crate) spin: DVec3,
-    /// Of one that is free to fall and to be pushed.
+    /// The mass of a dynamic collider, which can fall and be pushed.
     pub(crate) mass: Option<f64>,
     pub(crate) friction: f64,
     pub(crate) restitution: f64,
 }
 
-/// Already scaled; still to be turned and moved.
+/// A collider's shape in its own frame, already scaled.
 #[derive(Clone, Debug)]
 pub(crate) enum ColliderShape {
-    /// Solid behind its unit normal.
+    /// A half-space, which is solid behind its unit normal.
     Plane {
         normal: DVec3,
     },
@@ -148,7 +148,7 @@ pub(crate) enum ColliderShape {
     Box {
         size: DVec3,
     },
-    /// Along y; `length` is that of the straight part.
+    /// A capsule along y, whose straight part has this `length`.
     Capsule {
         radius: f64,
         length: f64,

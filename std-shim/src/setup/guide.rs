@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-/// As [`GuideDef`](pliant_core::define::GuideDef).
+/// A guide. The fields that it shares with [`GuideDef`](pliant_core::define::GuideDef) mean the same.
 #[derive(Clone, Debug)]
 pub(crate) struct Guide {
     pub(crate) body: usize,

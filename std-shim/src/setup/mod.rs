@@ -1,4 +1,4 @@
-//! From a scene's words to numbers: meshed bodies, and the nodes that its regions select.
+//! Sets a scene up: meshes its bodies, and finds the nodes that its regions select.
 
 mod attach;
 mod baked_body;
@@ -51,7 +51,7 @@ impl Scene {
         for (spec, collider) in self.colliders.iter().zip(&colliders) {
             warnings::about_overlap(spec, collider, &bodies, &mut warnings)?;
         }
-        warnings::about_crowding(&self.bodies, &bodies, &mut warnings);
+        warnings::about_overlapping_bodies(&self.bodies, &bodies, &mut warnings);
         Ok(Setup {
             dimension: self.dimension,
             gravity: self.gravity,
@@ -76,7 +76,7 @@ fn each<Spec, Item>(specs: &[Spec], set_up: impl FnMut(&Spec) -> Result<Item>) -
     specs.iter().map(set_up).collect()
 }
 
-/// A file that is used twice is mended twice.
+/// Drops repeated warnings, which a mesh file gives if it is used twice.
 fn without_repeats(mut warnings: Vec<String>) -> Vec<String> {
     let mut seen = std::collections::BTreeSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));

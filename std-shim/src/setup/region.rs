@@ -39,7 +39,7 @@ impl Region {
         Ok(Self { tolerance: rounding(body), ..region })
     }
 
-    /// With no margin.
+    /// The region that a shape fills, with no margin for rounding.
     pub(crate) fn of_shape(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Self> {
         let space = match placed.shape {
             Shape::Plane { normal } => {
@@ -58,12 +58,12 @@ impl Region {
         }
     }
 
-    /// `None` for a half-space.
+    /// Its bounds, or `None` for a half-space.
     pub(crate) fn bounds(&self) -> Option<Bounds> {
         if let Space::Box(bounds) = self.space { Some(bounds) } else { self.solid().map(Solid::bounds) }
     }
 
-    /// `None` for a box and for a half-space.
+    /// Its solid, or `None` for a box or a half-space.
     pub(crate) fn solid(&self) -> Option<&Solid> {
         if let Space::Solid(solid) = &self.space { Some(solid) } else { None }
     }

@@ -31,7 +31,7 @@ pub(super) fn solid(placed: &PlacedShape, holes: Holes, warnings: &mut Vec<Strin
         Shape::Baked(_) => Err(Error::bad_input("a baked model can be the shape of a [[body]] only")),
         Shape::Plane { .. } | Shape::Network { .. } => Err(Error::bad_input("this shape has no inside")),
     };
-    let solid = solid.map_err(|error| placed.place.blame(error))?;
+    let solid = solid.map_err(|error| placed.place.annotate(error))?;
     let factor = placed.scale.factor(solid.bounds().size().max_element());
     Ok(solid.placed(DVec3::splat(factor), placed.rotation, placed.position))
 }

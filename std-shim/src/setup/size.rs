@@ -10,7 +10,8 @@ use crate::scene::{BodySpec, Integrator, ModelKind};
 use crate::{Result, Scene};
 
 impl Scene {
-    /// Refuses bodies that are too fine together. For one that is so by itself, the mesher has a better message.
+    /// Refuses bodies that are too fine together. For one that is so by itself, the mesher has a better
+    /// message.
     pub(super) fn check_nodes(&self) -> Result<()> {
         let mut total = 0.0;
         for spec in self.bodies.iter().filter(|_| self.bodies.len() > 1) {
@@ -50,7 +51,8 @@ fn filled_shape(spec: &BodySpec) -> Option<Solid> {
     is_filled.then(|| shapes::solid(&spec.shape, Holes::CapSmall, &mut Vec::new()).ok()).flatten()
 }
 
-/// No stable substep lets sound pass from one node to the next (Courant, Friedrichs and Lewy).
+/// Refuses a body that needs too many explicit substeps. No stable substep lets sound pass from one node to
+/// the next (Courant, Friedrichs and Lewy).
 fn check_substeps(spec: &BodySpec, step: f64) -> Result<()> {
     let young = spec
         .material

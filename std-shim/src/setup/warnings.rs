@@ -12,7 +12,7 @@ pub(crate) const MEAN_OF_AXES: &str =
     "only calibration fits a `young` for each axis; everything else uses their mean";
 /// How far a Poisson's ratio may be from that of springs.
 const POISSON_MARGIN: f64 = 0.1;
-/// Pa. Nothing in a body of springs resists turning inside out.
+/// Softer springs than this, in Pa, get a warning: nothing in a body of springs resists turning inside out.
 const SOFTEST_SPRINGS: f64 = 1e4;
 /// How deep in something a body may start, as a fraction of its longest side.
 const OVERLAP_MARGIN: f64 = 1e-3;
@@ -63,7 +63,7 @@ pub(super) fn about_overlap(
 }
 
 /// Warns of each body that starts in an earlier one.
-pub(super) fn about_crowding(specs: &[BodySpec], bodies: &[Body], warnings: &mut Vec<String>) {
+pub(super) fn about_overlapping_bodies(specs: &[BodySpec], bodies: &[Body], warnings: &mut Vec<String>) {
     let bounds: Vec<_> = bodies.iter().map(Body::bounds).collect();
     for (index, (spec, body)) in specs.iter().zip(bodies).enumerate() {
         let mut near = (0..index).filter(|&other| bounds[other].gap_squared(&bounds[index]) == 0.0);

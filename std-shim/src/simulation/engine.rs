@@ -1,7 +1,8 @@
 //! The core's worlds of every number type and dimension, behind one trait.
 //!
-//! The adapter here is compiled six times, so each of its methods only forwards a call and pads vectors to three
-//! components. Whatever loops or decides belongs in the other files of this module, which are compiled once.
+//! The adapter here is compiled six times, so each of its methods only forwards a call and pads vectors to
+//! three components. Whatever loops or decides belongs in the other files of this module, which are compiled
+//! once.
 
 use glam::DVec3;
 use pliant_core::define::{ColliderDef, SurfaceDef};
@@ -348,7 +349,8 @@ fn padded<const D: usize>(vector: [f64; D]) -> [f64; 3] {
     std::array::from_fn(|axis| vector.get(axis).copied().unwrap_or(0.0))
 }
 
-// These take `dyn` iterators, so that `Vec`'s loops are not compiled again for each world's own iterator types.
+// These take `dyn` iterators, so that `Vec`'s loops are not compiled again for each world's own iterator
+// types.
 
 #[inline(never)]
 fn collect<T>(items: &mut dyn Iterator<Item = T>) -> Vec<T> {

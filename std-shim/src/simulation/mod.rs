@@ -89,7 +89,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// At the start of the model's scene.
+    /// Loads a model, at the start of its scene.
     pub fn new(model: Baked) -> Result<Self> {
         let size = model.header().arena_size().saturating_add(model.header().capacity().jobs_size());
         let arena = MutBorrow::new(AlignedBytes::zeroed(size)?);
@@ -173,13 +173,13 @@ impl Simulation {
         self.loaded().probe(name).ok_or_else(|| Error::bad_input(format!("no probe is called \"{name}\"")))
     }
 
-    /// What each finite element or voxel of the body at this place in the scene bears. Springs have none.
+    /// The stress and strain of each finite element or voxel of the body with this index. Springs have none.
     pub fn elements(&self, body: usize) -> Vec<ElementSummary> {
         let elements = self.handles().bodies.get(body).and_then(|&body| self.engine().elements(body).ok());
         elements.unwrap_or_default()
     }
 
-    /// The world now.
+    /// Describes the world as it is now.
     pub fn summary(&self) -> Summary {
         self.summarise(false)
     }
@@ -189,7 +189,7 @@ impl Simulation {
         self.summarise(true)
     }
 
-    /// Without the hash, which costs as much as several steps.
+    /// A summary without the hash, which costs as much as several steps.
     pub(crate) fn brief_summary(&self) -> Summary {
         self.loaded().summary(false).expect(OWN_HANDLES)
     }

@@ -25,7 +25,7 @@ pub(crate) struct BodyPose {
     pub(crate) velocities: Vec<DVec3>,
     /// The indices of the springs that have torn, in rising order.
     pub(crate) torn: Vec<u32>,
-    /// `None` unless the body is made of voxels.
+    /// The current topology of a body of voxels; `None` for any other body.
     pub(crate) topology: Option<Arc<VoxelTopology>>,
     /// Each element's stress and strain. Empty unless a picture is coloured by them.
     pub(crate) elements: Vec<ElementSummary>,

@@ -8,7 +8,8 @@ use crate::meshing::voxel_cubes;
 use crate::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};
 
 impl LoadedWorld<'_> {
-    /// Fills in all that the engine knows, but for the hash. With `arrays`, that includes each node and element.
+    /// Fills in all that the engine knows, but for the hash. With `arrays`, that includes each node and
+    /// element.
     pub(super) fn summary(&self, arrays: bool) -> Result<Summary> {
         let engine = &self.engine;
         let mut summary = Summary {

@@ -34,10 +34,11 @@ impl VoxelTopology {
 }
 
 impl LoadedWorld<'_> {
-    /// The topology of the body at `index`, or `None` if it is not made of voxels. Poses share it until the body
-    /// is cut.
+    /// The topology of the body at `index`, or `None` if it is not made of voxels. Poses share it until the
+    /// body is cut.
     pub(super) fn topology(&self, index: usize) -> Result<Option<Arc<VoxelTopology>>> {
-        let (engine, body) = (&self.engine, self.handles.bodies[index]);
+        let engine = &self.engine;
+        let body = self.handles.bodies[index];
         let version = engine.cutting(body)?;
         let cached = &mut self.topologies.borrow_mut()[index];
         let is_stale = cached.as_ref().is_none_or(|topology| topology.version != version);

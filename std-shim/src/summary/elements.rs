@@ -1,4 +1,4 @@
-//! What each finite element bears, as plain data.
+//! Each finite element's stress and strain, as plain data.
 
 use pliant_core::ElementReading;
 
@@ -14,7 +14,7 @@ pub struct ElementSummary {
     pub volume_change: f64,
     /// Its part of the body's elastic energy.
     pub energy: f64,
-    /// Of the material that it holds, at rest.
+    /// The volume of the material that it holds, at rest.
     pub rest_volume: f64,
 }
 

@@ -19,11 +19,11 @@ use crate::numerals::{counted, significant, vector};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
-    /// 2 or 3.
+    /// The world's dimension, 2 or 3.
     pub dimension: usize,
-    /// Steps taken.
+    /// The number of steps taken.
     pub steps: u64,
-    /// Simulated seconds.
+    /// The simulated time, in seconds.
     pub time: f64,
     /// The most substeps per step of any body; zero in statics.
     pub substeps: usize,
@@ -37,11 +37,11 @@ pub struct Summary {
     pub hash: Option<String>,
     /// The bytes of RAM that the engine needs for this world.
     pub memory: Option<usize>,
-    /// Joules.
+    /// The kinetic energy of all bodies, in joules.
     pub kinetic_energy: f64,
-    /// Joules.
+    /// The elastic energy of all bodies, in joules.
     pub elastic_energy: f64,
-    /// In the scene's order, as are the lists below.
+    /// The bodies. This list and those below are in the scene's order.
     pub bodies: Vec<BodySummary>,
     /// The scene's colliders.
     pub colliders: Vec<ColliderSummary>,
@@ -57,7 +57,7 @@ pub struct Summary {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BodySummary {
-    /// As in the scene.
+    /// The body's name in the scene.
     pub name: String,
     /// The number of nodes.
     pub nodes: usize,
@@ -65,17 +65,17 @@ pub struct BodySummary {
     pub springs: usize,
     /// The number of finite elements or voxels.
     pub elements: usize,
-    /// The total.
+    /// The body's total mass.
     pub mass: f64,
-    /// Now; in 2-D, area times thickness.
+    /// The current volume. In 2-D it is the area times the thickness.
     pub volume: f64,
-    /// At rest.
+    /// The volume at rest.
     pub rest_volume: f64,
     /// The centre of mass.
     pub centroid: [f64; 3],
-    /// Of the centre of mass.
+    /// The velocity of the centre of mass.
     pub velocity: [f64; 3],
-    /// About the centre of mass. In 2-D it is along z, and one number in JSON.
+    /// The angular momentum about the centre of mass. In 2-D it is along z, and one number in JSON.
     pub angular_momentum: [f64; 3],
     /// The low corner of the nodes' bounds.
     pub min: [f64; 3],
@@ -87,7 +87,7 @@ pub struct BodySummary {
     pub non_finite: bool,
     /// `explicit`, `implicit` or `static`.
     pub integrator: &'static str,
-    /// Per step.
+    /// The body's substeps in one step.
     pub substeps: usize,
     /// Present where they were asked for.
     pub arrays: Option<BodyArrays>,
@@ -97,9 +97,9 @@ pub struct BodySummary {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct BodyArrays {
-    /// Of each node, now.
+    /// Each node's current position.
     pub positions: Vec<[f64; 3]>,
-    /// Of each node.
+    /// Each node's mass.
     pub masses: Vec<f64>,
     /// Each spring's two nodes and its stiffness.
     pub links: Vec<(u32, u32, f64)>,
@@ -107,7 +107,7 @@ pub struct BodyArrays {
     pub simplices: Vec<Vec<u32>>,
     /// The cubes that fill a body of voxels: the low corner at rest, and the width along x.
     pub cells: Vec<([f64; 3], f64)>,
-    /// What each finite element or voxel bears. Statics leave it out.
+    /// The stress and strain of each finite element or voxel. Statics leave it out.
     pub elements: Vec<ElementSummary>,
 }
 
@@ -115,13 +115,13 @@ pub struct BodyArrays {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ColliderSummary {
-    /// As in the scene.
+    /// The collider's name in the scene.
     pub name: String,
-    /// Of its origin.
+    /// The position of its origin.
     pub position: [f64; 3],
-    /// Of its origin.
+    /// The velocity of its origin.
     pub velocity: [f64; 3],
-    /// From the bodies: the mean over the last step.
+    /// The force that the bodies apply to it, averaged over the last step.
     pub force: [f64; 3],
 }
 
@@ -129,7 +129,7 @@ pub struct ColliderSummary {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct PinSummary {
-    /// As in the scene.
+    /// The pin's name in the scene.
     pub name: String,
     /// What the pin applies to its body.
     pub force: [f64; 3],
@@ -139,11 +139,11 @@ pub struct PinSummary {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ProbeSummary {
-    /// As in the scene.
+    /// The probe's name in the scene.
     pub name: String,
-    /// Now.
+    /// The current position.
     pub position: [f64; 3],
-    /// From its place at rest.
+    /// The displacement from its position at rest.
     pub displacement: [f64; 3],
 }
 
@@ -193,8 +193,10 @@ impl Summary {
 /// A line for the run, and one for each body, collider, pin and probe.
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (vector, number) = (|all: &[f64; 3]| vector(&all[..self.dimension]), |x| significant(x, 4));
-        let (steps, wall) = (counted(self.steps as usize, "step"), significant(self.step_seconds, 2));
+        let vector = |all: &[f64; 3]| vector(&all[..self.dimension]);
+        let number = |x| significant(x, 4);
+        let steps = counted(self.steps as usize, "step");
+        let wall = significant(self.step_seconds, 2);
         writeln!(f, "{} s in {steps}, which took {wall} s", number(self.time))?;
         for body in &self.bodies {
             writeln!(f, "body `{}`: {}; centre at {} m", body.name, body.counts(), vector(&body.centroid))?;
@@ -227,7 +229,7 @@ impl fmt::Display for Summary {
 }
 
 impl BodyArrays {
-    /// With the nodes at `positions`.
+    /// The arrays of a mesh whose nodes are at `positions`.
     pub(crate) fn of(mesh: &BodyMesh, positions: &[DVec3]) -> Self {
         Self {
             positions: positions.iter().map(DVec3::to_array).collect(),

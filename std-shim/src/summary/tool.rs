@@ -10,7 +10,7 @@ pub struct ToolSummary {
     pub position: [f64; 3],
     /// Where the hand has put the device.
     pub device: [f64; 3],
-    /// On the hand.
+    /// The force on the hand.
     pub force: [f64; 3],
 }
 

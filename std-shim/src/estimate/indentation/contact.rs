@@ -48,14 +48,16 @@ impl ForceCurve {
     pub(in crate::estimate) fn at(&self, depth: f64) -> f64 {
         let place = depth.max(0.0) / self.step;
         let below = (place as usize).min(self.roots.len() - 2);
-        let (low, high) = (self.roots[below], self.roots[below + 1]);
+        let low = self.roots[below];
+        let high = self.roots[below + 1];
         (low + (high - low) * (place - below as f64)).max(0.0).powf(1.5)
     }
 }
 
 impl Patches {
     pub(super) fn new(site: &Site, body: &Body, space: &Space) -> Self {
-        let (mesh, mut patches) = (&body.mesh, vec![Patch::default(); (RINGS + 1) * SECTORS]);
+        let mesh = &body.mesh;
+        let mut patches = vec![Patch::default(); (RINGS + 1) * SECTORS];
         let tree = BoxTree::of_cells(&mesh.nodes, &mesh.simplices);
         let anchor = |point: DVec3| {
             let simplex = |cell: usize| Simplex::new(&mesh.nodes, &mesh.simplices[cell]);
@@ -85,7 +87,8 @@ impl Patches {
                     let patch = &mut patches[ring * SECTORS + if ring == 0 { 0 } else { sector % SECTORS }];
                     let share = area * radial * around;
                     patch.shares.extend(weights.iter().map(|&(node, weight)| (node, weight * share)));
-                    (patch.gap, patch.area) = (patch.gap + gap * share, patch.area + share);
+                    patch.gap += gap * share;
+                    patch.area += share;
                 }
             }
         }
@@ -116,7 +119,8 @@ impl Patches {
                 "a [[pin]] holds the place where the ball presses; move one of them",
             ));
         }
-        let (step, mut forces) = (site.depth / DEPTHS as f64, vec![0.0; self.0.len()]);
+        let step = site.depth / DEPTHS as f64;
+        let mut forces = vec![0.0; self.0.len()];
         let root = |depth: f64| {
             let overlaps: Vec<f64> = self.0.iter().map(|patch| depth - patch.gap).collect();
             relax(&compliance, &overlaps, &mut forces);
@@ -127,7 +131,7 @@ impl Patches {
 }
 
 impl Patch {
-    /// From sums over its area.
+    /// Turns sums over the patch's area into means.
     fn normalised(mut self) -> Self {
         self.shares.sort_by_number(|&(node, _)| node.into());
         let of_node =

@@ -54,11 +54,13 @@ impl Indenter {
         solve().map_err(|error| specimen.explain(error))
     }
 
-    /// Scales the moduli that are sought, all by one factor. The force is proportional to it unless some parts
-    /// are known; then the secant method finds it.
+    /// Scales the moduli that are sought, all by one factor. The force is proportional to it unless some
+    /// parts are known; then the secant method finds it.
     fn fit(&self, points: &[[f64; 2]], start: &[f64], most: f64, progress: &mut dyn Progress) -> Result<Fit> {
         let materials = &self.specimen.materials;
-        let (mut shift, mut last, mut power) = (0.0, None, 1.0);
+        let mut shift = 0.0;
+        let mut last = None;
+        let mut power = 1.0;
         for round in 0..MAX_ROUNDS {
             progress.proceed("indenting", 1.0 - 0.5f64.powi(round as i32))?;
             let mut unknowns = start.to_vec();
@@ -113,7 +115,8 @@ pub(super) fn estimate(
     };
     let start: Vec<f64> = specimen.unknowns(settings).iter().map(|unknown| unknown.value).collect();
     let indenter = Indenter::new(specimen, depth, settings.order)?;
-    let (materials, count) = (&indenter.specimen.materials, start.len() / 2);
+    let materials = &indenter.specimen.materials;
+    let count = start.len() / 2;
     let sought = || (0..count).filter(|&material| !materials[material].young_given);
     let most = settings.max_young.unwrap_or(1e15).ln() - sought().map(|m| start[m]).fold(f64::MIN, f64::max);
     let Fit { shift, forces, scaling } = indenter.fit(points, &start, most, progress)?;
@@ -163,7 +166,7 @@ pub(super) fn estimate(
             significant(1e3 * depth, 3)
         ),
         linear_range: None,
-        strays: Vec::new(),
+        outliers: Vec::new(),
         comparison: Comparison::of_indentation(&FittedCurve { points: &all, limit, law: &law }),
         remarks,
         warnings,

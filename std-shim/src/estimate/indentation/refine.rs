@@ -8,7 +8,7 @@ use crate::geometry::{Cells, Simplex};
 use crate::setup::{Body, Setup};
 
 /// What an element that the shape misses keeps of its stiffness, so that its nodes stay in place.
-const LEAST_FILL: f64 = 1e-4;
+const MIN_FILL: f64 = 1e-4;
 
 /// A simplex, and the index of the one that it was cut from.
 type Piece = (Vec<u32>, usize);
@@ -26,7 +26,8 @@ pub(super) fn refine(setup: &mut Setup, index: usize, size: &dyn Fn(DVec3) -> f6
             }
         }
     }
-    let (mut simplices, mut fill) = (Cells::new(body.mesh.dimension + 1), Vec::new());
+    let mut simplices = Cells::new(body.mesh.dimension + 1);
+    let mut fill = Vec::new();
     let mut fractions = vec![Vec::new(); body.parts.len()];
     for (corners, parent) in &pieces {
         let (filled, shares) = contents(body, corners, *parent);
@@ -35,18 +36,20 @@ pub(super) fn refine(setup: &mut Setup, index: usize, size: &dyn Fn(DVec3) -> f6
         fractions.iter_mut().zip(shares).for_each(|(fractions, share)| fractions.push(share));
     }
     body.mesh.materials = pieces.iter().map(|piece| body.mesh.materials[piece.1]).collect();
-    (body.mesh.simplices, body.mesh.fill) = (simplices, fill);
+    body.mesh.simplices = simplices;
+    body.mesh.fill = fill;
     body.parts.iter_mut().zip(fractions).for_each(|(part, fractions)| part.fractions = fractions);
 }
 
-/// Also returns the edge that each new node halves.
+/// Returns the pieces, and the edge that each new node halves.
 fn bisect(
     nodes: &mut Vec<DVec3>,
     simplices: &Cells,
     size: &dyn Fn(DVec3) -> f64,
 ) -> (Vec<Piece>, Vec<[u32; 2]>) {
     let mut pieces: Vec<Piece> = simplices.iter().map(<[u32]>::to_vec).zip(0..).collect();
-    let (mut middles, mut halved) = (BTreeMap::new(), Vec::new());
+    let mut middles = BTreeMap::new();
+    let mut halved = Vec::new();
     loop {
         let count = pieces.len();
         for piece in 0..count {
@@ -82,8 +85,8 @@ fn bisect(
 /// How much of a piece the shape fills, and each part's share of that. Where its parent straddles a border,
 /// these are found anew, so that the ball meets the true material and not a blend.
 fn contents(body: &Body, corners: &[u32], parent: usize) -> (f64, Vec<f64>) {
-    let (mut fill, mut shares) =
-        (body.mesh.fill[parent], Vec::from_iter(body.parts.iter().map(|p| p.fractions[parent])));
+    let mut fill = body.mesh.fill[parent];
+    let mut shares = Vec::from_iter(body.parts.iter().map(|p| p.fractions[parent]));
     let is_blend = |share: &f64| (1e-9..1.0 - 1e-9).contains(share);
     if corners == &body.mesh.simplices[parent] || !(is_blend(&fill) || shares.iter().any(is_blend)) {
         return (fill, shares);
@@ -92,7 +95,7 @@ fn contents(body: &Body, corners: &[u32], parent: usize) -> (f64, Vec<f64>) {
     if let Some(solid) = body.solid.as_ref().filter(|_| is_blend(&fill)) {
         let tried = points.len() as f64;
         points.retain(|&point| solid.contains(point, 0.0));
-        fill = (points.len() as f64 / tried).max(LEAST_FILL);
+        fill = (points.len() as f64 / tried).max(MIN_FILL);
     }
     if !points.is_empty() {
         shares.fill(0.0);

@@ -14,12 +14,12 @@ const MAX_MARCH: usize = 200;
 
 pub(super) struct Site {
     pub(super) point: DVec3,
-    /// Out of the body, against the ball's motion.
+    /// The surface's outward normal, which points against the ball's motion.
     pub(super) normal: DVec3,
     pub(super) radius: f64,
     /// The most that the ball is pressed in.
     pub(super) depth: f64,
-    /// Of the body, along the ball's path.
+    /// The body's thickness along the ball's path.
     thickness: f64,
 }
 
@@ -52,7 +52,7 @@ impl Site {
         Ok(Self { point, normal, radius: tool.radius, depth, thickness })
     }
 
-    /// By Hertz's theory, at the full depth.
+    /// The radius of the contact at full depth, by Hertz's theory.
     pub(super) fn contact_radius(&self) -> f64 {
         (self.radius * self.depth).sqrt().min(self.radius)
     }
@@ -84,8 +84,10 @@ impl Site {
 /// A ball outside the body goes to its nearest point, and one on its surface along the normal there. Any
 /// other comes straight down, by default over the middle.
 fn touch(solid: &Solid, position: Option<DVec3>) -> Result<(DVec3, DVec3)> {
-    let (bounds, surface) = (solid.bounds(), solid.surface());
-    let (size, from) = (bounds.size().length(), position.unwrap_or(bounds.centre()));
+    let bounds = solid.bounds();
+    let surface = solid.surface();
+    let size = bounds.size().length();
+    let from = position.unwrap_or(bounds.centre());
     let nearest = solid.closest_point(from);
     if position.is_some() && nearest.distance(from) <= 1e-6 * size {
         let facets = (0..surface.facets.len()).map(|facet| surface.facet(facet));

@@ -4,12 +4,12 @@ use glam::DVec3;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use crate::geometry::{Cells, Simplex, Solid, delaunay};
-use crate::meshing::pieces::Pieces;
+use crate::meshing::union_find::UnionFind;
 
 /// A simplex that is less fat than this has no volume but for rounding.
 const FLAT: f64 = 1e-7;
 /// A hinged piece with fewer simplices than this is dropped rather than joined.
-const SCRAP: usize = 3;
+const MIN_HINGED_PIECE: usize = 3;
 const DROPPING_ROUNDS: usize = 3;
 const JOINING_ROUNDS: usize = 12;
 
@@ -48,7 +48,7 @@ fn join(body: &Solid, nodes: &[DVec3]) -> (Cells, Vec<bool>) {
     (all, inside)
 }
 
-/// Without flat simplices, and without what would then swing on a node or an edge.
+/// Drops flat simplices, and whatever would then swing on a node or an edge.
 pub(super) fn trimmed(simplices: &Cells, nodes: &[DVec3]) -> Cells {
     let solid: Vec<bool> =
         simplices.iter().map(|corners| Simplex::new(nodes, corners).fatness(0.0) > FLAT).collect();
@@ -91,7 +91,9 @@ fn constrained_triangles(nodes: &[DVec3], outline: &Cells) -> Cells {
 fn thicken_hinges(all: &Cells, nodes: &[DVec3], neighbours: &[[Option<u32>; 4]], kept: &mut [bool]) -> bool {
     let pieces = PieceMap::new(all, nodes.len(), neighbours, kept);
     let mut is_hinge = vec![false; nodes.len()];
-    pieces.hinges(all, kept).for_each(|(node, piece)| is_hinge[node] |= pieces.sizes[piece] >= SCRAP);
+    pieces
+        .hinges(all, kept)
+        .for_each(|(node, piece)| is_hinge[node] |= pieces.sizes[piece] >= MIN_HINGED_PIECE);
     let mut smallest = vec![(f64::INFINITY, None); nodes.len()];
     for simplex in (0..all.len()).filter(|&simplex| !kept[simplex]) {
         for (corner, &node) in all[simplex].iter().enumerate().filter(|corner| is_hinge[*corner.1 as usize]) {
@@ -117,7 +119,7 @@ struct PieceMap {
 impl PieceMap {
     fn new(all: &Cells, nodes: usize, neighbours: &[[Option<u32>; 4]], kept: &[bool]) -> Self {
         let in_use = || (0..all.len()).filter(|&simplex| kept[simplex]);
-        let mut pieces = Pieces::new(all.len());
+        let mut pieces = UnionFind::new(all.len());
         for simplex in in_use() {
             let others = neighbours[simplex].iter().flatten().map(|&other| other as usize);
             others.filter(|&other| kept[other]).for_each(|other| pieces.join(simplex, other));

@@ -41,7 +41,8 @@ impl Tetrahedra {
         if !improves(best[0][count - 1].0, self.worst(&ring.cells)) {
             return false;
         }
-        let (mut new, mut spans) = (Vec::new(), vec![(0, count - 1)]);
+        let mut new = Vec::new();
+        let mut spans = vec![(0, count - 1)];
         while let Some((i, j)) = spans.pop() {
             if j > i + 1 {
                 let k = best[i][j].1;
@@ -54,13 +55,15 @@ impl Tetrahedra {
     }
 
     fn may_turn(&self, a: u32, b: u32, ring: &Ring) -> bool {
-        let (first, last) = (ring.nodes[0], ring.nodes[ring.nodes.len() - 1]);
+        let first = ring.nodes[0];
+        let last = ring.nodes[ring.nodes.len() - 1];
         let new_on_boundary = match ring.cells.len() {
             1 => self.ring(first, last).is_some_and(|other| !other.open),
             _ => !self.joined(first, last),
         };
         let normal = |face: [u32; 3]| Simplex::new(&self.nodes, &face).area_vector().normalize_or_zero();
-        let (old, new) = (self.node(b) - self.node(a), self.node(last) - self.node(first));
+        let old = self.node(b) - self.node(a);
+        let new = self.node(last) - self.node(first);
         let shift = (self.node(first) - self.node(a)).dot(old.cross(new).normalize_or_zero()).abs();
         let flat = normal([a, first, b]).dot(normal([a, b, last])) > COSINE_OF_FOLD;
         new_on_boundary && flat && shift < SHALLOW * old.length()
@@ -75,8 +78,8 @@ impl Tetrahedra {
     }
 
     /// Merges `from` into `to`. A node on the boundary only merges along it, and without pinching it. A
-    /// change of volume up to `speck` is always allowed.
-    pub(super) fn collapse(&mut self, from: u32, to: u32, speck: f64) -> bool {
+    /// change of volume up to `negligible_volume` is always allowed.
+    pub(super) fn collapse(&mut self, from: u32, to: u32, negligible_volume: f64) -> bool {
         if !self.keeps_topology(from, to) {
             return false;
         }
@@ -86,7 +89,7 @@ impl Tetrahedra {
         let volume = |corners: Corners| Simplex::new(&self.nodes, &corners).volume();
         let before: f64 = old.iter().filter_map(|&cell| self.cell(cell)).map(volume).sum();
         let after: f64 = new.iter().copied().map(volume).sum();
-        (after - before).abs() <= (LOSS * before).max(speck) && self.replace_if_fatter(&old, &new)
+        (after - before).abs() <= (LOSS * before).max(negligible_volume) && self.replace_if_fatter(&old, &new)
     }
 
     /// Whether all that touches both ends lies in the cells at the edge, and the boundary stays a surface.

@@ -18,7 +18,7 @@ use crate::geometry::{SimplexMesh, Solid};
 use crate::progress::Progress;
 use crate::{Error, Result};
 use sizing::Sizing;
-use slivers::{Freedom, Polisher};
+use slivers::{Freedom, SliverRemover};
 use voronoi::Samples;
 
 const DEFAULT_RELAX: usize = 15;
@@ -30,10 +30,10 @@ const GOAL: f64 = 0.3;
 const GOAL_UNRELAXED: f64 = 0.15;
 const STAGE: &str = "meshing";
 
-/// The seeded source of chance.
-struct Chance(Pcg64);
+/// A seeded generator of uniform random numbers.
+struct Random(Pcg64);
 
-impl Chance {
+impl Random {
     fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
@@ -62,9 +62,9 @@ pub(super) fn mesh(
     progress: &mut dyn Progress,
 ) -> Result<(SimplexMesh, f64)> {
     let relax = relax.unwrap_or(DEFAULT_RELAX);
-    let mut chance = Chance(Pcg64::seed_from_u64(spec.seed));
+    let mut random = Random(Pcg64::seed_from_u64(spec.seed));
     let layout = Layout::for_count(solid, spec, count, progress)?;
-    let mut nodes = layout.nodes(count, relax, &mut chance, progress)?;
+    let mut nodes = layout.nodes(count, relax, &mut random, progress)?;
     let mut mesh = SimplexMesh {
         simplices: carve::simplices(&layout.body, &mut nodes, layout.boundary.nodes.len()),
         nodes,
@@ -75,7 +75,8 @@ pub(super) fn mesh(
         let mut freedom: Vec<_> = layout.boundary.nodes.iter().map(on_surface).collect();
         freedom.resize(mesh.nodes.len(), Freedom::Inside);
         let goal = if relax == 0 { GOAL_UNRELAXED } else { GOAL };
-        mesh = Polisher { solid, freedom, spacing: layout.sizing.spacing, goal, chance }.polish(mesh);
+        mesh = SliverRemover { solid, freedom, spacing: layout.sizing.spacing, goal, random }
+            .remove_slivers(mesh);
     }
     mesh.simplices = carve::trimmed(&mesh.simplices, &mesh.nodes);
     if mesh.simplices.is_empty() {
@@ -88,11 +89,11 @@ pub(super) fn mesh(
 impl Layout {
     fn new(solid: &Solid, spec: &MeshSpec, spacing: f64, count: usize) -> Self {
         let sizing = Sizing::new(solid, &spec.parts, spacing);
-        let mut chance = Chance(Pcg64::seed_from_u64(0));
-        let samples = Samples::new(solid, &sizing, samples_per_side(solid, count, 4.0), &mut chance);
+        let mut random = Random(Pcg64::seed_from_u64(0));
+        let samples = Samples::new(solid, &sizing, samples_per_side(solid, count, 4.0), &mut random);
         let room = samples.room();
         let side = if solid.dimension() == 2 { 1.0 } else { remesh::triangle_side(1.0) };
-        let inner = samples.scatter((room / 4.0).ceil() as usize, &mut chance);
+        let inner = samples.scatter((room / 4.0).ceil() as usize, &mut random);
         let boundary = remesh::boundary(solid, &|point| side * sizing.at(point), &inner, 3 * count);
         Self { body: Solid::from_surface(boundary.surface.clone()), sizing, boundary, room }
     }
@@ -126,17 +127,17 @@ impl Layout {
         &self,
         count: usize,
         relax: usize,
-        chance: &mut Chance,
+        random: &mut Random,
         progress: &mut dyn Progress,
     ) -> Result<Vec<DVec3>> {
         let mut nodes: Vec<DVec3> = self.boundary.nodes.iter().map(|node| node.0).collect();
         let fixed = nodes.len();
         let per_node = if self.sizing.is_even() { 27.0 } else { 64.0 };
         let samples =
-            Samples::new(&self.body, &self.sizing, samples_per_side(&self.body, count, per_node), chance);
+            Samples::new(&self.body, &self.sizing, samples_per_side(&self.body, count, per_node), random);
         let room = samples.room();
         let inner = count.saturating_sub(fixed).clamp((room / 3.0) as usize, (3.0 * room + 2.0) as usize);
-        nodes.extend(samples.scatter(inner, chance));
+        nodes.extend(samples.scatter(inner, random));
         for iteration in (0..relax).filter(|_| inner > 0) {
             progress.proceed(STAGE, 0.4 + 0.4 * iteration as f64 / relax as f64)?;
             samples.relax(&mut nodes, fixed, &self.sizing);

@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use super::Chance;
+use super::Random;
 use super::flips::improves;
 use super::tetrahedra::{Corners, Tetrahedra};
 use crate::geometry::{Simplex, SimplexMesh, Solid};
@@ -13,7 +13,7 @@ const ROUNDS: usize = 24;
 /// Places tried for a node in one visit.
 const TRIALS: i32 = 16;
 /// In spacings: a smaller element is judged by its height over this, since that height sets the substep.
-const LEAST_SIZE: f64 = 0.7;
+const MIN_SIZE: f64 = 0.7;
 
 /// In spacings: how far a move may take an edge of the boundary from the shape.
 const STRAY: f64 = 0.1;
@@ -21,19 +21,19 @@ const STRAY: f64 = 0.1;
 /// When nodes may be merged, and how much of the shape that may cost. Lengths are in spacings.
 struct Merging {
     from_round: usize,
-    /// For cells less fat than this share of the goal.
+    /// Only cells whose fatness is below this share of the goal are merged.
     below: f64,
     /// The longest edge along which a node on the surface is merged, and one on a sharp edge.
     on_surface: f64,
     on_crease: f64,
     /// A change of volume that does not count. It is less in a body of under 30 cubic spacings.
-    speck: f64,
+    negligible_volume: f64,
 }
 
 /// The second stage blunts a knife edge rather than leave a sliver in it.
 const MERGING: [Merging; 2] = [
-    Merging { from_round: 6, below: 0.6, on_surface: 0.6, on_crease: 0.35, speck: 0.003 },
-    Merging { from_round: 12, below: 0.45, on_surface: 1.5, on_crease: 1.5, speck: 0.03 },
+    Merging { from_round: 6, below: 0.6, on_surface: 0.6, on_crease: 0.35, negligible_volume: 0.003 },
+    Merging { from_round: 12, below: 0.45, on_surface: 1.5, on_crease: 1.5, negligible_volume: 0.03 },
 ];
 
 /// Where a node may go.
@@ -44,18 +44,18 @@ pub(super) enum Freedom {
     Inside,
 }
 
-pub(super) struct Polisher<'a> {
+pub(super) struct SliverRemover<'a> {
     pub(super) solid: &'a Solid,
     pub(super) freedom: Vec<Freedom>,
     pub(super) spacing: f64,
     /// The fatness that is good enough.
     pub(super) goal: f64,
-    pub(super) chance: Chance,
+    pub(super) random: Random,
 }
 
-impl Polisher<'_> {
-    pub(super) fn polish(mut self, mesh: SimplexMesh) -> SimplexMesh {
-        let mut mesh = Tetrahedra::new(mesh, LEAST_SIZE * self.spacing);
+impl SliverRemover<'_> {
+    pub(super) fn remove_slivers(mut self, mesh: SimplexMesh) -> SimplexMesh {
+        let mut mesh = Tetrahedra::new(mesh, MIN_SIZE * self.spacing);
         for round in 0..ROUNDS {
             let fatness = mesh.cells().map(|(cell, corners)| (mesh.fatness(corners), cell));
             let mut poor: Vec<_> = fatness.filter(|cell| cell.0 < self.goal).collect();
@@ -109,7 +109,7 @@ impl Polisher<'_> {
         let reach = faces[0].iter().map(|corner| corner.distance(place)).sum::<f64>() / 3.0;
         let mut worst = fatness(place, &faces[0]);
         for trial in 0..TRIALS {
-            let step = (self.chance.in_cube() - 0.5) * 0.5 * reach * 0.88f64.powi(trial);
+            let step = (self.random.in_cube() - 0.5) * 0.5 * reach * 0.88f64.powi(trial);
             for step in [step, -step] {
                 let next = if freedom == Freedom::Inside {
                     place + step
@@ -122,7 +122,8 @@ impl Polisher<'_> {
                         .map(|fatness| fatness.min(least))
                 });
                 if let Some(least) = least.filter(|_| self.keeps_shape(mesh, node, next)) {
-                    (place, worst) = (next, least);
+                    place = next;
+                    worst = least;
                     mesh.nodes[node as usize] = place;
                     break;
                 }
@@ -154,8 +155,9 @@ impl Polisher<'_> {
             Freedom::OnSurface => length < stage.on_surface,
             Freedom::Inside => true,
         });
-        let speck = stage.speck * self.spacing.powi(3).min(self.solid.volume() / 30.0);
+        let negligible_volume =
+            stage.negligible_volume * self.spacing.powi(3).min(self.solid.volume() / 30.0);
         edges.sort_by_number(|&(length, _)| length);
-        let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to, speck));
+        let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to, negligible_volume));
     }
 }

@@ -39,7 +39,7 @@ impl Tetrahedra {
         self.nodes[node as usize]
     }
 
-    /// `None` if it has been replaced.
+    /// The cell's corners, or `None` if it has been replaced.
     pub(super) fn cell(&self, cell: u32) -> Option<Corners> {
         self.cells[cell as usize]
     }
@@ -92,7 +92,7 @@ impl Tetrahedra {
         sides.iter().filter(|&&[a, b]| !sides.contains(&[b, a])).map(|side| side[0]).collect()
     }
 
-    /// `None` unless the cells at the edge make one fan.
+    /// The ring around an edge, or `None` unless the cells there make one fan.
     pub(super) fn ring(&self, a: u32, b: u32) -> Option<Ring> {
         let step = |(cell, face): (u32, [u32; 3])| {
             let at = face.iter().position(|&node| node == b)?;

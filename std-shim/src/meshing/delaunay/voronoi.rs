@@ -4,7 +4,7 @@
 
 use glam::{DVec3, UVec3};
 
-use super::Chance;
+use super::Random;
 use super::sizing::Sizing;
 use crate::geometry::{Bounds, BoxTree, Solid};
 use crate::meshing::lattice::covering_boxes;
@@ -32,8 +32,8 @@ pub(super) struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    /// With `per_side` of them along each spacing.
-    pub(super) fn new(body: &'a Solid, sizing: &Sizing, per_side: u32, chance: &mut Chance) -> Self {
+    /// Samples a body with `per_side` points along each spacing.
+    pub(super) fn new(body: &'a Solid, sizing: &Sizing, per_side: u32, random: &mut Random) -> Self {
         let dimension = body.dimension() as u32;
         let mut samples = Vec::new();
         for (cell, fill) in covering_boxes(body, sizing.spacing) {
@@ -43,7 +43,7 @@ impl<'a> Samples<'a> {
                 && !body.is_near(cell.centre(), cell.size().length() / 2.0 + SURFACE_LAYER * sizing.spacing);
             for index in 0..per_side.pow(dimension) {
                 let place = UVec3::new(index, index / per_side, index / (per_side * per_side)) % per_side;
-                let point = cell.min + (place.as_dvec3() + chance.in_cube()) * pitch;
+                let point = cell.min + (place.as_dvec3() + random.in_cube()) * pitch;
                 if fill == 1.0 || body.contains(point, 0.0) {
                     let spacing = sizing.at(point);
                     let deep = clear || !body.is_near(point, SURFACE_LAYER * spacing);
@@ -70,15 +70,18 @@ impl<'a> Samples<'a> {
     }
 
     /// One random point from each of `count` equal shares of the room; fewer if the samples run out.
-    pub(super) fn scatter(&self, count: usize, chance: &mut Chance) -> Vec<DVec3> {
-        let (mut points, share) = (Vec::new(), self.room() / count as f64);
-        let (mut passed, mut next, available) = (0.0, chance.unit() * share, self.deep().count());
+    pub(super) fn scatter(&self, count: usize, random: &mut Random) -> Vec<DVec3> {
+        let mut points = Vec::new();
+        let share = self.room() / count as f64;
+        let mut passed = 0.0;
+        let mut next = random.unit() * share;
+        let available = self.deep().count();
         for (index, sample) in self.deep().enumerate() {
             passed += sample.due;
             let last_chance = index + count - points.len() >= available;
             if points.len() < count && (passed >= next || last_chance) {
                 points.push(sample.point);
-                next = (points.len() as f64 + chance.unit()) * share;
+                next = (points.len() as f64 + random.unit()) * share;
             }
         }
         points

@@ -2,7 +2,7 @@
 //! light, floppy nodes, so it is left out unless it holds the body together.
 
 use super::grid::{Grid, Index};
-use crate::meshing::pieces::Pieces;
+use crate::meshing::union_find::UnionFind;
 use crate::sorting::SortByNumber;
 
 /// A cell is barely filled below this share of the fullest cell beside it.
@@ -17,14 +17,15 @@ pub(super) fn choose(grid: &Grid, reached: &[(Index, f64)], volume: f64) -> Vec<
     let mut kept: Vec<bool> = (0..reached.len())
         .map(|cell| beside(cell).all(|other| reached[cell].1 >= BARELY * reached[other].1))
         .collect();
-    let mut pieces = Pieces::new(reached.len());
+    let mut pieces = UnionFind::new(reached.len());
     for cell in (0..reached.len()).filter(|&cell| kept[cell]) {
         beside(cell).filter(|&other| kept[other]).for_each(|other| pieces.join(cell, other));
     }
     let mut left_out: Vec<usize> = (0..reached.len()).filter(|&cell| !kept[cell]).collect();
     left_out.sort_by_number(|&cell| -reached[cell].1);
     // Each left-out cell leans on a fuller one. Where two pieces meet, the cells that lead back to them stay.
-    let (mut leans_on, mut placed) = (vec![None; reached.len()], kept.clone());
+    let mut leans_on = vec![None; reached.len()];
+    let mut placed = kept.clone();
     for cell in left_out {
         let mut others: Vec<usize> = beside(cell).filter(|&other| placed[other]).collect();
         others.sort_by_number(|&other| -reached[other].1);
@@ -42,14 +43,15 @@ pub(super) fn choose(grid: &Grid, reached: &[(Index, f64)], volume: f64) -> Vec<
         placed[cell] = true;
     }
     let mut cells: Vec<_> = reached.iter().zip(kept).filter(|cell| cell.1).map(|cell| *cell.0).collect();
-    make_up(grid, &mut cells, volume);
+    restore_volume(grid, &mut cells, volume);
     cells
 }
 
 /// Spreads the missing volume over the cells that are partly filled.
-fn make_up(grid: &Grid, cells: &mut [(Index, f64)], volume: f64) {
+fn restore_volume(grid: &Grid, cells: &mut [(Index, f64)], volume: f64) {
     let floor = FLOOR * cells.iter().map(|cell| cell.1).sum::<f64>() / cells.len() as f64;
-    let (mut missing, mut room) = (volume, 0.0);
+    let mut missing = volume;
+    let mut room = 0.0;
     for (cell, fill) in cells.iter_mut() {
         *fill = fill.max(floor);
         let whole = grid.size(*cell).element_product();

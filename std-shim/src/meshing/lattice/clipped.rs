@@ -1,4 +1,4 @@
-//! The seen surface of a body of voxels, divided so that each facet lies in one cell, and the *caps* that a
+//! The render mesh of a body of voxels, divided so that each facet lies in one cell, and the *caps* that a
 //! cut will show where the shape fills a face only in part. So the engine never has to clip anything.
 
 use std::collections::BTreeMap;
@@ -8,7 +8,7 @@ use pliant_core::Voxel;
 use pliant_core::define::Face;
 
 use super::Lattice;
-use super::grading::{Dense, cells_of, steps};
+use super::grading::{DenseGrid, cells_of, steps};
 use crate::geometry::{Cells, Solid, Surface};
 use crate::meshing::{Anchor, Skin, VoxelMesh};
 
@@ -17,8 +17,8 @@ const ROUNDING: f64 = 1e-6;
 
 struct Clipper<'a> {
     lattice: &'a Lattice,
-    plain: Dense<bool>,
-    /// From metres to cells, and back.
+    plain: DenseGrid<bool>,
+    /// The grid's origin. With `cell`, it converts between metres and cells.
     origin: DVec3,
     cell: DVec3,
 }
@@ -27,7 +27,7 @@ struct Clipper<'a> {
 pub(super) fn seen(lattice: &Lattice, solid: &Solid, voxels: &mut VoxelMesh) -> Skin {
     let size = IVec3::from([0, 1, 2].map(|axis| lattice.grid.layers(axis) as i32));
     let mut clipper =
-        Clipper { lattice, plain: Dense::new(size, false), origin: voxels.origin, cell: voxels.cell };
+        Clipper { lattice, plain: DenseGrid::new(size, false), origin: voxels.origin, cell: voxels.cell };
     let plain = voxels.voxels.iter().filter(|voxel| voxel.level() == 0);
     plain.for_each(|voxel| clipper.plain.set(voxel.corner().into(), true));
     let (surface, homes, blends) = clipper.divide(solid.seen().unwrap_or(solid.surface()));
@@ -35,10 +35,10 @@ pub(super) fn seen(lattice: &Lattice, solid: &Solid, voxels: &mut VoxelMesh) -> 
     for (facet, &home) in surface.facets.iter().zip(&homes) {
         facet.iter().for_each(|&vertex| vertex_homes[vertex as usize] = Some(home));
     }
-    let tie = |(&vertex, home): (&DVec3, Option<IVec3>)| {
-        lattice.tie(home.unwrap_or_else(|| clipper.home(vertex)), clipper.place(vertex))
+    let embed = |(&vertex, home): (&DVec3, Option<IVec3>)| {
+        lattice.embed(home.unwrap_or_else(|| clipper.home(vertex)), clipper.place(vertex))
     };
-    let vertices = surface.vertices.iter().zip(vertex_homes).map(tie).collect();
+    let vertices = surface.vertices.iter().zip(vertex_homes).map(embed).collect();
     voxels.caps = clipper.caps(solid, &surface.vertices);
     voxels.seen_cells = homes.iter().map(|home| home.as_u16vec3().into()).collect();
     voxels.seen_blends = blends;
@@ -52,7 +52,8 @@ impl Clipper<'_> {
 
     /// The plain cell that holds a point, or else the nearest.
     fn home(&self, point: DVec3) -> IVec3 {
-        let (place, first) = (self.place(point), self.lattice.cells[0].0.map(|at| at as i32).into());
+        let place = self.place(point);
+        let first = self.lattice.cells[0].0.map(|at| at as i32).into();
         let distance =
             |cell: &IVec3| place.distance_squared(place.clamp(cell.as_dvec3(), cell.as_dvec3() + 1.0));
         let within = |reach: i32| {
@@ -62,11 +63,14 @@ impl Clipper<'_> {
         [0, 1, 2, 4, 16].into_iter().find_map(within).unwrap_or(first)
     }
 
-    /// Also gives each facet's cell, and each new vertex as a sum of the old.
+    /// Divides a surface along the grid. Also returns each facet's cell, and each new vertex as a weighted
+    /// sum of old ones.
     fn divide(&self, source: &Surface) -> (Surface, Vec<IVec3>, Vec<Anchor>) {
         let dimension = self.lattice.grid.dimension;
         let mut surface = Surface { vertices: source.vertices.clone(), facets: Cells::new(dimension) };
-        let (mut homes, mut blends, mut known) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let mut homes = Vec::new();
+        let mut blends = Vec::new();
+        let mut known = BTreeMap::new();
         for (index, corners) in source.facets.iter().enumerate() {
             let facet = source.facet(index);
             let inward = -facet.area_vector().normalize_or_zero() * self.cell * 1e-3;
@@ -103,7 +107,8 @@ impl Clipper<'_> {
 
     /// A cap is the convex hull of the face's corners within the shape, and of the `vertices` on the face.
     fn caps(&self, solid: &Solid, vertices: &[DVec3]) -> Vec<(Face, Vec<DVec3>)> {
-        let (Lattice { cells, grid, .. }, mut faces) = (self.lattice, BTreeMap::new());
+        let Lattice { cells, grid, .. } = self.lattice;
+        let mut faces = BTreeMap::new();
         let key = |cell: IVec3, axis: usize| (cell.z, cell.y, cell.x, axis);
         let tolerance = ROUNDING * self.cell.truncate().min_element();
         for &(index, _) in cells.iter().filter(|cell| cell.1 < 1.0) {
@@ -135,7 +140,7 @@ impl Clipper<'_> {
     }
 }
 
-/// Of places in a plane across `axis`, wound to face along it. By Andrew's monotone chain.
+/// The convex hull of points in a plane across `axis`, wound to face along it, by Andrew's monotone chain.
 fn convex_outline(mut places: Vec<DVec3>, axis: usize, dimension: usize) -> Vec<DVec3> {
     let flat = |place: &DVec3| match dimension {
         2 => DVec2::new(DVec2::AXES[axis].perp_dot(place.truncate()), 0.0),

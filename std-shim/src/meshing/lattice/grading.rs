@@ -13,13 +13,13 @@ use crate::sorting::SortByNumber;
 const ABSENT: u8 = u8::MAX;
 
 /// A value for each cell of a grid.
-pub(super) struct Dense<T> {
+pub(super) struct DenseGrid<T> {
     size: IVec3,
     values: Vec<T>,
     outside: T,
 }
 
-impl<T: Copy> Dense<T> {
+impl<T: Copy> DenseGrid<T> {
     pub(super) fn new(size: IVec3, outside: T) -> Self {
         Self { size, values: vec![outside; size.element_product() as usize], outside }
     }
@@ -58,7 +58,7 @@ pub(crate) fn cells_of(low: IVec3, size: IVec3) -> impl Iterator<Item = IVec3> +
 
 struct Grader {
     dimension: usize,
-    levels: Dense<u8>,
+    levels: DenseGrid<u8>,
 }
 
 impl Grader {
@@ -75,7 +75,8 @@ impl Grader {
 
     /// Makes elements of `level` out of `parts`, whole ones of the level below, and returns them.
     fn merge(&mut self, mut parts: Vec<IVec3>, level: u8) -> Vec<Voxel> {
-        let (width, dimension) = (1 << (level - 1), self.dimension);
+        let width = 1 << (level - 1);
+        let dimension = self.dimension;
         parts
             .retain(|&part| !outward(dimension).any(|way| self.touches_finer((part, width), way, level - 1)));
         let block = |part: &IVec3| (*part >> level << level).as_u16vec3().to_array();
@@ -94,7 +95,8 @@ impl Grader {
 
     /// The same element, with a vertex in the middle of each side that finer ones touch.
     fn with_sides(&self, voxel: &Voxel) -> Voxel {
-        let (corner, level) = (IVec3::from(voxel.corner()), voxel.level() as u8);
+        let corner = IVec3::from(voxel.corner());
+        let level = voxel.level() as u8;
         let has = |&at: &usize| self.levels.get(corner + steps(at) * (1 << (level - 1))) == level;
         let quarters = (0..1 << self.dimension).filter(has).map(|at| 1 << at).sum();
         let sides = outward(self.dimension).map(|way| self.touches_finer((corner, 1 << level), way, level));
@@ -105,7 +107,7 @@ impl Grader {
 
 /// The elements for `cells`, plain ones first. Each cell comes with whether it may be merged.
 pub(super) fn grade(size: IVec3, dimension: usize, cells: &[(IVec3, bool)], levels: usize) -> Vec<Voxel> {
-    let mut grader = Grader { dimension, levels: Dense::new(size, ABSENT) };
+    let mut grader = Grader { dimension, levels: DenseGrid::new(size, ABSENT) };
     cells.iter().for_each(|&(cell, _)| grader.levels.set(cell, 0));
     let mut parts: Vec<_> = cells.iter().filter(|cell| cell.1).map(|cell| cell.0).collect();
     let mut coarse = Vec::new();

@@ -17,7 +17,7 @@ pub(super) type Index = [u32; 3];
 
 pub(super) struct Grid {
     pub(super) dimension: usize,
-    /// In 2-D, z has the planes 0 and 1.
+    /// The coordinates of the planes along each axis. In 2-D, z has the planes 0 and 1.
     planes: [Vec<f64>; 3],
 }
 
@@ -33,7 +33,7 @@ impl Grid {
         Self::squeezing(solid, cell, SQUEEZED_LAYERS)
     }
 
-    /// With all cells alike.
+    /// Makes a grid whose cells all have the same size.
     pub(super) fn even(solid: &Solid, cell: f64) -> Self {
         Self::squeezing(solid, cell, usize::MAX)
     }
@@ -53,20 +53,21 @@ impl Grid {
         [0, 1, 2].map(|axis| self.planes[axis][node[axis] as usize]).into()
     }
 
-    /// In 2-D, it is flat.
+    /// The bounds of a cell, which are flat in 2-D.
     pub(super) fn bounds(&self, cell: Index) -> Bounds {
         let far = std::array::from_fn(|axis| cell[axis] + u32::from(axis < self.dimension));
         Bounds { min: self.point(cell), max: self.point(far) }
     }
 
-    /// In 2-D, z is 1.
+    /// The sides of a cell. In 2-D, z is 1.
     pub(super) fn size(&self, cell: Index) -> DVec3 {
         self.point(cell.map(|place| place + 1)) - self.point(cell)
     }
 
     /// The cells that the shape reaches, in order, each with the share of it that is filled.
     pub(super) fn coverage(&self, solid: &Solid) -> Vec<(Index, f64)> {
-        let (surface, up) = (solid.surface(), self.dimension - 1);
+        let surface = solid.surface();
+        let up = self.dimension - 1;
         let mut pieces = Vec::new();
         for facet in (0..surface.facets.len()).map(|facet| surface.facet(facet)) {
             if facet.area_vector()[up] != 0.0 {
@@ -103,7 +104,8 @@ impl Grid {
             let [below, above] = split(&polygon, axis, inner[layer], self.dimension == 3);
             cell[axis] = layer as u32;
             self.cut(below, axis + 1, cell, visit);
-            (polygon, layer) = (above, layer + 1);
+            polygon = above;
+            layer += 1;
         }
         cell[axis] = layer as u32;
         self.cut(polygon, axis + 1, cell, visit);
@@ -123,7 +125,8 @@ impl Grid {
 
     fn sweep(&self, column: &[Piece], cells: &mut Vec<(Index, f64)>) {
         let up = self.dimension - 1;
-        let (mut cell, top) = (column[0].cell, column[column.len() - 1].cell[up]);
+        let mut cell = column[0].cell;
+        let top = column[column.len() - 1].cell[up];
         let mut shadow_above: f64 = column.iter().map(|piece| piece.shadow).sum();
         let mut rest = column.iter().peekable();
         while cell[up] <= top {
@@ -145,7 +148,8 @@ impl Grid {
 /// Planes `cell` apart from the low end. They overhang a rounded far end, and are squeezed to meet a flat
 /// one, so that pins and loads find nodes on it.
 fn planes(solid: &Solid, axis: usize, (cell, most_squeezed): (f64, usize)) -> Vec<f64> {
-    let (low, high) = (solid.bounds().min[axis], solid.bounds().max[axis]);
+    let low = solid.bounds().min[axis];
+    let high = solid.bounds().max[axis];
     let span = (high - low) / cell;
     let layers = (span - ROUNDING).ceil().max(1.0) as usize;
     let mut planes: Vec<f64> = (0..=layers).map(|layer| low + layer as f64 * cell).collect();
@@ -161,10 +165,12 @@ fn planes(solid: &Solid, axis: usize, (cell, most_squeezed): (f64, usize)) -> Ve
 
 /// The parts of a convex polygon (or of a segment, which is not `closed`) below and above a plane.
 fn split(polygon: &[DVec3], axis: usize, plane: f64, closed: bool) -> [Vec<DVec3>; 2] {
-    let (mut below, mut above) = (Vec::new(), Vec::new());
+    let mut below = Vec::new();
+    let mut above = Vec::new();
     for (index, &point) in polygon.iter().enumerate() {
         let next = polygon[(index + 1) % polygon.len()];
-        let (here, there) = (point[axis] - plane, next[axis] - plane);
+        let here = point[axis] - plane;
+        let there = next[axis] - plane;
         below.extend((here <= 0.0).then_some(point));
         above.extend((here >= 0.0).then_some(point));
         if here * there < 0.0 && (closed || index == 0) {

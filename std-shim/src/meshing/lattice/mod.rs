@@ -9,7 +9,7 @@ pub(super) mod voxels;
 
 pub(super) use grading::{cells_of, steps};
 
-use super::materials::Mixer;
+use super::materials::MaterialMixer;
 use super::springs::Network;
 use super::{Anchor, BodyMesh, MeshKind, MeshSpec, Skin, locate::Locator, masses, skins};
 use crate::geometry::{Bounds, Cells, Solid};
@@ -75,7 +75,7 @@ impl Lattice {
         Ok(lattice)
     }
 
-    /// With no nodes yet.
+    /// Chooses the cells of a lattice, and leaves its nodes to the caller.
     fn of_cells(grid: Grid, solid: &Solid, cell: f64) -> Result<Self> {
         let cells = cells::choose(&grid, &grid.coverage(solid), solid.volume());
         if cells.is_empty() {
@@ -105,7 +105,8 @@ impl Lattice {
         let dimension = self.grid.dimension;
         let mut mesh =
             BodyMesh::of_nodes(self.nodes.iter().map(|&node| self.grid.point(node)).collect(), solid, spec);
-        let (mixer, mut network) = (Mixer::new(solid, spec), Network::default());
+        let mixer = MaterialMixer::new(solid, spec);
+        let mut network = Network::default();
         for &(cell, fill) in &self.cells {
             let size = self.grid.size(cell);
             let material = mixer.in_cell(self.grid.bounds(cell));

@@ -32,7 +32,7 @@ pub(super) fn cell_springs(size: DVec3, dimension: usize) -> [f64; 7] {
     springs
 }
 
-/// As shares of Young's modulus.
+/// A cell's elastic moduli, as shares of Young's modulus.
 struct Moduli {
     shear: [[f64; 3]; 3],
     /// The edges' part of C_iiii.
@@ -40,7 +40,7 @@ struct Moduli {
 }
 
 impl Moduli {
-    /// No plane's diagonals add more than `cap` to C_iiii.
+    /// Finds the moduli, such that no plane's diagonals add more than `cap` to C_iiii.
     fn new(size: DVec3, dimension: usize, cap: f64) -> Self {
         let isotropic: f64 = if dimension == 2 { 3.0 / 8.0 } else { 2.0 / 5.0 };
         let slope = |i: usize, j: usize| (size[i] / size[j]).powi(2);
@@ -52,7 +52,9 @@ impl Moduli {
         let mut normal = [1.0; 3];
         for i in (0..3).cycle().take(60) {
             let (j, k) = ((i + 1) % 3, (i + 2) % 3);
-            let (a, b, c) = (shear[i][j], shear[i][k], shear[j][k]);
+            let a = shear[i][j];
+            let b = shear[i][k];
+            let c = shear[j][k];
             normal[i] = 1.0
                 + (a * a * normal[k] - 2.0 * a * b * c + b * b * normal[j]) / (normal[j] * normal[k] - c * c);
         }

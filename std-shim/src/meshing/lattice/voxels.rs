@@ -7,11 +7,11 @@ use glam::{DVec3, IVec3};
 use pliant_core::Voxel;
 use pliant_core::define::VoxelDef;
 
-use super::grading::{Dense, grade, outward};
+use super::grading::{DenseGrid, grade, outward};
 use super::grid::Grid;
 use super::{Lattice, clipped};
 use crate::geometry::{Cells, Solid};
-use crate::meshing::materials::Mixer;
+use crate::meshing::materials::MaterialMixer;
 use crate::meshing::{
     Anchor, BodyMesh, Material, MeshSpec, Skin, VoxelMesh, locate::Locator, skins, voxel_simplices,
 };
@@ -27,7 +27,8 @@ pub(in crate::meshing) fn mesh(
     (cell, levels): (f64, usize),
     warnings: &mut Vec<String>,
 ) -> Result<BodyMesh> {
-    let (grid, dimension) = (Grid::even(solid, cell), solid.dimension());
+    let grid = Grid::even(solid, cell);
+    let dimension = solid.dimension();
     let size = check_size(&grid, cell)?;
     let mut lattice = Lattice::of_cells(grid, solid, cell)?;
     warnings.extend(lattice.coarseness(cell));
@@ -62,7 +63,8 @@ pub(in crate::meshing) fn mesh(
 
 fn check_size(grid: &Grid, cell: f64) -> Result<IVec3> {
     let layers = [0, 1, 2].map(|axis| grid.layers(axis) as u64);
-    let (longest, most) = (VoxelDef::<3>::LONGEST, VoxelDef::<3>::MOST_CELLS);
+    let longest = VoxelDef::<3>::LONGEST;
+    let most = VoxelDef::<3>::MOST_CELLS;
     if layers.iter().all(|&layers| layers <= u64::from(longest)) && layers.iter().product::<u64>() <= most {
         return Ok(layers.map(|layers| layers as i32).into());
     }
@@ -77,7 +79,8 @@ impl Lattice {
         self.cells.iter().map(|(cell, _)| cell.map(|place| place as i32).into())
     }
 
-    /// A cell that lacks only a corner, and has no open face, counts as full, at the cost of the other partial ones.
+    /// A cell that lacks only a corner, and has no open face, counts as full, at the cost of the other
+    /// partial ones.
     fn rounded_fills(&self) -> Vec<f64> {
         let is_full = |&(cell, fill): &(super::Index, f64)| {
             fill == 1.0 || fill > NEARLY_FULL && self.open_sides(cell).next().is_none()
@@ -90,11 +93,18 @@ impl Lattice {
     }
 
     /// Each distinct material with its fill, and the number of each cell's.
-    fn substances(&self, solid: &Solid, spec: &MeshSpec, size: IVec3) -> (Vec<(Material, f64)>, Dense<u32>) {
+    fn substances(
+        &self,
+        solid: &Solid,
+        spec: &MeshSpec,
+        size: IVec3,
+    ) -> (Vec<(Material, f64)>, DenseGrid<u32>) {
         let fills = self.rounded_fills();
         let filled = fills.iter().sum::<f64>() * self.grid.size([0; 3]).element_product();
-        let (mixer, mut known) = (Mixer::new(solid, spec), BTreeMap::new());
-        let (mut substances, mut substance_at) = (Vec::new(), Dense::new(size, NONE));
+        let mixer = MaterialMixer::new(solid, spec);
+        let mut known = BTreeMap::new();
+        let mut substances = Vec::new();
+        let mut substance_at = DenseGrid::new(size, NONE);
         for ((&(cell, _), fill), place) in self.cells.iter().zip(fills).zip(self.places()) {
             let Material { young, poisson, density } = mixer.in_cell(self.grid.bounds(cell));
             let number =
@@ -156,7 +166,8 @@ impl Lattice {
 
     /// Each node, or the nearest point of the true shape for one that is outside it or on an open face.
     fn hull_points(&self, solid: &Solid, nodes: &[DVec3]) -> Vec<DVec3> {
-        let (dimension, mut moves) = (self.grid.dimension, vec![false; nodes.len()]);
+        let dimension = self.grid.dimension;
+        let mut moves = vec![false; nodes.len()];
         for &(cell, fill) in &self.cells {
             let open = self.open_sides(cell).flat_map(|side| Voxel::face(side, dimension));
             open.for_each(|corner| moves[self.node(cell, corner) as usize] = true);
@@ -176,8 +187,8 @@ impl Lattice {
             .collect()
     }
 
-    /// Ties a point to a plain cell as the engine does.
-    pub(super) fn tie(&self, cell: IVec3, place: DVec3) -> Anchor {
+    /// Embeds a point in a plain cell as the engine does.
+    pub(super) fn embed(&self, cell: IVec3, place: DVec3) -> Anchor {
         let voxel = Voxel::new(cell.as_u16vec3().into(), 0, 0, 0, self.grid.dimension);
         let parts = voxel.anchor((place * 65_536.0).round().as_ivec3().into(), self.grid.dimension).parts();
         let nodes = parts.map(|(corner, _)| self.node(cell.as_uvec3().into(), corner as usize));

@@ -28,7 +28,8 @@ impl Remesher<'_> {
             for [a, b] in missing {
                 // One split often brings the edges around it in as well.
                 if !touched[a as usize] && !touched[b as usize] {
-                    (touched[a as usize], touched[b as usize]) = (true, true);
+                    touched[a as usize] = true;
+                    touched[b as usize] = true;
                     let middle = self.mesh.split(a, b);
                     self.settle(middle, DVec3::ZERO, false);
                 }
@@ -39,7 +40,8 @@ impl Remesher<'_> {
 
     /// The vertices that no other component of the shape buries or doubles.
     pub(super) fn exposed(&self) -> Vec<u32> {
-        let (mesh, margin) = (&self.mesh, |vertex: u32| COINCIDENT * (self.spacing)(self.mesh.point(vertex)));
+        let mesh = &self.mesh;
+        let margin = |vertex: u32| COINCIDENT * (self.spacing)(self.mesh.point(vertex));
         let in_the_open = |&vertex: &u32| {
             !mesh.vertex(vertex).triangles.is_empty()
                 && self.solid.is_exposed(mesh.point(vertex), margin(vertex))

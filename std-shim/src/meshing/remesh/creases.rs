@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::Spacing;
 use super::triangles::Triangles;
 use crate::geometry::{Bounds, BoxTree, Cells, Simplex};
-use crate::meshing::pieces::Pieces;
+use crate::meshing::union_find::UnionFind;
 
 /// An edge is sharp, and a chain of them has a corner, where it turns by more than this, in radians.
 const SHARP: f64 = 0.7;
@@ -61,7 +61,8 @@ fn significant(mesh: &Triangles, spacing: Spacing) -> Vec<[u32; 2]> {
         mesh.wings(a, b)
             .is_none_or(|at| normal([a, b, at.tips[0]]).angle_between(normal([b, a, at.tips[1]])) > SHARP)
     });
-    let (mut networks, mut ends) = (Pieces::new(mesh.points.len()), vec![Vec::new(); mesh.points.len()]);
+    let mut networks = UnionFind::new(mesh.points.len());
+    let mut ends = vec![Vec::new(); mesh.points.len()];
     for &[a, b] in &sharp {
         networks.join(a as usize, b as usize);
         ends[a as usize].push(b);
@@ -92,7 +93,8 @@ fn pin_extremes(mesh: &mut Triangles, spacing: Spacing) {
             || (0..mesh.points.len() as u32).filter(|&vertex| !mesh.vertex(vertex).triangles.is_empty());
         let reach = |vertex: &u32| mesh.point(*vertex).dot(direction);
         let Some(farthest) = used().max_by(|a, b| reach(a).total_cmp(&reach(b))) else { return };
-        let (point, on_crease) = (mesh.point(farthest), !mesh.vertex(farthest).creases.is_empty());
+        let point = mesh.point(farthest);
+        let on_crease = !mesh.vertex(farthest).creases.is_empty();
         let room = 0.7 * spacing(point);
         let crowds = |other: u32| {
             let fixed = mesh.vertex(other).pinned || !(on_crease || mesh.vertex(other).creases.is_empty());

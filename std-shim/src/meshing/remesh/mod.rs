@@ -39,7 +39,8 @@ pub(super) fn boundary(solid: &Solid, spacing: Spacing, inner: &[DVec3], most: u
     }
     let mut remesher = uniform::remesh(solid, spacing);
     remesher.conform(inner, most);
-    let (exposed, mesh) = (remesher.exposed(), remesher.mesh);
+    let exposed = remesher.exposed();
+    let mesh = remesher.mesh;
     let node = |&at: &u32| (mesh.point(at), mesh.vertex(at).pinned || !mesh.vertex(at).creases.is_empty());
     Boundary { nodes: exposed.iter().map(node).collect(), surface: mesh.into_surface() }
 }

@@ -17,7 +17,7 @@ struct Run {
     steps: usize,
 }
 
-/// With a `count`, that many points in all, if three for each loop allow it.
+/// Resamples an outline. With a `count` it has that many points in all, but at least three in each loop.
 pub(super) fn resample(solid: &Solid, spacing: Spacing, count: Option<usize>) -> Surface {
     let rings = rings(solid.surface());
     let mut turns: Vec<f64> =
@@ -45,7 +45,8 @@ fn rings(surface: &Surface) -> Vec<Vec<DVec3>> {
     surface.facets.iter().for_each(|ends| onward[ends[0] as usize].push(ends[1] as usize));
     let mut rings = Vec::new();
     for start in 0..onward.len() {
-        let (mut ring, mut at) = (Vec::new(), start);
+        let mut ring = Vec::new();
+        let mut at = start;
         while let Some(next) = onward[at].pop() {
             ring.push(surface.vertices[at]);
             at = next;
@@ -56,7 +57,8 @@ fn rings(surface: &Surface) -> Vec<Vec<DVec3>> {
 }
 
 fn turn(ring: &[DVec3], at: usize) -> f64 {
-    let (before, after) = (ring[(at + ring.len() - 1) % ring.len()], ring[(at + 1) % ring.len()]);
+    let before = ring[(at + ring.len() - 1) % ring.len()];
+    let after = ring[(at + 1) % ring.len()];
     (ring[at] - before).angle_between(after - ring[at])
 }
 
@@ -77,9 +79,11 @@ fn runs(ring: usize, points: &[DVec3], sharp: f64, spacing: Spacing) -> Vec<Run>
 }
 
 fn trace(ring: &[DVec3], from: usize, to: usize, spacing: Spacing) -> Vec<(DVec3, f64)> {
-    let (mut path, mut steps) = (vec![(ring[from], 0.0)], 0.0);
+    let mut path = vec![(ring[from], 0.0)];
+    let mut steps = 0.0;
     for at in from..to {
-        let (start, end) = (ring[at % ring.len()], ring[(at + 1) % ring.len()]);
+        let start = ring[at % ring.len()];
+        let end = ring[(at + 1) % ring.len()];
         let parts = (2.0 * start.distance(end) / spacing(start)).ceil().max(1.0);
         for part in 1..=parts as usize {
             steps += start.distance(end) / parts / spacing(start.lerp(end, (part as f64 - 0.5) / parts));
@@ -112,12 +116,13 @@ impl Run {
         self.path[self.path.len() - 1].1 / (self.steps as f64 + more_steps)
     }
 
-    /// Without the last, which starts the next run.
+    /// The run's points, without the last, which starts the next run.
     fn points(&self) -> impl Iterator<Item = DVec3> {
         (0..self.steps).map(|step| {
             let along = self.stride(0.0) * step as f64;
             let next = self.path.partition_point(|point| point.1 <= along).min(self.path.len() - 1);
-            let (before, after) = (self.path[next - 1], self.path[next]);
+            let before = self.path[next - 1];
+            let after = self.path[next];
             before.0.lerp(after.0, (along - before.1) / (after.1 - before.1))
         })
     }

@@ -9,7 +9,7 @@ pub(super) struct Vertex {
     pub(super) triangles: Vec<u32>,
     /// The far ends of the sharp edges that meet here.
     pub(super) creases: Vec<u32>,
-    /// It is never moved or removed.
+    /// Whether it must never be moved or removed.
     pub(super) pinned: bool,
 }
 
@@ -80,7 +80,7 @@ impl Triangles {
         self.fan(a).any(|corners| corners[1] == b)
     }
 
-    /// `None` unless exactly one triangle lies on each side.
+    /// The triangles at an edge, or `None` unless exactly one lies on each side.
     pub(super) fn wings(&self, a: u32, b: u32) -> Option<Wings> {
         let only = |place: usize| {
             let mut found =

@@ -50,7 +50,7 @@ pub(super) fn remesh<'a>(solid: &'a Solid, spacing: Spacing<'a>) -> Remesher<'a>
 }
 
 impl Remesher<'_> {
-    /// In units of the spacing.
+    /// An edge's length, in units of the spacing there.
     pub(super) fn length(&self, a: u32, b: u32) -> f64 {
         let (a, b) = (self.mesh.point(a), self.mesh.point(b));
         a.distance(b) / (self.spacing)(a.midpoint(b))
@@ -82,7 +82,8 @@ impl Remesher<'_> {
     }
 
     fn collapse_to_middle(&mut self, a: u32, b: u32) -> bool {
-        let (first, second) = (self.mesh.vertex(a), self.mesh.vertex(b));
+        let first = self.mesh.vertex(a);
+        let second = self.mesh.vertex(b);
         if first.pinned || second.pinned || first.creases.len() != second.creases.len() {
             return false;
         }
@@ -92,7 +93,8 @@ impl Remesher<'_> {
 
     /// Merges `from` into `to`, which may move to a new `place`, and says whether that was allowed.
     fn collapse(&mut self, from: u32, to: u32, place: Option<DVec3>) -> bool {
-        let (mesh, creases) = (&self.mesh, &self.mesh.vertex(from).creases);
+        let mesh = &self.mesh;
+        let creases = &self.mesh.vertex(from).creases;
         let along_crease =
             creases.contains(&to) && !creases.iter().any(|end| mesh.vertex(to).creases.contains(end));
         if mesh.vertex(from).pinned || !(creases.is_empty() || along_crease) || !mesh.can_collapse(from, to) {
@@ -161,7 +163,8 @@ impl Remesher<'_> {
     }
 
     fn slide(&mut self, vertex: u32) {
-        let (mesh, point) = (&self.mesh, self.mesh.point(vertex));
+        let mesh = &self.mesh;
+        let point = self.mesh.point(vertex);
         if mesh.vertex(vertex).pinned || mesh.vertex(vertex).triangles.is_empty() {
             return;
         }
@@ -170,7 +173,9 @@ impl Remesher<'_> {
             let chord = mesh.point(b) - mesh.point(a);
             chord * (after - before) / (2.0 * (after + before))
         } else {
-            let (mut normal, mut pull, mut total) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+            let mut normal = DVec3::ZERO;
+            let mut pull = DVec3::ZERO;
+            let mut total = 0.0;
             for triangle in mesh.fan(vertex).map(|corners| mesh.shape(corners)) {
                 let weight = triangle.area_vector().length() / (self.spacing)(triangle.centre()).powi(2);
                 normal += triangle.area_vector();

@@ -75,7 +75,7 @@ fn sound_pieces(mesh: &BodyMesh) -> usize {
     assert!(mesh.fill.iter().all(|&fill| fill > 0.0 && fill <= 1.0));
     assert!(mesh.simplices.iter().all(|nodes| Simplex::new(&mesh.nodes, nodes).volume() > 0.0));
     assert_closed(&mesh.hull.facets);
-    let mut pieces = pieces::Pieces::new(mesh.simplices.len());
+    let mut pieces = union_find::UnionFind::new(mesh.simplices.len());
     for (simplex, across) in mesh.simplices.neighbours().iter().enumerate() {
         across.iter().flatten().for_each(|&other| pieces.join(simplex, other as usize));
     }

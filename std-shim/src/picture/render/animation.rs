@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::quantise::{Palette, UNCHANGED};
-use super::{Frame, Survey, draw};
+use super::{Frame, Framing, draw};
 use crate::formats::write_atomically;
 use crate::{Error, Progress, Result};
 
@@ -11,8 +11,8 @@ const WIDTH: usize = 560;
 const HEIGHT: usize = 420;
 /// How many frames the palette is made from.
 const PALETTE_FRAMES: usize = 6;
-/// In hundredths of a second. Browsers slow a shorter delay down to a tenth.
-const LEAST_DELAY: f64 = 2.0;
+/// The shortest delay of a frame, in hundredths of a second. Browsers slow a shorter one down to a tenth.
+const MIN_DELAY: f64 = 2.0;
 
 /// Writes `count` frames that last `seconds_each`.
 ///
@@ -27,8 +27,8 @@ pub(crate) fn write_gif(
     let failed = |cause: &dyn std::fmt::Display| Error::failed(cause.to_string()).within(path.display());
     let last = count.checked_sub(1).ok_or_else(|| failed(&"there is no frame to draw"))?;
     progress.proceed("drawing", 0.0)?;
-    let survey = Survey::new(count, &mut frame, [WIDTH as u32, HEIGHT as u32]);
-    let mut picture = |index: usize| draw(&frame(index), index, &survey);
+    let framing = Framing::new(count, &mut frame, [WIDTH as u32, HEIGHT as u32]);
+    let mut picture = |index: usize| draw(&frame(index), index, &framing);
     let samples = PALETTE_FRAMES.min(count);
     let mut palette = Palette::new((0..samples).map(|sample| picture(sample * last / (samples - 1).max(1))));
     let mut encoder = gif::Encoder::new(Vec::new(), WIDTH as u16, HEIGHT as u16, &palette.bytes())
@@ -36,7 +36,7 @@ pub(crate) fn write_gif(
     encoder.set_repeat(gif::Repeat::Infinite).map_err(|e| failed(&e))?;
     let mut shown = vec![UNCHANGED; WIDTH * HEIGHT];
     // Rounding the times, not the delays, keeps the whole at its true speed.
-    let start = |index: usize| (index as f64 * (100.0 * seconds_each).max(LEAST_DELAY)).round();
+    let start = |index: usize| (index as f64 * (100.0 * seconds_each).max(MIN_DELAY)).round();
     for index in 0..count {
         let indices: Vec<u8> = picture(index).pixels().iter().map(|&pixel| palette.index(pixel)).collect();
         let delay = (start(index + 1) - start(index)) as u16;

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Camera {
-    /// From the world's directions to the screen's.
+    /// The rotation from the world's axes to the screen's.
     pub(super) turn: DMat3,
     /// The point of the world that lands at the screen's origin.
     pub(super) origin: DVec3,

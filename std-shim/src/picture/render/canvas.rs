@@ -61,7 +61,7 @@ impl Pen {
 
 /// How a line of text is set. It is always centred on its anchor from top to bottom.
 #[derive(Clone, Copy)]
-pub(super) struct Lettering {
+pub(super) struct TextStyle {
     pub(super) size: f64,
     pub(super) colour: Colour,
     /// Where the anchor is along the text: 0 at its start, 1 at its end.
@@ -70,7 +70,7 @@ pub(super) struct Lettering {
     pub(super) is_turned: bool,
 }
 
-impl Lettering {
+impl TextStyle {
     pub(super) fn new(size: f64, colour: Colour, anchor: f64) -> Self {
         Self { size, colour, anchor, is_turned: false }
     }
@@ -101,7 +101,7 @@ impl Canvas {
         DVec2::new(self.0.width().into(), self.0.height().into())
     }
 
-    /// Row by row from the top.
+    /// The pixels, row by row from the top.
     pub(super) fn pixels(&self) -> &[[u8; 4]] {
         self.0.data().as_chunks().0
     }
@@ -144,10 +144,12 @@ impl Canvas {
         self.fill(&outline, colour);
     }
 
-    pub(super) fn text(&mut self, text: &str, anchor: DVec2, lettering: Lettering) {
-        let font = FONT.as_scaled(lettering.size as f32);
-        let (along, down) = if lettering.is_turned { (DVec2::NEG_Y, DVec2::X) } else { (DVec2::X, DVec2::Y) };
-        let origin = anchor - along * lettering.anchor * lettering.width(text) + down * 0.31 * lettering.size;
+    pub(super) fn text(&mut self, text: &str, anchor: DVec2, text_style: TextStyle) {
+        let font = FONT.as_scaled(text_style.size as f32);
+        let (along, down) =
+            if text_style.is_turned { (DVec2::NEG_Y, DVec2::X) } else { (DVec2::X, DVec2::Y) };
+        let origin =
+            anchor - along * text_style.anchor * text_style.width(text) + down * 0.31 * text_style.size;
         let mut advance = 0.0;
         for letter in text.chars() {
             let mut glyph = font.scaled_glyph(letter);
@@ -157,7 +159,7 @@ impl Canvas {
             let corner = shape.px_bounds().min;
             shape.draw(|x, y, coverage| {
                 let offset = along * f64::from(corner.x + x as f32) + down * f64::from(corner.y + y as f32);
-                self.blend(origin.round() + offset, lettering.colour, coverage.min(1.0));
+                self.blend(origin.round() + offset, text_style.colour, coverage.min(1.0));
             });
         }
     }

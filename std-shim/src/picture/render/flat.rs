@@ -9,7 +9,7 @@ use super::{Frame, Paint, solids};
 use crate::geometry::Surface;
 
 pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, camera: &Camera) {
-    draw_paper(canvas, camera);
+    draw_grid(canvas, camera);
     for obstacle in &frame.obstacles {
         if let Some(normal) = obstacle.normal() {
             draw_half_plane(canvas, camera.pixel(obstacle.position), (camera.turn * normal).truncate());
@@ -25,8 +25,9 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, camera: &Camera) {
 }
 
 /// Lines that stand still in the world, so that a moving camera shows as such.
-fn draw_paper(canvas: &mut Canvas, camera: &Camera) {
-    let (spacing, size) = (camera.grid_spacing(), camera.extent());
+fn draw_grid(canvas: &mut Canvas, camera: &Camera) {
+    let spacing = camera.grid_spacing();
+    let size = camera.extent();
     let first = camera.pixel((camera.unproject(DVec3::ZERO) / spacing).round() * spacing);
     let mut lines = Outline::default();
     for step in 0..=(size.x / (spacing * camera.zoom)).min(64.0) as usize + 1 {
@@ -38,7 +39,8 @@ fn draw_paper(canvas: &mut Canvas, camera: &Camera) {
 }
 
 fn draw_half_plane(canvas: &mut Canvas, point: DVec2, normal: DVec2) {
-    let (centre, reach) = (canvas.size() / 2.0, canvas.size().length());
+    let centre = canvas.size() / 2.0;
+    let reach = canvas.size().length();
     let foot = centre - normal * normal.dot(centre - point).clamp(-reach, reach);
     let [a, b] = [-reach, reach].map(|along| foot + along * normal.perp());
     canvas.fill(&Outline::through([a, b, b - 2.0 * reach * normal, a - 2.0 * reach * normal]), GRID);
@@ -58,7 +60,8 @@ fn draw_obstacle(canvas: &mut Canvas, surface: &Surface, camera: &Camera) {
 }
 
 fn draw_shape(canvas: &mut Canvas, surface: &Surface, camera: &Camera, colour: Colour) {
-    let (mut area, mut border) = (Outline::default(), Outline::default());
+    let mut area = Outline::default();
+    let mut border = Outline::default();
     // Closing every open chain through one point keeps the winding of an outline that has seams.
     let hub = camera.extent() / 2.0;
     for chain in chains(surface) {

@@ -9,9 +9,9 @@ use super::colour::{self, BACKGROUND, Colour, GRID, GROUND, SHADOW};
 use super::shadow::ShadowMap;
 
 /// A plane that faces the viewer less than this is not drawn, since it would hide the scene.
-const LEAST_FACING: f64 = 0.05;
+const MIN_FACING: f64 = 0.05;
 
-/// Each vector holds the factors of x, y and 1 on the screen.
+/// A ground plane on the screen. Each vector holds the factors of x, y and 1 in a linear function.
 struct Plane {
     z: DVec3,
     /// Two coordinates in the plane, in grid cells, each with the pixels from one line to the next.
@@ -22,7 +22,8 @@ struct Plane {
 pub(super) fn draw(canvas: &mut Canvas, obstacles: &[Obstacle], camera: &Camera, shadow: &ShadowMap) {
     let planes: Vec<_> = obstacles.iter().filter_map(|obstacle| Plane::new(obstacle, camera)).collect();
     let Some((first, others)) = planes.split_first() else { return };
-    let (width, to_unit) = (canvas.width(), 2.0 / canvas.size());
+    let width = canvas.width();
+    let to_unit = 2.0 / canvas.size();
     for (row, pixels) in canvas.pixels_mut().chunks_mut(width).enumerate() {
         for (column, pixel) in pixels.iter_mut().enumerate() {
             let at = DVec3::new(column as f64 + 0.5, row as f64 + 0.5, 1.0);
@@ -49,7 +50,7 @@ impl Plane {
             (factors, factors.truncate().length_recip())
         });
         let colour = GROUND * (0.96 + 0.04 * normal.y as f32);
-        (facing.z > LEAST_FACING && z.is_finite()).then_some(Self { z, grid, colour })
+        (facing.z > MIN_FACING && z.is_finite()).then_some(Self { z, grid, colour })
     }
 
     /// How much of the pixel at `at` a grid line covers.

@@ -1,6 +1,6 @@
 //! Draws frames and plots in software.
 //!
-//! A [`Frame`] says what is there. A `Survey` of all frames places the camera and sets the colour scales,
+//! A [`Frame`] says what is there. A `Framing` of all frames places the camera and sets the colour scales,
 //! and each frame is then drawn as solids (3-D) or as flat shapes (2-D), with marks and words on top.
 
 mod animation;
@@ -8,6 +8,7 @@ mod camera;
 mod canvas;
 mod colour;
 mod flat;
+mod framing;
 mod ground;
 mod normals;
 mod overlay;
@@ -16,7 +17,6 @@ mod quantise;
 mod raster;
 mod shadow;
 mod solids;
-mod survey;
 #[cfg(test)]
 mod tests;
 mod ticks;
@@ -25,7 +25,7 @@ use std::path::Path;
 
 pub(crate) use animation::write_gif;
 use canvas::Canvas;
-use survey::Survey;
+use framing::Framing;
 
 use super::{Figure, Frame, Mark, Obstacle, Paint};
 use crate::Result;
@@ -41,22 +41,23 @@ pub(crate) fn write_png(path: &Path, panels: &[Frame]) -> Result<()> {
 
 fn draw_panels(panels: &[Frame]) -> Canvas {
     let size @ [width, height] = if panels.len() > 1 { PANEL } else { STILL };
-    let survey = Survey::new(panels.len(), |panel| &panels[panel], size);
+    let framing = Framing::new(panels.len(), |panel| &panels[panel], size);
     let count = panels.len().max(1) as u32;
     let columns = if count <= 3 { count } else { (count - 1).isqrt() + 1 };
     let mut sheet = Canvas::new([columns * width, count.div_ceil(columns) * height], colour::BACKGROUND);
     for (panel, place) in panels.iter().zip(0..) {
         sheet.paste(
-            &draw(panel, place as usize, &survey),
+            &draw(panel, place as usize, &framing),
             [place % columns * width, place / columns * height],
         );
     }
     sheet
 }
 
-/// Draws the frame that was number `index` of `survey`.
-fn draw(frame: &Frame, index: usize, survey: &Survey) -> Canvas {
-    let (camera, range) = (survey.camera(index), survey.range(frame));
+/// Draws the frame that was number `index` of `framing`.
+fn draw(frame: &Frame, index: usize, framing: &Framing) -> Canvas {
+    let camera = framing.camera(index);
+    let range = framing.range(frame);
     let mut canvas = Canvas::new(camera.size, colour::BACKGROUND);
     let sheets = frame.figures.iter().filter(|figure| figure.surface.dimension() == 3);
     if frame.dimension == 2 {

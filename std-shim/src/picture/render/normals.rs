@@ -7,7 +7,7 @@ use crate::geometry::{Surface, first_at_same_position};
 /// Facets that meet at a larger angle than that of this cosine, 55°, are not blended.
 const CREASE_COSINE: f64 = 0.574;
 /// Around a vertex with more facets than this, blending costs too much and is left out.
-const MOST_FACETS: usize = 256;
+const MAX_FACETS: usize = 256;
 
 /// For each corner of each triangle: the mean by area of the facets there that face nearly its own way.
 pub(super) fn at_corners(surface: &Surface) -> Vec<Vec3> {
@@ -19,7 +19,7 @@ pub(super) fn at_corners(surface: &Surface) -> Vec<Vec3> {
     corners.sort_unstable();
     let mut normals = vec![Vec3::ZERO; corners.len()];
     for around in corners.chunk_by(|a, b| a.0 == b.0) {
-        let blended = if around.len() <= MOST_FACETS { around } else { &[] };
+        let blended = if around.len() <= MAX_FACETS { around } else { &[] };
         for &(_, corner) in around {
             let own = units[corner as usize / 3];
             let facets = blended.iter().map(|&(_, other)| other as usize / 3);

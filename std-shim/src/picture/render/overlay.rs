@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::camera::Camera;
-use super::canvas::{Canvas, Lettering, Outline, Pen};
+use super::canvas::{Canvas, Outline, Pen, TextStyle};
 use super::colour::{self, BACKGROUND, FAINT_INK, INK};
 use super::{Frame, Mark, ticks};
 
@@ -28,9 +28,9 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, camera: &Camera, range: [
     let (size, em) = (canvas.size(), em(canvas.size().y));
     frame.marks.iter().for_each(|mark| draw_mark(canvas, mark, camera, em));
     for (place, line) in frame.caption.lines().enumerate() {
-        let lettering = Lettering::new(em, if place == 0 { INK } else { FAINT_INK }, 0.0);
+        let text_style = TextStyle::new(em, if place == 0 { INK } else { FAINT_INK }, 0.0);
         let anchor = em * DVec2::new(1.0, 1.25 * (place + 1) as f64);
-        canvas.text(line, anchor, lettering.fitted(line, size.x - 2.0 * em));
+        canvas.text(line, anchor, text_style.fitted(line, size.x - 2.0 * em));
     }
     if has_values(frame) {
         draw_scale(canvas, &frame.scale_label, range, em);
@@ -65,18 +65,19 @@ fn draw_scale(canvas: &mut Canvas, label: &str, range @ [least, most]: [f64; 2],
     let low = DVec2::new(0.18 * size.x, size.y - 2.5 * em).round();
     let high = DVec2::new(size.x - low.x, low.y + 0.6 * em).round();
     for step in 0..(high.x - low.x) as usize {
-        let (x, share) = (low.x + step as f64, (step as f64 + 0.5) / (high.x - low.x));
+        let x = low.x + step as f64;
+        let share = (step as f64 + 0.5) / (high.x - low.x);
         canvas.fill(
             &Outline::rectangle(low.with_x(x), high.with_x(x + 1.0)),
             colour::of_value(share, [0.0, 1.0]),
         );
     }
-    let lettering = Lettering::new(0.9 * em, INK, 0.5).fitted(label, size.x - 2.0 * em);
-    canvas.text(label, DVec2::new(size.x / 2.0, low.y - 0.8 * em), lettering);
+    let text_style = TextStyle::new(0.9 * em, INK, 0.5).fitted(label, size.x - 2.0 * em);
+    canvas.text(label, DVec2::new(size.x / 2.0, low.y - 0.8 * em), text_style);
     for (value, text) in ticks::linear(range, 5) {
         let x = (low.x + (high.x - low.x - 1.0) * (value - least) / (most - least)).round() + 0.5;
         let foot = high.with_x(x);
         canvas.stroke(&Outline::through([foot, foot + 0.25 * em * DVec2::Y]), Pen::new(FAINT_INK, 1.0));
-        canvas.text(&text, foot + 0.85 * em * DVec2::Y, Lettering::new(0.8 * em, FAINT_INK, 0.5));
+        canvas.text(&text, foot + 0.85 * em * DVec2::Y, TextStyle::new(0.8 * em, FAINT_INK, 0.5));
     }
 }

@@ -10,7 +10,7 @@ use crate::sorting::SortByNumber;
 pub(super) const UNCHANGED: u8 = 0;
 
 pub(super) struct Palette {
-    /// Those of the indices from 1.
+    /// The colour of each index, starting from 1.
     colours: Vec<Colour>,
     /// The index of each 24-bit colour that has been looked up.
     known: Vec<u8>,

@@ -15,7 +15,7 @@ const BLUR: usize = 2;
 const CONTACT: f32 = 7.0;
 
 pub(super) struct ShadowMap {
-    /// From the screen to the map, whose z is toward the light, in texels.
+    /// The linear map from the screen to the shadow map, in texels, with z toward the light.
     turn: DMat3,
     shift: DVec3,
     /// The share of the light that is blocked, and that times the z of the casters' underside.

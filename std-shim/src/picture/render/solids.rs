@@ -17,18 +17,18 @@ const HALFWAY: Vec3 = Vec3::new(-0.255, -0.397, 0.882);
 const SEE_THROUGH: f32 = 0.3;
 
 #[derive(Clone, Copy)]
-enum Finish {
+enum Shading {
     Glossy(Colour),
     Matte(Colour),
-    /// One at each corner.
+    /// A value at each corner, shown on the colour scale.
     Values(DVec3),
 }
 
-/// On the screen.
+/// A triangle in screen coordinates.
 struct Triangle {
     corners: [DVec3; 3],
     normals: [Vec3; 3],
-    finish: Finish,
+    shading: Shading,
 }
 
 struct Layer {
@@ -45,18 +45,25 @@ pub(super) fn draw<'a>(
 ) {
     let bodies = Layer::of_figures(figures.clone(), camera);
     let surfaces = obstacles.iter().filter_map(|obstacle| obstacle.surface(3));
-    let props = Layer::new(surfaces.flat_map(|s| triangles(&s, camera, |_| Finish::Matte(OBSTACLE))), camera);
-    ground::draw(canvas, obstacles, camera, &ShadowMap::new(bodies.corners().chain(props.corners()), camera));
-    if !props.triangles.is_empty() {
+    let obstacle_layer =
+        Layer::new(surfaces.flat_map(|s| triangles(&s, camera, |_| Shading::Matte(OBSTACLE))), camera);
+    ground::draw(
+        canvas,
+        obstacles,
+        camera,
+        &ShadowMap::new(bodies.corners().chain(obstacle_layer.corners()), camera),
+    );
+    if !obstacle_layer.triangles.is_empty() {
         let shadow = ShadowMap::new(bodies.corners(), camera);
-        props.paint(canvas, None, |triangle, at| {
+        obstacle_layer.paint(canvas, None, |triangle, at| {
             let weights = triangle.weights(at);
             let point = (0..3).map(|corner| weights[corner] * triangle.corners[corner]).sum();
             triangle.lit(weights, range).lerp(SHADOW, shadow.darkness(point))
         });
     }
-    bodies.paint(canvas, Some(&props.depth), |triangle, at| triangle.lit(triangle.weights(at), range));
-    figures.for_each(|figure| draw_edges(canvas, figure, camera, &[&bodies.depth, &props.depth]));
+    bodies
+        .paint(canvas, Some(&obstacle_layer.depth), |triangle, at| triangle.lit(triangle.weights(at), range));
+    figures.for_each(|figure| draw_edges(canvas, figure, camera, &[&bodies.depth, &obstacle_layer.depth]));
 }
 
 pub(super) fn draw_unlit<'a>(
@@ -89,15 +96,16 @@ pub(super) fn draw_edges(canvas: &mut Canvas, figure: &Figure, camera: &Camera, 
     canvas.stroke(&outline, Pen { opacity: 0.4, ..Pen::new(INK, 1.0) });
 }
 
-fn triangles(surface: &Surface, camera: &Camera, finish: impl Fn(usize) -> Finish) -> Vec<Triangle> {
+fn triangles(surface: &Surface, camera: &Camera, shading: impl Fn(usize) -> Shading) -> Vec<Triangle> {
     let points: Vec<_> = surface.vertices.iter().map(|&vertex| camera.project(vertex)).collect();
-    let (normals, turn) = (normals::at_corners(surface), camera.turn.as_mat3());
+    let normals = normals::at_corners(surface);
+    let turn = camera.turn.as_mat3();
     let triangle = |(place, facet): (usize, &[u32])| {
         let corners @ [a, b, c] = [0, 1, 2].map(|corner| points[facet[corner] as usize]);
         // With y down, a triangle that shows its back runs the positive way round.
         let side = -(b - a).cross(c - a).z.signum() as f32;
         let normals = [0, 1, 2].map(|corner| side * (turn * normals[3 * place + corner]));
-        (a + b + c).is_finite().then(|| Triangle { corners, normals, finish: finish(place) })
+        (a + b + c).is_finite().then(|| Triangle { corners, normals, shading: shading(place) })
     };
     surface.facets.iter().enumerate().filter_map(triangle).collect()
 }
@@ -113,9 +121,9 @@ impl Layer {
         let of_figure = |Figure { surface, paint, .. }: &Figure| {
             let value = |place: usize| paint.values().get(place).copied().unwrap_or(f64::NAN);
             triangles(surface, camera, |facet| match *paint {
-                Paint::Palette(number) => Finish::Glossy(colour::palette(number)),
-                Paint::PerFacet(_) => Finish::Values(DVec3::splat(value(facet))),
-                Paint::PerVertex(_) => Finish::Values(
+                Paint::Palette(number) => Shading::Glossy(colour::palette(number)),
+                Paint::PerFacet(_) => Shading::Values(DVec3::splat(value(facet))),
+                Paint::PerVertex(_) => Shading::Values(
                     [0, 1, 2].map(|corner| value(surface.facets[facet][corner] as usize)).into(),
                 ),
             })
@@ -127,11 +135,11 @@ impl Layer {
         self.triangles.iter().map(|triangle| triangle.corners)
     }
 
-    /// Paints over the canvas, faintly where `veil` is in front.
+    /// Paints over the canvas, faintly where `occluder` is in front.
     fn paint(
         &self,
         canvas: &mut Canvas,
-        veil: Option<&DepthBuffer>,
+        occluder: Option<&DepthBuffer>,
         shade: impl Fn(&Triangle, DVec2) -> Colour,
     ) {
         let width = canvas.width();
@@ -140,17 +148,20 @@ impl Layer {
             self.depth.rows.clone().flat_map(|r| self.depth.columns.clone().map(move |c| (r, c)))
         {
             let Some(hits) = self.depth.pixel(column, row) else { continue };
-            let veils =
-                veil.and_then(|veil| veil.pixel(column, row)).unwrap_or([[Hit::NONE; SAMPLES]; SAMPLES]);
+            let occluders = occluder
+                .and_then(|occluder| occluder.pixel(column, row))
+                .unwrap_or([[Hit::NONE; SAMPLES]; SAMPLES]);
             let pixel = &mut pixels[row * width + column];
-            let (behind, centre) = (colour::from_bytes(*pixel), DVec2::new(column as f64, row as f64) + 0.5);
-            let (mut change, mut last) = (Colour::ZERO, (Hit::NONE.triangle, Colour::ZERO));
-            for (hit, veil) in hits.as_flattened().iter().zip(veils.as_flattened()) {
+            let behind = colour::from_bytes(*pixel);
+            let centre = DVec2::new(column as f64, row as f64) + 0.5;
+            let mut change = Colour::ZERO;
+            let mut last = (Hit::NONE.triangle, Colour::ZERO);
+            for (hit, occluder) in hits.as_flattened().iter().zip(occluders.as_flattened()) {
                 let Some(triangle) = self.triangles.get(hit.triangle as usize) else { continue };
                 if last.0 != hit.triangle {
                     last = (hit.triangle, shade(triangle, centre) - behind);
                 }
-                change += last.1 * if veil.z > hit.z { SEE_THROUGH } else { 1.0 };
+                change += last.1 * if occluder.z > hit.z { SEE_THROUGH } else { 1.0 };
             }
             *pixel = colour::to_bytes(behind + change / (SAMPLES * SAMPLES) as f32);
         }
@@ -167,25 +178,27 @@ impl Triangle {
     }
 
     fn colour(&self, weights: DVec3, range: [f64; 2]) -> Colour {
-        match self.finish {
-            Finish::Glossy(colour) | Finish::Matte(colour) => colour,
-            Finish::Values(values) => colour::of_value(values.dot(weights), range),
+        match self.shading {
+            Shading::Glossy(colour) | Shading::Matte(colour) => colour,
+            Shading::Values(values) => colour::of_value(values.dot(weights), range),
         }
     }
 
     /// Light from the sky and from one lamp, added up with a gamma of two.
     fn lit(&self, weights: DVec3, range: [f64; 2]) -> Colour {
-        let ([a, b, c], shares) = (self.normals, weights.as_vec3());
+        let [a, b, c] = self.normals;
+        let shares = weights.as_vec3();
         let normal = (shares.x * a + shares.y * b + shares.z * c).normalize_or(Vec3::Z);
         let light = 0.5 - 0.12 * normal.y + 0.54 * (normal.dot(KEY) * 0.8 + 0.2).max(0.0);
-        let (highlight, rim) = (normal.dot(HALFWAY).max(0.0), (1.0 - normal.z).clamp(0.0, 1.0));
-        let (light, gloss) = match self.finish {
-            Finish::Glossy(_) => {
+        let highlight = normal.dot(HALFWAY).max(0.0);
+        let rim = (1.0 - normal.z).clamp(0.0, 1.0);
+        let (light, gloss) = match self.shading {
+            Shading::Glossy(_) => {
                 (light, 0.2 * highlight.powi(48) + 0.03 * highlight.powi(6) + 0.05 * rim.powi(3))
             }
-            Finish::Matte(_) => (light, 0.0),
+            Shading::Matte(_) => (light, 0.0),
             // Shaded more faintly, so that the colours can still be read against the scale.
-            Finish::Values(_) => (0.3 + 0.7 * light, 0.0),
+            Shading::Values(_) => (0.3 + 0.7 * light, 0.0),
         };
         let colour = self.colour(weights, range);
         (colour * colour * light + gloss).map(f32::sqrt)

@@ -36,8 +36,8 @@ fn body_pixels(canvas: &Canvas) -> f64 {
 
 /// The area, in the world's units, that the first body covers in frame `index`.
 fn seen_area(frames: &[Frame], index: usize) -> f64 {
-    let survey = Survey::new(frames.len(), |index| &frames[index], PANEL);
-    body_pixels(&draw(&frames[index], index, &survey)) / survey.camera(index).zoom.powi(2)
+    let framing = Framing::new(frames.len(), |index| &frames[index], PANEL);
+    body_pixels(&draw(&frames[index], index, &framing)) / framing.camera(index).zoom.powi(2)
 }
 
 #[test]
@@ -79,20 +79,20 @@ fn the_camera_holds_still_for_a_hop_and_follows_a_flight() {
     let flight =
         |stride: f64| (0..5).map(move |i| frame_of(shape(BALL, 3, DVec3::Y * stride * f64::from(i))));
     let hop: Vec<_> = flight(0.5).collect();
-    let survey = Survey::new(5, |index| &hop[index], PANEL);
-    assert!(survey.camera(0).pixel(DVec3::ZERO).distance(survey.camera(4).pixel(DVec3::ZERO)) < 1e-6);
+    let framing = Framing::new(5, |index| &hop[index], PANEL);
+    assert!(framing.camera(0).pixel(DVec3::ZERO).distance(framing.camera(4).pixel(DVec3::ZERO)) < 1e-6);
     let far: Vec<_> = flight(1e3).collect();
-    assert!(Survey::new(5, |index| &far[index], PANEL).camera(0).zoom > 50.0);
+    assert!(Framing::new(5, |index| &far[index], PANEL).camera(0).zoom > 50.0);
     assert!((0..5).all(|index| (seen_area(&far, index) / PI - 1.0).abs() < 0.03));
 }
 
 #[test]
 fn a_body_darkens_the_ground_beside_it() {
     let frame = Frame { obstacles: vec![FLOOR], ..frame_of(shape(BALL, 3, DVec3::Y)) };
-    let survey = Survey::new(1, |_| &frame, PANEL);
-    let canvas = draw(&frame, 0, &survey);
+    let framing = Framing::new(1, |_| &frame, PANEL);
+    let canvas = draw(&frame, 0, &framing);
     let red = |x: f64| {
-        let at = survey.camera(0).pixel(DVec3::new(x, -1.0, 0.0));
+        let at = framing.camera(0).pixel(DVec3::new(x, -1.0, 0.0));
         canvas.pixels()[at.y as usize * canvas.width() + at.x as usize][0]
     };
     assert!(red(0.4) + 12 < red(-1.5), "{} {}", red(0.4), red(-1.5));
@@ -155,7 +155,7 @@ fn a_gif_plays_back_its_frames_at_their_speed() {
         }
     }
     assert_eq!(duration, 10);
-    let last = draw(&frame(2), 2, &Survey::new(3, frame, size));
+    let last = draw(&frame(2), 2, &Framing::new(3, frame, size));
     let levels = screen.pixels().as_flattened().iter().zip(last.pixels().as_flattened());
     assert!(levels.map(|(a, b)| a.abs_diff(*b)).max() < Some(20));
 }

@@ -18,8 +18,9 @@ const STRONGEST_STRAIN: f64 = 0.3;
 /// stiffer than the body is in bending, and far softer than it is across.
 const NODE_PULL: f64 = 0.2;
 
-pub(super) struct Traveller {
-    /// Its longest side, and half of its next and of its shortest. In 2-D the last two are the same.
+pub(super) struct Agent {
+    /// The body's longest side. The next two fields are half of its middle and shortest sides, which are the
+    /// same in 2-D.
     pub(super) length: f64,
     pub(super) half_width: f64,
     pub(super) half_depth: f64,
@@ -28,18 +29,19 @@ pub(super) struct Traveller {
     pub(super) height: f64,
     /// The other end of a body whose nodes follow one another.
     pub(super) tail: Option<DVec3>,
-    /// With no path yet.
+    /// The guide's settings. Its path is filled in later.
     pub(super) guide: Guide,
 }
 
-impl Traveller {
+impl Agent {
     pub(super) fn new(
         spec: &PlanSpec,
         body: &Body,
         gravity: DVec3,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let (mesh, points) = (&body.mesh, outline(&body.mesh, &body.mesh.nodes));
+        let mesh = &body.mesh;
+        let points = outline(&body.mesh, &body.mesh.nodes);
         let sides = sides(&points, mesh.dimension);
         let length = sides[0].1;
         if length <= 0.0 {
@@ -59,11 +61,11 @@ impl Traveller {
         let leader = goal_node.map_or_else(|| centre(mesh, &nodes), |node| mesh.nodes[node as usize]);
         let start = ends.map_or(leader, |[_, head]| head);
 
-        let (speed, threshold) =
-            (spec.speed.unwrap_or(length), spec.threshold.unwrap_or(2.0 * THRESHOLD * half_width));
-        let (mass, resilience): (f64, f64) = (mesh.masses.iter().sum(), resilience(body));
+        let speed = spec.speed.unwrap_or(length);
+        let threshold = spec.threshold.unwrap_or(2.0 * THRESHOLD * half_width);
+        let (mass, modulus_times_volume): (f64, f64) = (mesh.masses.iter().sum(), modulus_times_volume(body));
         let together = 2.0 * speed / threshold;
-        let own_force = STRONGEST_STRAIN * resilience / length;
+        let own_force = STRONGEST_STRAIN * modulus_times_volume / length;
         let other_forces = 2.0 * mass * (gravity.length() + speed * (body.drag + together / 4.0));
         let guide = Guide {
             body: spec.body,
@@ -76,7 +78,7 @@ impl Traveller {
             speed,
             threshold,
             frequency: if spec.per_node {
-                NODE_PULL * (resilience / mass).sqrt() / half_width
+                NODE_PULL * (modulus_times_volume / mass).sqrt() / half_width
             } else {
                 together
             },
@@ -101,8 +103,8 @@ fn sides(points: &[DVec3], dimension: usize) -> Vec<(DVec3, f64)> {
     };
     let turned: Vec<_> = principal.iter().map(|(_, axis)| measured(padded(axis))).collect();
     let upright: Vec<_> = (0..dimension).map(|axis| measured(DMat3::IDENTITY.col(axis))).collect();
-    let girth = |sides: &[(DVec3, f64)]| sides.iter().map(|side| side.1).sum::<f64>();
-    let mut sides = if girth(&turned) < 0.99 * girth(&upright) { turned } else { upright };
+    let perimeter = |sides: &[(DVec3, f64)]| sides.iter().map(|side| side.1).sum::<f64>();
+    let mut sides = if perimeter(&turned) < 0.99 * perimeter(&upright) { turned } else { upright };
     sides.sort_by_number(|&(_, length)| -length);
     sides
 }
@@ -133,7 +135,7 @@ fn nearest_node(mesh: &BodyMesh, point: DVec3) -> u32 {
 }
 
 /// Young's modulus times volume, in joules, or what springs or a gas give in its place.
-fn resilience(body: &Body) -> f64 {
+fn modulus_times_volume(body: &Body) -> f64 {
     let mesh = &body.mesh;
     let stretch = |spring: &crate::meshing::Spring| {
         spring.stiffness

@@ -1,4 +1,4 @@
-//! One look at every frame, to place the camera and to fix the range of each colour scale.
+//! Scans all frames once, to place the camera and to fix the range of each colour scale.
 //!
 //! The camera holds still if all the motion fits. If not, it keeps its zoom and moves only when the bodies
 //! reach the edge of its window.
@@ -20,7 +20,7 @@ const OBSTACLE_GROWTH: f64 = 2.0;
 const FILL: f64 = 0.82;
 const ELEVATION_DEGREES: f64 = 21.0;
 
-pub(super) struct Survey {
+pub(super) struct Framing {
     turn: DMat3,
     zoom: f64,
     size: [u32; 2],
@@ -29,31 +29,32 @@ pub(super) struct Survey {
     ranges: BTreeMap<String, [f64; 2]>,
 }
 
-impl Survey {
+impl Framing {
     pub(super) fn new<F: Borrow<Frame>>(
         count: usize,
         mut frame: impl FnMut(usize) -> F,
         size: [u32; 2],
     ) -> Self {
-        let mut survey =
+        let mut framing =
             Self { turn: DMat3::IDENTITY, zoom: 1.0, size, origins: Vec::new(), ranges: BTreeMap::new() };
-        let (mut subjects, mut scenery) = (Vec::new(), Vec::new());
+        let mut subjects = Vec::new();
+        let mut scenery = Vec::new();
         let mut clear = [DVec2::ZERO, DVec2::from(size.map(f64::from))];
         for index in 0..count {
             let frame = frame(index);
             let frame = frame.borrow();
             if index == 0 {
-                survey.turn = viewpoint(frame);
-                scenery = survey.scenery(frame);
+                framing.turn = viewpoint(frame);
+                scenery = framing.scenery(frame);
             }
-            subjects.push(survey.seen_bounds(points(frame)));
-            survey.widen_range(frame);
+            subjects.push(framing.seen_bounds(points(frame)));
+            framing.widen_range(frame);
             let [low, high] = overlay::clear_area(frame, size);
             clear = [clear[0].max(low), clear[1].min(high)];
         }
-        survey.ranges.values_mut().for_each(|range| *range = ticks::spread(*range));
-        survey.aim(&subjects, &scenery, clear);
-        survey
+        framing.ranges.values_mut().for_each(|range| *range = ticks::spread(*range));
+        framing.aim(&subjects, &scenery, clear);
+        framing
     }
 
     pub(super) fn camera(&self, index: usize) -> Camera {
@@ -123,7 +124,7 @@ fn points(frame: &Frame) -> impl Iterator<Item = DVec3> {
     corners.chain(frame.marks.iter().flat_map(Mark::points).copied()).filter(|point| point.is_finite())
 }
 
-/// In 3-D, a three-quarter view that favours the longer side.
+/// The camera's rotation: face on in 2-D, and in 3-D a three-quarter view that favours the longer side.
 fn viewpoint(frame: &Frame) -> DMat3 {
     if frame.dimension == 2 {
         return looking_from(DVec3::Z);

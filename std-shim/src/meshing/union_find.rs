@@ -2,9 +2,9 @@
 
 use crate::geometry::Cells;
 
-pub(crate) struct Pieces(Vec<usize>);
+pub(crate) struct UnionFind(Vec<usize>);
 
-impl Pieces {
+impl UnionFind {
     pub(crate) fn new(items: usize) -> Self {
         Self((0..items).collect())
     }

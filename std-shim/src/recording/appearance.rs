@@ -1,4 +1,4 @@
-//! What there is to see of a baked body: its seen surface, or else its hull, or else its springs.
+//! What there is to see of a baked body: its render mesh, or else its hull, or else its springs.
 //!
 //! A torn body loses the facets that span a tear. Its simplices that are still whole close the gap.
 
@@ -10,11 +10,11 @@ use pliant_core::BodyModel;
 
 use crate::baked::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Cells, Simplex, Surface};
-use crate::meshing::{Anchor, Pieces, Skin};
+use crate::meshing::{Anchor, Skin, UnionFind};
 use crate::simulation::BodyPose;
 
 #[derive(Clone)]
-pub(super) struct Look {
+pub(super) struct Appearance {
     pub(super) name: String,
     pub(super) rest: Vec<DVec3>,
     skin: Skin,
@@ -22,8 +22,8 @@ pub(super) struct Look {
     springs: Vec<[u32; 2]>,
 }
 
-impl Look {
-    /// Of each body of a model.
+impl Appearance {
+    /// Reads the appearance of each body of a model.
     pub(super) fn of_all(baked: &crate::Baked) -> Vec<Self> {
         baked.model().bodies().map(|body| Self::new(&body, baked.header().dimension())).collect()
     }
@@ -39,10 +39,11 @@ impl Look {
         }
     }
 
-    /// The look of voxels as a pose has them, which is not the model's once they are cut.
+    /// The appearance in one pose. That of voxels differs from the model's once they are cut.
     pub(super) fn at(&self, pose: &BodyPose, with_simplices: bool) -> Cow<'_, Self> {
         let Some(topology) = &pose.topology else { return Cow::Borrowed(self) };
-        let (dimension, has_skin) = (self.skin.facets.corners(), !topology.skin.facets.is_empty());
+        let dimension = self.skin.facets.corners();
+        let has_skin = !topology.skin.facets.is_empty();
         let simplices = if with_simplices || !has_skin {
             topology.simplices(dimension).0
         } else {
@@ -62,7 +63,7 @@ impl Look {
         })
     }
 
-    /// Its skin, less what spans a tear. It keeps every vertex, in the source's order.
+    /// The posed surface, without the facets that span a tear. It keeps every vertex, in the source's order.
     pub(super) fn skin(&self, pose: &BodyPose) -> Surface {
         let vertices = self.skin.vertices.iter().map(|vertex| vertex.sample(&pose.positions)).collect();
         let mut tears = Tears::new(self, pose);
@@ -93,7 +94,7 @@ impl Look {
         Some(Surface::of_used(&surface.vertices, surface.facets))
     }
 
-    /// Triangles to paint values on: its skin, or in 2-D its own.
+    /// The triangles to paint values on: the surface in 3-D, and the simplices in 2-D.
     pub(super) fn painted_skin(&self) -> Skin {
         if self.skin.facets.corners() == 3 {
             return self.skin.clone();
@@ -141,15 +142,15 @@ fn sorted(nodes: &[u32]) -> Vec<u32> {
 struct Tears {
     /// The ends of each torn spring, the lower first.
     torn: BTreeSet<[u32; 2]>,
-    pieces: Pieces,
+    pieces: UnionFind,
 }
 
 impl Tears {
-    fn new(look: &Look, pose: &BodyPose) -> Self {
-        let ends = pose.torn.iter().map(|&spring| look.springs[spring as usize]);
-        let mut pieces = Pieces::new(look.rest.len());
+    fn new(appearance: &Appearance, pose: &BodyPose) -> Self {
+        let ends = pose.torn.iter().map(|&spring| appearance.springs[spring as usize]);
+        let mut pieces = UnionFind::new(appearance.rest.len());
         if !pose.torn.is_empty() {
-            look.springs(pose).iter().for_each(|ends| pieces.join(ends[0] as usize, ends[1] as usize));
+            appearance.springs(pose).iter().for_each(|ends| pieces.join(ends[0] as usize, ends[1] as usize));
         }
         Self { torn: ends.map(|[a, b]| [a.min(b), a.max(b)]).collect(), pieces }
     }

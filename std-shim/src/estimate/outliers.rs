@@ -4,23 +4,24 @@ use std::ops::Range;
 
 use super::regression::{Basis, add_scaled, norm, weighted};
 
-/// How many times the median misfit makes a stray of a marker with one, two or three readings. Normal noise
-/// goes that far less than once in 100,000.
-const STRAY: [f64; 3] = [7.0, 4.5, 3.5];
+/// How many times the median misfit makes an outlier of a marker with one, two or three readings. Normal
+/// noise goes that far less than once in 100,000.
+const OUTLIER_FACTOR: [f64; 3] = [7.0, 4.5, 3.5];
 const REWEIGHTINGS: usize = 30;
 
 /// The readings that belong to each marker.
-pub(super) struct Groups {
+pub(super) struct MarkerGroups {
     pub(super) ranges: Vec<Range<usize>>,
     /// A misfit that is too small to be a fault.
     pub(super) negligible: f64,
 }
 
-impl Groups {
-    /// For each reading, 0 if its marker is a stray and else 1. The markers are judged by the fit of `columns`
-    /// to `residuals` under Cauchy's loss, which strays hardly pull.
+impl MarkerGroups {
+    /// For each reading, 0 if its marker is an outlier and else 1. The markers are judged by the fit of
+    /// `columns` to `residuals` under Cauchy's loss, which outliers hardly pull.
     pub(super) fn weights(&self, columns: &[Vec<f64>], residuals: &[f64]) -> Vec<f64> {
-        let (mut weights, mut rest) = (vec![1.0; residuals.len()], Vec::new());
+        let mut weights = vec![1.0; residuals.len()];
+        let mut rest = Vec::new();
         for _ in 0..REWEIGHTINGS {
             let scaled: Vec<_> = columns.iter().map(|column| weighted(column, &weights)).collect();
             let amounts = Basis::new(&scaled, 0.0).fit(&weighted(residuals, &weights)).0;
@@ -34,8 +35,8 @@ impl Groups {
         }
         let usual = self.usual_misfit(columns, &rest);
         for range in &self.ranges {
-            let is_stray = norm(&rest[range.clone()]) > STRAY[range.len() - 1] * usual;
-            weights[range.clone()].fill(f64::from(!is_stray));
+            let is_outlier = norm(&rest[range.clone()]) > OUTLIER_FACTOR[range.len() - 1] * usual;
+            weights[range.clone()].fill(f64::from(!is_outlier));
         }
         weights
     }

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
+use super::outliers::{MarkerGroups, median};
 use super::specimen::{Specimen, listed};
-use super::strays::{Groups, median};
 use crate::measurements::quoted;
 use crate::meshing::Anchor;
 use crate::numerals::{counted, vector};
@@ -17,19 +17,19 @@ const MARGIN: f64 = 0.005;
 /// The weight from which a marker counts as being at a node.
 const AT_NODE: f64 = 0.995;
 
-pub(super) struct Survey {
+pub(super) struct MarkerSet {
     /// The case of the loads in each state that was measured.
     pub(super) cases: Vec<Option<String>>,
     pub(super) sites: Vec<Site>,
     /// Marker by marker, and axis by axis.
     pub(super) measured: Vec<f64>,
-    pub(super) groups: Groups,
+    pub(super) groups: MarkerGroups,
 }
 
 pub(super) struct Site {
-    /// Among the measurements.
+    /// The marker's row in the measurements.
     pub(super) row: usize,
-    /// Among the survey's cases.
+    /// The index of the marker's load case.
     pub(super) case: usize,
     /// Markers with the same label were measured together.
     pub(super) label: Option<String>,
@@ -47,7 +47,7 @@ pub(super) fn cases_of(setup: &Setup, body: usize) -> Vec<&str> {
     cases
 }
 
-impl Survey {
+impl MarkerSet {
     pub(super) fn new(
         specimen: &Specimen,
         space: &Space,
@@ -59,8 +59,10 @@ impl Survey {
         }
         let anchors = locate(specimen, table, markers)?;
         let known = cases_of(&specimen.setup, specimen.index);
-        let (mut cases, mut sites, mut measured, mut ranges) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut cases = Vec::new();
+        let mut sites = Vec::new();
+        let mut measured = Vec::new();
+        let mut ranges = Vec::new();
         for (row, (marker, anchor)) in markers.iter().zip(anchors).enumerate() {
             let name = case_of(marker, &known).map_err(|message| table.error_at(row, message))?;
             let case = cases.iter().position(|known| *known == name).unwrap_or(cases.len());
@@ -88,7 +90,7 @@ impl Survey {
         if moved.is_empty() {
             return Err(table.error("no marker has moved, which says nothing of the material"));
         }
-        let groups = Groups { ranges, negligible: 1e-4 * median(moved) };
+        let groups = MarkerGroups { ranges, negligible: 1e-4 * median(moved) };
         let cases = cases.into_iter().map(|case: Option<&str>| case.map(str::to_owned)).collect();
         Ok(Self { cases, sites, measured, groups })
     }
@@ -130,7 +132,9 @@ fn case_of<'a>(marker: &Marker, known: &[&'a str]) -> Result<Option<&'a str>, St
 /// A lattice's nodes count as in the body, though some lie beyond the true shape.
 fn locate(specimen: &Specimen, table: &Measurements, markers: &[Marker]) -> Result<Vec<Anchor>> {
     let body = specimen.body();
-    let (bounds, dimension, locator) = (body.bounds(), body.mesh.dimension, body.mesh.locator());
+    let bounds = body.bounds();
+    let dimension = body.mesh.dimension;
+    let locator = body.mesh.locator();
     let margin = MARGIN * bounds.size().max_element();
     let anchor = |marker: &Marker| {
         let at = DVec3::from(marker.at);
