@@ -11,6 +11,7 @@ mod element_cases;
 mod elements;
 mod estimation;
 mod fixed_point;
+mod frames;
 mod handles;
 mod haptics;
 mod implicit;

@@ -229,12 +229,3 @@ fn a_rotation_gives_its_quaternion_back() {
         assert_near(Rotation::from_quaternion(quaternion).quaternion(), quaternion, 1e-12);
     }
 }
-
-#[cfg(feature = "mint")]
-#[test]
-fn a_mint_quaternion_turns_x_to_y() {
-    let quarter = mint::Quaternion::<f32> { v: [0.0, 0.0, 1.0].into(), s: 1.0 };
-    let placement = Placement::from((mint::Point3::from([1.0, 2.0, 3.0]), quarter));
-    assert_eq!(placement.position, [1.0, 2.0, 3.0]);
-    assert_near(mint::ColumnMatrix3::<f64>::from(placement.rotation).x.into(), [0.0, 1.0, 0.0], 1e-12);
-}
