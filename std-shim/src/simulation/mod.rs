@@ -83,7 +83,7 @@ self_cell!(
 /// ```
 pub struct Simulation {
     world: Owned,
-    pool: Option<rayon::ThreadPool>,
+    pool: Option<rayon_core::ThreadPool>,
     report: Report,
     step_seconds: f64,
 }

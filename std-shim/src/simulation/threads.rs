@@ -1,17 +1,26 @@
 //! The threads that step a world's bodies.
 
 use pliant_core::{Job, Workers};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 /// The pool that the step is running in, if any.
 pub(super) struct CurrentPool;
 
 impl Workers for CurrentPool {
     fn run(&self, jobs: &mut [Job]) {
-        if rayon::current_thread_index().is_some() {
-            jobs.par_iter_mut().with_max_len(1).for_each(Job::run);
+        if rayon_core::current_thread_index().is_some() {
+            run_by_halves(jobs);
         }
+    }
+}
+
+/// An idle thread may take either half, down to a single job.
+fn run_by_halves(jobs: &mut [Job]) {
+    if jobs.len() <= 1 {
+        jobs.iter_mut().for_each(Job::run);
+    } else {
+        let (first, second) = jobs.split_at_mut(jobs.len() / 2);
+        rayon_core::join(|| run_by_halves(first), || run_by_halves(second));
     }
 }
 
