@@ -3,14 +3,18 @@
 //! A pivot that vanishes marks a motion that costs no energy. Raising it is the same as tying that one
 //! unknown to the ground with a spring, which carries nothing under a load that does not drive the motion.
 
+use glam::DVec3;
+
 use super::matrix::Matrix;
 use super::panels::{Panels, RAISED_PIVOT};
-use super::substitution::substitute;
+use super::substitution::{LANES, substitute_many, substitute_one};
 use super::supernodes::{MAX_ENTRIES, relaxed, supernodes};
 use crate::statics::field::Field;
 use crate::{Error, Result};
 
 const LARGE: usize = 200_000;
+/// No more fields than this are quicker to solve one by one.
+const FEW_FIELDS: usize = 2;
 
 pub(crate) struct Cholesky {
     panels: Panels,
@@ -82,17 +86,37 @@ impl Cholesky {
 
     /// Replaces forces by the displacements that they cause, which are zero along held axes.
     pub(crate) fn solve(&self, matrix: &Matrix, fields: &mut [Field]) {
-        let mut columns = Vec::with_capacity(matrix.size() * fields.len());
-        for field in &*fields {
-            let unknowns = matrix.unknowns.iter().zip(&self.scales);
-            columns.extend(unknowns.map(|(&(node, axis), scale)| field[node as usize][axis] * scale));
+        if fields.len() <= FEW_FIELDS {
+            fields.iter_mut().for_each(|field| self.solve_one(matrix, field));
+        } else {
+            self.solve_many(matrix, fields);
         }
-        substitute(&self.panels, &self.values, &mut columns, matrix.size());
-        for (column, field) in fields.iter_mut().enumerate() {
-            field.fill(glam::DVec3::ZERO);
-            for ((&(node, axis), scale), value) in
-                matrix.unknowns.iter().zip(&self.scales).zip(&columns[column * matrix.size()..])
-            {
+    }
+
+    fn solve_one(&self, matrix: &Matrix, field: &mut Field) {
+        let unknowns = || matrix.unknowns.iter().zip(&self.scales);
+        let mut side: Vec<f64> =
+            unknowns().map(|(&(node, axis), scale)| field[node as usize][axis] * scale).collect();
+        substitute_one(&self.panels, &self.values, &mut side);
+        field.fill(DVec3::ZERO);
+        for ((&(node, axis), scale), value) in unknowns().zip(side) {
+            field[node as usize][axis] = value * scale;
+        }
+    }
+
+    fn solve_many(&self, matrix: &Matrix, fields: &mut [Field]) {
+        let unknowns = || matrix.unknowns.iter().zip(&self.scales);
+        let groups = fields.len().div_ceil(LANES);
+        let mut sides = vec![[0.0; LANES]; matrix.size() * groups];
+        for ((&(node, axis), scale), row) in unknowns().zip(sides.chunks_exact_mut(groups)) {
+            for (value, field) in row.as_flattened_mut().iter_mut().zip(&*fields) {
+                *value = field[node as usize][axis] * scale;
+            }
+        }
+        substitute_many(&self.panels, &self.values, &mut sides, groups);
+        fields.iter_mut().for_each(|field| field.fill(DVec3::ZERO));
+        for ((&(node, axis), scale), row) in unknowns().zip(sides.chunks_exact(groups)) {
+            for (value, field) in row.as_flattened().iter().zip(&mut *fields) {
                 field[node as usize][axis] = value * scale;
             }
         }

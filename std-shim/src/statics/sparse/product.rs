@@ -1,5 +1,7 @@
 //! Products of dense blocks, which are nearly all the work of a factor and of its solves.
 
+use std::ops::Range;
+
 /// A product with no more columns than this is not worth packing for the vector kernel.
 const FEW_COLUMNS: usize = 2;
 
@@ -41,18 +43,43 @@ impl<'a> Block<'a> {
         Self::new(&self.values[first..], self.height - first, self.width, self.stride)
     }
 
-    pub(super) fn columns(self, columns: std::ops::Range<usize>) -> Self {
-        Self::new(&self.values[columns.start * self.stride..], self.height, columns.len(), self.stride)
+    pub(super) fn part(self, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let values = &self.values[columns.start * self.stride + rows.start..];
+        Self::new(values, rows.len(), columns.len(), self.stride)
     }
 }
 
-/// Where a product goes: the first value of a block that is stored by columns, and its stride.
+/// A block or its transpose.
+#[derive(Clone, Copy)]
+pub(super) struct Operand<'a> {
+    values: &'a [f64],
+    /// How many rows and how many columns it has.
+    shape: [usize; 2],
+    /// The distance from one row to the next, and from one column to the next.
+    strides: [isize; 2],
+}
+
+impl<'a> From<Block<'a>> for Operand<'a> {
+    fn from(block: Block<'a>) -> Self {
+        Self { values: block.values, shape: [block.height, block.width], strides: [1, block.stride as isize] }
+    }
+}
+
+impl Operand<'_> {
+    pub(super) fn transposed(mut self) -> Self {
+        self.shape.reverse();
+        self.strides.reverse();
+        self
+    }
+}
+
+/// Where a product goes: the values from a block's first one on, and its stride.
 pub(super) struct Target<'a>(pub(super) &'a mut [f64], pub(super) usize);
 
 /// target −= left × right.
 pub(super) fn subtract_product(target: Target, left: Block, right: Block) {
     if right.width > FEW_COLUMNS {
-        return packed_product(target, 1.0, left, false, right);
+        return packed_product(target, Order::ByColumns, 1.0, left.into(), right.into());
     }
     for (j, target) in target.0.chunks_mut(target.1).take(right.width).enumerate() {
         subtract_columns(&mut target[..left.height], left, right.column(j));
@@ -61,18 +88,14 @@ pub(super) fn subtract_product(target: Target, left: Block, right: Block) {
 
 /// target = −left × right.
 pub(super) fn negated_product(target: Target, left: Block, right: Block) {
-    packed_product(target, 0.0, left, false, right);
+    packed_product(target, Order::ByColumns, 0.0, left.into(), right.into());
 }
 
-/// target −= leftᵀ × right.
-pub(super) fn subtract_transposed_product(target: Target, left: Block, right: Block) {
-    if right.width > FEW_COLUMNS {
-        return packed_product(target, 1.0, left, true, right);
-    }
-    for (j, target) in target.0.chunks_mut(target.1).take(right.width).enumerate() {
-        for (i, value) in target[..left.width].iter_mut().enumerate() {
-            *value -= dot(left.column(i), right.column(j));
-        }
+/// target −= left × right, where `target` and `right` are stored by rows of `count` values.
+pub(super) fn subtract_interleaved_product(target: &mut [f64], left: Operand, right: &[f64], count: usize) {
+    if !left.shape.contains(&0) {
+        let right = Operand::from(Block::new(right, count, left.shape[1], count)).transposed();
+        packed_product(Target(target, count), Order::ByRows, 1.0, left, right);
     }
 }
 
@@ -105,34 +128,40 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     rest + (((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7])))
 }
 
-/// target = kept × target − left × right, with `left` transposed first if it says so.
+/// How a target is stored.
+enum Order {
+    ByColumns,
+    ByRows,
+}
+
+/// target = kept × target − left × right.
 #[expect(unsafe_code, reason = "the vector kernel takes pointers")]
-fn packed_product(Target(target, stride): Target, kept: f64, left: Block, transposed: bool, right: Block) {
-    let (height, depth, down, across) = if transposed {
-        (left.width, left.height, left.stride, 1)
-    } else {
-        (left.height, left.width, 1, left.stride)
+fn packed_product(Target(target, stride): Target, order: Order, kept: f64, left: Operand, right: Operand) {
+    let ([height, depth], width) = (left.shape, right.shape[1]);
+    let (length, lines, strides) = match order {
+        Order::ByColumns => (height, width, [1, stride as isize]),
+        Order::ByRows => (width, height, [stride as isize, 1]),
     };
-    assert!(depth == right.height && height <= stride && span(height, right.width, stride) <= target.len());
-    // SAFETY: `Block::new` has checked that each factor lies within its slice, and the line above that their
-    // shapes agree and that the target does too. The target's columns do not overlap, and it is borrowed
+    assert!(depth == right.shape[0] && length <= stride && span(length, lines, stride) <= target.len());
+    // SAFETY: `Block::new` has checked that each operand lies within its slice, and the line above that their
+    // shapes agree and that the target does too. No two of the target's entries overlap, and it is borrowed
     // exclusively.
     unsafe {
         matrixmultiply::dgemm(
             height,
             depth,
-            right.width,
+            width,
             -1.0,
             left.values.as_ptr(),
-            down as isize,
-            across as isize,
+            left.strides[0],
+            left.strides[1],
             right.values.as_ptr(),
-            1,
-            right.stride as isize,
+            right.strides[0],
+            right.strides[1],
             kept,
             target.as_mut_ptr(),
-            1,
-            stride as isize,
+            strides[0],
+            strides[1],
         );
     }
 }
