@@ -5,16 +5,15 @@
 
 use glam::DVec3;
 
+use super::interleaved::{LANES, substitute_many};
 use super::matrix::Matrix;
 use super::panels::{Panels, RAISED_PIVOT};
-use super::substitution::{LANES, substitute_many, substitute_one};
+use super::substitution::substitute_one;
 use super::supernodes::{MAX_ENTRIES, relaxed, supernodes};
 use crate::statics::field::Field;
 use crate::{Error, Result};
 
 const LARGE: usize = 200_000;
-/// No more fields than this are quicker to solve one by one.
-const FEW_FIELDS: usize = 2;
 
 pub(crate) struct Cholesky {
     panels: Panels,
@@ -86,10 +85,10 @@ impl Cholesky {
 
     /// Replaces forces by the displacements that they cause, which are zero along held axes.
     pub(crate) fn solve(&self, matrix: &Matrix, fields: &mut [Field]) {
-        if fields.len() <= FEW_FIELDS {
-            fields.iter_mut().for_each(|field| self.solve_one(matrix, field));
-        } else {
-            self.solve_many(matrix, fields);
+        match fields {
+            [] => {}
+            [field] => self.solve_one(matrix, field),
+            _ => self.solve_many(matrix, fields),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod cholesky;
 mod graph;
+mod interleaved;
 mod matrix;
 mod ordering;
 mod panels;

@@ -1,6 +1,7 @@
 //! Products of dense blocks, which are nearly all the work of a factor and of its solves.
 
 use std::ops::Range;
+use std::slice::ChunksExact;
 
 /// A product with no more columns than this is not worth packing for the vector kernel.
 const FEW_COLUMNS: usize = 2;
@@ -43,43 +44,25 @@ impl<'a> Block<'a> {
         Self::new(&self.values[first..], self.height - first, self.width, self.stride)
     }
 
+    /// Some columns of a block that is not part of a taller one.
+    pub(super) fn columns(self, columns: Range<usize>) -> ChunksExact<'a, f64> {
+        assert_eq!(self.height, self.stride);
+        self.values[columns.start * self.height..columns.end * self.height].chunks_exact(self.height)
+    }
+
     pub(super) fn part(self, rows: Range<usize>, columns: Range<usize>) -> Self {
         let values = &self.values[columns.start * self.stride + rows.start..];
         Self::new(values, rows.len(), columns.len(), self.stride)
     }
 }
 
-/// A block or its transpose.
-#[derive(Clone, Copy)]
-pub(super) struct Operand<'a> {
-    values: &'a [f64],
-    /// How many rows and how many columns it has.
-    shape: [usize; 2],
-    /// The distance from one row to the next, and from one column to the next.
-    strides: [isize; 2],
-}
-
-impl<'a> From<Block<'a>> for Operand<'a> {
-    fn from(block: Block<'a>) -> Self {
-        Self { values: block.values, shape: [block.height, block.width], strides: [1, block.stride as isize] }
-    }
-}
-
-impl Operand<'_> {
-    pub(super) fn transposed(mut self) -> Self {
-        self.shape.reverse();
-        self.strides.reverse();
-        self
-    }
-}
-
-/// Where a product goes: the values from a block's first one on, and its stride.
+/// Where a product goes: the first value of a block that is stored by columns, and its stride.
 pub(super) struct Target<'a>(pub(super) &'a mut [f64], pub(super) usize);
 
 /// target −= left × right.
 pub(super) fn subtract_product(target: Target, left: Block, right: Block) {
     if right.width > FEW_COLUMNS {
-        return packed_product(target, Order::ByColumns, 1.0, left.into(), right.into());
+        return packed_product(target, 1.0, left, right);
     }
     for (j, target) in target.0.chunks_mut(target.1).take(right.width).enumerate() {
         subtract_columns(&mut target[..left.height], left, right.column(j));
@@ -88,15 +71,7 @@ pub(super) fn subtract_product(target: Target, left: Block, right: Block) {
 
 /// target = −left × right.
 pub(super) fn negated_product(target: Target, left: Block, right: Block) {
-    packed_product(target, Order::ByColumns, 0.0, left.into(), right.into());
-}
-
-/// target −= left × right, where `target` and `right` are stored by rows of `count` values.
-pub(super) fn subtract_interleaved_product(target: &mut [f64], left: Operand, right: &[f64], count: usize) {
-    if !left.shape.contains(&0) {
-        let right = Operand::from(Block::new(right, count, left.shape[1], count)).transposed();
-        packed_product(Target(target, count), Order::ByRows, 1.0, left, right);
-    }
+    packed_product(target, 0.0, left, right);
 }
 
 /// target −= block × weights, four columns at a time.
@@ -128,40 +103,30 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     rest + (((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7])))
 }
 
-/// How a target is stored.
-enum Order {
-    ByColumns,
-    ByRows,
-}
-
 /// target = kept × target − left × right.
 #[expect(unsafe_code, reason = "the vector kernel takes pointers")]
-fn packed_product(Target(target, stride): Target, order: Order, kept: f64, left: Operand, right: Operand) {
-    let ([height, depth], width) = (left.shape, right.shape[1]);
-    let (length, lines, strides) = match order {
-        Order::ByColumns => (height, width, [1, stride as isize]),
-        Order::ByRows => (width, height, [stride as isize, 1]),
-    };
-    assert!(depth == right.shape[0] && length <= stride && span(length, lines, stride) <= target.len());
-    // SAFETY: `Block::new` has checked that each operand lies within its slice, and the line above that their
-    // shapes agree and that the target does too. No two of the target's entries overlap, and it is borrowed
+fn packed_product(Target(target, stride): Target, kept: f64, left: Block, right: Block) {
+    let (height, depth) = (left.height, left.width);
+    assert!(depth == right.height && height <= stride && span(height, right.width, stride) <= target.len());
+    // SAFETY: `Block::new` has checked that each factor lies within its slice, and the line above that their
+    // shapes agree and that the target does too. The target's columns do not overlap, and it is borrowed
     // exclusively.
     unsafe {
         matrixmultiply::dgemm(
             height,
             depth,
-            width,
+            right.width,
             -1.0,
             left.values.as_ptr(),
-            left.strides[0],
-            left.strides[1],
+            1,
+            left.stride as isize,
             right.values.as_ptr(),
-            right.strides[0],
-            right.strides[1],
+            1,
+            right.stride as isize,
             kept,
             target.as_mut_ptr(),
-            strides[0],
-            strides[1],
+            1,
+            stride as isize,
         );
     }
 }
