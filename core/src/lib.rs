@@ -57,22 +57,23 @@ mod cutting;
 mod drawing;
 mod elements;
 mod error;
+mod geometry;
 pub mod haptics;
 mod implicit;
 #[cfg(feature = "mint")]
 mod interchange;
 pub mod kinds;
+mod laws;
 mod model;
 mod number;
 mod storage;
 mod world;
 
-pub use contact::{Rotation, Shape};
 pub use drawing::{Drawing, VertexLayout};
-pub use elements::Anchor;
-pub use elements::simplices::ElementReading;
+pub use elements::ElementReading;
 pub use elements::voxels::{Voxel, VoxelVertex};
 pub use error::{Error, Limit, Result};
+pub use geometry::{Anchor, Rotation, Shape};
 pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, VoxelGrid, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use storage::{Aligned, Arena, Handle};

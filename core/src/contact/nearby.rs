@@ -3,7 +3,8 @@
 //! The list holds for as long as nothing can have travelled the least gap of the points left out, so
 //! a body at rest or far from everything seldom looks again.
 
-use super::{Obstacle, Points};
+use super::Obstacle;
+use crate::geometry::Points;
 use crate::number::{Node, Scalar, Vector};
 use crate::storage::Bits;
 

@@ -3,8 +3,9 @@
 //! Restitution follows Moreau's law, on the velocity before the substep's forces, so it adds no energy.
 //! Friction is Coulomb's: it takes the whole sliding velocity away where the normal impulse allows.
 
-use super::{Obstacle, Points};
+use super::Obstacle;
 use crate::elements::Nodes;
+use crate::geometry::Points;
 use crate::kinds;
 use crate::number::{Math, Node, Real, Scalar, Vector};
 use crate::storage::Bits;

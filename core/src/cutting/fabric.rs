@@ -4,10 +4,10 @@
 use zerocopy::Unalign;
 
 use super::{Grid, Lookup};
-use crate::contact::{Hull, Points};
-use crate::elements::Anchor;
 use crate::elements::voxels::shape::Index;
 use crate::elements::voxels::{Gauge, Layout, LooseWeave, Substance, Voxels, Weave};
+use crate::geometry::Anchor;
+use crate::geometry::{Hull, Points};
 use crate::number::{Node, Scalar};
 use crate::storage::{Bits, lists, record};
 

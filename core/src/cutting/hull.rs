@@ -3,9 +3,9 @@
 
 use super::fabric::mark;
 use super::{Surgeon, cells_around};
-use crate::elements::Anchor;
 use crate::elements::voxels::Voxel;
 use crate::elements::voxels::shape::{FRACTION, Index, members, offset, steps};
+use crate::geometry::Anchor;
 use crate::number::Scalar;
 use crate::storage::Bits;
 

@@ -3,9 +3,9 @@
 
 use super::fabric::mark;
 use super::{Full, SeenPoint, Surgeon};
-use crate::elements::Anchor;
 use crate::elements::voxels::Voxel;
 use crate::elements::voxels::shape::{FRACTION, Index, offset, outward, steps};
+use crate::geometry::Anchor;
 use crate::number::Scalar;
 
 impl<N: Scalar, const D: usize> Surgeon<'_, N, D> {

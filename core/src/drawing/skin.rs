@@ -4,9 +4,9 @@
 
 use zerocopy::IntoBytes;
 
-use crate::elements::Anchor;
-use crate::elements::gas::normal;
 use crate::error::{Error, Result, require};
+use crate::geometry::Anchor;
+use crate::geometry::normal;
 use crate::number::{Kernel, Lanes, Node, Sign, Vector, range};
 
 /// The bytes of a position or of a normal.

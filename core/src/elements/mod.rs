@@ -2,22 +2,19 @@
 //!
 //! All values here are in the body's [`Units`], and relative to its frame.
 
-mod anchor;
 pub(crate) mod gas;
-mod hooke;
 pub(crate) mod integrate;
 pub(crate) mod pieces;
+mod reading;
 pub(crate) mod rigid;
-pub(crate) mod rotation;
 pub(crate) mod simplices;
 pub(crate) mod springs;
 pub(crate) mod tangent;
-pub(crate) mod track;
 pub(crate) mod voxels;
 
-pub use anchor::Anchor;
-
-use crate::number::{Node, Scalar};
+pub use self::reading::ElementReading;
+use crate::geometry::Anchor;
+use crate::number::{Math, Node, Real, Scalar, Vector};
 use crate::storage::record;
 
 record! {
@@ -39,4 +36,36 @@ pub(crate) struct Nodes<'a, N: Scalar> {
     pub(crate) mobility: &'a mut [N::Real],
     /// The ratio of each node's mass to the body's.
     pub(crate) share: &'a [N],
+}
+
+impl Anchor {
+    /// What a unit of force here adds to the point's velocity in one substep.
+    pub(crate) fn mobility<N: Scalar>(&self, nodes: &Nodes<N>) -> N::Real {
+        let parts = self.weighted::<N::Real>();
+        parts.iter().fold(Real::ZERO, |sum, &(node, weight)| sum + weight * weight * nodes.mobility[node])
+    }
+
+    /// Changes the point's velocity by an impulse here. Returns the change in the body's velocity.
+    pub(crate) fn kick<N: Scalar, const D: usize>(
+        &self,
+        nodes: &mut Nodes<N>,
+        change: Vector<N, D>,
+    ) -> Vector<N, D> {
+        let inertia = N::Real::ONE / self.mobility(nodes);
+        let mut total = Vector::zero();
+        for (node, weight) in self.weighted::<N::Real>() {
+            let own = change.scaled(weight * nodes.mobility[node] * inertia).map(Math::flushed);
+            own.add_to(&mut nodes.velocity[node]);
+            total = total + own.times(nodes.share[node]);
+        }
+        total
+    }
+}
+
+/// The nodes, as elements see them.
+#[derive(Clone, Copy)]
+pub(crate) struct Motion<'k, N> {
+    pub(crate) position: &'k [Node<N>],
+    /// `None` where viscosity is not to act.
+    pub(crate) velocity: Option<&'k [Node<N>]>,
 }

@@ -2,36 +2,20 @@
 //! each unit of velocity. K is the stiffness at the present positions, without the terms that could make it
 //! indefinite (Choi and Ko, "Stable but Responsive Cloth"), and C is the viscosity.
 
-use super::rotation::Matrix;
 use super::springs::Springs;
-use crate::number::{Kernel, Lanes, Math, Node, Real, Scalar, Sign, Simd, Vector};
+use crate::number::Matrix;
+use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector, outer, plus_diagonal};
 
 /// Takes the entries of S.
 pub(crate) trait Entries<N, const D: usize> {
     /// Adds what `second`'s velocity takes from the force on `first`, and the transpose the other way.
-    fn couple(&mut self, first: usize, second: usize, block: Matrix<N, D>);
+    fn add_block(&mut self, first: usize, second: usize, block: Matrix<N, D>);
 
     /// Adds to the rate at which a patch swells for each unit of a node's velocity.
-    fn swell(&mut self, patch: usize, node: usize, rate: Vector<N, D>);
+    fn add_volumetric_rate(&mut self, patch: usize, node: usize, rate: Vector<N, D>);
 
     /// Sets the rate of swelling at which a patch has a unit of tension.
-    fn soften(&mut self, patch: usize, compliance: N);
-}
-
-/// The matrix a·bᵀ.
-#[inline(always)]
-pub(crate) fn outer<L: Math, const D: usize>(a: Vector<L, D>, b: Vector<L, D>) -> Matrix<L, D> {
-    b.map(
-        #[inline(always)]
-        |entry| a.times(entry),
-    )
-}
-
-/// `matrix` with `amount` added along its diagonal.
-#[inline(always)]
-pub(crate) fn raised<N: Scalar, const D: usize>(mut matrix: Matrix<N, D>, amount: N) -> Matrix<N, D> {
-    (0..D).for_each(|axis| matrix[axis][axis] = matrix[axis][axis] + amount);
-    matrix
+    fn set_compliance(&mut self, patch: usize, compliance: N);
 }
 
 /// A body's springs as they lie now.
@@ -68,11 +52,11 @@ impl<N: Scalar, const D: usize> SpringTangent<'_, N, D> {
         for (at, (&from, &to)) in self.springs.from.iter().zip(self.springs.to).enumerate() {
             let ((direction, across, along), [a, b]) =
                 (self.resistance::<N>(at), [from as usize, to as usize]);
-            let block = raised(outer(direction.times(along), direction), across);
+            let block = plus_diagonal(outer(direction.times(along), direction), across);
             if a != b {
                 [(a, a, block), (b, b, block), (a, b, -block)]
                     .into_iter()
-                    .for_each(|(first, second, block)| entries.couple(first, second, block));
+                    .for_each(|(first, second, block)| entries.add_block(first, second, block));
             }
         }
     }

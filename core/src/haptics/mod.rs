@@ -30,7 +30,6 @@
 
 pub(crate) mod contacts;
 mod device;
-pub(crate) mod facet;
 pub(crate) mod hand;
 pub(crate) mod link;
 mod mailbox;

@@ -1,7 +1,7 @@
 //! A tool's settings, in the world's number type.
 
 use super::Space;
-use crate::contact::Rotation;
+use crate::geometry::Rotation;
 use crate::model::tool::{MOST_DELAY, MOST_TICKS, ToolRecord};
 use crate::number::{Real, Vector};
 use crate::storage::record;

@@ -5,7 +5,7 @@
 use super::factor::Factor;
 use super::whole::{Bend, Motion, Whole};
 use super::{System, add, clear, get, set};
-use crate::contact::Rotation;
+use crate::geometry::Rotation;
 use crate::number::{Math, Node, Real, Scalar, Vector};
 
 /// The error that a solve may leave, as a part of the speed at which the body deforms.

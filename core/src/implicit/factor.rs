@@ -6,8 +6,8 @@
 //! which keeps the profile narrow and needs no pivoting (Vanderbei, "Symmetric Quasidefinite Matrices").
 //! The matrix is scaled to a unit diagonal, so that entries which die away can be flushed to zero.
 
-use crate::elements::rotation::Matrix;
 use crate::elements::tangent::Entries;
+use crate::number::Matrix;
 use crate::number::{Kernel, Lanes, Node, Real, Scalar, Simd, Vector};
 use crate::storage::{Carver, room};
 
@@ -161,7 +161,7 @@ impl<N: Scalar> Solution<'_, N> {
 
 impl<N: Scalar, const D: usize> Entries<N, D> for Factor<'_, N> {
     #[inline(always)]
-    fn couple(&mut self, first: usize, second: usize, block: Matrix<N, D>) {
+    fn add_block(&mut self, first: usize, second: usize, block: Matrix<N, D>) {
         let (a, b) = (self.profile.first_row(first), self.profile.first_row(second));
         for axis in 0..D {
             if a > b {
@@ -173,7 +173,7 @@ impl<N: Scalar, const D: usize> Entries<N, D> for Factor<'_, N> {
     }
 
     #[inline(always)]
-    fn swell(&mut self, patch: usize, node: usize, rate: Vector<N, D>) {
+    fn add_volumetric_rate(&mut self, patch: usize, node: usize, rate: Vector<N, D>) {
         let (tension, first) = (self.profile.first_row(patch) + D, self.profile.first_row(node));
         if tension > first {
             self.add(tension, first, &rate.0);
@@ -182,7 +182,7 @@ impl<N: Scalar, const D: usize> Entries<N, D> for Factor<'_, N> {
         }
     }
 
-    fn soften(&mut self, patch: usize, compliance: N) {
+    fn set_compliance(&mut self, patch: usize, compliance: N) {
         *self.diagonal(self.profile.first_row(patch) + D) = -compliance;
     }
 }

@@ -10,7 +10,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::whole::Motion;
 use super::{System, add, clear, get};
-use crate::elements::Anchor;
+use crate::geometry::Anchor;
 use crate::number::{Real, Scalar, Vector};
 
 /// A point that touches a collider, or may within the substep.

@@ -2,8 +2,9 @@
 
 use super::get;
 use crate::elements::rigid::solve_spin;
-use crate::elements::rotation::{Matrix, Polar};
-use crate::elements::tangent::outer;
+use crate::geometry::Polar;
+use crate::number::Matrix;
+use crate::number::outer;
 use crate::number::{Node, Real, Scalar, Vector};
 
 /// How a body's mass lies, for a mass of one.

@@ -3,11 +3,11 @@
 use super::define::GasDef;
 use super::format::{BodyRecord, GasRecord, NEVER, body as section};
 use super::{Capacity, Directory, Model, StateCounts};
-use crate::contact::{Hull, Points};
-use crate::elements::Anchor;
-use crate::elements::gas::Facets;
 use crate::elements::springs::Springs;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
+use crate::geometry::Facets;
+use crate::geometry::{Hull, Points};
 use crate::kinds;
 use crate::number::{Fixed, Node, NumberKind, RATIO, Real, Scalar};
 use crate::storage::Bits;

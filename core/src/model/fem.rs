@@ -26,6 +26,7 @@ impl<'a> BodyModel<'a> {
 
     pub(crate) fn fem_data<N: Scalar, const D: usize>(&self) -> Simplices<'a, N, D> {
         Simplices {
+            law: crate::laws::Law::DEFAULT,
             corners: self.sections.get(section::FEM_CORNERS),
             rest: self.sections.get(section::FEM_REST),
             compliance: self.sections.get(section::FEM_PATCHES),

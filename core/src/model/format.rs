@@ -3,10 +3,11 @@
 //! Each directory is a list of spans, indexed by the constants here. A list may be longer or shorter
 //! than this release writes it, which leaves room for more sections.
 
-use crate::contact::Geometry;
 use crate::cutting::Counts;
-use crate::elements::{Anchor, Units};
+use crate::elements::Units;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
+use crate::geometry::Geometry;
 use crate::kinds;
 use crate::number::range;
 use crate::storage::record;
@@ -308,7 +309,7 @@ impl ColliderRecord {
         )?;
         require(is_spin(&self.spin, dimension), "a collider's spin")?;
         self.geometry.check(dimension)?;
-        let can_be_free = range::positive(&[self.mass]) && self.geometry.has_volume(dimension);
+        let can_be_free = range::positive(&[self.mass]) && self.geometry.can_be_free(dimension);
         require(can_be_free || range::is_zero(&[self.mass]), "a free collider's mass or shape")?;
         check_surface(self.friction, self.restitution)
     }

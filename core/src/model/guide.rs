@@ -2,8 +2,8 @@
 
 use super::format::{Span, within_world};
 use super::{Capacity, Model};
-use crate::elements::track::Leg;
 use crate::error::{Result, require};
+use crate::geometry::path::Leg;
 use crate::number::range;
 use crate::storage::{record, room};
 

@@ -5,8 +5,8 @@ use zerocopy::FromBytes;
 
 use super::Model;
 use super::format::{ColliderRecord, MeshRecord};
-use crate::contact::{Bounds, Facet, NO_WING, Pose, Surface, V3, boxes_for};
 use crate::error::{Result, require};
+use crate::geometry::{Bounds, Facet, NO_WING, Pose, Surface, V3, boxes_for};
 use crate::number::Real;
 
 /// The triangles of a collider, or its segments in 2-D, about its own position.

@@ -4,8 +4,8 @@
 //! of decay γ. Both are bounded from the model, for any deformation, so the count never changes by itself.
 
 use super::BodyModel;
-use crate::elements::gas::DEEPEST_SQUEEZE;
 use crate::error::{Error, Result};
+use crate::laws::gas::DEEPEST_SQUEEZE;
 use crate::number::{Real, Vector};
 use crate::storage::record;
 

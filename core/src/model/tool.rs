@@ -2,8 +2,8 @@
 
 use super::Model;
 use super::format::{Span, scene, within_world};
-use crate::contact::Rotation;
 use crate::error::{Result, require};
+use crate::geometry::Rotation;
 use crate::number::range;
 use crate::storage::record;
 

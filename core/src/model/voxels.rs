@@ -3,10 +3,10 @@
 use super::BodyModel;
 use super::format::{CutRecord, VoxelRecord, body as section, within_world};
 use crate::cutting::{Counts, Fabric, Grid, Pattern};
-use crate::elements::Anchor;
 use crate::elements::simplices::GROUP;
 use crate::elements::voxels::{Gauge, Layout, LooseWeave, Substance, Weave};
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
 use crate::number::{Node, Real, Scalar, range};
 use crate::storage::room;
 
@@ -84,7 +84,12 @@ impl<'a> BodyModel<'a> {
 
     pub(crate) fn pattern<N: Scalar>(&self) -> Option<Pattern<'a, N>> {
         let (record, dimension, sections) = (self.voxels()?, self.model().dimension(), self.sections);
-        let gauge = Gauge { dimension, cell: record.cell.map(Real::of), units: self.record.units };
+        let gauge = Gauge {
+            dimension,
+            cell: record.cell.map(Real::of),
+            units: self.record.units,
+            law: crate::laws::Law::DEFAULT,
+        };
         let weave = self.weave::<N>(record);
         Some(Pattern {
             grid: Grid::new(record.cells, record.levels),

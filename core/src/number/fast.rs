@@ -50,6 +50,11 @@ impl Math for FastF32 {
     }
 
     #[inline(always)]
+    fn to_factor(self) -> f32 {
+        self.0
+    }
+
+    #[inline(always)]
     fn abs(self) -> Self {
         Self(self.0.abs())
     }

@@ -142,6 +142,11 @@ impl Math for Fixed {
     }
 
     #[inline(always)]
+    fn to_factor(self) -> Scaled {
+        self.to_real(super::RATIO)
+    }
+
+    #[inline(always)]
     fn abs(self) -> Self {
         Self(I1F31::from_bits(self.0).saturating_abs().to_bits())
     }
@@ -203,6 +208,11 @@ impl Scalar for Fixed {
     #[inline(always)]
     fn factor(value: Scaled, from: i32, to: i32) -> Scaled {
         value.shifted(from - to)
+    }
+
+    #[inline(always)]
+    fn ratio(value: f64) -> Self {
+        Self((value * f64::from(1u32 << 31) + 0.5) as i32)
     }
 
     #[inline(always)]

@@ -78,6 +78,11 @@ macro_rules! float {
             }
 
             #[inline(always)]
+            fn to_factor(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
             fn abs(self) -> Self {
                 $float::abs(self)
             }

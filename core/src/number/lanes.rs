@@ -156,6 +156,12 @@ impl<N: Scalar> Lanes<N> for N {
     }
 }
 
+/// A floating-point constant in every lane.
+#[inline(always)]
+pub fn constant<N: Scalar, L: Lanes<N>>(value: f64) -> L {
+    L::splat(N::from_f64(value, 0))
+}
+
 #[inline(always)]
 fn add_corner<N: Scalar, const D: usize>(
     nodes: &mut [Node<N>],

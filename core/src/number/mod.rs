@@ -13,6 +13,7 @@ mod fixed;
 mod float;
 mod lanes;
 mod machine;
+mod matrix;
 pub(crate) mod range;
 mod scaled;
 #[cfg(test)]
@@ -27,7 +28,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 pub use self::fast::FastF32;
 pub use self::fixed::Fixed;
-pub(crate) use self::lanes::{Kernel, Lanes, Sign, Simd, sum_in_order};
+pub(crate) use self::lanes::{Kernel, Lanes, Sign, Simd, constant, sum_in_order};
+pub(crate) use self::matrix::{Matrix, coordinates, determinant, outer, plus_diagonal};
 pub(crate) use self::vector::Vector;
 pub(crate) use self::wide::{Place, Wide};
 
@@ -101,6 +103,9 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     fn times(self, other: Self) -> Self;
 
     fn scaled(self, factor: Self::Factor) -> Self;
+
+    /// A ratio as a coefficient.
+    fn to_factor(self) -> Self::Factor;
 
     fn abs(self) -> Self;
 
@@ -177,6 +182,12 @@ pub trait Scalar: Math<Factor = Self::Real> + Plain + PartialOrd {
     #[inline(always)]
     fn from_f64(value: f64, unit: i32) -> Self {
         Self::from_real(Real::of(value), unit)
+    }
+
+    /// A constant between 0 and 1, which the compiler converts.
+    #[inline(always)]
+    fn ratio(value: f64) -> Self {
+        Self::from_f64(value, RATIO)
     }
 
     #[inline(always)]

@@ -4,10 +4,11 @@ use crate::cutting::Shell;
 use crate::kinds;
 
 use super::sleep::Calm;
-use crate::contact::{Grips, Hull};
+use crate::contact::Grips;
 use crate::elements::Nodes;
 use crate::elements::pieces::Pieces;
 use crate::elements::springs::is_torn;
+use crate::geometry::Hull;
 use crate::model::format::Handling;
 use crate::model::{BodyModel, Factors, Model};
 use crate::number::{Node, Place, RATIO, Real, Scalar, Wide};

@@ -1,8 +1,8 @@
 //! Pins that turn as well as move, to follow a bone.
 
 use super::{Pin, World};
-use crate::contact::Rotation;
 use crate::error::{Result, require};
+use crate::geometry::Rotation;
 use crate::kinds;
 use crate::model::format::within_world;
 use crate::number::{Number, Real, Vector, range};

@@ -1,9 +1,9 @@
 //! Adding, moving and reading colliders.
 
 use super::World;
-use crate::contact::{Geometry, Rotation};
 use crate::define::ColliderDef;
 use crate::error::{Error, Limit, Result, require};
+use crate::geometry::{Geometry, Rotation};
 use crate::kinds;
 use crate::model::format::{ColliderRecord, is_spin, within_world};
 use crate::model::{Mesh, Model};

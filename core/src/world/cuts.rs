@@ -3,10 +3,10 @@
 use super::body_state::{Arrays, BodyState, CONTAINED, OVERSTRAINED, PARTED};
 use super::{Body, Outside, Report, World};
 use crate::cutting::{Fabric, Grid, Knife, Progress, Surgeon};
-use crate::elements::Anchor;
 use crate::elements::voxels::shape::{FRACTION, offset};
 use crate::error::{Error, Limit, Result, require};
-use crate::haptics::facet::Facet;
+use crate::geometry::Anchor;
+use crate::geometry::Triangle;
 use crate::kinds;
 use crate::model::BodyModel;
 use crate::model::format::within_world;
@@ -73,10 +73,10 @@ impl<'k, N: Scalar, const D: usize> Patient<'k, N, D> {
     fn cut_by_facet(&mut self, corners: [&[f64; D]; 3]) -> u32 {
         let first = Place::of::<N::Real>(corners[0]);
         let ways = corners.map(|corner| Place::of::<N::Real>(corner).minus::<N::Real, D>(&first));
-        let facet = Facet(ways.map(|way| Vector(way.padded(Real::ZERO))));
+        let facet = Triangle(ways.map(|way| Vector(way.padded(Real::ZERO))));
         let kerf = self.cell * Real::of(KERF);
         let cuts = |_, crossing: Vector<N::Real, D>| {
-            let seen = Facet(facet.0.map(|corner| corner - Vector(crossing.padded(Real::ZERO))));
+            let seen = Triangle(facet.0.map(|corner| corner - Vector(crossing.padded(Real::ZERO))));
             seen.at(seen.nearest()).length() <= kerf
         };
         let reach = ways[1].length().at_least(ways[2].length()) + kerf;

@@ -6,7 +6,7 @@ use super::body_state::Arrays;
 use super::measure::Instance;
 use super::substep::Substep;
 use super::{Body, World};
-use crate::elements::simplices::{ElementReading, Motion};
+use crate::elements::{ElementReading, Motion};
 use crate::error::Result;
 use crate::kinds;
 use crate::model::BodyModel;
@@ -23,7 +23,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
             let Arrays { nodes, workspace, .. } = &mut self.arrays;
             let mut strains = self.model.strain_counts().carve(&mut Carver(workspace));
             let motion = Motion { position: nodes.position, velocity: viscous.then_some(&*nodes.velocity) };
-            self.model.fem_data::<N, D>().push(self.simd, motion, &mut strains, nodes.force);
+            self.model.fem_data::<N, D>().add_stress(self.simd, motion, &mut strains, nodes.force);
         }
     }
 }
@@ -35,7 +35,7 @@ impl<N: Number> Arrays<'_, N> {
         if model.fem().is_some() {
             let mut strains = model.strain_counts().carve(&mut Carver(self.workspace));
             let motion = Motion { position: self.nodes.position, velocity: None };
-            model.fem_data::<N, D>().dilate(simd, motion, &mut strains);
+            model.fem_data::<N, D>().find_tensions(simd, motion, &mut strains);
         }
     }
 }

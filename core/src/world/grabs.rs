@@ -3,8 +3,8 @@
 use super::substep::Substep;
 use super::{Body, World};
 use crate::define::GrabDef;
-use crate::elements::Anchor;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
 use crate::model::format::within_world;
 use crate::number::{Number, Place, Real, Vector, range};
 use crate::storage::{Handle, record};

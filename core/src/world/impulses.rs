@@ -2,9 +2,9 @@
 
 use super::body_state::{Arrays, ISOLATED};
 use super::{Body, World};
-use crate::elements::Anchor;
 use crate::elements::rigid::Rigid;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
 use crate::model::format::within_world;
 use crate::number::{Math, Number, Real, Vector};
 use crate::storage::Handle;

@@ -2,8 +2,8 @@
 
 use super::{Body, World};
 use crate::define::ProbeDef;
-use crate::elements::Anchor;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
 use crate::number::{Number, Place, Vector};
 use crate::storage::{Handle, record};
 

@@ -4,10 +4,10 @@ use heapless::LinearMap;
 
 use super::measure::Instance;
 use super::{Body, World};
-use crate::elements::Anchor;
-use crate::elements::gas::normal;
-use crate::elements::simplices::coordinates;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
+use crate::geometry::normal;
+use crate::number::coordinates;
 use crate::number::{Number, Vector, range};
 use crate::storage::Handle;
 

@@ -3,9 +3,9 @@
 use super::{Body, World};
 use crate::cutting::SeenPoint;
 use crate::define::SurfaceDef;
-use crate::elements::Anchor;
-use crate::elements::simplices::coordinates;
 use crate::error::{Error, Limit, Result};
+use crate::geometry::Anchor;
+use crate::number::coordinates;
 use crate::number::{Node, Number, Simd, Vector};
 use crate::storage::Handle;
 

@@ -13,7 +13,7 @@ use zerocopy::FromBytes;
 use super::loads::LoadState;
 use super::substep::Substep;
 use crate::elements::Units;
-use crate::elements::track::{Foot, Leg, project};
+use crate::geometry::path::{Foot, Leg, project};
 use crate::model::guide::{FOLLOWER_SIZE, LEAD_SIZE, ON_GROUND, PER_NODE, Tuning};
 use crate::number::{Node, Number, Place, RATIO, Real, Vector};
 use crate::storage::{record, room};

@@ -3,11 +3,11 @@
 use super::body_state::{Arrays, BodyState, CONTAINED, ISOLATED, JUST_TORN, SUPPORTED, TORN};
 use super::{Clock, Outside, Report};
 use crate::elements::Units;
-use crate::elements::gas::gauge_pressure;
 use crate::elements::integrate::{Kick, Kicked, drift};
 use crate::elements::rigid::Rigid;
 use crate::elements::springs::{Pull, Springs, Strain};
 use crate::kinds;
+use crate::laws::gas::gauge_pressure;
 use crate::model::BodyModel;
 use crate::model::format::GasRecord;
 use crate::number::{Number, Place, RATIO, Real, Simd, Vector, range};

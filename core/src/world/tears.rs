@@ -6,8 +6,8 @@
 use super::body_state::JUST_TORN;
 use super::substep::Substep;
 use super::{Body, World};
-use crate::elements::Anchor;
 use crate::elements::springs::is_torn;
+use crate::geometry::Anchor;
 use crate::number::Number;
 use crate::storage::Handle;
 

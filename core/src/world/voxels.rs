@@ -5,8 +5,8 @@ use super::measure::Instance;
 use super::substep::Substep;
 use super::{Body, World};
 use crate::cutting::Fabric;
-use crate::elements::simplices::{ElementReading, Motion};
-use crate::elements::voxels::{HEADROOM, Voxel, Voxels, Work};
+use crate::elements::voxels::{Voxel, Voxels, Work};
+use crate::elements::{ElementReading, Motion};
 use crate::error::Result;
 use crate::kinds;
 use crate::model::BodyModel;
@@ -44,7 +44,8 @@ impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
         let seen = voxels.push::<D>(self.simd, motion, nodes.force, &mut work(workspace, &self.model));
         self.watch = self.watch.greater(seen.watch);
         if range::finite(&[record.tear_strain]) {
-            let limit = N::Real::of(record.tear_strain) / Real::of_count(HEADROOM);
+            let limit = N::Real::of(record.tear_strain)
+                / Real::of_count(if N::IS_FIXED { crate::laws::HEADROOM } else { 1 });
             self.body.set(OVERSTRAINED, seen.worst.to_real(RATIO) > limit * limit);
         }
     }
@@ -69,6 +70,7 @@ impl<'w, N: Number> Instance<'w, N> {
             let element = voxels.nth(number);
             let substance = &pattern.substances[substance_of[element] as usize];
             voxels.fit(element, position, pattern.gauge.units.length).read(
+                voxels.law,
                 &voxels.voxels[element],
                 substance,
                 cell,

@@ -4,9 +4,9 @@
 //! those of the nearest facets that still rise above the planes so far. So it has one on a flat or a
 //! convex surface however fine the mesh, two in a groove and three in a corner.
 
-use crate::contact::bounds::{Bounds, V3, unit};
-use crate::contact::surface::{Edge, Surface, towards};
-use crate::contact::tree::{Facet, OWNS_EDGE};
+use crate::geometry::tree::{Facet, OWNS_EDGE};
+use crate::geometry::{Bounds, V3, unit};
+use crate::geometry::{Edge, Surface, towards};
 use crate::number::Real;
 
 /// The sine by which a facet may rise from an edge towards another that crosses it.

@@ -1,7 +1,7 @@
 //! Which members may meet within a step.
 
 use super::{BODY, Crowd, FOLDS, FREE, MESH, Member, NONE, SUSPECT, Scenery};
-use crate::contact::bounds::{Bounds, V3};
+use crate::geometry::{Bounds, V3};
 use crate::number::Real;
 use crate::storage::digest;
 

@@ -1,9 +1,9 @@
 //! A body's part of the crowd's arrays: its tree, its normals, and its points that are in pairs.
 
 use super::{BODY, Crowd, FITTED, Member, PLACED, Point, Scenery, TORN};
-use crate::contact::bounds::{Bounds, V3};
-use crate::contact::surface::Surface;
-use crate::contact::tree::{self, Facet, GONE};
+use crate::geometry::Surface;
+use crate::geometry::tree::{self, Facet, GONE};
+use crate::geometry::{Bounds, V3};
 use crate::number::Real;
 use crate::storage::record;
 

@@ -23,8 +23,8 @@ pub(crate) use self::mover::Mover;
 use self::pairs::{Ends, LIVE, SPENT, UNUSED};
 pub(crate) use self::pairs::{Pair, Point};
 pub(crate) use self::search::Scenery;
-use super::bounds::{Bounds, V3};
-use super::tree::Facet;
+use crate::geometry::Facet;
+use crate::geometry::{Bounds, V3};
 use crate::number::{Place, Real};
 use crate::storage::{Carver, record, room};
 

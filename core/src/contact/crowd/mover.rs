@@ -1,10 +1,7 @@
 //! A collider while a group is stepped: where it is, how it moves, and what pushes it.
 
-use crate::contact::bounds::{Bounds, V3, unit};
-use crate::contact::shape::Solid;
-use crate::contact::surface::{Edge, Pose};
-use crate::contact::{Geometry, Rotation};
-use crate::number::{Real, Vector};
+use crate::geometry::{Bounds, Edge, Geometry, Pose, PrimitiveCode, Rotation, Size, Solid, V3, unit};
+use crate::number::Real;
 use crate::storage::record;
 
 /// The part of a box's least half-size by which its corners and edges are rounded where they touch. Their
@@ -14,6 +11,7 @@ const ROUNDING: f32 = 0.04;
 record! {
     pub(crate) struct Mover {
         pub(crate) pose: Pose,
+        primitive: PrimitiveCode,
         /// A solid is the points within `radius` of this box.
         half_size: V3,
         radius: f32,
@@ -42,17 +40,21 @@ impl Mover {
         mass: f32,
         flat: bool,
     ) -> Self {
-        let (mut half_size, radius) = (V3::of(&geometry.half_size), geometry.radius as f32);
+        let Size { half_sides: mut half_size, radius } = geometry.size::<f32, 3>();
+        let primitive = geometry.primitive();
         half_size[2] = if flat { 0.0 } else { half_size[2] };
         let inverse = |value: f32| if value > 0.0 { 1.0 / value } else { 0.0 };
         Self {
             pose: Pose { centre, axes: geometry.rotation.to_real() },
+            primitive,
             half_size,
             radius,
             velocity,
             spin,
             inverse_mass: inverse(mass),
-            inverse_moments: gyration(half_size, radius, flat).map(|square| inverse(mass * square)),
+            inverse_moments: primitive
+                .gyration(Size { half_sides: half_size, radius }, flat)
+                .map(|square| inverse(mass * square)),
             start: centre,
             travelled: V3::ZERO,
             impulse: V3::ZERO,
@@ -152,7 +154,9 @@ impl Mover {
     pub(super) fn distance(&self, point: V3, flat: bool) -> (f32, V3) {
         let mut half_size = self.half_size;
         half_size[2] = if flat { f32::MAX } else { half_size[2] };
-        Solid::around(self.pose.centre, self.pose.axes, half_size, self.radius).distance(point)
+        let size = Size { half_sides: half_size, radius: self.radius };
+        Solid { primitive: self.primitive, size, centre: self.pose.centre, axes: self.pose.axes }
+            .distance(point)
     }
 
     /// The box whose corners and edges touch other shapes, and their radius.
@@ -174,10 +178,11 @@ impl Mover {
             .map(|corner| V3::from_fn(|axis| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 }))
     }
 
-    /// The centre of a sphere, the ends of a capsule, or the corners of a box.
+    /// The centre of a sphere, the ends of a capsule, or the corners of a box. Other primitives have none.
     pub(super) fn corners(&self, flat: bool) -> impl Iterator<Item = V3> + use<> {
         let (pose, half) = (self.pose, self.frame(flat).0);
-        Self::signs(half).map(move |signs| pose.place(signs.zip(half, |a, b| a * b)))
+        let count = if self.primitive.is_rounded_box() { 8 } else { 0 };
+        Self::signs(half).take(count).map(move |signs| pose.place(signs.zip(half, |a, b| a * b)))
     }
 
     /// The axis of a capsule, or the edges of a box. In 2-D corners do all the work.
@@ -194,26 +199,4 @@ impl Mover {
             })
         })
     }
-}
-
-/// The squares of the radii of gyration of an even solid about its axes; in 2-D, about z alone.
-fn gyration(half: V3, radius: f32, flat: bool) -> V3 {
-    let ([x, y, z], square) = (half.map(|half| half * half).0, radius * radius);
-    if radius == 0.0 {
-        let about_z = (x + y) / 3.0;
-        return Vector(if flat { [0.0, 0.0, about_z] } else { [(y + z) / 3.0, (x + z) / 3.0, about_z] });
-    }
-    // A capsule is a straight part and two halves of a ball, each at `half[1]` from the centre.
-    let pi = core::f32::consts::PI;
-    let straight = half[1] / (half[1] + radius * if flat { pi / 4.0 } else { 2.0 / 3.0 });
-    let mix = |of_straight: f32, of_ends: f32| straight * of_straight + (1.0 - straight) * of_ends;
-    if flat {
-        return Vector([
-            0.0,
-            0.0,
-            mix((square + y) / 3.0, square / 2.0 + y + half[1] * radius * 8.0 / (3.0 * pi)),
-        ]);
-    }
-    let across = mix(square / 4.0 + y / 3.0, 0.4 * square + y + 0.75 * half[1] * radius);
-    Vector([across, mix(square / 2.0, 0.4 * square), across])
 }

@@ -5,7 +5,7 @@
 //! moved with, so what one substep leaves undone, the next takes back: nothing sinks and nothing creeps.
 
 use super::mover::Mover;
-use crate::contact::bounds::V3;
+use crate::geometry::V3;
 use crate::number::Real;
 use crate::storage::record;
 

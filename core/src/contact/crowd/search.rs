@@ -5,9 +5,9 @@ use super::pairs::{FRESH, Pair, Side};
 use super::{
     BODY, Crowd, FITTED, FOLDS, FREE, LOOKS, MESH, Member, Mover, PLACED, PLANE, SOLID, SUSPECT, Site,
 };
-use crate::contact::bounds::{Bounds, V3};
-use crate::contact::surface::{Edge, Pose, Surface};
-use crate::contact::tree::{Facet, OWNS_EDGE, SHARP_CORNER, SHARP_EDGE};
+use crate::geometry::tree::{Facet, OWNS_EDGE, SHARP_CORNER, SHARP_EDGE};
+use crate::geometry::{Bounds, V3};
+use crate::geometry::{Edge, Pose, Surface};
 use crate::number::{Place, Real, Vector};
 
 /// These are parts of the spacing. How far a slow member travels between searches.

@@ -1,30 +1,21 @@
-//! The elements' forces. The first Piola-Kirchhoff stress is 2μ(F − R) + λθR, and viscosity adds the
-//! retardation time times its rate.
+//! The elements' forces: the stress of their law, plus the retardation time times its rate, which is viscosity.
 
 use super::{Batch, Simplices, Strains, row};
-use crate::elements::hooke::{Moduli, constant, twist};
-use crate::elements::rotation::{Matrix, Polar};
-use crate::number::{Kernel, Lanes, Node, Scalar, Simd};
-
-/// The nodes, as the elements see them.
-#[derive(Clone, Copy)]
-pub(crate) struct Motion<'k, N> {
-    pub(crate) position: &'k [Node<N>],
-    /// Where viscosity is to act.
-    pub(crate) velocity: Option<&'k [Node<N>]>,
-}
+use crate::elements::Motion;
+use crate::laws::{Constitutive, Deformation, Linearisation, Moduli, with_law};
+use crate::number::{Kernel, Lanes, Matrix, Node, Scalar, Simd};
 
 impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
-    /// Finds the rotations and the patches' tensions of mixed elements.
-    pub(crate) fn dilate(&self, simd: Simd, motion: Motion<N>, strains: &mut Strains<N>) {
+    /// For mixed elements: finds each one's frame, and the tension that its nodes' patches put in it.
+    pub(crate) fn find_tensions(&self, simd: Simd, motion: Motion<N>, strains: &mut Strains<N>) {
         if self.is_mixed() {
-            N::run(simd, Dilate { simplices: self, motion, strains });
+            with_law!(self.law, law => N::run(simd, Dilations { law, simplices: self, motion, strains }));
             self.average(strains);
         }
     }
 
     /// Adds the elements' forces to the nodes.
-    pub(crate) fn push(
+    pub(crate) fn add_stress(
         &self,
         simd: Simd,
         mut motion: Motion<N>,
@@ -32,103 +23,106 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
         force: &mut [Node<N>],
     ) {
         motion.velocity = motion.velocity.filter(|_| self.retardation > N::zeroed());
-        self.dilate(simd, motion, strains);
-        N::run(simd, Push { simplices: self, motion, strains, force });
+        self.find_tensions(simd, motion, strains);
+        with_law!(self.law, law => N::run(simd, Forces { law, simplices: self, motion, strains, force }));
     }
 }
 
 impl<N: Scalar, const D: usize> Batch<'_, N, D> {
-    /// The stress times the volume, where the patches add `tension`.
+    /// The first Piola-Kirchhoff stress times the volume, where the patches add `tension`.
     #[inline(always)]
-    pub(super) fn piola<L: Lanes<N>>(
+    pub(super) fn stress<L: Lanes<N>>(
         &self,
-        gradient: Matrix<L, D>,
-        rotation: Matrix<L, D>,
+        law: &impl Constitutive,
+        at: Deformation<L, D>,
         tension: L,
     ) -> Matrix<L, D> {
-        let strain = gradient - rotation;
-        let tension = rotation.contract(strain).times(self.rest(row::POINTWISE)) + tension;
-        strain.each_times(self.rest(row::SHEAR)) + rotation.each_times(tension)
+        let shear = self.rest::<L>(row::SHEAR).to_factor();
+        let bulk = self.rest::<L>(row::POINTWISE).to_factor();
+        law.stress::<N, L, D>(at, Moduli { shear, bulk }, Some(tension))
     }
 
-    /// The change in that stress for a `change` in F, by Hooke's law in the turned frame, times `gain`.
-    /// `twist` resists the part of the change that turns the element.
+    /// The element's stiffness times `gain`, which is a time, and with that `geometric` stiffness.
     #[inline(always)]
-    pub(super) fn response<L: Lanes<N>>(
+    pub(super) fn linearised<L: Lanes<N>>(
         &self,
-        (change, rotation): (Matrix<L, D>, Matrix<L, D>),
+        frame: Matrix<L, D>,
         gain: L,
-        (twist, tension): (L, L),
-    ) -> Matrix<L, D> {
-        let shear = self.rest::<L>(row::SHEAR).times(gain).times(constant(0.5));
+        geometric: L,
+    ) -> Linearisation<L, D> {
+        let shear = self.rest::<L>(row::SHEAR).times(gain);
         let bulk = self.rest::<L>(row::POINTWISE).times(gain);
-        Moduli { shear, bulk, twist }.response((change, rotation), tension)
+        Linearisation { frame, moduli: Moduli { shear, bulk }, geometric }
     }
 }
 
-struct Dilate<'k, 'a, N, const D: usize> {
+/// Leaves each element's frame and its dilation.
+struct Dilations<'k, 'a, W, N, const D: usize> {
+    law: W,
     simplices: &'k Simplices<'k, N, D>,
     motion: Motion<'k, N>,
     strains: &'k mut Strains<'a, N>,
 }
 
-impl<N: Scalar, const D: usize> Kernel<N> for Dilate<'_, '_, N, D> {
+impl<W: Constitutive, N: Scalar, const D: usize> Kernel<N> for Dilations<'_, '_, W, N, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) {
-        let (Self { simplices, motion, strains }, polar) = (self, Polar::<N>::new());
+        let Self { law, simplices, motion, strains } = self;
         simplices.each_batch(
             L::WIDTH,
             #[inline(always)]
             |batch| {
                 let gradient = batch.gradient::<L>(motion.position);
-                let rotation = polar.rotation(gradient);
-                let mut dilation = rotation.contract(gradient - rotation);
+                let frame = law.frame::<N, L, D>(gradient);
+                let mut dilation = law.dilation::<N, L, D>(Deformation { gradient, frame });
                 if let Some(velocity) = motion.velocity {
-                    let rate = rotation.contract(batch.gradient(velocity));
+                    let rate = law.dilation_gradient::<N, L, D>(frame).contract(batch.gradient(velocity));
                     dilation = dilation + rate.times(L::splat(simplices.retardation));
                 }
-                batch.keep_rotation(rotation, strains.rotation);
+                batch.keep_frame(frame, strains.frame);
                 dilation.store(strains.tension, batch.place());
             },
         );
     }
 }
 
-struct Push<'k, 'a, N, const D: usize> {
+struct Forces<'k, 'a, W, N, const D: usize> {
+    law: W,
     simplices: &'k Simplices<'k, N, D>,
     motion: Motion<'k, N>,
     strains: &'k mut Strains<'a, N>,
     force: &'k mut [Node<N>],
 }
 
-impl<N: Scalar, const D: usize> Kernel<N> for Push<'_, '_, N, D> {
+impl<W: Constitutive, N: Scalar, const D: usize> Kernel<N> for Forces<'_, '_, W, N, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) {
-        let (Self { simplices, motion, strains, force }, polar) = (self, Polar::<N>::new());
+        let Self { law, simplices, motion, strains, force } = self;
         simplices.each_batch(
             L::WIDTH,
             #[inline(always)]
             |batch| {
                 let gradient = batch.gradient::<L>(motion.position);
-                let (rotation, tension) = if simplices.is_mixed() {
-                    (batch.rotation(strains.rotation), L::load(strains.tension, batch.place()))
+                let (frame, tension) = if simplices.is_mixed() {
+                    (batch.frame(strains.frame), L::load(strains.tension, batch.place()))
                 } else {
-                    (polar.rotation(gradient), L::zeroed())
+                    (law.frame::<N, L, D>(gradient), L::zeroed())
                 };
-                let mut piola = batch.piola(gradient, rotation, tension);
-                if !strains.twist.is_empty() {
-                    batch.keep_rotation(rotation, strains.rotation);
-                    twist(piola, rotation).store(strains.twist, batch.place());
+                let mut stress = batch.stress(&law, Deformation { gradient, frame }, tension);
+                if !strains.geometric.is_empty() {
+                    batch.keep_frame(frame, strains.frame);
+                    law.geometric_stiffness::<N, L, D>(stress, frame).store(strains.geometric, batch.place());
                 }
                 if let Some(velocity) = motion.velocity {
-                    let (rate, none) = (batch.gradient(velocity), (L::zeroed(), L::zeroed()));
-                    piola = piola + batch.response((rate, rotation), batch.rest(row::RETARDATION), none);
+                    let viscosity = batch.linearised(frame, batch.rest(row::RETARDATION), L::zeroed());
+                    stress = stress
+                        + law.differential::<N, L, D>(viscosity, batch.gradient(velocity), L::zeroed());
                 }
-                batch.exert(piola, force);
+                batch.exert(stress, force);
             },
         );
     }

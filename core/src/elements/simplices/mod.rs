@@ -8,13 +8,11 @@
 //! filled with elements of no stiffness, so every lane width does the same work. Floating point only.
 
 mod forces;
-mod reading;
 mod tangent;
 
-pub(crate) use self::forces::Motion;
-pub use self::reading::ElementReading;
-pub(crate) use self::reading::{coordinates, determinant};
-use super::rotation::Matrix;
+use super::ElementReading;
+use crate::laws::{Law, Moduli};
+use crate::number::Matrix;
 use crate::number::{Lanes, Node, Scalar, Sign, Vector};
 use crate::storage::{Carver, room};
 
@@ -42,6 +40,7 @@ pub(crate) mod row {
 /// The rest data of a body's elements.
 #[derive(Clone, Copy)]
 pub(crate) struct Simplices<'a, N, const D: usize> {
+    pub(crate) law: Law,
     pub(crate) corners: &'a [u32],
     pub(crate) rest: &'a [N],
     /// 1/Σc of each node's patch; none for linear elements.
@@ -56,9 +55,9 @@ pub(crate) struct Strains<'a, N> {
     pub(crate) tension: &'a mut [N],
     patch: &'a mut [N],
     /// Of mixed elements and of those that are stepped implicitly, in groups.
-    pub(crate) rotation: &'a mut [N],
+    pub(crate) frame: &'a mut [N],
     /// Of the latter: the stiffness against turning that their stress gives them.
-    pub(crate) twist: &'a mut [N],
+    pub(crate) geometric: &'a mut [N],
 }
 
 /// How many numbers each list of [`Strains`] has.
@@ -69,11 +68,11 @@ impl StrainCounts {
     pub(crate) fn new([elements, nodes, dimension]: [usize; 3], mixed: bool, implicit: bool) -> Self {
         let when = |used: bool, count: usize| if used { count.try_into().unwrap_or(u32::MAX) } else { 0 };
         let places = elements.next_multiple_of(GROUP);
-        let rotations = places.saturating_mul(dimension * dimension);
+        let frames = places.saturating_mul(dimension * dimension);
         Self([
             when(mixed, places),
             when(mixed, nodes),
-            when(mixed || implicit, rotations),
+            when(mixed || implicit, frames),
             when(implicit, places),
         ])
     }
@@ -83,8 +82,8 @@ impl StrainCounts {
     }
 
     pub(crate) fn carve<'a, N: Scalar>(self, from: &mut Carver<'a>) -> Strains<'a, N> {
-        let [tension, patch, rotation, twist] = self.0.map(|count| from.take(count));
-        Strains { tension, patch, rotation, twist }
+        let [tension, patch, frame, geometric] = self.0.map(|count| from.take(count));
+        Strains { tension, patch, frame, geometric }
     }
 }
 
@@ -132,6 +131,16 @@ impl<'a, N: Scalar, const D: usize> Simplices<'a, N, D> {
                 lane += width;
             }
         }
+    }
+
+    /// What one element bears. `tensions` are those of [`Strains`].
+    pub(crate) fn read(&self, index: usize, position: &[Node<N>], tensions: &[N]) -> ElementReading<D> {
+        let element = self.element(index);
+        let tension = tensions.get(index).map_or(0.0, |tension| tension.to_f64(0));
+        let gradient = element.gradient::<N>(position).map(|column| column.map(|entry| entry.to_f64(0)));
+        let [shear, bulk, volume] =
+            [row::SHEAR, row::POINTWISE, row::VOLUME].map(|row| element.rest::<N>(row).to_f64(0));
+        ElementReading::new(self.law, gradient, (Moduli { shear, bulk }, tension), volume)
     }
 
     /// Turns each element's dilation into the tension that its patches put in it.
@@ -241,15 +250,15 @@ impl<'a, N: Scalar, const D: usize> Batch<'a, N, D> {
     }
 
     #[inline(always)]
-    fn rotation<L: Lanes<N>>(&self, rotations: &[N]) -> Matrix<L, D> {
-        self.matrix(&rotations[self.group * D * D * GROUP..][..D * D * GROUP])
+    fn frame<L: Lanes<N>>(&self, frames: &[N]) -> Matrix<L, D> {
+        self.matrix(&frames[self.group * D * D * GROUP..][..D * D * GROUP])
     }
 
     #[inline(always)]
-    fn keep_rotation<L: Lanes<N>>(&self, rotation: Matrix<L, D>, rotations: &mut [N]) {
-        let rows = &mut rotations[self.group * D * D * GROUP..][..D * D * GROUP];
+    fn keep_frame<L: Lanes<N>>(&self, frame: Matrix<L, D>, frames: &mut [N]) {
+        let rows = &mut frames[self.group * D * D * GROUP..][..D * D * GROUP];
         for entry in 0..D * D {
-            rotation[entry / D][entry % D].store(rows, entry * GROUP + self.lane);
+            frame[entry / D][entry % D].store(rows, entry * GROUP + self.lane);
         }
     }
 }

@@ -1,9 +1,9 @@
-//! The elements' [tangent](crate::elements::tangent), from the rotations that the last forces left.
+//! The elements' [tangent](crate::elements::tangent), from the frames that the last pass for the forces left.
 
 use super::{Simplices, Strains, row};
-use crate::elements::hooke::Moduli;
 use crate::elements::tangent::Entries;
-use crate::number::{Kernel, Lanes, Node, Real, Scalar, Simd, Vector};
+use crate::laws::{Constitutive, with_law};
+use crate::number::{Kernel, Lanes, Matrix, Node, Real, Scalar, Simd};
 
 impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
     /// Adds −S·`velocity` to `force`, for a substep of `time`.
@@ -15,67 +15,87 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
         force: &mut [Node<N>],
     ) {
         if self.is_mixed() {
-            N::run(simd, Swell { simplices: self, gain: time + self.retardation, velocity, strains });
+            let gain = time + self.retardation;
+            with_law!(self.law, law => N::run(simd, VolumetricRates { law, simplices: self, gain, velocity, strains }));
             self.average(strains);
         }
-        N::run(simd, Resist { simplices: self, time, velocity, strains, force });
+        with_law!(self.law, law => N::run(simd, Resistance { law, simplices: self, time, velocity, strains, force }));
     }
 
-    pub(crate) fn assemble(&self, time: N, strains: &Strains<N>, entries: &mut impl Entries<N, D>) {
-        for index in 0..self.places() {
-            let element = self.element(index);
-            let (rotation, gain) =
-                (element.rotation::<N>(strains.rotation), time + element.rest(row::RETARDATION));
-            let shear = element.rest::<N>(row::SHEAR).times(gain).scaled(Real::HALF);
-            let (twist, bulk) =
-                (strains.twist[index].times(time), element.rest::<N>(row::POINTWISE).times(gain));
-            let turned = element.slopes::<N>().map(|slope| rotation.apply(slope));
-            let first = -turned.reduce(|a, b| a + b);
-            let slope = |corner: usize| if corner == 0 { first } else { turned[corner - 1] };
-            for (i, node) in element.nodes().enumerate() {
-                for (j, other) in element.nodes().enumerate().take(i + 1) {
-                    entries.couple(node, other, Moduli { shear, bulk, twist }.block(slope(i), slope(j)));
-                }
-                if self.is_mixed() {
-                    let rate = slope(i).times(element.rest(row::AVERAGED));
-                    element.nodes().for_each(|patch| entries.swell(patch, node, rate));
-                }
-            }
-        }
+    /// Gives `entries` the matrix S.
+    pub(crate) fn add_entries(&self, time: N, strains: &Strains<N>, entries: &mut impl Entries<N, D>) {
+        with_law!(self.law, law => self.add_element_entries(&law, time, strains, entries));
         for (patch, compliance) in self.compliance.iter().enumerate() {
             let stiffness = compliance.times(time + self.retardation).to_real(0);
             if stiffness > Real::ZERO {
-                entries.soften(patch, N::from_real(N::Real::ONE / stiffness, 0));
+                entries.set_compliance(patch, N::from_real(N::Real::ONE / stiffness, 0));
+            }
+        }
+    }
+
+    fn add_element_entries(
+        &self,
+        law: &impl Constitutive,
+        time: N,
+        strains: &Strains<N>,
+        entries: &mut impl Entries<N, D>,
+    ) {
+        for index in 0..self.places() {
+            let element = self.element(index);
+            let frame = element.frame::<N>(strains.frame);
+            let gain = time + element.rest(row::RETARDATION);
+            let stiffness = element.linearised(frame, gain, strains.geometric[index].times(time));
+            // The first corner's gradient is minus the sum of the others.
+            let of_corners = |others: Matrix<N, D>| {
+                let first = -others.reduce(|a, b| a + b);
+                move |corner: usize| if corner == 0 { first } else { others[corner - 1] }
+            };
+            let slopes = element.slopes::<N>();
+            let slope = of_corners(slopes.map(|slope| law.prepare_gradient(frame, slope)));
+            let dilation =
+                of_corners(slopes.map(|slope| law.dilation_gradient::<N, N, D>(frame).apply(slope)));
+            for (i, node) in element.nodes().enumerate() {
+                for (j, other) in element.nodes().enumerate().take(i + 1) {
+                    entries.add_block(node, other, law.block(stiffness, slope(i), slope(j)));
+                }
+                if self.is_mixed() {
+                    let rate = dilation(i).times(element.rest(row::AVERAGED));
+                    element.nodes().for_each(|patch| entries.add_volumetric_rate(patch, node, rate));
+                }
             }
         }
     }
 }
 
-struct Swell<'k, 'a, N, const D: usize> {
+/// Leaves each element's rate of dilation, times `gain`.
+struct VolumetricRates<'k, 'a, W, N, const D: usize> {
+    law: W,
     simplices: &'k Simplices<'k, N, D>,
     gain: N,
     velocity: &'k [Node<N>],
     strains: &'k mut Strains<'a, N>,
 }
 
-impl<N: Scalar, const D: usize> Kernel<N> for Swell<'_, '_, N, D> {
+impl<W: Constitutive, N: Scalar, const D: usize> Kernel<N> for VolumetricRates<'_, '_, W, N, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) {
-        let Self { simplices, gain, velocity, strains } = self;
+        let Self { law, simplices, gain, velocity, strains } = self;
         simplices.each_batch(
             L::WIDTH,
             #[inline(always)]
             |batch| {
-                let rate = batch.rotation::<L>(strains.rotation).contract(batch.gradient(velocity));
+                let slope = law.dilation_gradient::<N, L, D>(batch.frame(strains.frame));
+                let rate = slope.contract(batch.gradient(velocity));
                 rate.times(L::splat(gain)).store(strains.tension, batch.place());
             },
         );
     }
 }
 
-struct Resist<'k, 'a, N, const D: usize> {
+struct Resistance<'k, 'a, W, N, const D: usize> {
+    law: W,
     simplices: &'k Simplices<'k, N, D>,
     time: N,
     velocity: &'k [Node<N>],
@@ -83,23 +103,24 @@ struct Resist<'k, 'a, N, const D: usize> {
     force: &'k mut [Node<N>],
 }
 
-impl<N: Scalar, const D: usize> Kernel<N> for Resist<'_, '_, N, D> {
+impl<W: Constitutive, N: Scalar, const D: usize> Kernel<N> for Resistance<'_, '_, W, N, D> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) {
-        let (time, Self { simplices, velocity, strains, force, .. }) = (L::splat(self.time), self);
+        let Self { law, simplices, time, velocity, strains, force } = self;
+        let time = L::splat(time);
         simplices.each_batch(
             L::WIDTH,
             #[inline(always)]
             |batch| {
-                let change: Vector<Vector<L, D>, D> = batch.gradient(velocity);
-                let twist = L::load(strains.twist, batch.place()).times(time);
+                let change = batch.gradient::<L>(velocity);
+                let geometric = L::load(strains.geometric, batch.place()).times(time);
                 let tension =
                     if simplices.is_mixed() { L::load(strains.tension, batch.place()) } else { L::zeroed() };
-                let (turned, gain) =
-                    ((change, batch.rotation(strains.rotation)), time + batch.rest(row::RETARDATION));
-                batch.exert(batch.response(turned, gain, (twist, tension)), force);
+                let gain = time + batch.rest(row::RETARDATION);
+                let stiffness = batch.linearised(batch.frame(strains.frame), gain, geometric);
+                batch.exert(law.differential::<N, L, D>(stiffness, change, tension), force);
             },
         );
     }

@@ -3,17 +3,19 @@
 //! A plain cell's corners go through a Walsh-Hadamard transform, which parts the columns of F from what the
 //! affine map leaves over with sums alone. Viscosity makes an element feel x + τv in place of x.
 
-use super::{GROUP, HEADROOM, Layout, Voxels, factor};
-use crate::elements::hooke::{Moduli, constant, twist};
-use crate::elements::rotation::{Matrix, Polar};
-use crate::elements::simplices::{Motion, Strains};
-use crate::elements::tangent::outer;
-use crate::number::{Kernel, Lanes, Node, RATIO, Scalar, Sign, Simd, Vector};
+use super::{GROUP, Layout, Voxels, factor};
+use crate::elements::Motion;
+use crate::elements::simplices::Strains;
+use crate::laws::{Constitutive, Deformation, HEADROOM, Linearisation, Moduli, with_law};
+use crate::number::Matrix;
+use crate::number::constant;
+use crate::number::outer;
+use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector};
 
 /// What a pass over the elements has seen.
 #[derive(Clone, Copy)]
 pub(crate) struct Strained<N> {
-    /// The largest ‖F − R‖² of a plain cell, over the square of [`HEADROOM`].
+    /// The largest [squared strain](Constitutive::squared_strain) of a plain cell.
     pub(crate) worst: N,
     /// [Watches](crate::number::Math::watching) the stresses.
     pub(crate) watch: N,
@@ -28,7 +30,8 @@ impl<N: Scalar> Voxels<'_, N> {
         force: &mut [Node<N>],
         work: &mut Work<N>,
     ) -> Strained<N> {
-        N::run(simd, Push::<N, D, false> { voxels: self, motion, time: N::zeroed(), force, work })
+        let time = N::zeroed();
+        with_law!(self.law, law => N::run(simd, Forces::<_, N, D, false> { law, voxels: self, motion, time, force, work }))
     }
 
     /// Adds −S·`velocity` of their [tangent](crate::elements::tangent) to `force`, for a substep of `time`.
@@ -40,7 +43,7 @@ impl<N: Scalar> Voxels<'_, N> {
         work: &mut Work<N>,
     ) {
         let motion = Motion { position: velocity, velocity: None };
-        N::run(simd, Push::<N, D, true> { voxels: self, motion, time, force, work });
+        with_law!(self.law, law => N::run(simd, Forces::<_, N, D, true> { law, voxels: self, motion, time, force, work }));
     }
 }
 
@@ -48,11 +51,13 @@ impl<N: Scalar> Voxels<'_, N> {
 pub(crate) struct Work<'a, N> {
     /// A node for each point of a group of coarse elements.
     pub(crate) scratch: &'a mut [Node<N>],
-    /// In a body that is stepped implicitly, the forces leave each element's rotation and twist here.
+    /// In a body that is stepped implicitly, the forces leave each element's frame and geometric stiffness here.
     pub(crate) strains: Strains<'a, N>,
 }
 
-struct Push<'k, 'a, N: Scalar, const D: usize, const TANGENT: bool> {
+/// Adds the forces, or with `TANGENT` what the tangent makes of the velocities.
+struct Forces<'k, 'a, W, N: Scalar, const D: usize, const TANGENT: bool> {
+    law: W,
     voxels: &'k Voxels<'k, N>,
     motion: Motion<'k, N>,
     time: N,
@@ -61,41 +66,49 @@ struct Push<'k, 'a, N: Scalar, const D: usize, const TANGENT: bool> {
 }
 
 /// As many elements of one group as there are lanes.
-struct Batch<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> {
+struct Batch<'k, W, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> {
+    law: W,
     element: usize,
-    rotations: &'k mut [N],
-    twists: &'k mut [N],
+    frames: &'k mut [N],
+    geometric: &'k mut [N],
     time: L,
     nodes: &'k [u32],
     factors: &'k [N::Real],
     lane: usize,
     motion: Motion<'k, N>,
-    aspect: Vector<L::Factor, D>,
-    polar: Polar<N>,
-    /// One over [`HEADROOM`].
-    unstrained: L,
+    /// The factors on each axis from the images of a block's sides to F, and from the stress to the forces.
+    to_gradient: Vector<L::Factor, D>,
+    to_force: Vector<L::Factor, D>,
     seen: Strained<L>,
 }
 
-impl<N: Scalar, const D: usize, const TANGENT: bool> Kernel<N> for Push<'_, '_, N, D, TANGENT> {
+impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
+    for Forces<'_, '_, W, N, D, TANGENT>
+{
     type Output = Strained<N>;
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) -> Strained<N> {
-        let Self { voxels, motion, time, force, work: Work { scratch, strains } } = self;
+        let Self { law, voxels, motion, time, force, work: Work { scratch, strains } } = self;
         let layout = Layout { dimension: D, ..voxels.layout };
-        let mut batch = Batch::<N, L, D, TANGENT> {
+        // The elements' factors allow for the headroom in every number type, but a law expects it only in fixed point.
+        let aspect = |scale: f64| {
+            let scaled =
+                |ratio: N::Real| if N::IS_FIXED || TANGENT { ratio } else { ratio * Real::of(scale) };
+            Vector::head(&voxels.aspect).map(scaled)
+        };
+        let mut batch = Batch::<W, N, L, D, TANGENT> {
+            law,
             element: 0,
-            rotations: strains.rotation,
-            twists: strains.twist,
+            frames: strains.frame,
+            geometric: strains.geometric,
             time: L::splat(time),
             nodes: &[],
             factors: &[],
             lane: 0,
             motion,
-            aspect: Vector::head(&voxels.aspect).map(L::splat_factor),
-            polar: Polar::new(),
-            unstrained: L::splat(N::from_f64(1.0 / HEADROOM as f64, RATIO)),
+            to_gradient: aspect(HEADROOM.into()).map(L::splat_factor),
+            to_force: aspect(1.0 / HEADROOM as f64).map(L::splat_factor),
             seen: Strained { worst: L::zeroed(), watch: L::zeroed() },
         };
         for element in voxels.plain().step_by(L::WIDTH) {
@@ -149,7 +162,9 @@ fn butterflies<V: Copy, const D: usize>(corners: &mut [V; 8], combine: impl Fn(V
     edges!(0 1, 2 3, 4 5, 6 7, 0 2, 1 3, 4 6, 5 7, 0 4, 1 5, 2 6, 3 7);
 }
 
-impl<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> Batch<'k, N, L, D, TANGENT> {
+impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool>
+    Batch<'k, W, N, L, D, TANGENT>
+{
     #[inline(always)]
     fn move_to(&mut self, voxels: &Voxels<'k, N>, element: usize, rows: usize) {
         (self.element, self.lane) = (element, element % GROUP);
@@ -178,10 +193,10 @@ impl<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> Batch<'k, 
     }
 
     #[inline(always)]
-    fn by_aspect(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
+    fn scale_columns(matrix: Matrix<L, D>, factors: Vector<L::Factor, D>) -> Matrix<L, D> {
         Vector::from_fn(
             #[inline(always)]
-            |axis| matrix[axis].scaled(self.aspect[axis]),
+            |axis| matrix[axis].scaled(factors[axis]),
         )
     }
 
@@ -194,50 +209,50 @@ impl<'k, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool> Batch<'k, 
     /// The change in the stress for a change in F, which has been multiplied by the gain.
     #[inline(always)]
     fn response(&self, change: Matrix<L, D>) -> Matrix<L, D> {
-        let rotation = Matrix::<L, D>::from_fn(
+        let frame = Matrix::<L, D>::from_fn(
             #[inline(always)]
             |column| {
                 Vector::from_fn(
                     #[inline(always)]
-                    |axis| L::load(self.rotations, Layout::place(self.element, D * D, column * D + axis)),
+                    |axis| L::load(self.frames, Layout::place(self.element, D * D, column * D + axis)),
                 )
             },
         );
         let gain = self.gain();
         let undamped = self.time.scaled(gain.times(gain).inverse_root());
         let moduli = Moduli {
-            shear: constant::<N, L>(0.5).scaled(self.factor(factor::SHEAR)),
+            shear: constant::<N, L>(1.0).scaled(self.factor(factor::SHEAR)),
             bulk: constant::<N, L>(1.0).scaled(self.factor(factor::BULK)),
-            twist: L::load(self.twists, self.element).times(undamped),
         };
-        moduli.response((change, rotation), L::zeroed())
+        let geometric = L::load(self.geometric, self.element).times(undamped);
+        self.law.differential::<N, L, D>(Linearisation { frame, moduli, geometric }, change, L::zeroed())
     }
 
+    /// Keeps what the tangent needs.
     #[inline(always)]
-    fn keep_turn(&mut self, piola: Matrix<L, D>, rotation: Matrix<L, D>) {
+    fn keep_linearisation(&mut self, stress: Matrix<L, D>, frame: Matrix<L, D>) {
         for entry in 0..D * D {
-            rotation[entry / D][entry % D].store(self.rotations, Layout::place(self.element, D * D, entry));
+            frame[entry / D][entry % D].store(self.frames, Layout::place(self.element, D * D, entry));
         }
-        twist(piola, rotation).times(constant(HEADROOM.into())).store(self.twists, self.element);
+        self.law.geometric_stiffness::<N, L, D>(stress, frame).store(self.geometric, self.element);
     }
 
     /// From the images of the block's sides, as ratios, to the matrix that turns a gradient into a force.
     #[inline(always)]
     fn stress(&mut self, sides: Matrix<L, D>) -> Matrix<L, D> {
-        let gradient = self.by_aspect(sides);
+        let gradient = Self::scale_columns(sides, self.to_gradient);
         if TANGENT {
-            return self.by_aspect(self.response(gradient));
+            return Self::scale_columns(self.response(gradient), self.to_force);
         }
-        let rotation = self.polar.rotation(gradient);
-        let strain = gradient - rotation.each_times(self.unstrained);
-        let tension = rotation.contract(strain).scaled(self.factor(factor::BULK));
-        let piola = strain.each_scaled(self.factor(factor::SHEAR)) + rotation.each_times(tension);
-        if !N::IS_FIXED && !self.twists.is_empty() {
-            self.keep_turn(piola, rotation);
+        let at = Deformation { gradient, frame: self.law.frame::<N, L, D>(gradient) };
+        let moduli = Moduli { shear: self.factor(factor::SHEAR), bulk: self.factor(factor::BULK) };
+        let stress = self.law.stress::<N, L, D>(at, moduli, None);
+        self.seen.worst = self.seen.worst.greater(self.law.squared_strain::<N, L, D>(at));
+        if !N::IS_FIXED && !self.geometric.is_empty() {
+            self.keep_linearisation(stress, at.frame);
         }
-        self.seen.worst = self.seen.worst.greater(strain.contract(strain));
-        self.seen.watch = self.seen.watch.watching(piola[0]).watching(piola[1]).watching(piola[D - 1]);
-        self.by_aspect(piola)
+        self.seen.watch = self.seen.watch.watching(stress[0]).watching(stress[1]).watching(stress[D - 1]);
+        Self::scale_columns(stress, self.to_force)
     }
 
     #[inline(always)]

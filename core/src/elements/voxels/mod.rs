@@ -19,12 +19,11 @@ use core::ops::Range;
 pub(crate) use self::forces::Work;
 pub use self::shape::{Voxel, VoxelVertex};
 pub(crate) use self::weave::{Gauge, LooseWeave, Substance, Weave, WeaveMut};
-use super::rotation::{Matrix, Polar};
-use super::simplices::{ElementReading, GROUP};
+use super::ElementReading;
+use super::simplices::GROUP;
+use crate::laws::{Law, Moduli};
+use crate::number::Matrix;
 use crate::number::{Node, RATIO, Real, Scalar, Vector};
-
-/// Lengths within an element become ratios of this many times its width, which fixed point can hold.
-pub(crate) const HEADROOM: u32 = 8;
 
 /// The rows of an element's coefficients.
 pub(crate) mod factor {
@@ -90,6 +89,7 @@ impl Layout {
 /// A body's elements as they are now. The places after the last of each kind hold copies with no stiffness.
 #[derive(Clone, Copy)]
 pub(crate) struct Voxels<'a, N: Scalar> {
+    pub(crate) law: Law,
     pub(crate) layout: Layout,
     /// How many are plain, and how many coarse.
     pub(crate) counts: [usize; 2],
@@ -199,6 +199,7 @@ impl<R: Real> Fit<R> {
     /// What an element of this `substance` bears, where a cell's sides are `cell`.
     pub(crate) fn read<const D: usize>(
         &self,
+        law: Law,
         voxel: &Voxel,
         substance: &Substance<R>,
         cell: [f64; 3],
@@ -206,12 +207,10 @@ impl<R: Real> Fit<R> {
         let side = |axis: usize| Vector::head(&self.sides[axis].values());
         let width = f64::from(voxel.width());
         let gradient = Matrix::<f64, D>::from_fn(|axis| side(axis) * (1.0 / (width * cell[axis])));
-        let rotation = Polar::<f64>::new().rotation::<f64, D>(gradient);
-        let (strain, cells) = (gradient - rotation, f64::from(voxel.cells(D)));
-        let tension = substance.bulk.value() * cells * rotation.contract(strain);
-        let piola = strain.each_times(substance.shear.value() * cells) + rotation.each_times(tension);
-        let left_over = substance.spring.value() * voxel.spring(D) * self.left_over.value();
-        let energy = 0.5 * (piola.contract(strain) + left_over);
-        ElementReading::new(piola, gradient, energy, substance.volume.value() * cells)
+        let cells = f64::from(voxel.cells(D));
+        let moduli = Moduli { shear: substance.shear.value() * cells, bulk: substance.bulk.value() * cells };
+        let reading = ElementReading::new(law, gradient, (moduli, 0.0), substance.volume.value() * cells);
+        let stabilisation = 0.5 * substance.spring.value() * voxel.spring(D) * self.left_over.value();
+        ElementReading { energy: reading.energy + stabilisation, ..reading }
     }
 }

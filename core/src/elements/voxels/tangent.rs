@@ -1,20 +1,31 @@
-//! The entries of the elements' [tangent](crate::elements::tangent), from the rotations that the last
-//! forces left.
+//! The entries of the elements' [tangent](crate::elements::tangent), from the frames that the last
+//! pass for the forces left.
 //!
 //! What the affine map leaves over is Px, with Pᵢⱼ = δᵢⱼ − 1/n − Xᵢ·gⱼ for places X about their mean. Its
 //! springs therefore add k·PᵀP along every axis.
 
 use super::shape::{halves, members};
 use super::{Layout, Voxels, factor};
-use crate::elements::hooke::Moduli;
-use crate::elements::rotation::Matrix;
 use crate::elements::simplices::Strains;
-use crate::elements::tangent::{Entries, outer, raised};
+use crate::elements::tangent::Entries;
+use crate::laws::{Constitutive, Linearisation, Moduli, with_law};
+use crate::number::Matrix;
 use crate::number::{Real, Scalar, Vector};
+use crate::number::{outer, plus_diagonal};
 
 impl<N: Scalar> Voxels<'_, N> {
     pub(crate) fn assemble<const D: usize>(
         &self,
+        time: N,
+        strains: &Strains<N>,
+        entries: &mut impl Entries<N, D>,
+    ) {
+        with_law!(self.law, law => self.add_element_entries(&law, time, strains, entries));
+    }
+
+    fn add_element_entries<const D: usize>(
+        &self,
+        law: &impl Constitutive,
         time: N,
         strains: &Strains<N>,
         entries: &mut impl Entries<N, D>,
@@ -27,23 +38,27 @@ impl<N: Scalar> Voxels<'_, N> {
             let (scale, gain) =
                 (factor(factor::SIZE) * sum * sum, time + number(factor(factor::RETARDATION)));
             let moduli = Moduli {
-                shear: gain.scaled(factor(factor::SHEAR) * scale * Real::HALF),
+                shear: gain.scaled(factor(factor::SHEAR) * scale),
                 bulk: gain.scaled(factor(factor::BULK) * scale),
-                twist: strains.twist[element].times(time).scaled(scale),
             };
+            let geometric = strains.geometric[element].times(time).scaled(scale);
             let to_spring = if element < self.layout.coarse { sum + sum } else { factor(factor::SIZE) };
             let spring = gain.scaled(factor(factor::SPRING) * to_spring);
-            let entry = |entry| strains.rotation[Layout::place(element, D * D, entry)];
-            let rotation = Matrix::<N, D>::from_fn(|column| Vector::from_fn(|axis| entry(column * D + axis)));
+            let entry = |entry| strains.frame[Layout::place(element, D * D, entry)];
+            let frame = Matrix::<N, D>::from_fn(|column| Vector::from_fn(|axis| entry(column * D + axis)));
             let (vertices, moment, share) = self.geometry::<D>(element);
-            let turned =
-                |g: Vector<N, D>| rotation.apply(Vector::from_fn(|axis| g[axis].scaled(self.aspect[axis])));
+            let prepared = |g: Vector<N, D>| {
+                law.prepare_gradient(frame, Vector::from_fn(|axis| g[axis].scaled(self.aspect[axis])))
+            };
             for (i, &(x, g)) in vertices.iter().enumerate() {
                 for (j, &(y, h)) in vertices.iter().enumerate().take(i + 1) {
                     let own = number(Real::of_count((i == j).into())) - share;
                     let left_over = own - x.dot(h) - y.dot(g) + g.dot(moment.apply(h));
-                    let block = raised(moduli.block(turned(g), turned(h)), spring.times(left_over));
-                    entries.couple(self.node(element, i) as usize, self.node(element, j) as usize, block);
+                    let block = plus_diagonal(
+                        law.block(Linearisation { frame, moduli, geometric }, prepared(g), prepared(h)),
+                        spring.times(left_over),
+                    );
+                    entries.add_block(self.node(element, i) as usize, self.node(element, j) as usize, block);
                 }
             }
         }

@@ -2,8 +2,9 @@
 //! element is written into them.
 
 use super::shape::{halves, members};
-use super::{GROUP, HEADROOM, Layout, Voxel, Voxels, factor};
+use super::{GROUP, Layout, Voxel, Voxels, factor};
 use crate::elements::Units;
+use crate::laws::{HEADROOM, Law};
 use crate::number::{RATIO, Real, Scalar};
 use crate::storage::{lists, record};
 
@@ -31,6 +32,7 @@ pub(crate) struct Gauge<R> {
     /// A cell's sides. In 2-D the third repeats the first.
     pub(crate) cell: [R; 3],
     pub(crate) units: Units,
+    pub(crate) law: Law,
 }
 
 impl<R: Real> Gauge<R> {
@@ -92,6 +94,7 @@ impl<'a, N: Scalar> Weave<'a, N> {
         let Self { voxels, nodes, factors, shapes, .. } = *self;
         let (counts, shortest) = (counts.map(|count| count as usize), gauge.shortest());
         Voxels {
+            law: gauge.law,
             layout,
             counts,
             voxels,

@@ -1,8 +1,8 @@
 //! What acts on bodies from outside. The same definitions go into a model, or into a running world.
 
 use super::MeshDef;
-use crate::contact::{Geometry, Rotation, Shape};
-use crate::elements::Anchor;
+use crate::geometry::Anchor;
+use crate::geometry::{Geometry, Rotation, Shape};
 use crate::model::format::{ColliderRecord, LoadRecord, PinRecord, Span};
 use crate::number::Vector;
 

@@ -1,8 +1,8 @@
 //! A body as nodes and elements in SI units.
 
 use super::{FemDef, ImplicitDef, VoxelDef};
-use crate::elements::Anchor;
 use crate::error::{Result, require};
+use crate::geometry::Anchor;
 use crate::number::{Vector, range};
 
 /// A connector between two nodes, relaxed at their distance at rest.
@@ -247,8 +247,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
     }
 
     pub(super) fn hull_volume(&self) -> f64 {
-        crate::elements::gas::volume(
-            self.facets().iter().map(|facet| facet.map(|point| self.hull_point(point))),
-        ) * self.thickness
+        crate::geometry::volume(self.facets().iter().map(|facet| facet.map(|point| self.hull_point(point))))
+            * self.thickness
     }
 }

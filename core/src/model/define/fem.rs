@@ -2,11 +2,12 @@
 
 use super::BodyDef;
 use super::write::Writer;
-use crate::elements::gas::{factorial, normal};
-use crate::elements::rotation::Matrix;
-use crate::elements::simplices::{GROUP, determinant, row};
+use crate::elements::simplices::{GROUP, row};
 use crate::error::{Result, require};
+use crate::geometry::{factorial, normal};
 use crate::model::format::{FemRecord, Rates, Span, body as section};
+use crate::number::Matrix;
+use crate::number::determinant;
 use crate::number::{Number, Vector, range};
 
 /// Each tightens the bound on the highest frequency. More gain under 1 %.

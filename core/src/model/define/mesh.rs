@@ -3,8 +3,8 @@
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::write::Writer;
-use crate::contact::{Bounds, Facet, V3, prepare_mesh};
 use crate::error::{Result, require};
+use crate::geometry::{Bounds, Facet, V3, prepare_mesh};
 use crate::model::format::{MeshRecord, within_world};
 use crate::number::Vector;
 

@@ -32,6 +32,8 @@ pub use tool::ToolDef;
 pub use voxels::{SubstanceDef, VoxelDef};
 
 use super::Capacity;
+pub use crate::laws::Law;
+pub use crate::laws::definitions::*;
 
 /// Everything that a model holds.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@
 //! that stiff in every direction, and hold for any deformation.
 
 use super::{BodyDef, SpringDef};
-use crate::elements::gas::{factorial, normal};
+use crate::geometry::{factorial, normal};
 use crate::model::format::{GasRecord, Rates};
 use crate::number::Vector;
 

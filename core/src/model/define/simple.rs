@@ -4,11 +4,11 @@
 //! triangulation, mirrored). For a round shape, the grid is mapped onto the ball.
 
 use super::{BodyDef, FemDef, GasDef, MaterialDef, SceneDef, SpringDef, SurfaceDef};
-use crate::elements::Anchor;
-use crate::elements::gas::{factorial, normal};
-use crate::elements::simplices::determinant;
 use crate::error::{Error, Result, require};
+use crate::geometry::Anchor;
+use crate::geometry::{factorial, normal};
 use crate::model::Model;
+use crate::number::determinant;
 use crate::number::{Number, Vector, range};
 use crate::storage::{Carver, is_aligned, room};
 
@@ -243,7 +243,7 @@ impl<const D: usize> SimpleBody<D> {
             let edges =
                 Vector::from_fn(|edge| self.place(grid, points[edge + 1]) - self.place(grid, points[0]));
             let share =
-                self.density * determinant::<D>(edges).abs() / f64::from(factorial(D) * (D as u32 + 1));
+                self.density * determinant::<f64, D>(edges).abs() / f64::from(factorial(D) * (D as u32 + 1));
             for (corner, point) in element.iter_mut().zip(points) {
                 *corner = node(point);
                 masses[*corner as usize] += share;

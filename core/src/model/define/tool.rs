@@ -1,7 +1,7 @@
 //! Describing a haptic tool.
 
 use super::write::Writer;
-use crate::contact::Rotation;
+use crate::geometry::Rotation;
 use crate::model::format::Span;
 use crate::model::tool::{ToolRecord, Waypoint};
 use crate::model::{BodyModel, Capacity};

@@ -196,8 +196,10 @@ impl<const D: usize> BodyDef<'_, D> {
                 [shear, bulk, spring, retardation, share, volume].map(Real::of);
             Substance { shear, bulk, spring, retardation, share, volume }
         };
-        let (layout, gauge) =
-            (Layout::new(D, counts), Gauge { dimension: D, cell: voxels.sides().map(Real::of), units });
+        let (layout, gauge) = (
+            Layout::new(D, counts),
+            Gauge { dimension: D, cell: voxels.sides().map(Real::of), units, law: crate::laws::Law::DEFAULT },
+        );
         spans[section::VOXEL_WEAVE] = out.filled(Weave::<N>::size(counts, D as u32) as usize, |bytes| {
             let (mut weave, mut next) =
                 (WeaveMut::<N>::take(&mut Carver(bytes), counts, D as u32), [0, layout.coarse]);

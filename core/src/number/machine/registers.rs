@@ -119,6 +119,11 @@ macro_rules! lanes {
                 }
 
                 #[inline(always)]
+                fn to_factor(self) -> Self {
+                    self
+                }
+
+                #[inline(always)]
                 fn abs(self) -> Self {
                     Self(vector!(magnitude(self.0)))
                 }

@@ -13,7 +13,7 @@ use super::colliders::ColliderState;
 use super::task::Task;
 use super::{Body, BodyState, Collider, Report, World};
 use crate::contact::crowd::{BODY, Crowd, FREE, NONE, Scenery};
-use crate::contact::{Pose, Surface, V3};
+use crate::geometry::{Pose, Surface, V3};
 use crate::kinds;
 use crate::model::Model;
 use crate::number::{Node, Number, Place, Real, Vector, range};

@@ -8,7 +8,7 @@ use super::{narrow, top_speed};
 use crate::contact::crowd::{
     self, BODY, Crowd, FOLDS, FREE, MESH, Member, Mover, NONE, PLANE, SOLID, Site, Stretch,
 };
-use crate::contact::{Bounds, Facet, V3};
+use crate::geometry::{Bounds, Facet, V3};
 use crate::model::{BodyModel, Model};
 use crate::number::{Number, Place, Real, Vector};
 use crate::storage::{Bits, digest};

@@ -3,8 +3,8 @@
 use super::super::{Collider, Ray, World};
 use super::{Party, narrow, widen};
 use crate::Shape;
-use crate::contact::{Corners, Pose, Solid, Surface, V3, unit};
 use crate::error::{Result, require};
+use crate::geometry::{Corners, Pose, Solid, Surface, V3, unit};
 use crate::model::format::within_world;
 use crate::number::{Number, Place, Real, Vector, range};
 use crate::storage::Handle;
@@ -76,7 +76,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         Ok(match geometry.shape::<D>() {
             Shape::Plane => Seen::Plane(pose),
             Shape::Mesh => Seen::Mesh(collider.mesh(&self.models).placed(pose)),
-            _ => Seen::Solid(Solid::new(geometry, Vector::head(&centre.0), 0)),
+            _ => Seen::Solid(Solid::new(geometry, Vector::head(&centre.0))),
         })
     }
 

@@ -2,8 +2,8 @@
 
 use super::super::{Body, Collider, World};
 use super::widen;
-use crate::contact::V3;
 use crate::contact::crowd::Pair;
+use crate::geometry::V3;
 use crate::number::{Number, Vector};
 use crate::storage::Handle;
 

@@ -8,8 +8,8 @@ use super::super::substep::Substep;
 use super::super::task::Task;
 use super::super::{Outside, Report};
 use super::{narrow, top_speed, widen};
-use crate::contact::V3;
 use crate::contact::crowd::HullArrays;
+use crate::geometry::V3;
 use crate::number::{Number, RATIO, Real, Vector};
 
 #[derive(Clone, Copy)]

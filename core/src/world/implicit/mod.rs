@@ -57,7 +57,7 @@ impl<N: Number, const D: usize, const KINDS: u32> Stiffness<N> for Tangent<'_, N
             self.springs.assemble(factor);
         }
         if const { KINDS & kinds::FEM != 0 } {
-            self.simplices.assemble(N::from_real(self.springs.time, 0), &self.work.strains, factor);
+            self.simplices.add_entries(N::from_real(self.springs.time, 0), &self.work.strains, factor);
         }
         if const { KINDS & kinds::VOXELS != 0 }
             && let Some(voxels) = &self.voxels

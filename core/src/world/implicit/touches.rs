@@ -2,8 +2,8 @@
 
 use zerocopy::FromZeros;
 
-use crate::contact::Points;
-use crate::elements::Anchor;
+use crate::geometry::Anchor;
+use crate::geometry::Points;
 use crate::implicit::press::Touch;
 use crate::implicit::{System, get};
 use crate::number::{Number, Real, Vector};

@@ -7,7 +7,8 @@ use zerocopy::FromZeros;
 
 use super::skin::spatial;
 use super::state::Open;
-use crate::contact::{Obstacle, Surface, V3, unit};
+use crate::contact::Obstacle;
+use crate::geometry::{Surface, V3, unit};
 use crate::haptics::Space;
 use crate::haptics::contacts::{Contact, RIGID, Tag};
 use crate::kinds::{SOLID_COLLIDERS, SURFACE_CONTACT};

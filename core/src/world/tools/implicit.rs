@@ -3,8 +3,8 @@
 
 use super::Tools;
 use super::skin::{each_point, spatial};
-use crate::contact::Hull;
-use crate::elements::Anchor;
+use crate::geometry::Anchor;
+use crate::geometry::Hull;
 use crate::haptics::Space;
 use crate::haptics::contacts::{Contact, Tag};
 use crate::haptics::proxy::Surface;

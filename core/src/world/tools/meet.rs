@@ -9,9 +9,9 @@ use zerocopy::FromZeros;
 use super::Tools;
 use super::skin::{Flesh, Skin, distance_to_nodes, spatial};
 use super::state::Open;
+use crate::geometry::Triangle;
 use crate::haptics::Space;
 use crate::haptics::contacts::{Contact, HELD, SEIZED, SOFT, Tag};
-use crate::haptics::facet::Facet;
 use crate::haptics::proxy::{RECOVERY, Surface};
 use crate::kinds;
 use crate::number::{Number, Real, Vector};
@@ -125,27 +125,25 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             }
         }
         let (mut nearest, friction) = (None, tool.tuning.grip * Real::of(self.body.grip));
-        Skin::<N, D>::new(hull, position, unit, centre + offset).around(
-            sight,
-            &mut |facet, corners: Facet<_>| {
-                let tag = Tag { kind: SOFT, owner: index, facet, revision: hull.revision };
-                if tool.contacts.tags[..kept]
-                    .iter()
-                    .any(|known| known.facet == facet && known.is_of_body(index))
-                {
-                    return sight;
-                }
-                let mut contact = Contact { weights: corners.nearest(), friction, ..Contact::new_zeroed() };
-                let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
-                if distance <= reach {
-                    (nearest, sight) = (None, reach);
-                    tool.insert(tag, &contact);
-                } else if distance < sight {
-                    (nearest, sight) = (Some((tag, contact)), distance);
-                }
-                sight
-            },
-        );
+        Skin::<N, D>::new(hull, position, unit, centre + offset).around(sight, &mut |facet,
+                                                                                     corners: Triangle<
+            _,
+        >| {
+            let tag = Tag { kind: SOFT, owner: index, facet, revision: hull.revision };
+            if tool.contacts.tags[..kept].iter().any(|known| known.facet == facet && known.is_of_body(index))
+            {
+                return sight;
+            }
+            let mut contact = Contact { weights: corners.nearest(), friction, ..Contact::new_zeroed() };
+            let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
+            if distance <= reach {
+                (nearest, sight) = (None, reach);
+                tool.insert(tag, &contact);
+            } else if distance < sight {
+                (nearest, sight) = (Some((tag, contact)), distance);
+            }
+            sight
+        });
         if let Some((tag, contact)) = nearest {
             tool.insert(tag, &contact);
         }

@@ -1,10 +1,10 @@
 //! A body's hull as a tool sees it. A body without one is its nodes, each a facet of no size.
 
-use crate::contact::Hull;
 use crate::elements::{Nodes, Units};
+use crate::geometry::Hull;
+use crate::geometry::Triangle;
 use crate::haptics::Space;
 use crate::haptics::contacts::{Contact, Tag};
-use crate::haptics::facet::Facet;
 use crate::haptics::proxy::Surface;
 use crate::number::{Math, Node, Real, Scalar, Vector};
 
@@ -71,18 +71,18 @@ impl<'s, N: Scalar, const D: usize> Skin<'s, N, D> {
         ))
     }
 
-    fn in_metres(&self, corners: Vector<Vector<N, D>, D>) -> Facet<N::Real> {
-        Facet([0, 1, D - 1].map(|corner| spatial(corners[corner].to_real(self.unit))))
+    fn in_metres(&self, corners: Vector<Vector<N, D>, D>) -> Triangle<N::Real> {
+        Triangle([0, 1, D - 1].map(|corner| spatial(corners[corner].to_real(self.unit))))
     }
 
     #[inline(never)]
-    pub(super) fn facet(&self, facet: u32) -> Option<Facet<N::Real>> {
+    pub(super) fn facet(&self, facet: u32) -> Option<Triangle<N::Real>> {
         self.corners(facet).map(|corners| self.in_metres(corners))
     }
 
     /// Visits the facets whose bounds are within `reach` along every axis. Each visit gives the reach from then on.
     #[inline(never)]
-    pub(super) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Facet<N::Real>) -> N::Real) {
+    pub(super) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Triangle<N::Real>) -> N::Real) {
         let mut reach = N::from_real(reach, self.unit);
         // Facets share their points, so the sides of the first ones are found once. They stay true as the reach falls.
         let mut known = [0; 256];

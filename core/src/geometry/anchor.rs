@@ -1,7 +1,6 @@
 //! Material points that lie between the nodes.
 
-use super::Nodes;
-use crate::number::{Math, Node, Real, Scalar, Vector};
+use crate::number::{Node, Real, Scalar, Vector};
 use crate::storage::{Bits, record};
 
 record! {
@@ -75,27 +74,5 @@ impl Anchor {
             (field(self.nodes[corner] as usize) - first).scaled(Real::of_f32(self.weights[corner - 1]))
         };
         first + (towards(1) + towards(2) + towards(3))
-    }
-
-    /// What a unit of force here adds to the point's velocity in one substep.
-    pub(crate) fn mobility<N: Scalar>(&self, nodes: &Nodes<N>) -> N::Real {
-        let parts = self.weighted::<N::Real>();
-        parts.iter().fold(Real::ZERO, |sum, &(node, weight)| sum + weight * weight * nodes.mobility[node])
-    }
-
-    /// Changes the point's velocity by an impulse here. Returns the change in the body's velocity.
-    pub(crate) fn kick<N: Scalar, const D: usize>(
-        &self,
-        nodes: &mut Nodes<N>,
-        change: Vector<N, D>,
-    ) -> Vector<N, D> {
-        let inertia = N::Real::ONE / self.mobility(nodes);
-        let mut total = Vector::zero();
-        for (node, weight) in self.weighted::<N::Real>() {
-            let own = change.scaled(weight * nodes.mobility[node] * inertia).map(Math::flushed);
-            own.add_to(&mut nodes.velocity[node]);
-            total = total + own.times(nodes.share[node]);
-        }
-        total
     }
 }

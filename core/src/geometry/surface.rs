@@ -2,7 +2,7 @@
 
 use super::Rotation;
 use super::bounds::{Bounds, V3, unit};
-use super::facet::Corners;
+use super::corners::Corners;
 use super::tree::{self, BENT_EDGE, Facet, GONE, NO_WING, OWNS_EDGE, SHARP_CORNER, SHARP_EDGE, Walk};
 use crate::number::Vector;
 use crate::storage::record;

@@ -5,58 +5,12 @@
 //! That step keeps the sign of the sum of any two signed singular values, so the limit is a rotation and
 //! never a reflection: an inverted element is pushed back along its thinnest direction. It keeps no state.
 
-use crate::number::{Lanes, Math, RATIO, Scalar, Vector};
-
-/// A matrix, as its columns.
-pub(crate) type Matrix<L, const D: usize> = Vector<Vector<L, D>, D>;
+use crate::number::{Lanes, Math, Matrix, Scalar, Vector};
 
 /// In 32 bits a strain of 0.1 % takes one step, 4 % two and 25 % three. Only a flattened matrix takes all.
 const MOST_STEPS: u32 = 16;
 
-impl<L: Math, const D: usize> Matrix<L, D> {
-    /// The matrix times a vector.
-    #[inline(always)]
-    pub(crate) fn apply(self, vector: Vector<L, D>) -> Vector<L, D> {
-        let two = self[0].times(vector[0]) + self[1].times(vector[1]);
-        if D == 3 { two + self[D - 1].times(vector[D - 1]) } else { two }
-    }
-
-    /// Its transpose times a vector.
-    #[inline(always)]
-    pub(crate) fn unapply(self, vector: Vector<L, D>) -> Vector<L, D> {
-        self.map(
-            #[inline(always)]
-            |column| column.dot(vector),
-        )
-    }
-
-    /// tr(AᵀB), the sum of the products of their entries.
-    #[inline(always)]
-    pub(crate) fn contract(self, other: Self) -> L {
-        let two = self[0].dot(other[0]) + self[1].dot(other[1]);
-        if D == 3 { two + self[D - 1].dot(other[D - 1]) } else { two }
-    }
-
-    /// Each entry times a ratio.
-    #[inline(always)]
-    pub(crate) fn each_times(self, by: L) -> Self {
-        self.map(
-            #[inline(always)]
-            |column| column.times(by),
-        )
-    }
-
-    /// Each entry times a factor.
-    #[inline(always)]
-    pub(crate) fn each_scaled(self, factor: L::Factor) -> Self {
-        self.map(
-            #[inline(always)]
-            |column| column.scaled(factor),
-        )
-    }
-}
-
-/// The constants of the iteration. Make it once, outside a kernel's loop.
+/// The constants of the iteration.
 #[derive(Clone, Copy)]
 pub(crate) struct Polar<N> {
     half: N,
@@ -70,9 +24,13 @@ pub(crate) struct Polar<N> {
 impl<N: Scalar> Polar<N> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        let ratio = |value| N::from_f64(value, RATIO);
         let settled = if size_of::<N>() == 8 { 0.125 * (1.0 - 1e-11) } else { 0.125 * (1.0 - 2e-6) };
-        Self { half: ratio(0.5), third: ratio(1.0 / 3.0), tiny: ratio(1e-30), settled: ratio(settled) }
+        Self {
+            half: N::ratio(0.5),
+            third: N::ratio(1.0 / 3.0),
+            tiny: N::ratio(1e-30),
+            settled: N::ratio(settled),
+        }
     }
 
     /// The rotation, as ratios. The scale of `matrix` does not matter, but in fixed point it is most exact
@@ -161,7 +119,7 @@ fn cross<L: Math, const D: usize>(a: Vector<L, D>, b: Vector<L, D>) -> Vector<L,
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Fixed;
+    use crate::number::{Fixed, RATIO};
 
     type Plain = Matrix<f64, 3>;
 

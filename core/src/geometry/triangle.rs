@@ -1,14 +1,13 @@
 //! A triangle or a segment, seen from the centre of the ball, which is the origin.
 
-use super::{Space, dot, square};
 use crate::number::{Real, Vector};
 
 /// A segment repeats its second corner.
 #[derive(Clone, Copy)]
-pub(crate) struct Facet<R>(pub(crate) [Space<R>; 3]);
+pub(crate) struct Triangle<R>(pub(crate) [Vector<R, 3>; 3]);
 
-impl<R: Real> Facet<R> {
-    pub(crate) fn at(&self, weights: [R; 3]) -> Space<R> {
+impl<R: Real> Triangle<R> {
+    pub(crate) fn at(&self, weights: [R; 3]) -> Vector<R, 3> {
         let [a, b, c] = self.0;
         a + (b - a) * weights[1] + (c - a) * weights[2]
     }
@@ -17,7 +16,7 @@ impl<R: Real> Facet<R> {
     pub(crate) fn nearest(&self) -> [R; 3] {
         let [a, b, c] = self.0;
         let (ab, ac) = (b - a, c - a);
-        let (bb, bc, cc, to_b, to_c) = (square(ab), dot(ab, ac), square(ac), -dot(a, ab), -dot(a, ac));
+        let (bb, bc, cc, to_b, to_c) = (ab.inner(ab), ab.inner(ac), ac.inner(ac), -a.inner(ab), -a.inner(ac));
         let (area, v, w) = (bb * cc - bc * bc, cc * to_b - bc * to_c, bb * to_c - bc * to_b);
         if area > bb * cc * R::of(1e-5) && v >= R::ZERO && w >= R::ZERO && v + w <= area {
             let (v, w) = (v / area, w / area);
@@ -41,7 +40,7 @@ impl<R: Real> Facet<R> {
     }
 
     /// The outward normal, of any length.
-    pub(crate) fn outward(&self, dimension: usize) -> Space<R> {
+    pub(crate) fn outward(&self, dimension: usize) -> Vector<R, 3> {
         let [a, b, c] = self.0;
         (b - a).outer(if dimension == 2 { Vector([R::ZERO, R::ZERO, R::ONE]) } else { c - a })
     }
@@ -52,9 +51,9 @@ impl<R: Real> Facet<R> {
         if dimension == 2 {
             return (a[1] > R::ZERO) != (b[1] > R::ZERO) && (a[0] * b[1] > a[1] * b[0]) == (b[1] > a[1]);
         }
-        let turn = |from: Space<R>, to: Space<R>| from[1] * to[2] - from[2] * to[1];
+        let turn = |from: Vector<R, 3>, to: Vector<R, 3>| from[1] * to[2] - from[2] * to[1];
         let turns = Vector([turn(b, c), turn(c, a), turn(a, b)]);
-        let reach = dot(turns, Vector([a[0], b[0], c[0]]));
+        let reach = turns.inner(Vector([a[0], b[0], c[0]]));
         let all = |sign: R| turns.0.iter().all(|&turn| turn * sign > R::ZERO) && reach * sign > R::ZERO;
         all(R::ONE) || all(-R::ONE)
     }
@@ -72,14 +71,14 @@ mod tests {
         /// A point of a convex set is nearest if no corner lies on the near side of the plane through it.
         #[test]
         fn no_corner_is_before_the_nearest_point(corners in any::<[[i8; 3]; 3]>(), is_segment: bool) {
-            let mut facet = Facet(corners.map(|corner| Vector(corner.map(f64::from))));
+            let mut facet = Triangle(corners.map(|corner| Vector(corner.map(f64::from))));
             if is_segment {
                 facet.0[2] = facet.0[1];
             }
             let weights = facet.nearest();
             let point = facet.at(weights);
             prop_assert!(weights.iter().all(|&weight| weight > -1e-12));
-            prop_assert!(facet.0.iter().all(|&corner| dot(corner - point, point) > -1e-6));
+            prop_assert!(facet.0.iter().all(|&corner| (corner - point).inner(point) > -1e-6));
         }
     }
 }

@@ -1,0 +1,39 @@
+//! A body's collision mesh: a closed surface whose vertices are its nodes, or points embedded between them.
+
+use super::{Anchor, Facets};
+use crate::number::{Node, Scalar, Vector};
+
+/// The points of a body that can touch. They are numbered nodes first.
+#[derive(Clone, Copy)]
+pub(crate) struct Points<'a> {
+    /// A bit for each node that can.
+    pub(crate) nodes: &'a [u32],
+    pub(crate) between: &'a [Anchor],
+}
+
+/// The closed surface of a body as it is now: its model's, or an instance's own if that can be cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Hull<'a> {
+    pub(crate) points: Points<'a>,
+    /// The first point of every facet, then the second, and so on.
+    pub(crate) columns: &'a [u32],
+    /// Changes, between steps, when the points, the facets or the number of nodes do.
+    pub(crate) revision: u32,
+}
+
+impl<'a> Hull<'a> {
+    pub(crate) fn facets<const D: usize>(&self) -> Facets<'a, D> {
+        let count = self.columns.len() / D;
+        Facets { corners: core::array::from_fn(|corner| &self.columns[corner * count..][..count]) }
+    }
+}
+
+impl Points<'_> {
+    /// The value at a point of a field that is given at the nodes.
+    pub(crate) fn sample<N: Scalar, const D: usize>(&self, field: &[Node<N>], point: usize) -> Vector<N, D> {
+        match field.get(point) {
+            Some(node) => Vector::head(node),
+            None => self.between[point - field.len()].sample(field),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Shapes and what can be asked of them. Nothing here knows of bodies or of time.
+
+mod anchor;
+mod bounds;
+mod collision_mesh;
+mod corners;
+mod facets;
+pub(crate) mod path;
+mod polar;
+mod rotation;
+mod shapes;
+mod surface;
+pub(crate) mod tree;
+mod triangle;
+
+pub use self::anchor::Anchor;
+pub(crate) use self::bounds::{Bounds, V3, unit};
+pub(crate) use self::collision_mesh::{Hull, Points};
+pub(crate) use self::corners::Corners;
+pub(crate) use self::facets::{Facets, factorial, normal, volume};
+pub(crate) use self::polar::Polar;
+pub use self::rotation::Rotation;
+pub use self::shapes::Shape;
+pub(crate) use self::shapes::{Geometry, PrimitiveCode, Size, Solid};
+pub(crate) use self::surface::{Edge, Pose, Surface, prepare_mesh, towards};
+pub(crate) use self::tree::{Facet, NO_WING, boxes_for};
+pub(crate) use self::triangle::Triangle;
