@@ -4,8 +4,14 @@ use core::fmt;
 
 use crate::number::NumberKind;
 
+/// The version of the models and the snapshots that this release writes.
+pub(crate) const FORMAT_VERSION: u32 = 2;
+
 /// The result of a call that can be refused.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// The most substeps that a body may take in one step.
+pub const MAX_SUBSTEPS: u32 = 10_000;
 
 /// Why a call was refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +32,9 @@ pub enum Error {
     WrongNumber(NumberKind),
     /// The model has this dimension, and the world has the other.
     WrongDimension(u8),
-    /// The model holds a kind of element that this world does not link.
+    /// The call, the model or the snapshot needs one of the [kinds](crate::kinds) that this world does not link.
     KindNotLinked,
-    /// The snapshot was taken with other models or another capacity.
+    /// The snapshot was taken with other models.
     OtherModel,
     /// The arena or buffer must hold this many bytes.
     TooSmall(usize),
@@ -40,7 +46,7 @@ pub enum Error {
     NoSuchName,
     /// A body would need more than [`MAX_SUBSTEPS`](crate::MAX_SUBSTEPS) in one step.
     TooStiff,
-    /// The named value is not finite, or is outside its range.
+    /// A value is outside its range. The sentence names both.
     Invalid(&'static str),
     /// The body does not fit 32-bit fixed point, for the reason given.
     DoesNotFit(&'static str),
@@ -100,38 +106,38 @@ impl Limit {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::WrongFormat => f.write_str("not a Pliant model or snapshot: its first bytes are wrong"),
-            Self::Truncated => f.write_str("truncated: it is shorter than its header says; copy it again"),
-            Self::Corrupt => f.write_str("corrupt: its checksum does not match; copy or bake it again"),
-            Self::Misaligned => f.write_str("misaligned: the bytes must start on a multiple of 8"),
+            Self::WrongFormat => f.write_str("it is not a Pliant model or snapshot: its first bytes are wrong"),
+            Self::Truncated => f.write_str("it is truncated: it is shorter than its header says; copy it again"),
+            Self::Corrupt => f.write_str("it is corrupt: its checksum does not match; copy or bake it again"),
+            Self::Misaligned => f.write_str("the bytes are misaligned: they must start on a multiple of 8"),
             Self::LaterVersion(version) => {
-                write!(f, "of format version {version}, later than this engine's; update Pliant")
+                write!(f, "it is of format version {version}, later than this engine's {FORMAT_VERSION}; update Pliant")
             }
             Self::WrongNumber(kind) => {
-                write!(f, "baked for the number type {kind}; run it as that, or bake it again")
+                write!(f, "the model is baked for the number type {kind}; run it as that, or bake it again")
             }
-            Self::WrongDimension(dimension) => write!(f, "baked for dimension {dimension}, not this world's"),
-            Self::KindNotLinked => f.write_str("holds a kind of element that this world does not link"),
-            Self::OtherModel => f.write_str("the snapshot is of another model or capacity"),
+            Self::WrongDimension(dimension) => write!(f, "the model is baked for dimension {dimension}, which is not this world's"),
+            Self::KindNotLinked => f.write_str("it needs a feature that this world does not link; widen the world's `kinds`, or update Pliant"),
+            Self::OtherModel => f.write_str("the snapshot is of another model; load the models that it was taken with, in the same order"),
             Self::TooSmall(needed) => write!(f, "the buffer is too small: it needs {needed} bytes"),
             Self::Full(limit) => write!(f, "no room is left: raise the capacity for `{}`", limit.name()),
             Self::StaleHandle => f.write_str("the handle's item has been removed"),
             Self::NoSuchName => f.write_str("nothing of that kind has that name"),
             Self::TooStiff => write!(
                 f,
-                "too stiff: it needs more than {} substeps a step; shorten the step, or use fewer nodes, \
+                "the body is too stiff: it needs more than {} substeps a step; shorten the step, or use fewer nodes, \
                  a softer material or less damping",
-                crate::MAX_SUBSTEPS
-            ),
-            Self::Invalid(what) => write!(f, "{what} is not finite or is out of range"),
-            Self::DoesNotFit(why) => write!(f, "does not fit 32-bit fixed point: {why}"),
+                MAX_SUBSTEPS
+),
+            Self::Invalid(sentence) => f.write_str(sentence),
+            Self::DoesNotFit(why) => write!(f, "the body does not fit 32-bit fixed point: {why}"),
         }
     }
 }
 
 impl core::error::Error for Error {}
 
-/// Refuses the value called `what` unless `condition` holds.
-pub(crate) fn require(condition: bool, what: &'static str) -> Result<()> {
-    if condition { Ok(()) } else { Err(Error::Invalid(what)) }
+/// Refuses a value unless `condition` holds. `sentence` names the value and its limit.
+pub(crate) fn require(condition: bool, sentence: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(sentence)) }
 }

@@ -46,14 +46,17 @@ pub const MATERIALS: u32 = 1 << 25;
 pub const GUIDES: u32 = 1 << 20;
 /// Steps that are shared out among [workers](crate::World::set_workers). No model needs it.
 pub const JOBS: u32 = 1 << 26;
+/// With [`FORMAT_2`], keeps the readers of models and snapshots of format 1, which every other set has.
+pub const FORMAT_1: u32 = 1 << 30;
+/// Without [`FORMAT_1`], leaves the readers of format 1 out. The kinds of a model of format 2 include it.
+pub const FORMAT_2: u32 = 1 << 31;
 /// Every kind, those of later releases included.
 pub const ALL: u32 = u32::MAX;
 
-/// The kinds that this release has.
-pub(crate) const KNOWN: u32 = ((1 << 6) - 1)
-    | VOXELS
-    | CUTS
-    | FEM
+/// The kinds that a model may need, other than those of the element sets.
+pub(crate) const GENERAL: u32 = BREAKING
+    | SKINNED_CONTACT
+    | SOLID_COLLIDERS
     | IMPLICIT
     | SURFACE_CONTACT
     | SLEEP
@@ -62,12 +65,22 @@ pub(crate) const KNOWN: u32 = ((1 << 6) - 1)
     | MATERIALS
     | GUIDES;
 
+/// Whether the set `linked` has `kind`.
+pub(crate) const fn has(linked: u32, kind: u32) -> bool {
+    linked & kind != 0
+}
+
+/// Whether a world that links these kinds reads format 1.
+pub(crate) const fn reads_format_1(linked: u32) -> bool {
+    has(linked, FORMAT_1) || !has(linked, FORMAT_2)
+}
+
 /// `kind` if it is used, and else none.
 pub(crate) const fn when(used: bool, kind: u32) -> u32 {
     if used { kind } else { 0 }
 }
 
 /// Refuses what needs kinds that are not `linked`.
-pub(crate) fn check(needed: u32, linked: u32) -> crate::Result<()> {
-    if needed & !(linked & KNOWN) == 0 { Ok(()) } else { Err(crate::Error::KindNotLinked) }
+pub(crate) fn check(needed: u32, linked: u32) -> crate::error::Result<()> {
+    if needed & !linked == 0 { Ok(()) } else { Err(crate::error::Error::KindNotLinked) }
 }

@@ -34,14 +34,23 @@
 //! Each depends only on those before it.
 //!
 //! 1. `number`: the arithmetic of `f32`, `f64`, [`Fixed`] and vector lanes behind one set of traits.
-//! 2. `storage`: the arena, its tables and [`Handle`]s.
-//! 3. `elements`: the kernels. Springs, gas, finite elements, voxels, damping and integration.
-//! 4. `contact`: points against colliders and surfaces against each other, with friction.
-//! 5. `implicit`: implicit Euler, by preconditioned conjugate gradients; and `cutting`, which rebuilds voxels.
-//! 6. `model`: the baked format, how it is checked, and how it is [written](define).
-//! 7. [`haptics`]: a tool's proxy, its local model of a contact, and the guards of its force.
-//! 8. `world`: instances, pins, loads, probes, grabs and tools; the step; measures and snapshots.
-//! 9. `drawing`: vertex buffers, between two steps.
+//! 2. `error`, [`kinds`] and `report`: what a call refuses, what a world links, and what a step says.
+//! 3. `storage`: the arena, its tables and [`Handle`]s.
+//! 4. `geometry`: shapes, the box tree and closest points.
+//! 5. `format`: the tagged sections of models and snapshots.
+//! 6. `laws`: stress from strain.
+//! 7. `elements`: the sets of springs, gas, simplices and voxels, with their forces and tangents.
+//! 8. `topology`: cutting voxels.
+//! 9. `dynamics`: a body's state, and its explicit and implicit integrators.
+//! 10. `collision`: colliders and contact.
+//! 11. `constraints`: pins, loads, guides, grabs and probes.
+//! 12. [`haptics`]: a tool's proxy, its local model of a contact, and the guards of its force.
+//! 13. `queries`: measures, rays and nearest points.
+//! 14. `model`: a whole baked scene, how it is checked, and how it is [written](define).
+//! 15. `step`: the order in which those take their turns; islands, sleep and jobs.
+//! 16. `snapshot`: saving and restoring.
+//! 17. `world`: handles and the public calls.
+//! 18. `drawing`: vertex buffers, between two steps.
 //!
 //! # Features
 //!
@@ -52,33 +61,80 @@
 #[cfg(target_endian = "big")]
 compile_error!("models are little-endian and are read in place");
 
-mod contact;
-mod cutting;
-mod drawing;
-mod elements;
-mod error;
-mod geometry;
-pub mod haptics;
-mod implicit;
-#[cfg(feature = "mint")]
-mod interchange;
-pub mod kinds;
-mod laws;
-mod model;
+// The layers, from the lowest up. `.ci/checks/layers` reads this order, so blank lines keep it from being sorted.
 mod number;
+
+mod error;
+
+pub mod kinds;
+
+mod report;
+
 mod storage;
+
+mod geometry;
+
+mod format;
+
+mod laws;
+
+mod elements;
+
+mod topology;
+
+mod dynamics;
+
+mod collision;
+
+mod constraints;
+
+pub mod haptics;
+
+mod queries;
+
+mod model;
+
+mod step;
+
+mod snapshot;
+
 mod world;
 
+mod drawing;
+
+#[cfg(feature = "mint")]
+mod interchange;
+
+pub use collision::collider::Collider;
+pub use collision::mesh::Mesh;
+pub use constraints::grabs::Grab;
+pub use constraints::guides::Guidance;
+pub use constraints::loads::Load;
+pub use constraints::pins::Pin;
+pub use constraints::probes::{Probe, Reading};
 pub use drawing::{Drawing, VertexLayout};
-pub use elements::ElementReading;
-pub use elements::voxels::{Voxel, VoxelVertex};
-pub use error::{Error, Limit, Result};
+pub use dynamics::bodies::MAX_MODELS;
+pub use dynamics::placement::Placement;
+pub use dynamics::state::Body;
+pub use elements::body_model::BodyModel;
+pub use elements::reading::ElementReading;
+pub use elements::voxels::VoxelGrid;
+pub use elements::voxels::shape::{Voxel, VoxelVertex};
+pub use error::{Error, Limit, MAX_SUBSTEPS, Result};
 pub use geometry::{Anchor, Rotation, Shape};
-pub use model::{BodyModel, Capacity, Header, MAX_SUBSTEPS, Mesh, Model, VoxelGrid, define};
+pub use haptics::reading::ToolReading;
+pub use haptics::state::Tool;
+pub use model::header::Header;
+pub use model::{Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
-pub use storage::{Aligned, Arena, Handle};
-pub use world::{
-    Advance, Body, Collider, Contact, Cutting, Grab, Guidance, Hit, Job, Load, MAX_MODELS, Material,
-    Measures, Party, Pin, Placement, Probe, Ray, Reading, Report, Spot, Tear, Tool, ToolReading, Workers,
-    World,
-};
+pub use queries::contacts::{Contact, Party};
+pub use queries::measures::{Measures, Tear};
+pub use queries::nearest::Spot;
+pub use queries::rays::{Hit, Ray};
+pub use report::Report;
+pub use step::jobs::{Job, Workers};
+pub use storage::{Aligned, Arena, Capacity, Handle};
+pub use world::World;
+pub use world::cuts::Cutting;
+pub use world::material::Material;
+pub use world::stepping::Advance;

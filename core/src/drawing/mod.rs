@@ -4,11 +4,13 @@ mod skin;
 
 pub use self::skin::VertexLayout;
 use self::skin::{Skin, shifted};
-use crate::Capacity;
+use crate::dynamics::state::Body;
 use crate::error::{Error, Limit, Result};
 use crate::number::{Node, Number, Scalar, Vector};
-use crate::storage::{Carver, Handle, is_aligned, record, room};
-use crate::world::{Advance, Body, Report, World};
+use crate::report::Report;
+use crate::storage::{Capacity, Carver, Handle, is_aligned, record, room};
+use crate::world::World;
+use crate::world::stepping::Advance;
 
 record! {
     /// A body before the last step.

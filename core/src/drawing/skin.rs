@@ -5,8 +5,7 @@
 use zerocopy::IntoBytes;
 
 use crate::error::{Error, Result, require};
-use crate::geometry::Anchor;
-use crate::geometry::normal;
+use crate::geometry::{Anchor, normal};
 use crate::number::{Kernel, Lanes, Node, Sign, Vector, range};
 
 /// The bytes of a position or of a normal.
@@ -41,8 +40,9 @@ impl VertexLayout {
     pub(super) fn check(&self, count: usize, buffer: &[u8]) -> Result<()> {
         let end = self.position.max(self.normal.unwrap_or(0)).saturating_add(ATTRIBUTE);
         let apart = self.normal.is_none_or(|normal| normal.abs_diff(self.position) >= ATTRIBUTE);
-        require(end <= self.stride && apart, "the stride or an offset of the vertex layout")?;
-        require(range::finite(&self.origin), "the origin of the vertex layout")?;
+        require(end <= self.stride, "a vertex's attributes, of 12 bytes each, must end within its stride")?;
+        require(apart, "a vertex's position and normal must be at least 12 bytes apart")?;
+        require(range::finite(&self.origin), "the origin of a vertex layout must be within ±1e18 m")?;
         let needed =
             count.checked_sub(1).map_or(0, |last| last.saturating_mul(self.stride).saturating_add(end));
         if buffer.len() < needed { Err(Error::TooSmall(needed)) } else { Ok(()) }

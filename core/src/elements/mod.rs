@@ -1,71 +1,91 @@
-//! The kernels: each kind of element adds its forces to the nodes, which are then integrated.
+//! What a body is made of: its nodes, and the sets of elements that join them.
 //!
-//! All values here are in the body's [`Units`], and relative to its frame.
+//! Each [set](ElementSet) owns its definition, its sections of a model, their checks, its memory, its forces, its
+//! tangent and its bound on the frequency. A new one is a folder here and a line in the list below.
+//!
+//! While a body runs, all values here are in its [`Units`], and relative to its frame.
 
+pub(crate) mod body_def;
+pub(crate) mod body_model;
 pub(crate) mod gas;
-pub(crate) mod integrate;
-pub(crate) mod pieces;
-mod reading;
-pub(crate) mod rigid;
+pub(crate) mod law_section;
+pub(crate) mod nodes;
+pub(crate) mod open_sets;
+pub(crate) mod reading;
+pub(crate) mod set;
 pub(crate) mod simplices;
 pub(crate) mod springs;
-pub(crate) mod tangent;
+pub(crate) mod strains;
 pub(crate) mod voxels;
 
-pub use self::reading::ElementReading;
-use crate::geometry::Anchor;
-use crate::number::{Math, Node, Real, Scalar, Vector};
-use crate::storage::record;
+use self::body_model::BodyModel;
+use self::open_sets::{OpenSet, SetLayout};
+use self::set::{ElementSet, Elements, is_linked};
+use crate::kinds;
+use crate::number::Scalar;
 
-record! {
-    /// A body's units in fixed point, as powers of two of a metre, a metre per second and a newton.
-    pub(crate) struct Units {
-        pub(crate) length: i32,
-        pub(crate) speed: i32,
-        pub(crate) force: i32,
-    }
-}
-
-/// A body's nodes. Every slice has the same length.
-pub(crate) struct Nodes<'a, N: Scalar> {
-    pub(crate) position: &'a mut [Node<N>],
-    pub(crate) velocity: &'a mut [Node<N>],
-    /// Zero between substeps.
-    pub(crate) force: &'a mut [Node<N>],
-    /// What a unit of force adds to the velocity in one substep.
-    pub(crate) mobility: &'a mut [N::Real],
-    /// The ratio of each node's mass to the body's.
-    pub(crate) share: &'a [N],
-}
-
-impl Anchor {
-    /// What a unit of force here adds to the point's velocity in one substep.
-    pub(crate) fn mobility<N: Scalar>(&self, nodes: &Nodes<N>) -> N::Real {
-        let parts = self.weighted::<N::Real>();
-        parts.iter().fold(Real::ZERO, |sum, &(node, weight)| sum + weight * weight * nodes.mobility[node])
-    }
-
-    /// Changes the point's velocity by an impulse here. Returns the change in the body's velocity.
-    pub(crate) fn kick<N: Scalar, const D: usize>(
-        &self,
-        nodes: &mut Nodes<N>,
-        change: Vector<N, D>,
-    ) -> Vector<N, D> {
-        let inertia = N::Real::ONE / self.mobility(nodes);
-        let mut total = Vector::zero();
-        for (node, weight) in self.weighted::<N::Real>() {
-            let own = change.scaled(weight * nodes.mobility[node] * inertia).map(Math::flushed);
-            own.add_to(&mut nodes.velocity[node]);
-            total = total + own.times(nodes.share[node]);
+/// Declares what follows from the list of sets:
+///
+/// - `each_set!(S, place => statement)` runs a statement with `S` as each set, at that place in the list;
+/// - `each_open!(sets, S, open => statement)` does so for those that are linked and that a body has.
+macro_rules! element_sets {
+    ($($module:ident::$Set:ident,)*) => {
+        /// The public definitions of every set.
+        pub(crate) mod definitions {
+            $(pub use super::$module::definition::*;)*
         }
-        total
-    }
+
+        pub(crate) const SET_COUNT: usize = [$(stringify!($Set)),*].len();
+
+        pub(crate) enum SetPlace {
+            $($Set,)*
+        }
+
+        /// A body's sets, ready to run. It is made once for a step, so that substeps look nothing up.
+        #[derive(Clone, Copy)]
+        pub(crate) struct OpenSets<'a, N: Scalar, const D: usize, const KINDS: u32> {
+            $($module: Option<OpenSet<<$module::$Set as ElementSet>::View<'a, N, D>>>,)*
+        }
+
+        impl<'a, N: Scalar, const D: usize, const KINDS: u32> OpenSets<'a, N, D, KINDS> {
+            /// `present` has the [kind](ElementSet::KIND) of each set that the body has.
+            #[inline(always)]
+            pub(crate) fn open(body: &BodyModel<'a>, topology: &'a [u8], present: u32, layout: &SetLayout) -> Self {
+                Self {$(
+                    $module: if const { is_linked::<$module::$Set, N>(KINDS) } && kinds::has(present, <$module::$Set>::KIND) {
+                        Elements::<N, D>::open(body, topology).map(|view| OpenSet::new(view, layout, SetPlace::$Set as usize))
+                    } else {
+                        None
+                    },
+                )*}
+            }
+        }
+
+        macro_rules! each_set {
+            ($S:ident, $place:pat_param => $statement:expr) => {$({
+                type $S = $crate::elements::$module::$Set;
+                let $place = $crate::elements::SetPlace::$Set as usize;
+                $statement;
+            })*};
+        }
+        pub(crate) use each_set;
+
+        macro_rules! each_open {
+            ($sets:expr, $S:ident, $open:ident => $statement:expr) => {$({
+                type $S = $crate::elements::$module::$Set;
+                if const { $crate::elements::set::is_linked::<$S, N>(KINDS) } && let Some($open) = &$sets.$module {
+                    $statement;
+                }
+            })*};
+        }
+        use each_open;
+    };
 }
 
-/// The nodes, as elements see them.
-#[derive(Clone, Copy)]
-pub(crate) struct Motion<'k, N> {
-    pub(crate) position: &'k [Node<N>],
-    /// `None` where viscosity is not to act.
-    pub(crate) velocity: Option<&'k [Node<N>]>,
+// Forces are added in this order, and so it decides the last bit of each.
+element_sets! {
+    springs::SpringSet,
+    simplices::SimplexSet,
+    voxels::VoxelSet,
+    gas::GasSet,
 }

@@ -22,6 +22,10 @@ pub struct ElementReading<const D: usize> {
 }
 
 impl<const D: usize> ElementReading<D> {
+    /// That of an element which bears nothing.
+    pub(crate) const NONE: Self =
+        Self { stress: [[0.0; D]; D], volume_change: 0.0, energy: 0.0, rest_volume: 0.0 };
+
     /// For an element of that law and those moduli, in which its nodes' patches add a tension.
     pub(crate) fn new(
         law: Law,

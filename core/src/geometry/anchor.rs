@@ -1,10 +1,11 @@
 //! Material points that lie between the nodes.
 
+use crate::error::{Result, require};
 use crate::number::{Node, Real, Scalar, Vector};
 use crate::storage::{Bits, record};
 
 record! {
-    /// A point that moves with a body: a weighted sum of up to four of its nodes.
+    /// An embedded point, which moves with a body: a weighted sum of up to four of its nodes.
     #[derive(PartialEq)]
     #[cfg_attr(feature = "defmt", derive(defmt::Format))]
     pub struct Anchor {
@@ -34,6 +35,14 @@ impl Anchor {
     pub(crate) fn fits(&self, count: u32) -> bool {
         self.nodes.iter().all(|&node| node < count)
             && self.weights.iter().all(|weight| weight.to_bits() << 1 <= 1024f32.to_bits() << 1)
+    }
+
+    /// Refuses it unless it [fits](Anchor::fits).
+    pub(crate) fn check(&self, count: u32) -> Result<()> {
+        require(
+            self.fits(count),
+            "an embedded point must name nodes that its body has, with weights within ±1024",
+        )
     }
 
     /// Whether it is the mean of four nodes that are all in the set `among`.

@@ -13,7 +13,7 @@ pub(crate) struct Points<'a> {
 
 /// The closed surface of a body as it is now: its model's, or an instance's own if that can be cut.
 #[derive(Clone, Copy)]
-pub(crate) struct Hull<'a> {
+pub(crate) struct CollisionMesh<'a> {
     pub(crate) points: Points<'a>,
     /// The first point of every facet, then the second, and so on.
     pub(crate) columns: &'a [u32],
@@ -21,7 +21,7 @@ pub(crate) struct Hull<'a> {
     pub(crate) revision: u32,
 }
 
-impl<'a> Hull<'a> {
+impl<'a> CollisionMesh<'a> {
     pub(crate) fn facets<const D: usize>(&self) -> Facets<'a, D> {
         let count = self.columns.len() / D;
         Facets { corners: core::array::from_fn(|corner| &self.columns[corner * count..][..count]) }

@@ -15,7 +15,7 @@ mod triangle;
 
 pub use self::anchor::Anchor;
 pub(crate) use self::bounds::{Bounds, V3, unit};
-pub(crate) use self::collision_mesh::{Hull, Points};
+pub(crate) use self::collision_mesh::{CollisionMesh, Points};
 pub(crate) use self::corners::Corners;
 pub(crate) use self::facets::{Facets, factorial, normal, volume};
 pub(crate) use self::polar::Polar;

@@ -63,9 +63,10 @@ impl Rotation {
 
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {
         let bounded = self.0.as_flattened().iter().all(|&entry| range::within(entry, -1.001, 1.001));
+        require(bounded, "a rotation's matrix must have entries from -1 to 1")?;
         require(
-            bounded && (dimension == 3 || range::within(self.0[2][2].abs(), 0.999_999, 1.001)),
-            "a rotation",
+            dimension == 3 || range::within(self.0[2][2].abs(), 0.999_999, 1.001),
+            "a rotation in 2-D must be about z",
         )
     }
 

@@ -11,7 +11,7 @@ pub(crate) const HELD: u32 = 2;
 pub(crate) const RIGID: u32 = 3;
 
 record! {
-    pub(crate) struct Tag {
+    pub(crate) struct ContactKey {
         pub(crate) kind: u32,
         /// The place of the body or the collider in its table.
         pub(crate) owner: u32,
@@ -21,7 +21,7 @@ record! {
     }
 
     /// Along the world's axes, from the origin of the device's frame.
-    pub(crate) struct Contact<R> {
+    pub(crate) struct ToolContact<R> {
         pub(crate) normal: [R; 3],
         /// On the proxy. The next substep starts from it.
         pub(crate) force: [R; 3],
@@ -40,7 +40,7 @@ record! {
     }
 }
 
-impl Tag {
+impl ContactKey {
     pub(crate) fn is_of_body(&self, body: u32) -> bool {
         self.kind != RIGID && self.owner == body
     }
@@ -50,7 +50,7 @@ impl Tag {
     }
 }
 
-impl<R: Real> Contact<R> {
+impl<R: Real> ToolContact<R> {
     pub(crate) fn is_loaded(&self) -> bool {
         self.force != [R::ZERO; 3]
     }
@@ -70,31 +70,31 @@ impl<R: Real> Contact<R> {
 }
 
 /// A list of fixed capacity.
-pub(crate) struct Contacts<'t, R> {
-    pub(crate) tags: &'t mut [Tag],
-    pub(crate) rows: &'t mut [Contact<R>],
+pub(crate) struct ToolContacts<'t, R> {
+    pub(crate) keys: &'t mut [ContactKey],
+    pub(crate) rows: &'t mut [ToolContact<R>],
     pub(crate) count: &'t mut u32,
 }
 
-impl<R: Real> Contacts<'_, R> {
+impl<R: Real> ToolContacts<'_, R> {
     pub(crate) fn len(&self) -> usize {
-        self.tags.len().min(*self.count as usize)
+        self.keys.len().min(*self.count as usize)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Tag, &Contact<R>)> {
-        self.tags[..self.len()].iter().zip(&*self.rows)
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&ContactKey, &ToolContact<R>)> {
+        self.keys[..self.len()].iter().zip(&*self.rows)
     }
 
-    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (&mut Tag, &mut Contact<R>)> {
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (&mut ContactKey, &mut ToolContact<R>)> {
         let count = self.len();
-        self.tags[..count].iter_mut().zip(&mut *self.rows)
+        self.keys[..count].iter_mut().zip(&mut *self.rows)
     }
 
-    pub(crate) fn retain(&mut self, keep: impl Fn(&Tag, &Contact<R>) -> bool) {
+    pub(crate) fn retain(&mut self, keep: impl Fn(&ContactKey, &ToolContact<R>) -> bool) {
         let mut kept = 0;
         for at in 0..self.len() {
-            if keep(&self.tags[at], &self.rows[at]) {
-                (self.tags[kept], self.rows[kept]) = (self.tags[at], self.rows[at]);
+            if keep(&self.keys[at], &self.rows[at]) {
+                (self.keys[kept], self.rows[kept]) = (self.keys[at], self.rows[at]);
                 kept += 1;
             }
         }
@@ -102,12 +102,12 @@ impl<R: Real> Contacts<'_, R> {
     }
 
     /// Adds a contact. A full list loses its furthest, and returns that one's gap.
-    pub(crate) fn insert(&mut self, tag: Tag, contact: &Contact<R>, proxy: Space<R>) -> Option<R> {
+    pub(crate) fn insert(&mut self, key: ContactKey, contact: &ToolContact<R>, proxy: Space<R>) -> Option<R> {
         let (mut at, mut lost) = (self.len(), None);
-        if at == self.tags.len() {
+        if at == self.keys.len() {
             let mut furthest = contact.gap(proxy);
-            for (place, (tag, other)) in self.iter().enumerate() {
-                if !other.is_loaded() && !tag.is_held() && other.gap(proxy) > furthest {
+            for (place, (key, other)) in self.iter().enumerate() {
+                if !other.is_loaded() && !key.is_held() && other.gap(proxy) > furthest {
                     (at, furthest) = (place, other.gap(proxy));
                 }
             }
@@ -115,15 +115,19 @@ impl<R: Real> Contacts<'_, R> {
         } else {
             *self.count += 1;
         }
-        if at < self.tags.len() {
-            (self.tags[at], self.rows[at]) = (tag, *contact);
+        if at < self.keys.len() {
+            (self.keys[at], self.rows[at]) = (key, *contact);
         }
         lost
     }
 
     /// The place of the contact that ranks first among those `wanted`.
-    pub(crate) fn first(&self, proxy: Space<R>, wanted: impl Fn(&Tag, &Contact<R>) -> bool) -> Option<usize> {
-        let ranks = self.iter().enumerate().filter(|(_, (tag, contact))| wanted(tag, contact));
+    pub(crate) fn first(
+        &self,
+        proxy: Space<R>,
+        wanted: impl Fn(&ContactKey, &ToolContact<R>) -> bool,
+    ) -> Option<usize> {
+        let ranks = self.iter().enumerate().filter(|(_, (key, contact))| wanted(key, contact));
         let ranks = ranks.map(|(at, (_, contact))| (at, contact.rank(proxy)));
         ranks.reduce(|best, other| if other.1 < best.1 { other } else { best }).map(|(at, _)| at)
     }

@@ -34,10 +34,16 @@ impl Device {
     }
 
     fn check(&self) -> Result<()> {
-        require(range::positive(&[self.mass, self.rate]), "a device's mass or rate")?;
+        require(
+            range::positive(&[self.mass, self.rate]),
+            "a device's mass and rate must be from 1e-30 to 1e18",
+        )?;
         let losses = [self.damping, self.friction, self.encoder_step];
-        require(range::not_negative(&losses), "a device's damping, friction or encoder step")?;
-        require(self.delay as usize <= LONGEST_DELAY, "a device's delay")
+        require(
+            range::not_negative(&losses),
+            "a device's damping, friction and encoder step must be from 0 to 1e18",
+        )?;
+        require(self.delay as usize <= LONGEST_DELAY, "a device's delay must be at most 16 ticks")
     }
 
     /// The stiffest coupling, in N/m, that is passive on this device with no help from the passivity
@@ -55,7 +61,7 @@ impl Device {
     /// ```
     pub fn stiffest_coupling(&self, damping: f64) -> Result<f64> {
         self.check()?;
-        require(range::not_negative(&[damping]), "the coupling's damping")?;
+        require(range::not_negative(&[damping]), "the coupling's damping must be from 0 to 1e18 N·s/m")?;
         let sampled = (self.damping - damping).max(0.0) * self.rate / (0.5 + f64::from(self.delay));
         Ok(if self.encoder_step > 0.0 {
             sampled.min(2.0 * self.friction / self.encoder_step)
@@ -92,7 +98,7 @@ impl<const D: usize> SimulatedHandle<D> {
     /// At rest at `position`.
     pub fn new(device: Device, position: [f64; D]) -> Result<Self> {
         device.check()?;
-        require(range::finite(&position), "a handle's position")?;
+        require(range::finite(&position), "a handle's position must be within ±1e18 m")?;
         Ok(Self { device, position, velocity: [0.0; D], commands: [[0.0; D]; _], next: 0 })
     }
 

@@ -2,11 +2,11 @@
 
 use zerocopy::FromZeros;
 
+use super::definition::MOST_DELAY;
 use super::passivity::Exchange;
 use super::patch::Patch;
-use super::tuning::{Switches, Tuning};
+use super::tuning::{Switches, ToolTuning};
 use super::{Space, dot, flushed, shortened, square};
-use crate::model::tool::MOST_DELAY;
 use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
 
@@ -34,7 +34,7 @@ record! {
 
     /// Tells which input a position or a patch belongs to.
     #[derive(Default)]
-    pub(crate) struct Pulse {
+    pub(crate) struct TickCount {
         /// Ticks so far, and those of them with bad input.
         pub(crate) ticks: u32,
         pub(crate) faults: u32,
@@ -58,44 +58,44 @@ pub(crate) fn checked<R: Real>(position: &[f64]) -> Option<Space<R>> {
     sound.then(|| Vector::from_fn(|axis| position.get(axis).map_or(R::ZERO, |&part| R::of(part))))
 }
 
-/// All that a tick works on, whether a world or a [`Servo`](super::Servo) keeps it.
+/// All that a tick works on, whether a world or a [`Servo`](crate::haptics::Servo) keeps it.
 pub(crate) struct FastSide<'s, N: Scalar> {
-    pub(crate) tuning: &'s Tuning<N::Real>,
+    pub(crate) tuning: &'s ToolTuning<N::Real>,
     pub(crate) switches: &'s Switches,
     pub(crate) patch: &'s mut Patch<N::Real>,
     pub(crate) hand: &'s mut Hand<N::Real>,
-    pub(crate) pulse: &'s mut Pulse,
+    pub(crate) ticks: &'s mut TickCount,
 }
 
 impl<N: Scalar> FastSide<'_, N> {
     /// Takes up the patch that has just been written, which a step made from the input at `source`.
-    pub(crate) fn adopt(&mut self, source: Pulse) {
-        if source.faults != self.pulse.faults {
+    pub(crate) fn adopt(&mut self, source: TickCount) {
+        if source.faults != self.ticks.faults {
             self.patch.zero();
         }
-        let late = self.pulse.ticks.wrapping_sub(source.ticks);
+        let late = self.ticks.ticks.wrapping_sub(source.ticks);
         self.patch.age = self.patch.age + self.tuning.tick * Real::of_count(late);
-        self.pulse.fresh = 1;
+        self.ticks.fresh = 1;
     }
 
     /// Forgets the contact and the last position.
     pub(crate) fn lift(&mut self) {
         self.patch.zero();
         self.hand.zero();
-        self.pulse.present = 0;
+        self.ticks.present = 0;
     }
 
     #[inline(never)]
     pub(crate) fn tick(&mut self, position: Option<Space<N::Real>>) -> Space<N::Real> {
-        self.pulse.ticks = self.pulse.ticks.wrapping_add(1);
+        self.ticks.ticks = self.ticks.ticks.wrapping_add(1);
         let Some(position) = position else { return self.fault() };
         let moved =
-            if self.pulse.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
+            if self.ticks.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
         if square(moved) > self.tuning.jump {
             return self.fault();
         }
-        (self.hand.position, self.pulse.present) = (position.0, 1);
-        if core::mem::take(&mut self.pulse.fresh) != 0 && self.switches.ticks_per_step > 1 {
+        (self.hand.position, self.ticks.present) = (position.0, 1);
+        if core::mem::take(&mut self.ticks.fresh) != 0 && self.switches.ticks_per_step > 1 {
             self.take_jolt(position - moved);
         }
         let wanted = self.follow(position);
@@ -124,7 +124,7 @@ impl<N: Scalar> FastSide<'_, N> {
     #[cold]
     fn fault(&mut self) -> Space<N::Real> {
         self.lift();
-        self.pulse.faults = self.pulse.faults.wrapping_add(1);
+        self.ticks.faults = self.ticks.faults.wrapping_add(1);
         Vector::ZERO
     }
 

@@ -2,17 +2,19 @@
 
 use zerocopy::FromZeros;
 
-use super::hand::{FastSide, Hand, Pulse, checked};
+use super::hand::{FastSide, Hand, TickCount, checked};
 use super::mailbox::Mailbox;
 use super::patch::Patch;
-use super::tuning::{Switches, Tuning};
+use super::state::Tool;
+use super::tuning::{Switches, ToolTuning};
 use crate::number::{Number, Real, Vector};
+use crate::storage::Handle;
 
 /// The memory through which a [`Servo`] and its [`Relay`](super::Relay) exchange positions and local
 /// models. Neither ever waits for the other. It can be a `static`.
 pub struct Link {
-    positions: Mailbox<{ (size_of::<Pulse>() + size_of::<[f64; 3]>()) / 4 }>,
-    patches: Mailbox<{ 1 + (size_of::<Pulse>() + size_of::<Patch<f64>>()) / 4 }>,
+    positions: Mailbox<{ (size_of::<TickCount>() + size_of::<[f64; 3]>()) / 4 }>,
+    patches: Mailbox<{ 1 + (size_of::<TickCount>() + size_of::<Patch<f64>>()) / 4 }>,
 }
 
 impl Link {
@@ -21,15 +23,16 @@ impl Link {
         Self { positions: Mailbox::new(), patches: Mailbox::new() }
     }
 
-    pub(crate) fn position<R: Real>(&self) -> (Pulse, [R; 3]) {
-        let (mut words, mut pulse, mut position) = (self.positions.read(), Pulse::default(), [R::ZERO; 3]);
-        words.take(&mut pulse);
+    pub(crate) fn position<R: Real>(&self) -> (TickCount, [R; 3]) {
+        let (mut words, mut ticks, mut position) =
+            (self.positions.read(), TickCount::default(), [R::ZERO; 3]);
+        words.take(&mut ticks);
         words.take(&mut position);
-        (pulse, position)
+        (ticks, position)
     }
 
     /// `serial` differs from that of the patch before.
-    pub(crate) fn publish<R: Real>(&self, serial: u32, source: &Pulse, patch: &Patch<R>) {
+    pub(crate) fn publish<R: Real>(&self, serial: u32, source: &TickCount, patch: &Patch<R>) {
         self.patches.write(|words| {
             words.put(&serial);
             words.put(source);
@@ -50,38 +53,46 @@ impl core::fmt::Debug for Link {
     }
 }
 
+/// Carries a [`Servo`]'s positions into the world, and the world's local models back.
+#[derive(Debug)]
+pub struct Relay<'l> {
+    pub(crate) link: &'l Link,
+    pub(crate) tool: Handle<Tool>,
+    pub(crate) serial: u32,
+}
+
 /// The fast side of a tool, for an interrupt or a thread. [`World::split_tool`](crate::World::split_tool) makes it.
 pub struct Servo<'l, N: Number, const D: usize> {
     link: &'l Link,
     serial: u32,
-    tuning: Tuning<N::Real>,
+    tuning: ToolTuning<N::Real>,
     switches: Switches,
     patch: Patch<N::Real>,
     hand: Hand<N::Real>,
-    pulse: Pulse,
+    ticks: TickCount,
 }
 
 impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
-    pub(crate) fn new(link: &'l Link, tuning: Tuning<N::Real>, switches: Switches) -> Self {
+    pub(crate) fn new(link: &'l Link, tuning: ToolTuning<N::Real>, switches: Switches) -> Self {
         let (patch, hand) = (Patch::new_zeroed(), Hand::new_zeroed());
-        Self { link, serial: 0, tuning, switches, patch, hand, pulse: Pulse::default() }
+        Self { link, serial: 0, tuning, switches, patch, hand, ticks: TickCount::default() }
     }
 
     /// One tick, as [`World::touch`](crate::World::touch). Its time has a bound that no scene changes.
     pub fn touch(&mut self, position: [f64; D]) -> [f64; D] {
-        let Self { link, serial, tuning, switches, patch, hand, pulse } = self;
-        let mut side = FastSide::<N> { tuning, switches, patch, hand, pulse };
+        let Self { link, serial, tuning, switches, patch, hand, ticks } = self;
+        let mut side = FastSide::<N> { tuning, switches, patch, hand, ticks };
         let (mut words, known) = (link.patches.read(), *serial);
         words.take(serial);
         if *serial != known {
-            let mut source = Pulse::default();
+            let mut source = TickCount::default();
             words.take(&mut source);
             words.take(side.patch);
             side.adopt(source);
         }
         let force = side.tick(checked(&position));
         link.positions.write(|words| {
-            words.put(pulse);
+            words.put(ticks);
             words.put(&hand.position);
         });
         Vector::head(&force.0).values()
@@ -89,7 +100,7 @@ impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
 
     /// The ticks so far whose position was not finite or had jumped.
     pub fn faults(&self) -> u32 {
-        self.pulse.faults
+        self.ticks.faults
     }
 }
 

@@ -28,21 +28,31 @@
 //! # Ok::<(), pliant_core::Error>(())
 //! ```
 
+mod colliders;
 pub(crate) mod contacts;
+pub(crate) mod definition;
 mod device;
+pub(crate) mod explicit;
 pub(crate) mod hand;
+pub(crate) mod implicit;
 pub(crate) mod link;
 mod mailbox;
+mod mesh;
 mod passivity;
 pub(crate) mod patch;
-pub(crate) mod proxy;
-pub(crate) mod survey;
+mod patch_builder;
+mod path;
+mod place;
+mod proxy;
+pub(crate) mod reading;
+pub(crate) mod state;
+pub(crate) mod step;
+pub(crate) mod stored;
 pub(crate) mod tuning;
 
 pub use self::device::{Device, SimulatedHandle};
-pub use self::link::{Link, Servo};
+pub use self::link::{Link, Relay, Servo};
 use crate::number::{RATIO, Real, Scalar, Vector};
-pub use crate::world::Relay;
 
 /// The tool computes in three dimensions. In 2-D, z is zero.
 pub(crate) type Space<R> = Vector<R, 3>;

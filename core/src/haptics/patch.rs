@@ -28,7 +28,7 @@ record! {
         pub(crate) friction: R,
         /// The force with which a grabbed point holds, in any direction.
         pub(crate) hold: R,
-        /// As [`Tuning::coupling`](super::tuning::Tuning::coupling) gives them.
+        /// As [`ToolTuning::coupling`](ToolTuning::coupling) gives them.
         pub(crate) compliance: R,
         pub(crate) lag: R,
         pub(crate) max_force: R,

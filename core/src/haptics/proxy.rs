@@ -5,8 +5,8 @@
 //! make that converge slowly between heavy nodes, so each sweep also ties it to where the sweep before
 //! left it, as firmly as a node's inertia would: a proximal step, which leaves the solution as it is.
 
-use super::contacts::{Contact, Contacts, RIGID, Tag};
-use super::tuning::Tuning;
+use super::contacts::{ContactKey, RIGID, ToolContact, ToolContacts};
+use super::tuning::ToolTuning;
 use super::{Space, across, dot, flushed, shortened};
 use crate::number::{Real, Scalar, Vector};
 use crate::storage::record;
@@ -38,21 +38,21 @@ record! {
 }
 
 /// The body that is being stepped.
-pub(crate) trait Surface<R> {
+pub(crate) trait TouchedSurface<R> {
     /// How far a contact's point will move in this substep, as things stand.
-    fn travel(&self, tag: &Tag, contact: &Contact<R>) -> Space<R>;
+    fn travel(&self, key: &ContactKey, contact: &ToolContact<R>) -> Space<R>;
 
     /// Gives that point the opposite of `force` for this substep.
-    fn react(&mut self, tag: &Tag, contact: &Contact<R>, force: Space<R>);
+    fn react(&mut self, key: &ContactKey, contact: &ToolContact<R>, force: Space<R>);
 }
 
 /// One substep's problem.
-pub(crate) struct Stride<'s, R> {
+pub(crate) struct ProxySubstep<'s, R> {
     /// The seconds since the step began, and those of the substep.
     pub(crate) elapsed: R,
     pub(crate) time: R,
     /// The body's place. Other bodies stand still meanwhile, apart from giving way at their contacts.
-    pub(crate) body: Option<(u32, &'s mut dyn Surface<R>)>,
+    pub(crate) body: Option<(u32, &'s mut dyn TouchedSurface<R>)>,
 }
 
 /// The unknowns, while they are solved for.
@@ -78,20 +78,20 @@ impl<R: Real> Proxy<R> {
     #[inline(never)]
     pub(crate) fn advance<N: Scalar<Real = R>>(
         &mut self,
-        tuning: &Tuning<R>,
-        contacts: &mut Contacts<R>,
-        mut stride: Stride<R>,
+        tuning: &ToolTuning<R>,
+        contacts: &mut ToolContacts<R>,
+        mut substep: ProxySubstep<R>,
     ) {
-        let (start, end) = (Vector(self.before), stride.elapsed + stride.time);
-        let (compliance, lag) = tuning.coupling(stride.time);
+        let (start, end) = (Vector(self.before), substep.elapsed + substep.time);
+        let (compliance, lag) = tuning.coupling(substep.time);
         let target =
-            self.device(end / tuning.step) + (start - self.device(stride.elapsed / tuning.step)) * lag;
+            self.device(end / tuning.step) + (start - self.device(substep.elapsed / tuning.step)) * lag;
         let compliance = tuning.limited(compliance, target - start) / self.strength();
         let mut balance =
             Balance { start, position: Vector(self.position), force: Vector::ZERO, give: compliance };
-        for (tag, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
+        for (key, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
             balance.force = balance.force + Vector(contact.force);
-            if tag.kind != RIGID {
+            if key.kind != RIGID {
                 balance.give =
                     balance.give.at_most(compliance * contact.compliance / (compliance + contact.compliance));
             }
@@ -99,8 +99,8 @@ impl<R: Real> Proxy<R> {
         for _ in 0..SWEEPS {
             let pull = (target - balance.position) * (R::ONE / compliance);
             balance.position = balance.position + (balance.force + pull) * balance.give;
-            for (tag, contact) in contacts.iter_mut() {
-                self.relax::<N>(&mut balance, &mut stride, tag, contact);
+            for (key, contact) in contacts.iter_mut() {
+                self.relax::<N>(&mut balance, &mut substep, key, contact);
             }
         }
         let way = balance.position - start;
@@ -113,30 +113,30 @@ impl<R: Real> Proxy<R> {
     fn relax<N: Scalar<Real = R>>(
         &self,
         balance: &mut Balance<R>,
-        stride: &mut Stride<R>,
-        tag: &Tag,
-        contact: &mut Contact<R>,
+        substep: &mut ProxySubstep<R>,
+        key: &ContactKey,
+        contact: &mut ToolContact<R>,
     ) {
         let (normal, old) = (Vector(contact.normal), Vector(contact.force));
-        let mut surface = stride.body.as_mut().filter(|(body, _)| tag.is_of_body(*body));
+        let mut surface = substep.body.as_mut().filter(|(body, _)| key.is_of_body(*body));
         let (travel, rise) = match &surface {
             Some((_, surface)) => {
-                let travel = surface.travel(tag, contact);
+                let travel = surface.travel(key, contact);
                 (travel, dot(normal, travel))
             }
-            None if tag.is_held() => return,
+            None if key.is_held() => return,
             None => {
                 let velocity = Vector(contact.velocity);
-                (velocity * stride.time, dot(normal, velocity) * (stride.elapsed + stride.time))
+                (velocity * substep.time, dot(normal, velocity) * (substep.elapsed + substep.time))
             }
         };
         let gap = contact.gap(balance.position) - rise;
-        if gap >= R::ZERO && !contact.is_loaded() && !tag.is_held() {
+        if gap >= R::ZERO && !contact.is_loaded() && !key.is_held() {
             return;
         }
         let (gain, slip) =
             (R::ONE / (balance.give + contact.compliance), balance.position - balance.start - travel);
-        let force = flushed(if tag.is_held() {
+        let force = flushed(if key.is_held() {
             old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
         } else {
             let load = (dot(old, normal) - gap * gain).at_least(R::ZERO);
@@ -149,17 +149,17 @@ impl<R: Real> Proxy<R> {
         (balance.position, balance.force) =
             (balance.position + change * balance.give, balance.force + change);
         match &mut surface {
-            Some((_, surface)) => surface.react(tag, contact, change),
+            Some((_, surface)) => surface.react(key, contact, change),
             None => contact.level = contact.level - dot(change, normal) * contact.compliance,
         }
     }
 }
 
 /// Whatever the sweeps left undone, the centre keeps clear of every surface, and so cannot pass one.
-fn above_floors<R: Real>(position: Space<R>, contacts: &Contacts<R>, time: R) -> Space<R> {
-    contacts.iter().filter(|(tag, _)| !tag.is_held()).fold(position, |position, (tag, contact)| {
+fn above_floors<R: Real>(position: Space<R>, contacts: &ToolContacts<R>, time: R) -> Space<R> {
+    contacts.iter().filter(|(key, _)| !key.is_held()).fold(position, |position, (key, contact)| {
         let normal = Vector(contact.normal);
-        let rise = if tag.kind == RIGID { dot(normal, Vector(contact.velocity)) * time } else { R::ZERO };
+        let rise = if key.kind == RIGID { dot(normal, Vector(contact.velocity)) * time } else { R::ZERO };
         let depth = contact.floor + rise - dot(normal, position);
         if depth > R::ZERO { position + normal * depth } else { position }
     })

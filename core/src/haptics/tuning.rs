@@ -1,19 +1,19 @@
 //! A tool's settings, in the world's number type.
 
 use super::Space;
+use super::definition::{MOST_DELAY, MOST_TICKS, ToolRecord};
 use crate::geometry::Rotation;
-use crate::model::tool::{MOST_DELAY, MOST_TICKS, ToolRecord};
 use crate::number::{Real, Vector};
 use crate::storage::record;
 
 record! {
-    pub(crate) struct Tuning<R> {
+    pub(crate) struct ToolTuning<R> {
         pub(crate) radius: R,
         pub(crate) stiffness: R,
         pub(crate) damping: R,
         pub(crate) max_force: R,
         /// The root of the friction.
-        pub(crate) grip: R,
+        pub(crate) root_friction: R,
         /// The seconds of a step, and of one of the device's ticks.
         pub(crate) step: R,
         pub(crate) tick: R,
@@ -42,7 +42,7 @@ fn nearest<R: Real>(value: R, most: u32) -> u32 {
     bits.fold(0, |sum, bit| if R::of_count(sum + bit) <= value + R::HALF { sum + bit } else { sum }).min(most)
 }
 
-impl<R: Real> Tuning<R> {
+impl<R: Real> ToolTuning<R> {
     pub(crate) fn new(record: &ToolRecord, step: f64) -> (Self, Switches) {
         let step = R::of(step);
         let ticks_per_step = nearest(step * R::of(record.rate), MOST_TICKS).max(1);
@@ -53,7 +53,7 @@ impl<R: Real> Tuning<R> {
             stiffness: R::of(record.stiffness),
             damping: R::of(record.damping),
             max_force: R::of(record.max_force),
-            grip: R::of(record.friction).root(),
+            root_friction: R::of(record.friction).root(),
             step,
             tick,
             tick_share: tick / step,

@@ -1,11 +1,12 @@
-//! What a model's first bytes say, readable at compile time.
+//! What a world needs to run a model, readable at compile time.
 
-use core::mem::offset_of;
-
-use super::Capacity;
-use super::format::{FileHeader, MAGIC, VERSION};
-use crate::error::{Error, Result};
+use crate::constraints::Constraints;
+use crate::dynamics::layout::BlockLayout;
+use crate::error::Error;
+use crate::format::{CAPACITY, File, version_1, word};
+use crate::kinds;
 use crate::number::NumberKind;
+use crate::storage::Capacity;
 
 /// The header of a baked model. Every method is `const`, so that types and arenas can follow from it.
 ///
@@ -17,78 +18,69 @@ use crate::number::NumberKind;
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Header {
-    pub(super) length: u32,
-    pub(crate) checksum: u32,
-    number: Option<NumberKind>,
-    dimension: u16,
+    length: u32,
+
+    number: NumberKind,
+    dimension: usize,
     kinds: u32,
     capacity: Capacity,
 }
 
-const fn word(bytes: &[u8], at: usize) -> u32 {
-    u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]])
+/// The capacity that a model asks for, in a world that links `KINDS`. The model holds its counts. The bytes that its
+/// scene takes are for this release to say.
+pub(crate) const fn capacity_of<const KINDS: u32>(file: &File) -> Capacity {
+    let stored = if const { kinds::reads_format_1(KINDS) } && file.version() == 1 {
+        version_1::stored_capacity(file)
+    } else {
+        let section = file.scene().bytes(CAPACITY);
+        let mut counts = [0; Capacity::COUNTS];
+        let mut at = 0;
+        while at < counts.len() {
+            counts[at] = word(section, 4 * at);
+            at += 1;
+        }
+        Capacity::from_counts(counts)
+    };
+    let mut extra = stored.extra as u64 + Constraints::scene_needs::<KINDS>(file).extra as u64;
+    let mut index = 0;
+    while let Some(body) = file.raw_body(index) {
+        extra = extra.saturating_add(BlockLayout::extra::<KINDS>(&body));
+        index += 1;
+    }
+    stored.with_extra(extra)
 }
 
 impl Header {
-    /// For constants: the build fails where `bytes` are no model. At run time use [`Model::new`](super::Model::new).
+    /// For constants: the build fails where `bytes` are no model. At run time use [`Model::new`].
     ///
     /// # Panics
-    /// If `bytes` do not start with the header of a model of this format version.
+    /// If `bytes` do not start with a whole model of this format version or an earlier one.
     pub const fn of(bytes: &[u8]) -> Self {
-        match Self::read(bytes) {
-            Ok(header) if header.number.is_some() => header,
+        match File::open::<{ kinds::ALL }>(bytes) {
+            Ok(file) if file.has_known_types() => Self::read(&file),
             Err(Error::LaterVersion(_)) => panic!("the model is of a later format version: update Pliant"),
-            _ => panic!("these bytes are not a baked model: make one with `pliant bake`"),
+            _ => panic!("these bytes are not a whole baked model: make one with `pliant bake`"),
         }
     }
 
-    pub(super) const fn read(bytes: &[u8]) -> Result<Self> {
-        let mut at = 0;
-        while at < MAGIC.len() && at < bytes.len() {
-            if bytes[at] != MAGIC[at] {
-                return Err(Error::WrongFormat);
-            }
-            at += 1;
+    pub(super) const fn read(file: &File) -> Self {
+        Self {
+            length: file.bytes.len() as u32,
+            number: file.number(),
+            dimension: file.dimension(),
+            kinds: file.kinds() | kinds::when(file.version() > 1, kinds::FORMAT_2),
+            capacity: capacity_of::<{ kinds::ALL }>(file),
         }
-        if bytes.len() < size_of::<FileHeader>() {
-            return Err(Error::Truncated);
-        }
-        match word(bytes, offset_of!(FileHeader, version)) {
-            0 => return Err(Error::Corrupt),
-            1..=VERSION => {}
-            later => return Err(Error::LaterVersion(later)),
-        }
-        let (mut counts, mut at) = ([0; Capacity::COUNTS], 0);
-        while at < counts.len() {
-            counts[at] = word(bytes, offset_of!(FileHeader, capacity) + 4 * at);
-            at += 1;
-        }
-        let types = word(bytes, offset_of!(FileHeader, number));
-        Ok(Self {
-            length: word(bytes, offset_of!(FileHeader, length)),
-            checksum: word(bytes, offset_of!(FileHeader, checksum)),
-            number: NumberKind::from_code(types as u16),
-            dimension: (types >> 16) as u16,
-            kinds: word(bytes, offset_of!(FileHeader, kinds)),
-            capacity: Capacity::from_counts(counts),
-        })
-    }
-
-    pub(super) fn is_known(&self) -> bool {
-        self.number.is_some() && matches!(self.dimension, 2 | 3)
     }
 
     /// The number type that it is baked for.
     pub const fn number(&self) -> NumberKind {
-        match self.number {
-            Some(number) => number,
-            None => NumberKind::F32,
-        }
+        self.number
     }
 
     /// 2 or 3.
     pub const fn dimension(&self) -> usize {
-        self.dimension as usize
+        self.dimension
     }
 
     /// The [kinds](crate::kinds) that a world must link to run it.

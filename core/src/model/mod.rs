@@ -1,119 +1,108 @@
 //! Baked models: rest data that is checked once, then read where it lies and shared by every instance.
 
-mod body;
-mod capacity;
+mod bake;
+mod bake_body;
 pub mod define;
-mod fem;
-pub(crate) mod format;
-pub(crate) mod guide;
-mod header;
-mod implicit;
-mod mesh;
-mod substeps;
-pub(crate) mod tool;
-mod voxels;
-mod workspace;
+pub(crate) mod header;
+mod network;
+mod scene;
+mod simple;
+mod units;
 
-use zerocopy::FromBytes;
-
-pub use self::body::BodyModel;
-pub use self::capacity::Capacity;
-pub(crate) use self::capacity::StateCounts;
-use self::format::{
-    BodyRecord, CHECKSUM_AT, ColliderRecord, FileHeader, LoadRecord, PinRecord, ProbeRecord, Settings, Span,
-    scene,
-};
-pub use self::header::Header;
-pub use self::mesh::Mesh;
-pub(crate) use self::substeps::Factors;
-pub use self::substeps::MAX_SUBSTEPS;
-pub use self::voxels::VoxelGrid;
+use self::header::Header;
+use crate::collision::definition::{COLLIDER_SECTIONS, baked_colliders};
+use crate::collision::mesh::Mesh;
+use crate::constraints::Constraints;
+use crate::constraints::pins::definition::baked_pins;
+use crate::constraints::probes::baked_probes;
+use crate::elements::body_model::BodyModel;
+use crate::elements::each_set;
+use crate::elements::set::ElementSet;
 use crate::error::{Error, Result, require};
+use crate::format::{BODIES, CAPACITY, File, NOTES, Preamble, SETTINGS, Settings, WRONG_LENGTH};
+use crate::haptics::definition::{TOOLS, baked_tools};
 use crate::kinds;
-use crate::number::{NumberKind, Plain};
-use crate::storage::{checksum, is_aligned};
+use crate::storage::is_aligned;
 
 /// A checked view of a baked model's bytes.
 #[derive(Clone, Copy)]
 pub struct Model<'a> {
-    bytes: &'a [u8],
-}
-
-/// The sections of a scene or of a body.
-#[derive(Clone, Copy)]
-struct Directory<'a> {
-    model: Model<'a>,
-    spans: &'a [Span],
-}
-
-impl<'a> Directory<'a> {
-    #[inline(never)]
-    fn bytes(&self, section: usize) -> &'a [u8] {
-        self.spans.get(section).map_or(&[], |&span| self.model.span(span).unwrap_or_default())
-    }
-
-    #[inline(always)]
-    fn get<T: Plain>(&self, section: usize) -> &'a [T] {
-        <[T]>::ref_from_prefix(self.bytes(section)).map_or(&[], |(items, _)| items)
-    }
-
-    /// Refuses spans that leave the file, and sections after the first `known`.
-    fn check(&self, known: usize) -> Result<()> {
-        require(self.spans.iter().all(|&span| self.model.span(span).is_some()), "a section of the model")?;
-        kinds::check(u32::from(self.spans.iter().skip(known).any(|span| span.length > 0)), 0)
-    }
+    pub(crate) file: File<'a>,
 }
 
 impl<'a> Model<'a> {
     /// Checks the header, the checksum and every index. Bytes after the model's end are ignored.
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
-        let header = Header::read(bytes)?;
-        let bytes = bytes.get(..header.model_size()).ok_or(Error::Truncated)?;
-        if bytes.len() < size_of::<FileHeader>() || checksum(bytes, CHECKSUM_AT) != header.checksum {
-            return Err(Error::Corrupt);
-        }
-        if !is_aligned(bytes) {
+        Self::open::<{ kinds::ALL }>(bytes)
+    }
+
+    /// As [`Model::new`], without the code for what `KINDS` does not link. A model that has any of that is refused.
+    pub(crate) fn open<const KINDS: u32>(bytes: &'a [u8]) -> Result<Self> {
+        let file = File::open::<KINDS>(bytes)?;
+        Preamble::verify(file.bytes)?;
+        if !is_aligned(file.bytes) {
             return Err(Error::Misaligned);
         }
-        require(header.is_known(), "the model's number type or dimension")?;
-        kinds::check(header.kinds(), kinds::ALL)?;
-        let model = Self { bytes };
-        model.check()?;
+        require(
+            file.has_known_types(),
+            "a model's dimension must be 2 or 3, and its number type f32, f64 or fixed",
+        )?;
+        kinds::check(file.kinds(), KNOWN_KINDS)?;
+        let model = Self { file };
+        kinds::check(model.check::<KINDS>()?, KINDS)?;
         Ok(model)
     }
 
-    fn check(&self) -> Result<()> {
-        self.directory().check(scene::SECTIONS)?;
-        self.directory()
-            .get::<Settings>(scene::SETTINGS)
-            .first()
-            .ok_or(Error::Invalid("the step"))?
-            .check()?;
-        self.bodies().try_for_each(|body| body.check())?;
-        self.colliders().iter().try_for_each(|collider| collider.check(self.dimension()))?;
-        let nodes = |body: u32| self.body_at(body as usize).map_or(0, |body| body.nodes() as u32);
-        self.pins().iter().try_for_each(|pin| pin.check(self.slice(pin.nodes), nodes(pin.body)))?;
-        for load in self.loads() {
-            load.check(self.slice(load.nodes), self.slice(load.shares), nodes(load.body))?;
+    /// Returns the kinds that its scene needs.
+    fn check<const KINDS: u32>(&self) -> Result<u32> {
+        let (file, scene) = (&self.file, self.file.scene());
+        scene.check(&|tag| {
+            [SETTINGS, CAPACITY, BODIES, TOOLS].contains(&tag)
+                || COLLIDER_SECTIONS.contains(&tag)
+                || Constraints::has_section(tag)
+        })?;
+        scene.get::<Settings>(SETTINGS).first().ok_or(Error::Invalid(WRONG_LENGTH))?.check()?;
+        let mut needed = kinds::when(scene.has(TOOLS), kinds::TOOL);
+        for body in self.bodies() {
+            body.check::<KINDS>()?;
+            if const { kinds::has(KINDS, kinds::IMPLICIT) } {
+                body.check_implicit()?;
+            }
+            needed |= body.kinds::<KINDS>();
         }
-        require(self.probes().iter().all(|probe| probe.anchor.fits(nodes(probe.body))), "a probe's anchor")
+        for collider in baked_colliders(file) {
+            collider.check(file.dimension())?;
+            if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && collider.geometry.is_mesh() {
+                require(
+                    Mesh::of(file, collider).is_some_and(|mesh| mesh.is_sound()),
+                    "a collider's mesh is damaged; bake the model again",
+                )?;
+            }
+            needed |= collider.kinds();
+        }
+        if const { kinds::has(KINDS, kinds::TOOL) } {
+            baked_tools(file)
+                .iter()
+                .try_for_each(|tool| tool.check(file.slice(tool.path), file.dimension()))?;
+        }
+        Ok(needed | Constraints::check_scene::<KINDS>(file)?)
     }
 
     /// Its number type, dimension, capacity and size.
     #[inline(never)]
     pub fn header(&self) -> Header {
-        Header::of(self.bytes)
+        Header::read(&self.file)
     }
 
     /// The model's own bytes.
     pub fn bytes(&self) -> &'a [u8] {
-        self.bytes
+        self.file.bytes
     }
 
     /// Its bodies, in the scene's order.
     pub fn bodies(&self) -> impl Iterator<Item = BodyModel<'a>> + use<'a> {
-        let model = *self;
-        (0..).map_while(move |index| model.body_at(index))
+        let file = self.file;
+        (0..).map_while(move |index| BodyModel::at(&file, index))
     }
 
     /// The body of that name.
@@ -123,89 +112,45 @@ impl<'a> Model<'a> {
 
     /// The names of its colliders, in the scene's order.
     pub fn collider_names(&self) -> impl Iterator<Item = &'a str> {
-        self.colliders().iter().map(|collider| self.text(collider.name))
+        baked_colliders(&self.file).iter().map(|collider| self.file.text(collider.name))
     }
 
     /// The names of its pins, in the scene's order.
     pub fn pin_names(&self) -> impl Iterator<Item = &'a str> {
-        self.pins().iter().map(|pin| self.text(pin.name))
+        baked_pins(&self.file).iter().map(|pin| self.file.text(pin.name))
     }
 
     /// The names of its probes, in the scene's order.
     pub fn probe_names(&self) -> impl Iterator<Item = &'a str> {
-        self.probes().iter().map(|probe| self.text(probe.name))
+        baked_probes(&self.file).iter().map(|probe| self.file.text(probe.name))
+    }
+
+    /// The names of its tools, in the scene's order.
+    pub fn tool_names(&self) -> impl Iterator<Item = &'a str> {
+        baked_tools(&self.file).iter().map(|tool| self.file.text(tool.name))
+    }
+
+    /// The mesh of the collider at that place in the scene's order, if it has one.
+    pub fn collider_mesh(&self, collider: usize) -> Option<Mesh<'a>> {
+        Mesh::of(&self.file, baked_colliders(&self.file).get(collider)?)
     }
 
     /// What the baker left for tools to read. The engine ignores it.
     pub fn notes(&self) -> &'a str {
-        core::str::from_utf8(self.directory().bytes(scene::NOTES)).unwrap_or_default()
-    }
-
-    fn file_header(&self) -> Option<&'a FileHeader> {
-        FileHeader::ref_from_prefix(self.bytes).ok().map(|(header, _)| header)
-    }
-
-    pub(crate) fn checksum(&self) -> u32 {
-        self.file_header().map_or(0, |header| header.checksum)
-    }
-
-    pub(crate) fn dimension(&self) -> usize {
-        self.file_header().map_or(3, |header| header.dimension.into())
-    }
-
-    pub(crate) fn number(&self) -> NumberKind {
-        self.file_header().and_then(|header| NumberKind::from_code(header.number)).unwrap_or(NumberKind::F32)
-    }
-
-    fn span(&self, span: Span) -> Option<&'a [u8]> {
-        self.bytes
-            .get(span.offset as usize..)?
-            .get(..span.length as usize)
-            .filter(|_| span.offset.is_multiple_of(8))
-    }
-
-    pub(crate) fn slice<T: Plain>(&self, span: Span) -> &'a [T] {
-        self.span(span).and_then(|bytes| <[T]>::ref_from_bytes(bytes).ok()).unwrap_or_default()
-    }
-
-    fn text(&self, span: Span) -> &'a str {
-        core::str::from_utf8(self.slice(span)).unwrap_or_default()
-    }
-
-    #[inline(never)]
-    fn directory_at(&self, span: Span) -> Directory<'a> {
-        Directory { model: *self, spans: self.slice(span) }
-    }
-
-    fn directory(&self) -> Directory<'a> {
-        self.directory_at(self.file_header().map_or(Span::default(), |header| header.directory))
-    }
-
-    pub(crate) fn body_at(&self, index: usize) -> Option<BodyModel<'a>> {
-        let record = self.directory().get::<BodyRecord>(scene::BODIES).get(index)?;
-        Some(BodyModel { index: index as u32, record, sections: self.directory_at(record.directory) })
+        core::str::from_utf8(self.file.scene().bytes(NOTES)).unwrap_or_default()
     }
 
     pub(crate) fn settings(&self) -> &'a Settings {
-        &self.directory().get(scene::SETTINGS)[0]
-    }
-
-    pub(crate) fn colliders(&self) -> &'a [ColliderRecord] {
-        self.directory().get(scene::COLLIDERS)
-    }
-
-    pub(crate) fn pins(&self) -> &'a [PinRecord] {
-        self.directory().get(scene::PINS)
-    }
-
-    pub(crate) fn loads(&self) -> &'a [LoadRecord] {
-        self.directory().get(scene::LOADS)
-    }
-
-    pub(crate) fn probes(&self) -> &'a [ProbeRecord] {
-        self.directory().get(scene::PROBES)
+        &self.file.scene().get(SETTINGS)[0]
     }
 }
+
+/// The kinds that a model of this release may need.
+const KNOWN_KINDS: u32 = {
+    let mut known = kinds::GENERAL;
+    each_set!(S, _ => known |= S::KIND | S::OPTIONAL_KINDS);
+    known
+};
 
 impl core::fmt::Debug for Model<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {

@@ -185,7 +185,7 @@ impl Math for Fixed {
     }
 
     #[inline(always)]
-    fn watching<const D: usize>(self, values: Vector<Self, D>) -> Self {
+    fn flagging<const D: usize>(self, values: Vector<Self, D>) -> Self {
         Self(self.0 | size_bits(values).min(1 << 30) as i32)
     }
 }

@@ -88,6 +88,27 @@ impl fmt::Display for NumberKind {
     }
 }
 
+/// Evaluates an expression with `$N` as the type of a [`NumberKind`].
+macro_rules! with_number {
+    ($kind:expr, $N:ident => $value:expr) => {
+        match $kind {
+            $crate::number::NumberKind::F32 => {
+                type $N = f32;
+                $value
+            }
+            $crate::number::NumberKind::F64 => {
+                type $N = f64;
+                $value
+            }
+            $crate::number::NumberKind::Fixed => {
+                type $N = $crate::number::Fixed;
+                $value
+            }
+        }
+    };
+}
+pub(crate) use with_number;
+
 /// Data that is valid as any bytes, and so can live in a model or an arena.
 pub trait Plain: Copy + FromBytes + IntoBytes + KnownLayout + Immutable + 'static {}
 impl<T: Copy + FromBytes + IntoBytes + KnownLayout + Immutable + 'static> Plain for T {}
@@ -133,7 +154,7 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
 
     /// In fixed point, a value that is [sound](Scalar::is_sound) only if itself and all of `values` are.
     #[inline(always)]
-    fn watching<const D: usize>(self, _values: Vector<Self, D>) -> Self {
+    fn flagging<const D: usize>(self, _values: Vector<Self, D>) -> Self {
         self
     }
 

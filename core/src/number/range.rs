@@ -29,3 +29,13 @@ pub(crate) fn time_or_never(value: f64) -> bool {
 pub(crate) fn is_zero(values: &[f64]) -> bool {
     values.iter().all(|value| value.to_bits() << 1 == 0)
 }
+
+/// Whether the 64 bits of a fixed-point frame, the narrowest of any, hold a position or a velocity.
+pub(crate) fn within_world(values: &[f64]) -> bool {
+    values.iter().all(|&value| within(value, -8e6, 8e6))
+}
+
+/// Whether a spin is in range, and in 2-D about z.
+pub(crate) fn is_spin(spin: &[f64; 3], dimension: usize) -> bool {
+    within_world(spin) && (dimension == 3 || is_zero(&spin[..2]))
+}

@@ -1,7 +1,7 @@
 //! The coefficient of fixed point: a 32-bit fraction and the shift that goes with it.
 //!
 //! Stiffnesses and masses span too many decades for one binary point, so each carries its own. All
-//! of it is integer arithmetic, and no bit pattern makes it panic.
+//! of it is integer arithmetic, and no bit baked makes it panic.
 
 use core::cmp::Ordering;
 use core::ops::{Add, Div, Mul, Neg, Sub};

@@ -53,12 +53,24 @@ pub(crate) const fn room(count: u32, size: usize) -> u64 {
     (count as u64 * size as u64).next_multiple_of(GRAIN)
 }
 
+/// As many whole items as `bytes` hold; none if they are misaligned.
+#[inline(always)]
+pub(crate) fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
+    <[T]>::ref_from_prefix(bytes).map_or(&[], |(items, _)| items)
+}
+
+/// As [`cast`], to change.
+#[inline(always)]
+pub(crate) fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
+    <[T]>::mut_from_prefix(bytes).map_or(&mut [], |(items, _)| items)
+}
+
 /// Cuts typed slices off the front of aligned bytes, which were sized with [`room`].
 pub(crate) struct Carver<'a>(pub(crate) &'a mut [u8]);
 
 impl<'a> Carver<'a> {
     #[inline(never)]
-    fn bytes(&mut self, length: usize) -> &'a mut [u8] {
+    pub(crate) fn bytes(&mut self, length: usize) -> &'a mut [u8] {
         let (front, rest) =
             core::mem::take(&mut self.0).split_at_mut(length.next_multiple_of(GRAIN as usize));
         self.0 = rest;
@@ -67,7 +79,7 @@ impl<'a> Carver<'a> {
 
     #[inline(always)]
     pub(crate) fn take<T: Plain>(&mut self, count: u32) -> &'a mut [T] {
-        <[T]>::mut_from_bytes(self.bytes(count as usize * size_of::<T>())).unwrap_or_default()
+        cast_mut(self.bytes(count as usize * size_of::<T>()))
     }
 }
 

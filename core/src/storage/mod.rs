@@ -2,14 +2,16 @@
 
 mod bits;
 mod bytes;
+mod capacity;
 mod lists;
 mod pool;
 mod table;
 
 pub(crate) use bits::Bits;
 pub use bytes::{Aligned, Arena};
-pub(crate) use bytes::{Carver, checksum, digest, is_aligned, room};
-pub(crate) use lists::{lists, take};
+pub(crate) use bytes::{Carver, cast, cast_mut, checksum, digest, is_aligned, room};
+pub use capacity::Capacity;
+pub(crate) use lists::{lists, take, take_bytes};
 pub(crate) use pool::{Block, Others, Pool};
 pub use table::Handle;
 pub(crate) use table::{Slot, Table};

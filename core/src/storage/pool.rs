@@ -1,10 +1,11 @@
 //! Blocks of any size, packed at the front of the arena's last part. Removal closes the gap, so the
-//! pool never fragments, and a snapshot copies only what is in use.
+//! pool never fragments.
 
 use super::record;
 
 record! {
     /// A part of the pool, by offset.
+#[derive(Default)]
     pub(crate) struct Block {
         offset: u32,
         length: u32,
@@ -19,19 +20,13 @@ impl Block {
         }
     }
 
-    pub(crate) fn length(self) -> u64 {
-        self.length.into()
+    /// Its bytes in a pool, unless it reaches beyond that.
+    pub(crate) fn within(self, pool: &[u8]) -> Option<&[u8]> {
+        pool.get(self.offset as usize..)?.get(..self.length as usize)
     }
 
     pub(crate) fn range(self) -> core::ops::Range<usize> {
         self.offset as usize..self.offset as usize + self.length as usize
-    }
-
-    /// Whether it has `length` bytes, all of them among the first `used`.
-    pub(crate) fn is(self, length: u64, used: usize) -> bool {
-        self.length() == length
-            && self.offset.is_multiple_of(16)
-            && u64::from(self.offset) + length <= used as u64
     }
 }
 
@@ -78,12 +73,15 @@ impl Pool<'_> {
     ) -> Option<([&mut [u8]; MOST], Gaps<'_, MOST>)> {
         let mut order: heapless::Vec<_, MOST> = blocks.enumerate().take(MOST).collect();
         order.sort_unstable_by_key(|(_, block)| block.offset);
-        let (mut own, mut before) = (core::array::from_fn(|_| &mut [][..]), [Gap::default(); MOST]);
-        let (mut rest, mut start) = (&mut *self.bytes, 0);
+        let mut own = core::array::from_fn(|_| &mut [][..]);
+        let mut before = [Gap::default(); MOST];
+        let mut rest = &mut *self.bytes;
+        let mut start = 0;
         for (place, block) in order {
             before[place] =
                 Gap { start, bytes: rest.split_off_mut(..block.range().start.checked_sub(start)?)? };
-            (own[place], start) = (rest.split_off_mut(..block.range().len())?, block.range().end);
+            own[place] = rest.split_off_mut(..block.range().len())?;
+            start = block.range().end;
         }
         Some((own, Gaps { before, last: Gap { start, bytes: rest } }))
     }

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use zerocopy::IntoBytes;
+use zerocopy::FromZeros;
 
 use super::{Carver, digest, record, room};
 use crate::error::{Error, Limit, Result};
@@ -73,16 +73,21 @@ impl<T> defmt::Format for Handle<T> {
 }
 
 record! {
-    pub(crate) struct Slot {
+    /// What a table knows of one of its places.
+pub(crate) struct Slot {
         /// A hash, so that a name of any length takes the same room.
-        name: u64,
-        /// Odd while the slot is in use.
-        generation: u32,
+        pub(crate) name: u64,
+        /// Odd while the slot is in use, and zero until it first is.
+pub(crate) generation: u32,
         unused: u32,
     }
 }
 
 impl Slot {
+    pub(crate) fn new(name: u64, generation: u32) -> Self {
+        Self { name, generation, unused: 0 }
+    }
+
     pub(crate) fn is_live(&self) -> bool {
         self.generation % 2 == 1
     }
@@ -137,9 +142,9 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         Ok(record)
     }
 
-    /// Removes the first record that is `doomed`.
-    pub(crate) fn remove_first(&mut self, doomed: impl Fn(&R) -> bool) -> Option<R> {
-        let handle = self.handles().find(|handle| doomed(&self.records[handle.index()]))?;
+    /// Removes the first record that is `chosen`.
+    pub(crate) fn remove_first(&mut self, chosen: impl Fn(&R) -> bool) -> Option<R> {
+        let handle = self.handles().find(|handle| chosen(&self.records[handle.index()]))?;
         self.remove(handle).ok()
     }
 
@@ -162,6 +167,12 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         Ok(&mut self.records[self.check(handle)?])
     }
 
+    /// The record that is at `index` now.
+    #[inline]
+    pub(crate) fn record_at(&self, index: u32) -> Option<&R> {
+        self.records.get(index as usize).filter(|_| self.at(index).is_ok())
+    }
+
     /// The handle of what is at `index` now.
     pub(crate) fn at(&self, index: u32) -> Result<Handle<T>> {
         let live = self.slots.get(index as usize).is_some_and(Slot::is_live);
@@ -181,17 +192,44 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         self.slots.iter().zip(&*self.records).filter(|(slot, _)| slot.is_live()).map(|(_, record)| record)
     }
 
+    /// Each place that has ever been used, with its slot and its last record.
+    pub(crate) fn history(&self) -> impl Iterator<Item = (u32, &Slot, &R)> {
+        let all = (0..).zip(self.slots.iter().zip(&*self.records));
+        all.filter(|(_, (slot, _))| slot.generation != 0).map(|(index, (slot, record))| (index, slot, record))
+    }
+
+    /// How many records it has room for.
+    pub(crate) fn places(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Refuses a place that it does not have.
+    pub(crate) fn check_place(&self, index: u32) -> Result<()> {
+        if (index as usize) < self.slots.len() { Ok(()) } else { Err(Error::Full(self.limit)) }
+    }
+
+    /// Makes every place as if it had never been used.
+    pub(crate) fn clear(&mut self) {
+        self.slots.zero();
+    }
+
+    /// Gives a [checked](Table::check_place) place the slot that it had, and its `record` if it is in use.
+    pub(crate) fn put_back(
+        &mut self,
+        index: u32,
+        slot: Slot,
+        record: impl FnOnce() -> Result<R>,
+    ) -> Result<()> {
+        if slot.is_live() {
+            self.records[index as usize] = record()?;
+        }
+        self.slots[index as usize] = slot;
+        Ok(())
+    }
+
     /// Each record in use, with its place.
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (u32, &mut R)> {
         let all = self.slots.iter().zip((0..).zip(&mut *self.records));
         all.filter(|(slot, _)| slot.is_live()).map(|(_, entry)| entry)
-    }
-
-    pub(crate) fn bytes(&self) -> [&[u8]; 2] {
-        [self.slots.as_bytes(), self.records.as_bytes()]
-    }
-
-    pub(crate) fn bytes_mut(&mut self) -> [&mut [u8]; 2] {
-        [self.slots.as_mut_bytes(), self.records.as_mut_bytes()]
     }
 }

@@ -1,12 +1,16 @@
 //! Changing what one instance of a body is made of while it runs.
 
-use super::substep::Substep;
-use super::{Body, World};
-use crate::error::{Result, require};
+use zerocopy::FromBytes;
+
+use super::World;
+use crate::dynamics::layout::Part;
+use crate::dynamics::state::{Body, Factors};
+use crate::elements::SetPlace;
+use crate::elements::gas::{GasSet, GasState};
+use crate::error::{Error, Result};
+use crate::format::Handling;
 use crate::kinds;
-use crate::model::Factors;
-use crate::model::format::Handling;
-use crate::number::{Number, Real, Vector, range};
+use crate::number::Number;
 use crate::storage::Handle;
 
 /// What one instance of a body is made of. Read it with [`World::material`], and change what you need.
@@ -29,23 +33,10 @@ pub struct Material {
     pub restitution: f64,
 }
 
-impl<N: Number, const D: usize, const KINDS: u32> Substep<'_, '_, N, D, KINDS> {
-    /// Turns the forces of the model's material, the only ones so far, into those of the instance's.
-    #[inline(always)]
-    pub(super) fn stiffen(&mut self) {
-        if KINDS & kinds::MATERIALS != 0 && self.body.material.stiffness.to_bits() != 1f64.to_bits() {
-            let factor = N::Real::of(self.body.material.stiffness);
-            for force in &mut *self.arrays.nodes.force {
-                Vector::<N, D>::head(force).scaled(factor).put(force);
-            }
-        }
-    }
-}
-
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// What a body is made of now.
     pub fn material(&self, body: Handle<Body>) -> Result<Material> {
-        let body = self.bodies.get(body)?;
+        let body = self.state.bodies.table.get(body)?;
         let Handling { damping, drag, friction, restitution, .. } = body.handling;
         let (stiffness, mass) = (body.material.stiffness, body.timing.mass);
         Ok(Material { stiffness, mass, damping, drag, friction, restitution })
@@ -55,19 +46,55 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     pub fn set_material(&mut self, body: Handle<Body>, material: &Material) -> Result<()> {
         kinds::check(kinds::MATERIALS, KINDS)?;
         let Material { stiffness, mass, damping, drag, friction, restitution } = *material;
-        let mass = mass / self.body_model(body)?.mass();
-        require(range::within(stiffness, 1e-6, 1e6), "the factor of stiffness")?;
-        require(range::within(mass, 1e-6, 1e6), "the mass")?;
-        self.change(body, |body| {
-            body.material = Factors { stiffness, mass };
-            (body.handling.damping, body.handling.drag) = (damping, drag);
-            (body.handling.friction, body.handling.restitution) = (friction, restitution);
-            body.grip = N::Real::of(friction.abs()).root().value();
-        })
+        let factors = Factors { stiffness, mass: mass / self.body_model(body)?.mass() };
+        factors.check()?;
+        let handling =
+            Handling { damping, drag, friction, restitution, ..self.state.bodies.table.get(body)?.handling };
+        self.configure(body, handling, factors)
+    }
+
+    /// Changes how fast motion within a body dies away, in 1/s.
+    pub fn set_damping(&mut self, body: Handle<Body>, damping: f64) -> Result<()> {
+        let state = self.state.bodies.table.get(body)?;
+        self.configure(body, Handling { damping, ..state.handling }, state.material)
+    }
+
+    /// Changes a body's drag, in 1/s.
+    pub fn set_drag(&mut self, body: Handle<Body>, drag: f64) -> Result<()> {
+        let state = self.state.bodies.table.get(body)?;
+        self.configure(body, Handling { drag, ..state.handling }, state.material)
+    }
+
+    fn configure(&mut self, body: Handle<Body>, handling: Handling, material: Factors) -> Result<()> {
+        self.state.bodies.configure::<N, KINDS>(body, self.state.clock.step, handling, material)?;
+        self.state.disturb::<KINDS>();
+        Ok(())
     }
 
     /// The pressure of a body's gas, as [`World::set_pressure`] takes it; zero without one.
     pub fn pressure(&self, body: Handle<Body>) -> Result<f64> {
-        Ok(self.bodies.get(body)?.pressure)
+        let state = self.view(body)?.set_state(SetPlace::GasSet);
+        Ok(GasState::read_from_bytes(state).map_or(0.0, |gas| gas.pressure))
+    }
+
+    /// Changes the pressure of a body's gas, in pascals above the ambient at the rest volume.
+    pub fn set_pressure(&mut self, body: Handle<Body>, pressure: f64) -> Result<()> {
+        GasSet::check_pressure(&self.body_model(body)?, pressure)?;
+        let before = self.replace_pressure(body, pressure)?;
+        if let Err(error) = self.state.bodies.retime::<N, KINDS>(body, self.state.clock.step) {
+            self.replace_pressure(body, before)?;
+            return Err(error);
+        }
+        self.state.disturb::<KINDS>();
+        Ok(())
+    }
+
+    /// Returns the pressure that the body had.
+    fn replace_pressure(&mut self, body: Handle<Body>, pressure: f64) -> Result<f64> {
+        let (state, _, block) = self.state.bodies.parts(body)?;
+        let gas =
+            &mut block[state.layout.range(Part::Sets)][state.layout.sets.state(SetPlace::GasSet as usize)];
+        let gas = GasState::mut_from_bytes(gas).map_err(|_| Error::KindNotLinked)?;
+        Ok(core::mem::replace(&mut gas.pressure, pressure))
     }
 }

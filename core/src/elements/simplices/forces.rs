@@ -1,7 +1,8 @@
 //! The elements' forces: the stress of their law, plus the retardation time times its rate, which is viscosity.
 
-use super::{Batch, Simplices, Strains, row};
-use crate::elements::Motion;
+use super::batch::{Batch, Simplices, row};
+use crate::elements::nodes::Motion;
+use crate::elements::strains::Strains;
 use crate::laws::{Constitutive, Deformation, Linearisation, Moduli, with_law};
 use crate::number::{Kernel, Lanes, Matrix, Node, Scalar, Simd};
 

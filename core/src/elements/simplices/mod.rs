@@ -1,264 +1,192 @@
-//! Corotational triangles, in plane stress, and tetrahedra (Müller and Gross, "Interactive Virtual Materials").
+//! Triangles, in plane stress, and tetrahedra, of any [law](crate::laws). Floating point only.
 //!
-//! With F = RS and the dilation θ = tr S − D, the energy density is μ‖F − R‖² + λθ²/2. Taken element by
-//! element the last term locks as ν nears ½, so a mixed element takes it over a patch around each node, as
-//! (Σ cθ)² / 2Σc with c = λV/(D + 1) (Bonet and Burton, "A simple average nodal pressure tetrahedral element").
-//!
-//! Elements lie in groups of [`GROUP`], one row of a group for each of their numbers. The last group is
-//! filled with elements of no stiffness, so every lane width does the same work. Floating point only.
+//! Taken element by element, the energy λθ²/2 of the dilation θ locks as ν nears ½. So a mixed element takes it over
+//! a patch around each node, as (Σ cθ)² / 2Σc with c = λV/(D + 1) (Bonet and Burton, "A simple average nodal
+//! pressure tetrahedral element").
 
+mod bake;
+mod batch;
+pub(crate) mod definition;
 mod forces;
 mod tangent;
 
-use super::ElementReading;
-use crate::laws::{Law, Moduli};
-use crate::number::Matrix;
-use crate::number::{Lanes, Node, Scalar, Sign, Vector};
-use crate::storage::{Carver, room};
+use self::batch::{Simplices, row};
+use super::body_def::BodyDef;
+use super::body_model::{BodyModel, NO_SUCH_NODE};
+use super::law_section::{check_law, check_stored_law, read_law};
+use super::nodes::Motion;
+use super::reading::ElementReading;
+use super::set::{
+    BakedFrame, ElementSet, Elements, Entries, ForcePass, SetMemory, SetNeeds, SetReader, TangentPass,
+};
+use super::strains::{GROUP, StrainCounts};
+use crate::error::{Error, Result, require};
+use crate::format::{Rates, RawBody, SectionWriter, Tag, WRONG_LENGTH};
+use crate::kinds;
+use crate::number::{Node, Number, NumberKind, Scalar, Simd, range};
+use crate::storage::{Carver, record};
 
-/// A multiple of every lane count.
-pub(crate) const GROUP: usize = 8;
+const FEM: Tag = *b"FEM_";
+const FEM_CORNERS: Tag = *b"FNOD";
+const FEM_REST: Tag = *b"FRST";
+const FEM_PATCHES: Tag = *b"FPAT";
+const FEM_LAW: Tag = *b"FLAW";
 
-/// The rows of rest data. Those of the gradients of all corners' weights but the first follow.
-pub(crate) mod row {
-    /// 2μV.
-    pub(crate) const SHEAR: usize = 0;
-    /// λV, for the part of λ that acts on the element's own dilation.
-    pub(crate) const POINTWISE: usize = 1;
-    /// c, for the rest of λ.
-    pub(crate) const AVERAGED: usize = 2;
-    pub(crate) const VOLUME: usize = 3;
-    /// Viscosity over Young's modulus, in seconds.
-    pub(crate) const RETARDATION: usize = 4;
-    pub(crate) const GRADIENTS: usize = 5;
-
-    pub(crate) const fn count(dimension: usize) -> usize {
-        GRADIENTS + dimension * dimension
+record! {
+    struct FemRecord {
+        count: u64,
+        /// The least retardation time of any element, in seconds.
+        retardation: f64,
     }
 }
 
-/// The rest data of a body's elements.
-#[derive(Clone, Copy)]
-pub(crate) struct Simplices<'a, N, const D: usize> {
-    pub(crate) law: Law,
-    pub(crate) corners: &'a [u32],
-    pub(crate) rest: &'a [N],
-    /// 1/Σc of each node's patch; none for linear elements.
-    pub(crate) compliance: &'a [N],
-    /// That of the patches, which is the least of any element. Zero without viscosity.
-    pub(crate) retardation: N,
-}
+pub(crate) struct SimplexSet;
 
-/// What one pass over the elements leaves for the next.
-pub(crate) struct Strains<'a, N> {
-    /// Of mixed elements: the patches' tension in each, times its volume. It is current between steps.
-    pub(crate) tension: &'a mut [N],
-    patch: &'a mut [N],
-    /// Of mixed elements and of those that are stepped implicitly, in groups.
-    pub(crate) frame: &'a mut [N],
-    /// Of the latter: the stiffness against turning that their stress gives them.
-    pub(crate) geometric: &'a mut [N],
-}
-
-/// How many numbers each list of [`Strains`] has.
-#[derive(Clone, Copy)]
-pub(crate) struct StrainCounts([u32; 4]);
-
-impl StrainCounts {
-    pub(crate) fn new([elements, nodes, dimension]: [usize; 3], mixed: bool, implicit: bool) -> Self {
-        let when = |used: bool, count: usize| if used { count.try_into().unwrap_or(u32::MAX) } else { 0 };
-        let places = elements.next_multiple_of(GROUP);
-        let frames = places.saturating_mul(dimension * dimension);
-        Self([
-            when(mixed, places),
-            when(mixed, nodes),
-            when(mixed || implicit, frames),
-            when(implicit, places),
-        ])
+impl SimplexSet {
+    pub(crate) const fn memory(body: &RawBody) -> SetNeeds {
+        SetNeeds { scratch: Self::strains(body).bytes(body.number().sizes().0), ..SetNeeds::NONE }
     }
 
-    pub(crate) fn bytes(self, scalar: usize) -> u64 {
-        self.0.iter().map(|&count| room(count, scalar)).sum()
+    const fn strains(body: &RawBody) -> StrainCounts {
+        let places = body.sections.count(FEM_CORNERS, 4 * (body.dimension() + 1));
+        StrainCounts::new(body, places, if Self::is_mixed(body) { body.nodes() } else { 0 })
     }
 
-    pub(crate) fn carve<'a, N: Scalar>(self, from: &mut Carver<'a>) -> Strains<'a, N> {
-        let [tension, patch, frame, geometric] = self.0.map(|count| from.take(count));
-        Strains { tension, patch, frame, geometric }
+    /// Whether each node has a patch, whose tension is one more unknown of an implicit step.
+    pub(crate) const fn is_mixed(body: &RawBody) -> bool {
+        body.sections.has(FEM_PATCHES)
     }
 }
 
-/// As many elements of one group as there are lanes.
-#[derive(Clone, Copy)]
-struct Batch<'a, N, const D: usize> {
-    corners: &'a [u32],
-    rest: &'a [N],
-    group: usize,
-    lane: usize,
-}
+impl ElementSet for SimplexSet {
+    const KIND: u32 = kinds::FEM;
+    const SECTIONS: &[Tag] = &[FEM, FEM_CORNERS, FEM_REST, FEM_PATCHES, FEM_LAW];
+    const HAS_FIXED_POINT: bool = false;
 
-impl<'a, N: Scalar, const D: usize> Simplices<'a, N, D> {
-    /// The elements, with those that fill the last group.
-    pub(crate) fn places(&self) -> usize {
-        self.corners.len() / (D + 1)
+    type View<'a, N: Scalar, const D: usize> = Simplices<'a, N, D>;
+
+    fn is_in<const D: usize>(body: &BodyDef<D>) -> bool {
+        !body.fem.corners.is_empty()
     }
 
-    fn is_mixed(&self) -> bool {
-        !self.compliance.is_empty()
+    fn check_definition<const D: usize>(body: &BodyDef<D>) -> Result<()> {
+        check_law(body.fem.law, NumberKind::F64)?;
+        body.check_fem()
     }
 
-    #[inline(always)]
-    fn batch(&self, group: usize, lane: usize) -> Batch<'a, N, D> {
-        let (corners, rest) = ((D + 1) * GROUP, row::count(D) * GROUP);
-        Batch {
-            corners: &self.corners[group * corners..][..corners],
-            rest: &self.rest[group * rest..][..rest],
-            group,
-            lane,
+    fn couplings<const D: usize>(body: &BodyDef<D>, visit: &mut dyn FnMut(&[u32])) {
+        body.fem.corners.chunks_exact(D + 1).for_each(visit);
+    }
+
+    fn add_rates<const D: usize>(body: &BodyDef<D>, inertia: f64, rates: &mut Rates, scratch: &mut [f64]) {
+        body.add_fem_rates(rates, inertia, scratch);
+    }
+
+    fn write<N: Number, const D: usize>(
+        body: &BodyDef<D>,
+        _frame: &BakedFrame<D>,
+        sections: &mut SectionWriter,
+    ) -> Result<()> {
+        if const { N::IS_FIXED } {
+            return Err(Error::DoesNotFit(
+                "finite elements need floating point; use f32, or springs or voxels",
+            ));
         }
+        body.write_fem::<N>(sections);
+        Ok(())
     }
 
-    #[inline(always)]
-    fn element(&self, index: usize) -> Batch<'a, N, D> {
-        self.batch(index / GROUP, index % GROUP)
+    fn check(body: &BodyModel) -> Result<()> {
+        let (sections, dimension) = (&body.raw.sections, body.raw.dimension());
+        let places = body.finite_elements().next_multiple_of(GROUP);
+        let scalar = body.raw.number().sizes().0;
+        sections.check_length(FEM_CORNERS, places, 4 * (dimension + 1))?;
+        sections.check_length(FEM_REST, places, scalar * row::count(dimension))?;
+        sections.check_length_if_any(FEM_PATCHES, body.nodes(), scalar)?;
+        require(sections.all_below(FEM_CORNERS, body.nodes()), NO_SUCH_NODE)?;
+        let fem = sections.get::<FemRecord>(FEM).first().ok_or(Error::Invalid(WRONG_LENGTH))?;
+        require(
+            range::not_negative(&[fem.retardation]),
+            "the viscosity over Young's modulus must be from 0 to 1e18 s",
+        )?;
+        check_stored_law(sections, FEM_LAW)
     }
+}
 
-    #[inline(always)]
-    fn each_batch(&self, width: usize, mut visit: impl FnMut(Batch<'a, N, D>)) {
-        for group in 0..self.places() / GROUP {
-            let mut lane = 0;
-            while lane < GROUP {
-                visit(self.batch(group, lane));
-                lane += width;
-            }
-        }
-    }
-
-    /// What one element bears. `tensions` are those of [`Strains`].
-    pub(crate) fn read(&self, index: usize, position: &[Node<N>], tensions: &[N]) -> ElementReading<D> {
-        let element = self.element(index);
-        let tension = tensions.get(index).map_or(0.0, |tension| tension.to_f64(0));
-        let gradient = element.gradient::<N>(position).map(|column| column.map(|entry| entry.to_f64(0)));
-        let [shear, bulk, volume] =
-            [row::SHEAR, row::POINTWISE, row::VOLUME].map(|row| element.rest::<N>(row).to_f64(0));
-        ElementReading::new(self.law, gradient, (Moduli { shear, bulk }, tension), volume)
-    }
-
-    /// Turns each element's dilation into the tension that its patches put in it.
+impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Simplices<'a, N, D> {
     #[inline(never)]
-    fn average(&self, strains: &mut Strains<N>) {
-        let (tension, patch) = (&mut *strains.tension, &mut *strains.patch);
-        patch.fill(N::zeroed());
-        let groups = || {
-            let rest = self.rest.as_chunks::<GROUP>().0.chunks_exact(row::count(D));
-            self.corners.as_chunks::<GROUP>().0.chunks_exact(D + 1).zip(rest.map(|rows| &rows[row::AVERAGED]))
-        };
-        let tension = tension.as_chunks_mut::<GROUP>().0;
-        for ((corners, weights), dilations) in groups().zip(&*tension) {
-            for nodes in corners {
-                for lane in 0..GROUP {
-                    let sum = &mut patch[nodes[lane] as usize];
-                    *sum = *sum + dilations[lane].times(weights[lane]);
-                }
-            }
+    fn open(body: &BodyModel<'a>, _topology: &'a [u8]) -> Option<Self> {
+        let sections = &body.raw.sections;
+        Some(Self {
+            law: read_law(sections, FEM_LAW)?,
+            corners: sections.get(FEM_CORNERS),
+            rest: sections.get(FEM_REST),
+            compliance: sections.get(FEM_PATCHES),
+            retardation: N::from_f64(sections.get::<FemRecord>(FEM).first()?.retardation, 0),
+            count: body.finite_elements(),
+            strains: SimplexSet::strains(&body.raw),
+        })
+    }
+
+    #[inline(never)]
+    fn add_forces<const KINDS: u32>(&self, memory: SetMemory, pass: &mut ForcePass<N>) {
+        let motion = Motion { position: pass.nodes.position, velocity: Some(pass.nodes.velocity) };
+        self.add_stress(
+            pass.simd,
+            motion,
+            &mut self.strains.carve(&mut Carver(memory.scratch)),
+            pass.nodes.force,
+        );
+    }
+
+    fn resist(&self, memory: SetMemory, pass: &TangentPass<N>, velocity: &[Node<N>], force: &mut [Node<N>]) {
+        let strains = &mut self.strains.carve(&mut Carver(memory.scratch));
+        self.add_resistance(pass.simd, (N::from_real(pass.time, 0), velocity), strains, force);
+    }
+
+    fn add_entries(&self, memory: SetMemory, pass: &TangentPass<N>, entries: &mut impl Entries<N, D>) {
+        self.assemble(N::from_real(pass.time, 0), &self.strains.carve(&mut Carver(memory.scratch)), entries);
+    }
+
+    fn join(&self, _state: &[u8], join: &mut impl FnMut([u32; 2])) {
+        for rows in self.corners.chunks((D + 1) * GROUP) {
+            rows.iter().zip(rows.iter().skip(GROUP)).for_each(|(&a, &b)| join([a, b]));
         }
-        patch.iter_mut().zip(self.compliance).for_each(|(sum, &compliance)| *sum = sum.times(compliance));
-        for ((corners, weights), tension) in groups().zip(tension) {
-            for lane in 0..GROUP {
-                let mean = |corner: usize| patch[corners[corner][lane] as usize];
-                let three = mean(0) + mean(1) + mean(2);
-                tension[lane] = if D == 2 { three } else { three + mean(D) }.times(weights[lane]);
-            }
-        }
+    }
+
+    #[inline(never)]
+    fn prepare_readings(&self, scratch: &mut [u8], position: &[Node<N>], simd: Simd) {
+        self.find_tensions(
+            simd,
+            Motion { position, velocity: None },
+            &mut self.strains.carve(&mut Carver(scratch)),
+        );
+    }
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn read(&self, element: usize, now: &SetReader<N>) -> Option<ElementReading<D>> {
+        Some(self.reading(element, now.position, self.strains.tensions(now.scratch)))
     }
 }
 
-impl<'a, N: Scalar, const D: usize> Batch<'a, N, D> {
-    #[inline(always)]
-    fn place(&self) -> usize {
-        self.group * GROUP + self.lane
+impl<'a> BodyModel<'a> {
+    /// How many tetrahedra, or triangles in 2-D, act in it.
+    pub fn finite_elements(&self) -> usize {
+        let places = self.raw.sections.bytes(FEM_CORNERS).len() / (4 * (self.raw.dimension() + 1));
+        self.raw
+            .sections
+            .get::<FemRecord>(FEM)
+            .first()
+            .map_or(0, |fem| fem.count.min((places - places % GROUP) as u64) as usize)
     }
 
-    #[inline(always)]
-    fn corner(&self, corner: usize) -> &'a [u32] {
-        &self.corners[corner * GROUP..][..GROUP]
-    }
-
-    /// Of the first lane.
-    #[inline(always)]
-    fn nodes(self) -> impl Iterator<Item = usize> {
-        (0..D + 1).map(move |corner| self.corner(corner)[self.lane] as usize)
-    }
-
-    #[inline(always)]
-    fn rest<L: Lanes<N>>(&self, row: usize) -> L {
-        L::load(self.rest, row * GROUP + self.lane)
-    }
-
-    #[inline(always)]
-    fn matrix<L: Lanes<N>>(&self, rows: &[N]) -> Matrix<L, D> {
-        Vector::from_fn(
-            #[inline(always)]
-            |column| {
-                Vector::from_fn(
-                    #[inline(always)]
-                    |axis| L::load(rows, (column * D + axis) * GROUP + self.lane),
-                )
-            },
-        )
-    }
-
-    /// Column i is the gradient of the weight of corner i + 1.
-    #[inline(always)]
-    fn slopes<L: Lanes<N>>(&self) -> Matrix<L, D> {
-        self.matrix(&self.rest[row::GRADIENTS * GROUP..])
-    }
-
-    /// The gradient of a field that is given at the nodes: F, for the positions.
-    #[inline(always)]
-    fn gradient<L: Lanes<N>>(&self, field: &[Node<N>]) -> Matrix<L, D> {
-        let edges = Matrix::<L, D>::from_fn(
-            #[inline(always)]
-            |edge| L::between(field, self.corner(0), self.corner(edge + 1), self.lane),
-        );
-        let slopes = self.slopes::<L>();
-        Vector::from_fn(
-            #[inline(always)]
-            |axis| {
-                edges.apply(slopes.map(
-                    #[inline(always)]
-                    |slope| slope[axis],
-                ))
-            },
-        )
-    }
-
-    /// Adds the forces of `piola`, the first Piola-Kirchhoff stress times the volume.
-    #[inline(always)]
-    fn exert<L: Lanes<N>>(&self, piola: Matrix<L, D>, force: &mut [Node<N>]) {
-        let pulls = self.slopes::<L>().map(
-            #[inline(always)]
-            |slope| piola.apply(slope),
-        );
-        let (two, last) = (pulls[0] + pulls[1], pulls[D - 1]);
-        let [b, c] = [(self.corner(1), Sign::Minus, pulls[0]), (self.corner(2), Sign::Minus, pulls[1])];
-        if D == 2 {
-            L::scatter(force, self.lane, [(self.corner(0), Sign::Plus, two), b, c]);
-        } else {
-            let d = (self.corner(D), Sign::Minus, last);
-            L::scatter(force, self.lane, [(self.corner(0), Sign::Plus, two + last), b, c, d]);
-        }
-    }
-
-    #[inline(always)]
-    fn frame<L: Lanes<N>>(&self, frames: &[N]) -> Matrix<L, D> {
-        self.matrix(&frames[self.group * D * D * GROUP..][..D * D * GROUP])
-    }
-
-    #[inline(always)]
-    fn keep_frame<L: Lanes<N>>(&self, frame: Matrix<L, D>, frames: &mut [N]) {
-        let rows = &mut frames[self.group * D * D * GROUP..][..D * D * GROUP];
-        for entry in 0..D * D {
-            frame[entry / D][entry % D].store(rows, entry * GROUP + self.lane);
-        }
+    /// The nodes of one of those; none for an index beyond them.
+    pub fn element_nodes(&self, element: usize) -> impl Iterator<Item = u32> + use<'a> {
+        let corners = if element < self.finite_elements() { self.raw.dimension() + 1 } else { 0 };
+        let all = self.raw.sections.get::<u32>(FEM_CORNERS);
+        (0..corners).map(move |corner| all[(element / GROUP * corners + corner) * GROUP + element % GROUP])
     }
 }

@@ -1,13 +1,14 @@
-//! The elements' [tangent](crate::elements::tangent), from the frames that the last pass for the forces left.
+//! The elements' [tangent](TangentPass), from the frames that the last pass for the forces left.
 
-use super::{Simplices, Strains, row};
-use crate::elements::tangent::Entries;
+use super::batch::{Simplices, row};
+use crate::elements::set::Entries;
+use crate::elements::strains::Strains;
 use crate::laws::{Constitutive, with_law};
 use crate::number::{Kernel, Lanes, Matrix, Node, Real, Scalar, Simd};
 
 impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
     /// Adds −S·`velocity` to `force`, for a substep of `time`.
-    pub(crate) fn resist(
+    pub(crate) fn add_resistance(
         &self,
         simd: Simd,
         (time, velocity): (N, &[Node<N>]),
@@ -23,7 +24,7 @@ impl<N: Scalar, const D: usize> Simplices<'_, N, D> {
     }
 
     /// Gives `entries` the matrix S.
-    pub(crate) fn add_entries(&self, time: N, strains: &Strains<N>, entries: &mut impl Entries<N, D>) {
+    pub(crate) fn assemble(&self, time: N, strains: &Strains<N>, entries: &mut impl Entries<N, D>) {
         with_law!(self.law, law => self.add_element_entries(&law, time, strains, entries));
         for (patch, compliance) in self.compliance.iter().enumerate() {
             let stiffness = compliance.times(time + self.retardation).to_real(0);

@@ -3,22 +3,19 @@
 //! A plain cell's corners go through a Walsh-Hadamard transform, which parts the columns of F from what the
 //! affine map leaves over with sums alone. Viscosity makes an element feel x + τv in place of x.
 
-use super::{GROUP, Layout, Voxels, factor};
-use crate::elements::Motion;
-use crate::elements::simplices::Strains;
+use super::view::{ElementLayout, Voxels, factor};
+use crate::elements::nodes::Motion;
+use crate::elements::strains::{GROUP, Strains};
 use crate::laws::{Constitutive, Deformation, HEADROOM, Linearisation, Moduli, with_law};
-use crate::number::Matrix;
-use crate::number::constant;
-use crate::number::outer;
-use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector};
+use crate::number::{Kernel, Lanes, Matrix, Node, Real, Scalar, Sign, Simd, Vector, constant, outer};
 
 /// What a pass over the elements has seen.
 #[derive(Clone, Copy)]
 pub(crate) struct Strained<N> {
     /// The largest [squared strain](Constitutive::squared_strain) of a plain cell.
     pub(crate) worst: N,
-    /// [Watches](crate::number::Math::watching) the stresses.
-    pub(crate) watch: N,
+    /// The [overflow flag](Math::flagging) of the stresses.
+    pub(crate) overflow: N,
 }
 
 impl<N: Scalar> Voxels<'_, N> {
@@ -28,19 +25,19 @@ impl<N: Scalar> Voxels<'_, N> {
         simd: Simd,
         motion: Motion<N>,
         force: &mut [Node<N>],
-        work: &mut Work<N>,
+        work: &mut VoxelScratch<N>,
     ) -> Strained<N> {
         let time = N::zeroed();
         with_law!(self.law, law => N::run(simd, Forces::<_, N, D, false> { law, voxels: self, motion, time, force, work }))
     }
 
-    /// Adds −S·`velocity` of their [tangent](crate::elements::tangent) to `force`, for a substep of `time`.
-    pub(crate) fn resist<const D: usize>(
+    /// Adds −S·`velocity` of their [tangent](TangentPass) to `force`, for a substep of `time`.
+    pub(crate) fn add_resistance<const D: usize>(
         &self,
         simd: Simd,
         (time, velocity): (N, &[Node<N>]),
         force: &mut [Node<N>],
-        work: &mut Work<N>,
+        work: &mut VoxelScratch<N>,
     ) {
         let motion = Motion { position: velocity, velocity: None };
         with_law!(self.law, law => N::run(simd, Forces::<_, N, D, true> { law, voxels: self, motion, time, force, work }));
@@ -48,7 +45,7 @@ impl<N: Scalar> Voxels<'_, N> {
 }
 
 /// What the elements work in.
-pub(crate) struct Work<'a, N> {
+pub(crate) struct VoxelScratch<'a, N> {
     /// A node for each point of a group of coarse elements.
     pub(crate) scratch: &'a mut [Node<N>],
     /// In a body that is stepped implicitly, the forces leave each element's frame and geometric stiffness here.
@@ -62,7 +59,7 @@ struct Forces<'k, 'a, W, N: Scalar, const D: usize, const TANGENT: bool> {
     motion: Motion<'k, N>,
     time: N,
     force: &'k mut [Node<N>],
-    work: &'k mut Work<'a, N>,
+    work: &'k mut VoxelScratch<'a, N>,
 }
 
 /// As many elements of one group as there are lanes.
@@ -89,8 +86,8 @@ impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
 
     #[inline(always)]
     fn run<L: Lanes<N>>(self) -> Strained<N> {
-        let Self { law, voxels, motion, time, force, work: Work { scratch, strains } } = self;
-        let layout = Layout { dimension: D, ..voxels.layout };
+        let Self { law, voxels, motion, time, force, work: VoxelScratch { scratch, strains } } = self;
+        let layout = ElementLayout { dimension: D, ..voxels.layout };
         // The elements' factors allow for the headroom in every number type, but a law expects it only in fixed point.
         let aspect = |scale: f64| {
             let scaled =
@@ -109,7 +106,7 @@ impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
             motion,
             to_gradient: aspect(HEADROOM.into()).map(L::splat_factor),
             to_force: aspect(1.0 / HEADROOM as f64).map(L::splat_factor),
-            seen: Strained { worst: L::zeroed(), watch: L::zeroed() },
+            seen: Strained { worst: L::zeroed(), overflow: L::zeroed() },
         };
         for element in voxels.plain().step_by(L::WIDTH) {
             batch.move_to(voxels, element, 1 << D);
@@ -128,7 +125,7 @@ impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
                 exert::<N, D>(nodes, pushes, voxels.rows(element), force);
             }
         }
-        Strained { worst, watch: batch.seen.watch.fold(N::zeroed(), N::greater) }
+        Strained { worst, overflow: batch.seen.overflow.fold(N::zeroed(), N::greater) }
     }
 }
 
@@ -168,9 +165,9 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
     #[inline(always)]
     fn move_to(&mut self, voxels: &Voxels<'k, N>, element: usize, rows: usize) {
         (self.element, self.lane) = (element, element % GROUP);
-        let (first, layout) = (element - self.lane, Layout { dimension: D, ..voxels.layout });
+        let (first, layout) = (element - self.lane, ElementLayout { dimension: D, ..voxels.layout });
         self.nodes = &voxels.nodes[layout.node(first, 0)..][..rows * GROUP];
-        self.factors = &voxels.factors[Layout::factor(first, 0)..][..factor::ROWS * GROUP];
+        self.factors = &voxels.factors[ElementLayout::factor(first, 0)..][..factor::ROWS * GROUP];
     }
 
     #[inline(always)]
@@ -214,7 +211,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
             |column| {
                 Vector::from_fn(
                     #[inline(always)]
-                    |axis| L::load(self.frames, Layout::place(self.element, D * D, column * D + axis)),
+                    |axis| L::load(self.frames, ElementLayout::place(self.element, D * D, column * D + axis)),
                 )
             },
         );
@@ -232,7 +229,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
     #[inline(always)]
     fn keep_linearisation(&mut self, stress: Matrix<L, D>, frame: Matrix<L, D>) {
         for entry in 0..D * D {
-            frame[entry / D][entry % D].store(self.frames, Layout::place(self.element, D * D, entry));
+            frame[entry / D][entry % D].store(self.frames, ElementLayout::place(self.element, D * D, entry));
         }
         self.law.geometric_stiffness::<N, L, D>(stress, frame).store(self.geometric, self.element);
     }
@@ -251,7 +248,8 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         if !N::IS_FIXED && !self.geometric.is_empty() {
             self.keep_linearisation(stress, at.frame);
         }
-        self.seen.watch = self.seen.watch.watching(stress[0]).watching(stress[1]).watching(stress[D - 1]);
+        self.seen.overflow =
+            self.seen.overflow.flagging(stress[0]).flagging(stress[1]).flagging(stress[D - 1]);
         Self::scale_columns(stress, self.to_force)
     }
 

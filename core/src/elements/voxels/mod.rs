@@ -3,214 +3,341 @@
 //! Principles of Virtual Element Methods").
 //!
 //! Each vertex has a vector gᵢ, its share of the outward area of the element's facets over the volume, and
-//! F = Σ xᵢgᵢᵀ. With F = RS and θ = tr S − D, the energy is V·(μ‖F − R‖² + λθ²/2) + k/2·Σ|rᵢ|², where rᵢ
+//! F = Σ xᵢgᵢᵀ. The energy is V times that of the [law](crate::laws) at F, plus k/2·Σ|rᵢ|², where rᵢ
 //! is what the affine map leaves over of xᵢ.
-//!
-//! Elements lie in groups of [`GROUP`], with a row for each vertex. *Plain* cells come first, and *coarse*
-//! elements after all the room for those.
 
+mod bake;
+mod bake_cutting;
+mod check;
+pub(crate) mod definition;
+pub(crate) mod element_arrays;
 mod forces;
+pub(crate) mod grid;
 pub(crate) mod shape;
 mod tangent;
-mod weave;
+pub(crate) mod topology;
+pub(crate) mod view;
 
-use core::ops::Range;
+use self::element_arrays::{CellMetrics, ElementArrays, Substance, places};
+use self::forces::VoxelScratch;
+use self::grid::Grid;
+use self::topology::{BakedVoxels, LARGEST_TOPOLOGY, Topology};
+use self::view::{ElementLayout, Voxels};
+use super::body_def::BodyDef;
+use super::body_model::BodyModel;
+use super::law_section::read_law;
+use super::nodes::Motion;
+use super::reading::ElementReading;
+use super::set::{
+    BakedFrame, ElementSet, Elements, Entries, Expectations, Extremes, ForcePass, SetMemory, SetNeeds,
+    SetReader, TangentPass, element_flags,
+};
+use super::strains::{GROUP, StrainCounts};
+use crate::error::Result;
+use crate::format::{Rates, RawBody, SectionWriter, Span, Tag};
+use crate::kinds;
+use crate::laws::HEADROOM;
+use crate::number::{Node, Number, RATIO, Real, Scalar, range, with_number};
+use crate::storage::{Carver, record, room};
 
-pub(crate) use self::forces::Work;
-pub use self::shape::{Voxel, VoxelVertex};
-pub(crate) use self::weave::{Gauge, LooseWeave, Substance, Weave, WeaveMut};
-use super::ElementReading;
-use super::simplices::GROUP;
-use crate::laws::{Law, Moduli};
-use crate::number::Matrix;
-use crate::number::{Node, RATIO, Real, Scalar, Vector};
+const VOXELS: Tag = *b"VOX_";
+const VOXEL_ELEMENTS: Tag = *b"VELE";
+const VOXEL_SUBSTANCES: Tag = *b"VSUB";
+const VOXEL_LAW: Tag = *b"VLAW";
+const VOXEL_SNAPS: Tag = *b"VSNP";
+const VOXEL_SEEN_POINTS: Tag = *b"VRVX";
+const VOXEL_SEEN_HOMES: Tag = *b"VRFC";
+const VOXEL_CAPS: Tag = *b"VCAP";
+const VOXEL_CAP_PLACES: Tag = *b"VCPL";
+const VOXEL_CUTS: Tag = *b"VCUT";
 
-/// The rows of an element's coefficients.
-pub(crate) mod factor {
-    /// From a length to a ratio.
-    pub(crate) const SIZE: usize = 0;
-    /// From a strain to a force: of 2μ, and of λ.
-    pub(crate) const SHEAR: usize = 1;
-    pub(crate) const BULK: usize = 2;
-    /// From what the affine map leaves over to a force.
-    pub(crate) const SPRING: usize = 3;
-    /// From a velocity to the length that viscosity makes of it.
-    pub(crate) const RETARDATION: usize = 4;
-    pub(crate) const ROWS: usize = 5;
+record! {
+    pub(crate) struct VoxelRecord {
+        /// The grid's low corner, relative to the body's centre, and a cell's sides.
+        pub(crate) origin: [f64; 3],
+        pub(crate) cell: [f64; 3],
+        pub(crate) cells: [u32; 3],
+        pub(crate) levels: u32,
+        /// Plain cells, and coarse elements.
+        pub(crate) elements: [u32; 2],
+        /// The splits and severings in a step; zero leaves it to the engine.
+        pub(crate) budget: u32,
+        pub(crate) viscous: u32,
+        pub(crate) tear_strain: f64,
+        pub(crate) cut_force: f64,
+    }
+
+    /// A cut that a scene makes.
+    pub(crate) struct CutRecord {
+        pub(crate) time: f64,
+        pub(crate) position: [f64; 3],
+        pub(crate) normal: [f64; 3],
+        /// A bit for each face that it may sever; none for all.
+        pub(crate) faces: Span,
+    }
 }
 
-/// Where each element's numbers lie.
-#[derive(Clone, Copy)]
-pub(crate) struct Layout {
-    pub(crate) dimension: usize,
-    /// The number of the first coarse element, a multiple of [`GROUP`].
-    pub(crate) coarse: usize,
+/// The grid that a body of voxels lies in at rest, in the scene that was baked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct VoxelGrid {
+    /// Its low corner.
+    pub origin: [f64; 3],
+    /// A finest cell's sides, in metres.
+    pub cell: [f64; 3],
+    /// The cells along each axis.
+    pub cells: [u32; 3],
 }
 
-impl Layout {
-    pub(crate) const fn points(dimension: usize) -> usize {
-        if dimension == 2 { 9 } else { 27 }
+impl VoxelRecord {
+    /// `None` unless the body has voxels whose lists can be counted.
+    const fn read(body: &RawBody) -> Option<Self> {
+        let Some(bytes) = body.sections.bytes(VOXELS).first_chunk::<{ size_of::<Self>() }>() else {
+            return None;
+        };
+        let record: Self = zerocopy::transmute!(*bytes);
+        let [plain, coarse] = record.elements;
+        let is_counted = plain <= ElementLayout::MOST && coarse <= ElementLayout::MOST;
+        if is_counted && Grid::fits(record.cells, record.levels) { Some(record) } else { None }
     }
 
-    #[inline(always)]
-    fn place(element: usize, rows: usize, row: usize) -> usize {
-        (element / GROUP * rows + row) * GROUP + element % GROUP
+    const fn strains(&self, body: &RawBody) -> StrainCounts {
+        StrainCounts::new(body, places(self.elements[0]) + places(self.elements[1]), 0)
     }
 
-    #[inline(always)]
-    /// The room for an element's nodes.
-    fn rows(self, element: usize) -> usize {
-        if element < self.coarse { 1 << self.dimension } else { Self::points(self.dimension) }
+    /// The nodes that the kernel of coarse elements works in.
+    const fn scratch_nodes(&self, dimension: usize) -> u32 {
+        if self.levels > 1 { (ElementLayout::points(dimension) * GROUP) as u32 } else { 0 }
+    }
+}
+
+pub(crate) struct VoxelSet;
+
+impl VoxelSet {
+    pub(crate) const fn memory(body: &RawBody) -> SetNeeds {
+        let Some(record) = VoxelRecord::read(body) else { return SetNeeds::NONE };
+        let scalar = body.number().sizes().0;
+        let scratch =
+            record.strains(body).bytes(scalar) + room(record.scratch_nodes(body.dimension()), 4 * scalar);
+        SetNeeds { state: 0, scratch, can_split: body.can_be_cut() }
     }
 
-    #[inline(always)]
-    pub(crate) fn node(self, element: usize, row: usize) -> usize {
-        match element.checked_sub(self.coarse) {
-            None => Self::place(element, 1 << self.dimension, row),
-            Some(own) => {
-                (self.coarse << self.dimension) + Self::place(own, Self::points(self.dimension), row)
+    /// The bytes of an instance's [`Topology`]; none unless it can be cut.
+    pub(crate) const fn topology_size(body: &RawBody) -> u64 {
+        match VoxelRecord::read(body) {
+            Some(record) if body.can_be_cut() && body.reserve().within(&LARGEST_TOPOLOGY) => {
+                let grid = Grid::new(record.cells, record.levels);
+                with_number!(body.number(), N => Topology::<N>::size(body.reserve(), &grid, body.dimension() as u32))
             }
+            _ => 0,
         }
     }
+}
 
-    #[inline(always)]
-    pub(crate) fn factor(element: usize, row: usize) -> usize {
-        Self::place(element, factor::ROWS, row)
+impl ElementSet for VoxelSet {
+    const KIND: u32 = kinds::VOXELS;
+    const OPTIONAL_KINDS: u32 = kinds::CUTS | kinds::BREAKING;
+    const SECTIONS: &[Tag] = &[
+        VOXELS,
+        VOXEL_ELEMENTS,
+        VOXEL_SUBSTANCES,
+        VOXEL_LAW,
+        VOXEL_SNAPS,
+        VOXEL_SEEN_POINTS,
+        VOXEL_SEEN_HOMES,
+        VOXEL_CAPS,
+        VOXEL_CAP_PLACES,
+        VOXEL_CUTS,
+    ];
+    const HAS_FIXED_POINT: bool = true;
+
+    type View<'a, N: Scalar, const D: usize> = VoxelBody<'a, N>;
+
+    fn is_in<const D: usize>(body: &BodyDef<D>) -> bool {
+        body.voxels.is_some()
     }
 
-    /// Of a coarse element: a vertex's gradient, then its way from the first vertex, as ratios of the block.
-    #[inline(always)]
-    pub(crate) fn shape(self, element: usize, row: usize, entry: usize) -> usize {
-        let entries = 2 * self.dimension;
-        Self::place(element - self.coarse, Self::points(self.dimension) * entries, row * entries + entry)
+    fn check_definition<const D: usize>(body: &BodyDef<D>) -> Result<()> {
+        body.voxels.map_or(Ok(()), |voxels| voxels.check(body.positions.len()))?;
+        body.check_cutting()
+    }
+
+    fn couplings<const D: usize>(body: &BodyDef<D>, visit: &mut dyn FnMut(&[u32])) {
+        body.voxels.iter().flat_map(|voxels| voxels.elements()).for_each(|(_, nodes, _)| visit(nodes));
+    }
+
+    fn add_rates<const D: usize>(body: &BodyDef<D>, inertia: f64, rates: &mut Rates, _scratch: &mut [f64]) {
+        body.add_voxel_rates(rates, inertia);
+    }
+
+    fn expect<const D: usize>(body: &BodyDef<D>, _inertia: f64, expected: &mut Expectations) {
+        let Some(voxels) = &body.voxels else { return };
+        expected.spacing = voxels.cell.iter().sum::<f64>() / D as f64;
+        expected.can_come_apart |= voxels.cutting.is_some();
+    }
+
+    fn largest_force<const D: usize>(body: &BodyDef<D>, _extremes: &Extremes) -> f64 {
+        body.voxel_force()
+    }
+
+    fn write<N: Number, const D: usize>(
+        body: &BodyDef<D>,
+        frame: &BakedFrame<D>,
+        sections: &mut SectionWriter,
+    ) -> Result<()> {
+        body.write_voxels::<N>(frame, sections)
+    }
+
+    fn check(body: &BodyModel) -> Result<()> {
+        check::check(body)
+    }
+
+    fn optional_kinds(body: &BodyModel) -> u32 {
+        kinds::when(body.can_be_cut(), Self::OPTIONAL_KINDS)
     }
 }
 
-/// A body's elements as they are now. The places after the last of each kind hold copies with no stiffness.
+/// A body's voxels as they are now: its model's, or its own if it can be cut.
 #[derive(Clone, Copy)]
-pub(crate) struct Voxels<'a, N: Scalar> {
-    pub(crate) law: Law,
-    pub(crate) layout: Layout,
-    /// How many are plain, and how many coarse.
-    pub(crate) counts: [usize; 2],
-    pub(crate) voxels: &'a [Voxel],
-    pub(crate) nodes: &'a [u32],
-    pub(crate) factors: &'a [N::Real],
-    pub(crate) shapes: &'a [N],
-    /// The shortest side of a cell over each of its sides.
-    pub(crate) aspect: [N::Real; 3],
+pub(crate) struct VoxelBody<'a, N: Scalar> {
+    pub(crate) elements: Voxels<'a, N>,
+    record: &'a VoxelRecord,
+    substance_of: &'a [u32],
+    substances: &'a [Substance<N::Real>],
+    strains: StrainCounts,
 }
 
-/// The affine map that fits an element, in metres.
-#[derive(Clone, Copy)]
-pub(crate) struct Fit<R> {
-    /// Where it takes the low corner of the block.
-    pub(crate) origin: Vector<R, 3>,
-    /// What it makes of each side of the block.
-    pub(crate) sides: Vector<Vector<R, 3>, 3>,
-    /// Σ|rᵢ|².
-    pub(crate) left_over: R,
-}
-
-impl<'a, N: Scalar> Voxels<'a, N> {
-    pub(crate) fn plain(&self) -> Range<usize> {
-        0..self.counts[0]
-    }
-
-    pub(crate) fn coarse(&self) -> Range<usize> {
-        self.layout.coarse..self.layout.coarse + self.counts[1]
-    }
-
-    pub(crate) fn all(&self) -> impl Iterator<Item = usize> + Clone + use<N> {
-        self.plain().chain(self.coarse())
-    }
-
-    /// Among [all](Voxels::all).
-    pub(crate) fn nth(&self, number: usize) -> usize {
-        number.checked_sub(self.counts[0]).map_or(number, |coarse| self.layout.coarse + coarse)
-    }
-
-    #[inline(always)]
-    pub(crate) fn rows(&self, element: usize) -> usize {
-        self.voxels[element].points.count_ones() as usize
-    }
-
-    pub(crate) fn node(&self, element: usize, row: usize) -> u32 {
-        self.nodes[self.layout.node(element, row)]
-    }
-
-    pub(crate) fn nodes_of(&self, element: usize) -> impl Iterator<Item = u32> + Clone + use<'a, N> {
-        let first = &self.nodes[self.layout.node(element, 0)..];
-        first.iter().step_by(GROUP).take(self.rows(element)).copied()
-    }
-
-    /// Pairs of nodes, enough to join all those of each element.
-    pub(crate) fn links(self) -> impl Iterator<Item = [u32; 2]> + use<'a, N> {
-        self.all().flat_map(move |element| {
-            let first = self.node(element, 0);
-            self.nodes_of(element).skip(1).map(move |node| [first, node])
+impl<'a, N: Scalar> VoxelBody<'a, N> {
+    #[inline(never)]
+    pub(crate) fn of(body: &BodyModel<'a>, topology: &'a [u8]) -> Option<Self> {
+        let (record, baked) = (body.voxels()?, body.baked_voxels::<N>()?);
+        let own = Topology::of(topology, &baked).map(|own| (own.elements, own.element_arrays.substances));
+        let (elements, substance_of) = own.unwrap_or((baked.model, baked.substance_of));
+        Some(Self {
+            elements,
+            record,
+            substance_of,
+            substances: baked.substances,
+            strains: record.strains(&body.raw),
         })
     }
 
-    /// Ties a place, as [`Voxel::anchor`] takes it, to an element's nodes.
-    pub(crate) fn anchor(&self, element: usize, place: shape::Index) -> crate::Anchor {
-        self.voxels[element].anchor_to(place, self.layout.dimension, |row| self.node(element, row))
-    }
-
-    /// A vertex's gradient, with the block's sides as units.
-    fn gradient(&self, element: usize, row: usize, axis: usize) -> N::Real {
-        if element >= self.layout.coarse {
-            return self.shapes[self.layout.shape(element, row, axis)].to_real(RATIO);
-        }
-        let size = if self.layout.dimension == 2 { N::Real::HALF } else { N::Real::HALF * Real::HALF };
-        if row >> axis & 1 == 0 { -size } else { size }
-    }
-
-    /// `unit` is that of the positions.
-    pub(crate) fn fit(&self, element: usize, position: &[Node<N>], unit: i32) -> Fit<N::Real> {
-        let dimension = self.layout.dimension;
-        let at = |row| Vector::<N, 3>::head(&position[self.node(element, row) as usize]);
-        let (first, mut sides) = (at(0), Vector([Vector::ZERO; 3]));
-        for row in 1..self.rows(element) {
-            let way = (at(row) - first).to_real(unit);
-            (0..dimension)
-                .for_each(|axis| sides[axis] = sides[axis] + way * self.gradient(element, row, axis));
-        }
-        let left_over = shape::members(self.voxels[element].points).enumerate().map(|(row, point)| {
-            let part = |axis: usize| match shape::halves(point)[axis] {
-                0 => Vector::ZERO,
-                1 => sides[axis] * Real::HALF,
-                _ => sides[axis],
-            };
-            (at(row) - first).to_real(unit) - part(0) - part(1) - part(2)
-        });
-        let (sum, squares) = left_over
-            .fold((Vector::ZERO, N::Real::ZERO), |(sum, squares), own| (sum + own, squares + own.inner(own)));
-        let mean = sum * (N::Real::ONE / Real::of_count(self.rows(element) as u32));
-        Fit {
-            origin: first.to_real(unit) + mean,
-            sides,
-            left_over: (squares - sum.inner(mean)).at_least(Real::ZERO),
+    fn scratch<'k>(&self, memory: SetMemory<'k>) -> VoxelScratch<'k, N> {
+        let from = &mut Carver(memory.scratch);
+        let strains = self.strains.carve(from);
+        VoxelScratch {
+            strains,
+            scratch: from.take(self.record.scratch_nodes(self.elements.layout.dimension)),
         }
     }
 }
 
-impl<R: Real> Fit<R> {
-    /// What an element of this `substance` bears, where a cell's sides are `cell`.
-    pub(crate) fn read<const D: usize>(
-        &self,
-        law: Law,
-        voxel: &Voxel,
-        substance: &Substance<R>,
-        cell: [f64; 3],
-    ) -> ElementReading<D> {
-        let side = |axis: usize| Vector::head(&self.sides[axis].values());
-        let width = f64::from(voxel.width());
-        let gradient = Matrix::<f64, D>::from_fn(|axis| side(axis) * (1.0 / (width * cell[axis])));
-        let cells = f64::from(voxel.cells(D));
-        let moduli = Moduli { shear: substance.shear.value() * cells, bulk: substance.bulk.value() * cells };
-        let reading = ElementReading::new(law, gradient, (moduli, 0.0), substance.volume.value() * cells);
-        let stabilisation = 0.5 * substance.spring.value() * voxel.spring(D) * self.left_over.value();
-        ElementReading { energy: reading.energy + stabilisation, ..reading }
+impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for VoxelBody<'a, N> {
+    fn open(body: &BodyModel<'a>, topology: &'a [u8]) -> Option<Self> {
+        Self::of(body, topology)
+    }
+
+    #[inline(never)]
+    fn add_forces<const KINDS: u32>(&self, memory: SetMemory, pass: &mut ForcePass<N>) {
+        let nodes = &mut *pass.nodes;
+        let motion = Motion {
+            position: nodes.position,
+            velocity: (self.record.viscous != 0).then_some(&*nodes.velocity),
+        };
+        let outcome = self.elements.push::<D>(pass.simd, motion, nodes.force, &mut self.scratch(memory));
+        *pass.overflow = pass.overflow.greater(outcome.overflow);
+        if range::finite(&[self.record.tear_strain]) {
+            let limit =
+                N::Real::of(self.record.tear_strain) / Real::of_count(if N::IS_FIXED { HEADROOM } else { 1 });
+            let may_tear = outcome.worst.to_real(RATIO) > limit * limit;
+            *pass.flags = *pass.flags & !element_flags::OVERSTRAINED
+                | if may_tear { element_flags::OVERSTRAINED } else { 0 };
+        }
+    }
+
+    fn resist(&self, memory: SetMemory, pass: &TangentPass<N>, velocity: &[Node<N>], force: &mut [Node<N>]) {
+        self.elements.add_resistance::<D>(
+            pass.simd,
+            (N::from_real(pass.time, 0), velocity),
+            force,
+            &mut self.scratch(memory),
+        );
+    }
+
+    fn add_entries(&self, memory: SetMemory, pass: &TangentPass<N>, entries: &mut impl Entries<N, D>) {
+        self.elements.assemble::<D>(N::from_real(pass.time, 0), &self.scratch(memory).strains, entries);
+    }
+
+    fn join(&self, _state: &[u8], join: &mut impl FnMut([u32; 2])) {
+        self.elements.links().for_each(join);
+    }
+
+    fn count(&self) -> usize {
+        self.elements.counts.iter().sum()
+    }
+
+    fn read(&self, number: usize, now: &SetReader<N>) -> Option<ElementReading<D>> {
+        let element = self.elements.nth(number);
+        let substance = &self.substances[self.substance_of[element] as usize];
+        let fit = self.elements.fit(element, now.position, now.units.length);
+        Some(fit.read(self.elements.law, &self.elements.voxels[element], substance, self.record.cell))
+    }
+}
+
+impl<'a> BodyModel<'a> {
+    /// `None` unless it is made of voxels.
+    pub fn voxel_grid(&self) -> Option<VoxelGrid> {
+        let &VoxelRecord { origin, cell, cells, .. } = self.voxels()?;
+        Some(VoxelGrid {
+            origin: core::array::from_fn(|axis| self.record.centre[axis] + origin[axis]),
+            cell,
+            cells,
+        })
+    }
+
+    pub(crate) fn voxels(&self) -> Option<&'a VoxelRecord> {
+        self.raw.sections.get(VOXELS).first()
+    }
+
+    pub(crate) fn cuts(&self) -> &'a [CutRecord] {
+        self.raw.sections.get(VOXEL_CUTS)
+    }
+
+    fn element_arrays<N: Scalar>(&self, record: &VoxelRecord) -> ElementArrays<'a, N> {
+        ElementArrays::take(
+            &mut self.raw.sections.bytes(VOXEL_ELEMENTS),
+            record.elements,
+            self.raw.dimension() as u32,
+        )
+    }
+
+    pub(crate) fn baked_voxels<N: Scalar>(&self) -> Option<BakedVoxels<'a, N>> {
+        let (record, dimension, sections) = (self.voxels()?, self.raw.dimension(), self.raw.sections);
+        let metrics = CellMetrics {
+            dimension,
+            cell: record.cell.map(Real::of),
+            units: self.record.units,
+            law: read_law(&sections, VOXEL_LAW)?,
+        };
+        let element_arrays = self.element_arrays::<N>(record);
+        Some(BakedVoxels {
+            grid: Grid::new(record.cells, record.levels),
+            room: self.raw.reserve(),
+            nodes: self.nodes() as u32,
+            model: element_arrays.elements(
+                ElementLayout::new(dimension, record.elements),
+                record.elements,
+                &metrics,
+            ),
+            metrics,
+            substance_of: element_arrays.substances,
+            substances: sections.get(VOXEL_SUBSTANCES),
+            snaps: sections.get(VOXEL_SNAPS),
+            seen_points: sections.get(VOXEL_SEEN_POINTS),
+            seen_homes: sections.get(VOXEL_SEEN_HOMES),
+            caps: sections.get(VOXEL_CAPS),
+            cap_places: sections.get(VOXEL_CAP_PLACES),
+        })
     }
 }

@@ -5,6 +5,7 @@
 //! (an eighth in 3-D) is numbered like a corner, with a bit for each axis, and a *side* is twice its axis,
 //! plus one at the far end.
 
+use crate::geometry::Anchor;
 use crate::storage::record;
 
 /// A cell, a node or a block by its place along each axis. In 2-D z is 0.
@@ -295,18 +296,13 @@ impl Voxel {
 
     /// Ties a place in or near the element, in 65,536ths of a cell from the grid's low corner, to four of
     /// its vertices. The anchor numbers them as [`Voxel::vertices`] does.
-    pub fn anchor(&self, place: [i32; 3], dimension: usize) -> crate::Anchor {
+    pub fn anchor(&self, place: [i32; 3], dimension: usize) -> Anchor {
         self.anchor_to(place, dimension.clamp(2, 3), |row| row as u32)
     }
 
     /// The same, with each vertex's `node`. The weights are those of Kuhn's simplices in a cell, so that
     /// neighbours agree on their face. A larger element is followed along its edges from its nearest corner.
-    pub(crate) fn anchor_to(
-        &self,
-        place: Index,
-        dimension: usize,
-        node: impl Fn(usize) -> u32,
-    ) -> crate::Anchor {
+    pub(crate) fn anchor_to(&self, place: Index, dimension: usize, node: impl Fn(usize) -> u32) -> Anchor {
         let within =
             |axis: usize| place[axis].saturating_sub(self.corner()[axis] << FRACTION) >> self.level();
         let local = [0, 1, 2].map(|axis| within(axis).clamp(-4 << FRACTION, 4 << FRACTION));
@@ -321,7 +317,7 @@ impl Voxel {
             let sorted = |rank: usize| if rank < dimension { local[axes[rank]] } else { 0 };
             let corner = |rank: usize| (0..rank.min(dimension)).map(|rank| 2 * STRIDES[axes[rank]]).sum();
             let weights = [0, 1, 2].map(|rank| fraction(sorted(rank) - sorted(rank + 1)));
-            return crate::Anchor::new([0, 1, 2, 3].map(|rank| at(corner(rank))), weights);
+            return Anchor::new([0, 1, 2, 3].map(|rank| at(corner(rank))), weights);
         }
         let ways = |corner: usize| offset(local, steps(corner), -(1 << FRACTION));
         let distance = |&corner: &usize| ways(corner).iter().map(|way| way.abs()).sum::<i32>();
@@ -335,7 +331,12 @@ impl Voxel {
             (nodes[axis + 1], weights[axis]) =
                 (at(along(halves)), fraction(sign * ways(corner)[axis] * 2 / halves));
         }
-        crate::Anchor::new(nodes, weights)
+        Anchor::new(nodes, weights)
+    }
+
+    /// Whether it [is sound](Voxel::is_sound), and is a coarse element or else a plain cell.
+    pub(crate) fn is_sound_as(&self, is_coarse: bool, cells: Index, dimension: usize) -> bool {
+        self.is_sound(cells, dimension) && (self.level() > 0) == is_coarse
     }
 
     /// Whether it is an element that [`Voxel::new`] makes, on the lattice of its level, within `cells`.

@@ -1,17 +1,15 @@
-//! The entries of the elements' [tangent](crate::elements::tangent), from the frames that the last
+//! The entries of the elements' [tangent](TangentPass), from the frames that the last
 //! pass for the forces left.
 //!
 //! What the affine map leaves over is Px, with Pᵢⱼ = δᵢⱼ − 1/n − Xᵢ·gⱼ for places X about their mean. Its
 //! springs therefore add k·PᵀP along every axis.
 
 use super::shape::{halves, members};
-use super::{Layout, Voxels, factor};
-use crate::elements::simplices::Strains;
-use crate::elements::tangent::Entries;
+use super::view::{ElementLayout, Voxels, factor};
+use crate::elements::set::Entries;
+use crate::elements::strains::Strains;
 use crate::laws::{Constitutive, Linearisation, Moduli, with_law};
-use crate::number::Matrix;
-use crate::number::{Real, Scalar, Vector};
-use crate::number::{outer, plus_diagonal};
+use crate::number::{Matrix, Real, Scalar, Vector, outer, plus_diagonal};
 
 impl<N: Scalar> Voxels<'_, N> {
     pub(crate) fn assemble<const D: usize>(
@@ -32,7 +30,7 @@ impl<N: Scalar> Voxels<'_, N> {
     ) {
         let number = |real: N::Real| N::from_real(real, 0);
         for element in self.all() {
-            let factor = |row| self.factors[Layout::factor(element, row)];
+            let factor = |row| self.factors[ElementLayout::factor(element, row)];
             // The kernel of a plain cell takes sums of edges, which are 2^(D − 1) gradients.
             let sum = N::Real::of_count(if element < self.layout.coarse { 1 << (D - 1) } else { 1 });
             let (scale, gain) =
@@ -44,7 +42,7 @@ impl<N: Scalar> Voxels<'_, N> {
             let geometric = strains.geometric[element].times(time).scaled(scale);
             let to_spring = if element < self.layout.coarse { sum + sum } else { factor(factor::SIZE) };
             let spring = gain.scaled(factor(factor::SPRING) * to_spring);
-            let entry = |entry| strains.frame[Layout::place(element, D * D, entry)];
+            let entry = |entry| strains.frame[ElementLayout::place(element, D * D, entry)];
             let frame = Matrix::<N, D>::from_fn(|column| Vector::from_fn(|axis| entry(column * D + axis)));
             let (vertices, moment, share) = self.geometry::<D>(element);
             let prepared = |g: Vector<N, D>| {

@@ -185,7 +185,7 @@ impl Geometry {
         let is_known = self.is_plane() || self.is_mesh() || with_primitive!(self.code, _P => true, false);
         kinds::check(u32::from(!is_known), 0)?;
         let is_sized = range::not_negative(&self.half_sides) && range::not_negative(&[self.radius]);
-        require(is_sized, "a collider's size")?;
+        require(is_sized, "a collider's sides and radius must be from 0 to 1e18 m")?;
         self.rotation.check(dimension)
     }
 }

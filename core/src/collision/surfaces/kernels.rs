@@ -1,0 +1,261 @@
+//! What contact between surfaces needs of bodies and colliders in their own number type and dimension.
+
+use super::hulls::{ProxyArrays, Site};
+use super::pairs::ContactPoint;
+use super::rigid_body::RigidBody;
+use super::{BroadProxy, FOLDS, SOFT_BODY, SPANS_TEARS};
+use crate::collision::collider::{ColliderState, Colliders};
+use crate::dynamics::active::{ActiveBody, Typed};
+use crate::dynamics::bodies::Bodies;
+use crate::dynamics::state::{BodyState, PARTED};
+use crate::elements::set::element_flags;
+use crate::geometry::{Bounds, Facet, Pose, Rotation, Surface, V3};
+use crate::number::{Node, Number, Place, RATIO, Real, Vector};
+use crate::storage::Bits;
+
+/// The part of the spacing by which a hull may stand out beyond its nodes.
+const OVERHANG: f32 = 0.25;
+
+#[inline(always)]
+pub(crate) fn narrow<R: Real, const D: usize>(vector: Vector<R, D>) -> V3 {
+    Vector(vector.map(|part| part.value() as f32).padded(0.0))
+}
+
+#[inline(always)]
+pub(crate) fn widen<R: Real, const D: usize>(vector: V3) -> Vector<R, D> {
+    Vector::head(&vector.0).map(R::of_f32)
+}
+
+/// The speed of the fastest node, in a frame that has that velocity.
+fn top_speed<N: Number, const D: usize>(velocities: &[Node<N>], unit: i32, frame: V3) -> f32 {
+    let own = velocities.iter().map(|node| frame + narrow(Vector::<N, D>::head(node).to_real(unit)));
+    own.fold(0.0, |square, velocity| velocity.inner(velocity).at_least(square)).root()
+}
+
+/// The counts of a body's collision mesh as it is now.
+pub(crate) struct MeshCounts {
+    pub(crate) points: usize,
+    pub(crate) facets: usize,
+    pub(crate) revision: u32,
+}
+
+pub(crate) trait SurfaceKernels {
+    /// The way from `origin` to `place`.
+    fn offset(&self, place: &Place, origin: &Place) -> V3;
+
+    /// Where the points of a body are now, from `origin`.
+    fn locate(&self, bodies: &Bodies, body: &BodyState, origin: &Place, positions: &mut [V3]);
+
+    /// Tells a body's proxy its bounds, its speed and its surface.
+    fn describe_body(&self, bodies: &Bodies, body: &BodyState, proxy: &mut BroadProxy) -> Option<MeshCounts>;
+
+    /// Gives the contact world a body's points at rest, and its facets.
+    fn describe_mesh(&self, bodies: &Bodies, body: &BodyState, arrays: ProxyArrays);
+
+    /// A collider, as an island with that origin sees it.
+    fn rigid_body(&self, collider: &ColliderState, origin: &Place) -> RigidBody;
+
+    /// Gives a collider the forces of an island's step of `1 / rate` seconds, and its motion too if it is free.
+    fn absorb(&self, collider: &mut ColliderState, rigid_body: &RigidBody, rate: f32, is_free: bool);
+}
+
+impl<N: Number, const D: usize, const KINDS: u32> SurfaceKernels for Typed<N, D, KINDS> {
+    fn offset(&self, place: &Place, origin: &Place) -> V3 {
+        narrow(place.minus::<N::Real, D>(origin))
+    }
+
+    fn locate(&self, bodies: &Bodies, body: &BodyState, origin: &Place, positions: &mut [V3]) {
+        let Some(view) = bodies.view_of::<N>(body) else { return };
+        let offset = self.offset(&body.frame, origin);
+        for (point, position) in positions.iter_mut().enumerate() {
+            let local = view.surface.points.sample::<N, D>(view.position, point);
+            *position = offset + narrow(local.to_real(view.model.record.units.length));
+        }
+    }
+
+    fn describe_body(&self, bodies: &Bodies, body: &BodyState, proxy: &mut BroadProxy) -> Option<MeshCounts> {
+        let view = bodies.view_of::<N>(body)?;
+        let record = view.model.record;
+        let folds = view.model.touches_itself() || body.is(PARTED) || record.pieces > 1;
+        let places =
+            view.position.iter().map(|node| narrow(Vector::<N, D>::head(node).to_real(record.units.length)));
+        *proxy = BroadProxy {
+            flags: if folds { FOLDS } else { 0 } | if body.is(element_flags::TORN) { SPANS_TEARS } else { 0 },
+            role: SOFT_BODY,
+            place: body.frame,
+            spacing: record.spacing as f32,
+            root_friction: body.root_friction as f32,
+            restitution: body.handling.restitution as f32,
+            escape: record.radius as f32,
+            own_bounds: Bounds::of(places).grown(OVERHANG * record.spacing as f32),
+            speed: top_speed::<N, D>(
+                view.velocity,
+                record.units.speed,
+                narrow(body.frame_velocity.narrow::<N::Real, D>()),
+            ),
+            ..*proxy
+        };
+        let points = view.position.len() + view.surface.points.between.len();
+        Some(MeshCounts { points, facets: view.surface.facets::<D>().len(), revision: view.surface.revision })
+    }
+
+    fn describe_mesh(&self, bodies: &Bodies, body: &BodyState, arrays: ProxyArrays) {
+        let Some(view) = bodies.view_of::<N>(body) else { return };
+        let (points, columns) = (view.surface.points, view.surface.facets::<D>().corners);
+        for (point, site) in arrays.sites.iter_mut().enumerate() {
+            let between = point.checked_sub(view.position.len()).map(|at| &points.between[at]);
+            let touches = between.is_some() || Bits::contains(points.nodes, point);
+            *site = Site::new(
+                narrow(points.sample::<N, D>(view.rest, point).to_real(view.model.record.units.length)),
+                touches,
+            );
+            site.flags |=
+                if between.is_some_and(|own| own.is_middle(points.nodes)) { Site::MIDDLE } else { 0 };
+        }
+        for (at, facet) in arrays.facets.iter_mut().enumerate() {
+            *facet = Facet::new(columns.map(|column| column[at]));
+        }
+    }
+
+    fn rigid_body(&self, collider: &ColliderState, origin: &Place) -> RigidBody {
+        collider.rigid_body::<N::Real, D>(origin)
+    }
+
+    fn absorb(&self, collider: &mut ColliderState, rigid_body: &RigidBody, rate: f32, is_free: bool) {
+        widen::<N::Real, D>(rigid_body.impulse * rate).accumulate(&mut collider.force);
+        widen::<N::Real, 3>(rigid_body.angular_impulse * rate).accumulate(&mut collider.torque);
+        if is_free {
+            collider.position.add(widen::<N::Real, D>(rigid_body.travelled));
+            collider.velocity = Place::of::<N::Real>(&rigid_body.velocity.values());
+            collider.spin = rigid_body.spin.values();
+            collider.geometry.rotation = Rotation::of(&rigid_body.pose.axes);
+        }
+    }
+}
+
+impl ColliderState {
+    /// As an island with that origin sees it.
+    pub(crate) fn rigid_body<R: Real, const D: usize>(&self, origin: &Place) -> RigidBody {
+        let motion = [narrow(self.velocity.narrow::<R, D>()), V3::of(&self.spin)];
+        RigidBody::new(
+            &self.geometry,
+            narrow(self.position.minus::<R, D>(origin)),
+            motion,
+            self.mass as f32,
+            D == 2,
+        )
+    }
+}
+
+/// The parts of a world that a search reads.
+#[derive(Clone, Copy)]
+pub(crate) struct WorldScenery<'w, 'a> {
+    pub(crate) bodies: &'w Bodies<'a>,
+    pub(crate) colliders: &'w Colliders<'a>,
+    pub(crate) kernels: &'w dyn SurfaceKernels,
+}
+
+impl WorldScenery<'_, '_> {
+    /// The way from `origin` to `place`.
+    pub(super) fn offset(&self, place: &Place, origin: &Place) -> V3 {
+        self.kernels.offset(place, origin)
+    }
+
+    /// Where the points of a body are now, from `origin`.
+    pub(super) fn locate(&self, body: usize, origin: &Place, positions: &mut [V3]) {
+        if let Some(body) = self.bodies.table.record_at(body as u32) {
+            self.kernels.locate(self.bodies, body, origin, positions);
+        }
+    }
+
+    /// The mesh of a collider that has one.
+    pub(super) fn mesh(&self, collider: usize, pose: Pose) -> Surface<'_> {
+        let collider = self.colliders.record_at(collider as u32);
+        collider.map(|collider| collider.mesh(&self.bodies.models)).unwrap_or_default().placed(pose)
+    }
+}
+
+/// The speed of its fastest node.
+pub(crate) fn fastest_speed<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+) -> f32 {
+    top_speed::<N, D>(body.arrays.nodes.velocity, body.units.speed, narrow(body.frame_velocity))
+}
+
+/// Visits the nodes of a point, each with its weight.
+#[inline(always)]
+fn each_part<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+    point: u32,
+    mut visit: impl FnMut(usize, f32),
+) {
+    match (point as usize).checked_sub(body.arrays.nodes.position.len()) {
+        None => visit(point as usize, 1.0),
+        Some(index) => {
+            let parts = body.arrays.surface.points.between[index].weighted::<f32>();
+            parts.into_iter().for_each(|(node, weight)| visit(node, weight));
+        }
+    }
+}
+
+/// Visits its points that are in pairs, each with its velocity.
+pub(crate) fn each_velocity<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+    hull: &mut ProxyArrays,
+    give: impl Fn(&mut ContactPoint, V3),
+) {
+    let (frame, points) = (narrow(body.frame_velocity), body.arrays.surface.points);
+    for &point in hull.active {
+        let own = points.sample::<N, D>(body.arrays.nodes.velocity, point as usize);
+        give(&mut hull.points[point as usize], frame + narrow(own.to_real(body.units.speed)));
+    }
+}
+
+/// Gives each point the mobility that it has when all those in pairs are pushed alike. That is an upper
+/// bound by Gershgorin's theorem, so points that share nodes cannot overshoot together.
+#[inline(never)]
+pub(crate) fn offer_mobilities<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+    hull: &mut ProxyArrays,
+) {
+    let (mass, sites) = (body.state.timing.mass as f32, &mut *hull.sites);
+    for &point in hull.active {
+        each_part(body, point, |node, weight| {
+            sites[node].load += weight.abs();
+            sites[node].inverse_mass =
+                1.0 / (mass * body.arrays.nodes.share[node].to_real(RATIO).value() as f32);
+        });
+    }
+    for &point in hull.active {
+        let mut mobility = 0.0;
+        each_part(body, point, |node, weight| {
+            mobility += weight.abs() * sites[node].load * sites[node].inverse_mass
+        });
+        hull.points[point as usize].mobility = mobility;
+    }
+}
+
+/// Gives the nodes the pairs' impulses. Returns a bound on the speed of those that this changes.
+#[inline(never)]
+pub(crate) fn take_impulses<N: Number, const D: usize, const KINDS: u32>(
+    body: &mut ActiveBody<N, D, KINDS>,
+    hull: &mut ProxyArrays,
+) -> N {
+    let (velocity, mut fastest) = (core::mem::take(&mut body.arrays.nodes.velocity), N::zeroed());
+    for &point in hull.active {
+        let impulse = core::mem::replace(&mut hull.points[point as usize].impulse, V3::ZERO);
+        if impulse == V3::ZERO {
+            continue;
+        }
+        body.supported = true;
+        each_part(body, point, |node, weight| {
+            let change = widen(impulse * (weight * hull.sites[node].inverse_mass));
+            let new = (Vector::head(&velocity[node]) + Vector::<N, D>::from_real(change, body.units.speed))
+                .map(N::flushed);
+            new.put(&mut velocity[node]);
+            fastest = fastest.greater(new.taxicab());
+        });
+    }
+    (body.arrays.nodes.velocity, body.overflow) = (velocity, body.overflow.flagging(Vector([fastest; 2])));
+    fastest
+}

@@ -1,0 +1,404 @@
+//! Contact between surfaces: of bodies with each other and with themselves, with meshes, and of free
+//! colliders with everything.
+//!
+//! Bodies and colliders are the contact world's proxies. Those that may meet within a step form an island, which
+//! takes its substeps together. A search lists the pairs of places that are near, and each proxy may then
+//! travel a margin before it looks again, so most substeps need no search. In each substep a body hands
+//! over the velocities of the points that pairs use, and takes impulses back. Nothing here sees a node,
+//! so it is compiled once for all number types and dimensions.
+
+mod features;
+pub(crate) mod hulls;
+mod islands;
+pub(crate) mod kernels;
+pub(crate) mod pairs;
+mod proxies;
+pub(crate) mod rigid_body;
+pub(crate) mod search;
+
+use core::ops::Range;
+
+use zerocopy::{FromZeros, IntoBytes};
+
+use self::hulls::Site;
+use self::pairs::{ContactPoint, Ends, LIVE, Pair, SPENT, UNUSED};
+use self::rigid_body::RigidBody;
+use crate::geometry::{Bounds, Facet, V3};
+use crate::number::{Place, Real};
+use crate::storage::{Carver, record, room};
+
+/// What a proxy is; zero where its place is vacant.
+pub(crate) const SOFT_BODY: u32 = 1;
+pub(crate) const FREE: u32 = 2;
+/// Colliders that nothing pushes. They are in no island, and every island meets them.
+pub(crate) const PLANE: u32 = 3;
+pub(crate) const SOLID: u32 = 4;
+pub(crate) const MESH: u32 = 5;
+
+/// A proxy touches itself.
+pub(crate) const FOLDS: u32 = 1;
+/// Its facets may span tears.
+pub(crate) const SPANS_TEARS: u32 = 1 << 1;
+/// Within one search: it looks around; its points are placed; its tree is fitted.
+const LOOKS: u32 = 1 << 2;
+const PLACED: u32 = 1 << 3;
+const FITTED: u32 = 1 << 4;
+/// It may be deep in something without a pair to say so.
+const SUSPECT: u32 = 1 << 5;
+
+/// The end of an island's list, and the island of a proxy that is in none.
+pub(crate) const NO_ISLAND: u32 = u32::MAX;
+
+record! {
+    /// A part of one of the contact world's arrays.
+    #[derive(Default, PartialEq)]
+    pub(crate) struct Slice {
+        pub(crate) start: u32,
+        pub(crate) count: u32,
+    }
+
+    /// A body or a collider during one step. Only its tree outlasts the step, and that follows from the rest.
+    pub(crate) struct BroadProxy {
+        pub(crate) place: Place,
+        /// Changes whenever its points come to mean something else.
+        pub(crate) identity: u64,
+        /// The identity that its tree was built for.
+        pub(crate) built: u64,
+        /// What its body keeps from one stage of a substep to the next.
+        pub(crate) parked: [u64; 11],
+        pub(crate) role: u32,
+        pub(crate) flags: u32,
+        /// The first proxy of its island, and the next.
+        pub(crate) island: u32,
+        pub(crate) next: u32,
+        pub(crate) points: Slice,
+        pub(crate) facets: Slice,
+        /// How many of its points are in pairs.
+        pub(crate) active: u32,
+        /// About its place when the step begins, and in its island when a search has placed it.
+        pub(crate) own_bounds: Bounds,
+        /// In its island, as far as it may travel before it searches.
+        bounds: Bounds,
+        /// Among all proxies, as far as it may travel in the step.
+        swept: Bounds,
+        /// A bound on the speed of its points, and of any in its island.
+        pub(crate) speed: f32,
+        island_speed: f32,
+        /// The bound for the substep that has ended.
+        pub(crate) last_speed: f32,
+        /// Of a collider: how far from its centre a turn moves it.
+        pub(crate) reach: f32,
+        /// The usual length of its edges, and the depth beyond which it may be thin.
+        pub(crate) spacing: f32,
+        pub(crate) depth: f32,
+        /// The root of its friction.
+        pub(crate) root_friction: f32,
+        pub(crate) restitution: f32,
+        pub(crate) escape: f32,
+    }
+
+    /// What later steps need to know of a proxy.
+    pub(crate) struct ProxyMemory {
+        /// Of its island in the last step.
+        pub(crate) origin: Place,
+        /// A digest of that island's proxies. Zero makes it search afresh.
+        pub(crate) company: u64,
+        /// How much further it may travel before it searches.
+        pub(crate) margin: f32,
+        pub(crate) unused: u32,
+    }
+}
+
+impl Slice {
+    /// The stretch of `count` that follows it.
+    pub(crate) fn then(self, count: usize) -> Self {
+        Self { start: self.start + self.count, count: count as u32 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..(self.start + self.count) as usize
+    }
+}
+
+impl BroadProxy {
+    /// Leaves nothing of the last step but its tree.
+    pub(crate) fn clear(&mut self) {
+        let kept = if self.role == SOFT_BODY { self.built } else { 0 };
+        *self = Self { built: kept, depth: self.depth, ..zerocopy::FromZeros::new_zeroed() };
+    }
+
+    pub(crate) fn is(&self, flag: u32) -> bool {
+        self.flags & flag != 0
+    }
+
+    pub(crate) fn is_pushed(&self) -> bool {
+        self.role == SOFT_BODY || self.role == FREE
+    }
+}
+
+/// How much a contact world holds.
+#[derive(Clone, Copy)]
+pub(crate) struct ContactCounts {
+    pub(crate) bodies: u32,
+    pub(crate) colliders: u32,
+    pub(crate) points: u32,
+    pub(crate) facets: u32,
+    pub(crate) pairs: u32,
+}
+
+impl ContactCounts {
+    const fn proxies(self) -> u32 {
+        self.bodies.saturating_add(self.colliders)
+    }
+
+    const fn boxes(self) -> u32 {
+        self.facets.saturating_add(self.bodies.saturating_mul(3))
+    }
+
+    /// The bytes that [`ContactWorld::carve`] takes.
+    pub(crate) const fn room(self) -> u64 {
+        if self.pairs == 0 {
+            return 0;
+        }
+        room(self.proxies(), size_of::<BroadProxy>())
+            + room(self.proxies(), size_of::<ProxyMemory>())
+            + room(self.colliders, size_of::<RigidBody>())
+            + room(self.points, size_of::<ContactPoint>())
+            + room(self.points, size_of::<Site>())
+            + room(self.points, size_of::<V3>())
+            + room(self.points, size_of::<u32>())
+            + room(self.facets, size_of::<Facet>())
+            + room(self.boxes(), size_of::<Bounds>())
+            + room(self.pairs, size_of::<Pair>())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct ContactWorld<'a> {
+    /// The places of the bodies' table, then those of the colliders'.
+    pub(crate) proxies: &'a mut [BroadProxy],
+    pub(crate) memories: &'a mut [ProxyMemory],
+    pub(crate) rigid_bodies: &'a mut [RigidBody],
+    points: &'a mut [ContactPoint],
+    sites: &'a mut [Site],
+    positions: &'a mut [V3],
+    /// At the start of each body's stretch, its points that are in pairs.
+    active: &'a mut [u32],
+    facets: &'a mut [Facet],
+    boxes: &'a mut [Bounds],
+    /// Those of the islands that are done, then this island's, a gap, and those of the islands to come.
+    pairs: &'a mut [Pair],
+    current: Range<usize>,
+    waiting: usize,
+    /// Pairs that found no room in this step.
+    dropped: u32,
+    /// Whether the world has two dimensions.
+    flat: bool,
+}
+
+impl<'a> ContactWorld<'a> {
+    pub(crate) fn carve(from: &mut Carver<'a>, counts: ContactCounts, flat: bool) -> Self {
+        if counts.pairs == 0 {
+            return Self::default();
+        }
+        Self {
+            proxies: from.take(counts.proxies()),
+            memories: from.take(counts.proxies()),
+            rigid_bodies: from.take(counts.colliders),
+            points: from.take(counts.points),
+            sites: from.take(counts.points),
+            positions: from.take(counts.points),
+            active: from.take(counts.points),
+            facets: from.take(counts.facets),
+            boxes: from.take(counts.boxes()),
+            pairs: from.take(counts.pairs),
+            flat,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn is_off(&self) -> bool {
+        self.pairs.is_empty()
+    }
+
+    /// Whether the arrays reach to the ends of these stretches.
+    pub(crate) fn holds(&self, points: Slice, facets: Slice) -> bool {
+        points.range().end <= self.points.len() && facets.range().end <= self.facets.len()
+    }
+
+    /// The proxy that the first collider is.
+    pub(crate) fn first_collider(&self) -> usize {
+        self.proxies.len() - self.rigid_bodies.len()
+    }
+
+    /// What exact rollback needs: the memories of the bodies and of the colliders, and the pairs.
+    pub(crate) fn caches(&self) -> [&[u8]; 3] {
+        let (of_bodies, of_colliders) = self.memories.split_at(self.first_collider());
+        [of_bodies.as_bytes(), of_colliders.as_bytes(), self.pairs[..self.pairs().count()].as_bytes()]
+    }
+
+    /// The most bytes that the [caches](ContactWorld::caches) can have.
+    pub(crate) fn cache_size(&self) -> usize {
+        size_of_val(self.memories) + size_of_val(self.pairs)
+    }
+
+    /// Forgets all that earlier steps left, and takes `caches` in its place if they fit. They may leave out zeros
+    /// at their ends.
+    pub(crate) fn restore(&mut self, caches: [&[u8]; 3]) {
+        self.proxies.iter_mut().for_each(|proxy| proxy.built = 0);
+        self.memories.zero();
+        let pairs = self.pairs.len().min(caches[2].len() / size_of::<Pair>() + 2);
+        self.pairs[..pairs].zero();
+        let (of_bodies, of_colliders) =
+            self.memories.split_at_mut(self.proxies.len() - self.rigid_bodies.len());
+        let own = [of_bodies.as_mut_bytes(), of_colliders.as_mut_bytes(), self.pairs.as_mut_bytes()];
+        if own.iter().zip(caches).all(|(own, cache)| cache.len() <= own.len()) {
+            own.into_iter().zip(caches).for_each(|(own, cache)| own[..cache.len()].copy_from_slice(cache));
+        }
+    }
+
+    /// Makes every proxy search afresh, after something was put elsewhere.
+    pub(crate) fn forget(&mut self) {
+        self.memories.iter_mut().for_each(|memory| memory.company = 0);
+    }
+
+    /// The pairs of the last step.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = &Pair> {
+        self.pairs.iter().take_while(|pair| pair.life != UNUSED)
+    }
+
+    /// Whether a pair from an earlier step, or from a snapshot, is between proxies as they are now.
+    fn is_current(proxies: &[BroadProxy], first_collider: usize, pair: &Pair) -> bool {
+        let sound = pair.sides.iter().all(|side| {
+            proxies.get(side.proxy as usize).is_some_and(|proxy| match (side.count, proxy.role) {
+                (1..=3, SOFT_BODY) => {
+                    side.points.iter().all(|&point| proxy.points.range().contains(&(point as usize)))
+                }
+                (0, FREE..) => side.points[0] as usize + first_collider == side.proxy as usize,
+                _ => false,
+            })
+        });
+        sound && {
+            let [a, b] = pair.sides.map(|side| &proxies[side.proxy as usize]);
+            a.island == b.island || !a.is_pushed() || !b.is_pushed()
+        }
+    }
+
+    /// Lines the pairs of the last step up by this step's islands. A proxy that `sleeps` keeps its spent
+    /// ones too, so that its forces read as they did.
+    pub(crate) fn open(&mut self, sleeps: &dyn Fn(u32) -> bool) {
+        let (mut kept, first_collider) = (0, self.first_collider());
+        for index in 0..self.pairs().count() {
+            let pair = &mut self.pairs[index];
+            let lasts = pair.life == LIVE
+                || pair.life == SPENT && sleeps(pair.sides[0].proxy.min(pair.sides[1].proxy));
+            if lasts && Self::is_current(self.proxies, first_collider, pair) {
+                let [a, b] = pair.sides.map(|side| self.proxies[side.proxy as usize].island);
+                if a.min(b) != NO_ISLAND {
+                    pair.order = [a.min(b), kept as u32];
+                    self.pairs.copy_within(index..=index, kept);
+                    kept += 1;
+                }
+            }
+        }
+        self.pairs[..kept].sort_unstable_by_key(|pair| pair.order);
+        (self.current, self.waiting, self.dropped) = (0..0, self.pairs.len() - kept, 0);
+        self.pairs.copy_within(..kept, self.waiting);
+    }
+
+    /// Takes up the pairs of the next island.
+    pub(crate) fn open_island(&mut self, island: u32) {
+        let count = self.pairs[self.waiting..].iter().take_while(|pair| pair.order[0] == island).count();
+        self.current = self.current.end..self.current.end + count;
+        self.pairs.copy_within(self.waiting..self.waiting + count, self.current.start);
+        self.waiting += count;
+    }
+
+    /// Starts the sums of this island's impulses from zero.
+    pub(crate) fn clear_totals(&mut self) {
+        self.pairs[self.current.clone()].iter_mut().for_each(|pair| pair.total = V3::ZERO);
+        self.retire(|_, pair| pair.life == SPENT);
+    }
+
+    /// Ends the step, and returns how many pairs found no room.
+    pub(crate) fn close(&mut self) -> u32 {
+        if let Some(pair) = self.pairs.get_mut(self.current.end) {
+            pair.life = UNUSED;
+        }
+        self.dropped
+    }
+
+    /// Drops the pairs that are `stale`. Those that have pushed are kept to be read, while there is room.
+    fn retire(&mut self, stale: impl Fn(&[BroadProxy], &Pair) -> bool) {
+        let (mut kept, mut spare) = (self.current.start, (self.waiting / 2).saturating_sub(self.current.end));
+        for index in self.current.clone() {
+            if !stale(self.proxies, &self.pairs[index]) {
+                self.pairs.copy_within(index..=index, kept);
+            } else if self.pairs[index].total != V3::ZERO && spare > 0 {
+                let spent = Pair { life: SPENT, ..self.pairs[index] };
+                self.pairs[kept] = self.pairs[self.current.start];
+                self.pairs[self.current.start] = spent;
+                (self.current.start, spare) = (self.current.start + 1, spare - 1);
+            } else {
+                continue;
+            }
+            kept += 1;
+        }
+        self.current.end = kept;
+    }
+
+    fn ends(&mut self) -> (Ends<'_>, &mut [Pair]) {
+        (Ends { points: self.points, rigid_bodies: self.rigid_bodies }, &mut self.pairs[self.current.clone()])
+    }
+
+    /// Finds the pairs' inertias, once the bodies have given their points' mobilities.
+    pub(crate) fn weigh(&mut self) {
+        let (ends, pairs) = self.ends();
+        ends.weigh(pairs);
+    }
+
+    /// Corrects the impulses of a substep of `time`. Returns how far the worst pair would have overlapped.
+    pub(crate) fn solve(&mut self, time: f32, is_first: bool, has_free: bool) -> f32 {
+        const RIGID_SWEEPS: usize = 6;
+        let (mut ends, pairs) = self.ends();
+        let worst = ends.sweep(pairs, 1.0 / time, is_first) * time;
+        (0..if has_free { RIGID_SWEEPS } else { 0 }).for_each(|_| ends.sweep_rigid(pairs, 1.0 / time));
+        worst
+    }
+
+    /// Ends a substep of `time`, once the bodies have said how their points moved.
+    pub(crate) fn advance(&mut self, island: u32, time: f32) {
+        let (ends, pairs) = self.ends();
+        ends.advance(pairs, time);
+        let (scenery, first) = (self.scenery_speed(), self.first_collider());
+        let mut next = island;
+        while let Some(proxy) = self.proxies.get(next as usize) {
+            let rigid_body = (next as usize).checked_sub(first).map(|collider| &self.rigid_bodies[collider]);
+            let speed = rigid_body.map_or(proxy.last_speed, |rigid_body| rigid_body.speed(proxy.reach));
+            self.memories[next as usize].margin -= (speed + scenery) * time;
+            next = proxy.next;
+        }
+        for (rigid_body, proxy) in self.rigid_bodies.iter_mut().zip(&self.proxies[first..]) {
+            if proxy.island == island || proxy.role > FREE && proxy.speed + rigid_body.spin.extent() > 0.0 {
+                rigid_body.drift(time);
+            }
+        }
+    }
+
+    /// Starts a substep, in which gravity adds `gain` to the velocity of an island's free colliders.
+    pub(crate) fn accelerate(&mut self, island: u32, gain: V3) {
+        let first = self.first_collider();
+        let all = self.rigid_bodies.iter_mut().zip(&mut self.proxies[first..]);
+        for (rigid_body, proxy) in all.filter(|(_, proxy)| proxy.island == island) {
+            rigid_body.accelerate(gain);
+            proxy.speed = rigid_body.speed(proxy.reach);
+        }
+    }
+
+    /// The speed of the fastest collider that nothing pushes.
+    fn scenery_speed(&self) -> f32 {
+        let fixed = self.proxies[self.first_collider()..].iter().filter(|proxy| proxy.role >= PLANE);
+        fixed.fold(0.0, |fastest, proxy| proxy.speed.at_least(fastest))
+    }
+}

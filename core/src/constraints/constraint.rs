@@ -1,0 +1,173 @@
+//! The seam between a kind of constraint and the rest of the engine.
+
+use crate::dynamics::active::ActiveBody;
+use crate::dynamics::bodies::Bodies;
+use crate::dynamics::clock::Clock;
+use crate::elements::body_model::NO_SUCH_NODE;
+use crate::error::{Error, Limit, Result, require};
+use crate::format::{File, Tag};
+use crate::geometry::Anchor;
+use crate::number::{Number, NumberKind, Place, Plain, Real, Scalar, Vector};
+use crate::storage::{Block, Others, Table};
+
+/// One kind of constraint, as the record that each takes in the arena. Snapshots store that record as it is, so a
+/// change to it needs a new [tag](Constraint::TAG).
+///
+/// It acts on one body, with any integrator, in up to three ways: it [adds forces](Constraint::add_forces) to nodes,
+/// it is a compliant [row](Constraint::row) at an embedded point, or it [prescribes](Constraint::prescribe) the
+/// velocity of nodes.
+///
+/// A trait cannot have a `const fn`, so each kind also has one of its own, `scene_needs(&File) -> Capacity`. That
+/// gives the room for those in a model's scene, and must not panic whatever the bytes are.
+pub(crate) trait Constraint: Plain {
+    /// What its [`Handle`] names.
+    type Item;
+
+    /// Its tag in a snapshot.
+    const TAG: Tag;
+    /// The tags of its sections in a model.
+    const SECTIONS: &[Tag] = &[];
+    /// The limit that is named when its table is full.
+    const LIMIT: Limit;
+    /// Whether it has any effect on its body.
+    const ACTS: bool = true;
+
+    /// The place of its body in the bodies' table.
+    fn body(&self) -> u32;
+
+    /// Its block in the pool, if it keeps lists there. A snapshot may hold any bytes in that, so no method may take
+    /// an index in it on trust.
+    fn block(&mut self) -> Option<&mut Block> {
+        None
+    }
+
+    /// The bytes of that block.
+    fn block_size(&self, _number: NumberKind) -> u64 {
+        0
+    }
+
+    /// Its embedded point, which then follows a cut and is checked in a snapshot.
+    fn anchor(&mut self) -> Option<&mut Anchor> {
+        None
+    }
+
+    /// Its mean force on its body over the last step, which then starts each step from zero.
+    fn mean_force(&mut self) -> Option<&mut [f64; 3]> {
+        None
+    }
+
+    /// The [kinds] that a world must link to run it.
+    fn kinds(&self) -> u32 {
+        0
+    }
+
+    /// Whether it will do what it does now for ever, so that its body may sleep.
+    fn is_steady<R: Real>(&self) -> bool;
+
+    /// Checks its sections of a model whose bodies have been checked. Returns the [kinds] that they need.
+    fn check_scene<const KINDS: u32>(_file: &File) -> Result<u32> {
+        Ok(0)
+    }
+
+    /// Adds those of a checked model's scene, whose bodies have the places that they have in the model.
+    fn add_scene<N: Number, const D: usize, const KINDS: u32>(_file: &File, _to: Attach<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Before any body moves in a step.
+    fn begin_step<N: Number, const D: usize, const KINDS: u32>(&self, _bodies: &mut Bodies, _clock: &Clock) {}
+
+    /// Adds its forces to the nodes, once in each substep.
+    fn add_forces<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        _body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+    }
+
+    /// The point at which [`Constraint::row_force`] acts, if it is such a row.
+    fn row(&mut self) -> Option<Row<'_>> {
+        None
+    }
+
+    /// The force on that point at the end of the substep, which is solved for implicitly.
+    fn row_force<R: Real, const D: usize>(&self, _point: &RowPoint<R, D>) -> Vector<R, D> {
+        Vector::ZERO
+    }
+
+    /// Whether it prescribes velocities at `ahead` seconds from now.
+    fn holds<R: Real>(&self, _ahead: R) -> bool {
+        false
+    }
+
+    /// Calls `visit` with each node below `count` and each axis whose velocity it prescribes.
+    fn each_held<N: Scalar, const D: usize>(
+        &self,
+        _others: &Others,
+        _count: usize,
+        _visit: impl FnMut(usize, usize),
+    ) {
+    }
+
+    /// Sets the velocities that it prescribes, once in each substep and after all else.
+    fn prescribe<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        _body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+    }
+}
+
+/// A compliant row at an embedded point.
+pub(crate) struct Row<'c> {
+    pub(crate) anchor: Anchor,
+    /// Its force in the last substep of an implicit body, from which the next solve starts.
+    pub(crate) last_force: &'c mut [f64; 3],
+    /// Its mean force over the step.
+    pub(crate) mean_force: &'c mut [f64; 3],
+}
+
+/// A row's point in one substep, in SI units.
+pub(crate) struct RowPoint<'f, R, const D: usize> {
+    /// Its position is relative to this place.
+    pub(crate) frame: &'f Place,
+    pub(crate) position: Vector<R, D>,
+    /// The velocity that it would have without the row.
+    pub(crate) velocity: Vector<R, D>,
+    /// What a newton adds to that.
+    pub(crate) mobility: R,
+    /// The substep.
+    pub(crate) time: R,
+}
+
+/// What adding a constraint of the kind `C` takes.
+pub(crate) struct Attach<'w, 'a, C: Constraint> {
+    pub(crate) table: &'w mut Table<'a, C::Item, C>,
+    pub(crate) bodies: &'w mut Bodies<'a>,
+    pub(crate) clock: &'w Clock,
+}
+
+impl<C: Constraint> Attach<'_, '_, C> {
+    /// A block of zeros, if there is room for it and for one more record.
+    pub(crate) fn claim(&mut self, size: u64) -> Result<Block> {
+        self.table.vacancy()?;
+        self.bodies.pool.claim(size).ok_or(Error::Full(Limit::Extra))
+    }
+}
+
+/// How many nodes the body at `index` of a model has; none if there is no such body.
+pub(crate) const fn baked_nodes(file: &File, index: u32) -> u32 {
+    match file.raw_body(index) {
+        Some(body) => body.nodes(),
+        None => 0,
+    }
+}
+
+/// Checks a list of the nodes of a body that has `count`.
+pub(crate) fn check_node_list(nodes: &[u32], count: u32) -> Result<()> {
+    require(!nodes.is_empty(), "a pin or a load must have at least 1 node")?;
+    require(nodes.iter().all(|&node| node < count), NO_SUCH_NODE)
+}
+
+/// The place of a body in a scene, as records store it.
+pub(crate) fn body_number(body: usize) -> u32 {
+    body.try_into().unwrap_or(u32::MAX)
+}

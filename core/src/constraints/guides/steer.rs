@@ -1,0 +1,222 @@
+//! A guide's forces, after Moss, Lin and Manocha, "Constraint-based Motion Synthesis for Deformable Models".
+//!
+//! Each is set against a dashpot, so that a body of any mass and stiffness moves at the speed asked for.
+//!
+//! - The path-following force points from a node to its projection on the path. It is zero within the
+//!   threshold ε, grows as w·ω²·m over the next 2ε, and is constant beyond. The weight w = 1 + 10·κ·ε, at
+//!   most 2, grows with the path's curvature κ.
+//! - The goal-seeking force acts along the path. It asks for a speed in proportion to the distance that is
+//!   left, at most the guide's own, and rises while the body lags, up to the guide's most.
+
+use super::definition::{ON_GROUND, PER_NODE};
+use super::{Follower, GuideHead, GuideView};
+use crate::constraints::loads::LoadState;
+use crate::dynamics::active::ActiveBody;
+use crate::format::Units;
+use crate::geometry::path::{Foot, project};
+use crate::number::{Node, Number, Place, RATIO, Real, Vector};
+
+/// The part of the error in speed that one substep takes away, and the part that it adds to the lasting push.
+const PROPORTIONAL: f64 = 0.4;
+const INTEGRAL: f64 = 0.04;
+/// Radians a substep. With more, the pull's damping would use up the margin of stability.
+const STIFFEST: f64 = 0.25;
+/// How much of the pull's damping a node on its own feels within the threshold.
+const SLACK_DAMPING: f64 = 1.0 / 16.0;
+
+/// A body's nodes as a guide sees them: in SI units, from the path's first point.
+pub(crate) struct GuidedNodes<'a, N: Number, const D: usize> {
+    position: &'a [Node<N>],
+    share: &'a [N],
+    shift: Vector<N::Real, D>,
+    unit: i32,
+    /// The direction along which nothing is steered, or zero.
+    free: Vector<N::Real, D>,
+}
+
+impl<'a, N: Number, const D: usize> GuidedNodes<'a, N, D> {
+    pub(crate) fn new(
+        head: &GuideHead,
+        (position, share): (&'a [Node<N>], &'a [N]),
+        (frame, units): (&Place, Units),
+        gravity: &[f64; 3],
+    ) -> Self {
+        let gravity = Vector::<N::Real, D>::of(gravity);
+        let rests = head.tuning.is(ON_GROUND) && gravity.length() > Real::ZERO;
+        let free = if rests { gravity * (N::Real::ONE / gravity.length()) } else { Vector::ZERO };
+        Self { position, share, shift: frame.minus(&head.origin), unit: units.length, free }
+    }
+
+    #[inline(always)]
+    pub(crate) fn node(&self, node: u32) -> Option<Vector<N::Real, D>> {
+        Some(Vector::<N, D>::head(self.position.get(node as usize)?).to_real(self.unit) + self.shift)
+    }
+
+    /// The followers' part of the body's mass, and their mean of a field.
+    fn mean(&self, followers: &[Follower], field: &[Node<N>], unit: i32) -> (N::Real, Vector<N::Real, D>) {
+        let (mut part, mut sum) = (N::Real::ZERO, Vector::ZERO);
+        for node in followers.iter().map(|follower| follower.node as usize) {
+            if let (Some(share), Some(value)) = (self.share.get(node), field.get(node)) {
+                let share = share.to_real(RATIO);
+                (part, sum) = (part + share, sum + Vector::<N, D>::head(value).to_real(unit) * share);
+            }
+        }
+        (part, sum * (N::Real::ONE / part))
+    }
+
+    /// The point that is to reach the path's end.
+    pub(crate) fn leader(&self, head: &GuideHead, followers: &[Follower]) -> Vector<N::Real, D> {
+        let centre = || self.mean(followers, self.position, self.unit).1 + self.shift;
+        self.node(head.tuning.goal_node).unwrap_or_else(centre)
+    }
+
+    /// What can be steered of a vector.
+    #[inline(always)]
+    pub(crate) fn level(&self, vector: Vector<N::Real, D>) -> Vector<N::Real, D> {
+        vector - self.free * vector.inner(self.free)
+    }
+}
+
+/// The path-following force for one substep, as an acceleration.
+struct PathForce<R> {
+    threshold: R,
+    length: R,
+    stiffness: R,
+    damping: R,
+    /// Within the threshold.
+    slack_damping: R,
+}
+
+impl<R: Real> PathForce<R> {
+    /// On a point that rides `offset` from the path. The threshold closes at the path's end.
+    #[inline(always)]
+    fn on<N: Number<Real = R>, const D: usize>(
+        &self,
+        guided: &GuidedNodes<N, D>,
+        (foot, offset): (&Foot<R, D>, f64),
+        velocity: Vector<R, D>,
+    ) -> Vector<R, D> {
+        let (gap, drift) =
+            (guided.level(foot.gap), guided.level(velocity - foot.tangent * velocity.inner(foot.tangent)));
+        let allowed = R::of(offset) + self.threshold.at_most((self.length - foot.station).at_least(R::ZERO));
+        if gap.inner(gap) <= allowed * allowed {
+            return drift * -self.slack_damping;
+        }
+        let distance = gap.length();
+        let weight = R::ONE + (R::of(10.0) * foot.curvature * self.threshold).at_most(R::ONE);
+        let excess = (distance - allowed).at_most(self.threshold + self.threshold);
+        gap * (weight * self.stiffness * excess / distance) - drift * self.damping
+    }
+}
+
+/// Adds a guide's forces to its nodes.
+#[inline(never)]
+pub(crate) fn steer<N: Number, const D: usize, const KINDS: u32>(
+    body: &mut ActiveBody<N, D, KINDS>,
+    load: &mut LoadState,
+) -> Option<()> {
+    let GuideView { head, followers, legs } = GuideView::of(body.others.get(load.block), load)?;
+    let (nodes, units, per_node) = (&body.arrays.nodes, body.units, head.tuning.is(PER_NODE));
+    let guided = GuidedNodes::<N, D>::new(
+        head,
+        (nodes.position, nodes.share),
+        (&body.state.frame, units),
+        &body.clock.gravity,
+    );
+    let foot = project(legs, head.leg, guided.leader(head, followers))?;
+    let carried: Vector<N::Real, D> = body.state.frame_velocity.narrow();
+    let velocity = |node: u32| {
+        Some(Vector::<N, D>::head(nodes.velocity.get(node as usize)?).to_real(units.speed) + carried)
+    };
+    let share = |node: u32| Some(nodes.share.get(node as usize)?.to_real(RATIO));
+
+    let (part, mean) = guided.mean(followers, nodes.velocity, units.speed);
+    let mut pace = (mean + carried).inner(foot.tangent);
+    if per_node {
+        let own = |own: &Follower| {
+            Some(velocity(own.node)?.inner(legs.get(own.leg as usize)?.tangent()) * share(own.node)?)
+        };
+        pace = followers.iter().filter_map(own).fold(N::Real::ZERO, |sum, own| sum + own) / part;
+    }
+    let thrust = goal_force(body, load, head, (foot.station, pace), part);
+    let pull = path_force(body, head, part);
+    let together = foot.tangent * thrust + pull.on(&guided, (&foot, head.offset), mean + carried);
+
+    let (nodes, mass) = (&mut body.arrays.nodes, N::Real::of(body.state.timing.mass));
+    let guided = GuidedNodes::<N, D>::new(
+        head,
+        (nodes.position, nodes.share),
+        (&body.state.frame, units),
+        &body.clock.gravity,
+    );
+    let mut overflow = body.overflow;
+    let mut accelerate = |node: usize, acceleration: Vector<N::Real, D>| {
+        let own = acceleration * (mass * nodes.share.get(node)?.to_real(RATIO));
+        let own = Vector::<N, D>::from_real(own, units.force);
+        overflow = overflow.flagging(own);
+        nodes.force.get_mut(node).map(|force| own.add_to(force))
+    };
+    for follower in followers {
+        let acceleration = if per_node {
+            let foot = project(legs, follower.leg, guided.node(follower.node)?)?;
+            let velocity = Vector::<N, D>::head(&nodes.velocity[follower.node as usize]).to_real(units.speed);
+            foot.tangent * thrust + pull.on(&guided, (&foot, follower.offset), velocity + carried)
+        } else {
+            together
+        };
+        accelerate(follower.node as usize, acceleration)?;
+    }
+    let lift = -Vector::<N::Real, D>::of(&body.clock.gravity);
+    if !head.tuning.is(ON_GROUND) && lift.extent() > Real::ZERO {
+        (0..guided.share.len()).try_for_each(|node| accelerate(node, lift))?;
+    }
+    (body.overflow, body.pushed) = (overflow, true);
+    Some(())
+}
+
+/// The goal-seeking force, as an acceleration of the followers, who have `part` of the mass.
+fn goal_force<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+    load: &mut LoadState,
+    head: &GuideHead,
+    (station, pace): (N::Real, N::Real),
+    part: N::Real,
+) -> N::Real {
+    let (of, timing) = (N::Real::of, &body.state.timing);
+    let within = |value: N::Real, limit: N::Real| value.at_most(limit).at_least(-limit);
+    let speed = of(head.tuning.speed);
+    let urgency = (speed * Real::HALF / of(head.tuning.threshold)).at_most(of(timing.rate) * of(0.125));
+    let started = (N::Real::narrow(load.age) * urgency * Real::HALF).at_most(Real::ONE);
+    let wanted = within((of(head.length) - station) * urgency, speed * started);
+
+    let mass = of(timing.mass) * part;
+    let (lag, most) = ((wanted - pace) / of(timing.impulse_time), of(head.tuning.max_force) / mass);
+    let gain = of(INTEGRAL) + of(PROPORTIONAL) * of(timing.drag_loss);
+    let lasting = within(of(load.force[0]) + lag * gain, most);
+    let against_drag = wanted * of(body.state.handling.drag) / part;
+    let thrust = within(lasting + lag * of(PROPORTIONAL) + against_drag, most);
+    // Neither may linger among the denormal numbers, where targets differ.
+    let kept = |value: N::Real| if value.magnitude() > of(1e-20) { value.value() } else { 0.0 };
+    load.force = [kept(lasting), kept(thrust * mass), 0.0];
+    thrust
+}
+
+fn path_force<N: Number, const D: usize, const KINDS: u32>(
+    body: &ActiveBody<N, D, KINDS>,
+    head: &GuideHead,
+    part: N::Real,
+) -> PathForce<N::Real> {
+    let (of, per_node) = (N::Real::of, head.tuning.is(PER_NODE));
+    // Together, the followers must turn the whole body's mass.
+    let part = if per_node { Real::ONE } else { part };
+    let (rate, drag) = (of(body.state.timing.rate), of(body.state.handling.drag));
+    let frequency = of(head.tuning.frequency).at_most(of(STIFFEST) * rate * part);
+    let damping = (frequency + frequency) / part;
+    PathForce {
+        threshold: of(head.tuning.threshold),
+        length: of(head.length),
+        stiffness: frequency * (frequency + drag * Real::HALF) / part,
+        damping,
+        slack_damping: if per_node { damping * of(SLACK_DAMPING) } else { damping },
+    }
+}

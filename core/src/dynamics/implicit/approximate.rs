@@ -1,0 +1,161 @@
+//! The forces of contacts and grabs on a body that is stepped implicitly.
+//!
+//! A force at one point moves all others, which takes a solve to find. So sweeps of projected Gauss-Seidel
+//! work on an approximation of the body that is cheap to push: rigid, with nodes that each give way by themselves.
+//! Then one solve [settles](System::settle) what they found, and measures how soft the approximation should be
+//! (Barzilai and Borwein, "Two-Point Step Size Gradient Methods"). Forces last from step to step, so a body at
+//! rest needs one round.
+
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use super::mass::RigidVelocity;
+use super::{System, add_vector, clear_field, vector_at};
+use crate::geometry::Anchor;
+use crate::number::{Real, Scalar, Vector};
+
+/// A point that touches a collider, or may within the substep.
+#[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[repr(C, packed)]
+pub(crate) struct ContactSlot<R, const D: usize> {
+    /// Its place in its table, plus one. Zero in a slot that is not in use.
+    pub(crate) collider: u32,
+    pub(crate) gap: R,
+    pub(crate) normal: [R; D],
+    /// The collider's, plus the least speed at which the point may leave it.
+    pub(crate) velocity: [R; D],
+    pub(crate) friction: R,
+    /// On the point.
+    pub(crate) force: [R; D],
+}
+
+/// What a unit of force adds to a point's velocity: along a normal, and at most across it.
+#[derive(Clone, Copy)]
+pub(crate) struct Mobility<R> {
+    pub(crate) along: R,
+    pub(crate) across: R,
+}
+
+impl<R: Real> Mobility<R> {
+    /// The force within Coulomb's cone that best stops a point, which under `force` moves at `velocity`.
+    pub(crate) fn stop<const D: usize>(
+        self,
+        (normal, friction): (Vector<R, D>, R),
+        force: Vector<R, D>,
+        velocity: Vector<R, D>,
+    ) -> Vector<R, D> {
+        let (pressure, leaving) = (force.inner(normal), velocity.inner(normal));
+        let push = pressure - leaving / self.along;
+        if !(self.along > R::ZERO && push > R::ZERO) {
+            return Vector::ZERO;
+        }
+        let grip = force - normal * pressure - (velocity - normal * leaving) * (R::ONE / self.across);
+        let (size, limit) = (grip.length(), push * friction);
+        normal * push + if size > limit { grip * (limit / size) } else { grip }
+    }
+}
+
+impl<N: Scalar, const D: usize> System<'_, N, D> {
+    #[inline(always)]
+    fn each_node(anchor: &Anchor, mut visit: impl FnMut(usize, N::Real)) {
+        for (node, weight) in anchor.weighted::<N::Real>() {
+            if weight != Real::ZERO {
+                visit(node, weight);
+            }
+        }
+    }
+
+    /// What a unit of force adds to the velocity of a node of the approximation, along each axis.
+    #[inline(always)]
+    fn give(&self, node: usize) -> Vector<N::Real, D> {
+        let softness = self.work.memory.softness;
+        let softness = if softness > Real::ZERO { softness } else { Real::ONE };
+        vector_at(self.work.free, node) * (softness / (self.inertia * self.share(node)))
+    }
+
+    #[inline(always)]
+    fn arm(&self, anchor: &Anchor) -> Vector<N::Real, D> {
+        anchor.sample::<N, D>(self.position).to_real(0) - Vector(self.work.memory.centre)
+    }
+
+    /// A point's velocity in the approximation.
+    pub(crate) fn velocity_at(&self, anchor: &Anchor) -> Vector<N::Real, D> {
+        let memory = &*self.work.memory;
+        let mut sum =
+            RigidVelocity { velocity: Vector(memory.pushed), spin: Vector(memory.spun) }.at(self.arm(anchor));
+        Self::each_node(anchor, |node, weight| {
+            let own = self.give(node).zip(vector_at(self.work.fresh, node), |give, force| give * force);
+            sum = sum + (vector_at(self.velocity, node) + own) * weight;
+        });
+        sum
+    }
+
+    /// A point's mobility in the approximation. It is zero where pins hold the point along `normal`.
+    pub(crate) fn mobility_at(&self, anchor: &Anchor, normal: Vector<N::Real, D>) -> Mobility<N::Real> {
+        let mut give = Vector::<N::Real, D>::ZERO;
+        Self::each_node(anchor, |node, weight| give = give + self.give(node) * (weight * weight));
+        let (along, across) =
+            (give.zip(normal, |give, part| give * part).inner(normal), give.reduce(Real::at_least));
+        if self.is_pinned() {
+            return Mobility {
+                along: if along * Real::of(1e4) > across { along } else { Real::ZERO },
+                across,
+            };
+        }
+        let (mass, arm, lightness) = (self.mass(), self.arm(anchor), N::Real::ONE / self.inertia);
+        let turning =
+            |direction: Vector<N::Real, D>| mass.spin(arm.outer(direction)).inner(arm.outer(direction));
+        let axis = |axis: usize| Vector::from_fn(|other| N::Real::of_count((other == axis).into()));
+        let (own, all) = (turning(normal), (0..D).fold(N::Real::ZERO, |sum, at| sum + turning(axis(at))));
+        Mobility {
+            along: along + (N::Real::ONE + own) * lightness,
+            across: across + (N::Real::ONE + all - own) * lightness,
+        }
+    }
+
+    /// Adds a force that the velocity is yet to be solved for.
+    pub(crate) fn preload(&mut self, anchor: &Anchor, force: Vector<N::Real, D>) {
+        Self::each_node(anchor, |node, weight| add_vector(self.work.pressed, node, force * weight));
+    }
+
+    /// Adds a force on the approximation.
+    pub(crate) fn press(&mut self, anchor: &Anchor, force: Vector<N::Real, D>) {
+        Self::each_node(anchor, |node, weight| add_vector(self.work.fresh, node, force * weight));
+        if !self.is_pinned() {
+            let gain = force * (N::Real::ONE / self.inertia);
+            let (twist, memory) = (self.mass().spin(self.arm(anchor).outer(gain)), &mut *self.work.memory);
+            memory.pushed = (Vector(memory.pushed) + gain).0;
+            memory.spun = (Vector(memory.spun) + twist).0;
+        }
+    }
+
+    /// Lets the body itself take the forces on its approximation. Returns how far a pressed node moved otherwise
+    /// than the approximation said.
+    #[inline(never)]
+    pub(crate) fn settle(&mut self) -> N::Real {
+        if self.work.fresh.iter().all(|force| Vector::<N, D>::head(force) == Vector::zero()) {
+            return Real::ZERO;
+        }
+        let (mass, (elastic, net)) = (self.mass(), self.precondition(true));
+        let (lightness, mut bare, mut surprise) = (N::Real::ONE / self.inertia, N::Real::ZERO, N::Real::ZERO);
+        for node in self.nodes() {
+            let (force, own) =
+                (vector_at::<N, D>(self.work.fresh, node), vector_at::<N, D>(self.work.image, node));
+            if force != Vector::ZERO {
+                let felt = force.zip(vector_at(self.work.free, node), |force, free| force * free);
+                bare = bare + felt.inner(felt) * lightness / self.share(node);
+                surprise = surprise
+                    .at_least((own - self.give(node).zip(force, |give, force| give * force)).extent());
+                add_vector(self.work.pressed, node, force);
+            }
+            add_vector(self.velocity, node, own + net.at(mass.arm(self.position, node)) * lightness);
+        }
+        let memory = &mut *self.work.memory;
+        if bare > Real::ZERO {
+            let least = (memory.softness * Real::of(0.25)).at_least(Real::of(1e-10));
+            memory.softness = (elastic / bare).at_least(least).at_most(Real::ONE);
+        }
+        (memory.pushed, memory.spun) = ([Real::ZERO; D], [Real::ZERO; 3]);
+        clear_field(self.work.fresh);
+        surprise
+    }
+}

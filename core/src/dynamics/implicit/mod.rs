@@ -1,0 +1,218 @@
+//! Implicit Euler for one body (Baraff and Witkin, "Large Steps in GridData Simulation"). Floating point only.
+//!
+//! With the elements' force f and [tangent](TangentPass) S, and the velocity t that all other
+//! forces would give, the new velocity v solves M(v − t)/h = f − S(v − c) + p. Here p is the force of
+//! contacts and pins, and c is what bends a turning body's straight step onto its circle.
+//!
+//! - [`factor`] is the preconditioner, a Cholesky factor of M/h + S as it was some steps ago.
+//! - [`mass`] has the body's rigid motion. Unless it is pinned, that is found outside the solve, where a
+//!   stiff matrix cannot drown it, and momentum and angular momentum are kept to rounding.
+//! - [`balance`] finds v for a given p by conjugate gradients.
+//! - [`approximate`] finds p.
+
+pub(crate) mod approximate;
+mod balance;
+pub(crate) mod factor;
+mod mass;
+pub(crate) mod profile;
+mod stages;
+
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+use self::approximate::ContactSlot;
+use self::factor::{Factor, Profile};
+use self::mass::MassProperties;
+use crate::number::{Node, Real, Scalar, Simd, Vector};
+use crate::storage::{Carver, room};
+
+/// What a body's solves remember. All zeros is a body that has not been stepped.
+#[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[repr(C, packed)]
+pub(crate) struct SolverMemory<R, const D: usize> {
+    /// In this substep: the centre of mass, and the inverse of the inertia tensor of a unit of mass.
+    centre: [R; D],
+    inverse_inertia: [[R; 3]; 3],
+    /// The spin that c is taken for.
+    spin: [R; 3],
+    /// The rigid velocity and spin that forces not yet [settled](System::settle) give.
+    pushed: [R; D],
+    spun: [R; 3],
+    /// How the body lay when the factor was made, and how it has turned since.
+    attitude: [[R; D]; D],
+    turn: [[R; D]; D],
+    /// The substep, and the mass over it and over the strength, that the factor was made for.
+    factored: [R; 2],
+    /// The part of its mobility with which a pressed node gives way.
+    softness: R,
+    /// Steps since the factor was made, and the iterations that a new one would have spared.
+    age: u32,
+    debt: u32,
+    pinned: u32,
+    /// How many of the slots for contacts are in use.
+    pub(crate) touches: u32,
+    /// Solves in this step that did not converge.
+    pub(crate) failures: u32,
+    /// Solves with the factor in this step.
+    pub(crate) solves: u32,
+}
+
+/// A body's arrays in the arena.
+pub(crate) struct ImplicitArrays<'a, N: Scalar, const D: usize> {
+    pub(crate) memory: &'a mut SolverMemory<N::Real, D>,
+    /// The velocity at the start of the substep.
+    pub(crate) before: &'a mut [Node<N>],
+    /// The elements' force on each node, in newtons.
+    pub(crate) internal: &'a mut [Node<N>],
+    /// The velocity that all other forces would give.
+    pub(crate) target: &'a mut [Node<N>],
+    /// The force of contacts and constraints.
+    pub(crate) pressed: &'a mut [Node<N>],
+    /// Changes to that force which the velocity does not show yet.
+    fresh: &'a mut [Node<N>],
+    /// 0 along the axes on which a node is pinned, and else 1.
+    pub(crate) free: &'a mut [Node<N>],
+    /// The force that is out of balance. After a solve it is the opposite of what the pins bear.
+    pub(crate) residual: &'a mut [Node<N>],
+    /// The direction of conjugate gradients, and a matrix times a vector.
+    direction: &'a mut [Node<N>],
+    image: &'a mut [Node<N>],
+    /// There are `D` for each point that can touch.
+    pub(crate) slots: &'a mut [ContactSlot<N::Real, D>],
+    /// The numbers of the slots that are in use.
+    pub(crate) live: &'a mut [u32],
+    factor: Factor<'a, N>,
+}
+
+/// The sizes of [`ImplicitArrays`].
+#[derive(Clone, Copy)]
+pub(crate) struct ImplicitCounts {
+    pub(crate) nodes: u32,
+    pub(crate) slots: u32,
+    pub(crate) panels: u32,
+    pub(crate) tiles: u32,
+}
+
+impl ImplicitCounts {
+    const FIELDS: usize = 9;
+
+    /// The bytes at the front, which no step reads before it has written them. `scalar` is the bytes of a number.
+    pub(crate) const fn scratch_bytes(self, scalar: usize) -> u64 {
+        Self::FIELDS as u64 * room(self.nodes, 4 * scalar)
+            + room(self.slots, 4)
+            + Factor::<f32>::scratch_bytes(self.panels, scalar)
+    }
+
+    /// The bytes of all arrays. 2-D takes as much as 3-D for each item.
+    pub(crate) const fn bytes(self, scalar: usize) -> u64 {
+        let words = scalar / 4;
+        self.scratch_bytes(scalar)
+            + room(1, words * size_of::<SolverMemory<f32, 3>>())
+            + room(self.slots, words * size_of::<ContactSlot<f32, 3>>())
+            + Factor::<f32>::bytes(self.panels, self.tiles, scalar)
+    }
+
+    #[inline(never)]
+    pub(crate) fn carve<'a, N: Scalar, const D: usize>(
+        self,
+        bytes: &'a mut [u8],
+        profile: Profile<'a>,
+    ) -> ImplicitArrays<'a, N, D> {
+        let mut from = Carver(bytes);
+        let [before, internal, target, pressed, fresh, free, residual, direction, image] =
+            [(); Self::FIELDS].map(|()| from.take(self.nodes));
+        let live = from.take(self.slots);
+        let mut scratch =
+            Carver(from.bytes(Factor::<N>::scratch_bytes(self.panels, size_of::<N>()) as usize));
+        let memory = &mut from.take(1)[0];
+        let factor = Factor::carve(&mut from, &mut scratch, profile);
+        let slots = from.take(self.slots);
+        ImplicitArrays {
+            memory,
+            before,
+            internal,
+            target,
+            pressed,
+            fresh,
+            free,
+            residual,
+            direction,
+            image,
+            slots,
+            live,
+            factor,
+        }
+    }
+}
+
+/// A body within a substep, in SI units and in its frame.
+pub(crate) struct System<'k, N: Scalar, const D: usize> {
+    pub(crate) work: ImplicitArrays<'k, N, D>,
+    pub(crate) position: &'k [Node<N>],
+    pub(crate) velocity: &'k mut [Node<N>],
+    pub(crate) share: &'k [N],
+    /// The substep, and the body's mass over that.
+    pub(crate) time: N::Real,
+    pub(crate) inertia: N::Real,
+    /// The factor on the elements' S.
+    pub(crate) strength: N::Real,
+    /// An error in velocity that is small enough, however slow the body.
+    pub(crate) stillness: N::Real,
+    pub(crate) simd: Simd,
+}
+
+#[inline(always)]
+pub(crate) fn vector_at<N: Scalar, const D: usize>(field: &[Node<N>], node: usize) -> Vector<N::Real, D> {
+    Vector::head(&field[node]).to_real(0)
+}
+
+#[inline(always)]
+pub(crate) fn set_vector<N: Scalar, const D: usize>(
+    field: &mut [Node<N>],
+    node: usize,
+    value: Vector<N::Real, D>,
+) {
+    Vector::<N, D>::from_real(value, 0).put(&mut field[node]);
+}
+
+#[inline(always)]
+pub(crate) fn add_vector<N: Scalar, const D: usize>(
+    field: &mut [Node<N>],
+    node: usize,
+    value: Vector<N::Real, D>,
+) {
+    Vector::<N, D>::from_real(value, 0).add_to(&mut field[node]);
+}
+
+pub(crate) fn clear_field<N: Scalar>(field: &mut [Node<N>]) {
+    field.fill([N::zeroed(); 4]);
+}
+
+impl<N: Scalar, const D: usize> System<'_, N, D> {
+    fn nodes(&self) -> core::ops::Range<usize> {
+        0..self.share.len()
+    }
+
+    #[inline(always)]
+    fn share(&self, node: usize) -> N::Real {
+        self.share[node].to_real(0)
+    }
+
+    pub(crate) fn is_pinned(&self) -> bool {
+        self.work.memory.pinned != 0
+    }
+
+    fn mass(&self) -> MassProperties<N::Real, D> {
+        let memory = &*self.work.memory;
+        MassProperties {
+            centre: Vector(memory.centre),
+            inverse_inertia: Vector({ memory.inverse_inertia }.map(Vector)),
+        }
+    }
+
+    /// The root of the mean square of the nodes' speeds.
+    pub(crate) fn speed(&self) -> N::Real {
+        let square =
+            |node: usize| vector_at::<N, D>(self.velocity, node).inner(vector_at(self.velocity, node));
+        self.nodes().fold(N::Real::ZERO, |sum, node| sum + self.share(node) * square(node)).root()
+    }
+}

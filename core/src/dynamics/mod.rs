@@ -1,0 +1,18 @@
+//! Instances of bodies, and how their nodes move: explicitly, or [implicitly](implicit).
+//!
+//! Nothing here knows what acts on a body from outside. The layers above take an [`ActiveBody`] and change its
+//! forces or its velocities.
+
+pub(crate) mod active;
+pub(crate) mod arrays;
+pub(crate) mod bodies;
+pub(crate) mod clock;
+mod explicit;
+mod frame;
+pub(crate) mod implicit;
+pub(crate) mod layout;
+pub(crate) mod pieces;
+pub(crate) mod placement;
+pub(crate) mod rigid;
+pub(crate) mod state;
+pub(crate) mod timing;

@@ -1,0 +1,149 @@
+//! How many substeps a body needs.
+//!
+//! Symplectic Euler is stable while (ω·h)² + 2·γ·h < 4, for the highest frequency ω and the highest rate
+//! of decay γ. Both are bounded from the model, for any deformation, so the count never changes by itself.
+
+use super::state::Factors;
+use crate::elements::body_model::BodyModel;
+use crate::elements::each_set;
+use crate::elements::set::{ElementSet, is_linked};
+use crate::error::{Error, MAX_SUBSTEPS, Result};
+use crate::format::Handling;
+use crate::kinds;
+use crate::number::{NumberKind, Real, Scalar, Vector};
+use crate::storage::record;
+
+/// In place of 4. Nearer the limit, modes that are each stable feed one another in large deformations.
+const STABLE: f64 = 2.56;
+
+/// A body with few springs takes more substeps than stability asks, up to this many springs' work a
+/// step, until its swelling has the right period and decay within 0.25 %.
+const SPARE_WORK: usize = 256;
+
+const SUBSTEPS_PER_RADIAN: u32 = 7;
+
+const SUBSTEPS_PER_DECAY: u32 = 100;
+
+/// The most radians of its highest frequency in an implicit substep. Beyond that, `f32` loses the mass.
+const LONGEST_F32: f64 = 5e3;
+
+const SUBSTEPS_PER_TURNED_RADIAN: u32 = 2;
+
+record! {
+    /// What follows from the step.
+    pub(crate) struct Timing {
+        pub(crate) substeps: u64,
+        /// A substep, and its inverse.
+        pub(crate) time: f64,
+        pub(crate) rate: f64,
+        /// The part of a velocity that drag takes in a substep, and that damping takes.
+        pub(crate) drag_loss: f64,
+        pub(crate) damping_loss: f64,
+        /// The time for which a force acts in effect, drag having taken a part of what it gives.
+        pub(crate) impulse_time: f64,
+        /// From a change of the body's velocity in one substep to a mean force over the step.
+        pub(crate) to_force: f64,
+        /// The instance's own, in kilograms.
+        pub(crate) mass: f64,
+    }
+}
+
+impl Timing {
+    /// For an instance in a world that links `KINDS`. `set_state` gives the state of the element set at a place in
+    /// their list, which is empty for a new instance.
+    pub(crate) fn of<'s, N: Scalar, const KINDS: u32>(
+        model: &BodyModel,
+        step: f64,
+        (handling, material): (&Handling, Factors),
+        set_state: &dyn Fn(usize) -> &'s [u8],
+    ) -> Result<Self> {
+        let mut variable = None;
+        each_set!(S, place => if const { is_linked::<S, N>(KINDS) } {
+            let own = S::variable_stiffness::<N::Real>(model, set_state(place));
+            variable = variable.into_iter().chain(own).reduce(|sum, own| sum + own);
+        });
+        let variable = variable.unwrap_or(Real::ZERO);
+        let substeps = if const { links_implicit::<N>(KINDS) } && model.is_implicit() {
+            implicit_substeps(model, Real::of(step), variable, material)
+        } else {
+            explicit_substeps(model, Real::of(step), Real::of(handling.damping), variable, material)
+        };
+        if substeps > MAX_SUBSTEPS {
+            return Err(Error::TooStiff);
+        }
+        let mass = if const { kinds::has(KINDS, kinds::MATERIALS) } {
+            model.mass() * material.mass
+        } else {
+            model.mass()
+        };
+        Ok(Self::new::<N::Real>(step, substeps, handling, mass))
+    }
+
+    pub(crate) fn new<R: Real>(step: f64, substeps: u32, handling: &Handling, mass: f64) -> Self {
+        let time = R::of(step) / R::of_count(substeps);
+        // (1 − e⁻ˣ)/x, from the series of eˣ to third order.
+        let loss_per_rate = |rate: f64| {
+            let x = R::of(rate) * time;
+            let series = R::ONE + x * R::HALF * (R::ONE + x / R::of_count(3));
+            time * series / (R::ONE + x * series)
+        };
+        let impulse_time = loss_per_rate(handling.drag);
+        Self {
+            substeps: substeps.into(),
+            time: time.value(),
+            rate: (R::ONE / time).value(),
+            drag_loss: (R::of(handling.drag) * impulse_time).value(),
+            damping_loss: (R::of(handling.damping) * loss_per_rate(handling.damping)).value(),
+            impulse_time: impulse_time.value(),
+            to_force: (R::of(mass) / (impulse_time * R::of_count(substeps))).value(),
+            mass,
+        }
+    }
+}
+
+/// Whether a world of the number type `N` that links these kinds takes implicit steps.
+pub(crate) const fn links_implicit<N: Scalar>(linked: u32) -> bool {
+    kinds::has(linked, kinds::IMPLICIT) && !N::IS_FIXED
+}
+
+/// `variable` is the bound on the squared frequency that was not baked.
+fn explicit_substeps<R: Real>(model: &BodyModel, step: R, damping: R, variable: R, material: Factors) -> u32 {
+    let inverse_mass = R::ONE / R::of(material.mass);
+    let ratio = R::of(material.stiffness) * inverse_mass;
+    let rates = &model.record.rates;
+    let stiffness = (R::of(rates.stiffness) * ratio + variable * inverse_mass) * step * step;
+    let decay = (R::of(rates.dampers) * ratio + damping) * step;
+    let slow_decay = R::of(rates.swelling_decay) * ratio * R::of_count(2) + damping;
+    let wanted = (R::of(rates.swelling) * ratio.root() * R::of_count(SUBSTEPS_PER_RADIAN))
+        .at_least(slow_decay * R::of_count(SUBSTEPS_PER_DECAY));
+    let affordable = SPARE_WORK / model.springs().max(model.nodes());
+    let accurate = least(|count| wanted * step <= count).min(affordable as u32);
+    stable_count(stiffness, decay).max(accurate)
+}
+
+/// The same for a body that is stepped implicitly. What is not its material, such as a gas, is still explicit.
+fn implicit_substeps<R: Real>(model: &BodyModel, step: R, variable: R, material: Factors) -> u32 {
+    let inverse_mass = R::ONE / R::of(material.mass);
+    let stable = stable_count(variable * inverse_mass * step * step, R::ZERO);
+    let frequency = (R::of(model.record.rates.stiffness) * R::of(material.stiffness) * inverse_mass).root();
+    let resolved =
+        frequency * R::of(if model.raw.number() == NumberKind::F64 { 1e-7 } else { 1.0 / LONGEST_F32 });
+    let turning = Vector::<R, 3>::of(&model.record.spin).length() * R::of_count(SUBSTEPS_PER_TURNED_RADIAN);
+    stable.max(least(|count| resolved.at_least(turning) * step <= count))
+}
+
+/// The fewest stable substeps, for (ω × step)² and γ × step.
+#[inline(always)]
+pub(crate) fn stable_count<R: Real>(stiffness: R, decay: R) -> u32 {
+    least(|count| stiffness + (decay + decay) * count <= R::of(STABLE) * count * count)
+}
+
+/// The least count that is `enough`, or one more than [`MAX_SUBSTEPS`].
+fn least<R: Real>(enough: impl Fn(R) -> bool) -> u32 {
+    let (mut low, mut high) = (1, MAX_SUBSTEPS + 1);
+    while low < high {
+        let middle = (low + high) / 2;
+        if enough(R::of_count(middle)) { high = middle } else { low = middle + 1 }
+    }
+    low
+}

@@ -1,0 +1,250 @@
+//! A body as nodes and elements in SI units, before it is baked.
+
+use super::body_model::NO_SUCH_VERTEX;
+use super::each_set;
+use super::gas::definition::GasDef;
+use super::set::ElementSet;
+use super::simplices::definition::FemDef;
+use super::springs::definition::SpringDef;
+use super::voxels::definition::VoxelDef;
+use crate::error::{Result, require};
+use crate::geometry::{Anchor, volume};
+use crate::number::{Vector, range};
+
+/// A render mesh or a collision mesh: a surface whose vertices are embedded among the nodes.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct SurfaceDef<'a> {
+    /// Its vertices.
+    pub vertices: &'a [Anchor],
+    /// Its facets' vertices, end to end: triangles that are anticlockwise from outside, or in 2-D
+    /// segments with the inside on their left.
+    pub facets: &'a [u32],
+}
+
+impl<'a> SurfaceDef<'a> {
+    /// From those two lists.
+    pub const fn new(vertices: &'a [Anchor], facets: &'a [u32]) -> Self {
+        Self { vertices, facets }
+    }
+}
+
+/// When an implicit body factors its stiffness anew. That decides what a step costs and not what it gives:
+/// with an older factor, conjugate gradients take more iterations to the same answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Refresh {
+    /// Once the iterations that it would have spared cost as much as it does.
+    #[default]
+    Auto,
+    /// After this many steps; 1 is every step.
+    Every(u32),
+    /// Only when the step or the pins change.
+    Never,
+}
+
+/// Implicit Euler: one substep however stiff the body, which damps what moves faster than the step. Fixed
+/// point has none.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ImplicitDef<'a> {
+    /// Each node's place in the order of elimination. Memory and time grow with the distance, in this order,
+    /// between nodes that an element joins. None is the nodes' own order.
+    #[doc(hidden)]
+    pub ranks: &'a [u32],
+    /// Default auto.
+    pub refresh: Refresh,
+}
+
+impl<'a> ImplicitDef<'a> {
+    /// The most numbers in a factor, unless the body has over a million nodes. A body that would need more
+    /// is factored in parts, and takes more iterations.
+    #[doc(hidden)]
+    pub const LARGEST_FACTOR: usize = 1 << 25;
+
+    /// With that order of elimination, which may be empty. `pliant bake` finds a good one.
+    pub const fn new(ranks: &'a [u32]) -> Self {
+        Self { ranks, refresh: Refresh::Auto }
+    }
+}
+
+/// One body.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BodyDef<'a, const D: usize> {
+    /// To find it by. Default none.
+    pub name: &'a str,
+    /// Where the nodes are at rest.
+    pub positions: &'a [[f64; D]],
+    /// The mass of each node, in kilograms.
+    pub masses: &'a [f64],
+    /// The springs.
+    pub springs: &'a [SpringDef],
+    /// The finite elements. Default none.
+    pub fem: FemDef<'a>,
+    /// The voxels, which `pliant bake` makes. Default none.
+    pub voxels: Option<VoxelDef<'a, D>>,
+    /// How it is stepped implicitly. Default none, which is explicit steps.
+    pub implicit: Option<ImplicitDef<'a>>,
+    /// Where the nodes start. Default none, which is at rest.
+    pub start: &'a [[f64; D]],
+    /// Whether each node touches colliders. Default none, which is all.
+    pub touching: &'a [bool],
+    /// The collision mesh: the closed surface that has the volume.
+    /// Its facets number the nodes first, then its own vertices,
+    /// which touch colliders as well.
+    pub hull: SurfaceDef<'a>,
+    /// The render mesh: the surface to draw. Its facets number its own vertices.
+    pub seen: SurfaceDef<'a>,
+    /// The last vertices of `seen`, where its source's facets were divided, each as a weighted sum of the
+    /// source's vertices. Default none.
+    pub seen_blends: &'a [Anchor],
+    /// For tools: the nodes of the tetrahedra or triangles that it was meshed from.
+    pub simplices: &'a [u32],
+    /// The gas that it holds. Default none.
+    pub gas: Option<GasDef>,
+    /// Cubic metres at rest. Default that of the hull.
+    pub volume: Option<f64>,
+    /// The thickness of a 2-D sheet. Default 1 m.
+    pub thickness: f64,
+    /// 1/s: how fast motion within the body dies away. Default a tenth of the frequency, in rad/s, at
+    /// which it swells and shrinks, and at least 5.
+    pub damping: Option<f64>,
+    /// 1/s: a force of −drag × mass × velocity. Default 0.
+    pub drag: f64,
+    /// Coulomb's coefficient. Default 0.5.
+    pub friction: f64,
+    /// From 0 to 1. Default 0.
+    pub restitution: f64,
+    /// Whether one part of its surface stops another. Default no.
+    pub self_collision: bool,
+    /// Whether it may sleep at rest. Default no.
+    pub sleep: bool,
+    /// m/s at the start. Default still.
+    pub velocity: [f64; D],
+    /// rad/s about the centre of mass at the start; about z in 2-D. Default none.
+    pub spin: [f64; 3],
+    /// m/s: the hardest impact that fixed point must hold. Default 4 times the speed of its start and a
+    /// fall from twice its size, and at least 8.
+    pub top_speed: Option<f64>,
+    /// Metres from its centre within which fixed point must hold its nodes. Default 4 radii; 32 if it can
+    /// come apart, and more for a gas that stretches it.
+    pub reach: Option<f64>,
+}
+
+impl<'a, const D: usize> BodyDef<'a, D> {
+    /// A network of masses and springs with no surface.
+    pub const fn new(positions: &'a [[f64; D]], masses: &'a [f64], springs: &'a [SpringDef]) -> Self {
+        Self {
+            name: "",
+            positions,
+            masses,
+            springs,
+            fem: FemDef::new(&[], &[]),
+            voxels: None,
+            seen_blends: &[],
+            implicit: None,
+            start: &[],
+            touching: &[],
+            hull: SurfaceDef::new(&[], &[]),
+            seen: SurfaceDef::new(&[], &[]),
+            simplices: &[],
+            gas: None,
+            volume: None,
+            thickness: 1.0,
+            damping: None,
+            drag: 0.0,
+            friction: 0.5,
+            restitution: 0.0,
+            self_collision: false,
+            sleep: false,
+            velocity: [0.0; D],
+            spin: [0.0; 3],
+            top_speed: None,
+            reach: None,
+        }
+    }
+
+    /// Calls `visit` with the nodes of each spring and element.
+    #[doc(hidden)]
+    pub fn couplings(&self, mut visit: impl FnMut(&[u32])) {
+        each_set!(S, _ => if S::is_in(self) { S::couplings(self, &mut visit) });
+    }
+
+    /// Calls `visit` with each two nodes that an element joins.
+    pub(crate) fn each_edge(&self, mut visit: impl FnMut([u32; 2])) {
+        self.couplings(|nodes| {
+            for (at, &node) in nodes.iter().enumerate() {
+                nodes[..at].iter().for_each(|&other| visit([node, other]));
+            }
+        });
+    }
+
+    /// Checks what baking relies on. The check of the baked model covers the rest.
+    pub(crate) fn check(&self) -> Result<()> {
+        let nodes = self.positions.len();
+        require((1..1 << 26).contains(&nodes), "a body must have from 1 to 67,108,863 nodes")?;
+        require(self.masses.len() == nodes, "a body must have one mass for each node")?;
+        require(
+            [0, nodes].contains(&self.start.len()),
+            "a body's `start` must be empty or have a place for each node",
+        )?;
+        require(
+            [0, nodes].contains(&self.touching.len()),
+            "a body's `touching` must be empty or have an entry for each node",
+        )?;
+        let is_placed =
+            range::finite(self.positions.as_flattened()) && range::finite(self.start.as_flattened());
+        require(is_placed, "a node's position must be within ±1e18 m")?;
+        require(range::positive(self.masses), "a node's mass must be from 1e-30 to 1e18 kg")?;
+        let points = nodes + self.hull.vertices.len();
+        require(
+            self.hull.facets.len().is_multiple_of(D),
+            "the collision mesh must have 2 corners for each facet, or 3 in 3-D",
+        )?;
+        require(self.hull.facets.iter().all(|&at| (at as usize) < points), NO_SUCH_VERTEX)?;
+        self.hull.vertices.iter().try_for_each(|anchor| anchor.check(nodes as u32))?;
+        each_set!(S, _ => if S::is_in(self) { S::check_definition(self)? });
+        let Some(ImplicitDef { ranks, refresh }) = self.implicit else { return Ok(()) };
+        require(refresh != Refresh::Every(0), "the steps between refreshes must be 1 or more")?;
+        require(
+            [0, nodes].contains(&ranks.len()) && ranks.iter().all(|&rank| (rank as usize) < nodes),
+            WRONG_RANKS,
+        )
+    }
+
+    pub(crate) fn position(&self, node: u32) -> Vector<f64, D> {
+        Vector(self.positions[node as usize])
+    }
+
+    pub(crate) fn facets(&self) -> &'a [[u32; D]] {
+        self.hull.facets.as_chunks().0
+    }
+
+    pub(crate) fn hull_point(&self, point: u32) -> Vector<f64, D> {
+        match (point as usize).checked_sub(self.positions.len()) {
+            None => self.position(point),
+            Some(index) => self.hull.vertices[index].blend(|node| self.position(node as u32)),
+        }
+    }
+
+    pub(crate) fn hull_volume(&self) -> f64 {
+        volume(self.facets().iter().map(|facet| facet.map(|point| self.hull_point(point)))) * self.thickness
+    }
+}
+
+pub(crate) const WRONG_RANKS: &str =
+    "the order of elimination must be empty, or give each node a rank of its own, from 0";
+
+/// Each node's total of what `terms` give it, in `scratch`, which has a number for each node.
+pub(crate) fn totals_by_node(scratch: &mut [f64], terms: impl Iterator<Item = (u32, f64)>) -> &[f64] {
+    scratch.fill(0.0);
+    terms.for_each(|(node, term)| scratch[node as usize] += term);
+    scratch
+}
+
+/// A `resistance` to swelling over a body's Σ m·r², which is zero for a lone node.
+pub(crate) fn per_inertia(resistance: f64, inertia: f64) -> f64 {
+    if inertia > 0.0 { resistance / inertia } else { 0.0 }
+}

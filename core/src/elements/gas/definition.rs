@@ -1,0 +1,24 @@
+//! A gas in SI units.
+
+/// Gas in the body's collision mesh, whose facets must then have only nodes as vertices. The skin feels
+/// `(pressure + ambient) × rest volume / volume − ambient`, until a spring tears and lets the gas out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct GasDef {
+    /// Pascals above the ambient, at the rest volume.
+    pub pressure: f64,
+    /// Pascals. Default 0.
+    pub ambient: f64,
+    /// The seconds over which `pressure` rises from zero. Default 0.
+    pub inflate: f64,
+    /// Whether gravity waits until then. Default no.
+    pub hold: bool,
+}
+
+impl GasDef {
+    /// That pressure from the start.
+    pub const fn new(pressure: f64) -> Self {
+        Self { pressure, ambient: 0.0, inflate: 0.0, hold: false }
+    }
+}

@@ -1,0 +1,20 @@
+//! Describing a scene in SI units, and baking it into a model's bytes. None of it needs a heap, so a
+//! chip can [build a small body](Network) for itself; larger ones come from `pliant bake`.
+//!
+//! Each definition starts from `new` or `default`, and its fields are then set as needed.
+
+pub use super::network::Network;
+pub use super::scene::SceneDef;
+pub use super::simple::{SimpleBody, SimpleShape};
+pub use crate::collision::definition::ColliderDef;
+pub use crate::collision::mesh::MeshDef;
+pub use crate::constraints::grabs::GrabDef;
+pub use crate::constraints::guides::definition::GuideDef;
+pub use crate::constraints::loads::LoadDef;
+pub use crate::constraints::pins::definition::PinDef;
+pub use crate::constraints::probes::ProbeDef;
+pub use crate::elements::body_def::{BodyDef, ImplicitDef, Refresh, SurfaceDef};
+pub use crate::elements::definitions::*;
+pub use crate::haptics::definition::ToolDef;
+pub use crate::laws::Law;
+pub use crate::laws::definitions::*;

@@ -1,0 +1,65 @@
+//! A scene in SI units.
+
+use crate::collision::definition::ColliderDef;
+use crate::constraints::guides::definition::GuideDef;
+use crate::constraints::loads::LoadDef;
+use crate::constraints::pins::definition::PinDef;
+use crate::constraints::probes::ProbeDef;
+use crate::elements::body_def::BodyDef;
+use crate::format::Settings;
+use crate::haptics::definition::ToolDef;
+use crate::storage::Capacity;
+
+/// Everything that a model holds.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SceneDef<'a, const D: usize> {
+    /// m/s². Default 9.81 down y.
+    pub gravity: [f64; D],
+    /// Seconds for each call to `step`. Default 1/60.
+    pub step: f64,
+    /// The bodies.
+    pub bodies: &'a [BodyDef<'a, D>],
+    /// The colliders.
+    pub colliders: &'a [ColliderDef<'a, D>],
+    /// Each pin, after the index of its body.
+    pub pins: &'a [(usize, PinDef<'a, D>)],
+    /// Each load, after the index of its body.
+    pub loads: &'a [(usize, LoadDef<'a, D>)],
+    /// Each guide, after the index of its body.
+    pub guides: &'a [(usize, GuideDef<'a, D>)],
+    /// Each probe, after the index of its body.
+    pub probes: &'a [(usize, ProbeDef<'a>)],
+    /// The haptic tools.
+    pub tools: &'a [ToolDef<'a, D>],
+    /// Room for what a program adds while it runs. Default one grab.
+    pub spare: Capacity,
+    /// The whole room for [contacts](Capacity::contacts); with zero, bodies pass through each other. Default
+    /// what the bodies need and `spare` asks, or zero where no surface has another to touch.
+    pub contacts: Option<u32>,
+    /// Text for tools, which the engine ignores.
+    pub notes: &'a str,
+}
+
+impl<'a, const D: usize> SceneDef<'a, D> {
+    /// A scene of these bodies and nothing else.
+    pub const fn new(bodies: &'a [BodyDef<'a, D>]) -> Self {
+        let mut gravity = [0.0; D];
+        gravity[1] = Settings::DEFAULT.gravity[1];
+        let spare = Capacity { grabs: 1, ..Capacity::NONE };
+        Self {
+            gravity,
+            step: Settings::DEFAULT.step,
+            bodies,
+            colliders: &[],
+            pins: &[],
+            loads: &[],
+            guides: &[],
+            probes: &[],
+            tools: &[],
+            spare,
+            contacts: None,
+            notes: "",
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! A body's units in fixed point: the finest powers of two that leave room for what it may do.
+//!
+//! A value may reach 2³⁰ units. The last bit is a guard, in which saturated results are noticed.
+
+use super::bake_body::Proportions;
+use super::scene::SceneDef;
+use crate::elements::body_def::BodyDef;
+use crate::elements::each_set;
+use crate::elements::set::{ElementSet, Expectations, Extremes};
+use crate::error::{Error, Result};
+use crate::format::{Rates, Units};
+use crate::number::Vector;
+
+/// The fewest units in a node's share of the mass, and four times those in a substep's worth of gravity.
+const LEAST_UNITS: f64 = 1024.0;
+
+fn unit_for(largest: f64) -> i32 {
+    libm::frexp(largest.clamp(1e-40, 1e40)).1 - 30
+}
+
+/// What a body must be able to do in its scene.
+pub(super) struct Ranges {
+    reach: f64,
+    pub(super) top_speed: f64,
+    force: f64,
+}
+
+impl Ranges {
+    pub(super) fn of<const D: usize>(
+        scene: &SceneDef<D>,
+        index: usize,
+        (proportions, rates): (&Proportions<D>, &Rates),
+        pieces: u32,
+    ) -> Self {
+        let body = &scene.bodies[index];
+        let Expectations { spacing, stretch, energy, can_come_apart, .. } = proportions.expected;
+        let comes_apart = pieces > 1 || can_come_apart;
+        let pins = || scene.pins.iter().filter(|(owner, _)| *owner == index).map(|(_, pin)| pin);
+        let led = pins().map(|pin| Vector(pin.shift).length()).fold(0.0, f64::max);
+        let radii = if comes_apart { 32.0 } else { 4.0 * (0.5 * stretch).max(1.0) };
+        let moved = body.start.iter().zip(body.positions).map(|(&to, &from)| Vector(to) - Vector(from));
+        let settled = moved.map(|way| way.length()).fold(0.0, f64::max);
+
+        let gravity = Vector(scene.gravity).length();
+        let start = Vector(body.velocity).length() + Vector(body.spin).length() * proportions.radius;
+        let meeting =
+            scene.colliders.iter().map(|collider| Vector(collider.velocity).length()).fold(0.0, f64::max);
+        let drop =
+            scene.colliders.iter().map(|collider| (Vector(collider.position) - proportions.centre).length());
+        let fall = libm::sqrt(2.0 * gravity * drop.fold(4.0 * proportions.radius, f64::max));
+        let leading =
+            pins().map(|pin| 1.5 * Vector(pin.shift).length() / pin.over.max(scene.step)).fold(0.0, f64::max);
+
+        let burst = libm::sqrt(2.0 * energy / proportions.mass);
+        let foreseen = body.top_speed.unwrap_or(4.0 * (start + meeting + fall + leading + burst));
+        // A tool's whole force may act on one node for a substep, before a pin or a collider answers it.
+        let substep = scene.step.min(2.0 / libm::sqrt(rates.stiffness));
+        let lightest = body.masses.iter().copied().fold(f64::MAX, f64::min);
+        let struck = scene.tools.iter().map(|tool| tool.max_force * substep / lightest).fold(0.0, f64::max);
+        let top_speed = body.top_speed.unwrap_or(foreseen.max(struck.clamp(8.0, 64.0)));
+        // The frame flies on for the rest of the step in which its body rebounds.
+        let overrun = 0.5 * foreseen * scene.step;
+        let reach = body.reach.unwrap_or(radii * proportions.radius + led + settled + overrun);
+
+        let extremes = Extremes { spacing, stretch, pin_travel: led, top_speed };
+        let mut of_elements: f64 = 0.0;
+        each_set!(S, _ => if S::is_in(body) { of_elements = of_elements.max(S::largest_force(body, &extremes)) });
+        let loads = scene.loads.iter().filter(|(owner, _)| *owner == index).map(|(_, load)| {
+            let share =
+                load.shares.iter().fold(1.0 / load.nodes.len() as f64, |most, share| most.max(share.abs()));
+            4.0 * share * Vector(load.force).length()
+        });
+        let tools = scene.tools.iter().map(|tool| 2.0 * tool.max_force.min(tool.stiffness * reach));
+
+        let weight = 4.0 * proportions.mass * gravity.max(1.0) / body.masses.len() as f64;
+        Self { reach, top_speed, force: loads.chain(tools).fold(of_elements.max(weight), f64::max) }
+    }
+
+    /// The units that hold them, unless those leave the smallest parts of the body too few bits.
+    pub(super) fn units<const D: usize>(
+        &self,
+        body: &BodyDef<D>,
+        proportions: &Proportions<D>,
+    ) -> Result<Units> {
+        let refuse = |too_coarse: bool, why| if too_coarse { Err(Error::DoesNotFit(why)) } else { Ok(()) };
+        let far = |position: &[f64; D]| (Vector(*position) - proportions.centre).length() >= self.reach;
+        refuse(
+            body.positions.iter().chain(body.start).any(far),
+            "a node starts beyond its reach; raise `reach`",
+        )?;
+        refuse(self.reach > 1e6 || self.top_speed > 1e6, "its reach or top speed passes a million; use f64")?;
+
+        refuse(
+            body.masses.iter().any(|mass| libm::ldexp(mass / proportions.mass, 31) < LEAST_UNITS),
+            "a node has under a two-millionth of its mass; use fewer nodes, or f32",
+        )?;
+        Ok(Units {
+            length: unit_for(self.reach),
+            speed: unit_for(self.top_speed),
+            force: unit_for(self.force),
+        })
+    }
+}
+
+/// Refuses a substep in which `gravity` adds too few units of speed to be right.
+pub(super) fn check_gravity(gravity: f64, substep: f64, units: Units) -> Result<()> {
+    if gravity > 0.0 && gravity * substep < LEAST_UNITS / 4.0 * libm::ldexp(1.0, units.speed) {
+        return Err(Error::DoesNotFit(
+            "gravity is lost beside its top speed in so short a substep; lower `top_speed`, soften it, or use f32",
+        ));
+    }
+    Ok(())
+}

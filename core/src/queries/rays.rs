@@ -1,0 +1,165 @@
+//! Rays against the collision meshes of bodies.
+
+use heapless::LinearMap;
+
+use crate::dynamics::arrays::BodyView;
+use crate::dynamics::state::Body;
+use crate::error::{Result, require};
+use crate::geometry::{Anchor, normal};
+use crate::number::{Number, Vector, coordinates, range};
+use crate::storage::Handle;
+
+/// By this part of a facet a ray may miss it, so that none slips between two.
+const SEAM: f64 = 1e-9;
+
+/// A half-line, or a stretch of one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Ray<const D: usize> {
+    /// Where it starts.
+    pub origin: [f64; D],
+    /// Of any length but zero.
+    pub direction: [f64; D],
+    /// Metres. Default infinity.
+    pub reach: f64,
+}
+
+impl<const D: usize> Ray<D> {
+    /// With no end.
+    pub const fn new(origin: [f64; D], direction: [f64; D]) -> Self {
+        Self { origin, direction, reach: f64::INFINITY }
+    }
+
+    /// Checks its direction and its reach, and returns the direction's length.
+    pub(crate) fn check(&self) -> Result<f64> {
+        let length = Vector(self.direction).length();
+        require(range::positive(&[length]), "a ray's direction must have a length from 1e-30 to 1e18")?;
+        require(range::time_or_never(self.reach), "a ray's reach must be 0 m or more")?;
+        Ok(length)
+    }
+}
+
+/// Where a ray enters a body.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Hit<const D: usize> {
+    /// The body.
+    pub body: Handle<Body>,
+    /// Metres from the ray's origin.
+    pub distance: f64,
+    /// Where it enters, in the world.
+    pub position: [f64; D],
+    /// Outward, of unit length.
+    pub normal: [f64; D],
+    /// The material point there, to grab, strike or watch.
+    pub anchor: Anchor,
+}
+
+/// A [`Ray`] in a body's frame, with a direction of unit length.
+struct Local<const D: usize> {
+    origin: Vector<f64, D>,
+    direction: Vector<f64, D>,
+    reach: f64,
+}
+
+impl<const D: usize> Local<D> {
+    fn meets_box(&self, low: Vector<f64, D>, high: Vector<f64, D>) -> bool {
+        let (enters, leaves) = (0..D).fold((0.0f64, self.reach), |(enters, leaves), axis| {
+            let [a, b] = [low, high].map(|side| (side[axis] - self.origin[axis]) / self.direction[axis]);
+            (enters.max(a.min(b)), leaves.min(a.max(b)))
+        });
+        enters <= leaves
+    }
+
+    /// The distance at which it enters through a facet, and the weights of the corners there.
+    fn enter(&self, corners: [Vector<f64, D>; D]) -> Option<(f64, [f64; D])> {
+        let outward = facet_normal(corners);
+        let closing = self.direction.inner(outward);
+        let distance = (corners[0] - self.origin).inner(outward) / closing;
+        if !(closing < 0.0 && (0.0..=self.reach).contains(&distance)) {
+            return None;
+        }
+        let weights: [f64; D] = core::array::from_fn(|corner| {
+            let mut part = corners;
+            part[corner] = self.origin + self.direction * distance;
+            facet_normal(part).inner(outward) / outward.inner(outward)
+        });
+        weights.iter().all(|&weight| weight >= -SEAM).then_some((distance, weights))
+    }
+}
+
+fn facet_normal<const D: usize>(corners: [Vector<f64, D>; D]) -> Vector<f64, D> {
+    normal(|corner| corners[corner] - corners[0])
+}
+
+/// The weighted sum of `corners`, if that takes no more than four nodes.
+fn mixture<const D: usize>(corners: [Anchor; D], weights: [f64; D]) -> Option<Anchor> {
+    let mut parts = LinearMap::<u32, f64, 4>::new();
+    for (corner, outer) in corners.iter().zip(weights) {
+        for (node, inner) in corner.parts().into_iter().filter(|&(_, inner)| inner * outer != 0.0) {
+            parts.insert(node, parts.get(&node).unwrap_or(&0.0) + inner * outer).ok()?;
+        }
+    }
+    let (mut nodes, mut weights) = ([*parts.keys().next()?; 4], [0.0; 3]);
+    for (at, (&node, &weight)) in parts.iter().skip(1).enumerate() {
+        (nodes[at + 1], weights[at]) = (node, weight as f32);
+    }
+    Some(Anchor::new(nodes, weights))
+}
+
+impl<N: Number> BodyView<'_, N> {
+    fn node<const D: usize>(&self, node: u32) -> Vector<f64, D> {
+        self.metres(Vector::head(&self.position[node as usize]))
+    }
+
+    /// `point` as a blend of the nodes of the element that `near` lies in, if that has a volume.
+    fn within<const D: usize>(&self, near: Anchor, point: Vector<f64, D>) -> Option<Anchor> {
+        let nodes = near.parts().map(|(node, _)| node);
+        let edges = Vector::<_, D>::from_fn(|edge| self.node::<D>(nodes[edge + 1]) - self.node(nodes[0]));
+        let weights = coordinates(edges, point - self.node(nodes[0]));
+        let is_near = weights.0.iter().all(|weight| weight.abs() < 3.0);
+        is_near.then(|| Anchor::new(nodes, weights.padded(0.0).map(|weight| weight as f32)))
+    }
+
+    fn anchor_on<const D: usize>(&self, points: [usize; D], weights: [f64; D], at: Vector<f64, D>) -> Anchor {
+        let corners = points.map(|point| match point.checked_sub(self.position.len()) {
+            None => Anchor::node(point as u32),
+            Some(index) => self.surface.points.between[index],
+        });
+        let nearest = corners[(1..D).fold(0, |best, at| if weights[at] > weights[best] { at } else { best })];
+        mixture(corners, weights).or_else(|| self.within(nearest, at)).unwrap_or(nearest)
+    }
+
+    /// `ray` has a direction of unit length.
+    pub(crate) fn cast<const D: usize>(&self, body: Handle<Body>, ray: &Ray<D>) -> Option<Hit<D>> {
+        let frame = Vector(self.position::<D>(Vector::zero()));
+        let mut local =
+            Local { origin: Vector(ray.origin) - frame, direction: Vector(ray.direction), reach: ray.reach };
+        let nodes = (0..self.position.len() as u32).map(|node| (self.node::<D>(node), self.node(node)));
+        let (low, high) = nodes.reduce(|a, b| (a.0.zip(b.0, f64::min), a.1.zip(b.1, f64::max)))?;
+        // The hull may stand out beyond the nodes.
+        let margin = Vector([self.model.record.spacing; D]);
+        if !local.meets_box(low - margin, high + margin) {
+            return None;
+        }
+        let (hull, mut found) = (self.surface, None);
+        let facets = hull.facets::<D>();
+        for facet in 0..facets.len() {
+            let points = facets.corners.map(|column| column[facet] as usize);
+            let corners = points.map(|point| self.metres(hull.points.sample(self.position, point)));
+            if let Some((distance, weights)) = local.enter(corners) {
+                (local.reach, found) = (distance, Some((points, weights, facet_normal(corners))));
+            }
+        }
+        let ((points, weights, outward), at) = (found?, local.origin + local.direction * local.reach);
+        Some(Hit {
+            body,
+            distance: local.reach,
+            position: (frame + at).0,
+            normal: (outward * (1.0 / outward.length())).0,
+            anchor: self.anchor_on(points, weights, at),
+        })
+    }
+}

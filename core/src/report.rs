@@ -1,0 +1,57 @@
+//! What a step has to say.
+
+/// What went wrong in one or more steps. The world stays valid whatever it says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Report {
+    /// Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
+    pub non_finite: u32,
+    /// Bodies in fixed point in which a value left its range and saturated, counted in each step.
+    pub range_exceeded: u32,
+    /// Implicit bodies whose solve gave up short of its tolerance, counted in each step.
+    pub not_converged: u32,
+    /// Pairs of features that found no room among [`Capacity::contacts`](crate::Capacity::contacts), and so
+    /// may pass through each other.
+    pub contacts_dropped: u32,
+    /// Ticks of a tool whose position was not finite or had jumped. Each gave no force, and started the tool again.
+    pub tool_faults: u32,
+    /// Tools that touched more facets than [`Capacity::tool_contacts`](crate::Capacity::tool_contacts) has room
+    /// for, counted in each step.
+    pub tool_overflow: u32,
+    /// Cuts that ended short because their body's room for cutting was used up.
+    pub cuts_stopped: u32,
+}
+
+impl Report {
+    /// Whether there is nothing to say.
+    pub fn is_clean(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Each count with the name of its field.
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, u32)> + use<> {
+        [
+            ("non_finite", self.non_finite),
+            ("range_exceeded", self.range_exceeded),
+            ("not_converged", self.not_converged),
+            ("contacts_dropped", self.contacts_dropped),
+            ("tool_faults", self.tool_faults),
+            ("tool_overflow", self.tool_overflow),
+            ("cuts_stopped", self.cuts_stopped),
+        ]
+        .into_iter()
+    }
+}
+
+impl core::ops::AddAssign for Report {
+    fn add_assign(&mut self, other: Self) {
+        self.non_finite = self.non_finite.saturating_add(other.non_finite);
+        self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);
+        self.not_converged = self.not_converged.saturating_add(other.not_converged);
+        self.contacts_dropped = self.contacts_dropped.saturating_add(other.contacts_dropped);
+        self.cuts_stopped = self.cuts_stopped.saturating_add(other.cuts_stopped);
+        self.tool_faults = self.tool_faults.saturating_add(other.tool_faults);
+        self.tool_overflow = self.tool_overflow.saturating_add(other.tool_overflow);
+    }
+}

@@ -1,0 +1,130 @@
+//! The tags and the records of a snapshot that are not those of a constraint, a tool or a topology. An item's own
+//! record is in the section with the item's tag.
+
+use crate::collision::collider::ColliderState;
+use crate::dynamics::state::{Factors, SleepTimer};
+use crate::format::{Handling, Tag};
+use crate::geometry::Geometry;
+use crate::number::{Place, Wide};
+use crate::storage::record;
+
+/// The item of the world, whose record is its [`Clock`].
+pub(super) const WORLD: Tag = *b"WRLD";
+/// The checksums of its models.
+pub(super) const MODELS: Tag = *b"MODL";
+/// The [caches](ContactWorld::caches) of contact, and the place of the first collider among their proxies.
+pub(super) const CONTACT_CACHES: [Tag; 3] = [*b"bprx", *b"cprx", *b"pair"];
+pub(super) const FIRST_COLLIDER: Tag = *b"frst";
+
+pub(super) const BODY: Tag = *b"BODY";
+pub(super) const POSITIONS: Tag = *b"POSN";
+pub(super) const VELOCITIES: Tag = *b"VELO";
+/// A body's [`Clearances`], the points that are near colliders or stuck to them, and its implicit solver's memory.
+pub(super) const CLEARANCES: Tag = *b"clrc";
+pub(super) const NEAR_POINTS: Tag = *b"near";
+pub(super) const SOLVER_MEMORY: Tag = *b"slvr";
+
+pub(super) const COLLIDER: Tag = *b"COLL";
+/// A constraint's block.
+pub(super) const LISTS: Tag = *b"LIST";
+
+record! {
+    /// Each field is that of a [`BodyState`].
+    pub(super) struct StoredBody {
+        pub(super) model: u32,
+        pub(super) index: u32,
+        pub(super) frame: Place,
+        pub(super) frame_velocity: Place,
+        pub(super) age: Wide,
+        pub(super) handling: Handling,
+        pub(super) material: Factors,
+        pub(super) sleep_timer: SleepTimer,
+        pub(super) flags: u64,
+    }
+
+    /// Each field is that of a [`BodyState`].
+    pub(super) struct Clearances {
+        pub(super) clearance: f64,
+        pub(super) tool_clearance: f64,
+        pub(super) near_colliders: u64,
+    }
+
+    /// Each field is that of a [`ColliderState`].
+    pub(super) struct StoredCollider {
+        pub(super) geometry: Geometry,
+        pub(super) position: Place,
+        pub(super) velocity: Place,
+        pub(super) spin: [f64; 3],
+        pub(super) mass: f64,
+        pub(super) source: [u32; 2],
+        pub(super) friction: f64,
+        pub(super) restitution: f64,
+        pub(super) force: [f64; 3],
+        pub(super) torque: [f64; 3],
+        pub(super) resting: [[f64; 3]; 2],
+    }
+}
+
+impl StoredCollider {
+    pub(super) fn of(collider: &ColliderState) -> Self {
+        let ColliderState {
+            geometry,
+            position,
+            velocity,
+            spin,
+            mass,
+            source,
+            friction,
+            restitution,
+            force,
+            torque,
+            resting,
+            ..
+        } = *collider;
+        Self {
+            geometry,
+            position,
+            velocity,
+            spin,
+            mass,
+            source,
+            friction,
+            restitution,
+            force,
+            torque,
+            resting,
+        }
+    }
+
+    pub(super) fn to_state(self, root_friction: f64) -> ColliderState {
+        let Self {
+            geometry,
+            position,
+            velocity,
+            spin,
+            mass,
+            source,
+            friction,
+            restitution,
+            force,
+            torque,
+            resting,
+        } = self;
+        let aside = [[0.0; 3]; 2];
+        ColliderState {
+            geometry,
+            position,
+            velocity,
+            spin,
+            mass,
+            source,
+            friction,
+            root_friction,
+            restitution,
+            force,
+            torque,
+            resting,
+            aside,
+        }
+    }
+}

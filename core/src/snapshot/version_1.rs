@@ -1,0 +1,335 @@
+//! Snapshots of format 1, read as the items of format 2.
+//!
+//! Such a snapshot is a copy of the first release's arena: a clock, each table at its whole capacity, and the part
+//! of the pool that was in use. The records of constraints and tools, and the lists of a topology, lie there as this
+//! release has them, which the fixtures hold it to. The caches of contact and of implicit steps are dropped.
+
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::body::set_tag;
+use super::item::{DAMAGED, Item, Source, Visit};
+use super::kernels::SnapshotKernels;
+use super::records::{BODY, COLLIDER, MODELS, StoredBody, StoredCollider, WORLD};
+use super::save::{visit_constraint, visit_record, visit_tool};
+use crate::constraints::constraint::Constraint;
+use crate::constraints::grabs::GrabState;
+use crate::constraints::loads::LoadState;
+use crate::constraints::pins::PinState;
+use crate::constraints::probes::ProbeState;
+use crate::dynamics::clock::Clock;
+use crate::dynamics::layout::{BlockLayout, Part};
+use crate::dynamics::state::{Factors, SleepTimer};
+use crate::elements::body_model::BodyModel;
+use crate::elements::gas::{GasSet, GasState};
+use crate::elements::{SET_COUNT, SetPlace};
+use crate::error::{Error, Result};
+use crate::format::{File, Handling, Tag, version_1};
+use crate::geometry::Geometry;
+use crate::haptics::definition::TOOLS;
+use crate::haptics::state::{ToolState, Tools};
+use crate::kinds;
+use crate::number::{Place, Plain, Wide};
+use crate::storage::{Block, Capacity, Slot, record, take_bytes};
+
+record! {
+    /// What follows the preamble.
+    struct Header1 {
+        capacity: Capacity1,
+        models: u32,
+        model_checksums: [u32; 16],
+    }
+
+    struct Capacity1 {
+        bodies: u32,
+        nodes: u32,
+        colliders: u32,
+        pins: u32,
+        loads: u32,
+        probes: u32,
+        grabs: u32,
+        extra: u32,
+        contacts: u32,
+        hull_points: u32,
+        hull_facets: u32,
+        tools: u32,
+        tool_contacts: u32,
+    }
+
+    struct Body1 {
+        block: Block,
+        model: u32,
+        index: u32,
+        frame: Place,
+        frame_velocity: Place,
+        /// For how long its gas has been inflating, or it has waited for its cuts.
+        age: Wide,
+        handling: Handling,
+        material: Factors,
+        root_friction: f64,
+        pressure: f64,
+        rest_content: f64,
+        timing: [f64; 7],
+        mass: f64,
+        clearances: [f64; 2],
+        sleep_timer: SleepTimer,
+        near_colliders: u32,
+        pieces: u32,
+        flags: u32,
+        unused: u32,
+    }
+
+    struct Collider1 {
+        geometry: Geometry,
+        position: Place,
+        velocity: Place,
+        spin: [f64; 3],
+        mass: f64,
+        source: [u32; 2],
+        friction: f64,
+        root_friction: f64,
+        restitution: f64,
+        force: [f64; 3],
+        torque: [f64; 3],
+        resting: [[f64; 3]; 2],
+        aside: [[f64; 3]; 2],
+    }
+}
+
+/// The bytes that contact kept for each body or collider, and for each pair.
+const PROXY_SIZE: usize = 40;
+const PAIR_SIZE: usize = 168;
+
+/// The slots of a table, and then its records.
+#[derive(Clone, Copy)]
+struct Table1<'s> {
+    slots: &'s [u8],
+    records: &'s [u8],
+}
+
+fn split<'s>(bytes: &mut &'s [u8], count: u32, size: usize) -> Result<&'s [u8]> {
+    (count as usize).checked_mul(size).and_then(|length| bytes.split_off(..length)).ok_or(Error::OtherModel)
+}
+
+impl<'s> Table1<'s> {
+    fn take<R>(bytes: &mut &'s [u8], count: u32) -> Result<Self> {
+        Ok(Self {
+            slots: split(bytes, count, size_of::<Slot>())?,
+            records: split(bytes, count, size_of::<R>())?,
+        })
+    }
+
+    /// Visits the item of each place that has been used. `visit_live` does so for one that is in use.
+    fn visit<R: Plain>(
+        self,
+        tag: Tag,
+        only: Option<(Tag, u32)>,
+        visit: Visit,
+        visit_live: impl Fn((u32, Slot), R, Visit) -> Result<()>,
+    ) -> Result<()> {
+        let places = (0..).zip(self.slots.chunks(size_of::<Slot>()).zip(self.records.chunks(size_of::<R>())));
+        for (index, (slot, record)) in
+            places.filter(|&(index, _)| only.is_none_or(|only| only == (tag, index)))
+        {
+            let slot = Slot::read_from_bytes(slot).map_err(|_| DAMAGED)?;
+            if slot.is_live() {
+                visit_live((index, slot), R::read_from_bytes(record).map_err(|_| DAMAGED)?, visit)?;
+            } else if slot.generation != 0 {
+                visit(&Item::new(tag, index, slot))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A snapshot that a world which linked `KINDS` took.
+pub(super) struct Version1<'s, const KINDS: u32> {
+    models: &'s [File<'s>],
+    kernels: &'s dyn SnapshotKernels,
+    checksums: heapless::Vec<u32, 16>,
+    clock: &'s [u8],
+    bodies: Table1<'s>,
+    colliders: Table1<'s>,
+    pins: Table1<'s>,
+    loads: Table1<'s>,
+    grabs: Table1<'s>,
+    probes: Table1<'s>,
+    tools: Table1<'s>,
+    tool_blocks: &'s [u8],
+    /// It has only the counts of tools and of their contacts.
+    tool_capacity: Capacity,
+    pool: &'s [u8],
+}
+
+impl<'s, const KINDS: u32> Version1<'s, KINDS> {
+    /// `bytes` follow the preamble, and `models` are those of the world that is to take it.
+    pub(super) fn open(
+        bytes: &'s [u8],
+        models: &'s [File<'s>],
+        kernels: &'s dyn SnapshotKernels,
+    ) -> Result<Self> {
+        let (Header1 { capacity, models: count, model_checksums }, mut rest) =
+            Header1::read_from_prefix(bytes).map_err(|_| Error::Corrupt)?;
+        // A program that bakes its own models has them in a later format now, with other checksums. Such a model is
+        // taken for the old one if each body has the same memory and the same mass.
+        let checksum = |(at, &old): (usize, &u32)| {
+            models.get(at).filter(|own| own.version() > 1).map_or(old, File::checksum)
+        };
+        let checksums = model_checksums
+            .get(..count as usize)
+            .ok_or(Error::OtherModel)?
+            .iter()
+            .enumerate()
+            .map(checksum)
+            .collect();
+        let rest = &mut rest;
+        let clock = split(rest, 1, size_of::<Clock>())?;
+        let bodies = Table1::take::<Body1>(rest, capacity.bodies)?;
+        let colliders = Table1::take::<Collider1>(rest, capacity.colliders)?;
+        let pins = Table1::take::<PinState>(rest, capacity.pins)?;
+        let loads = Table1::take::<LoadState>(rest, capacity.loads)?;
+        let grabs = Table1::take::<GrabState>(rest, capacity.grabs)?;
+        let probes = Table1::take::<ProbeState>(rest, capacity.probes)?;
+        if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && capacity.contacts > 0 {
+            split(rest, capacity.bodies.saturating_add(capacity.colliders), PROXY_SIZE)?;
+            split(rest, capacity.contacts, PAIR_SIZE)?;
+        }
+        let count = if const { kinds::has(KINDS, kinds::TOOL) } { capacity.tools } else { 0 };
+        let tool_capacity =
+            Capacity { tools: count, tool_contacts: capacity.tool_contacts, ..Capacity::NONE };
+        let tools = Table1::take::<ToolState>(rest, count)?;
+        let block_size =
+            Tools::block_size(&tool_capacity, kernels.types().0).try_into().map_err(|_| Error::OtherModel)?;
+        let tool_blocks = split(rest, count, block_size)?;
+        Ok(Self {
+            models,
+            kernels,
+            checksums,
+            clock,
+            bodies,
+            colliders,
+            pins,
+            loads,
+            grabs,
+            probes,
+            tools,
+            tool_blocks,
+            tool_capacity,
+            pool: rest,
+        })
+    }
+
+    fn visit_body(&self, (index, slot): (u32, Slot), body: Body1, visit: Visit) -> Result<()> {
+        let model = self
+            .models
+            .get(body.model as usize)
+            .and_then(|file| BodyModel::at(file, body.index))
+            .ok_or(Error::OtherModel)?;
+        kinds::check(model.kinds::<KINDS>(), KINDS)?;
+        let (layout, scalar) = (BlockLayout::of::<KINDS>(&model.raw).0, model.raw.number().sizes().0);
+        let scratch: usize = (0..SET_COUNT).map(|place| layout.sets.scratch(place).len()).sum();
+        let size = (layout.length(Part::Topology) + scratch + layout.length(Part::Solver)) as u64
+            + version_1::arrays_size(&model.raw);
+        let mut block = body.block.within(self.pool).ok_or(Error::OtherModel)?;
+        // Another release may round the sum of the nodes' masses otherwise.
+        let has_mass = body.mass.to_bits().abs_diff((model.mass() * body.material.mass).to_bits()) < 1 << 20;
+        if block.len() as u64 != size || !has_mass {
+            return Err(Error::OtherModel);
+        }
+        let nodes = [Part::Topology, Part::Position, Part::Velocity]
+            .map(|part| take_bytes(&mut block, 1, layout.length(part)));
+        let plastic_lengths = take_bytes(&mut block, version_1::plastic_springs(&model.raw), scalar);
+
+        let Body1 {
+            frame, frame_velocity, age, handling, material, sleep_timer, pressure, rest_content, ..
+        } = body;
+        let flags = body.flags.into();
+        let stored = StoredBody {
+            model: body.model,
+            index: body.index,
+            frame,
+            frame_velocity,
+            age,
+            handling,
+            material,
+            sleep_timer,
+            flags,
+        };
+        let gas = GasState { pressure, rest_content, age };
+        let mut item = Item::new(BODY, index, slot);
+        item.add(BODY, stored.as_bytes())?;
+        item.add_nodes(&model, nodes, self.kernels)?;
+        item.add(set_tag(SetPlace::SpringSet as usize), plastic_lengths)?;
+        item.add(
+            set_tag(SetPlace::GasSet as usize),
+            if model.has::<GasSet>() { gas.as_bytes() } else { &[] },
+        )?;
+        visit(&item)
+    }
+
+    fn visit_constraints<C: Constraint>(
+        &self,
+        table: Table1,
+        only: Option<(Tag, u32)>,
+        visit: Visit,
+    ) -> Result<()> {
+        table.visit(C::TAG, only, visit, |place, record: C, visit| {
+            visit_constraint(place, record, self.pool, visit)
+        })
+    }
+}
+
+impl<const KINDS: u32> Source for Version1<'_, KINDS> {
+    fn each_item(&self, only: Option<(Tag, u32)>, visit: Visit) -> Result<()> {
+        if only.is_none() {
+            let mut item = Item::new(WORLD, 0, Slot::new(0, 1));
+            item.add(WORLD, self.clock)?;
+            item.add(MODELS, self.checksums.as_bytes())?;
+            visit(&item)?;
+        }
+        self.bodies.visit(BODY, only, visit, |place, body, visit| self.visit_body(place, body, visit))?;
+        self.colliders.visit(COLLIDER, only, visit, |place, collider, visit| {
+            let Collider1 {
+                geometry,
+                position,
+                velocity,
+                spin,
+                mass,
+                source,
+                friction,
+                restitution,
+                force,
+                torque,
+                resting,
+                ..
+            } = collider;
+            let stored = StoredCollider {
+                geometry,
+                position,
+                velocity,
+                spin,
+                mass,
+                source,
+                friction,
+                restitution,
+                force,
+                torque,
+                resting,
+            };
+            visit_record(COLLIDER, place, [stored.as_bytes(), &[]], visit)
+        })?;
+        self.visit_constraints::<PinState>(self.pins, only, visit)?;
+        self.visit_constraints::<LoadState>(self.loads, only, visit)?;
+        self.visit_constraints::<GrabState>(self.grabs, only, visit)?;
+        self.visit_constraints::<ProbeState>(self.probes, only, visit)?;
+        if const { !kinds::has(KINDS, kinds::TOOL) } {
+            return Ok(());
+        }
+        let number = self.kernels.types().0;
+        let sizes = (Tools::contacts_each(&self.tool_capacity) as usize, number);
+        self.tools.visit(TOOLS, only, visit, |place, state: ToolState, visit| {
+            let block = &self.tool_blocks
+                [place.0 as usize * Tools::block_size(&self.tool_capacity, number) as usize..];
+            visit_tool(place, [state.as_bytes(), block], sizes, visit)
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! Bodies at rest sleep: they are not stepped, and the forces that they report stay as they were.
+//!
+//! A collider keeps one total of what all sleepers put on it. So whatever wakes one body wakes all, and
+//! those that it does not disturb fall asleep again with the same step.
+
+use super::state::{State, Surroundings};
+use crate::collision::collider::ColliderState;
+use crate::collision::obstacle::Obstacle;
+use crate::dynamics::arrays::BodyView;
+use crate::dynamics::bodies::Bodies;
+use crate::dynamics::state::{ASLEEP, SLEEPY, SleepTimer};
+use crate::elements::body_model::BodyModel;
+use crate::kinds;
+use crate::number::{Number, Real, Vector};
+
+/// The seconds for which a body must be calm.
+const PATIENCE: f64 = 0.5;
+/// In a calm body no node moves by so many radii in a second: in 32 bits, and in 64. The mean node creeps
+/// by less than this part of that.
+const SLOW: [f64; 2] = [1e-3, 1e-6];
+const CREEP: f64 = 1e-3;
+
+/// The mean and the largest distance of a body's nodes from its frame.
+fn distances<N: Number, const D: usize>(body: &BodyView<N>) -> (N::Real, N::Real) {
+    let all = body
+        .position
+        .iter()
+        .map(|node| Vector::<N, D>::head(node).to_real(body.model.record.units.length).extent());
+    let (sum, largest) =
+        all.fold((N::Real::ZERO, N::Real::ZERO), |(sum, most), own| (sum + own, most.at_least(own)));
+    (sum / Real::of_count(body.position.len() as u32), largest)
+}
+
+/// The speed under which a node is calm.
+fn slow<N: Number>(model: &BodyModel) -> N::Real {
+    N::Real::of(model.record.radius) * Real::of(SLOW[size_of::<N>() / 8])
+}
+
+fn is_slow<N: Number, const D: usize>(body: &BodyView<N>) -> bool {
+    let speed = slow::<N>(&body.model);
+    let limit = N::from_real(speed, body.model.record.units.speed);
+    body.velocity.iter().all(|node| Vector::<N, D>::head(node).taxicab() <= limit)
+        && body.state.frame_velocity.narrow::<N::Real, D>().extent() <= speed * Real::of(CREEP)
+}
+
+/// Whether a collider that nothing pushes may reach a body within two steps.
+fn may_arrive<N: Number, const D: usize, const KINDS: u32>(
+    collider: &ColliderState,
+    body: &BodyView<N>,
+    step: N::Real,
+) -> bool {
+    let (speed, record) = (collider.velocity.narrow::<N::Real, D>().extent(), body.model.record);
+    let is_near = || {
+        let centre = collider.position.minus(&body.state.frame);
+        let obstacle = Obstacle::<N, D>::new(&collider.geometry, centre, record.units.length, KINDS);
+        let reach =
+            N::Real::of(body.state.sleep_timer.largest) + Real::of(record.spacing) + speed * (step + step);
+        obstacle.distance(Vector::zero()).0 <= N::from_real(reach, record.units.length)
+    };
+    !collider.is_free()
+        && (collider.spins() || speed > Real::ZERO && (collider.meets_surfaces() || is_near()))
+}
+
+/// Whether nothing that acts on the body at `index` is under way or still to come.
+fn is_left_alone<N: Number, const D: usize, const KINDS: u32>(
+    (index, body): (u32, &BodyView<N>),
+    surroundings: &Surroundings,
+    step: N::Real,
+) -> bool {
+    body.open_sets::<D, KINDS>().is_steady(body.sets, step)
+        && surroundings.constraints.are_steady::<N::Real>(index)
+        && !surroundings.colliders.iter().any(|collider| may_arrive::<N, D, KINDS>(collider, body, step))
+        && (const { !kinds::has(KINDS, kinds::TOOL) } || surroundings.tools.is_empty())
+}
+
+/// The timer of a calm body after one more `step`, and whether the body may then sleep.
+fn run_timer<N: Number, const D: usize>(body: &BodyView<N>, step: N::Real) -> (SleepTimer, bool) {
+    let timer = body.state.sleep_timer;
+    let before = N::Real::of(timer.seconds);
+    if before != Real::ZERO && before < Real::of(PATIENCE) {
+        return (SleepTimer { seconds: (before + step).value(), ..timer }, false);
+    }
+    let (mean, largest) = distances::<N, D>(body);
+    let crept = (mean - Real::of(timer.mean)).magnitude();
+    let restarted = SleepTimer { seconds: step.value(), mean: mean.value(), largest: largest.value() };
+    (restarted, crept < slow::<N>(&body.model) * Real::of(CREEP) * before)
+}
+
+impl State<'_> {
+    /// At the start of a step: marks the bodies that may sleep after it, and wakes those that may not sleep on.
+    pub(super) fn update_sleep<N: Number, const D: usize, const KINDS: u32>(&mut self) {
+        let Bodies { table, pool, models, .. } = &mut self.bodies;
+        let step = N::Real::of(self.clock.step);
+        let mut wakes = false;
+        for (index, body) in table.iter_mut().filter(|(_, body)| kinds::has(body.kinds, kinds::SLEEP)) {
+            let Some(model) = body.model(models) else { continue };
+            let view = BodyView::<N>::new(body, model, pool.get(body.block));
+            let is_calm = (body.is(ASLEEP) || is_slow::<N, D>(&view))
+                && is_left_alone::<N, D, KINDS>((index, &view), &self.surroundings, step);
+            if !is_calm {
+                wakes |= body.is(ASLEEP);
+                body.reset_sleep_timer();
+            } else if !body.is(SLEEPY) {
+                let (timer, may_sleep) = run_timer::<N, D>(&view, step);
+                body.sleep_timer = timer;
+                body.set(SLEEPY, may_sleep);
+            }
+        }
+        if wakes {
+            self.wake_all();
+        }
+    }
+
+    /// Before any body of this step has moved.
+    pub(super) fn wake_all(&mut self) {
+        self.bodies.table.iter_mut().for_each(|(_, body)| body.set(ASLEEP, false));
+        self.surroundings.colliders.iter_mut().for_each(|(_, collider)| collider.resting = [[0.0; 3]; 2]);
+    }
+
+    /// After a program has changed something: wakes every body, and resets its timer.
+    pub(crate) fn disturb<const KINDS: u32>(&mut self) {
+        if const { kinds::has(KINDS, kinds::SLEEP) } {
+            self.wake_all();
+            self.bodies.table.iter_mut().for_each(|(_, body)| body.reset_sleep_timer());
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! All that a world holds, whatever its number type and dimension, and the one layout of its arena: the clock, a
+//! table for each kind of item, the contact world, and then the pool.
+
+use super::jobs::Workers;
+use crate::collision::collider::Colliders;
+use crate::collision::surfaces::{ContactCounts, ContactWorld};
+use crate::constraints::Constraints;
+use crate::dynamics::bodies::Bodies;
+use crate::dynamics::clock::Clock;
+use crate::dynamics::layout::Usage;
+use crate::dynamics::state::{Body, BodyState};
+use crate::error::{Error, Limit, Result};
+use crate::format::Settings;
+use crate::haptics::state::Tools;
+use crate::kinds;
+use crate::model::header::Header;
+use crate::number::{NumberKind, Simd};
+use crate::storage::{Block, Capacity, Carver, Handle, Pool, Table, is_aligned, room};
+
+pub(crate) struct State<'a> {
+    pub(crate) clock: &'a mut Clock,
+    pub(crate) bodies: Bodies<'a>,
+    pub(crate) surroundings: Surroundings<'a>,
+    pub(crate) contacts: ContactWorld<'a>,
+    pub(crate) capacity: Capacity,
+    pub(crate) simd: Simd,
+    /// The workers, with the memory for their jobs.
+    pub(crate) workers: Option<(&'a dyn Workers, &'a mut [u8])>,
+}
+
+/// What acts on a body from outside, other than the surfaces of its island.
+pub(crate) struct Surroundings<'a> {
+    pub(crate) colliders: Colliders<'a>,
+    pub(crate) constraints: Constraints<'a>,
+    pub(crate) tools: Tools<'a>,
+}
+
+impl Capacity {
+    const fn contact_counts(self) -> ContactCounts {
+        let Self { bodies, colliders, hull_points, hull_facets, contacts, .. } = self;
+        ContactCounts { bodies, colliders, points: hull_points, facets: hull_facets, pairs: contacts }
+    }
+
+    /// The bytes of arena that a world of this capacity needs.
+    pub const fn arena_size(self, number: NumberKind) -> usize {
+        let size = room(1, size_of::<Clock>())
+            + Table::<Body, BodyState>::room(self.bodies)
+            + Colliders::room(self.colliders)
+            + Constraints::room(&self)
+            + Tools::room(&self, number)
+            + self.contact_counts().room()
+            + self.pool_size(number);
+        // Offsets have 32 bits, so no arena can serve a larger world.
+        if size < u32::MAX as u64 { size as usize } else { usize::MAX }
+    }
+}
+
+impl Header {
+    /// The bytes of arena that [`World::load`](crate::World::load) needs for this model.
+    pub const fn arena_size(&self) -> usize {
+        self.capacity().arena_size(self.number())
+    }
+}
+
+impl<'a> State<'a> {
+    /// An empty world that links `KINDS`.
+    #[inline(always)]
+    pub(crate) fn new<const KINDS: u32>(
+        capacity: Capacity,
+        (number, dimension): (NumberKind, usize),
+        arena: &'a mut [u8],
+    ) -> Result<Self> {
+        let size = capacity.arena_size(number);
+        let arena = arena.get_mut(..size).ok_or(Error::TooSmall(size))?;
+        if !is_aligned(arena) {
+            return Err(Error::Misaligned);
+        }
+        let (tables, pool) = arena.split_at_mut(size - capacity.pool_size(number) as usize);
+        tables.fill(0);
+        let from = &mut Carver(tables);
+        let clock = &mut from.take::<Clock>(1)[0];
+        clock.gravity = Settings::DEFAULT.gravity;
+        clock.step = Settings::DEFAULT.step;
+        let for_tools = if const { kinds::has(KINDS, kinds::TOOL) } { &capacity } else { &Capacity::NONE };
+        Ok(Self {
+            clock,
+            bodies: Bodies {
+                table: Table::carve(from, capacity.bodies, Limit::Bodies),
+                pool: Pool { bytes: pool, used: 0 },
+                models: heapless::Vec::new(),
+                usage: Usage::default(),
+            },
+            surroundings: Surroundings {
+                colliders: Table::carve(from, capacity.colliders, Limit::Colliders),
+                constraints: Constraints::carve(from, &capacity),
+                tools: Tools::carve(from, for_tools, number),
+            },
+            contacts: if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
+                ContactWorld::carve(from, capacity.contact_counts(), dimension == 2)
+            } else {
+                ContactWorld::default()
+            },
+            capacity,
+            simd: Simd::detect(),
+            workers: None,
+        })
+    }
+
+    /// Gives a block back, and moves the others up. Whatever it belonged to may have held a sleeper.
+    pub(crate) fn release<const KINDS: u32>(&mut self, released: Block) {
+        self.disturb::<KINDS>();
+        self.bodies.pool.release(released);
+        self.bodies.table.iter_mut().for_each(|(_, body)| body.block.close_up(released));
+        self.surroundings.constraints.close_up(released);
+    }
+
+    /// Removes a body with its constraints.
+    pub(crate) fn remove_body<const KINDS: u32>(&mut self, body: Handle<Body>) -> Result<()> {
+        let block = self.bodies.remove(body)?;
+        self.release::<KINDS>(block);
+        while let Some(block) = self.surroundings.constraints.remove_one_of(body.index() as u32) {
+            block.into_iter().for_each(|block| self.release::<KINDS>(block));
+        }
+        Ok(())
+    }
+
+    /// Refuses a collider that needs these `kinds`, if the world could not run it.
+    pub(crate) fn check_collider<const KINDS: u32>(&self, needed: u32) -> Result<()> {
+        kinds::check(needed, KINDS)?;
+        let meets_surfaces =
+            const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && kinds::has(needed, kinds::SURFACE_CONTACT);
+        if meets_surfaces && self.contacts.is_off() { Err(Error::Full(Limit::Contacts)) } else { Ok(()) }
+    }
+
+    /// After a collider has come, gone or been put elsewhere, makes every body look for it afresh.
+    pub(crate) fn forget_nearby<const KINDS: u32>(&mut self) {
+        self.disturb::<KINDS>();
+        if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
+            self.contacts.forget();
+        }
+        self.bodies.table.iter_mut().for_each(|(_, body)| body.forget_nearby());
+    }
+}

@@ -1,0 +1,99 @@
+//! Marking the faces that a plane passes: those whose two cells have their centres on its two sides.
+
+use super::Cutter;
+use crate::elements::voxels::shape::{FRACTION, Index, offset, outward, steps};
+use crate::number::{Real, Scalar, Vector};
+
+/// The part of a cell by which a plane is moved on, so that rounding does not decide for centres on it.
+const BIAS: f64 = 1e-3;
+
+/// A plane, or a part of one, in metres in a body's frame.
+pub(crate) struct CuttingPlane<'k, R, const D: usize> {
+    pub(crate) point: Vector<R, D>,
+    /// Of unit length.
+    pub(crate) normal: Vector<R, D>,
+    /// It cuts nothing that is further from `point`.
+    pub(crate) reach: R,
+    /// Whether it cuts a face, which is numbered as a [`Cap`](Cap)'s, that it passes at this way
+    /// from `point`.
+    pub(crate) cuts: &'k dyn Fn(usize, Vector<R, D>) -> bool,
+}
+
+impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
+    /// Returns the number of faces that it has pending.
+    pub(crate) fn cut(&mut self, plane: &CuttingPlane<N::Real, D>) -> u32 {
+        let (before, bias) = (self.head().pending, self.baked.metrics.shortest() * Real::of(BIAS));
+        let plane = &CuttingPlane { point: plane.point + plane.normal * bias, ..*plane };
+        for element in self.elements().all() {
+            if !self.is_met(element, plane) {
+                continue;
+            }
+            let voxel = self.element_arrays.voxels[element];
+            if voxel.level() == 0 {
+                self.cut_around(voxel.corner(), element, plane);
+            } else {
+                self.cut_within(element, plane);
+            }
+        }
+        self.head().pending - before
+    }
+
+    fn way(&self, local: Vector<N, D>, plane: &CuttingPlane<N::Real, D>) -> Vector<N::Real, D> {
+        local.to_real(self.baked.metrics.units.length) - plane.point
+    }
+
+    /// Whether an element has vertices on both sides, and is within reach.
+    fn is_met(&self, element: usize, plane: &CuttingPlane<N::Real, D>) -> bool {
+        let rows = 0..self.element_arrays.voxels[element].points.count_ones() as usize;
+        let nodes = rows.map(|row| self.element_arrays.nodes[self.layout.node(element, row)] as usize);
+        let ways = nodes.map(|node| self.way(Vector::head(&self.position[node]), plane));
+        let Some(first) = ways.clone().next() else { return false };
+        let is_above = |way: Vector<N::Real, D>| way.inner(plane.normal) > Real::ZERO;
+        ways.clone().any(|way| is_above(way) != is_above(first))
+            && first.length()
+                <= plane.reach + ways.fold(N::Real::ZERO, |most, way| most.at_least((way - first).extent()))
+    }
+
+    /// Tries those cells of a coarse element that its affine map puts near the plane.
+    fn cut_within(&mut self, element: usize, plane: &CuttingPlane<N::Real, D>) {
+        let voxel = self.element_arrays.voxels[element];
+        let fit = self.elements().fit(element, self.position, self.baked.metrics.units.length);
+        let height = |way: Vector<N::Real, 3>| Vector::head(&way.0).inner(plane.normal);
+        let slopes = fit.sides.map(height) * (N::Real::ONE / Real::of_signed(voxel.width()));
+        let middle = slopes.reduce(|a, b| a + b) * Real::HALF;
+        let first = height(fit.origin) - plane.point.inner(plane.normal) + middle;
+        let margin = slopes.extent() + fit.left_over.root() * Real::of_count(2);
+        for (corner, width) in voxel.cubes(D) {
+            let span = |axis: usize| corner[axis]..corner[axis] + if axis < D { width } else { 1 };
+            for cell in span(2).flat_map(|z| span(1).flat_map(move |y| span(0).map(move |x| [x, y, z]))) {
+                let within = Vector(offset(cell, voxel.corner(), -1)).map(N::Real::of_signed);
+                if (first + slopes.inner(within)).magnitude() <= margin {
+                    self.cut_around(cell, element, plane);
+                }
+            }
+        }
+    }
+
+    fn centre(&self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) -> Vector<N::Real, D> {
+        let place = offset(cell.map(|at| at << FRACTION), steps((1 << D) - 1), 1 << (FRACTION - 1));
+        let node = |row| self.element_arrays.nodes[self.layout.node(element, row)];
+        self.way(self.element_arrays.voxels[element].anchor_to(place, D, node).sample(self.position), plane)
+    }
+
+    fn cut_around(&mut self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) {
+        let own = self.centre(cell, element, plane);
+        for side in 0..2 * D {
+            let beside = offset(cell, outward(side), 1);
+            let Some(neighbour) = self.lookup().find(beside) else { continue };
+            let other = self.centre(beside, neighbour, plane);
+            let [here, there] = [own, other].map(|way| way.inner(plane.normal));
+            if (here > Real::ZERO) != (there > Real::ZERO) {
+                let crossing = own + (other - own) * (here / (here - there));
+                let low = self.baked.grid.index(if side & 1 == 0 { beside } else { cell }).unwrap_or(0);
+                if crossing.length() <= plane.reach && (plane.cuts)(3 * low + side / 2, crossing) {
+                    self.mark_for_severing(cell, side);
+                }
+            }
+        }
+    }
+}

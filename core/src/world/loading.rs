@@ -1,0 +1,98 @@
+//! Making a world, empty or with the scene of a model.
+
+use core::marker::PhantomData;
+
+use super::World;
+use crate::collision::definition::baked_colliders;
+use crate::dynamics::placement::Placement;
+use crate::error::{Error, Result};
+use crate::format::File;
+use crate::haptics::definition::baked_tools;
+use crate::kinds;
+use crate::model::Model;
+use crate::model::header::capacity_of;
+use crate::number::Number;
+use crate::step::state::State;
+use crate::storage::Capacity;
+
+impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
+    /// An empty world, with the Earth's gravity and a step of 1/60 s. `arena` starts on a multiple of 8,
+    /// and has [`Capacity::arena_size`] bytes.
+    pub fn new(capacity: Capacity, arena: &'a mut [u8]) -> Result<Self> {
+        Ok(Self { state: State::new::<KINDS>(capacity, (N::KIND, D), arena)?, number: PhantomData })
+    }
+
+    /// Checks a baked model and sets its scene up in `arena`, which needs [`Header::arena_size`](crate::Header::arena_size) bytes.
+    pub fn load(model: &'a [u8], arena: &'a mut [u8]) -> Result<Self> {
+        let model = Model::open::<KINDS>(model)?;
+        Self::check_types(model.file)?;
+        let mut world = Self::new(capacity_of::<KINDS>(&model.file), arena)?;
+        world.add_scene(model)?;
+        Ok(world)
+    }
+
+    /// As [`World::load`], with room for `spare` as well.
+    pub fn load_with(model: Model<'a>, spare: Capacity, arena: &'a mut [u8]) -> Result<Self> {
+        Self::check_types(model.file)?;
+        let mut world = Self::new(model.header().capacity().plus(spare), arena)?;
+        world.add_scene(model)?;
+        Ok(world)
+    }
+
+    /// Makes a model known, which a snapshot that holds its bodies needs. Adding a body does so too.
+    pub fn add_model(&mut self, model: Model<'a>) -> Result<()> {
+        let place = self.place_of(model.file)?;
+        self.state.bodies.add_model(model.file, place);
+        Ok(())
+    }
+
+    /// Where a model is or would come among the world's, unless the world cannot take it.
+    pub(super) fn place_of(&self, model: File) -> Result<u32> {
+        Self::check_types(model)?;
+        self.state.bodies.place_of(model)
+    }
+
+    fn check_types(model: File) -> Result<()> {
+        if model.number() != N::KIND {
+            return Err(Error::WrongNumber(model.number()));
+        }
+        if model.dimension() != D {
+            return Err(Error::WrongDimension(model.dimension() as u8));
+        }
+        kinds::check(
+            kinds::when(model.version() == 1, kinds::FORMAT_1),
+            kinds::when(kinds::reads_format_1(KINDS), kinds::FORMAT_1),
+        )
+    }
+
+    /// Fills an empty world. The scene's model is its first.
+    fn add_scene(&mut self, model: Model<'a>) -> Result<()> {
+        let file = &model.file;
+        self.state.clock.gravity = model.settings().gravity;
+        self.state.clock.step = model.settings().step;
+        self.state.bodies.add_model(*file, 0);
+        for body in model.bodies() {
+            let handle = self.spawn((body, 0), file.bytes_at(body.record.name), &Placement::of(&body))?;
+            if const { kinds::has(KINDS, kinds::CUTS) } {
+                self.schedule_cuts(handle)?;
+            }
+        }
+        for (index, collider) in (0..).zip(baked_colliders(file)) {
+            self.insert_collider(file.bytes_at(collider.name), collider, [0, index])?;
+        }
+        let State { clock, bodies, surroundings, .. } = &mut self.state;
+        kinds::check(file.kinds() & (kinds::GUIDES | kinds::TOOL), KINDS)?;
+        surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
+        if const { kinds::has(KINDS, kinds::TOOL) } {
+            for tool in baked_tools(file) {
+                surroundings.tools.add::<N>(
+                    file.bytes_at(tool.name),
+                    tool,
+                    file.slice(tool.path),
+                    (clock.step, D),
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

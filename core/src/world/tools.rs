@@ -1,0 +1,163 @@
+//! Adding, moving and reading haptic tools, at one rate or two.
+
+use super::World;
+use crate::error::{Result, require};
+use crate::haptics::definition::ToolDef;
+use crate::haptics::hand::{TickCount, checked};
+use crate::haptics::link::{Link, Relay, Servo};
+use crate::haptics::reading::ToolReading;
+use crate::haptics::state::Tool;
+use crate::kinds;
+use crate::number::{Number, Vector};
+use crate::report::Report;
+use crate::storage::Handle;
+
+impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
+    /// Adds a tool, which touches nothing until [`World::touch`] gives it a position.
+    pub fn add_tool(&mut self, tool: &ToolDef<D>) -> Result<Handle<Tool>> {
+        require(tool.path.is_empty(), "only a tool in a model can have a path")?;
+        kinds::check(kinds::TOOL, KINDS)?;
+        self.state.surroundings.tools.add::<N>(
+            tool.name.as_bytes(),
+            &tool.record(),
+            &[],
+            (self.state.clock.step, D),
+        )
+    }
+
+    /// Removes a tool.
+    pub fn remove_tool(&mut self, tool: Handle<Tool>) -> Result<()> {
+        self.state.surroundings.tools.table.remove(tool).map(drop)
+    }
+
+    /// The first tool of that name.
+    pub fn tool(&self, name: &str) -> Result<Handle<Tool>> {
+        self.state.surroundings.tools.table.find(name)
+    }
+
+    /// Every tool.
+    pub fn tools(&self) -> impl Iterator<Item = Handle<Tool>> {
+        self.state.surroundings.tools.table.handles()
+    }
+
+    /// A tool's settings, without its name and path.
+    pub fn tool_def(&self, tool: Handle<Tool>) -> Result<ToolDef<'static, D>> {
+        Ok(ToolDef::of(&self.state.surroundings.tools.table.get(tool)?.record))
+    }
+
+    /// One tick of the device: takes its position and returns the force on the hand, both in its own frame.
+    /// The next step moves the tool there. Call it once a step, or at the tool's `rate`.
+    ///
+    /// The force is zero for a stale handle. It is zero, and the next step reports a fault, for a position that
+    /// is not finite or has jumped; the tool then starts again from the next good one, gently if that is inside
+    /// something.
+    pub fn touch(&mut self, tool: Handle<Tool>, position: [f64; D]) -> [f64; D] {
+        let Ok(mut tool) = self.state.surroundings.tools.open::<N>(tool) else { return [0.0; D] };
+        if tool.state.scripted != 0 {
+            tool.lift();
+        }
+        Vector::head(&tool.tick(checked(&position)).0).values()
+    }
+
+    /// Takes a tool out of the world, and off its path. The next [`World::touch`] may put it anywhere.
+    pub fn lift_tool(&mut self, tool: Handle<Tool>) -> Result<()> {
+        self.state.surroundings.tools.open::<N>(tool).map(|mut tool| tool.lift())
+    }
+
+    /// While `closed`, a tool takes hold of the first point of a body that it touches, and keeps it.
+    pub fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()> {
+        self.state.surroundings.tools.table.get_mut(tool).map(|tool| tool.gripping = closed.into())
+    }
+
+    /// Where a tool is, and its forces.
+    pub fn read_tool(&self, tool: Handle<Tool>) -> Result<ToolReading<D>> {
+        self.state.surroundings.tools.read::<N, D>(tool)
+    }
+
+    /// For watching a tool whose `rate` is faster than the step: takes the next tick along its path, and returns
+    /// the seconds into the coming step at which that is. `None` when the step is due, or it follows no path.
+    /// [`World::step`] takes the ticks that are left, so no result depends on this call.
+    pub fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>> {
+        let mut tool = self.state.surroundings.tools.open::<N>(tool)?;
+        let taken = tool.follow(&self.state.bodies.models);
+        let part = f64::from(tool.state.path_ticks) / f64::from(tool.state.switches.ticks_per_step);
+        Ok(taken.then_some(part * self.state.clock.step))
+    }
+
+    /// Splits a tool in two: a servo that ticks at the tool's `rate`, in an interrupt or on a thread, and a relay
+    /// that stays with the world. The tool is [lifted](World::lift_tool) until the servo's first tick. Split it
+    /// again after a change of the step.
+    ///
+    /// ```
+    /// # use pliant_core::define::{ColliderDef, ToolDef};
+    /// # use pliant_core::{Arena, Capacity, Shape, World, haptics::Link};
+    /// # let mut room = Capacity::NONE;
+    /// # (room.colliders, room.tools) = (1, 1);
+    /// # let mut arena = Arena::<4096>::new();
+    /// # let mut world = World::<f32, 2>::new(room, &mut arena)?;
+    /// world.set_step(0.02)?;
+    /// world.add_collider(&ColliderDef::new(Shape::Plane))?;
+    /// let mut ball = ToolDef::new(0.005);
+    /// (ball.rate, ball.passivity) = (1000.0, false);
+    /// let tool = world.add_tool(&ball)?;
+    ///
+    /// let mut link = Link::new();
+    /// let (mut servo, mut relay) = world.split_tool(tool, &mut link)?;
+    /// let mut force = [0.0; 2];
+    /// for tick in 0..=150 {
+    ///     force = servo.touch([0.0, 0.006 - 2e-5 * f64::from(tick)]); // In the interrupt.
+    ///     if tick % 20 == 0 {
+    ///         relay.step(&mut world); // In the main loop.
+    ///     }
+    /// }
+    /// assert!((force[1] - 2.0).abs() < 0.01);
+    /// # Ok::<(), pliant_core::Error>(())
+    /// ```
+    pub fn split_tool<'l>(
+        &mut self,
+        tool: Handle<Tool>,
+        link: &'l mut Link,
+    ) -> Result<(Servo<'l, N, D>, Relay<'l>)> {
+        let mut open = self.state.surroundings.tools.open::<N>(tool)?;
+        open.lift();
+        open.tune(self.state.clock.step);
+        *open.ticks = TickCount::default();
+        open.state.source = TickCount::default();
+        *link = Link::new();
+        Ok((Servo::new(link, *open.tuning, open.state.switches), Relay { link, tool, serial: 0 }))
+    }
+}
+
+impl Relay<'_> {
+    /// [`Relay::receive`], [`World::step`], then [`Relay::send`].
+    pub fn step<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        world: &mut World<N, D, KINDS>,
+    ) -> Report {
+        self.receive(world);
+        let report = world.step();
+        self.send(world);
+        report
+    }
+
+    /// Before a step: gives the tool the servo's latest position.
+    pub fn receive<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) {
+        if let Ok(mut tool) = world.state.surroundings.tools.open::<N>(self.tool) {
+            let (source, position) = self.link.position();
+            tool.receive(source, position);
+        }
+    }
+
+    /// After it: gives the servo the new local model, which is free space if the tool has been removed.
+    pub fn send<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) {
+        self.serial = self.serial.wrapping_add(1);
+        match world.state.surroundings.tools.open::<N>(self.tool) {
+            Ok(tool) => self.link.publish(self.serial, &tool.state.source, tool.patch),
+            Err(_) => self.link.publish::<N::Real>(
+                self.serial,
+                &TickCount::default(),
+                &zerocopy::FromZeros::new_zeroed(),
+            ),
+        }
+    }
+}
