@@ -26,7 +26,7 @@ fn small_scene(number: &str) -> String {
     )
 }
 
-fn reseal(bytes: &mut [u8]) {
+pub fn reseal(bytes: &mut [u8]) {
     let crc = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     let checksum = crc.checksum(&[&bytes[..CHECKSUM_AT], &bytes[CHECKSUM_AT + 4..]].concat());
     bytes[CHECKSUM_AT..][..4].copy_from_slice(&checksum.to_le_bytes());

@@ -31,7 +31,7 @@
 //!
 //! # The layers
 //!
-//! Each depends only on those before it.
+//! Each depends only on those before it, which CI checks.
 //!
 //! 1. `number`: the arithmetic of `f32`, `f64`, [`Fixed`] and vector lanes behind one set of traits.
 //! 2. `error`, [`kinds`] and `report`: what a call refuses, what a world links, and what a step says.
@@ -50,7 +50,7 @@
 //! 15. `step`: the order in which those take their turns; islands, sleep and jobs.
 //! 16. `snapshot`: saving and restoring.
 //! 17. `world`: handles and the public calls.
-//! 18. `drawing`: vertex buffers, between two steps.
+//! 18. `drawing`: vertex buffers, between two steps; and `interchange`: the types of other crates.
 //!
 //! # Features
 //!
@@ -61,49 +61,28 @@
 #[cfg(target_endian = "big")]
 compile_error!("models are little-endian and are read in place");
 
-// The layers, from the lowest up. `.ci/checks/layers` reads this order, so blank lines keep it from being sorted.
-mod number;
-
-mod error;
-
-pub mod kinds;
-
-mod report;
-
-mod storage;
-
-mod geometry;
-
-mod format;
-
-mod laws;
-
-mod elements;
-
-mod topology;
-
-mod dynamics;
-
 mod collision;
-
 mod constraints;
-
-pub mod haptics;
-
-mod queries;
-
-mod model;
-
-mod step;
-
-mod snapshot;
-
-mod world;
-
 mod drawing;
-
+mod dynamics;
+mod elements;
+mod error;
+mod format;
+mod geometry;
+pub mod haptics;
 #[cfg(feature = "mint")]
 mod interchange;
+pub mod kinds;
+mod laws;
+mod model;
+mod number;
+mod queries;
+mod report;
+mod snapshot;
+mod step;
+mod storage;
+mod topology;
+mod world;
 
 pub use collision::collider::Collider;
 pub use collision::mesh::Mesh;

@@ -6,6 +6,7 @@
 pub mod case;
 pub mod cases;
 mod record;
+mod sections;
 
 use std::path::PathBuf;
 

@@ -65,7 +65,7 @@ impl PliantColliderDef {
             shape if shape == PliantBox as u32 => Shape::Box { size: self.size.head() },
             shape if shape == PliantCapsule as u32 => Shape::Capsule { radius, length },
             shape if shape == PliantMesh as u32 => Shape::Mesh,
-            _ => return Err(Error::Invalid("a collider's shape").into()),
+            _ => return Err(Error::Invalid("a collider's shape must be one of `PliantShapeKind`").into()),
         });
         def.name = name(self.name)?;
         (def.position, def.rotation) = (self.position.head(), self.rotation.into());

@@ -22,11 +22,11 @@ pub enum PliantNumber {
 
 pub(crate) fn types(number: u32, dimension: u32) -> Outcome<(NumberKind, usize)> {
     let number = match number {
-        _ if !matches!(dimension, 2 | 3) => Err(Error::Invalid("the dimension")),
+        _ if !matches!(dimension, 2 | 3) => Err(Error::Invalid("the dimension must be 2 or 3")),
         _ if number == PliantNumber::PliantF32 as u32 => Ok(NumberKind::F32),
         _ if number == PliantNumber::PliantF64 as u32 => Ok(NumberKind::F64),
         _ if number == PliantNumber::PliantFixed as u32 => Ok(NumberKind::Fixed),
-        _ => Err(Error::Invalid("the number type")),
+        _ => Err(Error::Invalid("the number type must be one of `PliantNumber`")),
     };
     Ok((number?, dimension as usize))
 }

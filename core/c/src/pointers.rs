@@ -17,7 +17,7 @@ pub(crate) fn check<T>(pointer: *const T) -> Outcome {
 
 fn check_length<T>(count: usize) -> Outcome {
     let fits = count <= isize::MAX as usize / size_of::<T>();
-    if fits { Ok(()) } else { Err(Error::Invalid("the size of a buffer").into()) }
+    if fits { Ok(()) } else { Err(Error::Invalid("a buffer is larger than can be addressed").into()) }
 }
 
 pub(crate) unsafe fn input<'a, T>(pointer: *const T) -> Outcome<&'a T> {
@@ -65,7 +65,7 @@ pub(crate) unsafe fn give_list<T>(
 
 pub(crate) unsafe fn text<'a>(pointer: *const c_char) -> Outcome<&'a str> {
     check(pointer)?;
-    Ok(CStr::from_ptr(pointer).to_str().map_err(|_| Error::Invalid("a name's UTF-8"))?)
+    Ok(CStr::from_ptr(pointer).to_str().map_err(|_| Error::Invalid("a name must be UTF-8"))?)
 }
 
 /// A name that may be null, for none.

@@ -57,7 +57,7 @@ impl PliantSimpleDef {
             shape if shape == PliantSimpleBox as u32 => SimpleShape::Box { size: self.size.head() },
             shape if shape == PliantSimpleBall as u32 => SimpleShape::Ball { radius },
             shape if shape == PliantSimpleBalloon as u32 => SimpleShape::Balloon { radius, wall, pressure },
-            _ => return Err(Error::Invalid("the shape").into()),
+            _ => return Err(Error::Invalid("the shape must be one of `PliantSimpleShape`").into()),
         });
         (body.cells, body.density) = (self.cells, self.density);
         (body.young, body.poisson) = (self.young, self.poisson);

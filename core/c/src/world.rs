@@ -43,7 +43,11 @@ impl PliantWorld {
         .map(|size| size.checked_next_multiple_of(16).unwrap_or(usize::MAX));
         let total =
             parts.into_iter().try_fold(0, usize::checked_add).filter(|&all| all <= isize::MAX as usize);
-        Ok((parts, total.ok_or(Error::Invalid("the world's capacity"))?))
+        Ok((
+            parts,
+            total
+                .ok_or(Error::Invalid("a world of this capacity needs more memory than can be addressed"))?,
+        ))
     }
 }
 
