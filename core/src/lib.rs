@@ -72,6 +72,8 @@ mod geometry;
 pub mod haptics;
 #[cfg(feature = "mint")]
 mod interchange;
+#[doc(hidden)]
+pub mod kernels;
 pub mod kinds;
 mod laws;
 mod model;

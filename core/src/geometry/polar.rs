@@ -5,7 +5,7 @@
 //! That step keeps the sign of the sum of any two signed singular values, so the limit is a rotation and
 //! never a reflection: an inverted element is pushed back along its thinnest direction. It keeps no state.
 
-use crate::number::{Lanes, Math, Matrix, Scalar, Vector};
+use crate::number::{Lanes, Math, Matrix, Scalar, Vector, outer, plus_diagonal};
 
 /// In 32 bits a strain of 0.1 % takes one step, 4 % two and 25 % three. Only a flattened matrix takes all.
 const MOST_STEPS: u32 = 16;
@@ -111,6 +111,39 @@ impl<N: Scalar> Polar<N> {
     }
 }
 
+impl Polar<f64> {
+    /// The rotation, correct to the last digits. The iteration alone stops with an error of up to 10⁻¹¹.
+    pub(crate) fn precise_rotation<const D: usize>(matrix: Matrix<f64, D>) -> Matrix<f64, D> {
+        let rotation = Self::new().rotation::<f64, D>(matrix);
+        // What is left is a stretch, and one Newton-Schulz step, R − R(RᵀR − I)/2, squares it.
+        let excess = plus_diagonal(rotation.map(|column| rotation.unapply(column)), -1.0);
+        rotation - excess.map(|column| rotation.apply(column * 0.5))
+    }
+
+    /// The derivative of the `rotation` R of a `matrix` F. A change δF turns R by the vector C·Σ Rₖ × δFₖ, summed
+    /// over the columns, with C = (tr V·I − V)⁻¹ and V = FRᵀ. Returns C, or zero where R is not unique.
+    pub(crate) fn spin_compliance<const D: usize>(
+        matrix: Matrix<f64, D>,
+        rotation: Matrix<f64, D>,
+    ) -> Matrix<f64, 3> {
+        const LEAST_DETERMINANT: f64 = 1e-6;
+        let inverse =
+            |determinant: f64| if determinant > LEAST_DETERMINANT { 1.0 / determinant } else { 0.0 };
+        let trace = matrix.contract(rotation);
+        let zero = Vector([Vector::ZERO; 3]);
+        if D == 2 {
+            return plus_diagonal(zero, inverse(trace));
+        }
+        let term =
+            |column: usize| outer(Vector(matrix[column].padded(0.0)), Vector(rotation[column].padded(0.0)));
+        let resistance = plus_diagonal((0..D).fold(zero, |sum, column| sum - term(column)), trace);
+        let cofactors = Matrix::<f64, 3>::from_fn(|column| {
+            resistance[(column + 1) % 3].cross(resistance[(column + 2) % 3])
+        });
+        cofactors.each_times(inverse(resistance[0].dot(cofactors[0])))
+    }
+}
+
 #[inline(always)]
 fn cross<L: Math, const D: usize>(a: Vector<L, D>, b: Vector<L, D>) -> Vector<L, D> {
     Vector::head(&a.cross(b).0)
@@ -159,6 +192,16 @@ mod tests {
                 let error = found - rotation;
                 assert!(error.contract(error).sqrt() < tolerance, "{stretch:?}: {error:?}");
             }
+        }
+    }
+
+    #[test]
+    fn the_precise_rotation_is_exact_to_rounding_at_any_strain() {
+        let rotation = product(&[turn(0, 0.4), turn(1, 2.0), turn(2, -1.0)]);
+        for strain in (0..40).map(|power| 0.6f64.powi(power)) {
+            let matrix = product(&[rotation, diagonal([1.0 + strain, 1.0, 1.0 - 0.5 * strain])]);
+            let error = Polar::precise_rotation(matrix) - rotation;
+            assert!(error.contract(error).sqrt() < 2e-15, "{strain}: {error:?}");
         }
     }
 

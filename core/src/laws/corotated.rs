@@ -3,7 +3,7 @@
 //! With the polar decomposition F = RS, the dilation is θ = tr S − D, the energy density is
 //! μ‖F − R‖² + λθ²/2, and the first Piola-Kirchhoff stress is 2μ(F − R) + λθR.
 
-use super::{Constitutive, Deformation, HEADROOM, Linearisation, Moduli};
+use super::{Constitutive, Deformation, HEADROOM, Linearisation, Moduli, identity};
 use crate::geometry::Polar;
 use crate::number::{Lanes, Matrix, Scalar, Vector, constant, outer, plus_diagonal};
 use crate::storage::record;
@@ -34,6 +34,11 @@ impl Constitutive for Corotated {
     #[inline(always)]
     fn frame<N: Scalar, L: Lanes<N>, const D: usize>(&self, gradient: Matrix<L, D>) -> Matrix<L, D> {
         Polar::<N>::new().rotation(gradient)
+    }
+
+    #[inline(always)]
+    fn precise_frame<const D: usize>(&self, gradient: Matrix<f64, D>) -> Matrix<f64, D> {
+        if gradient == identity() { gradient } else { Polar::precise_rotation(gradient) }
     }
 
     #[inline(always)]
@@ -107,6 +112,26 @@ impl Constitutive for Corotated {
         change.each_times(shear + geometric)
             + mirrored.each_times(shear - geometric)
             + rotation.each_times(tension)
+    }
+
+    /// δP = 2μ δF + λ(R : δF)R + (λθ + tension − 2μ) δR.
+    fn exact_differential<const D: usize>(
+        &self,
+        at: Deformation<f64, D>,
+        moduli: Moduli<f64>,
+        tension: f64,
+    ) -> impl Fn(Matrix<f64, D>) -> Matrix<f64, D> {
+        let rotation = at.frame;
+        let along_rotation = moduli.bulk * self.dilation::<f64, f64, D>(at) + tension - moduli.shear;
+        let compliance = Polar::spin_compliance(at.gradient, rotation).each_times(along_rotation);
+        #[inline(always)]
+        move |change| {
+            let torques = Vector::<_, D>::from_fn(|column| rotation[column].cross(change[column]));
+            let spin = compliance.apply(torques.reduce(|a, b| a + b));
+            change.each_times(moduli.shear)
+                + rotation.each_times(moduli.bulk * rotation.contract(change))
+                + rotation.map(|axis| axis.turned_by(spin.0, |a, b| a * b))
+        }
     }
 
     #[inline(always)]

@@ -5,15 +5,18 @@
 //! change in volume, its *dilation*. Mixed elements average θ around each node so that they do not lock, and
 //! hand the result back as a further *tension*.
 //!
-//! A new law is a file in this folder and a line in the list below.
+//! A new law is a file in this folder and a line in the list below. The formulas of springs, of gas and of
+//! hourglass control are here too, but are not [`Constitutive`] laws.
 
 mod corotated;
 pub(crate) mod gas;
+pub(crate) mod hourglass;
+pub(crate) mod spring;
 
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::error::Result;
-use crate::number::{Lanes, Matrix, Plain, Scalar, Vector, constant, outer, plus_diagonal};
+use crate::number::{Lanes, Matrix, Plain, Scalar, Vector, constant, determinant, outer, plus_diagonal};
 
 /// Declares [`Law`], and `with_law!(law, own => value)`, which evaluates `value` with `own` as the law's own type.
 macro_rules! laws {
@@ -94,6 +97,14 @@ pub(crate) struct Deformation<L, const D: usize> {
     pub(crate) frame: Matrix<L, D>,
 }
 
+impl<const D: usize> Deformation<f64, D> {
+    /// With the law's [precise frame](Constitutive::precise_frame).
+    #[inline(always)]
+    pub(crate) fn precise(law: &impl Constitutive, gradient: Matrix<f64, D>) -> Self {
+        Self { gradient, frame: law.precise_frame(gradient) }
+    }
+}
+
 /// What an implicit step keeps of a point from its pass for the forces, to apply the stiffness many times.
 #[derive(Clone, Copy)]
 pub(crate) struct Linearisation<L, const D: usize> {
@@ -107,7 +118,7 @@ pub(crate) struct Linearisation<L, const D: usize> {
 
 /// One law. The value holds its coefficients beyond the two [`Moduli`], and a model stores its bytes.
 ///
-/// Every method runs on lanes `L` of numbers `N`, so it has `#[inline(always)]` and no branch on a value. It
+/// A method that runs on lanes `L` of numbers `N` has `#[inline(always)]` and no branch on a value. Every method
 /// must stay finite for any F, flattened and inverted ones included.
 pub(crate) trait Constitutive: Plain {
     /// Whether its forces can be found in fixed point, with the [`HEADROOM`] of that.
@@ -121,8 +132,14 @@ pub(crate) trait Constitutive: Plain {
     /// The most by which it gets stiffer than it is at small strain. The substeps grow as the root of this.
     fn stiffness_bound(&self) -> f64;
 
-    /// The one matrix of F that is kept between passes: whatever is dear to find, or else F itself.
+    /// The one matrix of F that is kept between passes: whatever is costly to compute, or else F itself.
     fn frame<N: Scalar, L: Lanes<N>, const D: usize>(&self, gradient: Matrix<L, D>) -> Matrix<L, D>;
+
+    /// The frame, correct to the last digits. Newton's method in statics needs that, and a step does not.
+    #[inline(always)]
+    fn precise_frame<const D: usize>(&self, gradient: Matrix<f64, D>) -> Matrix<f64, D> {
+        self.frame::<f64, f64, D>(gradient)
+    }
 
     /// θ, which is zero at rest.
     fn dilation<N: Scalar, L: Lanes<N>, const D: usize>(&self, at: Deformation<L, D>) -> L;
@@ -160,6 +177,18 @@ pub(crate) trait Constitutive: Plain {
         tension: L,
     ) -> Matrix<L, D>;
 
+    /// The function from a change in F to the change in the stress, under a constant `tension`, with no term left
+    /// out. It may be indefinite. Newton's method in statics uses it. The default takes central differences of the
+    /// stress, so a closed form gains only speed.
+    fn exact_differential<const D: usize>(
+        &self,
+        at: Deformation<f64, D>,
+        moduli: Moduli<f64>,
+        tension: f64,
+    ) -> impl Fn(Matrix<f64, D>) -> Matrix<f64, D> {
+        central_differences(self, at.gradient, moduli, tension)
+    }
+
     /// The differential as a block of the stiffness matrix: the force on a node whose shape function has the
     /// gradient `a`, for each unit of displacement of one whose has `b`. Both have been through
     /// [`Constitutive::prepare_gradient`].
@@ -184,7 +213,7 @@ pub(crate) trait Constitutive: Plain {
         gradient
     }
 
-    /// A bound on the square of the largest principal stretch less one. Voxels that may tear watch it.
+    /// A bound on the square of the largest principal stretch less one. Voxels that may tear check it.
     #[inline(always)]
     fn squared_strain<N: Scalar, L: Lanes<N>, const D: usize>(&self, at: Deformation<L, D>) -> L {
         let cauchy_green = at.gradient.map(
@@ -194,6 +223,47 @@ pub(crate) trait Constitutive: Plain {
         let twice_green = plus_diagonal(cauchy_green, constant(-1.0));
         twice_green.contract(twice_green).times(constant(0.25))
     }
+}
+
+/// [`Constitutive::exact_differential`] for any law, to about ten digits.
+fn central_differences<const D: usize>(
+    law: &impl Constitutive,
+    gradient: Matrix<f64, D>,
+    moduli: Moduli<f64>,
+    tension: f64,
+) -> impl Fn(Matrix<f64, D>) -> Matrix<f64, D> {
+    /// About the cube root of the rounding error, where truncation and rounding cost the same.
+    const STEP: f64 = 1.0 / (1 << 17) as f64;
+    let stress =
+        |gradient| law.stress::<f64, f64, D>(Deformation::precise(law, gradient), moduli, Some(tension));
+    let derivative = |column, row| {
+        let step = outer(row, column).each_times(STEP);
+        (stress(gradient + step) - stress(gradient - step)).each_times(0.5 / STEP)
+    };
+    let derivatives = identity::<D>().map(|column| identity::<D>().map(|row| derivative(column, row)));
+    move |change| {
+        let term = |column: usize, row: usize| derivatives[column][row].each_times(change[column][row]);
+        (1..D * D).fold(term(0, 0), |sum, entry| sum + term(entry / D, entry % D))
+    }
+}
+
+/// The deformation gradient at rest.
+#[inline(always)]
+pub(crate) fn identity<const D: usize>() -> Matrix<f64, D> {
+    plus_diagonal(Vector([Vector::ZERO; D]), 1.0)
+}
+
+/// Cauchy's stress, from the first Piola-Kirchhoff stress times `rest_volume`.
+pub(crate) fn cauchy_stress<const D: usize>(
+    piola: Matrix<f64, D>,
+    gradient: Matrix<f64, D>,
+    rest_volume: f64,
+) -> Matrix<f64, D> {
+    /// A flatter element counts as having this fraction of its rest volume, so that its stress is finite.
+    const FLATTEST: f64 = 1e-3;
+    let volume = rest_volume * determinant(gradient).abs().max(FLATTEST);
+    let scale = if volume > 0.0 { 1.0 / volume } else { 0.0 };
+    Vector::from_fn(|axis| piola.apply(gradient.map(|column| column[axis])) * scale)
 }
 
 #[cfg(test)]

@@ -13,10 +13,6 @@ fn all() -> impl Iterator<Item = Law> {
     })
 }
 
-fn identity<const D: usize>() -> Matrix<f64, D> {
-    plus_diagonal(Vector([Vector::ZERO; D]), 1.0)
-}
-
 /// A matrix with entries between −1 and 1 and no symmetry.
 fn arbitrary<const D: usize>(seed: usize) -> Matrix<f64, D> {
     Vector::from_fn(|i| Vector::from_fn(|j| ((7 * seed + 3 * i * i + 5 * j + 1) as f64 * 1.7).sin()))
@@ -58,6 +54,33 @@ fn assert_blocks<const D: usize>(law: &impl Constitutive) {
     let force = law.differential::<f64, f64, D>(linear, outer(displacement, b), 0.0).apply(a);
     let block = law.block(linear, law.prepare_gradient(here.frame, a), law.prepare_gradient(here.frame, b));
     assert!((block.apply(displacement) - force).length() < 1e-9);
+}
+
+/// Half of the cases are inverted.
+fn assert_exact_differential<const D: usize>(law: &impl Constitutive) {
+    const TENSION: f64 = 0.7;
+    for seed in 0..20 {
+        let mut gradient = identity::<D>() + arbitrary(seed).each_times(0.2);
+        gradient[0] = gradient[0] * if seed % 2 == 0 { 1.5 } else { -0.3 };
+        let change = arbitrary(seed + 50);
+        let [ahead, behind] = [STEP, -STEP].map(|step| {
+            let at = Deformation::precise(law, gradient + change.each_times(step));
+            law.stress::<f64, f64, D>(at, MODULI, Some(TENSION))
+        });
+        let slope = (ahead - behind).each_times(0.5 / STEP);
+        let own = law.exact_differential(Deformation::precise(law, gradient), MODULI, TENSION)(change);
+        let default = central_differences(law, gradient, MODULI, TENSION)(change);
+        for error in [own - slope, default - slope] {
+            assert!(error.contract(error).sqrt() < 1e-7 * slope.contract(slope).sqrt(), "{error:?}");
+        }
+    }
+}
+
+#[test]
+fn the_exact_differential_is_the_derivative_of_the_stress() {
+    for law in all() {
+        with_law!(law, law => (assert_exact_differential::<2>(&law), assert_exact_differential::<3>(&law)));
+    }
 }
 
 #[test]

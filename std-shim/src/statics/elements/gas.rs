@@ -1,10 +1,11 @@
 //! A gas at constant temperature inside a skin.
 //!
-//! The skin feels P = (p + a) V₀/V − a, so E = −(p + a) V₀ ln(V/V₀) + a (V − V₀). The force is P ∇V with
-//! V the signed volume, and the Hessian is −P ∇²V plus the dense term (p + a) V₀/V² ∇V ∇Vᵀ.
+//! For the energy E(V) of the signed volume V, the gauge pressure is P = −E′ and the force is P ∇V. The Hessian
+//! is −P ∇²V plus the dense term E″ ∇V ∇Vᵀ.
 //! A skin is stiff only through its tension, so there is no small-strain form.
 
 use glam::{DMat3, DVec3};
+use pliant_core::kernels::IdealGas;
 
 use super::{AddBlock, Elements, Kinematics};
 use crate::geometry::Simplex;
@@ -16,17 +17,14 @@ use crate::statics::field::{Field, add_scaled, scaled};
 pub(crate) struct Inflated<'a> {
     skin: Box<dyn Elements + 'a>,
     mesh: &'a BodyMesh,
-    ambient: f64,
-    rest_volume: f64,
-    /// Absolute pressure times volume, which the gas keeps.
-    charge: f64,
+    gas: IdealGas,
 }
 
 impl<'a> Inflated<'a> {
     pub(crate) fn new(skin: Box<dyn Elements + 'a>, mesh: &'a BodyMesh, gas: Gas) -> Self {
-        let mut body = Self { skin, mesh, ambient: gas.ambient, rest_volume: 0.0, charge: 0.0 };
-        body.rest_volume = body.volume(&vec![DVec3::ZERO; mesh.nodes.len()]).0;
-        body.charge = (gas.pressure + gas.ambient) * body.rest_volume;
+        let gas = IdealGas { pressure: gas.pressure, ambient: gas.ambient, rest_volume: 0.0 };
+        let mut body = Self { skin, mesh, gas };
+        body.gas.rest_volume = body.volume(&vec![DVec3::ZERO; mesh.nodes.len()]).0;
         body
     }
 
@@ -47,10 +45,6 @@ impl<'a> Inflated<'a> {
         }
         (volume, gradient)
     }
-
-    fn pressure(&self, volume: f64) -> f64 {
-        self.charge / volume - self.ambient
-    }
 }
 
 impl Elements for Inflated<'_> {
@@ -60,18 +54,17 @@ impl Elements for Inflated<'_> {
     }
 
     fn energy(&self, displacement: &[DVec3], _: Kinematics, gradient: &mut [DVec3]) -> f64 {
-        let (volume, growth) = self.volume(displacement);
+        let (volume, volume_gradient) = self.volume(displacement);
         if volume <= 0.0 {
             return f64::INFINITY;
         }
-        add_scaled(gradient, -self.pressure(volume), &growth);
-        let gas = self.ambient * (volume - self.rest_volume) - self.charge * (volume / self.rest_volume).ln();
-        gas + self.skin.energy(displacement, Kinematics::Large, gradient)
+        add_scaled(gradient, -self.gas.pressure_at(volume), &volume_gradient);
+        self.gas.energy(volume) + self.skin.energy(displacement, Kinematics::Large, gradient)
     }
 
     fn stiffness(&self, displacement: &[DVec3], add: &mut AddBlock) {
         self.skin.stiffness(displacement, add);
-        let pressure = self.pressure(self.volume(displacement).0);
+        let pressure = self.gas.pressure_at(self.volume(displacement).0);
         for facet in self.mesh.hull.facets.iter() {
             if let [a, b] = *facet {
                 add(a, b, cross_matrix(DVec3::Z) * (pressure * self.mesh.thickness / 2.0));
@@ -85,8 +78,9 @@ impl Elements for Inflated<'_> {
     }
 
     fn dense_stiffness(&self, displacement: &[DVec3]) -> Option<Field> {
-        let (volume, growth) = self.volume(displacement);
-        (self.charge > 0.0).then(|| scaled(&growth, self.charge.sqrt() / volume))
+        let (volume, volume_gradient) = self.volume(displacement);
+        let stiffness = self.gas.stiffness(volume);
+        (stiffness > 0.0).then(|| scaled(&volume_gradient, stiffness.sqrt()))
     }
 
     fn stress(&self, _: &[DVec3], _: Kinematics) -> Option<Vec<DMat3>> {

@@ -1,8 +1,9 @@
-//! What stores elastic energy. A kind of element is one file here and one line in [`of_body`].
+//! The elements that store elastic energy. Their laws are the core's, through [`pliant_core::kernels`].
+//!
+//! A kind of element is one file here and one line in [`of_body`].
 
-mod corotated;
 mod gas;
-mod rotation;
+mod point;
 mod solid;
 mod truss;
 mod voxels;
@@ -14,7 +15,8 @@ use super::space::Space;
 use crate::scene::{Element, ModelKind};
 use crate::setup::Body;
 pub(super) use gas::Inflated;
-pub(crate) use solid::{Solid, lame};
+pub(crate) use point::lame;
+pub(crate) use solid::Solid;
 pub(crate) use truss::Truss;
 
 /// How strain follows from displacement.
@@ -66,7 +68,7 @@ pub(crate) trait Elements {
     }
 }
 
-/// The body's own model; on a quadratic space, the continuum that fills its simplices.
+/// The elements of the body's own model. A quadratic space always gets finite elements.
 pub(crate) fn of_body<'a>(body: &'a Body, space: &'a Space) -> Box<dyn Elements + 'a> {
     let mesh = &body.mesh;
     let solid: Box<dyn Elements> = match body.model {

@@ -1,6 +1,7 @@
 //! Central springs: E = k/2 (l − l₀)². Their stress is the virial, Σ ½ f ⊗ l over a node's volume.
 
 use glam::{DMat3, DVec3};
+use pliant_core::kernels::{spring_energy_and_tension, spring_stiffness};
 
 use super::{AddBlock, Elements, Kinematics};
 use crate::meshing::Spring;
@@ -25,13 +26,14 @@ impl<'a> Truss<'a> {
 
     fn stretch(&self, spring: &Spring, displacement: &[DVec3], kinematics: Kinematics) -> Stretch {
         let [a, b] = spring.ends.map(|end| end as usize);
-        let (rest, change) = (self.space.nodes[b] - self.space.nodes[a], displacement[b] - displacement[a]);
+        let rest = self.space.nodes[b] - self.space.nodes[a];
+        let change = displacement[b] - displacement[a];
         let along = rest.normalize_or(DVec3::X);
         if kinematics == Kinematics::Small {
             return Stretch { direction: along, length: rest.length(), extension: along.dot(change) };
         }
         let length = (rest + change).length();
-        // l − l₀ without the cancellation.
+        // This form of l − l₀ does not cancel when the extension is small.
         let extension = change.dot(2.0 * rest + change) / (length + rest.length()).max(f64::MIN_POSITIVE);
         Stretch { direction: (rest + change).normalize_or(along), length, extension }
     }
@@ -46,10 +48,10 @@ impl Elements for Truss<'_> {
         let mut energy = 0.0;
         for spring in self.springs {
             let Stretch { direction, extension, .. } = self.stretch(spring, displacement, kinematics);
-            let tension = spring.stiffness * extension;
+            let (stored, tension) = spring_energy_and_tension(spring.stiffness, extension);
             gradient[spring.ends[0] as usize] -= direction * tension;
             gradient[spring.ends[1] as usize] += direction * tension;
-            energy += 0.5 * tension * extension;
+            energy += stored;
         }
         energy
     }
@@ -59,9 +61,8 @@ impl Elements for Truss<'_> {
         for spring in self.springs {
             let Stretch { direction, length, extension } =
                 self.stretch(spring, displacement, Kinematics::Large);
-            let along = outer(direction, direction);
-            let sideways = if length > 0.0 { extension / length } else { 0.0 };
-            let block = (along + (DMat3::IDENTITY - along) * sideways) * spring.stiffness;
+            let block = spring_stiffness(spring.stiffness, extension, length, direction.to_array());
+            let block = DMat3::from_cols_array_2d(&block);
             let [a, b] = spring.ends;
             diagonal[a as usize] += block;
             diagonal[b as usize] += block;
@@ -81,7 +82,8 @@ impl Elements for Truss<'_> {
         let mut stress = vec![DMat3::ZERO; displacement.len()];
         for spring in self.springs {
             let Stretch { direction, length, extension } = self.stretch(spring, displacement, kinematics);
-            let virial = outer(direction, direction) * (0.5 * spring.stiffness * extension * length);
+            let (_, tension) = spring_energy_and_tension(spring.stiffness, extension);
+            let virial = outer(direction, direction) * (0.5 * tension * length);
             for end in spring.ends.map(|end| end as usize).into_iter().filter(|&end| volumes[end] > 0.0) {
                 stress[end] += virial / volumes[end];
             }

@@ -1,10 +1,11 @@
-//! Voxels as the engine has them: [corotated](super::corotated) Hooke's law on the affine map that fits an
-//! element, and springs on what that map leaves over of each vertex.
+//! Voxels as the engine has them. The material's law acts on the affine map that best fits an element, and
+//! hourglass springs act on each vertex's residual from that map.
 
 use glam::{DMat3, DVec3};
+use pliant_core::kernels::{Elasticity, hourglass_couplings, hourglass_stiffness};
 
-use super::corotated::{Deformation, Law};
-use super::{AddBlock, Elements, Kinematics, lame};
+use super::point::{IntegrationPoint, elasticity};
+use super::{AddBlock, Elements, Kinematics};
 use crate::meshing::{BodyMesh, VoxelMesh};
 use crate::statics::dense::outer;
 
@@ -12,33 +13,36 @@ pub(super) struct Voxels<'a>(Vec<Element<'a>>);
 
 struct Element<'a> {
     nodes: &'a [u32],
+    /// The gradient of each vertex's weight in the affine map.
     gradients: Vec<DVec3>,
-    /// From the mean of the vertices, at rest.
-    places: Vec<DVec3>,
-    law: Law,
+    /// The vertices at rest, relative to their mean.
+    positions: Vec<DVec3>,
+    material: Elasticity,
+    /// The volume of material in the element, at rest.
     volume: f64,
-    spring: f64,
+    /// The stiffness of each hourglass spring, in N/m.
+    hourglass: f64,
 }
 
 impl<'a> Voxels<'a> {
     pub(super) fn new(mesh: &BodyMesh, voxels: &'a VoxelMesh) -> Self {
-        let (dimension, content) = (mesh.dimension, voxels.cell.element_product());
+        let dimension = mesh.dimension;
+        let cell_size = voxels.cell.element_product();
         let elements = voxels.elements().map(|(voxel, nodes, &(material, fill))| {
-            let ((lambda, shear), cell) =
-                (lame(material.young, material.poisson, dimension), content * fill * mesh.thickness);
-            let places = || nodes.iter().map(|&node| mesh.nodes[node as usize]);
-            let mean = places().sum::<DVec3>() / nodes.len() as f64;
+            let cell_volume = cell_size * fill * mesh.thickness;
+            let positions = || nodes.iter().map(|&node| mesh.nodes[node as usize]);
+            let mean = positions().sum::<DVec3>() / nodes.len() as f64;
             Element {
                 nodes,
                 gradients: voxel
                     .vertices(dimension)
                     .map(|vertex| DVec3::from(vertex.gradient) / voxels.cell)
                     .collect(),
-                places: places().map(|place| place - mean).collect(),
-                law: Law { shear, lambda, tension: 0.0, dimension },
-                volume: cell * f64::from(voxel.cells(dimension)),
-                spring: voxel.spring(dimension) * material.young * cell
-                    / content.powf(2.0 / dimension as f64),
+                positions: positions().map(|position| position - mean).collect(),
+                material: elasticity(&material, dimension),
+                volume: cell_volume * f64::from(voxel.cells(dimension)),
+                hourglass: voxel.spring(dimension)
+                    * hourglass_stiffness(material.young, cell_volume, cell_size, dimension),
             }
         });
         Self(elements.collect())
@@ -46,28 +50,31 @@ impl<'a> Voxels<'a> {
 }
 
 impl Element<'_> {
-    fn deform(&self, displacement: &[DVec3], kinematics: Kinematics) -> Deformation {
-        Deformation::of((self.nodes, &self.gradients), displacement, kinematics, self.law.dimension)
+    fn point(&self) -> IntegrationPoint<'_> {
+        let Self { material, nodes, gradients, .. } = self;
+        IntegrationPoint { material, volume: self.volume, nodes, gradients }
     }
 
-    /// The weight of vertex j in what is left over of vertex i.
-    fn left_over(&self, i: usize, j: usize) -> f64 {
-        f64::from(i == j) - 1.0 / self.nodes.len() as f64 - self.places[i].dot(self.gradients[j])
-    }
-
-    /// The springs' energy. Its gradient is added to `gradient`.
-    fn spring_energy(&self, displacement: &[DVec3], gradient: &mut [DVec3]) -> f64 {
-        let moved = || {
+    /// The hourglass springs' energy. Its gradient is added to `forces`.
+    fn hourglass_energy(&self, displacement: &[DVec3], forces: &mut [DVec3]) -> f64 {
+        let relative = || {
             self.nodes.iter().map(|&node| displacement[node as usize] - displacement[self.nodes[0] as usize])
         };
-        let mean = moved().sum::<DVec3>() / self.nodes.len() as f64;
-        let affine: DMat3 = moved().zip(&self.gradients).map(|(own, g)| outer(own, *g)).sum();
-        let left = || moved().zip(&self.places).map(|(own, place)| own - mean - affine * *place);
-        let moment: DMat3 = left().zip(&self.places).map(|(own, place)| outer(own, *place)).sum();
-        for ((own, &node), g) in left().zip(self.nodes).zip(&self.gradients) {
-            gradient[node as usize] += (own - moment * *g) * self.spring;
+        let mean = relative().sum::<DVec3>() / self.nodes.len() as f64;
+        let affine = self.point().displacement_gradient(displacement);
+        let residuals = || relative().zip(&self.positions).map(|(moved, at)| moved - mean - affine * *at);
+        let moment: DMat3 = residuals().zip(&self.positions).map(|(residual, at)| outer(residual, *at)).sum();
+        for ((residual, &node), gradient) in residuals().zip(self.nodes).zip(&self.gradients) {
+            forces[node as usize] += (residual - moment * *gradient) * self.hourglass;
         }
-        0.5 * self.spring * left().map(DVec3::length_squared).sum::<f64>()
+        0.5 * self.hourglass * residuals().map(DVec3::length_squared).sum::<f64>()
+    }
+
+    fn add_hourglass_stiffness(&self, add: &mut AddBlock) {
+        let arrays = |vectors: &[DVec3]| -> Vec<_> { vectors.iter().map(DVec3::to_array).collect() };
+        hourglass_couplings(&arrays(&self.positions), &arrays(&self.gradients), &mut |i, j, coupling| {
+            add(self.nodes[i], self.nodes[j], DMat3::IDENTITY * (self.hourglass * coupling));
+        });
     }
 }
 
@@ -78,34 +85,25 @@ impl Elements for Voxels<'_> {
 
     fn energy(&self, displacement: &[DVec3], kinematics: Kinematics, gradient: &mut [DVec3]) -> f64 {
         let energies = self.0.iter().map(|element| {
-            let at = element.deform(displacement, kinematics);
-            let piola = element.law.piola(&at) * element.volume;
-            element
-                .nodes
-                .iter()
-                .zip(&element.gradients)
-                .for_each(|(&node, g)| gradient[node as usize] += piola * *g);
-            element.law.energy(&at) * element.volume + element.spring_energy(displacement, gradient)
+            let point = element.point();
+            let elastic = point.energy(&point.strain(displacement, kinematics), 0.0, gradient);
+            elastic + element.hourglass_energy(displacement, gradient)
         });
         energies.sum()
     }
 
     fn stiffness(&self, displacement: &[DVec3], add: &mut AddBlock) {
         for element in &self.0 {
-            let (nodes, at) = (element.nodes, element.deform(displacement, Kinematics::Large));
-            element.law.stiffness((nodes, &element.gradients), &at, element.volume, add);
-            for (i, j) in (0..nodes.len()).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                let weight: f64 =
-                    (0..nodes.len()).map(|k| element.left_over(k, i) * element.left_over(k, j)).sum();
-                add(nodes[i], nodes[j], DMat3::IDENTITY * (element.spring * weight));
-            }
+            let point = element.point();
+            point.stiffness(&point.strain(displacement, Kinematics::Large), 0.0, add);
+            element.add_hourglass_stiffness(add);
         }
     }
 
     fn stress(&self, displacement: &[DVec3], kinematics: Kinematics) -> Option<Vec<DMat3>> {
         let mut sums = vec![(DMat3::ZERO, f64::MIN_POSITIVE); displacement.len()];
         for element in &self.0 {
-            let stress = element.law.cauchy(&element.deform(displacement, kinematics), kinematics);
+            let stress = element.point().cauchy_stress(displacement, kinematics, 0.0);
             for &node in element.nodes {
                 sums[node as usize].0 += stress;
                 sums[node as usize].1 += 1.0;

@@ -1,0 +1,79 @@
+//! One integration point of a continuum element. The core's constitutive laws give its energy, stress and
+//! stiffness; this module gathers their input from the nodes and scatters the results.
+
+use glam::{DMat3, DVec3};
+use pliant_core::define::{Law, MaterialDef};
+use pliant_core::kernels::{Elasticity, Strain};
+
+use super::{AddBlock, Kinematics};
+use crate::meshing::Material;
+use crate::statics::dense::outer;
+
+/// The most nodes that an element has, which is those of a coarse voxel.
+const MOST_NODES: usize = 27;
+
+/// Lamé's λ and μ; in 2-D, those of plane stress.
+pub(crate) fn lame(young: f64, poisson: f64, dimension: usize) -> (f64, f64) {
+    MaterialDef::new(young, poisson).lame(dimension)
+}
+
+/// The law and the moduli of a material.
+pub(super) fn elasticity(material: &Material, dimension: usize) -> Elasticity {
+    let (lambda, shear) = lame(material.young, material.poisson, dimension);
+    Elasticity { law: Law::DEFAULT, dimension, shear, lambda }
+}
+
+pub(super) struct IntegrationPoint<'a> {
+    pub(super) material: &'a Elasticity,
+    /// The volume of material that the point stands for, at rest.
+    pub(super) volume: f64,
+    pub(super) nodes: &'a [u32],
+    /// The gradient of each node's shape function. Any beyond the last node are ignored.
+    pub(super) gradients: &'a [DVec3],
+}
+
+impl IntegrationPoint<'_> {
+    pub(super) fn displacement_gradient(&self, displacement: &[DVec3]) -> DMat3 {
+        // Measuring from the first node keeps a large translation from costing digits.
+        let relative = |node: u32| displacement[node as usize] - displacement[self.nodes[0] as usize];
+        self.nodes.iter().zip(self.gradients).map(|(&node, gradient)| outer(relative(node), *gradient)).sum()
+    }
+
+    pub(super) fn strain(&self, displacement: &[DVec3], kinematics: Kinematics) -> Strain {
+        let gradient = self.displacement_gradient(displacement).to_cols_array_2d();
+        match kinematics {
+            Kinematics::Small => self.material.small_strain(&gradient),
+            Kinematics::Large => self.material.large_strain(&gradient),
+        }
+    }
+
+    /// The stored energy, without that of the `tension`. The forces that hold the strain are added to `forces`.
+    pub(super) fn energy(&self, strain: &Strain, tension: f64, forces: &mut [DVec3]) -> f64 {
+        let (density, stress) = self.material.energy_and_stress(strain, tension);
+        let stress = DMat3::from_cols_array_2d(&stress) * self.volume;
+        for (&node, gradient) in self.nodes.iter().zip(self.gradients) {
+            forces[node as usize] += stress * *gradient;
+        }
+        density * self.volume
+    }
+
+    pub(super) fn stiffness(&self, strain: &Strain, tension: f64, add: &mut AddBlock) {
+        let mut gradients = [[0.0; 3]; MOST_NODES];
+        let gradients = &mut gradients[..self.nodes.len()];
+        gradients.iter_mut().zip(self.gradients).for_each(|(copy, gradient)| *copy = gradient.to_array());
+        self.material.stiffness(strain, tension, self.volume, gradients, &mut |i, j, block| {
+            add(self.nodes[i], self.nodes[j], DMat3::from_cols_array_2d(&block));
+        });
+    }
+
+    pub(super) fn cauchy_stress(
+        &self,
+        displacement: &[DVec3],
+        kinematics: Kinematics,
+        tension: f64,
+    ) -> DMat3 {
+        DMat3::from_cols_array_2d(
+            &self.material.cauchy_stress(&self.strain(displacement, kinematics), tension),
+        )
+    }
+}
