@@ -3,7 +3,7 @@
 use crate::number::{Real, Vector};
 use crate::storage::record;
 
-/// Surfaces meet in `f32` and three dimensions whatever the world runs in; in 2-D, z is zero.
+/// Collision between surfaces uses `f32` and three coordinates, whatever the world's number type. In 2-D, z is zero.
 pub(crate) type V3 = Vector<f32, 3>;
 
 record! {
@@ -69,7 +69,8 @@ impl Bounds {
             let (low, high) = (self.low[axis] - from[axis], self.high[axis] - from[axis]);
             if way[axis] != 0.0 {
                 let (a, b) = (low / way[axis], high / way[axis]);
-                (enter, leave) = (a.at_most(b).at_least(enter), a.at_least(b).at_most(leave));
+                enter = a.at_most(b).at_least(enter);
+                leave = a.at_least(b).at_most(leave);
             } else if low > 0.0 || high < 0.0 {
                 return false;
             }

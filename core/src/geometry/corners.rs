@@ -3,7 +3,7 @@
 use super::bounds::{V3, unit};
 use crate::number::{Real, Vector};
 
-/// The corners of a triangle. A segment has its end twice.
+/// The corners of a triangle. A segment repeats its second corner.
 #[derive(Clone, Copy)]
 pub(crate) struct Corners {
     pub(crate) at: [V3; 3],
@@ -23,6 +23,7 @@ impl Corners {
         unit(self.area_normal())
     }
 
+    /// The point that has these barycentric weights.
     #[inline(always)]
     pub(crate) fn blend(&self, weights: [f32; 3]) -> V3 {
         let [a, b, c] = self.at;
@@ -60,7 +61,7 @@ impl Corners {
         let hit = from + way * t;
         let miss = self.blend(self.nearest(hit)) - hit;
         let size = (self.at[1] - self.at[0]).extent() + (hit - from).extent();
-        // Neighbours overlap by the rounding, so that no ray slips between them.
+        // The tolerance makes neighbouring facets overlap, so that rounding lets no ray pass between them.
         (t >= 0.0 && miss.extent() <= 4e-6 * size).then_some(t)
     }
 }

@@ -15,21 +15,21 @@ const MOST_STEPS: u32 = 16;
 pub(crate) struct Polar<N> {
     half: N,
     third: N,
-    /// Added to a square, so that the zero matrix has a size.
+    /// This is added to the squared norm, so that the zero matrix can be scaled too.
     tiny: N,
-    /// The determinant of half a rotation, less what rounding may take.
-    settled: N,
+    /// The iteration stops at this determinant: that of half a rotation, less an allowance for rounding.
+    converged: N,
 }
 
 impl<N: Scalar> Polar<N> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        let settled = if size_of::<N>() == 8 { 0.125 * (1.0 - 1e-11) } else { 0.125 * (1.0 - 2e-6) };
+        let converged = if size_of::<N>() == 8 { 0.125 * (1.0 - 1e-11) } else { 0.125 * (1.0 - 2e-6) };
         Self {
             half: N::ratio(0.5),
             third: N::ratio(1.0 / 3.0),
             tiny: N::ratio(1e-30),
-            settled: N::ratio(settled),
+            converged: N::ratio(converged),
         }
     }
 
@@ -43,23 +43,24 @@ impl<N: Scalar> Polar<N> {
             let columns = [Vector::head(&[turn[0], turn[1], zero]), Vector::head(&[-turn[1], turn[0], zero])];
             return Vector::head(&columns);
         }
-        // A lane that has settled keeps its value while others go on, so the width changes no bit.
+        // A lane that has converged keeps its value while others go on, so the width changes no bit.
         let (mut half, mut determinant) = self.step(matrix);
-        let (settled, mut steps) = (L::splat(self.settled), 1);
-        while determinant.fold(self.settled, N::lesser) < self.settled {
+        let converged = L::splat(self.converged);
+        let mut steps = 1;
+        while determinant.fold(self.converged, N::lesser) < self.converged {
             let (next, next_determinant) =
-                if steps < MOST_STEPS { self.step(half) } else { (self.square_up(half), settled) };
+                if steps < MOST_STEPS { self.step(half) } else { (self.orthonormalised(half), converged) };
             half = Vector::from_fn(
                 #[inline(always)]
                 |column| {
                     next[column].zip(
                         half[column],
                         #[inline(always)]
-                        |new, old| determinant.if_less(settled, new, old),
+                        |new, old| determinant.if_less(converged, new, old),
                     )
                 },
             );
-            determinant = determinant.if_less(settled, next_determinant, determinant);
+            determinant = determinant.if_less(converged, next_determinant, determinant);
             if steps == MOST_STEPS {
                 break;
             }
@@ -91,16 +92,16 @@ impl<N: Scalar> Polar<N> {
         (sized.each_times(weight) + cofactors, determinant)
     }
 
-    /// Half of some rotation near a matrix that has no one nearest, such as that of a line.
+    /// Half of some rotation near a matrix that has no unique nearest one, such as a matrix of rank one.
     #[inline(always)]
-    fn square_up<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
+    fn orthonormalised<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
         let (zero, half) = (L::zeroed(), L::splat(self.half));
         let first = L::polar(matrix[0]).1;
         let along_y = first[1].abs();
         let aside =
             Vector::head(&[zero, along_y.if_less(half, half, zero), along_y.if_less(half, zero, half)]);
         let (normal, spare) = (cross(first, matrix[1]), cross(first, aside));
-        let (size, least) = (normal.taxicab(), L::splat(self.settled).times(L::splat(self.settled)));
+        let (size, least) = (normal.taxicab(), L::splat(self.converged).times(L::splat(self.converged)));
         let normal = normal.zip(
             spare,
             #[inline(always)]
@@ -158,8 +159,10 @@ mod tests {
 
     fn turn(axis: usize, angle: f64) -> Plain {
         let (mut matrix, i, j) = (diagonal([1.0; 3]), (axis + 1) % 3, (axis + 2) % 3);
-        (matrix[i][i], matrix[i][j]) = (angle.cos(), angle.sin());
-        (matrix[j][i], matrix[j][j]) = (-angle.sin(), angle.cos());
+        matrix[i][i] = angle.cos();
+        matrix[i][j] = angle.sin();
+        matrix[j][i] = -angle.sin();
+        matrix[j][j] = angle.cos();
         matrix
     }
 

@@ -15,26 +15,28 @@ pub(crate) const NO_WING: u32 = u32::MAX;
 
 record! {
     pub(crate) struct Facet {
-        /// A segment has its end twice.
+        /// The indices of its vertices. A segment repeats its second.
         pub(crate) corners: [u32; 3],
         /// The far corner of the neighbour across each edge. Edge k runs from corner k to the next.
         pub(crate) wings: [u32; 3],
+        /// A set of the flags below, such as [`OWNS_EDGE`].
         pub(crate) marks: u32,
     }
 }
 
-/// Shifted by k: of the facets that have its edge k, this one stands for it.
+/// Shifted left by k: among the facets that share edge k, this one is tested for it.
 pub(crate) const OWNS_EDGE: u32 = 1;
-/// Shifted by k, in a mesh: it stands for its edge k or its corner k, and that is sharp.
+/// Shifted left by k, in a mesh collider: the facet owns edge k, and that edge is sharp.
 pub(crate) const SHARP_EDGE: u32 = 1 << 3;
+/// Shifted left by k, in a mesh collider: the facet owns corner k, and that corner is sharp.
 pub(crate) const SHARP_CORNER: u32 = 1 << 6;
-/// It spans a tear, and touches nothing.
+/// The facet spans a tear, so it collides with nothing.
 pub(crate) const GONE: u32 = 1 << 9;
-/// Shifted by k, in a mesh: it stands for its edge k, which is bent enough for its ends to count as sharp.
+/// Shifted left by k, in a mesh collider: the facet owns edge k, which bends enough to make its ends sharp.
 pub(crate) const BENT_EDGE: u32 = 1 << 10;
 
 impl Facet {
-    /// From two or three corners.
+    /// A segment or a triangle, with no neighbours yet.
     pub(crate) fn new<const D: usize>(corners: [u32; D]) -> Self {
         Self { corners: [corners[0], corners[1], corners[D - 1]], wings: [NO_WING; 3], marks: 0 }
     }

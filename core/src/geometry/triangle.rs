@@ -1,12 +1,13 @@
-//! A triangle or a segment, seen from the centre of the ball, which is the origin.
+//! A triangle or a segment in the world's own number type, relative to a query point such as a tool's centre.
 
 use crate::number::{Real, Vector};
 
-/// A segment repeats its second corner.
+/// The corners, with the query point as the origin. A segment repeats its second corner.
 #[derive(Clone, Copy)]
 pub(crate) struct Triangle<R>(pub(crate) [Vector<R, 3>; 3]);
 
 impl<R: Real> Triangle<R> {
+    /// The point that has these barycentric weights.
     pub(crate) fn at(&self, weights: [R; 3]) -> Vector<R, 3> {
         let [a, b, c] = self.0;
         a + (b - a) * weights[1] + (c - a) * weights[2]
@@ -45,7 +46,7 @@ impl<R: Real> Triangle<R> {
         (b - a).outer(if dimension == 2 { Vector([R::ZERO, R::ZERO, R::ONE]) } else { c - a })
     }
 
-    /// Whether the ray along x passes through it.
+    /// Whether the ray from the origin along +x passes through it.
     pub(crate) fn is_ahead(&self, dimension: usize) -> bool {
         let [a, b, c] = self.0;
         if dimension == 2 {

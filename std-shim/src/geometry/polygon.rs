@@ -29,8 +29,10 @@ pub(super) fn surface(border: &[DVec2], holes: &[Vec<DVec2>]) -> Result<Surface>
 
 /// The loop anticlockwise, without repeated points.
 fn tidy(points: &[DVec2]) -> Result<Vec<DVec2>> {
-    if !points.iter().all(|point| point.is_finite()) {
-        return Err(Error::bad_input("its coordinates must be finite"));
+    if let Some(point) = points.iter().find(|point| !point.is_finite()) {
+        return Err(Error::bad_input(format!(
+            "it has the point {point}, but its coordinates must be finite"
+        )));
     }
     let mut points = points.to_vec();
     points.dedup();

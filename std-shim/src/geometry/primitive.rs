@@ -6,8 +6,9 @@ use glam::{DMat3, DVec2, DVec3, Vec3Swizzles};
 
 use super::{Cells, Moments, Surface};
 
-/// Facets in a full turn, in 3-D and in 2-D.
+/// The number of facets in a full turn of a 3-D shape.
 const SEGMENTS: usize = 48;
+/// The number of segments in a full turn of a 2-D shape.
 const OUTLINE_SEGMENTS: usize = 144;
 
 /// A shape centred on the origin.
@@ -37,24 +38,34 @@ pub(super) enum Curved {
 
 impl Primitive {
     /// Why these numbers make no shape, if they do not.
-    pub(crate) fn fault(self, dimension: usize) -> Option<&'static str> {
-        let positive = |sizes: &[f64]| sizes.iter().all(|size| size.is_finite() && *size > 0.0);
-        let (sound, fault) = match self {
-            Self::Box { size } => (positive(&size.to_array()[..dimension]), "a box's sides must be positive"),
-            Self::Sphere { radius } => (positive(&[radius]), "a sphere's radius must be positive"),
-            Self::Capsule { radius, length } => (
-                positive(&[radius]) && (length == 0.0 || positive(&[length])),
-                "a capsule's radius must be positive, and its length not negative",
-            ),
-            Self::Cylinder { radius, length } => {
-                (positive(&[radius, length]), "a cylinder's radius and length must be positive")
-            }
-            Self::Torus { radius, tube } => (
-                positive(&[tube, radius - tube]),
-                "a torus's `tube` must be positive and less than its `radius`",
-            ),
+    pub(crate) fn fault(self, dimension: usize) -> Option<String> {
+        let positive = |name: &str, value: f64| {
+            let is_valid = value.is_finite() && value > 0.0;
+            (!is_valid).then(|| format!("{name} is {value} m, but must be positive and finite"))
         };
-        (!sound).then_some(fault)
+        match self {
+            Self::Box { size } => (0..dimension).find_map(|axis| {
+                positive(&format!("the box's side along {}", ["x", "y", "z"][axis]), size[axis])
+            }),
+            Self::Sphere { radius } => positive("the sphere's radius", radius),
+            Self::Capsule { radius, length } => positive("the capsule's `radius`", radius).or_else(|| {
+                let is_valid = length.is_finite() && length >= 0.0;
+                (!is_valid).then(|| {
+                    format!("the capsule's `length` is {length} m, but must be finite and not negative")
+                })
+            }),
+            Self::Cylinder { radius, length } => positive("the cylinder's `radius`", radius)
+                .or_else(|| positive("the cylinder's `length`", length)),
+            Self::Torus { radius, tube } => positive("the torus's `radius`", radius)
+                .or_else(|| positive("the torus's `tube`", tube))
+                .or_else(|| {
+                    (tube >= radius).then(|| {
+                        format!(
+                            "the torus's `tube` is {tube} m, but must be less than its `radius` of {radius} m"
+                        )
+                    })
+                }),
+        }
     }
 
     /// Its surface, and its exact form if that surface only approaches it.

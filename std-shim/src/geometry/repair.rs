@@ -73,7 +73,7 @@ pub(crate) fn first_at_same_position(vertices: &[DVec3]) -> Vec<u32> {
 /// One facet's use of an edge.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Side {
-    /// The lower vertex first.
+    /// The edge's vertices, the lower first.
     pub(super) edge: [u32; 2],
     pub(super) facet: u32,
     /// Whether the facet runs from the lower vertex to the higher.
@@ -105,7 +105,7 @@ fn open_edges(triangles: impl Iterator<Item = [u32; 3]>) -> Vec<[u32; 2]> {
 /// Triangles that keep the source's vertex numbers, and are joined through `weld`.
 pub(super) struct Soup<'a> {
     pub(super) vertices: &'a [DVec3],
-    /// For each vertex, the one that stands for it.
+    /// For each vertex, the one that it is welded to.
     weld: Vec<u32>,
     pub(super) triangles: Vec<[u32; 3]>,
 }
@@ -123,7 +123,7 @@ impl Soup<'_> {
         self.welded(facet).map(|corner| self.vertices[corner as usize])
     }
 
-    /// Returns how many were dropped.
+    /// Drops the other triangles, and returns how many those were.
     fn keep_only(&mut self, keep: &[bool]) -> usize {
         let mut flags = keep.iter();
         self.triangles.retain(|_| flags.next() == Some(&true));

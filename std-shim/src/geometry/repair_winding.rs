@@ -22,26 +22,26 @@ struct Patch {
     bounds: Bounds,
 }
 
-/// Returns how many facets were turned.
+/// Winds the facets outward, and returns how many were flipped.
 pub(super) fn wind_outward(soup: &mut Soup) -> usize {
     let before = soup.triangles.clone();
-    // An open patch has no inside of its own, so all of those keep their sense or lose it together.
+    // An open patch has no inside of its own, so all open patches are flipped together or not at all.
     let (mut shells, open): (Vec<_>, Vec<_>) =
         agreeing_patches(soup).into_iter().partition(|patch| patch.rim.powi(2) <= 4.0 * patch.area);
     let open = Patch::new(soup, open.into_iter().flat_map(|patch| patch.facets).collect(), 0.0);
     if open.volume(soup) < -1e-9 * open.area.powf(1.5) {
-        turn(soup, &open.facets);
+        flip(soup, &open.facets);
     }
     shells.sort_by_number(|shell| -shell.span());
     for (shell, is_cavity) in shells.iter().zip(cavities(soup, &shells)) {
         if (shell.volume(soup) < 0.0) != is_cavity {
-            turn(soup, &shell.facets);
+            flip(soup, &shell.facets);
         }
     }
     before.iter().zip(&soup.triangles).filter(|(before, after)| before != after).count()
 }
 
-fn turn(soup: &mut Soup, facets: &[usize]) {
+fn flip(soup: &mut Soup, facets: &[usize]) {
     facets.iter().for_each(|&facet| soup.triangles[facet].swap(1, 2));
 }
 
@@ -71,7 +71,7 @@ fn agreeing_patches(soup: &mut Soup) -> Vec<Patch> {
         }
         let facets = flood(seed, &neighbours, &mut disagrees);
         let (with, against): (Vec<_>, Vec<_>) = facets.iter().partition(|&&f| disagrees[f] == Some(false));
-        turn(soup, if against.len() <= with.len() { &against } else { &with });
+        flip(soup, if against.len() <= with.len() { &against } else { &with });
         let rim = facets.iter().map(|&facet| rims[facet]).sum();
         patches.push(Patch::new(soup, facets, rim));
     }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-/// The places of a cell's corners.
+/// The positions of a cell's corners.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Simplex {
     corners: [DVec3; 4],
@@ -52,7 +52,7 @@ impl Simplex {
         self.iter().sum::<DVec3>() / self.count as f64
     }
 
-    /// Its corners and its length.
+    /// The corners of the longest edge, and its length.
     pub(crate) fn longest_edge(&self) -> ([usize; 2], f64) {
         let edges = Self::edges(self.count).iter().map(|&[a, b]| ([a, b], self[a].distance(self[b])));
         edges.fold(([0, 1], 0.0), |longest, edge| if edge.1 > longest.1 { edge } else { longest })
@@ -77,7 +77,7 @@ impl Simplex {
         std::array::from_fn(|i| if i < self.count { self.face(i).area_vector() * scale } else { DVec3::ZERO })
     }
 
-    /// The barycentric weights of a point in an element; of its shadow, on a segment or a triangle in space.
+    /// The barycentric weights of a point in an element, or of its projection on a segment or a triangle.
     pub(crate) fn weights(&self, point: DVec3) -> [f64; 4] {
         let [a, b, c, d] = self.corners;
         let (b, c, d, point) = (b - a, c - a, d - a, point - a);

@@ -8,7 +8,7 @@ use super::primitive::Curved;
 use super::{Bounds, BoxTree, Cells, Moments, Primitive, SimplexMesh, Surface, polygon, winding};
 use crate::{Error, Result};
 
-/// Lines across each side of the bounds, in the search for overlaps.
+/// Overlapping components are measured along a square grid of lines, with this many on a side.
 const OVERLAP_LINES: u32 = 96;
 
 /// A placed shape. In 2-D its volume is an area.
@@ -16,6 +16,7 @@ const OVERLAP_LINES: u32 = 96;
 pub(crate) struct Solid {
     surface: Surface,
     exact: Option<Exact>,
+    /// The render mesh, if the solid came from a file.
     seen: Option<Surface>,
     mesh: Option<SimplexMesh>,
     tree: OnceLock<BoxTree>,
@@ -85,7 +86,7 @@ impl Solid {
             map.matrix3.z_axis = DVec3::Z;
             map.translation.z = 0.0;
         }
-        map.matrix3 = square_up(map.matrix3);
+        map.matrix3 = snap_to_axes(map.matrix3);
         for surface in std::iter::once(&mut self.surface).chain(&mut self.seen) {
             surface.transform(map);
         }
@@ -109,7 +110,7 @@ impl Solid {
         &self.surface
     }
 
-    /// The surface of the file that it came from.
+    /// The render mesh: the surface of the file that it came from.
     pub(crate) fn seen(&self) -> Option<&Surface> {
         self.seen.as_ref()
     }
@@ -145,12 +146,12 @@ impl Solid {
     pub(crate) fn moments(&self) -> Moments {
         *self.moments.get_or_init(|| match self.exact {
             Some(exact) => exact.shape.moments().transformed(exact.to_world),
-            None => Moments::sum(std::iter::once(self.surface.moments()).chain(self.miscounted())),
+            None => Moments::sum(std::iter::once(self.surface.moments()).chain(self.overlap_corrections())),
         })
     }
 
     /// What must be added to the signed volume so that all of the inside counts once.
-    fn miscounted(&self) -> Vec<Moments> {
+    fn overlap_corrections(&self) -> Vec<Moments> {
         let bounds = self.bounds();
         let layers = if self.dimension() == 3 && self.mesh.is_none() { OVERLAP_LINES } else { 0 };
         let pitch = bounds.size() / f64::from(OVERLAP_LINES);
@@ -202,7 +203,7 @@ impl Solid {
         let mut exposed = self.exact.is_some();
         let opens = |facet: usize| {
             let facet = self.surface.facet(facet);
-            // The probe leans far over its facet, to stay clear of the other side of a hollow edge.
+            // The probe is moved far towards the facet's centre, to clear the other side of a concave edge.
             let lean = 10.0 * (facet.centre() - point).normalize_or_zero();
             let probe = point + (facet.area_vector().normalize_or_zero() + lean) * margin;
             facet.closest_point(point).distance(point) <= margin && !self.contains(probe, 0.0)
@@ -235,7 +236,7 @@ impl Solid {
 }
 
 /// Clears the rounding of a quarter turn, so that faces along the axes stay exactly so.
-fn square_up(matrix: DMat3) -> DMat3 {
+fn snap_to_axes(matrix: DMat3) -> DMat3 {
     let clear = |axis: DVec3| axis.map(|entry| if entry.abs() < 1e-15 * axis.length() { 0.0 } else { entry });
     DMat3::from_cols(clear(matrix.x_axis), clear(matrix.y_axis), clear(matrix.z_axis))
 }

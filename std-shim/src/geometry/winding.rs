@@ -8,7 +8,7 @@ use robust::{Coord, orient2d};
 use super::{Bounds, BoxTree, Surface};
 use crate::sorting::SortByNumber;
 
-/// Counts only the facets that are `wanted`.
+/// The winding number of `point`, counting only the facets that are `wanted`.
 pub(super) fn number(surface: &Surface, tree: &BoxTree, point: DVec3, wanted: impl Fn(usize) -> bool) -> i32 {
     let mut number = 0;
     crossings(surface, tree, point, |facet, _, sign| number += if wanted(facet) { sign } else { 0 });

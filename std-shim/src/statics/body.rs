@@ -6,19 +6,20 @@ use super::dense::{norm_squared, trace};
 use super::field::{Field, largest, norm, plus};
 use super::{Elements, Kinematics, Mode, Newton, Order, SolveSettings, Solver, Space, Supports};
 use super::{applied_forces, elements, lowest_modes};
+use crate::numerals::counted;
 use crate::setup::{Body, Setup};
 use crate::{Progress, Result};
 
-/// A small-strain answer is doubted once it moves the body by this fraction of its size.
+/// A small-strain answer gets a warning once it moves the body by this fraction of its size.
 const SMALL_DISPLACEMENT: f64 = 0.1;
 
 pub(crate) struct SolvedBody {
     pub(crate) space: Space,
     pub(crate) displacement: Field,
     pub(crate) energy: f64,
-    /// At the mesh's own nodes.
+    /// Cauchy's stress at the mesh's own nodes, if the body fills a volume.
     pub(crate) stress: Option<Vec<DMat3>>,
-    /// For each of the scene's pins.
+    /// The force that each of the scene's pins puts on this body.
     pub(crate) reactions: Vec<DVec3>,
     pub(crate) pieces: usize,
     pub(crate) modes: Vec<Mode>,
@@ -35,7 +36,7 @@ pub(crate) fn space_of(body: &Body, order: Order) -> Space {
     }
 }
 
-/// With a `case`, only the loads of that case and those of none.
+/// With a `case`, loads that belong to other cases are left out.
 pub(crate) fn solve_body(
     setup: &Setup,
     index: usize,
@@ -45,7 +46,8 @@ pub(crate) fn solve_body(
 ) -> Result<SolvedBody> {
     let body = &setup.bodies[index];
     let space = space_of(body, settings.order);
-    let (supports, load) = (Supports::new(setup, index, &space), applied_forces(setup, index, &space, case));
+    let supports = Supports::new(setup, index, &space);
+    let load = applied_forces(setup, index, &space, case);
     let elements = elements::of_body(body, &space);
     let kinematics = if settings.large || body.gas.is_some() { Kinematics::Large } else { Kinematics::Small };
     let mut warnings = limits_of_model(body, &space, settings.order);
@@ -130,8 +132,8 @@ impl Problem<'_> {
 fn warn_of_mechanisms(solver: &Solver, warnings: &mut Vec<String>) {
     if solver.mechanisms() > 0 {
         warnings.push(format!(
-            "it is a mechanism, with {} way(s) to move without strain; the load drives none, and they are left out",
-            solver.mechanisms()
+            "it is a mechanism, with {} to move without strain; the load drives no such motion, so the answer has none",
+            counted(solver.mechanisms(), "way")
         ));
     }
 }
@@ -148,7 +150,7 @@ fn limits_of_model(body: &Body, space: &Space, order: Order) -> Vec<String> {
     warnings
 }
 
-/// √(3/2) times the size of the deviator.
+/// The equivalent stress of von Mises: √(3/2) times the norm of the deviator.
 pub(crate) fn von_mises(stress: DMat3) -> f64 {
     (1.5 * norm_squared(stress - DMat3::IDENTITY * (trace(stress) / 3.0))).sqrt()
 }

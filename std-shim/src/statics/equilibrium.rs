@@ -1,4 +1,4 @@
-//! The front door: a whole scene's equilibrium, and what a user reads from it.
+//! The public calls: a whole scene's equilibrium, and what a user reads from it.
 
 use std::fmt;
 use std::time::Instant;
@@ -103,7 +103,7 @@ impl Scene {
 const NO_CONTACT: &str = "statics leave colliders out; where a body rests on one, pin that face along \
                           the normal (`axes = \"y\"` on a floor), or use `pliant run`";
 
-/// Names the body, and recalls that a collider does not hold it.
+/// Adds the body's name to an error and, if the scene has colliders, a note that they hold nothing here.
 pub(crate) fn explain(error: Error, setup: &Setup, body: usize) -> Error {
     let error = error.within(format_args!("body `{}`", setup.bodies[body].name));
     match error.kind() {
@@ -187,7 +187,7 @@ fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary
     }
 }
 
-/// What the simplices fill or the skin encloses, with the nodes here.
+/// The volume that the simplices fill or the skin encloses, with the nodes at these positions.
 fn covered_volume(mesh: &BodyMesh, nodes: &[DVec3]) -> f64 {
     if mesh.simplices.is_empty() && !mesh.hull.facets.is_empty() {
         return Surface { vertices: nodes.to_vec(), facets: mesh.hull.facets.clone() }.volume();
@@ -227,7 +227,7 @@ impl Equilibrium {
         object.to_string()
     }
 
-    /// Each with the index of its body.
+    /// The scene's lowest modes, rising, each with the index of its body.
     pub(super) fn modes(&self) -> Vec<(usize, &Mode)> {
         let bodies = self.bodies.iter().enumerate();
         let mut modes: Vec<_> =

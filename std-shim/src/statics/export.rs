@@ -61,13 +61,17 @@ fn cells_of(mesh: &BodyMesh, first_node: u32) -> Cells {
 }
 
 fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
-    let (mut points, mut cells, mut owners) = (Field::new(), Vec::new(), Vec::new());
-    let (mut displacement, mut stress, mut starts) = (Vec::new(), Vec::new(), Vec::new());
+    let mut points = Field::new();
+    let mut displacement = Vec::new();
+    let mut stress = Vec::new();
+    let mut cells = Vec::new();
+    let mut body_of_cell = Vec::new();
+    let mut first_points = Vec::new();
     for (index, (body, solved)) in equilibrium.setup.bodies.iter().zip(&equilibrium.bodies).enumerate() {
         let count = body.mesh.nodes.len();
-        starts.push(points.len());
+        first_points.push(points.len());
         cells.push(cells_of(&body.mesh, points.len() as u32));
-        owners.resize(owners.len() + cells[index].len(), index as f64);
+        body_of_cell.resize(body_of_cell.len() + cells[index].len(), index as f64);
         points.extend(&body.mesh.nodes);
         displacement.extend(solved.displacement[..count].iter().flat_map(DVec3::to_array));
         stress.extend(solved.stress.clone().unwrap_or_else(|| vec![DMat3::ZERO; count]));
@@ -82,7 +86,7 @@ fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
     for (number, (body, mode)) in (1..).zip(equilibrium.modes()) {
         let count = equilibrium.setup.bodies[body].mesh.nodes.len();
         let mut shape = vec![DVec3::ZERO; points.len()];
-        shape[starts[body]..][..count].copy_from_slice(&mode.shape[..count]);
+        shape[first_points[body]..][..count].copy_from_slice(&mode.shape[..count]);
         arrays.push((format!("mode_{number}"), 3, shape.iter().flat_map(DVec3::to_array).collect()));
     }
     let fields = arrays.iter().map(|(name, components, values)| formats::Field {
@@ -94,7 +98,7 @@ fn write_fields(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
         points: &points,
         cells: &cells.iter().collect::<Vec<_>>(),
         point_fields: &fields.collect::<Vec<_>>(),
-        cell_fields: &[formats::Field { name: "body", components: 1, values: &owners }],
+        cell_fields: &[formats::Field { name: "body", components: 1, values: &body_of_cell }],
     };
     write_atomically(path, |out| formats::write_vtu(out, &grid))
 }

@@ -1,4 +1,4 @@
-//! What a scene's pins, loads and gravity do to one body in equilibrium: all but those that end.
+//! What a scene's pins, loads and gravity do to one body in equilibrium. Those that have an end time are left out.
 
 use glam::{BVec3, DVec3};
 

@@ -1,7 +1,7 @@
 //! Static equilibrium and natural frequencies.
 //!
 //! A [`Space`] holds a body's nodes and inertia, [`Elements`] store energy on it, and a [`Solver`] factors
-//! their stiffness. On these stand [`Newton`] for large displacements and [`lowest_modes`].
+//! their stiffness. [`Newton`] uses these for large displacements, and [`lowest_modes`] for frequencies.
 
 mod body;
 pub(crate) mod dense;

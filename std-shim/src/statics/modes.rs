@@ -13,15 +13,15 @@ use super::solver::Solver;
 use super::space::Space;
 use crate::{Error, Progress, Result};
 
-/// Of each 1/ω², from one iteration to the next.
+/// A mode has converged when its 1/ω² changes by less than this fraction in one iteration.
 const TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: usize = 400;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mode {
-    /// Hz.
+    /// The natural frequency, in Hz.
     pub(crate) frequency: f64,
-    /// Scaled so that φᵀMφ = 1.
+    /// The displacement of each node, scaled so that φᵀMφ = 1.
     pub(crate) shape: Field,
 }
 
@@ -35,6 +35,7 @@ pub(crate) fn lowest_modes(solver: &Solver, count: usize, progress: &mut dyn Pro
     let mut basis = random_fields(space, (2 * count).max(count + 8).min(solver.freedoms()));
     solver.solve(&mut basis);
     let mut previous: Vec<f64> = Vec::new();
+    let mut found = 0;
     for _ in 0..MAX_ITERATIONS {
         let momenta = orthonormalise(space, &mut basis);
         let mut images = momenta.clone();
@@ -44,9 +45,9 @@ pub(crate) fn lowest_modes(solver: &Solver, count: usize, progress: &mut dyn Pro
         basis = pairs.iter().map(|(_, weights)| combine(&images, weights)).collect();
         let values: Vec<f64> =
             pairs.iter().take(count).map(|pair| pair.0).filter(|&value| value > 0.0).collect();
-        let settled =
+        let has_converged =
             |(now, before): (&f64, &f64)| (now - before).abs() <= TOLERANCE * now + 1e-14 * values[0];
-        let found = values.iter().zip(&previous).filter(|&pair| settled(pair)).count();
+        found = values.iter().zip(&previous).filter(|&pair| has_converged(pair)).count();
         progress.proceed("finding modes", found as f64 / count as f64)?;
         if found == count {
             basis.truncate(count);
@@ -56,7 +57,10 @@ pub(crate) fn lowest_modes(solver: &Solver, count: usize, progress: &mut dyn Pro
         }
         previous = values;
     }
-    Err(Error::failed("its natural frequencies did not converge; ask for a different number of modes"))
+    Err(Error::failed(format!(
+        "only {found} of its {count} lowest natural frequencies converged within the limit of {MAX_ITERATIONS} \
+         iterations; ask for a different number of modes"
+    )))
 }
 
 fn random_fields(space: &Space, count: usize) -> Vec<Field> {
@@ -71,7 +75,7 @@ fn combine(fields: &[Field], weights: &[f64]) -> Field {
     sum
 }
 
-/// Gram-Schmidt in the mass, twice over to undo its round-off. Returns each field's momentum.
+/// Gram-Schmidt in the mass matrix's inner product, run twice against round-off. Returns each field's momentum.
 fn orthonormalise(space: &Space, fields: &mut [Field]) -> Vec<Field> {
     let mut momenta: Vec<Field> = Vec::new();
     for k in 0..fields.len() {

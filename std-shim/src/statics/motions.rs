@@ -1,6 +1,6 @@
 //! Motions that nothing resists: the rigid ones that the pins leave to each piece, and mechanisms.
 //!
-//! They are kept orthonormal in the mass. A load *drives* a motion z if z·f ≠ 0, and then there is no
+//! They are kept orthonormal in the mass matrix. A load *drives* a motion z if z·f ≠ 0, and then there is no
 //! equilibrium. Otherwise the answer is the one that has no part along z.
 
 use glam::{BVec3, DMat3, DVec3};
@@ -14,7 +14,7 @@ const BALANCE: f64 = 1e-6;
 
 #[derive(Clone, Default)]
 pub(super) struct FreeMotions {
-    /// Those of each piece that has any, then the mechanisms.
+    /// A group for each piece that can move rigidly, then one for the mechanisms.
     groups: Vec<Group>,
     /// A node and an axis for each rigid motion, which together would stop them all.
     pub(super) ties: Vec<(u32, usize)>,
@@ -24,8 +24,8 @@ pub(super) struct FreeMotions {
 #[derive(Clone)]
 struct Group {
     nodes: Vec<u32>,
-    /// The axes along which the piece can slide; `None` for mechanisms.
-    slides: Option<BVec3>,
+    /// The axes along which the piece can translate. It is `None` for mechanisms.
+    translations: Option<BVec3>,
     /// Each motion's velocity and momentum at `nodes`.
     motions: Vec<(Field, Field)>,
 }
@@ -48,8 +48,10 @@ impl FreeMotions {
             .collect();
         let mut all = Self::default();
         for (piece, motions) in pieces.iter().zip(candidates).filter(|(_, motions)| !motions.is_empty()) {
-            let slides = piece.iter().fold(BVec3::TRUE, |slides, &node| slides & free[node as usize]);
-            let mut group = Group { nodes: piece.clone(), slides: Some(slides), motions: Vec::new() };
+            let translations =
+                piece.iter().fold(BVec3::TRUE, |translations, &node| translations & free[node as usize]);
+            let mut group =
+                Group { nodes: piece.clone(), translations: Some(translations), motions: Vec::new() };
             for (velocity, momentum) in motions.into_iter().zip(&momenta) {
                 group.push(velocity, piece.iter().map(|&node| momentum[node as usize]).collect());
             }
@@ -60,9 +62,9 @@ impl FreeMotions {
     }
 
     pub(super) fn set_mechanisms(&mut self, space: &Space, mechanisms: Vec<Field>) {
-        self.groups.retain(|group| group.slides.is_some());
+        self.groups.retain(|group| group.translations.is_some());
         let mut group =
-            Group { nodes: (0..space.nodes.len() as u32).collect(), slides: None, motions: Vec::new() };
+            Group { nodes: (0..space.nodes.len() as u32).collect(), translations: None, motions: Vec::new() };
         for mut velocity in mechanisms {
             self.remove_from(&mut velocity);
             let momentum = space.momentum(&velocity);
@@ -92,16 +94,16 @@ impl FreeMotions {
         }
     }
 
-    /// Words for a motion that the load drives, such as "it can move along the y axis".
+    /// Describes a motion that the load drives, such as "it can move along the y axis".
     pub(super) fn driven(&self, space: &Space, load: &[DVec3], pieces: usize) -> Option<String> {
         let (group, acceleration) =
             self.groups.iter().find_map(|group| Some((group, group.acceleration(load)?)))?;
         let positions: Field = group.nodes.iter().map(|&node| space.nodes[node as usize]).collect();
-        let words = Words { dimension: space.dimension, size: space.size() };
-        let Some(slides) = group.slides else {
+        let formatter = Formatter { dimension: space.dimension, size: space.size() };
+        let Some(translations) = group.translations else {
             let fastest =
                 positions.iter().zip(&acceleration).max_by(|a, b| a.1.length().total_cmp(&b.1.length()))?;
-            let (place, direction) = (words.point(*fastest.0), words.direction(*fastest.1));
+            let (place, direction) = (formatter.point(*fastest.0), formatter.direction(*fastest.1));
             return Some(format!(
                 "it is a mechanism: near {place} it can move along {direction} without any strain"
             ));
@@ -109,18 +111,22 @@ impl FreeMotions {
         let subject = if pieces == 1 {
             "it".into()
         } else {
-            format!("its piece around {}", words.point(mean(&positions)))
+            format!("its piece around {}", formatter.point(mean(&positions)))
         };
         let forces = || group.nodes.iter().map(|&node| load[node as usize]);
-        let push = DVec3::select(slides, forces().sum(), DVec3::ZERO);
+        let push = DVec3::select(translations, forces().sum(), DVec3::ZERO);
         if push.length() > BALANCE * forces().map(DVec3::length).sum::<f64>() {
-            return Some(format!("{subject} can move along {}", words.direction(push)));
+            return Some(format!("{subject} can move along {}", formatter.direction(push)));
         }
         let (spin, through) = screw_axis(&positions, &acceleration);
         Some(match space.dimension {
-            2 => format!("{subject} can turn about {}", words.point(through)),
+            2 => format!("{subject} can turn about {}", formatter.point(through)),
             _ => {
-                format!("{subject} can turn about {} through {}", words.direction(spin), words.point(through))
+                format!(
+                    "{subject} can turn about {} through {}",
+                    formatter.direction(spin),
+                    formatter.point(through)
+                )
             }
         })
     }
@@ -205,8 +211,8 @@ fn rigid_motions(piece: &[u32], positions: &[DVec3], free: &[BVec3]) -> Vec<Fiel
     let pairs = eigenpairs(6, &|row, column| gram[row][column]);
     let threshold = 1e-13 * pairs.last().map_or(0.0, |pair| pair.0);
     let velocity = |twist: &[f64]| -> Field {
-        let (slide, spin) = (DVec3::from_slice(twist), DVec3::from_slice(&twist[3..]));
-        arms().map(|(arm, free)| DVec3::select(free, slide + spin.cross(arm), DVec3::ZERO)).collect()
+        let (translation, spin) = (DVec3::from_slice(twist), DVec3::from_slice(&twist[3..]));
+        arms().map(|(arm, free)| DVec3::select(free, translation + spin.cross(arm), DVec3::ZERO)).collect()
     };
     let motions = pairs.iter().filter(|pair| pair.0 <= threshold).map(|pair| velocity(&pair.1));
     motions.filter(|motion| largest(motion) > 1e-6).collect()
@@ -216,21 +222,21 @@ fn rigid_motions(piece: &[u32], positions: &[DVec3], free: &[BVec3]) -> Vec<Fiel
 fn screw_axis(positions: &[DVec3], velocities: &[DVec3]) -> (DVec3, DVec3) {
     let centre = mean(positions);
     let arms = || positions.iter().map(|position| *position - centre);
-    // The excess keeps the matrix of a straight row of nodes invertible.
+    // The factor just above one keeps the matrix of a straight row of nodes invertible.
     let inertia: DMat3 =
         arms().map(|r| DMat3::IDENTITY * (r.length_squared() * (1.0 + 1e-12)) - outer(r, r)).sum();
     let spin = inertia.inverse() * arms().zip(velocities).map(|(arm, v)| arm.cross(*v)).sum::<DVec3>();
     (spin, centre + spin.cross(mean(velocities)) / spin.length_squared())
 }
 
-/// Writes places and directions without their round-off.
-pub(crate) struct Words {
+/// Formats points and directions for messages, without their round-off.
+pub(crate) struct Formatter {
     pub(crate) dimension: usize,
     /// The length beside which a coordinate may be negligible.
     pub(crate) size: f64,
 }
 
-impl Words {
+impl Formatter {
     pub(crate) fn point(&self, point: DVec3) -> String {
         let decimals = (4.0 - self.size.log10().floor()).clamp(0.0, 15.0) as usize;
         let rounded = |x: &f64| (format!("{x:.decimals$}").parse().unwrap_or(*x) + 0.0).to_string();

@@ -11,13 +11,16 @@ use crate::{Error, Progress, Result};
 
 /// The furthest that a node moves in one go, as a fraction of the body's size.
 const MAX_MOVE: f64 = 0.25;
+/// The shortest load step, as a fraction of the load.
 const MIN_STEP: f64 = 1.0 / 256.0;
 const MAX_ITERATIONS: usize = 200;
-/// Of the out-of-balance force, relative to the loads and reactions.
+/// The residual force that is accepted under the full load, relative to the loads and reactions.
 const FINAL_TOLERANCE: f64 = 1e-10;
+/// The residual force that is accepted after an earlier load step.
 const STEP_TOLERANCE: f64 = 1e-3;
-/// The least that is added to a scaled diagonal, and the most.
-const SHIFTS: (f64, f64) = (1e-10, 1e3);
+/// The range of the shift that makes an indefinite stiffness definite, as a multiple of its diagonal.
+const MIN_SHIFT: f64 = 1e-10;
+const MAX_SHIFT: f64 = 1e3;
 
 pub(crate) struct Newton<'s, 'a> {
     solver: &'s mut Solver<'a>,
@@ -31,7 +34,7 @@ pub(crate) struct Newton<'s, 'a> {
 struct Trial {
     displacement: Field,
     potential: f64,
-    /// Load less holding force; at the pins, minus the reaction.
+    /// The load less the elastic force. At the pins it is minus the reaction.
     residual: Field,
 }
 
@@ -40,7 +43,7 @@ impl<'s, 'a> Newton<'s, 'a> {
         Self { solver, elements, shift: 0.0, stale: true }
     }
 
-    /// From the rest shape.
+    /// Finds the equilibrium, starting from the rest shape.
     pub(crate) fn equilibrium(
         &mut self,
         load: &[DVec3],
@@ -50,7 +53,9 @@ impl<'s, 'a> Newton<'s, 'a> {
         let mut displacement = self.solver.space().zeros();
         self.solver.assemble(self.elements, &displacement)?;
         self.solver.check_supports(load)?;
-        let (mut reached, mut longest) = (0.0, 1.0f64);
+        // Both are fractions of the load: how much of it is on, and the longest step to try next.
+        let mut reached = 0.0;
+        let mut longest = 1.0f64;
         while reached < 1.0 {
             progress.proceed("loading", reached)?;
             let rate = self.path_tangent(&displacement, load, prescribed)?;
@@ -60,7 +65,11 @@ impl<'s, 'a> Newton<'s, 'a> {
             let guess = self.predict(&displacement, &rate, prescribed, step);
             let tolerance = if target < 1.0 { STEP_TOLERANCE } else { FINAL_TOLERANCE };
             match self.minimise(guess, &scaled(load, target), tolerance)? {
-                Some(found) => (displacement, reached, longest) = (found, target, 2.0 * longest),
+                Some(found) => {
+                    displacement = found;
+                    reached = target;
+                    longest *= 2.0;
+                }
                 None if step > MIN_STEP => longest = step / 4.0,
                 None => {
                     return Err(Error::failed(format!(
@@ -74,7 +83,7 @@ impl<'s, 'a> Newton<'s, 'a> {
         Ok(displacement)
     }
 
-    /// From a shape that is near the answer, and whose pins are already in place.
+    /// Finds the equilibrium from a shape that is near it, and whose pins are already in place.
     pub(crate) fn equilibrium_near(&mut self, guess: Field, load: &[DVec3]) -> Result<Option<Field>> {
         self.minimise(guess, load, FINAL_TOLERANCE)
     }
@@ -82,7 +91,7 @@ impl<'s, 'a> Newton<'s, 'a> {
     /// Whether the energy is least at this equilibrium. The solver is left with the stiffness there.
     pub(crate) fn is_stable(&mut self, displacement: &[DVec3]) -> Result<bool> {
         self.solver.assemble(self.elements, displacement)?;
-        self.stale = !self.solver.factor_shifted(SHIFTS.0);
+        self.stale = !self.solver.factor_shifted(MIN_SHIFT);
         Ok(!self.stale)
     }
 
@@ -148,7 +157,7 @@ impl<'s, 'a> Newton<'s, 'a> {
         Ok(None)
     }
 
-    /// Solves in the tangent stiffness at a shape.
+    /// Solves a linear system in the tangent stiffness at this displacement.
     fn direction(&mut self, displacement: &[DVec3], force: Field) -> Result<Iterated> {
         self.solver.assemble(self.elements, displacement)?;
         if self.stale {
@@ -161,13 +170,14 @@ impl<'s, 'a> Newton<'s, 'a> {
 
     /// Factors with about the least shift that makes the stiffness positive definite.
     fn refactor(&mut self) -> Result<()> {
-        self.shift = if self.shift > 10.0 * SHIFTS.0 { self.shift / 10.0 } else { 0.0 };
+        self.shift = if self.shift > 10.0 * MIN_SHIFT { self.shift / 10.0 } else { 0.0 };
         while !self.solver.factor_shifted(self.shift) {
-            self.shift = (self.shift * 10.0).max(SHIFTS.0);
-            if self.shift > SHIFTS.1 {
-                return Err(Error::failed(
-                    "its elements have collapsed; use a smaller load or a stiffer material",
-                ));
+            self.shift = (self.shift * 10.0).max(MIN_SHIFT);
+            if self.shift > MAX_SHIFT {
+                return Err(Error::failed(format!(
+                    "its elements have collapsed: the stiffness is indefinite even with {MAX_SHIFT} times its \
+                     diagonal added; use a smaller load or a stiffer material"
+                )));
             }
         }
         self.stale = false;
@@ -186,7 +196,7 @@ impl<'s, 'a> Newton<'s, 'a> {
         let mut length = longest.min(1.0);
         for halvings in 0..40 {
             let mut next = at(length);
-            // Close to the answer the energy's fall drowns in its round-off, but its slope does not.
+            // Close to the answer the fall in energy is below round-off, so the slope is tested as well.
             let flatter = dot(&next.residual, direction).abs() <= 0.5 * slope
                 && next.potential <= from.potential + 1e-6 * from.potential.abs();
             if flatter || next.potential <= from.potential - 1e-4 * length * slope {

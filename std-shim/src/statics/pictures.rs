@@ -14,16 +14,17 @@ use crate::numerals::significant;
 use crate::picture::{Figure, Frame, Mark, Paint, write_gif, write_png};
 use crate::{Progress, Result};
 
-/// As fractions of the body's size: the least displacement that is drawn as it is, and a mode's swing.
+/// The least displacement that is drawn to scale, as a fraction of the body's size.
 const VISIBLE: f64 = 0.02;
-const SWING: f64 = 0.1;
+/// The amplitude at which modes and magnified displacements are drawn, as a fraction of the body's size.
+const AMPLITUDE: f64 = 0.1;
 const FRAMES_PER_CYCLE: usize = 20;
 const SECONDS_PER_FRAME: f64 = 0.07;
 
 pub(super) fn write_still(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
-    let mut panels = vec![displaced(equilibrium, 1.0, false)];
+    let mut panels = vec![displacement_frame(equilibrium, 1.0, false)];
     if equilibrium.bodies.iter().any(|body| body.stress.is_some()) {
-        panels.push(displaced(equilibrium, 1.0, true));
+        panels.push(displacement_frame(equilibrium, 1.0, true));
     }
     write_png(path, &panels)
 }
@@ -37,25 +38,29 @@ pub(super) fn write_animation(
     let frame = |index: usize| {
         let (cycle, phase) = (index / FRAMES_PER_CYCLE, TAU * index as f64 / FRAMES_PER_CYCLE as f64);
         match modes.get(cycle) {
-            Some(&(body, mode)) => swinging(equilibrium, body, mode, cycle + 1, phase.sin()),
-            None => displaced(equilibrium, (1.0 - phase.cos()) / 2.0, false),
+            Some(&(body, mode)) => mode_frame(equilibrium, body, mode, cycle + 1, phase.sin()),
+            None => displacement_frame(equilibrium, (1.0 - phase.cos()) / 2.0, false),
         }
     };
     write_gif(path, FRAMES_PER_CYCLE * modes.len().max(1), SECONDS_PER_FRAME, frame, progress)
 }
 
-/// One, or 1, 2 or 5 times a power of ten.
+/// The factor by which displacements are drawn larger. It is 1, 2 or 5 times a power of ten.
 fn magnification(equilibrium: &Equilibrium) -> f64 {
     let bodies = equilibrium.bodies.iter();
     let moved = bodies.map(|body| largest(&body.displacement) / body.space.size()).fold(0.0, f64::max);
     if !(1e-13..VISIBLE).contains(&moved) {
         return 1.0;
     }
-    let decade = 10f64.powf((SWING / moved).log10().floor());
-    [5.0, 2.0].map(|step| step * decade).into_iter().find(|factor| factor * moved <= SWING).unwrap_or(decade)
+    let decade = 10f64.powf((AMPLITUDE / moved).log10().floor());
+    [5.0, 2.0]
+        .map(|step| step * decade)
+        .into_iter()
+        .find(|factor| factor * moved <= AMPLITUDE)
+        .unwrap_or(decade)
 }
 
-fn displaced(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame {
+fn displacement_frame(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame {
     let factor = magnification(equilibrium);
     let mut frame = Frame::new(equilibrium.setup.dimension);
     frame.scale_label = if by_stress { "von Mises stress (Pa)" } else { "displacement (m)" }.to_owned();
@@ -78,10 +83,10 @@ fn displaced(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame
     frame
 }
 
-fn swinging(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usize, sine: f64) -> Frame {
+fn mode_frame(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usize, sine: f64) -> Frame {
     let body = &equilibrium.bodies[index];
     let reach = largest(&mode.shape);
-    let mut displacement = scaled(&mode.shape, sine * SWING * body.space.size() / reach);
+    let mut displacement = scaled(&mode.shape, sine * AMPLITUDE * body.space.size() / reach);
     if equilibrium.settings.large || equilibrium.setup.bodies[index].gas.is_some() {
         add_scaled(&mut displacement, 1.0, &body.displacement);
     }

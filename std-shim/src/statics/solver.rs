@@ -10,10 +10,11 @@ use super::space::Space;
 use super::sparse::{Cholesky, Graph, Matrix};
 use crate::{Error, Result, parallel};
 
-/// Each mechanism is stored as a whole field.
+/// The limit bounds memory, since each mechanism is stored as a whole field.
 const MAX_MECHANISMS: usize = 300;
-/// A large factor takes its loads in up to this many batches, of at least this many.
+/// The most batches into which the loads on a large factor are divided, for threads to share.
 const BATCHES: usize = 4;
+/// The fewest loads in such a batch.
 const LEAST_BATCH: usize = 3;
 
 pub(crate) struct Solver<'a> {
@@ -29,7 +30,7 @@ pub(crate) struct Solver<'a> {
     threads: usize,
     /// The vector g of the dense term g gᵀ.
     dense: Option<Field>,
-    /// Its vector when the factor was made, and the displacement that this causes as a load.
+    /// The vector g as it was when the factor was made, and the displacement that g causes as a load.
     dense_response: Option<(Field, Field)>,
 }
 
@@ -94,14 +95,14 @@ impl<'a> Solver<'a> {
     /// Factors the assembled stiffness, taking any motion that it does not resist for a mechanism.
     pub(super) fn factor_semidefinite(&mut self) -> Result<()> {
         if self.cholesky.factor(&self.matrix, 0.0, &self.motions.ties, self.threads).is_none() {
-            return Err(out_of_range());
+            return Err(out_of_range("stiffness"));
         }
         let raised = self.cholesky.raised(&self.matrix);
         self.mechanisms = raised.len();
         if raised.len() > MAX_MECHANISMS {
             return Err(Error::failed(format!(
-                "it is a mechanism: it can move in {} ways without any strain; \
-                 if tension makes it stiff, solve for large displacements",
+                "it is a mechanism: it can move in {} ways without any strain, and at most {MAX_MECHANISMS} \
+                 can be left out; if tension makes it stiff, solve for large displacements",
                 raised.len()
             )));
         }
@@ -124,7 +125,7 @@ impl<'a> Solver<'a> {
             self.motions = FreeMotions::rigid(self.space, &positions, &self.pieces, &self.free);
             self.mechanisms = 0;
         }
-        if self.matrix.is_finite() { Ok(()) } else { Err(out_of_range()) }
+        if self.matrix.is_finite() { Ok(()) } else { Err(out_of_range("stiffness")) }
     }
 
     /// Factors the assembled stiffness with `shift` times its diagonal added, if that is positive definite.
@@ -185,7 +186,11 @@ impl<'a> Solver<'a> {
         let unbalanced = plus(load, -1.0, &elements.holding_force(prescribed, Kinematics::Small));
         let mut displacement = plus(prescribed, 1.0, &self.response(unbalanced));
         self.motions.remove_from(&mut displacement);
-        if dot(&displacement, &displacement).is_finite() { Ok(displacement) } else { Err(out_of_range()) }
+        if dot(&displacement, &displacement).is_finite() {
+            Ok(displacement)
+        } else {
+            Err(out_of_range("squared displacement"))
+        }
     }
 
     /// Fails, naming the motion, if the load drives a rigid one, or a mechanism of the factored stiffness.
@@ -252,12 +257,16 @@ impl<'a> Solver<'a> {
     }
 }
 
+/// The result of [`Solver::iterate`].
 pub(crate) struct Iterated {
     pub(crate) displacement: Field,
     pub(crate) iterations: usize,
     pub(crate) converged: bool,
 }
 
-fn out_of_range() -> Error {
-    Error::failed("its stiffness or its displacement is beyond the range of numbers; check the scene's units")
+fn out_of_range(quantity: &str) -> Error {
+    Error::failed(format!(
+        "its {quantity} is beyond the range of numbers, which ends at {:.1e}; check the scene's units",
+        f64::MAX
+    ))
 }

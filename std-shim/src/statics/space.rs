@@ -12,13 +12,13 @@ use crate::meshing::{Anchor, BodyMesh};
 #[derive(Clone, Debug)]
 pub(crate) struct Space {
     pub(crate) dimension: usize,
-    /// At rest: the mesh's nodes, then the middles of `edges`.
+    /// The rest positions of the mesh's nodes, then those of the midpoints of `edges`.
     pub(crate) nodes: Vec<DVec3>,
     /// Each simplex's corners, then the middles of its [`Simplex::edges`] if it is quadratic.
     pub(crate) cells: Cells,
-    /// Of the material in each simplex.
+    /// The volume of material in each simplex.
     pub(crate) volumes: Vec<f64>,
-    /// Sorted; empty for linear elements.
+    /// The ends of each edge that has a node of its own, sorted. Linear elements have none.
     edges: Vec<[u32; 2]>,
     inertia: Inertia,
 }
@@ -32,7 +32,7 @@ enum Inertia {
 }
 
 impl Space {
-    /// The mesh's own nodes and masses.
+    /// Linear elements, on the mesh's own nodes and masses.
     pub(crate) fn linear(mesh: &BodyMesh) -> Self {
         let volume = |(corners, fill): (&[u32], &f64)| {
             Simplex::new(&mesh.nodes, corners).volume().abs() * mesh.thickness * fill
@@ -114,8 +114,12 @@ impl Space {
         for (i, &(a, first)) in linear.iter().enumerate() {
             for &(b, second) in &linear[..i] {
                 if let Some(middle) = self.middle(a, b) {
-                    let bulge = 2.0 * first * second;
-                    weights.extend([(middle, 2.0 * bulge), (a, -bulge), (b, -bulge)]);
+                    let quadratic_term = 2.0 * first * second;
+                    weights.extend([
+                        (middle, 2.0 * quadratic_term),
+                        (a, -quadratic_term),
+                        (b, -quadratic_term),
+                    ]);
                 }
             }
         }
