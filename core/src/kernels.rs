@@ -5,6 +5,12 @@
 //! Vectors have three coordinates, and z is zero in 2-D. Matrices are lists of columns. Nothing here is generic,
 //! so each formula is compiled once.
 
+use core::cmp::Ordering;
+
+use zerocopy::{transmute, transmute_mut, transmute_ref};
+
+use crate::geometry::Aabb;
+use crate::geometry::tree::{self, ITEMS_PER_LEAF, NearestSearch, Walk};
 use crate::laws::{
     self, Constitutive, Deformation, Law, Linearisation, Moduli, gas, hourglass, spring, with_law,
 };
@@ -14,6 +20,10 @@ use crate::number::{Matrix, Vector, outer};
 pub type Vector3 = [f64; 3];
 /// A matrix, as its columns.
 pub type Matrix3 = [Vector3; 3];
+/// An axis-aligned bounding box, as its lowest corner and its highest.
+pub type Bounds3 = [Vector3; 2];
+
+type Bounds = Aabb<Vector<f64, 3>>;
 
 /// An elastic material. Its energies and stresses are for each unit of volume at rest.
 ///
@@ -232,6 +242,82 @@ pub fn hourglass_couplings(
             let centring = f64::from(first == second) - share;
             add(first, second, hourglass::coupling(centring, moment, vertex(first), vertex(second)));
         }
+    }
+}
+
+/// The box that holds nothing.
+pub const EMPTY_BOUNDS: Bounds3 = [Bounds::EMPTY.low.0, Bounds::EMPTY.high.0];
+
+/// The smallest box that holds both.
+#[inline]
+pub fn union(first: Bounds3, second: Bounds3) -> Bounds3 {
+    transmute!(Bounds::join(transmute!(first), transmute!(second)))
+}
+
+/// The squared distance between two boxes, which is zero where they overlap.
+#[inline]
+pub fn squared_gap(first: Bounds3, second: Bounds3) -> f64 {
+    Bounds::squared_gap(&transmute!(first), &transmute!(second))
+}
+
+/// How many boxes a tree over that many items has.
+pub fn tree_size(items: usize) -> usize {
+    tree::boxes_for(items)
+}
+
+/// Sorts `items`, which are indices of `item_bounds`, into a tree, and fits its [`tree_size`] boxes.
+pub fn build_tree(item_bounds: &[Bounds3], items: &mut [u32], boxes: &mut [Bounds3]) {
+    let item_bounds: &[Bounds] = transmute_ref!(item_bounds);
+    let boxes: &mut [Bounds] = transmute_mut!(boxes);
+    tree::sort(items, boxes.len(), |&item| item_bounds[item as usize].centre(), u32::cmp);
+    tree::fit(items, boxes, |bounds, &item| bounds.join(item_bounds[item as usize]));
+}
+
+/// Visits each item of a tree whose boxes are all `wanted`, from the root to its leaf.
+#[inline(always)]
+pub fn visit_tree(
+    items: &[u32],
+    boxes: &[Bounds3],
+    wanted: &dyn Fn(&Bounds3) -> bool,
+    visit: &mut dyn FnMut(usize),
+) {
+    let boxes: &[Bounds] = transmute_ref!(boxes);
+    let mut walk = Walk::new(items.len(), boxes);
+    while let Some(index) = walk.next(
+        #[inline(always)]
+        |bounds| wanted(transmute_ref!(bounds)),
+    ) {
+        visit(items[index] as usize);
+    }
+}
+
+/// The item of a tree that has the least `squared_distance` from `point`, if any is nearer than `reach`. No item
+/// may be nearer than its box.
+pub fn nearest_in_tree(
+    items: &[u32],
+    boxes: &[Bounds3],
+    point: Vector3,
+    reach: f64,
+    squared_distance: &dyn Fn(usize) -> f64,
+) -> Option<usize> {
+    let search = NearestSearch {
+        boxes: transmute_ref!(boxes),
+        items: items.len(),
+        point: Vector(point),
+        squared_distance: |index: usize| squared_distance(items[index] as usize),
+    };
+    search.within(reach).map(|index| items[index] as usize)
+}
+
+/// Sorts indices of `points` by halving them again and again, so that neighbours come together. Meshing samples
+/// and inserts points in this order, so a change to it changes every Delaunay mesh.
+pub fn sort_spatially(points: &[Vector3], order: &mut [u32]) {
+    if order.len() > ITEMS_PER_LEAF {
+        let middle = order.len() / 2;
+        tree::split(order, middle, |&point| Vector(points[point as usize]), |_, _| Ordering::Equal);
+        let (low, high) = order.split_at_mut(middle);
+        sort_spatially(points, low);
+        sort_spatially(points, high);
     }
 }
 

@@ -1,15 +1,17 @@
-//! A box tree over facets, and which facets are neighbours.
+//! The box tree, a bounding volume hierarchy over any items, and the adjacency of a surface's facets.
 //!
-//! The tree is complete, and is kept as a heap: box i holds boxes 2i and 2i + 1, and the leaves share
-//! the facets equally, in their order. So it is built by ordering the facets, once, and a surface that
-//! deforms needs only its boxes fitted again.
+//! The tree is complete, and is stored as a heap: box 1 is the root, box i holds boxes 2i and 2i + 1, and the
+//! leaves share the items equally, in their order. So it is built by sorting the items once, and a surface that
+//! deforms needs only its boxes refitted.
 
+use core::cmp::Ordering;
 use core::ops::Range;
 
-use super::bounds::{Bounds, V3};
+use super::bounds::{Aabb, Bounds, Coordinate, V3};
+use crate::number::Vector;
 use crate::storage::record;
 
-const FACETS_PER_LEAF: usize = 4;
+pub(crate) const ITEMS_PER_LEAF: usize = 4;
 /// The wing of an edge that has no second facet.
 pub(crate) const NO_WING: u32 = u32::MAX;
 
@@ -52,58 +54,74 @@ impl Facet {
     }
 }
 
-/// The boxes of a tree over that many facets. It is at most three more.
-pub(crate) fn boxes_for(facets: usize) -> usize {
-    2 * facets.div_ceil(FACETS_PER_LEAF).next_power_of_two()
+/// How many boxes a tree over that many items has. It is at most three more than the items.
+pub(crate) fn boxes_for(items: usize) -> usize {
+    2 * items.div_ceil(ITEMS_PER_LEAF).next_power_of_two()
 }
 
-/// The facets under the `part`th of `parts` boxes of one level.
+/// The items under the `part`th of the `parts` boxes of one level.
 #[inline(always)]
-fn share(facets: usize, part: usize, parts: usize) -> Range<usize> {
-    let start = |part: usize| ((part as u64 * facets as u64) >> parts.trailing_zeros()) as usize;
+fn share(items: usize, part: usize, parts: usize) -> Range<usize> {
+    let start = |part: usize| ((part as u64 * items as u64) >> parts.trailing_zeros()) as usize;
     start(part)..start(part + 1)
 }
 
-/// Sorts the facets into a tree, fits its boxes, and finds each facet's neighbours.
-pub(crate) fn build(vertices: &[V3], facets: &mut [Facet], boxes: &mut [Bounds]) {
-    let count = facets.len();
-    let centre = |facet: &Facet| {
-        let [a, b, c] = facet.corners.map(|corner| vertices[corner as usize]);
-        a + b + c
-    };
-    for parts in (0..(boxes.len() / 2).trailing_zeros()).map(|level| 1 << level) {
+/// Partitions the items at the index `middle`, along the axis on which their centres spread the most.
+#[inline(always)]
+pub(crate) fn split<T, R: Coordinate>(
+    items: &mut [T],
+    middle: usize,
+    centre: impl Fn(&T) -> Vector<R, 3>,
+    break_tie: impl Fn(&T, &T) -> Ordering,
+) {
+    let size = Aabb::of(items.iter().map(&centre)).half_size();
+    let axis = (1..3).fold(0, |best, axis| if size[axis] > size[best] { axis } else { best });
+    items.select_nth_unstable_by(middle, |a, b| {
+        centre(a)[axis].total_order(centre(b)[axis]).then_with(|| break_tie(a, b))
+    });
+}
+
+/// Sorts the items into the leaves of a tree of that many `boxes`. If `break_tie` is a total order, the result
+/// does not depend on how the standard library selects a median.
+#[inline(always)]
+pub(crate) fn sort<T, R: Coordinate>(
+    items: &mut [T],
+    boxes: usize,
+    centre: impl Fn(&T) -> Vector<R, 3> + Copy,
+    break_tie: impl Fn(&T, &T) -> Ordering + Copy,
+) {
+    let count = items.len();
+    let leaves = boxes / 2;
+    for parts in (0..leaves.trailing_zeros()).map(|level| 1 << level) {
         for part in 0..parts {
             let range = share(count, part, parts);
-            let size = Bounds::of(facets[range.clone()].iter().map(centre)).half_size();
-            let axis = (1..3).fold(0, |best, axis| if size[axis] > size[best] { axis } else { best });
             let middle = share(count, 2 * part + 1, 2 * parts).start - range.start;
-            facets[range].select_nth_unstable_by(middle, |a, b| {
-                centre(a)[axis].total_cmp(&centre(b)[axis]).then_with(|| a.corners.cmp(&b.corners))
-            });
+            split(&mut items[range], middle, centre, break_tie);
         }
     }
-    // Both orders are total, so every routine leaves the same facets in each leaf, and in the same places.
-    for range in (0..boxes.len() / 2).map(|leaf| share(count, leaf, boxes.len() / 2)) {
+    for range in (0..leaves).map(|leaf| share(count, leaf, leaves)) {
         for end in range.start + 1..range.end {
             for at in (range.start..end).rev() {
-                if facets[at + 1].corners < facets[at].corners {
-                    facets.swap(at, at + 1);
+                if break_tie(&items[at + 1], &items[at]).is_lt() {
+                    items.swap(at, at + 1);
                 }
             }
         }
     }
-    refit(vertices, facets, boxes);
-    link(vertices, facets, boxes);
 }
 
-pub(crate) fn refit(vertices: &[V3], facets: &[Facet], boxes: &mut [Bounds]) {
+/// Fits the boxes to sorted items. `include` grows a box so that it holds an item.
+#[inline(always)]
+pub(crate) fn fit<T, R: Coordinate>(
+    items: &[T],
+    boxes: &mut [Aabb<Vector<R, 3>>],
+    include: impl Fn(Aabb<Vector<R, 3>>, &T) -> Aabb<Vector<R, 3>>,
+) {
     let leaves = boxes.len() / 2;
     for leaf in 0..leaves {
-        let mut bounds = Bounds::EMPTY;
-        for facet in facets[share(facets.len(), leaf, leaves)].iter().filter(|facet| !facet.has(GONE)) {
-            for corner in facet.corners {
-                bounds = bounds.join(Bounds::at(vertices[corner as usize]));
-            }
+        let mut bounds = Aabb::EMPTY;
+        for item in &items[share(items.len(), leaf, leaves)] {
+            bounds = include(bounds, item);
         }
         boxes[leaves + leaf] = bounds;
     }
@@ -112,13 +130,43 @@ pub(crate) fn refit(vertices: &[V3], facets: &[Facet], boxes: &mut [Bounds]) {
     }
 }
 
+/// Sorts the facets into a tree, fits its boxes, and finds each facet's neighbours.
+pub(crate) fn build(vertices: &[V3], facets: &mut [Facet], boxes: &mut [Bounds]) {
+    let centre = |facet: &Facet| {
+        let [a, b, c] = facet.corners.map(|corner| vertices[corner as usize]);
+        a + b + c
+    };
+    sort(facets, boxes.len(), centre, |a, b| a.corners.cmp(&b.corners));
+    refit(vertices, facets, boxes);
+    link(vertices, facets, boxes);
+}
+
+/// Fits the boxes to facets whose vertices have moved.
+pub(crate) fn refit(vertices: &[V3], facets: &[Facet], boxes: &mut [Bounds]) {
+    fit(
+        facets,
+        boxes,
+        #[inline(always)]
+        |mut bounds, facet| {
+            if !facet.has(GONE) {
+                for corner in facet.corners {
+                    bounds = bounds.join(Bounds::at(vertices[corner as usize]));
+                }
+            }
+            bounds
+        },
+    );
+}
+
+/// Finds the neighbour across each edge, and gives each edge to the first facet that has it.
 fn link(vertices: &[V3], facets: &mut [Facet], boxes: &[Bounds]) {
     for index in 0..facets.len() {
         let mut facet = facets[index];
         for edge in (0..3).filter(|_| facets[index].corners[1] != facets[index].corners[2]) {
             let ends = facet.ends(edge);
             let [a, b] = ends.map(|end| Bounds::at(vertices[end as usize]));
-            let (mut walk, mut first) = (Walk::new(facets.len(), boxes), index);
+            let mut walk = Walk::new(facets.len(), boxes);
+            let mut first = index;
             while let Some(other) = walk.next(|bounds| bounds.overlaps(&a) && bounds.overlaps(&b)) {
                 let corners = facets[other].corners;
                 if other != index && ends.iter().all(|end| corners.contains(end)) {
@@ -132,24 +180,25 @@ fn link(vertices: &[V3], facets: &mut [Facet], boxes: &[Bounds]) {
     }
 }
 
-/// A walk through a tree, which needs no stack.
-pub(crate) struct Walk<'a> {
-    boxes: &'a [Bounds],
-    facets: usize,
-    /// The next box to try; zero after the last.
+/// A depth-first traversal of a tree, which needs no stack.
+pub(crate) struct Walk<'a, V = V3> {
+    boxes: &'a [Aabb<V>],
+    items: usize,
+    /// The next box to test, or zero after the last.
     next: usize,
+    /// The items of the current leaf that have not been returned yet.
     leaf: Range<usize>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a, V> Walk<'a, V> {
     #[inline(always)]
-    pub(crate) fn new(facets: usize, boxes: &'a [Bounds]) -> Self {
-        Self { boxes, facets, next: 1, leaf: 0..0 }
+    pub(crate) fn new(items: usize, boxes: &'a [Aabb<V>]) -> Self {
+        Self { boxes, items, next: 1, leaf: 0..0 }
     }
 
-    /// The next facet that lies only in boxes which it `enters`.
+    /// The index of the next item for which `enters` accepts every box from the root to its leaf.
     #[inline(always)]
-    pub(crate) fn next(&mut self, enters: impl Fn(&Bounds) -> bool) -> Option<usize> {
+    pub(crate) fn next(&mut self, enters: impl Fn(&Aabb<V>) -> bool) -> Option<usize> {
         let leaves = self.boxes.len() / 2;
         while self.leaf.is_empty() {
             let at = self.next;
@@ -161,11 +210,50 @@ impl<'a> Walk<'a> {
                     self.next = 2 * at;
                     continue;
                 }
-                self.leaf = share(self.facets, at - leaves, leaves);
+                self.leaf = share(self.items, at - leaves, leaves);
             }
             let after = (at + 1) >> (at + 1).trailing_zeros();
             self.next = if after == 1 { 0 } else { after };
         }
         self.leaf.next()
+    }
+}
+
+/// A search for the item that is nearest to a point. It tries the nearer child first, so it skips far more
+/// boxes than a [`Walk`] would, but it recurses.
+pub(crate) struct NearestSearch<'a, R, F> {
+    pub(crate) boxes: &'a [Aabb<Vector<R, 3>>],
+    pub(crate) items: usize,
+    pub(crate) point: Vector<R, 3>,
+    /// The squared distance to the item at an index, which must be no less than that to its box.
+    pub(crate) squared_distance: F,
+}
+
+impl<R: Coordinate, F: Fn(usize) -> R> NearestSearch<'_, R, F> {
+    /// The index of the nearest item, if any is nearer than `reach`.
+    pub(crate) fn within(&self, reach: R) -> Option<usize> {
+        let mut best = (reach * reach, None);
+        self.descend(1, &mut best);
+        best.1
+    }
+
+    fn descend(&self, node: usize, best: &mut (R, Option<usize>)) {
+        let leaves = self.boxes.len() / 2;
+        if node >= leaves {
+            for item in share(self.items, node - leaves, leaves) {
+                let distance = (self.squared_distance)(item);
+                if distance < best.0 {
+                    *best = (distance, Some(item));
+                }
+            }
+            return;
+        }
+        let low = (self.boxes[2 * node].square_from(self.point), 2 * node);
+        let high = (self.boxes[2 * node + 1].square_from(self.point), 2 * node + 1);
+        for (distance, child) in if low.0 <= high.0 { [low, high] } else { [high, low] } {
+            if distance < best.0 {
+                self.descend(child, best);
+            }
+        }
     }
 }

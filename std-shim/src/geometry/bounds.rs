@@ -1,8 +1,9 @@
-//! Boxes along the axes.
+//! The core's axis-aligned bounding box, with the host's vectors as its corners.
 
 use glam::DVec3;
+use pliant_core::kernels::{self, Bounds3};
 
-/// A box along the axes.
+/// An axis-aligned bounding box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
     pub(crate) min: DVec3,
@@ -10,14 +11,13 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
-
     pub(crate) fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
+        let grown = |all, point: DVec3| kernels::union(all, [point.to_array(); 2]);
+        points.into_iter().fold(kernels::EMPTY_BOUNDS, grown).into()
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        kernels::union(self.into(), other.into()).into()
     }
 
     pub(crate) fn size(&self) -> DVec3 {
@@ -28,13 +28,29 @@ impl Bounds {
         (self.min + self.max) / 2.0
     }
 
-    /// Zero where they overlap.
+    /// The squared distance between two boxes, which is zero where they overlap.
+    #[inline]
     pub(crate) fn gap_squared(&self, other: &Self) -> f64 {
-        (self.min - other.max).max(other.min - self.max).max(DVec3::ZERO).length_squared()
+        kernels::squared_gap((*self).into(), (*other).into())
     }
 
-    /// Zero inside.
+    /// The squared distance to a point, which is zero inside.
+    #[inline]
     pub(crate) fn distance_squared(&self, point: DVec3) -> f64 {
-        point.max(self.min).min(self.max).distance_squared(point)
+        self.gap_squared(&Self { min: point, max: point })
+    }
+}
+
+impl From<Bounds3> for Bounds {
+    #[inline]
+    fn from([min, max]: Bounds3) -> Self {
+        Self { min: min.into(), max: max.into() }
+    }
+}
+
+impl From<Bounds> for Bounds3 {
+    #[inline]
+    fn from(bounds: Bounds) -> Self {
+        [bounds.min.into(), bounds.max.into()]
     }
 }

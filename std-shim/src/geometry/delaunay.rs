@@ -7,7 +7,7 @@
 use glam::DVec3;
 use robust::{Coord3D, insphere, orient3d};
 
-use super::{Bounds, BoxTree, Cells};
+use super::{Bounds, Cells, spatial_order};
 use crate::sorting::SortByNumber;
 
 const NONE: u32 = u32::MAX;
@@ -19,8 +19,8 @@ const ENCLOSURE: f64 = 1e6;
 pub(crate) fn delaunay(points: &[DVec3]) -> Cells {
     let mut mesh = Triangulation::enclosing(points);
     // Sparse rounds first keep the cavities small; within a round, neighbours follow each other.
-    let tree = BoxTree::of_points(points);
-    let mut order: Vec<(u32, u32)> = tree.order().iter().map(|&point| (round(point), point)).collect();
+    let order = spatial_order(points.iter().copied());
+    let mut order: Vec<(u32, u32)> = order.into_iter().map(|point| (round(point), point)).collect();
     order.sort_by_number(|&(round, _)| -f64::from(round));
     order.into_iter().for_each(|(_, point)| mesh.insert(point));
     let mut cells = Cells::new(4);

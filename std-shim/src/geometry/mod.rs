@@ -20,7 +20,7 @@ mod tests;
 mod winding;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use box_tree::BoxTree;
+pub(crate) use box_tree::{BoxTree, spatial_order};
 pub(crate) use coordinates::{to_array, to_arrays};
 pub(crate) use delaunay::delaunay;
 pub(crate) use mesh::{Cells, SimplexMesh, Surface};

@@ -115,3 +115,23 @@ fn a_regular_tetrahedron_has_its_known_angle() {
     assert!((quality.min_angle - angle).abs() < 1e-9 && (quality.max_angle - angle).abs() < 1e-9);
     assert!((quality.mean_edge - 2f64.sqrt()).abs() < 1e-12);
 }
+
+#[test]
+fn a_box_tree_finds_what_a_full_search_finds() {
+    let scattered =
+        |at: &DVec3| (at.dot(DVec3::new(12.9, 78.2, 37.7)) * DVec3::new(1.0, 2.3, 3.7)).map(f64::sin);
+    let all: Vec<DVec3> = grid(6).iter().map(scattered).collect();
+    for count in [0, 1, 4, 5, 8, 9, 17, 100] {
+        let points = &all[..count];
+        let tree = BoxTree::of_points(points);
+        for &query in &all[100..] {
+            let square = |item: usize| points[item].distance_squared(query);
+            let nearest = (0..count).min_by(|&a, &b| square(a).total_cmp(&square(b)));
+            assert_eq!(tree.nearest(query, square), nearest);
+            assert_eq!(tree.nearest_within(query, 0.5, square), nearest.filter(|&item| square(item) < 0.25));
+            let mut visits = vec![0; count];
+            tree.visit(|bounds| bounds.distance_squared(query) <= 0.25, |item| visits[item] += 1);
+            assert!((0..count).all(|item| visits[item] == 1 || (visits[item] == 0 && square(item) > 0.25)));
+        }
+    }
+}

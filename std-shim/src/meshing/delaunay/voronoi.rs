@@ -6,7 +6,7 @@ use glam::{DVec3, UVec3};
 
 use super::Random;
 use super::sizing::Sizing;
-use crate::geometry::{Bounds, BoxTree, Solid};
+use crate::geometry::{Bounds, BoxTree, Solid, spatial_order};
 use crate::meshing::lattice::covering_boxes;
 
 /// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner
@@ -56,8 +56,8 @@ impl<'a> Samples<'a> {
                 }
             }
         }
-        let tree = BoxTree::of_points(&samples.iter().map(|sample| sample.point).collect::<Vec<_>>());
-        Self { body, samples: tree.order().iter().map(|&sample| samples[sample as usize]).collect() }
+        let order = spatial_order(samples.iter().map(|sample| sample.point));
+        Self { body, samples: order.iter().map(|&sample| samples[sample as usize]).collect() }
     }
 
     /// How many inner nodes there is room for.
