@@ -50,7 +50,7 @@
 //! 15. `step`: the order in which those take their turns; islands, sleep and jobs.
 //! 16. `snapshot`: saving and restoring.
 //! 17. `world`: handles and the public calls.
-//! 18. `drawing`: vertex buffers, between two steps; and `interchange`: the types of other crates.
+//! 18. `drawing`: vertex buffers; `interchange`: the types of other crates; `kernels`: what the host shares.
 //!
 //! # Features
 //!
