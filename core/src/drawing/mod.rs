@@ -13,13 +13,14 @@ use crate::world::World;
 use crate::world::stepping::Advance;
 
 record! {
-    /// A body before the last step.
+    /// Where a body was before the last step, for interpolation.
     struct Earlier {
         frame: [f64; 3],
-        /// Its handle, and the steps that the world has taken while this is of use.
+        /// The bits of the body's handle.
         body: u64,
+        /// The world's step count for which this record is valid.
         steps: u64,
-        /// Its place among the earlier nodes.
+        /// The index of the body's first node among the saved nodes.
         first: u32,
         count: u32,
     }
@@ -60,7 +61,7 @@ pub struct Drawing<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    /// The bytes that it needs for a world of this capacity, no body of which has more seen `vertices`.
+    /// The bytes needed for a world of this capacity, whose largest render mesh has this many `vertices`.
     pub const fn size(capacity: Capacity, vertices: u32) -> usize {
         let nodes = room(capacity.nodes, size_of::<Node<f32>>()) + room(vertices, size_of::<Node<f32>>());
         let size = room(capacity.bodies, size_of::<Earlier>()) + 2 * nodes;
@@ -106,7 +107,8 @@ impl<'a> Drawing<'a> {
         Ok(advance)
     }
 
-    /// Draws the world as it is until the next step. For after [`World::restore`].
+    /// Drops the saved positions, so that the world is drawn as it is until the next step. Call it after
+    /// [`World::restore`].
     pub fn forget(&mut self) {
         self.bodies.iter_mut().for_each(|earlier| earlier.body = 0);
     }
@@ -123,7 +125,8 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// Puts a body's nodes into `self.nodes`. Returns their number, and the way from `origin` to their frame.
+    /// Interpolates a body's nodes into `self.nodes`. Returns their count, and the offset from `origin` to
+    /// their frame.
     fn blend<N: Number, const D: usize, const KINDS: u32>(
         &mut self,
         world: &World<N, D, KINDS>,
@@ -148,7 +151,7 @@ impl<'a> Drawing<'a> {
         Ok((count, shift))
     }
 
-    /// Writes the vertices of a body's [seen surface](World::seen) into `buffer`, and returns their number.
+    /// Writes the vertices of a body's [render mesh](World::seen) into `buffer`, and returns their number.
     pub fn skin<N: Number, const D: usize, const KINDS: u32>(
         &mut self,
         world: &World<N, D, KINDS>,

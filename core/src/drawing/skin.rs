@@ -25,7 +25,8 @@ pub struct VertexLayout {
     pub position: usize,
     /// The offset of the normal, if one is wanted. Default 12.
     pub normal: Option<usize>,
-    /// Is taken from every position, so that `f32` stays precise far out. Default zero.
+    /// The point, in metres, that is subtracted from every position, so that `f32` stays precise far out.
+    /// Default zero.
     pub origin: [f64; 3],
 }
 
@@ -57,7 +58,8 @@ impl VertexLayout {
 /// Fills a vertex buffer. `points` and `normals` are scratch, with an item for each anchor.
 pub(super) struct Skin<'k, const D: usize> {
     pub(super) nodes: &'k [Node<f32>],
-    /// What takes `nodes` to the layout's origin. Normals are found before it rounds anything.
+    /// The offset from the layout's origin to the frame of `nodes`. It is added after the normals are found,
+    /// so its rounding does not reach them.
     pub(super) shift: Node<f32>,
     pub(super) anchors: &'k [Anchor],
     pub(super) facets: &'k [[u32; D]],

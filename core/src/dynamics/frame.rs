@@ -38,7 +38,8 @@ impl<N: Number, const D: usize, const KINDS: u32> ActiveBody<'_, N, D, KINDS> {
         if stands {
             self.state.frame_velocity = Place::default();
         } else if !self.state.is(ISOLATED) {
-            // Otherwise it is rounding, which would add up until a balloon drove itself.
+            // An isolated body's change of velocity is only rounding, which would add up until a balloon
+            // drove itself.
             self.state.frame_velocity.add(taken);
         }
         if rigid.centre.extent() * Real::of_count(4) > radius {

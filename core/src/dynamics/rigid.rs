@@ -13,7 +13,7 @@ const CENTRE: usize = 0;
 const VELOCITY: usize = 3;
 const ANGULAR: usize = 6;
 const SQUARES: usize = 9;
-/// Of the two axes that follow each.
+/// The first of three sums, one for each axis, of the product of the other two coordinates.
 const PRODUCTS: usize = 12;
 
 /// Below this determinant of the inertia over its trace, nodes count as lying on one line.
@@ -43,7 +43,7 @@ pub(super) fn add_moments<L: Math, const D: usize>(
     }
 }
 
-/// In SI units.
+/// A centre of mass, its velocity and the spin about it, in SI units.
 #[derive(Clone, Copy)]
 pub(crate) struct RigidMotion<R, const D: usize> {
     pub(crate) centre: Vector<R, D>,

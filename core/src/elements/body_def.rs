@@ -23,7 +23,7 @@ pub struct SurfaceDef<'a> {
 }
 
 impl<'a> SurfaceDef<'a> {
-    /// From those two lists.
+    /// Makes a surface from its vertices and facets.
     pub const fn new(vertices: &'a [Anchor], facets: &'a [u32]) -> Self {
         Self { vertices, facets }
     }
@@ -53,7 +53,7 @@ pub struct ImplicitDef<'a> {
     /// between nodes that an element joins. None is the nodes' own order.
     #[doc(hidden)]
     pub ranks: &'a [u32],
-    /// Default auto.
+    /// When the stiffness is factored anew. Default auto.
     pub refresh: Refresh,
 }
 
@@ -69,11 +69,11 @@ impl<'a> ImplicitDef<'a> {
     }
 }
 
-/// One body.
+/// The definition of one soft body: its nodes, elements, meshes and settings.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct BodyDef<'a, const D: usize> {
-    /// To find it by. Default none.
+    /// The name to find it by. Default none.
     pub name: &'a str,
     /// Where the nodes are at rest.
     pub positions: &'a [[f64; D]],
@@ -104,29 +104,29 @@ pub struct BodyDef<'a, const D: usize> {
     pub simplices: &'a [u32],
     /// The gas that it holds. Default none.
     pub gas: Option<GasDef>,
-    /// Cubic metres at rest. Default that of the hull.
+    /// The rest volume, in cubic metres. Default that of the collision mesh.
     pub volume: Option<f64>,
     /// The thickness of a 2-D sheet. Default 1 m.
     pub thickness: f64,
-    /// 1/s: how fast motion within the body dies away. Default a tenth of the frequency, in rad/s, at
-    /// which it swells and shrinks, and at least 5.
+    /// The rate, in 1/s, at which motion within the body dies away. Default a tenth of the frequency, in
+    /// rad/s, at which it swells and shrinks, and at least 5.
     pub damping: Option<f64>,
-    /// 1/s: a force of −drag × mass × velocity. Default 0.
+    /// The drag, in 1/s: a force of −drag × mass × velocity. Default 0.
     pub drag: f64,
     /// Coulomb's coefficient. Default 0.5.
     pub friction: f64,
-    /// From 0 to 1. Default 0.
+    /// The coefficient of restitution, from 0 to 1. Default 0.
     pub restitution: f64,
     /// Whether one part of its surface stops another. Default no.
     pub self_collision: bool,
     /// Whether it may sleep at rest. Default no.
     pub sleep: bool,
-    /// m/s at the start. Default still.
+    /// The velocity at the start, in m/s. Default zero.
     pub velocity: [f64; D],
-    /// rad/s about the centre of mass at the start; about z in 2-D. Default none.
+    /// The angular velocity about the centre of mass at the start, in rad/s; about z in 2-D. Default zero.
     pub spin: [f64; 3],
-    /// m/s: the hardest impact that fixed point must hold. Default 4 times the speed of its start and a
-    /// fall from twice its size, and at least 8.
+    /// The speed of the hardest impact that fixed point must hold, in m/s. Default 4 times the speed of its
+    /// start and a fall from twice its size, and at least 8.
     pub top_speed: Option<f64>,
     /// Metres from its centre within which fixed point must hold its nodes. Default 4 radii; 32 if it can
     /// come apart, and more for a gas that stretches it.

@@ -7,7 +7,7 @@ use crate::number::{Math, Node, Real, Scalar, Vector};
 pub(crate) struct Nodes<'a, N: Scalar> {
     pub(crate) position: &'a mut [Node<N>],
     pub(crate) velocity: &'a mut [Node<N>],
-    /// Zero between substeps.
+    /// The force on each node, which is zero between substeps.
     pub(crate) force: &'a mut [Node<N>],
     /// What a unit of force adds to the velocity in one substep.
     pub(crate) mobility: &'a mut [N::Real],

@@ -1,9 +1,10 @@
-//! What one element bears.
+//! The stress, the energy and the change of volume of one element.
 
 use crate::laws::{Constitutive, Deformation, Law, Moduli, with_law};
 use crate::number::{Matrix, Vector, determinant};
 
-/// An element squeezed to less of its volume shows the stress that it would have at this.
+/// An element squeezed below this fraction of its volume shows the stress that it would have at this
+/// fraction.
 const FLATTEST: f64 = 1e-3;
 
 /// One triangle, tetrahedron or voxel, in SI units.
@@ -17,12 +18,12 @@ pub struct ElementReading<const D: usize> {
     pub volume_change: f64,
     /// Its part of the body's elastic energy, in joules.
     pub energy: f64,
-    /// Of the material that it holds, at rest, in cubic metres.
+    /// The rest volume of the material that it holds, in cubic metres.
     pub rest_volume: f64,
 }
 
 impl<const D: usize> ElementReading<D> {
-    /// That of an element which bears nothing.
+    /// The reading of an element with no stress and no volume.
     pub(crate) const NONE: Self =
         Self { stress: [[0.0; D]; D], volume_change: 0.0, energy: 0.0, rest_volume: 0.0 };
 

@@ -56,7 +56,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
         Self { origin: tool.state.origin, centre: Vector(tool.proxy.position), radius: tool.tuning.radius }
     }
 
-    /// From its centre to a collider's.
+    /// The offset from the sphere's centre to a collider's, in metres.
     fn way_to(&self, collider: &ColliderState) -> Vector<N::Real, D> {
         collider.position.minus(&self.origin) - Vector::head(&self.centre.0)
     }
@@ -88,7 +88,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
         }
     }
 
-    /// From a collider's centre to where the ball touches it along `normal`.
+    /// The lever arm from a collider's centre to where the ball touches it along `normal`.
     fn arm(&self, collider: &ColliderState, normal: Space<N::Real>) -> Space<N::Real> {
         -spatial(self.way_to(collider)) - normal * self.radius
     }
@@ -121,8 +121,9 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
-    /// A free collider takes the last step's force now, which is symplectic Euler. So that a light one is
-    /// stable too, it seems to give way by what that force will move it.
+    /// Lists the contacts with colliders. A free collider takes the last step's force now, which is
+    /// symplectic Euler. So that a light one is stable too, it seems to give way by what that force will move
+    /// it.
     pub(crate) fn list_colliders<const D: usize, const KINDS: u32>(
         &mut self,
         colliders: &mut Colliders,

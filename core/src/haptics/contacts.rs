@@ -4,10 +4,13 @@ use super::{Space, dot};
 use crate::number::{Real, Vector};
 use crate::storage::record;
 
-/// What a contact is with: a facet of a body; one that is being grabbed, or has been; a collider.
+/// A contact with a facet of a body.
 pub(crate) const SOFT: u32 = 0;
+/// A contact with a facet that is about to be grabbed.
 pub(crate) const SEIZED: u32 = 1;
+/// A contact with a facet that has been grabbed.
 pub(crate) const HELD: u32 = 2;
+/// A contact with a collider.
 pub(crate) const RIGID: u32 = 3;
 
 record! {
@@ -16,21 +19,22 @@ record! {
         /// The place of the body or the collider in its table.
         pub(crate) owner: u32,
         pub(crate) facet: u32,
-        /// Of the hull that has the facet.
+        /// The revision of the collision mesh that has the facet.
         pub(crate) revision: u32,
     }
 
-    /// Along the world's axes, from the origin of the device's frame.
+    /// One contact of a tool. Vectors are along the world's axes, from the origin of the device's frame.
     pub(crate) struct ToolContact<R> {
         pub(crate) normal: [R; 3],
-        /// On the proxy. The next substep starts from it.
+        /// The force on the proxy, in newtons. It warm-starts the next substep.
         pub(crate) force: [R; 3],
-        /// Of a facet's corners in the point that is touched.
+        /// The barycentric weights of the touched point in its facet.
         pub(crate) weights: [R; 3],
-        /// Of a collider.
+        /// The collider's velocity at the contact, in m/s.
         pub(crate) velocity: [R; 3],
-        /// The least that normal · proxy should be, and the least that it may be whatever the force.
+        /// The least that normal · proxy should be, in metres.
         pub(crate) level: R,
+        /// The least that normal · proxy may be, whatever the force.
         pub(crate) floor: R,
         /// How far a newton moves the point in one substep.
         pub(crate) compliance: R,
@@ -63,13 +67,13 @@ impl<R: Real> ToolContact<R> {
         dot(Vector(self.normal), proxy) - self.level
     }
 
-    /// Lower for the contact that matters more: the most loaded, and then the nearest.
+    /// A sort key that is lower for the contact that matters more: the most loaded, and then the nearest.
     pub(crate) fn rank(&self, proxy: Space<R>) -> R {
         if self.is_loaded() { -self.load().magnitude() } else { self.gap(proxy).at_least(R::ZERO) }
     }
 }
 
-/// A list of fixed capacity.
+/// A tool's contacts, as a list of fixed capacity.
 pub(crate) struct ToolContacts<'t, R> {
     pub(crate) keys: &'t mut [ContactKey],
     pub(crate) rows: &'t mut [ToolContact<R>],

@@ -15,18 +15,19 @@ pub(crate) const TOOLS: Tag = *b"TOOL";
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct ToolDef<'a, const D: usize> {
-    /// To find it by. Default none.
+    /// The name to find it by. Default none.
     pub name: &'a str,
-    /// Metres. A larger ball touches more facets, and costs more.
+    /// The radius, in metres. A larger ball touches more facets, and costs more.
     pub radius: f64,
     /// The stiffness of the spring from the device to the proxy, in N/m. Default 1000. Nothing feels stiffer than this;
     /// [`Device::stiffest_coupling`](crate::haptics::Device::stiffest_coupling) tells what a device can bear.
     pub stiffness: f64,
     /// The damping beside that spring, in N·s/m. Default 0. It magnifies an encoder's steps.
     pub damping: f64,
-    /// Newtons, on the hand and on the bodies. Default 10.
+    /// The largest force on the hand and on the bodies, in newtons. Default 10.
     pub max_force: f64,
-    /// m/s. A position further from the last than this allows is a fault. Default 10.
+    /// The device's top speed, in m/s. A position further from the last than this allows is a fault. Default
+    /// 10.
     pub max_speed: f64,
     /// Coulomb's coefficient; a contact takes the geometric mean of its two sides. Default 0.5.
     pub friction: f64,
@@ -38,11 +39,11 @@ pub struct ToolDef<'a, const D: usize> {
     pub rate: f64,
     /// Seconds from a reading until its force acts, for the passivity observer; up to 4 ticks count. Default 0.
     pub delay: f64,
-    /// Newtons. Pressed harder than this, voxels part under the ball. Default infinity.
+    /// The force, in newtons, above which the ball cuts voxels. Default infinity.
     pub cut_force: f64,
     /// The origin of the device's frame. Default the world's.
     pub position: [f64; D],
-    /// The turn of the device's frame. Default none.
+    /// The rotation of the device's frame. Default none.
     pub rotation: Rotation,
     /// Rising times, each with the device's position in its frame. The tool follows them, straight from each
     /// to the next, until a program moves it. Only a tool in a model can have any. Default none.
@@ -142,7 +143,7 @@ record! {
         pub(crate) rate: f64,
         pub(crate) delay: f64,
         pub(crate) cut_force: f64,
-        /// Bit 0 for x, and so on.
+        /// The axes along which the device can push: bit 0 for x, and so on.
         pub(crate) axes: u32,
         pub(crate) passivity: u32,
     }

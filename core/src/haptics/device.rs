@@ -13,13 +13,13 @@ const PARTS: u32 = 4;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Device {
-    /// Kilograms.
+    /// The moving mass, in kilograms.
     pub mass: f64,
     /// Its own viscous damping, in N·s/m.
     pub damping: f64,
     /// Its own dry friction, in newtons. Default 0.
     pub friction: f64,
-    /// Metres for each count of the encoder. Default 0, which is exact.
+    /// The encoder's resolution, in metres for each count. Default 0, which is exact.
     pub encoder_step: f64,
     /// Ticks in a second. Default 1000.
     pub rate: f64,
@@ -95,7 +95,7 @@ pub struct SimulatedHandle<const D: usize> {
 }
 
 impl<const D: usize> SimulatedHandle<D> {
-    /// At rest at `position`.
+    /// Makes a handle that is at rest at `position`, in metres.
     pub fn new(device: Device, position: [f64; D]) -> Result<Self> {
         device.check()?;
         require(range::finite(&position), "a handle's position must be within ±1e18 m")?;
@@ -108,12 +108,12 @@ impl<const D: usize> SimulatedHandle<D> {
         self.position.map(|exact| if step > 0.0 { libm::floor(exact / step) * step } else { exact })
     }
 
-    /// Where it truly is.
+    /// The exact position, in metres.
     pub fn position(&self) -> [f64; D] {
         self.position
     }
 
-    /// m/s.
+    /// The velocity, in m/s.
     pub fn velocity(&self) -> [f64; D] {
         self.velocity
     }

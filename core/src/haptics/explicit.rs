@@ -21,7 +21,8 @@ use crate::number::{Number, Real, Vector};
 const POINT_STIFFNESS: f64 = 0.125;
 
 impl<R: Real> ToolContact<R> {
-    /// Puts it on the point that is `way` from the centre of a ball. Returns the gap between them.
+    /// Sets the contact plane from the point at offset `way` from a sphere's centre. Returns the gap between
+    /// them, in metres.
     pub(crate) fn aim(&mut self, way: Space<R>, centre: Space<R>, radius: R) -> R {
         let distance = way.length();
         if distance > radius * R::of(1e-4) {
@@ -32,7 +33,7 @@ impl<R: Real> ToolContact<R> {
     }
 }
 
-/// Before the kick.
+/// Adds the last substep's contact forces to the nodes, before the velocities are integrated.
 #[inline(never)]
 pub(crate) fn add_tool_forces<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
@@ -77,7 +78,8 @@ fn with_surface<N: Number, const D: usize, const KINDS: u32, T>(
     work(&mut ExplicitSurface { hull, nodes, units, time, frame_velocity })
 }
 
-/// After the kick, which left no node faster than `fastest`.
+/// Lists the facets near each tool again if the margin is used up. It runs after the velocities are
+/// integrated; `fastest` bounds the nodes' speeds.
 #[inline(never)]
 pub(crate) fn look_for_tools<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
@@ -100,7 +102,7 @@ pub(crate) fn look_for_tools<N: Number, const D: usize, const KINDS: u32>(
     body.state.tool_clearance = clearance.value();
 }
 
-/// Where a tool's proxy is in this substep, and the way to that frame from the body's.
+/// Returns the proxy's position in this substep, and the offset from the body's frame to the device's.
 fn locate_proxy<N: Number, const D: usize, const KINDS: u32>(
     body: &ActiveBody<N, D, KINDS>,
     tool: &mut OpenTool<N>,
@@ -112,7 +114,8 @@ fn locate_proxy<N: Number, const D: usize, const KINDS: u32>(
     (Vector(tool.proxy.position), spatial(tool.state.origin.minus::<N::Real, D>(&body.state.frame)))
 }
 
-/// Returns how far the surface can go after this substep's `travel` before the list is out of date.
+/// Lists the facets near the proxy as contacts. Returns how far the surface can go after this substep's
+/// `travel` before the list is out of date.
 fn list_facets<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
     tool: &mut OpenTool<N>,
@@ -126,7 +129,7 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
     let slack =
         if body.state.timing.substeps > 1 { radius * Real::of(1.0 / 16.0) + travel } else { Real::ZERO };
     let reach = radius + tool.proxy.margin + travel + slack;
-    // The fast side must know of the nearest facet before it can get there.
+    // The haptic loop must know of the nearest facet before the device can get there.
     let sees_ahead = !pressed && tool.state.switches.ticks_per_step > 1 && body.elapsed == Real::ZERO;
     let mut sight = if sees_ahead { reach + tool.sight() } else { reach };
     if !pressed {
@@ -161,7 +164,7 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
     slack
 }
 
-/// After contact with colliders, and before the pins have their last word.
+/// Solves the tools' contacts with a body, after contact with colliders and before the pins are enforced.
 #[inline(never)]
 pub(crate) fn meet_tools<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,

@@ -1,4 +1,4 @@
-//! The fast side: one tick, from the device's position to the force on the hand.
+//! The haptic loop: one tick, from the device's position to the force on the hand.
 
 use zerocopy::FromZeros;
 
@@ -11,14 +11,14 @@ use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
 
 const REMEMBERED: usize = 3 * (MOST_DELAY as usize + 1);
-/// Metres. No device reaches further.
+/// The largest coordinate of a device's position, in metres.
 const REACH: f64 = 1e4;
 
 record! {
-    /// In the device's frame.
+    /// The state that the haptic loop keeps between ticks, in the device's frame.
     pub(crate) struct Hand<R> {
         pub(crate) position: [R; 3],
-        /// From the device to the proxy.
+        /// The offset from the device to the proxy, in metres.
         pub(crate) stretch: [R; 3],
         /// The last ticks' forces, the latest first.
         forces: [R; REMEMBERED],
@@ -26,8 +26,9 @@ record! {
         kept: [R; 3],
         /// The last tick's force, before the limit and the passivity controller.
         smooth: [R; 3],
-        /// What a new patch changed the force by, to be let in over a step; and the part that is still held back.
+        /// The jump in force that a new patch brought, which is blended in over a step.
         jolt: [R; 3],
+        /// The fraction of that jump which is still held back.
         held_back: R,
         work: R,
     }
@@ -35,8 +36,9 @@ record! {
     /// Tells which input a position or a patch belongs to.
     #[derive(Default)]
     pub(crate) struct TickCount {
-        /// Ticks so far, and those of them with bad input.
+        /// The number of ticks so far.
         pub(crate) ticks: u32,
+        /// The number of ticks with bad input.
         pub(crate) faults: u32,
         /// Whether the last position can be used.
         pub(crate) present: u32,
@@ -52,7 +54,7 @@ impl<R: Real> Hand<R> {
     }
 }
 
-/// `None` for a position that is not finite, or is absurd.
+/// Converts a device's position. Returns `None` if it is not finite or is beyond [`REACH`].
 pub(crate) fn checked<R: Real>(position: &[f64]) -> Option<Space<R>> {
     let sound = position.iter().all(|&part| range::within(part, -REACH, REACH));
     sound.then(|| Vector::from_fn(|axis| position.get(axis).map_or(R::ZERO, |&part| R::of(part))))

@@ -12,7 +12,8 @@ use crate::dynamics::implicit::System;
 use crate::geometry::{Anchor, CollisionMesh};
 use crate::number::{Number, Real, Scalar, Vector};
 
-/// A point that pins hold is taken to be this part as compliant as the coupling, so that the proxy can move.
+/// The least compliance of a contact point, as a fraction of the coupling's, so that the proxy can move on
+/// pinned nodes.
 const LEAST_COMPLIANCE: f64 = 0.05;
 
 struct ImplicitSurface<'k, N: Scalar, const D: usize> {
@@ -64,7 +65,8 @@ impl<N: Scalar, const D: usize> TouchedSurface<N::Real> for ImplicitSurface<'_, 
     }
 }
 
-/// After the first solve, which the last substep's forces took part in.
+/// Finds the tools' contacts with a body. It runs after the first solve, which included the last substep's
+/// forces.
 #[inline(never)]
 pub(crate) fn gather_tools<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
@@ -99,7 +101,7 @@ pub(crate) fn sweep_tools<N: Number, const D: usize, const KINDS: u32>(
     most / time
 }
 
-/// Once the forces are found.
+/// Ends the substep of each tool near the body, once the forces are found.
 #[inline(never)]
 pub(crate) fn end_tool_substeps<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,

@@ -1,4 +1,4 @@
-//! The fast side on its own, and what joins it to a world.
+//! The haptic loop for a thread or an interrupt, and the link that joins it to a world.
 
 use zerocopy::FromZeros;
 
@@ -31,7 +31,7 @@ impl Link {
         (ticks, position)
     }
 
-    /// `serial` differs from that of the patch before.
+    /// Sends a patch to the servo. `serial` must differ from that of the patch before.
     pub(crate) fn publish<R: Real>(&self, serial: u32, source: &TickCount, patch: &Patch<R>) {
         self.patches.write(|words| {
             words.put(&serial);
@@ -61,7 +61,8 @@ pub struct Relay<'l> {
     pub(crate) serial: u32,
 }
 
-/// The fast side of a tool, for an interrupt or a thread. [`World::split_tool`](crate::World::split_tool) makes it.
+/// The haptic loop of a tool, for an interrupt or a thread. [`World::split_tool`](crate::World::split_tool)
+/// makes it.
 pub struct Servo<'l, N: Number, const D: usize> {
     link: &'l Link,
     serial: u32,

@@ -8,8 +8,9 @@ use crate::number::Plain;
 
 pub(super) struct Mailbox<const WORDS: usize> {
     slots: [[[AtomicU32; WORDS]; 2]; 2],
-    /// The slot of each pair that was written last, the pair that was, and the pair that is being read.
+    /// The slot of each pair that was written last.
     newest: [AtomicU32; 2],
+    /// The pair that was written last; `reading` is the pair that is being read.
     latest: AtomicU32,
     reading: AtomicU32,
 }

@@ -22,7 +22,7 @@ fn points<const D: usize>(hull: &CollisionMesh, nodes: usize, facet: u32) -> Opt
     (facet < count).then(|| core::array::from_fn(|corner| hull.columns[corner * count + facet] as usize))
 }
 
-/// Visits the hull's points that a contact lies between, each with its weight.
+/// Visits the points of the collision mesh that a contact lies between, each with its weight.
 #[inline(always)]
 pub(crate) fn each_point<R: Real, const D: usize>(
     hull: &CollisionMesh,
@@ -36,7 +36,8 @@ pub(crate) fn each_point<R: Real, const D: usize>(
     }
 }
 
-/// A bit for each side of the cube of that `reach` that a point is beyond.
+/// The Cohen-Sutherland outcode of a point: a bit for each side of the cube of half-width `reach` that it is
+/// beyond.
 #[inline(always)]
 fn sides<N: Scalar, const D: usize>(point: Vector<N, D>, reach: N) -> u8 {
     (0..D).fold(0, |sides, axis| {
@@ -44,7 +45,7 @@ fn sides<N: Scalar, const D: usize>(point: Vector<N, D>, reach: N) -> u8 {
     })
 }
 
-/// The hull around a centre.
+/// A collision mesh, with coordinates relative to a centre.
 pub(crate) struct LocalMesh<'s, N: Scalar, const D: usize> {
     hull: CollisionMesh<'s>,
     position: &'s [Node<N>],
@@ -144,7 +145,7 @@ pub(crate) fn distance_to_nodes<N: Scalar, const D: usize>(
     (low.to_real(unit) - centre).zip(centre - high.to_real(unit), Real::at_least).reduce(Real::at_least)
 }
 
-/// The nodes behind a hull, in a substep.
+/// The collision mesh of an explicitly stepped body and the nodes that move it, during one substep.
 pub(crate) struct ExplicitSurface<'f, 'a, N: Scalar, const D: usize> {
     pub(crate) hull: CollisionMesh<'a>,
     pub(crate) nodes: &'f mut Nodes<'a, N>,
@@ -187,7 +188,8 @@ impl<N: Scalar, const D: usize> ExplicitSurface<'_, '_, N, D> {
         (in_metres(point), in_metres(together))
     }
 
-    /// Adds the opposite of a contact's force to its nodes' forces. Returns a value that watches them.
+    /// Adds the opposite of a contact's force to its nodes' forces. Returns the force's [overflow
+    /// flag](Math::flagging).
     pub(crate) fn load(&mut self, key: &ContactKey, contact: &ToolContact<N::Real>) -> N {
         let force = Vector::<N, D>::from_real(-Vector::head(&contact.force), self.units.force);
         Self::each_node(&self.hull, self.nodes.share.len(), (key, contact), |node, weight| {

@@ -72,7 +72,7 @@ fn across<R: Real>(vector: Space<R>, normal: Space<R>) -> Space<R> {
     vector - normal * dot(vector, normal)
 }
 
-/// `vector` cut to just under `limit`, if it is longer.
+/// Returns `vector` clamped to just under the length `limit`, or `None` if it is no longer than that.
 fn shortened<N: Scalar>(vector: Space<N::Real>, limit: N::Real) -> Option<Space<N::Real>> {
     let (own, allowed) = (square(vector), limit * limit);
     if own <= allowed {

@@ -10,7 +10,7 @@ use crate::storage::record;
 pub(crate) const PLANES: usize = 3;
 
 record! {
-    /// All zeros is free space.
+    /// The contact planes and the coupling that the haptic loop evaluates. All zeros is free space.
     pub(crate) struct Patch<R> {
         pub(crate) normals: [R; 3 * PLANES],
         /// Unloaded, a plane keeps normal · proxy at or above its level, which rises at its speed.
@@ -28,7 +28,8 @@ record! {
         pub(crate) friction: R,
         /// The force with which a grabbed point holds, in any direction.
         pub(crate) hold: R,
-        /// As [`ToolTuning::coupling`](ToolTuning::coupling) gives them.
+        /// The coupling's compliance over one tick, in m/N. It and `lag` come from
+        /// [`ToolTuning::coupling`](super::tuning::ToolTuning::coupling).
         pub(crate) compliance: R,
         pub(crate) lag: R,
         pub(crate) max_force: R,
@@ -38,8 +39,9 @@ record! {
         pub(crate) storage: R,
         /// The most force for each metre of a tick's travel that the passivity controller may add.
         pub(crate) brake: R,
-        /// What it adds in any case, and the part of its bank that it loses in a second.
+        /// The force for each metre of a tick's travel that the passivity controller always adds.
         pub(crate) lead: R,
+        /// The fraction of its banked energy that the passivity observer loses in a second.
         pub(crate) fading: R,
         /// Seconds since the moment that it describes, and the most for which its motion is trusted.
         pub(crate) age: R,
@@ -66,7 +68,7 @@ impl<R: Real> Patch<R> {
         force + self.rub::<N>(target, self.friction * load + self.hold)
     }
 
-    /// Gauss-Seidel, from the last tick's loads.
+    /// Solves for the planes' normal forces by Gauss-Seidel, from the last tick's.
     fn share_load(&mut self, planes: usize, target: Space<R>) {
         let mut depths = [R::ZERO; PLANES];
         for (plane, depth) in depths.iter_mut().enumerate().take(planes) {
@@ -83,7 +85,8 @@ impl<R: Real> Patch<R> {
         }
     }
 
-    /// A spring along the first plane, whose far end slips when it pulls with more than `limit`.
+    /// Returns the friction force: a spring along the first plane, whose far end slips when it pulls with
+    /// more than `limit`.
     fn rub<N: Scalar<Real = R>>(&mut self, target: Space<R>, limit: R) -> Space<R> {
         let moved = target - Vector(self.drift) * self.age;
         let stuck = Vector(self.shear) - across(moved - Vector(self.origin), self.normal(0)) * self.gains[0];

@@ -1,4 +1,4 @@
-//! From what the proxy met in a step to the [`Patch`] that stands for it until the next.
+//! Builds the [`Patch`] that stands for the proxy's contacts of one step until the next step.
 //!
 //! Colliders are their own planes. All bodies together are one plane, through the step's mean position and
 //! force. Its stiffness is learned from how the force has changed as the device moved, and what that does
@@ -22,7 +22,7 @@ const LEEWAY: f64 = 256.0;
 const HORIZON: u32 = 3;
 /// A force that is held for a tick comes half a tick late. The rest is a margin.
 const HOLD: f64 = 0.6;
-/// Newtons, more than any device has.
+/// The strength of a grab, in newtons: more than any device can pull.
 const UNBREAKABLE: f64 = 1e8;
 
 record! {
@@ -31,16 +31,17 @@ record! {
         seconds: R,
         moment: R,
         position: [R; 3],
-        /// Of the bodies on the proxy, and its part along their normals.
+        /// The bodies' force on the proxy.
         force: [R; 3],
+        /// The part of that force along the contact normals.
         push: [R; 3],
     }
 
-    /// What has been learned of the bodies.
+    /// A running estimate of the stiffness and the motion of the bodies that the proxy presses.
     pub(crate) struct Learned<R> {
-        /// Zero until a body has been pressed for a step.
+        /// The stiffness in N/m. It is zero until a body has been pressed for a step.
         stiffness: R,
-        /// The last step's means.
+        /// The proxy's mean position in the last step; `force` is the mean force on it.
         position: [R; 3],
         force: [R; 3],
         velocity: [R; 3],
@@ -78,7 +79,7 @@ struct Plane<R> {
     rank: R,
 }
 
-/// A step that has ended.
+/// The results of a finished step, from which its patch is built.
 pub(crate) struct PatchBuilder<'s, 't, R> {
     pub(crate) tuning: &'s ToolTuning<R>,
     pub(crate) switches: &'s Switches,

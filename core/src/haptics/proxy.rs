@@ -16,23 +16,27 @@ const SWEEPS: usize = 3;
 pub(crate) const RECOVERY: f64 = 0.2;
 
 record! {
-    /// Along the world's axes, from the origin of the device's frame.
+    /// The proxy's state. Vectors are in metres along the world's axes, from the origin of the device's
+    /// frame.
     pub(crate) struct Proxy<R> {
         pub(crate) position: [R; 3],
-        /// Where it was when the step began, and when the substep did.
+        /// The position at the start of the step.
         pub(crate) start: [R; 3],
+        /// The position at the start of the substep.
         pub(crate) before: [R; 3],
-        /// The device goes from the one to the other in this step.
+        /// The device's position at the start of this step.
         pub(crate) from: [R; 3],
+        /// The device's position at the end of this step.
         pub(crate) to: [R; 3],
         /// How far it may go in this step before the bodies are searched again.
         pub(crate) margin: R,
         /// The seconds of this step for which it has been moved.
         pub(crate) reached: R,
-        /// Rises from 0 to 1 in a gentle start.
+        /// A factor that rises from 0 to 1 while the coupling fades in.
         pub(crate) ramp: R,
-        /// The way from a grabbed point to the proxy, and how much longer that is than it should be.
+        /// The offset from a grabbed point to the proxy.
         pub(crate) hold: [R; 3],
+        /// How much that offset now differs from `hold`.
         pub(crate) hold_error: [R; 3],
     }
 }
@@ -48,10 +52,12 @@ pub(crate) trait TouchedSurface<R> {
 
 /// One substep's problem.
 pub(crate) struct ProxySubstep<'s, R> {
-    /// The seconds since the step began, and those of the substep.
+    /// The seconds since the step began.
     pub(crate) elapsed: R,
+    /// The length of the substep, in seconds.
     pub(crate) time: R,
-    /// The body's place. Other bodies stand still meanwhile, apart from giving way at their contacts.
+    /// The index and the surface of the body being stepped. Other bodies stand still meanwhile, apart from
+    /// giving way at their contacts.
     pub(crate) body: Option<(u32, &'s mut dyn TouchedSurface<R>)>,
 }
 

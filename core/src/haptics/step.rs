@@ -11,9 +11,10 @@ use crate::dynamics::bodies::Bodies;
 use crate::number::{Number, Real, Scalar, Vector};
 use crate::report::Report;
 
-/// The seconds of a gentle start.
+/// The seconds over which the coupling fades in.
 const GENTLE_START: f64 = 1.0;
-/// m/s. The fast side is told of the nearest surface that it could reach in two steps at this speed.
+/// A fast hand's speed, in m/s. The haptic loop is told of the nearest surface that it could reach in two
+/// steps at this speed.
 const BRISK: f64 = 1.0;
 
 /// What a tool can touch.
@@ -61,7 +62,7 @@ impl Tools<'_> {
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
-    /// How far ahead the fast side needs to know of things.
+    /// How far ahead the haptic loop needs to know of surfaces, in metres.
     pub(crate) fn sight(&self) -> N::Real {
         self.tuning.step * Real::of(2.0 * BRISK)
     }

@@ -12,12 +12,13 @@ record! {
         pub(crate) stiffness: R,
         pub(crate) damping: R,
         pub(crate) max_force: R,
-        /// The root of the friction.
+        /// The square root of the friction coefficient.
         pub(crate) root_friction: R,
-        /// The seconds of a step, and of one of the device's ticks.
+        /// The length of a step, in seconds.
         pub(crate) step: R,
+        /// The length of one of the device's ticks, in seconds.
         pub(crate) tick: R,
-        /// The second over the first.
+        /// The length of a tick divided by that of a step.
         pub(crate) tick_share: R,
         /// The square of the furthest that the device may move in a tick.
         pub(crate) jump: R,
@@ -30,7 +31,7 @@ record! {
         pub(crate) ticks_per_step: u32,
         /// Ticks before a force reaches the hand.
         pub(crate) delay: u32,
-        /// Bit 0 for x, and so on.
+        /// The axes along which the device can push: bit 0 for x, and so on.
         pub(crate) axes: u32,
         pub(crate) passivity: u32,
     }
@@ -68,7 +69,7 @@ impl<R: Real> ToolTuning<R> {
         Vector::from_fn(|axis| Vector::from_fn(|part| self.rotation[3 * axis + part]))
     }
 
-    /// A vector of the device's, along the world's axes.
+    /// Rotates a vector from the device's axes to the world's.
     pub(crate) fn in_world(&self, vector: Space<R>) -> Space<R> {
         Rotation::turn(&self.axes(), vector)
     }

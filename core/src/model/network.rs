@@ -7,7 +7,8 @@ use crate::elements::body_model::NO_SUCH_NODE;
 use crate::elements::springs::definition::SpringDef;
 use crate::error::{Error, Limit, Result, require};
 
-/// Room for `NODES` masses and `SPRINGS` springs, and for as many facets of a hull as there are springs.
+/// Room for `NODES` masses and `SPRINGS` springs, and for as many facets of a collision mesh as there are
+/// springs.
 ///
 /// See the [crate's example](crate).
 #[derive(Clone, Debug, Default)]
@@ -19,7 +20,7 @@ pub struct Network<const D: usize, const NODES: usize, const SPRINGS: usize> {
 }
 
 impl<const D: usize, const NODES: usize, const SPRINGS: usize> Network<D, NODES, SPRINGS> {
-    /// With nothing in it.
+    /// Makes an empty network.
     pub const fn new() -> Self {
         Self { positions: Vec::new(), masses: Vec::new(), springs: Vec::new(), facets: Vec::new() }
     }
@@ -40,7 +41,8 @@ impl<const D: usize, const NODES: usize, const SPRINGS: usize> Network<D, NODES,
         self.springs.push(spring).map_err(|_| Error::Full(Limit::Springs))
     }
 
-    /// Adds a facet to the hull, which a gas needs. See [`SurfaceDef::facets`] for the order of its nodes.
+    /// Adds a facet to the collision mesh, which a gas needs. See [`SurfaceDef::facets`] for the order of its
+    /// nodes.
     pub fn add_facet(&mut self, nodes: [u32; D]) -> Result<()> {
         self.check(&nodes)?;
         self.facets.push(nodes).map_err(|_| Error::Full(Limit::Springs))

@@ -14,7 +14,7 @@ use crate::storage::Capacity;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct SceneDef<'a, const D: usize> {
-    /// m/s². Default 9.81 down y.
+    /// The acceleration of gravity, in m/s². Default 9.81 down y.
     pub gravity: [f64; D],
     /// Seconds for each call to `step`. Default 1/60.
     pub step: f64,

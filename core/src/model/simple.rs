@@ -30,12 +30,12 @@ pub enum SimpleShape<const D: usize> {
     },
     /// A solid ball or disc, of finite elements.
     Ball {
-        /// Metres.
+        /// The radius, in metres.
         radius: f64,
     },
     /// A round skin of springs with gas in it.
     Balloon {
-        /// Metres.
+        /// The radius, in metres.
         radius: f64,
         /// The skin's thickness, in metres.
         wall: f64,
@@ -51,14 +51,14 @@ pub enum SimpleShape<const D: usize> {
 pub struct SimpleBody<const D: usize> {
     /// Its shape.
     pub shape: SimpleShape<D>,
-    /// Along its longest side, from 2 to 32; rounded up to even for a round shape. Default 4. A solid
-    /// costs as its fourth power.
+    /// The number of cells along its longest side, from 2 to 32; rounded up to even for a round shape.
+    /// Default 4. A solid costs as its fourth power.
     pub cells: u32,
     /// Young's modulus, in pascals. Default 50,000.
     pub young: f64,
     /// Poisson's ratio of a solid. Default 0.3.
     pub poisson: f64,
-    /// kg/m³. Default 1000.
+    /// The density, in kg/m³. Default 1000.
     pub density: f64,
 }
 
@@ -66,7 +66,7 @@ pub struct SimpleBody<const D: usize> {
 struct Lists<'a, const D: usize> {
     positions: &'a mut [[f64; D]],
     masses: &'a mut [f64],
-    /// The node at each point of the grid, and the seen vertex there; both plus one.
+    /// The node at each point of the grid, and the render mesh's vertex there; both plus one.
     numbers: &'a mut [[u32; 2]],
     corners: &'a mut [u32],
     hull: &'a mut [[u32; D]],
@@ -189,7 +189,7 @@ impl<const D: usize> SimpleBody<D> {
         require(sound, "each size of the shape must be from 1e-30 to 1e18 m").map(|()| Lattice(cells))
     }
 
-    /// Of points, elements, facets and springs.
+    /// Counts the points, elements, facets and springs.
     fn counts(&self, grid: Lattice<D>) -> [u32; 4] {
         let facets = grid.facets();
         let edges = if D == 2 { facets } else { 3 * facets / 2 };
@@ -258,7 +258,8 @@ impl<const D: usize> SimpleBody<D> {
         count
     }
 
-    /// Returns the number of seen vertices. Each side of a box has its own, so that its edges stay sharp.
+    /// Fills in both meshes, and returns the number of render vertices. Each side of a box has its own, so
+    /// that its edges stay sharp.
     fn fill_surfaces(&self, grid: Lattice<D>, lists: &mut Lists<D>) -> usize {
         let (mut vertices, mut at) = (0, 0);
         for side in 0..2 * D {

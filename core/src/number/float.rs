@@ -25,7 +25,7 @@ where
     (length, vector.times(one / length))
 }
 
-/// [`Math::resized`] for the same. It spares the direction where `size` does not ask for it.
+/// [`Math::resized`] for any floating-point lanes. The direction is computed only if `size` uses it.
 #[inline(always)]
 pub(super) fn resized<L, const D: usize>(
     mut vector: Vector<L, D>,

@@ -57,7 +57,7 @@ pub trait Lanes<N: Scalar>: Math {
 
     fn read<const D: usize>(nodes: &[Node<N>], at: usize) -> Vector<Self, D>;
 
-    /// Only for nodes whose fourth place is zero.
+    /// Overwrites consecutive nodes, whose fourth component must be zero.
     fn write<const D: usize>(nodes: &mut [Node<N>], at: usize, value: Vector<Self, D>);
 
     /// `nodes[indices[at]]`.
@@ -205,7 +205,7 @@ pub fn sum_in_order<N: Scalar, L: Lanes<N>, const K: usize>(
     totals
 }
 
-/// Answers with the lane count.
+/// A kernel that returns the lane count.
 pub(super) struct Width;
 
 impl<N: Scalar> Kernel<N> for Width {

@@ -36,12 +36,13 @@ pub(crate) use self::wide::{Place, Wide};
 /// The unit of a ratio, which lies between −1 and 1. A product's unit is its factors' less this.
 pub(crate) const RATIO: i32 = -31;
 
-/// A node's vector. The fourth place makes it one vector load, and is the number type's own.
+/// A node's vector. The fourth component makes it one vector load; fixed point keeps a position's carry
+/// there.
 pub(crate) type Node<N> = [N; 4];
 
 /// A number type that a world can run in: `f32`, `f64`, [`Fixed`] or [`FastF32`].
 pub trait Number: Scalar {
-    /// The models that it runs.
+    /// The kind of model that this number type runs.
     const KIND: NumberKind;
 }
 
@@ -125,7 +126,7 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
 
     fn scaled(self, factor: Self::Factor) -> Self;
 
-    /// A ratio as a coefficient.
+    /// Converts a ratio to a coefficient.
     fn to_factor(self) -> Self::Factor;
 
     fn abs(self) -> Self;
@@ -152,7 +153,8 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     /// Rounds a dying velocity to zero before it turns denormal, where targets differ.
     fn flushed(self) -> Self;
 
-    /// In fixed point, a value that is [sound](Scalar::is_sound) only if itself and all of `values` are.
+    /// Adds `values` to this overflow flag. In fixed point the result is [sound](Scalar::is_sound) only if
+    /// the flag and all of `values` are; floating point ignores them.
     #[inline(always)]
     fn flagging<const D: usize>(self, _values: Vector<Self, D>) -> Self {
         self
@@ -169,7 +171,7 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     }
 }
 
-/// One number of a node.
+/// One component of a node's position, velocity or force.
 pub trait Scalar: Math<Factor = Self::Real> + Plain + PartialOrd {
     type Real: Real;
 
@@ -183,7 +185,8 @@ pub trait Scalar: Math<Factor = Self::Real> + Plain + PartialOrd {
     /// Turns an SI coefficient into the factor from values in the unit `from` to the unit `to`.
     fn factor(value: Self::Real, from: i32, to: i32) -> Self::Real;
 
-    /// Finite; in fixed point, within the half of the range that no saturated result falls in.
+    /// Whether it is finite and in range. In fixed point, that is the half of the range that no saturated
+    /// result falls in.
     fn is_sound(self) -> bool;
 
     /// `position += velocity × time`.
@@ -231,7 +234,8 @@ pub trait Real:
     const ONE: Self;
     const HALF: Self;
 
-    /// For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point routine.
+    /// Converts from `f64`. For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point
+    /// routine.
     fn of(value: f64) -> Self;
 
     fn of_f32(value: f32) -> Self;
@@ -247,7 +251,7 @@ pub trait Real:
         if whole < 0 { -size } else { size }
     }
 
-    /// Rounded towards zero by moving bits, and within ±2³⁰.
+    /// Rounds towards zero by moving bits, and clamps to ±2³⁰.
     fn truncated(self) -> i32 {
         let bits = self.value().to_bits();
         let size = match (bits >> 52 & 0x7ff) as i32 - 1023 {

@@ -21,7 +21,7 @@ pub(crate) fn positive(values: &[f64]) -> bool {
     values.iter().all(|&value| within(value, 1e-30, LARGEST))
 }
 
-/// A time in seconds, or infinity for never.
+/// Whether `value` is a time of 0 s or more. Infinity stands for never.
 pub(crate) fn time_or_never(value: f64) -> bool {
     within(value, -0.0, f64::INFINITY)
 }

@@ -50,7 +50,7 @@ impl Scaled {
         Self { fraction, exponent: unit.wrapping_add(31) }
     }
 
-    /// Times 2 to the power `by`.
+    /// Multiplies by 2 to the power `by`.
     #[inline(always)]
     pub(super) fn shifted(self, by: i32) -> Self {
         if self.fraction == 0 { self } else { Self { exponent: self.exponent.wrapping_add(by), ..self } }

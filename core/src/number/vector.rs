@@ -46,7 +46,7 @@ impl<T: Copy, const D: usize> Vector<T, D> {
         if D == 3 { f(two, self.0[D - 1]) } else { two }
     }
 
-    /// The first `D` of `all`.
+    /// Returns the first `D` items of `all`.
     #[inline(always)]
     pub fn head<const M: usize>(all: &[T; M]) -> Self {
         Self::from_fn(
@@ -64,7 +64,7 @@ impl<T: Copy, const D: usize> Vector<T, D> {
         );
     }
 
-    /// With `zero` for z in 2-D.
+    /// Returns three components, with `zero` for z in 2-D.
     #[inline(always)]
     pub fn padded(self, zero: T) -> [T; 3] {
         let mut all = [zero; 3];
@@ -162,7 +162,7 @@ impl<N: Scalar, const D: usize> Vector<N, D> {
 impl<R: Real, const D: usize> Vector<R, D> {
     pub const ZERO: Self = Self([R::ZERO; D]);
 
-    /// From the first `D` of `values`.
+    /// Converts the first `D` of `values`.
     #[inline]
     pub fn of<const M: usize>(values: &[f64; M]) -> Self {
         Vector::head(values).map(R::of)
@@ -188,7 +188,7 @@ impl<R: Real, const D: usize> Vector<R, D> {
         self.inner(self).root()
     }
 
-    /// As [`Vector::taxicab`].
+    /// The sum of the components' magnitudes: a bound on the length that needs no root.
     #[inline]
     pub fn extent(self) -> R {
         self.map(R::magnitude).reduce(R::add)

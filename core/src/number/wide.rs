@@ -14,7 +14,7 @@ impl Wide {
         *self = R::wide_add(*self, step.widen());
     }
 
-    /// How far it is past `moment`, which may be infinite.
+    /// The seconds by which this time is past `moment`, which may be infinite.
     pub fn since<R: Real>(self, moment: f64) -> R {
         R::narrow(R::wide_sub(self, R::wide_of(moment)))
     }

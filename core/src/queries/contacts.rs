@@ -27,7 +27,7 @@ pub struct Contact<const D: usize> {
     pub parties: [Party; 2],
     /// Where it is in the world, to within an eighth of the spacing of the nodes.
     pub position: [f64; D],
-    /// Of unit length, out of the second party and into the first.
+    /// The unit normal, out of the second party and into the first.
     pub normal: [f64; D],
     /// Metres by which they overlap; negative once they have parted.
     pub depth: f64,

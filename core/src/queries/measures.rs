@@ -30,11 +30,11 @@ pub struct Measures<const D: usize> {
     pub volume: f64,
     /// The low corner of the nodes' bounds.
     pub min: [f64; D],
-    /// The high corner.
+    /// The high corner of the nodes' bounds.
     pub max: [f64; D],
-    /// The springs that have not torn.
+    /// The number of springs that have not torn.
     pub springs: u32,
-    /// The parts that no spring or element joins.
+    /// The number of connected pieces.
     pub pieces: u32,
     /// Whether it went non-finite, and was stopped.
     pub contained: bool,
@@ -49,7 +49,7 @@ pub struct Tear<const D: usize> {
     pub body: Handle<Body>,
     /// Its number in that body.
     pub spring: u32,
-    /// Midway between its ends, at the end of the step.
+    /// The point midway between its ends, at the end of the step.
     pub position: [f64; D],
 }
 

@@ -14,14 +14,14 @@ use crate::number::{Number, Place, Real, Vector};
 const ARRIVED: f32 = 1e-6;
 const MOST_STRIDES: u32 = 64;
 
-/// A closest point or a ray's hit on a surface, to the precision of `f32`.
+/// A closest point or a ray's hit on a collision mesh or a collider, to the precision of `f32`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Spot<const D: usize> {
     /// Where it is in the world.
     pub position: [f64; D],
-    /// Of unit length: outward, or for a mesh on the side that the query came from.
+    /// The unit normal: outward, or for a mesh on the side that the query came from.
     pub normal: [f64; D],
     /// Metres from where the query started; negative from within a body, a solid or a plane.
     pub distance: f64,
@@ -51,8 +51,8 @@ impl<const D: usize> PlacedCollider<'_, D> {
         Some((distance, normal, point - normal * distance))
     }
 
-    /// From the point, along `way`. A convex shape lies behind each of its tangent planes, so the ray can
-    /// go on to the next of those.
+    /// Casts a ray from the origin along `way`. A convex shape lies behind each of its tangent planes, so the
+    /// ray can go on to the next of those.
     fn cast(&self, way: V3, reach: f32) -> Option<(f32, V3)> {
         if let Self::Mesh(mesh) = self {
             return mesh.cast(V3::ZERO, way, reach);

@@ -19,14 +19,14 @@ const SEAM: f64 = 1e-9;
 pub struct Ray<const D: usize> {
     /// Where it starts.
     pub origin: [f64; D],
-    /// Of any length but zero.
+    /// The direction, of any length but zero.
     pub direction: [f64; D],
-    /// Metres. Default infinity.
+    /// The ray's length, in metres. Default infinity.
     pub reach: f64,
 }
 
 impl<const D: usize> Ray<D> {
-    /// With no end.
+    /// Makes a ray with no end.
     pub const fn new(origin: [f64; D], direction: [f64; D]) -> Self {
         Self { origin, direction, reach: f64::INFINITY }
     }
@@ -51,9 +51,9 @@ pub struct Hit<const D: usize> {
     pub distance: f64,
     /// Where it enters, in the world.
     pub position: [f64; D],
-    /// Outward, of unit length.
+    /// The outward unit normal.
     pub normal: [f64; D],
-    /// The material point there, to grab, strike or watch.
+    /// The embedded point that was hit, to grab, strike or probe.
     pub anchor: Anchor,
 }
 
@@ -132,14 +132,14 @@ impl<N: Number> BodyView<'_, N> {
         mixture(corners, weights).or_else(|| self.within(nearest, at)).unwrap_or(nearest)
     }
 
-    /// `ray` has a direction of unit length.
+    /// Finds where a ray first enters the body. The ray's direction must have unit length.
     pub(crate) fn cast<const D: usize>(&self, body: Handle<Body>, ray: &Ray<D>) -> Option<Hit<D>> {
         let frame = Vector(self.position::<D>(Vector::zero()));
         let mut local =
             Local { origin: Vector(ray.origin) - frame, direction: Vector(ray.direction), reach: ray.reach };
         let nodes = (0..self.position.len() as u32).map(|node| (self.node::<D>(node), self.node(node)));
         let (low, high) = nodes.reduce(|a, b| (a.0.zip(b.0, f64::min), a.1.zip(b.1, f64::max)))?;
-        // The hull may stand out beyond the nodes.
+        // The collision mesh may stand out beyond the nodes.
         let margin = Vector([self.model.record.spacing; D]);
         if !local.meets_box(low - margin, high + margin) {
             return None;

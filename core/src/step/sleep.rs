@@ -15,9 +15,10 @@ use crate::number::{Number, Real, Vector};
 
 /// The seconds for which a body must be calm.
 const PATIENCE: f64 = 0.5;
-/// In a calm body no node moves by so many radii in a second: in 32 bits, and in 64. The mean node creeps
-/// by less than this part of that.
+/// The speed, in radii a second, that no node of a calm body reaches: for 32-bit numbers, and for 64-bit
+/// ones.
 const SLOW: [f64; 2] = [1e-3, 1e-6];
+/// The fraction of that speed by which the mean node may creep.
 const CREEP: f64 = 1e-3;
 
 /// The mean and the largest distance of a body's nodes from its frame.
@@ -111,7 +112,7 @@ impl State<'_> {
         }
     }
 
-    /// Before any body of this step has moved.
+    /// Wakes every body. It must run before any body of this step has moved.
     pub(super) fn wake_all(&mut self) {
         self.bodies.table.iter_mut().for_each(|(_, body)| body.set(ASLEEP, false));
         self.surroundings.colliders.iter_mut().for_each(|(_, collider)| collider.resting = [[0.0; 3]; 2]);

@@ -1,11 +1,12 @@
 //! Sets of small numbers, a bit for each.
 
-/// The members of a set of bits, rising.
+/// An iterator over the members of a bit set, in rising order.
 pub(crate) struct Bits<'a> {
     words: core::slice::Iter<'a, u32>,
     word: u32,
-    /// The number that the lowest bit of `word` stands for, and that of the next word.
+    /// The number that the lowest bit of `word` stands for.
     at: usize,
+    /// The number that the lowest bit of the next word stands for.
     next_word: usize,
 }
 

@@ -59,7 +59,7 @@ pub(crate) fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
     <[T]>::ref_from_prefix(bytes).map_or(&[], |(items, _)| items)
 }
 
-/// As [`cast`], to change.
+/// The mutable form of [`cast`].
 #[inline(always)]
 pub(crate) fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
     <[T]>::mut_from_prefix(bytes).map_or(&mut [], |(items, _)| items)

@@ -63,16 +63,16 @@ capacity! {
 }
 
 impl Capacity {
-    /// Room for nothing.
+    /// The capacity of a world that holds nothing.
     pub const NONE: Self = Self::from_counts([0; Self::COUNTS]);
 
-    /// Room for both.
+    /// Returns the sum of the two capacities.
     #[must_use]
     pub const fn plus(self, other: Self) -> Self {
         self.plus_many(other, 1)
     }
 
-    /// Room for `copies` of `other` as well.
+    /// Returns this capacity plus `copies` times `other`.
     #[must_use]
     pub const fn plus_many(self, other: Self, copies: u32) -> Self {
         let (mut counts, mut at) = (self.counts(), 0);
@@ -93,7 +93,7 @@ impl Capacity {
         (self.nodes as u64 * Self::node_size(number) + self.extra as u64).next_multiple_of(16)
     }
 
-    /// The same with so many bytes of `extra`, or as many as it can count.
+    /// Returns this capacity with `extra` set to `bytes`, saturated at `u32::MAX`.
     pub(crate) const fn with_extra(self, bytes: u64) -> Self {
         Self { extra: if bytes < u32::MAX as u64 { bytes as u32 } else { u32::MAX }, ..self }
     }

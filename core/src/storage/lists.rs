@@ -9,7 +9,7 @@ pub(crate) fn take_bytes<'a>(bytes: &mut &'a [u8], count: u32, size: usize) -> &
     front.get(..count as usize * size).unwrap_or_default()
 }
 
-/// As [`Carver::take`](super::Carver::take), to read.
+/// Cuts `count` items off the front of `bytes`: the read-only form of [`Carver::take`](super::Carver::take).
 pub(crate) fn take<'a, T: Plain>(bytes: &mut &'a [u8], count: u32) -> &'a [T] {
     cast(take_bytes(bytes, count, size_of::<T>()))
 }

@@ -13,7 +13,7 @@ record! {
 }
 
 impl Block {
-    /// Follows the gap that `released` left.
+    /// Updates the offset after `released` was removed and the blocks behind it moved down.
     pub(crate) fn close_up(&mut self, released: Self) {
         if self.offset > released.offset {
             self.offset -= released.length;
@@ -36,7 +36,7 @@ pub(crate) struct Pool<'a> {
 }
 
 impl Pool<'_> {
-    /// A block of zeros, if there is room.
+    /// Allocates a zeroed block of `length` bytes, if there is room.
     pub(crate) fn claim(&mut self, length: u64) -> Option<Block> {
         let end = self.used.checked_add(length.try_into().ok()?)?;
         self.bytes.get_mut(self.used..end)?.fill(0);
@@ -45,7 +45,7 @@ impl Pool<'_> {
         Some(block)
     }
 
-    /// Every other block must then [close up](Block::close_up).
+    /// Frees a block. Every other block must then [close up](Block::close_up).
     pub(crate) fn release(&mut self, block: Block) {
         self.bytes.copy_within(block.range().end..self.used, block.range().start);
         self.used -= block.range().len();
@@ -59,7 +59,7 @@ impl Pool<'_> {
         &mut self.bytes[block.range()]
     }
 
-    /// One block to write, beside all the others to read.
+    /// Splits the pool into one block to write and all the others to read.
     pub(crate) fn split(&mut self, block: Block) -> (&mut [u8], Others<'_>) {
         let (before, rest) = self.bytes.split_at_mut(block.range().start);
         let (own, after) = rest.split_at_mut(block.range().len());

@@ -18,7 +18,7 @@ pub struct Handle<T> {
 }
 
 impl<T> Handle<T> {
-    /// Its place in its table. A model's items have the places that they have in the model.
+    /// The index in its table. A model's items have the indices that they have in the model.
     pub fn index(self) -> usize {
         self.index as usize
     }
@@ -73,9 +73,9 @@ impl<T> defmt::Format for Handle<T> {
 }
 
 record! {
-    /// What a table knows of one of its places.
+    /// The name and the generation of one entry of a table.
 pub(crate) struct Slot {
-        /// A hash, so that a name of any length takes the same room.
+        /// A hash of the name, so that a name of any length takes the same room.
         pub(crate) name: u64,
         /// Odd while the slot is in use, and zero until it first is.
 pub(crate) generation: u32,
@@ -203,7 +203,7 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         self.slots.len()
     }
 
-    /// Refuses a place that it does not have.
+    /// Fails with [`Error::Full`] if `index` is beyond the capacity.
     pub(crate) fn check_place(&self, index: u32) -> Result<()> {
         if (index as usize) < self.slots.len() { Ok(()) } else { Err(Error::Full(self.limit)) }
     }

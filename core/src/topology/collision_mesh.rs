@@ -50,7 +50,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         }
     }
 
-    /// The hull's point for a corner of a plain cell.
+    /// Returns the point of the collision mesh for a corner of a plain cell, and makes it if need be.
     fn point(&mut self, element: usize, corner: usize) -> u32 {
         let node = self.element_arrays.nodes[self.layout.node(element, corner)];
         if self.grid_data.points[node as usize] == UNKNOWN {
@@ -67,7 +67,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         self.grid_data.points[node as usize]
     }
 
-    /// It rides on one of the node's own cells, and so stays on the node's side of a cut.
+    /// Embeds a node's point of the true shape in one of the node's own cells, so that it stays on the node's
+    /// side of a cut.
     fn snapped(&self, node: u32, place: Index) -> Option<Anchor> {
         let snap = self.grid_data.snaps[node as usize].map(i32::from);
         let target = offset(place.map(|at| at << FRACTION), snap, 1 << (FRACTION - SNAP_FRACTION));

@@ -32,7 +32,7 @@ pub(crate) struct Cutter<'a, N: Scalar, const D: usize> {
     node_arrays: NodeArraysMut<'a, N>,
     element_arrays: ElementArraysMut<'a, N>,
     grid_data: GridDataMut<'a, N>,
-    /// With room for all nodes.
+    /// The nodes' positions, with room for all nodes that cuts may add.
     position: &'a mut [Node<N>],
     velocity: &'a mut [Node<N>],
 }
@@ -134,7 +134,7 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
         self.element_arrays.put((self.layout, element), (voxel, nodes), own, &self.baked.metrics);
     }
 
-    /// There must be room for it.
+    /// Appends an element. The caller has checked that there is room for it.
     fn add_element(&mut self, voxel: Voxel, nodes: &[u32], substance: u32) {
         let kind = usize::from(voxel.level() > 0);
         let element = kind * self.layout.coarse + self.counts().elements[kind] as usize;
@@ -185,7 +185,7 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
         Some((self.baked.grid.cell(cursor as usize + ahead), axis))
     }
 
-    /// Takes up to `budget` splits and severings.
+    /// Does up to `budget` splits and severings, then updates the meshes.
     pub(crate) fn work(&mut self, budget: u32) -> Progress {
         let mut progress = Progress::default();
         for _ in 0..budget {

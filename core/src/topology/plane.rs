@@ -10,17 +10,17 @@ const BIAS: f64 = 1e-3;
 /// A plane, or a part of one, in metres in a body's frame.
 pub(crate) struct CuttingPlane<'k, R, const D: usize> {
     pub(crate) point: Vector<R, D>,
-    /// Of unit length.
+    /// The plane's unit normal.
     pub(crate) normal: Vector<R, D>,
-    /// It cuts nothing that is further from `point`.
+    /// The distance from `point` beyond which it cuts nothing, in metres.
     pub(crate) reach: R,
-    /// Whether it cuts a face, which is numbered as a [`Cap`](Cap)'s, that it passes at this way
-    /// from `point`.
+    /// Whether to cut a face, given its number as in a [`Cap`](crate::elements::voxels::topology::Cap) and
+    /// the offset from `point` at which the plane crosses it.
     pub(crate) cuts: &'k dyn Fn(usize, Vector<R, D>) -> bool,
 }
 
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
-    /// Returns the number of faces that it has pending.
+    /// Marks the faces that a plane crosses, and returns how many it marked.
     pub(crate) fn cut(&mut self, plane: &CuttingPlane<N::Real, D>) -> u32 {
         let (before, bias) = (self.head().pending, self.baked.metrics.shortest() * Real::of(BIAS));
         let plane = &CuttingPlane { point: plane.point + plane.normal * bias, ..*plane };

@@ -19,7 +19,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         (counts.seen_vertices, counts.seen_facets) = (anchors.len() as u32, (facets.len() / D) as u32);
     }
 
-    /// Before the face beyond `cell` is severed.
+    /// Adds the caps on both sides of the face beyond `cell`, before that face is severed.
     pub(super) fn add_caps(&mut self, cell: Index, axis: usize) -> Result<(), OutOfRoom> {
         let (baked, counts, side) = (self.baked, self.counts(), 2 * axis + 1);
         let homes = [cell, offset(cell, outward(side), 1)].map(|cell| baked.grid.index(cell));
@@ -73,7 +73,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         }
     }
 
-    /// After the step's releases.
+    /// Embeds the render mesh's vertices anew after the step's severings, and copies those that cells no
+    /// longer share.
     pub(super) fn mend_seen(&mut self) -> Result<(), OutOfRoom> {
         let counts = self.counts();
         for vertex in 0..counts.seen_vertices as usize {

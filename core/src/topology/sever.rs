@@ -31,7 +31,7 @@ fn joined<const D: usize>(users: &[Option<User>; 8], seed: usize) -> u32 {
 }
 
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
-    /// All cells around the face's vertices are plain.
+    /// Severs the face beyond `cell` along `axis`. All cells around the face's vertices must be plain.
     pub(super) fn sever(&mut self, cell: Index, axis: usize) -> Result<(), OutOfRoom> {
         let (side, counts, room) = (2 * axis + 1, self.counts(), self.baked.room);
         let other = offset(cell, outward(side), 1);
@@ -78,7 +78,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         Ok(())
     }
 
-    /// The copy takes `part` of the node's mass.
+    /// Duplicates a node. The copy takes the fraction `part` of its mass.
     fn copy_node(&mut self, node: usize, part: N::Real) -> Result<u32, OutOfRoom> {
         let (copy, node_arrays) = (self.add_node()?, &mut self.node_arrays);
         for field in [&mut *self.position, self.velocity, node_arrays.rest] {

@@ -95,7 +95,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         self.put_element(element, voxel, &nodes, self.element_arrays.substances[element]);
     }
 
-    /// The last coarse element takes its place.
+    /// Removes a coarse element. The last coarse element takes its place.
     fn remove(&mut self, element: usize) {
         self.head().counts.elements[1] -= 1;
         let last = self.layout.coarse + self.counts().elements[1] as usize;

@@ -47,7 +47,7 @@ pub(crate) const CENTRE: u32 = u32::MAX;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct GuideDef<'a, const D: usize> {
-    /// To find it by, as a load. Default none.
+    /// The name to find it by, among the loads. Default none.
     pub name: &'a str,
     /// Two or more points, no two in a row the same. The body joins it where it is nearest.
     pub path: &'a [[f64; D]],
@@ -61,7 +61,7 @@ pub struct GuideDef<'a, const D: usize> {
     /// Whether the body rests on the ground: nothing steers it along gravity. If not, which is the default,
     /// the guide bears the body's weight.
     pub on_ground: bool,
-    /// m/s.
+    /// The speed along the path, in m/s.
     pub speed: f64,
     /// The metres that it may stray before it is pulled back.
     pub threshold: f64,
@@ -106,7 +106,7 @@ impl<'a, const D: usize> GuideDef<'a, D> {
 record! {
     pub(crate) struct GuideRecord {
         pub(crate) name: Span,
-        /// None stands for all.
+        /// The nodes that are led. An empty list stands for all.
         pub(crate) nodes: Span,
         /// One `f64` for each axis of each point.
         pub(crate) path: Span,
@@ -130,7 +130,7 @@ impl GuideTuning {
         self.flags & flag != 0
     }
 
-    /// For a body of `count` nodes.
+    /// Checks the tuning and the led `nodes`, for a body of `count` nodes.
     pub(crate) fn check(&self, nodes: &[u32], count: u32) -> Result<()> {
         require(
             range::positive(&[self.speed]) && within_world(&[self.speed]),

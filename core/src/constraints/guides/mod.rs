@@ -28,11 +28,11 @@ const NOT_A_GUIDE: Error = Error::Invalid("only a guide has a path, and this is 
 pub struct Guidance<const D: usize> {
     /// Where the goal node is.
     pub position: [f64; D],
-    /// The length of path behind it.
+    /// The length of path behind the goal node, in metres.
     pub travelled: f64,
-    /// The length ahead of it; negative past the end.
+    /// The length of path ahead of the goal node, in metres; negative past the end.
     pub remaining: f64,
-    /// What pushed the body along the path in the last substep.
+    /// The force that pushed the body along the path in the last substep, in newtons.
     pub force: f64,
     /// Whether it is within half the threshold of the path's end, both along the path and across it.
     pub arrived: bool,
@@ -42,11 +42,13 @@ record! {
     /// The front of a guide's block. Its followers come next, then its legs.
     pub(crate) struct GuideHead {
         pub(crate) tuning: GuideTuning,
-        /// The path's first point, and its length.
+        /// The path's first point.
         pub(crate) origin: Place,
+        /// The path's length, in metres.
         pub(crate) length: f64,
-        /// How far from the path the goal node rides, and the leg that it was beside when the step began.
+        /// The distance that the goal node keeps from the path, in metres.
         pub(crate) offset: f64,
+        /// The leg that the goal node was beside when the step began.
         pub(crate) leg: u32,
         pub(crate) unused: u32,
     }
@@ -72,7 +74,7 @@ impl Capacity {
     }
 }
 
-/// A guide's block, to read.
+/// A read-only view of a guide's block.
 pub(crate) struct GuideView<'a> {
     pub(crate) head: &'a GuideHead,
     pub(crate) followers: &'a [Follower],
@@ -86,7 +88,7 @@ impl<'a> GuideView<'a> {
         Some(Self { head, followers, legs: take(&mut block, load.legs) })
     }
 
-    /// Refuses a plain load.
+    /// Opens the block of a guide. Fails for a plain load.
     pub(crate) fn open(bodies: &'a Bodies, load: &LoadState) -> Result<Self> {
         load.is_guide().then(|| Self::of(bodies.pool.get(load.block), load)).flatten().ok_or(NOT_A_GUIDE)
     }

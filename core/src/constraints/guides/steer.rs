@@ -16,10 +16,12 @@ use crate::format::Units;
 use crate::geometry::path::{Foot, project};
 use crate::number::{Node, Number, Place, RATIO, Real, Vector};
 
-/// The part of the error in speed that one substep takes away, and the part that it adds to the lasting push.
+/// The proportional gain: the fraction of the error in speed that one substep takes away.
 const PROPORTIONAL: f64 = 0.4;
+/// The integral gain: the fraction of that error which one substep adds to the lasting push.
 const INTEGRAL: f64 = 0.04;
-/// Radians a substep. With more, the pull's damping would use up the margin of stability.
+/// The highest frequency of the pull, in radians a substep. With more, its damping would use up the margin of
+/// stability.
 const STIFFEST: f64 = 0.25;
 /// How much of the pull's damping a node on its own feels within the threshold.
 const SLACK_DAMPING: f64 = 1.0 / 16.0;
@@ -70,7 +72,7 @@ impl<'a, N: Number, const D: usize> GuidedNodes<'a, N, D> {
         self.node(head.tuning.goal_node).unwrap_or_else(centre)
     }
 
-    /// What can be steered of a vector.
+    /// Removes the component of a vector along which nothing is steered.
     #[inline(always)]
     pub(crate) fn level(&self, vector: Vector<N::Real, D>) -> Vector<N::Real, D> {
         vector - self.free * vector.inner(self.free)
@@ -83,12 +85,13 @@ struct PathForce<R> {
     length: R,
     stiffness: R,
     damping: R,
-    /// Within the threshold.
+    /// The damping within the threshold, in 1/s.
     slack_damping: R,
 }
 
 impl<R: Real> PathForce<R> {
-    /// On a point that rides `offset` from the path. The threshold closes at the path's end.
+    /// The acceleration of a point that keeps `offset` metres from the path. The threshold closes at the
+    /// path's end.
     #[inline(always)]
     fn on<N: Number<Real = R>, const D: usize>(
         &self,

@@ -14,7 +14,7 @@ pub(super) const PINS: Tag = *b"PINS";
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct PinDef<'a, const D: usize> {
-    /// To find it by. Default none.
+    /// The name to find it by. Default none.
     pub name: &'a str,
     /// The nodes that it holds.
     pub nodes: &'a [u32],
@@ -24,7 +24,7 @@ pub struct PinDef<'a, const D: usize> {
     pub shift: [f64; D],
     /// The seconds that this takes, with a smooth start and end. Default 0.
     pub over: f64,
-    /// When it lets go. Default infinity.
+    /// The seconds after which it lets go. Default infinity.
     pub until: f64,
 }
 
@@ -52,7 +52,7 @@ record! {
         pub(crate) name: Span,
         pub(crate) nodes: Span,
         pub(crate) body: u32,
-        /// Bit 0 for x, and so on.
+        /// The axes that are held: bit 0 for x, and so on.
         pub(crate) axes: u32,
         pub(crate) shift: [f64; 3],
         pub(crate) over: f64,
@@ -67,7 +67,7 @@ pub(super) fn check_move(shift: &[f64], over: f64) -> Result<()> {
 }
 
 impl PinRecord {
-    /// For these `nodes` of a body that has `count`.
+    /// Checks the pin and its `nodes`, for a body of `count` nodes.
     pub(crate) fn check(&self, nodes: &[u32], count: u32) -> Result<()> {
         check_move(&self.shift, self.over)?;
         require(range::time_or_never(self.until), "a pin's `until` must be 0 s or more")?;

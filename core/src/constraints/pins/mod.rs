@@ -26,16 +26,17 @@ pub enum Pin {}
 
 record! {
     pub(crate) struct PinState {
-        /// Where each node was when it was pinned, then its number.
+        /// The block that holds each node's position when it was pinned, then the nodes' indices.
         pub(crate) block: Block,
         body: u32,
         count: u32,
         axes: u32,
         /// Whether it moves at an even pace, and not with a smooth start and end.
         even: u32,
-        /// Where the body's frame was then.
+        /// The position of the body's frame when the pin was added.
         origin: Place,
-        /// The nodes that its body had then. It also holds the later copies of its own.
+        /// The body's node count when the pin was added. The pin also holds copies of its nodes that cuts
+        /// make later.
         known: u64,
         age: Wide,
         until: f64,

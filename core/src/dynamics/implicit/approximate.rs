@@ -17,14 +17,14 @@ use crate::number::{Real, Scalar, Vector};
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C, packed)]
 pub(crate) struct ContactSlot<R, const D: usize> {
-    /// Its place in its table, plus one. Zero in a slot that is not in use.
+    /// The collider's index plus one, or zero in a slot that is not in use.
     pub(crate) collider: u32,
     pub(crate) gap: R,
     pub(crate) normal: [R; D],
-    /// The collider's, plus the least speed at which the point may leave it.
+    /// The collider's velocity, plus the least speed at which the point may leave it, in m/s.
     pub(crate) velocity: [R; D],
     pub(crate) friction: R,
-    /// On the point.
+    /// The force on the point, in newtons.
     pub(crate) force: [R; D],
 }
 

@@ -1,6 +1,6 @@
 //! The velocity that balances given forces, by preconditioned conjugate gradients.
 //!
-//! The tangent is always that of now. Only its factor ages, and a free body takes that along as it turns.
+//! The tangent is always up to date. Only its factor ages, and that is rotated along with a free body.
 
 use super::factor::Factor;
 use super::mass::{Centripetal, MassProperties, RigidVelocity};
@@ -11,7 +11,7 @@ use crate::number::{Math, Node, Real, Scalar, Vector};
 /// The error that a solve may leave, as a part of the speed at which the body deforms.
 const TOLERANCE: f64 = 1e-3;
 const MOST_ITERATIONS: u32 = 200;
-/// As many as a new factor needs.
+/// The iterations that a solve needs with a new factor.
 const FRESH_ITERATIONS: u32 = 2;
 
 /// The tangent S of all of a body's elements.
@@ -25,9 +25,9 @@ pub(crate) trait Stiffness<N: Scalar> {
 /// When the factor is made anew. It always is when the pins or the substep change.
 #[derive(Clone, Copy)]
 pub(crate) struct RefreshPolicy<'a, N> {
-    /// After this many steps.
+    /// The most steps between two factorisations.
     pub(crate) interval: u32,
-    /// When it has cost this many iterations to keep it.
+    /// The extra iterations that an old factor may cost before it is made anew.
     pub(crate) price: u32,
     pub(crate) rest: &'a [Node<N>],
 }
@@ -58,7 +58,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         for (node, share) in self.share.iter().enumerate() {
             let arm = mass.arm(self.position, node);
             add_vector(work.internal, node, -noise.at(arm) * share.to_real(0));
-            // The last chord, turned on to be the next.
+            // The first guess is the last substep's velocity, rotated on by one substep.
             set_vector(
                 self.velocity,
                 node,
@@ -136,7 +136,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         (product, net)
     }
 
-    /// The spin of the velocity, its centripetal aside.
+    /// The spin of the velocity field without its centripetal correction, in rad/s.
     fn spin(&self) -> Vector<N::Real, 3> {
         let centripetal = Centripetal::new(Vector(self.work.memory.spin), self.time);
         self.mass()
@@ -146,13 +146,14 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             .spin
     }
 
-    /// How far the centripetal is out of date: a bound on the error in velocity at a unit of distance from the centre.
+    /// How far the centripetal correction is out of date: a bound on the error in velocity at a unit of
+    /// distance from the centre.
     pub(crate) fn centripetal_error(&self) -> N::Real {
         let (old, new) = (Vector(self.work.memory.spin), self.spin());
         (new - old).length() * (new.length() + old.length()) * self.time * Real::HALF
     }
 
-    /// Finds the rigid motion of a free body, and the spin to centripetal by.
+    /// Finds the rigid motion of a free body, and the spin to compute the centripetal correction for.
     fn rigid_motion(&self) -> (RigidVelocity<N::Real, D>, Vector<N::Real, 3>) {
         if self.is_pinned() {
             return (RigidVelocity::NONE, self.spin());
@@ -161,7 +162,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         let pushed = mass.motion(self.position, |node, _| {
             vector_at(work.target, node) * self.share(node) + vector_at(work.pressed, node) * lightness
         });
-        // The centripetal of a body that is not round has angular momentum of its own.
+        // The centripetal correction of a body that is not round has angular momentum of its own.
         let (mut motion, mut spin) = (pushed, pushed.spin);
         for _ in 0..4 {
             spin = motion.spin;
@@ -175,8 +176,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         (motion, spin)
     }
 
-    /// Takes the centripetal and any free rigid motion out of the velocity, and sets the residual for what is left.
-    /// Returns what to put back.
+    /// Takes the centripetal correction and any free rigid motion out of the velocity, and sets the residual
+    /// for what is left. Returns what to put back.
     #[inline(never)]
     fn split(
         &mut self,

@@ -10,7 +10,7 @@ use crate::elements::set::Entries;
 use crate::number::{Kernel, Lanes, Matrix, Node, Real, Scalar, Simd, Vector};
 use crate::storage::{Carver, room};
 
-/// A multiple of every lane count.
+/// The rows in a panel, which is a multiple of every lane count.
 pub(crate) const TILE: usize = 8;
 
 /// The least part of its diagonal that a row's mass, and any pivot, is taken to be. Less is lost in rounding.
@@ -21,7 +21,7 @@ fn least<N: Scalar>() -> N::Real {
 /// One column of a panel.
 type Column<N> = [N; TILE];
 
-/// Which entries are kept.
+/// The profile, or skyline, of the matrix: which entries are stored.
 #[derive(Clone, Copy)]
 pub(crate) struct Profile<'a> {
     /// Each node's place in the order of elimination.
@@ -53,7 +53,7 @@ pub(crate) struct Factor<'a, N> {
     columns: &'a mut [Column<N>],
     /// The scale of each row. It is zero for one that is pinned or unused.
     scale: &'a mut [N],
-    /// 1/D.
+    /// The reciprocals of the entries of D.
     pivots: &'a mut [N],
     /// The right side, and then the solution.
     values: &'a mut [N],

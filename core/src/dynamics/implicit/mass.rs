@@ -5,7 +5,7 @@ use crate::dynamics::rigid::solve_spin;
 use crate::geometry::Polar;
 use crate::number::{Matrix, Node, Real, Scalar, Vector, outer};
 
-/// How a body's mass lies, for a mass of one.
+/// A body's centre of mass and inverse inertia tensor, for a mass of one.
 #[derive(Clone, Copy)]
 pub(super) struct MassProperties<R, const D: usize> {
     pub(super) centre: Vector<R, D>,

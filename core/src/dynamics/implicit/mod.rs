@@ -1,8 +1,9 @@
-//! Implicit Euler for one body (Baraff and Witkin, "Large Steps in GridData Simulation"). Floating point only.
+//! Implicit Euler for one body (Baraff and Witkin, "Large Steps in Cloth Simulation"). Floating point only.
 //!
-//! With the elements' force f and [tangent](TangentPass) S, and the velocity t that all other
-//! forces would give, the new velocity v solves M(v − t)/h = f − S(v − c) + p. Here p is the force of
-//! contacts and pins, and c is what bends a turning body's straight step onto its circle.
+//! With the elements' force f and [tangent](crate::elements::set::TangentPass) S, and the velocity t that all
+//! other forces would give, the new velocity v solves M(v − t)/h = f − S(v − c) + p. Here p is the force of
+//! contacts and pins, and c is the centripetal correction, which keeps a turning body's nodes on their
+//! circles.
 //!
 //! - [`factor`] is the preconditioner, a Cholesky factor of M/h + S as it was some steps ago.
 //! - [`mass`] has the body's rigid motion. Unless it is pinned, that is found outside the solve, where a
@@ -29,23 +30,27 @@ use crate::storage::{Carver, room};
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C, packed)]
 pub(crate) struct SolverMemory<R, const D: usize> {
-    /// In this substep: the centre of mass, and the inverse of the inertia tensor of a unit of mass.
+    /// The centre of mass in this substep.
     centre: [R; D],
+    /// The inverse inertia tensor in this substep, for a mass of one.
     inverse_inertia: [[R; 3]; 3],
-    /// The spin that c is taken for.
+    /// The spin, in rad/s, that the centripetal correction is computed for.
     spin: [R; 3],
-    /// The rigid velocity and spin that forces not yet [settled](System::settle) give.
+    /// The rigid velocity that forces not yet [settled](System::settle) give.
     pushed: [R; D],
+    /// The spin that those forces give.
     spun: [R; 3],
-    /// How the body lay when the factor was made, and how it has turned since.
+    /// The body's orientation when the factor was made.
     attitude: [[R; D]; D],
+    /// The body's rotation since then.
     turn: [[R; D]; D],
     /// The substep, and the mass over it and over the strength, that the factor was made for.
     factored: [R; 2],
     /// The part of its mobility with which a pressed node gives way.
     softness: R,
-    /// Steps since the factor was made, and the iterations that a new one would have spared.
+    /// The steps since the factor was made.
     age: u32,
+    /// The iterations that a new factor would have spared.
     debt: u32,
     pinned: u32,
     /// How many of the slots for contacts are in use.
@@ -73,10 +78,11 @@ pub(crate) struct ImplicitArrays<'a, N: Scalar, const D: usize> {
     pub(crate) free: &'a mut [Node<N>],
     /// The force that is out of balance. After a solve it is the opposite of what the pins bear.
     pub(crate) residual: &'a mut [Node<N>],
-    /// The direction of conjugate gradients, and a matrix times a vector.
+    /// The search direction of conjugate gradients.
     direction: &'a mut [Node<N>],
+    /// The result of the last product with the matrix or the preconditioner.
     image: &'a mut [Node<N>],
-    /// There are `D` for each point that can touch.
+    /// The contact slots, `D` for each point that can touch.
     pub(crate) slots: &'a mut [ContactSlot<N::Real, D>],
     /// The numbers of the slots that are in use.
     pub(crate) live: &'a mut [u32],
@@ -150,8 +156,9 @@ pub(crate) struct System<'k, N: Scalar, const D: usize> {
     pub(crate) position: &'k [Node<N>],
     pub(crate) velocity: &'k mut [Node<N>],
     pub(crate) share: &'k [N],
-    /// The substep, and the body's mass over that.
+    /// The length of the substep, in seconds.
     pub(crate) time: N::Real,
+    /// The body's mass over the substep, in kg/s.
     pub(crate) inertia: N::Real,
     /// The factor on the elements' S.
     pub(crate) strength: N::Real,

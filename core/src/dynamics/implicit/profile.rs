@@ -12,14 +12,16 @@ use crate::geometry::Anchor;
 use crate::number::NumberKind;
 use crate::storage::record;
 
-// They serve this solver alone, so another release may skip them.
+// These sections serve this solver alone, so another release may skip them.
 const IMPLICIT_RANKS: Tag = *b"rank";
 const IMPLICIT_PANELS: Tag = *b"panl";
 
 record! {
     pub(crate) struct ImplicitRecord {
-        /// The factor is made anew after this many steps, or this many iterations that a new one would spare.
+        /// The most steps between two factorisations.
         pub(crate) interval: u32,
+        /// The cost of a factorisation in iterations. It is redone once a new one would have spared this
+        /// many.
         pub(crate) price: u32,
     }
 }

@@ -17,10 +17,10 @@ use crate::error::Result;
 use crate::number::{Node, Number, Real, Vector};
 use crate::storage::Handle;
 
-/// The part of its radius that a body may be wrong by in a second, however slow it is.
+/// The error in velocity that is always accepted, in body radii per second.
 const STILLNESS: f64 = 1e-4;
 
-/// A turn may leave a strain whose energy is this, squared, of the kinetic.
+/// The square root of the fraction of the kinetic energy that a rotation may leave as spurious strain energy.
 const TURNING_STRAIN: f64 = 0.05;
 
 /// The tangent of all of a body's elements.
@@ -76,7 +76,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         RefreshPolicy { interval, price, rest: self.model.rest() }
     }
 
-    /// Before the elements' forces: stops the nodes, for viscosity is part of the solve.
+    /// Saves and zeroes the velocities before the elements' forces are found, since viscosity is part of the
+    /// solve.
     #[inline(never)]
     pub(crate) fn hide_velocities(&mut self) {
         let system = self.system();
@@ -84,7 +85,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         clear_field(system.velocity);
     }
 
-    /// After the elements' forces: keeps them from the kick, and gives the velocities back.
+    /// Moves the elements' forces out of the explicit update and into the solver, and restores the
+    /// velocities.
     #[inline(never)]
     pub(crate) fn set_forces_aside(&mut self) {
         let force = core::mem::take(&mut self.arrays.nodes.force);
@@ -95,8 +97,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         self.arrays.nodes.force = force;
     }
 
-    /// After the kick, once the held nodes have their velocities: solves for the others'. `preload` adds the forces
-    /// that contacts and constraints had in the last substep.
+    /// Solves for the free nodes' velocities, once external forces have acted and pinned nodes have theirs.
+    /// `preload` adds the forces that contacts and constraints had in the last substep.
     #[inline(never)]
     pub(crate) fn solve(&mut self, preload: &mut dyn FnMut(&mut System<N, D>)) {
         let (policy, starts_step) = (self.policy(), self.elapsed == Real::ZERO);

@@ -6,18 +6,18 @@
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct GasDef {
-    /// Pascals above the ambient, at the rest volume.
+    /// The pressure above the ambient at the rest volume, in pascals.
     pub pressure: f64,
-    /// Pascals. Default 0.
+    /// The ambient pressure, in pascals. Default 0.
     pub ambient: f64,
     /// The seconds over which `pressure` rises from zero. Default 0.
     pub inflate: f64,
-    /// Whether gravity waits until then. Default no.
+    /// Whether gravity waits until the body is inflated. Default no.
     pub hold: bool,
 }
 
 impl GasDef {
-    /// That pressure from the start.
+    /// Makes a gas that has this pressure from the start.
     pub const fn new(pressure: f64) -> Self {
         Self { pressure, ambient: 0.0, inflate: 0.0, hold: false }
     }

@@ -12,7 +12,7 @@ use crate::format::{Rates, SectionWriter};
 use crate::geometry::{factorial, normal};
 use crate::number::{Matrix, Number, Vector, determinant, range};
 
-/// Each tightens the bound on the highest frequency. More gain under 1 %.
+/// The iterations that tighten the bound on the highest frequency. More gain under 1 %.
 const POWER_ITERATIONS: usize = 6;
 
 /// One element in SI units.
@@ -30,7 +30,7 @@ impl<const D: usize> Element<'_, D> {
         if corner == 0 { -self.slopes.reduce(|a, b| a + b) } else { self.slopes[corner - 1] }
     }
 
-    /// λV.
+    /// Lamé's λ times the volume, in joules.
     fn bulk(&self) -> f64 {
         self.rows[row::POINTWISE] + self.rows[row::AVERAGED] * (D + 1) as f64
     }

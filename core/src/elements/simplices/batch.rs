@@ -10,11 +10,12 @@ use crate::number::{Lanes, Matrix, Node, Scalar, Sign, Vector};
 
 /// The rows of rest data. Those of the gradients of all corners' weights but the first follow.
 pub(crate) mod row {
-    /// 2μV.
+    /// The shear modulus times twice the volume, 2μV.
     pub(crate) const SHEAR: usize = 0;
     /// λV, for the part of λ that acts on the element's own dilation.
     pub(crate) const POINTWISE: usize = 1;
-    /// c, for the rest of λ.
+    /// The weight c of the element in its patches: λV over the number of corners, for the part of λ that is
+    /// averaged.
     pub(crate) const AVERAGED: usize = 2;
     pub(crate) const VOLUME: usize = 3;
     /// Viscosity over Young's modulus, in seconds.
@@ -137,7 +138,7 @@ impl<'a, N: Scalar, const D: usize> Batch<'a, N, D> {
         &self.corners[corner * GROUP..][..GROUP]
     }
 
-    /// Of the first lane.
+    /// The nodes of the element in the first lane.
     #[inline(always)]
     pub(super) fn nodes(self) -> impl Iterator<Item = usize> {
         (0..D + 1).map(move |corner| self.corner(corner)[self.lane] as usize)

@@ -60,11 +60,11 @@ impl MaterialDef {
 pub struct FemDef<'a> {
     /// The nodes of each element, end to end, wound either way.
     pub corners: &'a [u32],
-    /// One for each element, or one for all.
+    /// The material of each element, or one material for all.
     pub materials: &'a [MaterialDef],
     /// How they resist a change of volume. Default mixed.
     pub kind: ElementKind,
-    /// Pa·s, in parallel with Young's modulus. Default 0.
+    /// The viscosity in Pa·s, in parallel with Young's modulus. Default 0.
     pub viscosity: f64,
     /// How their stress follows from their strain. Default corotated.
     pub law: Law,

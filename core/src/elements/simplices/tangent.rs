@@ -1,4 +1,5 @@
-//! The elements' [tangent](TangentPass), from the frames that the last pass for the forces left.
+//! The elements' [tangent](crate::elements::set::TangentPass), from the frames that the last pass for the
+//! forces left.
 
 use super::batch::{Simplices, row};
 use crate::elements::set::Entries;

@@ -9,9 +9,9 @@
 pub struct SpringDef {
     /// Its nodes.
     pub ends: [u32; 2],
-    /// N/m. The substeps grow as its root.
+    /// The stiffness, in N/m. The substeps grow as its square root.
     pub stiffness: f64,
-    /// N·s/m. Default 0.
+    /// The damping, in N·s/m. Default 0.
     pub damping: f64,
     /// The elastic strain beyond which it flows. Default infinity.
     pub yield_strain: f64,

@@ -1,4 +1,4 @@
-//! The springs' [tangent](TangentPass).
+//! The springs' [tangent](crate::elements::set::TangentPass).
 
 use super::Springs;
 use crate::elements::set::Entries;

@@ -26,7 +26,7 @@ impl<'a, const D: usize> VoxelDef<'a, D> {
         })
     }
 
-    /// Plain cells, and coarse elements.
+    /// Counts the plain cells and the coarse elements.
     pub(super) fn counts(&self) -> [u32; 2] {
         let plain = self.voxels.iter().filter(|voxel| voxel.level() == 0).count();
         [plain, self.voxels.len() - plain].map(|count| count as u32)

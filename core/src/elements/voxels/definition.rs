@@ -14,12 +14,12 @@ use crate::laws::Law;
 pub struct SubstanceDef {
     /// Its elasticity, and the part of each cell that it fills.
     pub material: MaterialDef,
-    /// kg/m³.
+    /// The density, in kg/m³.
     pub density: f64,
 }
 
 impl SubstanceDef {
-    /// From those two.
+    /// Makes a substance of that material and density.
     pub const fn new(material: MaterialDef, density: f64) -> Self {
         Self { material, density }
     }
@@ -45,12 +45,11 @@ pub struct VoxelDef<'a, const D: usize> {
     pub substances: &'a [SubstanceDef],
     /// The number of each element's substance. Default none, which is the first for all.
     pub substance_of: &'a [u32],
-    /// Pa·s, in parallel with Young's modulus. Default 0.
+    /// The viscosity in Pa·s, in parallel with Young's modulus. Default 0.
     pub viscosity: f64,
     /// How their stress follows from their strain. Default corotated.
     pub law: Law,
-
-    /// Default none: it cannot be cut, and its instances share their elements.
+    /// How the body may be cut. Default none: it cannot be cut, and its instances share their elements.
     pub cutting: Option<CuttingDef<'a, D>>,
 }
 
@@ -58,7 +57,7 @@ impl<'a, const D: usize> VoxelDef<'a, D> {
     /// The most cells in the grid, filled or not.
     pub const MOST_CELLS: u64 = Grid::MOST_CELLS;
 
-    /// The most along one axis.
+    /// The most cells along one axis.
     pub const LONGEST: u32 = Grid::LONGEST;
 
     /// Voxels of the first substance.
@@ -88,9 +87,9 @@ impl<'a, const D: usize> VoxelDef<'a, D> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[doc(hidden)]
 pub struct Face {
-    /// From the grid's low corner. In 2-D z is 0.
+    /// The cell before the face, counted from the grid's low corner. In 2-D z is 0.
     pub cell: [u16; 3],
-    /// 0 for x, and so on.
+    /// The axis across the face: 0 for x, and so on.
     pub axis: u8,
 }
 
@@ -99,18 +98,18 @@ pub struct Face {
 #[non_exhaustive]
 #[doc(hidden)]
 pub struct CutDef<'a, const D: usize> {
-    /// Seconds.
+    /// The time of the cut, in seconds.
     pub time: f64,
     /// A point of the plane, in the world.
     pub position: [f64; D],
-    /// Of any length but zero.
+    /// The plane's normal, of any length but zero.
     pub normal: [f64; D],
     /// The only faces that it may sever. Default all.
     pub faces: Option<&'a [Face]>,
 }
 
 impl<const D: usize> CutDef<'_, D> {
-    /// Right through.
+    /// Makes a cut right through the body.
     pub const fn new(time: f64, position: [f64; D], normal: [f64; D]) -> Self {
         Self { time, position, normal, faces: None }
     }
@@ -128,24 +127,25 @@ pub struct CuttingDef<'a, const D: usize> {
     pub open_faces: Option<u32>,
     /// The stretch at which a cell tears. Default infinity.
     pub tear_strain: f64,
-    /// Newtons. A spherical collider that is pushed harder than this cuts the body. Default infinity.
+    /// The force, in newtons, above which a spherical collider cuts the body. Default infinity.
     pub cut_force: f64,
     /// The splits and severings in a step. Default 0, which spends about a third of a quiet step on them.
     pub budget: u32,
-    /// For each node, where the hull has it once the body is cut: on the true shape, within 7 cells.
+    /// For each node, where the collision mesh has it once the body is cut: on the true shape, within 7
+    /// cells.
     /// Default none, which is at the nodes.
     pub hull_points: &'a [[f64; D]],
-    /// For each facet of the seen surface, the plain cell that it lies in.
+    /// For each facet of the render mesh, the plain cell that it lies in.
     pub seen_cells: &'a [[u16; 3]],
     /// The faces that the true shape does not fill, in the order of z, y, x and axis. Each has the convex
     /// outline of what it does fill, wound like a facet of the cell before it. Default none.
     pub caps: &'a [(Face, &'a [[f64; D]])],
-    /// Those of the scene, in the order of time. Instances that a program adds have none. Default none.
+    /// The scene's cuts, in the order of time. Instances that a program adds have none. Default none.
     pub cuts: &'a [CutDef<'a, D>],
 }
 
 impl<const D: usize> CuttingDef<'_, D> {
-    /// With room for so many faces.
+    /// Reserves room for severing that many faces.
     pub const fn new(faces: u32) -> Self {
         let never = f64::INFINITY;
         Self {

@@ -12,16 +12,17 @@ use crate::storage::{lists, record};
 record! {
     /// One cell of a material, in SI units.
     pub(crate) struct Substance<R> {
-        /// 2μV and λV.
+        /// The shear modulus times twice the volume, 2μV, in joules.
         pub(crate) shear: R,
+        /// Lamé's λ times the volume, in joules.
         pub(crate) bulk: R,
         /// The unit of [`Voxel::spring`].
         pub(crate) spring: R,
-        /// Viscosity over Young's modulus.
+        /// The viscosity over Young's modulus, in seconds.
         pub(crate) retardation: R,
-        /// Its mass over the body's.
+        /// The cell's fraction of the body's mass.
         pub(crate) share: R,
-        /// Of the material that it holds.
+        /// The volume of the material in the cell, in m³.
         pub(crate) volume: R,
     }
 }
@@ -62,7 +63,7 @@ impl<R: Real> CellMetrics<R> {
     }
 }
 
-/// The elements with those that fill their last group.
+/// Rounds a count of elements up to whole groups.
 pub(crate) const fn places(count: u32) -> u32 {
     count.next_multiple_of(GROUP as u32)
 }
@@ -72,7 +73,7 @@ const fn points(dimension: u32) -> u32 {
 }
 
 lists! {
-    /// Room for so many plain cells and coarse elements.
+    /// The arrays for `room[0]` plain cells and `room[1]` coarse elements.
     ElementArrays, ElementArraysMut, ElementBytes, |room: [u32; 2], dimension|
     voxels: [Voxel; places(room[0]) + places(room[1])],
     /// The number of each one's substance.
@@ -175,7 +176,7 @@ impl<N: Scalar> ElementArraysMut<'_, N> {
         }
     }
 
-    /// Both are of the same kind.
+    /// Copies one element over another. Both must be plain, or both coarse.
     pub(crate) fn copy(&mut self, layout: ElementLayout, from: usize, to: usize) {
         (self.voxels[to], self.substances[to]) = (self.voxels[from], self.substances[from]);
         (0..layout.rows(to))

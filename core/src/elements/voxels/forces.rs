@@ -9,12 +9,12 @@ use crate::elements::strains::{GROUP, Strains};
 use crate::laws::{Constitutive, Deformation, HEADROOM, Linearisation, Moduli, with_law};
 use crate::number::{Kernel, Lanes, Matrix, Node, Real, Scalar, Sign, Simd, Vector, constant, outer};
 
-/// What a pass over the elements has seen.
+/// The extremes that a pass over the elements has found.
 #[derive(Clone, Copy)]
 pub(crate) struct Strained<N> {
     /// The largest [squared strain](Constitutive::squared_strain) of a plain cell.
     pub(crate) worst: N,
-    /// The [overflow flag](Math::flagging) of the stresses.
+    /// The [overflow flag](crate::number::Math::flagging) of the stresses.
     pub(crate) overflow: N,
 }
 
@@ -31,7 +31,8 @@ impl<N: Scalar> Voxels<'_, N> {
         with_law!(self.law, law => N::run(simd, Forces::<_, N, D, false> { law, voxels: self, motion, time, force, work }))
     }
 
-    /// Adds −S·`velocity` of their [tangent](TangentPass) to `force`, for a substep of `time`.
+    /// Adds −S·`velocity` of their [tangent](crate::elements::set::TangentPass) to `force`, for a substep of
+    /// `time`.
     pub(crate) fn add_resistance<const D: usize>(
         &self,
         simd: Simd,
@@ -44,7 +45,7 @@ impl<N: Scalar> Voxels<'_, N> {
     }
 }
 
-/// What the elements work in.
+/// The scratch memory of the voxel kernels.
 pub(crate) struct VoxelScratch<'a, N> {
     /// A node for each point of a group of coarse elements.
     pub(crate) scratch: &'a mut [Node<N>],
@@ -175,7 +176,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         L::load_factor(self.factors, row * GROUP + self.lane)
     }
 
-    /// Where the element feels a vertex to be.
+    /// A vertex's position plus the retardation time times its velocity, which is how viscosity acts.
     #[inline(always)]
     fn felt(&self, row: usize) -> Vector<L, D> {
         let at = row * GROUP + self.lane;
@@ -197,7 +198,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         )
     }
 
-    /// For the tangent: the substep and the retardation.
+    /// The tangent's factor on the stiffness: the substep plus the retardation time, in seconds.
     #[inline(always)]
     fn gain(&self) -> L {
         self.time + constant::<N, L>(1.0).scaled(self.factor(factor::RETARDATION))

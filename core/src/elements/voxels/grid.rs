@@ -8,7 +8,7 @@ use crate::number::{Real, Vector};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
-    /// Along each axis.
+    /// The number of cells along each axis.
     pub(crate) cells: Index,
     levels: u32,
     /// Where each layer starts, and where the last ends.
@@ -16,8 +16,9 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// The most cells in all, filled or not, and along one axis.
+    /// The most cells in all, filled or not.
     pub(crate) const MOST_CELLS: u64 = 1 << 26;
+    /// The most cells along one axis.
     pub(crate) const LONGEST: u32 = 1 << 14;
 
     pub(crate) const fn fits(cells: [u32; 3], levels: u32) -> bool {
@@ -28,7 +29,7 @@ impl Grid {
             && levels as usize <= Voxel::MOST_LEVELS
     }
 
-    /// They must [fit](Grid::fits).
+    /// Makes a grid of that many cells and levels, which must [fit](Grid::fits).
     pub(crate) const fn new([x, y, z]: [u32; 3], levels: u32) -> Self {
         let mut grid = Self { cells: [x as i32, y as i32, z as i32], levels, starts: [0; _] };
         let mut level = 0;
@@ -73,7 +74,8 @@ impl Grid {
         [index % width, index / width % height, index / width / height]
     }
 
-    /// A place within the grid, for a way from its low corner in metres.
+    /// Converts an offset from the grid's low corner, in metres, to grid coordinates with [`FRACTION`] bits
+    /// below a cell.
     pub(crate) fn place<R: Real, const D: usize>(way: Vector<R, D>, cell: [R; 3]) -> Index {
         let part = |axis: usize| (way[axis] / cell[axis] * R::of_count(1 << FRACTION) + R::HALF).truncated();
         Vector::<i32, D>::from_fn(part).padded(0)

@@ -66,7 +66,7 @@ pub(crate) fn offset(base: Index, way: Index, scale: i32) -> Index {
     [base[0] + scale * way[0], base[1] + scale * way[1], base[2] + scale * way[2]]
 }
 
-/// One cell's way out through a side.
+/// The step of one cell out through a side.
 pub(crate) fn outward(side: usize) -> Index {
     steps(1 << (side / 2)).map(|step| if side & 1 == 0 { -step } else { step })
 }
@@ -226,7 +226,7 @@ impl Voxel {
         self.row(point).filter(|_| self.place(point) == place)
     }
 
-    /// The same, by its point.
+    /// The index among its vertices of the one at `point`, if there is one.
     pub(crate) fn row(&self, point: usize) -> Option<usize> {
         (self.points >> point & 1 != 0).then(|| (self.points & ((1 << point) - 1)).count_ones() as usize)
     }

@@ -1,4 +1,4 @@
-//! The entries of the elements' [tangent](TangentPass), from the frames that the last
+//! The entries of the elements' [tangent](crate::elements::set::TangentPass), from the frames that the last
 //! pass for the forces left.
 //!
 //! What the affine map leaves over is Px, with Pᵢⱼ = δᵢⱼ − 1/n − Xᵢ·gⱼ for places X about their mean. Its

@@ -11,23 +11,23 @@ use crate::number::{Node, Scalar};
 use crate::storage::{Bits, lists, record};
 
 record! {
-
     /// How far a body has been cut. Snapshots store it.
 pub(crate) struct TopologyHead {
         pub(crate) counts: TopologyCounts,
         /// Zero until the first change. Until then the collision mesh is the model's.
         pub(crate) revision: u32,
-        /// The faces that wait to be severed, none of which is before the cell `cursor`.
+        /// The number of faces that wait to be severed.
         pub(crate) pending: u32,
+        /// The cell before which no face is pending.
         pub(crate) cursor: u32,
-        /// The cuts of its scene that are still to come, which are the last.
+        /// How many of its scene's cuts are still to come. They are the last in the list.
         pub(crate) cuts_left: u32,
     }
 
     /// A vertex of the render mesh.
     pub(crate) struct RenderVertex {
         pub(crate) place: [i32; 3],
-        /// The cell that it rides on.
+        /// The cell that it is embedded in.
         pub(crate) home: u32,
         /// The model's vertex that it is, or is a copy of; [`RenderVertex::NEW`] for one of a cut face.
         pub(crate) origin: u32,
@@ -35,7 +35,7 @@ pub(crate) struct TopologyHead {
 
     /// The part of a face that lies within the true shape: a convex outline among the caps' places.
     pub(crate) struct Cap {
-        /// Three times the cell before it, plus its axis.
+        /// The face's number: three times the number of the cell before it, plus its axis.
         pub(crate) face: u32,
         pub(crate) first: u32,
         pub(crate) count: u32,
@@ -93,9 +93,9 @@ lists! {
     GridData, GridDataMut, GridBytes, |sizes: (TopologyCounts, &Grid), dimension|
     table: [u32; sizes.1.entries()],
     marks: [u16; sizes.1.len()],
-    /// The way from each node to its point of the hull, in 4,096ths of a cell.
+    /// The offset from each node to its point of the collision mesh, in 4,096ths of a cell.
     snaps: [[i16; 3]; sizes.0.nodes],
-    /// While the hull is made, each node's point.
+    /// Each node's point of the collision mesh, while that mesh is being made.
     points: [u32; sizes.0.nodes],
     seen_anchors: [Anchor; sizes.0.seen_vertices],
     seen_points: [RenderVertex; sizes.0.seen_vertices],
@@ -115,17 +115,17 @@ pub(crate) struct BakedVoxels<'a, N: Scalar> {
     pub(crate) model: Voxels<'a, N>,
     pub(crate) substance_of: &'a [u32],
     pub(crate) substances: &'a [Substance<N::Real>],
-    /// None where all are zero.
+    /// The offset from each node to the true shape. The slice is empty if all are zero.
     pub(crate) snaps: &'a [[i16; 3]],
     pub(crate) seen_points: &'a [RenderVertex],
     pub(crate) seen_homes: &'a [u32],
-    /// Of the faces that the true shape does not fill, rising.
+    /// The caps of the faces that the true shape does not fill, sorted by face.
     pub(crate) caps: &'a [Cap],
     pub(crate) cap_places: &'a [Index],
 }
 
 impl<'a, N: Scalar> NodeArrays<'a, N> {
-    /// `None` until the first change.
+    /// Returns the collision mesh, or `None` until the first change.
     pub(crate) fn collision_mesh(&self, dimension: usize) -> Option<CollisionMesh<'a>> {
         let TopologyHead { counts, revision, .. } = *self.head.first().filter(|head| head.revision != 0)?;
         let points = Points { nodes: self.touching, between: self.between.get(..counts.between as usize)? };
@@ -137,7 +137,7 @@ impl<'a, N: Scalar> NodeArrays<'a, N> {
     }
 }
 
-/// A topology, to read.
+/// A read-only view of a body's mutable topology.
 #[derive(Clone, Copy)]
 pub(crate) struct Topology<'a, N: Scalar> {
     pub(crate) head: TopologyHead,
@@ -154,7 +154,7 @@ impl<'a, N: Scalar> Topology<'a, N> {
             + GridData::<N>::size((room, grid), dimension)
     }
 
-    /// `None` for a body that has none.
+    /// Reads a topology from `bytes`. Returns `None` for a body that has none.
     pub(crate) fn of(mut bytes: &'a [u8], baked: &BakedVoxels<N>) -> Option<Self> {
         let (room, dimension) = (baked.room, baked.metrics.dimension);
         let node_arrays = NodeArrays::take(&mut bytes, room, dimension as u32);

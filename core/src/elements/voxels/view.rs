@@ -15,14 +15,15 @@ use crate::number::{Matrix, Node, RATIO, Real, Scalar, Vector};
 
 /// The rows of an element's coefficients.
 pub(crate) mod factor {
-    /// From a length to a ratio.
+    /// The factor from a length to a ratio.
     pub(crate) const SIZE: usize = 0;
-    /// From a strain to a force: of 2μ, and of λ.
+    /// The factor from a strain to a force, for 2μ.
     pub(crate) const SHEAR: usize = 1;
+    /// The factor from a strain to a force, for λ.
     pub(crate) const BULK: usize = 2;
-    /// From what the affine map leaves over to a force.
+    /// The stabilising stiffness: the factor from what the affine map leaves over to a force.
     pub(crate) const SPRING: usize = 3;
-    /// From a velocity to the length that viscosity makes of it.
+    /// The retardation time: the factor from a velocity to the displacement that viscosity makes of it.
     pub(crate) const RETARDATION: usize = 4;
     pub(crate) const ROWS: usize = 5;
 }
@@ -45,8 +46,8 @@ impl ElementLayout {
         (element / GROUP * rows + row) * GROUP + element % GROUP
     }
 
-    #[inline(always)]
     /// The room for an element's nodes.
+    #[inline(always)]
     pub(super) fn rows(self, element: usize) -> usize {
         if element < self.coarse { 1 << self.dimension } else { Self::points(self.dimension) }
     }
@@ -66,7 +67,8 @@ impl ElementLayout {
         Self::place(element, factor::ROWS, row)
     }
 
-    /// Of a coarse element: a vertex's gradient, then its way from the first vertex, as ratios of the block.
+    /// The index in `shapes` of an entry of a coarse element's vertex: its gradient, then its offset from the
+    /// first vertex, as ratios of the block.
     #[inline(always)]
     pub(crate) fn shape(self, element: usize, row: usize, entry: usize) -> usize {
         let entries = 2 * self.dimension;
@@ -96,7 +98,7 @@ pub(crate) struct Fit<R> {
     pub(crate) origin: Vector<R, 3>,
     /// What it makes of each side of the block.
     pub(crate) sides: Vector<Vector<R, 3>, 3>,
-    /// Σ|rᵢ|².
+    /// The sum of the squared distances of the vertices from the map, in m².
     pub(crate) left_over: R,
 }
 
@@ -113,7 +115,7 @@ impl<'a, N: Scalar> Voxels<'a, N> {
         self.plain().chain(self.coarse())
     }
 
-    /// Among [all](Voxels::all).
+    /// The index of the element that comes at `number` among [all](Voxels::all).
     pub(crate) fn nth(&self, number: usize) -> usize {
         number.checked_sub(self.counts[0]).map_or(number, |coarse| self.layout.coarse + coarse)
     }
@@ -154,7 +156,7 @@ impl<'a, N: Scalar> Voxels<'a, N> {
         if row >> axis & 1 == 0 { -size } else { size }
     }
 
-    /// `unit` is that of the positions.
+    /// Fits an affine map to an element's nodes. `unit` is that of the positions.
     pub(crate) fn fit(&self, element: usize, position: &[Node<N>], unit: i32) -> Fit<N::Real> {
         let dimension = self.layout.dimension;
         let at = |row| Vector::<N, 3>::head(&position[self.node(element, row) as usize]);

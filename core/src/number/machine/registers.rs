@@ -24,7 +24,7 @@ pub(super) trait Transpose<N: Scalar>: Lanes<N> {
     /// The register that holds the nodes of `lane`, and of `lane + 4` where there is one.
     fn rows<'a>(node: impl Fn(usize) -> &'a Node<N>, lane: usize) -> Self;
 
-    /// Between a register for each node, and a register for each axis.
+    /// Converts between a register for each node and a register for each axis.
     fn transpose(registers: [Self; 4]) -> [Self; 4];
 
     fn row(rows: &[Self; 4], lane: usize) -> Self::Row;
@@ -55,7 +55,8 @@ pub(super) trait Transpose<N: Scalar>: Lanes<N> {
         group
     }
 
-    /// From memory. The compiler would take it out of the register that was checked, which is slower.
+    /// Reads an index from memory. The compiler would take it out of the register that was checked, which is
+    /// slower.
     #[inline(always)]
     fn index(group: &[u32], lane: usize) -> usize {
         // SAFETY: the pointer comes from a reference.

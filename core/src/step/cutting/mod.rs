@@ -19,12 +19,13 @@ use crate::storage::Bits;
 use crate::topology::plane::CuttingPlane;
 use crate::topology::{Cutter, Progress};
 
-/// Metres, beyond any body.
+/// A distance beyond any body, in metres.
 pub(crate) const ENDLESS: f64 = 1e9;
 /// A blade cuts this part of a cell beyond its edge, so that nothing slips between two sweeps.
 const KERF: f64 = 0.25;
-/// By default a step splits or severs once for so many elements and substeps, and at least so often.
+/// By default a step splits or severs once for this many elements times substeps.
 const ELEMENTS_PER_SPLIT: u64 = 512;
+/// The least default number of splits and severings in a step.
 const LEAST_BUDGET: u32 = 4;
 
 /// A body that can be cut, and where it is.
@@ -41,7 +42,7 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
         Some(Self { cell: cutter.cell(), cutter, frame: body.frame })
     }
 
-    /// `normal` has any length. Returns the number of faces that it marks.
+    /// Marks the faces that a plane crosses, and returns their number. `normal` may have any length.
     pub(crate) fn cut(
         &mut self,
         (point, normal): (&Place, Vector<N::Real, D>),

@@ -39,7 +39,8 @@ impl<R: Real> CuttingSphere<R> {
 }
 
 impl<N: Number, const D: usize> CutBody<'_, N, D> {
-    /// `cut_force` is the body's own, for colliders.
+    /// Cuts under each sphere that is pushed hard enough. `cut_force` is the body's threshold for colliders,
+    /// in newtons; a tool has its own.
     pub(crate) fn cut_under_spheres<const KINDS: u32>(
         &mut self,
         surroundings: &mut Surroundings,
