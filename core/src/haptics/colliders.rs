@@ -115,8 +115,8 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
         let mut rigid_body = collider.rigid_body::<N::Real, D>(&self.origin);
         rigid_body
             .kick(narrow(self.arm(collider, Vector(contact.normal))), narrow(-Vector(contact.force) * time));
-        (collider.velocity, collider.spin) =
-            (Place::of::<N::Real>(&rigid_body.velocity.values()), rigid_body.spin.values());
+        collider.velocity = Place::of::<N::Real>(&rigid_body.velocity.values());
+        collider.spin = rigid_body.spin.values();
     }
 }
 

@@ -112,7 +112,8 @@ impl<R: Real> ToolContacts<'_, R> {
             let mut furthest = contact.gap(proxy);
             for (place, (key, other)) in self.iter().enumerate() {
                 if !other.is_loaded() && !key.is_held() && other.gap(proxy) > furthest {
-                    (at, furthest) = (place, other.gap(proxy));
+                    at = place;
+                    furthest = other.gap(proxy);
                 }
             }
             lost = Some(furthest);

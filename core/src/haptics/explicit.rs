@@ -61,7 +61,8 @@ pub(crate) fn add_tool_forces<N: Number, const D: usize, const KINDS: u32>(
                 }
                 surface.load(key, contact)
             });
-            (body.overflow, body.pushed) = (body.overflow.greater(overflow), true);
+            body.overflow = body.overflow.greater(overflow);
+            body.pushed = true;
         }
     });
 }
@@ -73,8 +74,10 @@ fn with_surface<N: Number, const D: usize, const KINDS: u32, T>(
 ) -> T {
     let Nodes { position, velocity, force, mobility, share } = &mut body.arrays.nodes;
     let nodes = &mut Nodes { position, velocity, force, mobility, share };
-    let (hull, units, time, frame_velocity) =
-        (body.arrays.surface, body.units, body.time, body.frame_velocity);
+    let hull = body.arrays.surface;
+    let units = body.units;
+    let time = body.time;
+    let frame_velocity = body.frame_velocity;
     work(&mut ExplicitSurface { hull, nodes, units, time, frame_velocity })
 }
 
@@ -121,11 +124,14 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
     tool: &mut OpenTool<N>,
     travel: N::Real,
 ) -> N::Real {
-    let (index, unit, radius) = (body.index, body.units.length, tool.tuning.radius);
+    let index = body.index;
+    let unit = body.units.length;
+    let radius = tool.tuning.radius;
     let (centre, offset) = locate_proxy(body, tool);
     let (hull, position) = (body.arrays.surface, &*body.arrays.nodes.position);
     tool.contacts.retain(|key, own| !key.is_of_body(index) || key.is_held() || own.is_loaded());
-    let (kept, pressed) = (tool.contacts.len(), tool.contacts.iter().any(|(key, _)| key.is_of_body(index)));
+    let kept = tool.contacts.len();
+    let pressed = tool.contacts.iter().any(|(key, _)| key.is_of_body(index));
     let slack =
         if body.state.timing.substeps > 1 { radius * Real::of(1.0 / 16.0) + travel } else { Real::ZERO };
     let reach = radius + tool.proxy.margin + travel + slack;
@@ -139,7 +145,8 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
             return distance - reach + slack;
         }
     }
-    let (mut nearest, friction) = (None, tool.tuning.root_friction * Real::of(body.state.root_friction));
+    let mut nearest = None;
+    let friction = tool.tuning.root_friction * Real::of(body.state.root_friction);
     LocalMesh::<N, D>::new(hull, position, unit, centre + offset).around(sight, &mut |facet,
                                                                                       corners: Triangle<
         _,
@@ -151,10 +158,12 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
         let mut contact = ToolContact { weights: corners.nearest(), friction, ..ToolContact::new_zeroed() };
         let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
         if distance <= reach {
-            (nearest, sight) = (None, reach);
+            nearest = None;
+            sight = reach;
             tool.insert(key, &contact);
         } else if distance < sight {
-            (nearest, sight) = (Some((key, contact)), distance);
+            nearest = Some((key, contact));
+            sight = distance;
         }
         sight
     });
@@ -205,7 +214,9 @@ pub(crate) fn refresh_contacts<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
     tool: &mut OpenTool<N>,
 ) {
-    let ((centre, offset), index, radius) = (locate_proxy(body, tool), body.index, tool.tuning.radius);
+    let (centre, offset) = locate_proxy(body, tool);
+    let index = body.index;
+    let radius = tool.tuning.radius;
     let frequency = N::Real::of(body.model.record.rates.stiffness) * body.time * body.time;
     tool.proxy.before = centre.0;
     let listed_now = body.elapsed == Real::ZERO;
@@ -225,7 +236,8 @@ pub(crate) fn refresh_contacts<N: Number, const D: usize, const KINDS: u32>(
                 let way = facet.at(contact.weights);
                 contact.aim(way, centre, radius);
                 if key.kind == SEIZED {
-                    (key.kind, tool.proxy.hold) = (HELD, (-way).0);
+                    key.kind = HELD;
+                    tool.proxy.hold = (-way).0;
                 }
                 if key.kind == HELD {
                     tool.proxy.hold_error = (-way - Vector(tool.proxy.hold)).0;

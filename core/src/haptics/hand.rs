@@ -96,7 +96,8 @@ impl<N: Scalar> FastSide<'_, N> {
         if square(moved) > self.tuning.jump {
             return self.fault();
         }
-        (self.hand.position, self.ticks.present) = (position.0, 1);
+        self.hand.position = position.0;
+        self.ticks.present = 1;
         if core::mem::take(&mut self.ticks.fresh) != 0 && self.switches.ticks_per_step > 1 {
             self.take_jolt(position - moved);
         }
@@ -144,14 +145,16 @@ impl<N: Scalar> FastSide<'_, N> {
             flushed(Vector(self.hand.stretch) * patch.lag)
         };
         let force = patch.force::<N>(position + kept);
-        (self.hand.kept, self.hand.stretch) = (kept.0, (kept + force * patch.compliance).0);
+        self.hand.kept = kept.0;
+        self.hand.stretch = (kept + force * patch.compliance).0;
         force
     }
 
     /// Notes how a new patch differs from the last force, where the device was `before`.
     fn take_jolt(&mut self, before: Space<N::Real>) {
         let force = self.patch.force::<N>(before + Vector(self.hand.kept));
-        (self.hand.jolt, self.hand.held_back) = ((Vector(self.hand.smooth) - force).0, Real::ONE);
+        self.hand.jolt = (Vector(self.hand.smooth) - force).0;
+        self.hand.held_back = Real::ONE;
     }
 
     /// Spreads the change that a new patch brings over the ticks until the next.

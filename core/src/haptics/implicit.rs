@@ -86,7 +86,10 @@ pub(crate) fn sweep_tools<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
     tools: &mut Tools,
 ) -> N::Real {
-    let (index, elapsed, time, mut most) = (body.index, body.elapsed, body.time, N::Real::ZERO);
+    let index = body.index;
+    let elapsed = body.elapsed;
+    let time = body.time;
+    let mut most = N::Real::ZERO;
     tools.each_near::<N>(index, |tool| {
         let (hull, frame_velocity) = (body.arrays.surface, body.frame_velocity);
         let mut approximation =

@@ -175,12 +175,16 @@ impl<N: Scalar, const D: usize> ExplicitSurface<'_, '_, N, D> {
 
     /// How far a newton moves a contact's point in a substep, or somewhat more; and how far it moves a node there.
     pub(crate) fn compliance(&self, key: &ContactKey, contact: &ToolContact<N::Real>) -> (N::Real, N::Real) {
-        let (mut apart, mut together, mut weights, mut parts) =
-            (N::Real::ZERO, N::Real::ZERO, N::Real::ZERO, 0);
+        let mut apart = N::Real::ZERO;
+        let mut together = N::Real::ZERO;
+        let mut weights = N::Real::ZERO;
+        let mut parts = 0;
         Self::each_node(&self.hull, self.nodes.share.len(), (key, contact), |node, weight| {
             let (weight, mobility) = (weight.magnitude(), self.nodes.mobility[node]);
-            (apart, together) = (apart + weight * weight * mobility, together + weight * mobility);
-            (weights, parts) = (weights + weight, parts + 1);
+            apart = apart + weight * weight * mobility;
+            together = together + weight * mobility;
+            weights = weights + weight;
+            parts = parts + 1;
         });
         // Points between nodes share nodes, which Cauchy's inequality allows for.
         let point = if parts > D { together * weights } else { apart };

@@ -60,7 +60,8 @@ impl<R: Real> Patch<R> {
         self.share_load(planes, target);
         let (mut force, mut load) = (Vector::ZERO, R::ZERO);
         for plane in (0..planes).filter(|&plane| self.loads[plane] != R::ZERO) {
-            (force, load) = (force + self.normal(plane) * self.loads[plane], load + self.loads[plane]);
+            force = force + self.normal(plane) * self.loads[plane];
+            load = load + self.loads[plane];
         }
         if self.friction == R::ZERO && self.hold == R::ZERO {
             return force;
@@ -91,7 +92,8 @@ impl<R: Real> Patch<R> {
         let moved = target - Vector(self.drift) * self.age;
         let stuck = Vector(self.shear) - across(moved - Vector(self.origin), self.normal(0)) * self.gains[0];
         let shear = shortened::<N>(stuck, limit).unwrap_or(stuck);
-        (self.shear, self.origin) = (shear.0, moved.0);
+        self.shear = shear.0;
+        self.origin = moved.0;
         shear
     }
 }

@@ -91,15 +91,19 @@ pub(crate) struct PatchBuilder<'s, 't, R> {
 impl<R: Real> PatchBuilder<'_, '_, R> {
     #[inline(never)]
     pub(crate) fn describe(&self, learned: &mut Learned<R>, patch: &mut Patch<R>) {
-        let (tuning, strength, share) = (self.tuning, self.proxy.strength(), R::ONE / self.sums.seconds);
-        let (position, moment) =
-            (Vector(self.proxy.start) + Vector(self.sums.position) * share, self.sums.moment * share);
+        let tuning = self.tuning;
+        let strength = self.proxy.strength();
+        let share = R::ONE / self.sums.seconds;
+        let position = Vector(self.proxy.start) + Vector(self.sums.position) * share;
+        let moment = self.sums.moment * share;
         let (compliance, lag) = tuning.coupling(tuning.tick);
         patch.zero();
-        (patch.compliance, patch.lag, patch.max_force) =
-            (compliance / strength, lag, tuning.max_force * strength);
+        patch.compliance = compliance / strength;
+        patch.lag = lag;
+        patch.max_force = tuning.max_force * strength;
         patch.half_compliance = R::HALF / (tuning.stiffness * strength);
-        (patch.age, patch.horizon) = (tuning.step - moment, tuning.step * R::of_count(HORIZON));
+        patch.age = tuning.step - moment;
+        patch.horizon = tuning.step * R::of_count(HORIZON);
 
         let mut planes = heapless::Vec::<_, PLANES>::new();
         planes.extend(self.bodies(learned, position));
@@ -125,7 +129,8 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
     fn bodies(&self, learned: &mut Learned<R>, position: Space<R>) -> Option<Plane<R>> {
         let (proxy, held) = (Vector(self.proxy.position), self.held());
         let first = held.or_else(|| self.contacts.first(proxy, |key, _| key.kind != RIGID));
-        let (force, push) = (self.sums.mean_force(self.tuning.step), Vector(self.sums.push).length());
+        let force = self.sums.mean_force(self.tuning.step);
+        let push = Vector(self.sums.push).length();
         let pressed = first.is_some() && (push > R::ZERO || held.is_some());
         if !pressed {
             learned.zero();
@@ -145,8 +150,10 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
                 plane.normal = Vector(self.sums.push) * (R::ONE / push);
             }
             self.learn(learned, (position, force), plane.normal, contact.stiffness);
-            (plane.compliance, plane.velocity) = (R::ONE / learned.stiffness, Vector(learned.velocity));
-            (plane.force, plane.rank) = (force, -dot(force, plane.normal));
+            plane.compliance = R::ONE / learned.stiffness;
+            plane.velocity = Vector(learned.velocity);
+            plane.force = force;
+            plane.rank = -dot(force, plane.normal);
             plane.level = dot(plane.normal, position + force * plane.compliance);
         }
         Some(plane)
@@ -160,7 +167,8 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
         guess: R,
     ) {
         let (moved, rise) = (position - Vector(learned.position), force - Vector(learned.force));
-        (learned.position, learned.force) = (position.0, force.0);
+        learned.position = position.0;
+        learned.force = force.0;
         if learned.stiffness == R::ZERO {
             learned.stiffness = guess;
             return;
@@ -225,7 +233,8 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
         }
         let (mut force, mut shear) = (Vector::ZERO, Vector::ZERO);
         for plane in planes {
-            (force, shear) = (force + plane.force, shear + across(plane.force, plane.normal));
+            force = force + plane.force;
+            shear = shear + across(plane.force, plane.normal);
         }
         let load = patch.loads.iter().fold(R::ZERO, |sum, &load| sum + load);
         let used = if load > R::ZERO && patch.hold == R::ZERO { shear.length() / load } else { R::ZERO };

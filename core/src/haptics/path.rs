@@ -27,7 +27,8 @@ impl<N: Scalar> OpenTool<'_, N> {
             let (left, goal) = (-age.since::<N::Real>(to.time), Vector::of(&to.position));
             if left > Real::ZERO {
                 let Some(from) = path.get((*next as usize).wrapping_sub(1)) else { return Some(goal) };
-                let (done, start) = (age.since::<N::Real>(from.time), Vector::of(&from.position));
+                let done = age.since::<N::Real>(from.time);
+                let start = Vector::of(&from.position);
                 return Some(start + (goal - start) * (done / (done + left)));
             }
             *next += 1;

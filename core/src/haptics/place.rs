@@ -21,8 +21,8 @@ impl<N: Number> OpenTool<'_, N> {
                 (Vector(self.proxy.to) + Vector([Real::ZERO, radius * height, Real::ZERO])).0;
         }
         // A first touch may be no deeper than a hand would notice. Later, a surface that moves must not matter.
-        let (centre, allowed) =
-            (Vector(self.proxy.position), radius * Real::of(if tries == 0 { 0.01 } else { 0.25 }));
+        let centre = Vector(self.proxy.position);
+        let allowed = radius * Real::of(if tries == 0 { 0.01 } else { 0.25 });
         let mut deepest = (-allowed, None);
         let mut offer = |gap: N::Real, out: Space<N::Real>| {
             if gap < deepest.0 {
@@ -68,7 +68,8 @@ impl<N: Number> OpenTool<'_, N> {
         mesh.around(reach, &mut |_, facet| {
             let way = facet.at(facet.nearest());
             if way.length() < reach {
-                (reach, nearest) = (way.length(), Some((way, facet)));
+                reach = way.length();
+                nearest = Some((way, facet));
             }
             reach
         });

@@ -140,8 +140,8 @@ impl<R: Real> Proxy<R> {
         if gap >= R::ZERO && !contact.is_loaded() && !key.is_held() {
             return;
         }
-        let (gain, slip) =
-            (R::ONE / (balance.give + contact.compliance), balance.position - balance.start - travel);
+        let gain = R::ONE / (balance.give + contact.compliance);
+        let slip = balance.position - balance.start - travel;
         let force = flushed(if key.is_held() {
             old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
         } else {
@@ -152,8 +152,8 @@ impl<R: Real> Proxy<R> {
         });
         let change = force - old;
         contact.force = force.0;
-        (balance.position, balance.force) =
-            (balance.position + change * balance.give, balance.force + change);
+        balance.position = balance.position + change * balance.give;
+        balance.force = balance.force + change;
         match &mut surface {
             Some((_, surface)) => surface.react(key, contact, change),
             None => contact.level = contact.level - dot(change, normal) * contact.compliance,

@@ -39,7 +39,8 @@ impl Tools<'_> {
             if tool.state.phase != LIFTED && !tool.is_placed() {
                 tool.place::<D, KINDS>(&touchables);
             }
-            (tool.proxy.from, tool.proxy.to) = (tool.proxy.to, tool.input.0);
+            tool.proxy.from = tool.proxy.to;
+            tool.proxy.to = tool.input.0;
             if tool.is_placed() {
                 tool.set_out();
                 tool.list_colliders::<D, KINDS>(touchables.colliders, &touchables.bodies.models);
@@ -84,8 +85,8 @@ impl<N: Scalar> OpenTool<'_, N> {
 
     fn set_out(&mut self) {
         let (proxy, tuning) = (&mut *self.proxy, &*self.tuning);
-        let (lead, stretch) =
-            (Vector(proxy.to) - Vector(proxy.from), Vector(proxy.to) - Vector(proxy.position));
+        let lead = Vector(proxy.to) - Vector(proxy.from);
+        let stretch = Vector(proxy.to) - Vector(proxy.position);
         let pressed = self.contacts.iter().any(|(_, contact)| contact.is_loaded());
         let least = tuning.radius * Real::of(1.0 / 32.0);
         proxy.margin = least + if pressed { lead.length() * Real::of(1.5) } else { stretch.length() };
@@ -96,7 +97,8 @@ impl<N: Scalar> OpenTool<'_, N> {
         } else {
             (proxy.ramp + tuning.step / Real::of(GENTLE_START)).at_most(Real::ONE)
         };
-        (proxy.start, proxy.reached) = (proxy.position, Real::ZERO);
+        proxy.start = proxy.position;
+        proxy.reached = Real::ZERO;
         self.sums.zero();
     }
 
@@ -126,7 +128,8 @@ impl<N: Scalar> OpenTool<'_, N> {
     /// Takes hold of a point, or lets go.
     fn grip(&mut self) {
         let held = self.contacts.iter().position(|(key, _)| key.is_held());
-        let (proxy, within) = (Vector(self.proxy.position), self.tuning.radius * Real::of(1.0 / 32.0));
+        let proxy = Vector(self.proxy.position);
+        let within = self.tuning.radius * Real::of(1.0 / 32.0);
         let touches = |key: &ContactKey, own: &ToolContact<_>| key.kind != RIGID && own.rank(proxy) < within;
         let change = match held {
             Some(at) if self.state.gripping == 0 => Some((at, SOFT)),

@@ -99,7 +99,8 @@ impl<const D: usize> Lattice<D> {
     /// The corners of every simplex; in 2-D, the last of the four is unused.
     fn simplices(self) -> impl Iterator<Item = [[u32; D]; 4]> {
         (0..self.cells() * factorial(D)).map(move |index| {
-            let (order, mut cell) = (ORDERS[(index % factorial(D)) as usize], index / factorial(D));
+            let order = ORDERS[(index % factorial(D)) as usize];
+            let mut cell = index / factorial(D);
             let low = self.0.map(|along| {
                 let low = cell % along;
                 cell /= along;
@@ -156,7 +157,8 @@ impl<const D: usize> SimpleBody<D> {
         let mut lists = self.carve(grid, scratch);
         let nodes = self.fill_nodes(grid, &mut lists);
         let vertices = self.fill_surfaces(grid, &mut lists);
-        let (materials, gas) = ([MaterialDef::new(self.young, self.poisson)], self.fill_skin(&mut lists));
+        let materials = [MaterialDef::new(self.young, self.poisson)];
+        let gas = self.fill_skin(&mut lists);
         let body = BodyDef {
             fem: FemDef::new(lists.corners, &materials),
             hull: SurfaceDef::new(&[], lists.hull.as_flattened()),
@@ -205,7 +207,8 @@ impl<const D: usize> SimpleBody<D> {
     }
 
     fn carve<'a>(&self, grid: Lattice<D>, scratch: &'a mut [u8]) -> Lists<'a, D> {
-        let ([points, elements, facets, springs], mut from) = (self.counts(grid), Carver(scratch));
+        let [points, elements, facets, springs] = self.counts(grid);
+        let mut from = Carver(scratch);
         Lists {
             positions: from.take(points),
             masses: from.take(points),
@@ -278,7 +281,8 @@ impl<const D: usize> SimpleBody<D> {
                         vertices += 1;
                         *vertex = vertices as u32;
                     }
-                    (lists.hull[at][corner], lists.facets[at][corner]) = (*node - 1, *vertex - 1);
+                    lists.hull[at][corner] = *node - 1;
+                    lists.facets[at][corner] = *vertex - 1;
                 }
                 at += 1;
             }

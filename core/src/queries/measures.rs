@@ -85,7 +85,8 @@ impl<'w, N: Number> BodyView<'w, N> {
         for (m, x, v) in self.nodes::<D>() {
             angular = angular + (x - centre).outer(v - mean) * m;
             twice_kinetic += m * (v - mean).inner(v - mean);
-            (min, max) = (min.zip(x, f64::min), max.zip(x, f64::max));
+            min = min.zip(x, f64::min);
+            max = max.zip(x, f64::max);
         }
         Measures {
             centroid: (frame + centre).0,
@@ -106,7 +107,8 @@ impl<'w, N: Number> BodyView<'w, N> {
 
     /// Whether each spring still holds.
     pub(crate) fn intact_springs(&self) -> impl ExactSizeIterator<Item = bool> + use<'w, N> {
-        let (springs, state) = (Springs::<N>::of(&self.model), self.set_state(SetPlace::SpringSet));
+        let springs = Springs::<N>::of(&self.model);
+        let state = self.set_state(SetPlace::SpringSet);
         (0..springs.rest.len()).map(move |spring| springs.holds(state, spring))
     }
 

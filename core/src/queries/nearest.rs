@@ -71,7 +71,8 @@ impl<const D: usize> PlacedCollider<'_, D> {
 
 impl<'a, const D: usize> PlacedCollider<'a, D> {
     fn new<R: Real>(collider: &ColliderState, models: &[File<'a>], origin: &Place) -> Self {
-        let (centre, geometry) = (narrow(collider.position.minus::<R, D>(origin)), &collider.geometry);
+        let centre = narrow(collider.position.minus::<R, D>(origin));
+        let geometry = &collider.geometry;
         let pose = Pose { centre, axes: geometry.rotation.to_real() };
         if geometry.is_plane() {
             Self::Plane(pose)

@@ -104,7 +104,8 @@ fn mixture<const D: usize>(corners: [Anchor; D], weights: [f64; D]) -> Option<An
     }
     let (mut nodes, mut weights) = ([*parts.keys().next()?; 4], [0.0; 3]);
     for (at, (&node, &weight)) in parts.iter().skip(1).enumerate() {
-        (nodes[at + 1], weights[at]) = (node, weight as f32);
+        nodes[at + 1] = node;
+        weights[at] = weight as f32;
     }
     Some(Anchor::new(nodes, weights))
 }
@@ -150,10 +151,12 @@ impl<N: Number> BodyView<'_, N> {
             let points = facets.corners.map(|column| column[facet] as usize);
             let corners = points.map(|point| self.metres(hull.points.sample(self.position, point)));
             if let Some((distance, weights)) = local.enter(corners) {
-                (local.reach, found) = (distance, Some((points, weights, facet_normal(corners))));
+                local.reach = distance;
+                found = Some((points, weights, facet_normal(corners)));
             }
         }
-        let ((points, weights, outward), at) = (found?, local.origin + local.direction * local.reach);
+        let (points, weights, outward) = found?;
+        let at = local.origin + local.direction * local.reach;
         Some(Hit {
             body,
             distance: local.reach,

@@ -27,7 +27,8 @@ impl<const D: usize> SpanningSimplex<D> {
             let Some((vertex, way)) = ways.max_by(|a, b| a.1.length().total_cmp(&b.1.length())) else {
                 break;
             };
-            (corners[corner], axes[corner - 1]) = (vertex, way * (1.0 / way.length().max(1.0)));
+            corners[corner] = vertex;
+            axes[corner - 1] = way * (1.0 / way.length().max(1.0));
         }
         Self(corners)
     }
@@ -47,8 +48,8 @@ impl<'w, N: Number> BodyView<'w, N> {
     pub(crate) fn seen_origins<const D: usize>(
         &self,
     ) -> impl ExactSizeIterator<Item = Anchor> + use<'w, N, D> {
-        let (blends, points) =
-            (self.model.seen_blends(), self.topology().map_or(&[][..], |own| own.seen_points()));
+        let blends = self.model.seen_blends();
+        let points = self.topology().map_or(&[][..], |own| own.seen_points());
         let sources = self.model.seen_vertices().len().saturating_sub(blends.len());
         let simplex = SpanningSimplex::<D>::spanning(&points[..sources.min(points.len())]);
         (0..self.seen().vertices.len()).map(move |vertex| {

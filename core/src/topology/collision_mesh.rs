@@ -17,7 +17,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     }
 
     pub(super) fn make_collision_mesh(&mut self) {
-        let (nodes, plain) = (self.counts().nodes as usize, 0..self.counts().elements[0] as usize);
+        let nodes = self.counts().nodes as usize;
+        let plain = 0..self.counts().elements[0] as usize;
         self.node_arrays.touching.fill(0);
         for (node, (snap, point)) in
             self.grid_data.snaps.iter().zip(&mut self.grid_data.points[..nodes]).enumerate()
@@ -29,7 +30,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         }
         let faces: u32 = plain.clone().map(|element| self.open_sides(element).count_ones()).sum();
         let count = (faces * (D as u32 - 1)).min(self.baked.room.facets);
-        (self.head().counts.facets, self.head().counts.between) = (count, 0);
+        self.head().counts.facets = count;
+        self.head().counts.between = 0;
         let mut facet = 0;
         for element in plain {
             for side in members(self.open_sides(element)) {
@@ -54,8 +56,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     fn point(&mut self, element: usize, corner: usize) -> u32 {
         let node = self.element_arrays.nodes[self.layout.node(element, corner)];
         if self.grid_data.points[node as usize] == UNKNOWN {
-            let (counts, place) =
-                (self.counts(), offset(self.element_arrays.voxels[element].corner(), steps(corner), 1));
+            let counts = self.counts();
+            let place = offset(self.element_arrays.voxels[element].corner(), steps(corner), 1);
             self.grid_data.points[node as usize] = node;
             if counts.between < self.baked.room.between {
                 self.node_arrays.between[counts.between as usize] =

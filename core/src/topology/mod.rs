@@ -54,7 +54,9 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
     /// cannot be cut.
     pub(crate) fn open(block: &'a mut [u8], body: &BodyModel<'a>) -> Option<Self> {
         let baked = body.can_be_cut().then(|| body.baked_voxels::<N>())??;
-        let (from, room, dimension) = (&mut Carver(block), baked.room, D as u32);
+        let from = &mut Carver(block);
+        let room = baked.room;
+        let dimension = D as u32;
         Some(Self {
             layout: ElementLayout::new(D, room.elements),
             node_arrays: NodeArraysMut::take(from, room, dimension),
@@ -197,10 +199,12 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
             };
             if done.is_err() {
                 self.grid_data.marks.iter_mut().for_each(|marks| *marks &= !mark::PENDING);
-                (self.head().pending, progress.stopped) = (0, true);
+                self.head().pending = 0;
+                progress.stopped = true;
                 break;
             }
-            (progress.changed, progress.severed) = (true, progress.severed || coarse.is_none());
+            progress.changed = true;
+            progress.severed = progress.severed || coarse.is_none();
         }
         if progress.severed {
             progress.stopped |= self.mend_seen().is_err();

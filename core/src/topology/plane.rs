@@ -22,7 +22,8 @@ pub(crate) struct CuttingPlane<'k, R, const D: usize> {
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     /// Marks the faces that a plane crosses, and returns how many it marked.
     pub(crate) fn cut(&mut self, plane: &CuttingPlane<N::Real, D>) -> u32 {
-        let (before, bias) = (self.head().pending, self.baked.metrics.shortest() * Real::of(BIAS));
+        let before = self.head().pending;
+        let bias = self.baked.metrics.shortest() * Real::of(BIAS);
         let plane = &CuttingPlane { point: plane.point + plane.normal * bias, ..*plane };
         for element in self.elements().all() {
             if !self.is_met(element, plane) {

@@ -16,12 +16,15 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         grid_data.seen_facets[..facets.len()].copy_from_slice(facets);
         grid_data.seen_homes[..facets.len() / D].copy_from_slice(baked.seen_homes);
         let counts = &mut self.head().counts;
-        (counts.seen_vertices, counts.seen_facets) = (anchors.len() as u32, (facets.len() / D) as u32);
+        counts.seen_vertices = anchors.len() as u32;
+        counts.seen_facets = (facets.len() / D) as u32;
     }
 
     /// Adds the caps on both sides of the face beyond `cell`, before that face is severed.
     pub(super) fn add_caps(&mut self, cell: Index, axis: usize) -> Result<(), OutOfRoom> {
-        let (baked, counts, side) = (self.baked, self.counts(), 2 * axis + 1);
+        let baked = self.baked;
+        let counts = self.counts();
+        let side = 2 * axis + 1;
         let homes = [cell, offset(cell, outward(side), 1)].map(|cell| baked.grid.index(cell));
         let [Some(near), Some(far)] = homes else { return Err(OutOfRoom) };
         let corner = |corner| offset(cell, steps(corner), 1).map(|at| at << FRACTION);
@@ -46,8 +49,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
                 self.add_vertex(RenderVertex { place, home, origin: RenderVertex::NEW })?;
             }
             for fan in 1..=facets {
-                let (at, mut facet) =
-                    (self.counts().seen_facets as usize, [first, first + fan, first + fan + 1]);
+                let at = self.counts().seen_facets as usize;
+                let mut facet = [first, first + fan, first + fan + 1];
                 facet.swap(0, usize::from(home != near as u32));
                 self.grid_data.seen_facets[at * D..][..D].copy_from_slice(&facet[..D]);
                 self.grid_data.seen_homes[at] = home;

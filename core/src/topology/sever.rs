@@ -33,7 +33,9 @@ fn joined<const D: usize>(users: &[Option<User>; 8], seed: usize) -> u32 {
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     /// Severs the face beyond `cell` along `axis`. All cells around the face's vertices must be plain.
     pub(super) fn sever(&mut self, cell: Index, axis: usize) -> Result<(), OutOfRoom> {
-        let (side, counts, room) = (2 * axis + 1, self.counts(), self.baked.room);
+        let side = 2 * axis + 1;
+        let counts = self.counts();
+        let room = self.baked.room;
         let other = offset(cell, outward(side), 1);
         if axis >= D || counts.faces >= room.faces || counts.nodes + (2 << D) > room.nodes {
             return Err(OutOfRoom);

@@ -32,7 +32,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
             let Some((other, beside, _)) = self.neighbours(&voxel, quarters).find(coarser) else {
                 return self.split(element, quarters);
             };
-            (element, cell) = (other, beside);
+            element = other;
+            cell = beside;
         }
     }
 
@@ -49,9 +50,11 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     }
 
     fn split(&mut self, element: usize, quarters: u32) -> Result<(), OutOfRoom> {
-        let (voxel, substance) =
-            (self.element_arrays.voxels[element], self.element_arrays.substances[element]);
-        let (counts, room, kind) = (self.counts(), self.baked.room, usize::from(voxel.level() > 1));
+        let voxel = self.element_arrays.voxels[element];
+        let substance = self.element_arrays.substances[element];
+        let counts = self.counts();
+        let room = self.baked.room;
+        let kind = usize::from(voxel.level() > 1);
         if counts.elements[kind] + quarters.count_ones() > room.elements[kind]
             || counts.nodes + ElementLayout::points(D) as u32 > room.nodes
         {
@@ -152,15 +155,16 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
             (share[giver], given) = (share[giver] - part, given + part);
         }
         share[taker] = share[taker] + given;
-        let (own, weight) =
-            (Vector::head(&self.velocity[taker]), given.to_real(RATIO) / share[taker].to_real(RATIO));
+        let own = Vector::head(&self.velocity[taker]);
+        let weight = given.to_real(RATIO) / share[taker].to_real(RATIO);
         let blend = own + (mean::<N, D>(self.velocity, givers) - own).scaled(weight);
         blend.map(Math::flushed).put(&mut self.velocity[taker]);
     }
 }
 
 fn mean<N: Scalar, const D: usize>(field: &[Node<N>], nodes: &[usize]) -> Vector<N, D> {
-    let (first, part) = (Vector::head(&field[nodes[0]]), N::Real::ONE / Real::of_count(nodes.len() as u32));
+    let first = Vector::head(&field[nodes[0]]);
+    let part = N::Real::ONE / Real::of_count(nodes.len() as u32);
     let ways = nodes.iter().map(|&node| (Vector::head(&field[node]) - first).scaled(part));
     (first + ways.fold(Vector::zero(), |sum, way| sum + way)).map(Math::flushed)
 }

@@ -177,8 +177,8 @@ pub(crate) fn read_guidance<N: Number, const D: usize>(
 
     let leader = guided.leader(head, followers);
     let foot = project(legs, head.leg, leader).ok_or(NOT_A_GUIDE)?;
-    let (remaining, near) =
-        (N::Real::of(head.length) - foot.station, N::Real::of(head.tuning.threshold) * Real::HALF);
+    let remaining = N::Real::of(head.length) - foot.station;
+    let near = N::Real::of(head.tuning.threshold) * Real::HALF;
     // A stiff body whose every node is pulled to a bend cannot have its head right on the path.
     let aside = if head.tuning.is(PER_NODE) { near * Real::of_count(10) } else { near };
     Ok(Guidance {

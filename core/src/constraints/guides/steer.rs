@@ -99,8 +99,8 @@ impl<R: Real> PathForce<R> {
         (foot, offset): (&Foot<R, D>, f64),
         velocity: Vector<R, D>,
     ) -> Vector<R, D> {
-        let (gap, drift) =
-            (guided.level(foot.gap), guided.level(velocity - foot.tangent * velocity.inner(foot.tangent)));
+        let gap = guided.level(foot.gap);
+        let drift = guided.level(velocity - foot.tangent * velocity.inner(foot.tangent));
         let allowed = R::of(offset) + self.threshold.at_most((self.length - foot.station).at_least(R::ZERO));
         if gap.inner(gap) <= allowed * allowed {
             return drift * -self.slack_damping;
@@ -119,7 +119,9 @@ pub(crate) fn steer<N: Number, const D: usize, const KINDS: u32>(
     load: &mut LoadState,
 ) -> Option<()> {
     let GuideView { head, followers, legs } = GuideView::of(body.others.get(load.block), load)?;
-    let (nodes, units, per_node) = (&body.arrays.nodes, body.units, head.tuning.is(PER_NODE));
+    let nodes = &body.arrays.nodes;
+    let units = body.units;
+    let per_node = head.tuning.is(PER_NODE);
     let guided = GuidedNodes::<N, D>::new(
         head,
         (nodes.position, nodes.share),
@@ -173,7 +175,8 @@ pub(crate) fn steer<N: Number, const D: usize, const KINDS: u32>(
     if !head.tuning.is(ON_GROUND) && lift.extent() > Real::ZERO {
         (0..guided.share.len()).try_for_each(|node| accelerate(node, lift))?;
     }
-    (body.overflow, body.pushed) = (overflow, true);
+    body.overflow = overflow;
+    body.pushed = true;
     Some(())
 }
 
@@ -193,7 +196,8 @@ fn goal_force<N: Number, const D: usize, const KINDS: u32>(
     let wanted = within((of(head.length) - station) * urgency, speed * started);
 
     let mass = of(timing.mass) * part;
-    let (lag, most) = ((wanted - pace) / of(timing.impulse_time), of(head.tuning.max_force) / mass);
+    let lag = (wanted - pace) / of(timing.impulse_time);
+    let most = of(head.tuning.max_force) / mass;
     let gain = of(INTEGRAL) + of(PROPORTIONAL) * of(timing.drag_loss);
     let lasting = within(of(load.force[0]) + lag * gain, most);
     let against_drag = wanted * of(body.state.handling.drag) / part;

@@ -140,14 +140,18 @@ impl PinState {
     }
 
     fn shift<R: Real, const D: usize>(&self) -> Vector<R, D> {
-        let (from, to, part) = (Vector::of(&self.from), Vector::of(&self.to), self.progress::<R>());
+        let from = Vector::of(&self.from);
+        let to = Vector::of(&self.to);
+        let part = self.progress::<R>();
         if part == R::ONE { to } else { from + (to - from) * part }
     }
 
     fn head_for<R: Real, const D: usize>(&mut self, shift: [f64; D], over: f64, even: bool) {
         self.from = Vector(self.shift::<R, D>().values()).padded(0.0);
-        (self.to, self.started) = (Vector(shift).padded(0.0), self.age);
-        (self.over, self.even) = (over, even.into());
+        self.to = Vector(shift).padded(0.0);
+        self.started = self.age;
+        self.over = over;
+        self.even = even.into();
     }
 
     fn lists<'b, N: Scalar>(&self, block: &'b [u8]) -> (&'b [Node<N>], &'b [u32]) {

@@ -93,19 +93,22 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     pub(crate) fn mobility_at(&self, anchor: &Anchor, normal: Vector<N::Real, D>) -> Mobility<N::Real> {
         let mut give = Vector::<N::Real, D>::ZERO;
         Self::each_node(anchor, |node, weight| give = give + self.give(node) * (weight * weight));
-        let (along, across) =
-            (give.zip(normal, |give, part| give * part).inner(normal), give.reduce(Real::at_least));
+        let along = give.zip(normal, |give, part| give * part).inner(normal);
+        let across = give.reduce(Real::at_least);
         if self.is_pinned() {
             return Mobility {
                 along: if along * Real::of(1e4) > across { along } else { Real::ZERO },
                 across,
             };
         }
-        let (mass, arm, lightness) = (self.mass(), self.arm(anchor), N::Real::ONE / self.inertia);
+        let mass = self.mass();
+        let arm = self.arm(anchor);
+        let lightness = N::Real::ONE / self.inertia;
         let turning =
             |direction: Vector<N::Real, D>| mass.spin(arm.outer(direction)).inner(arm.outer(direction));
         let axis = |axis: usize| Vector::from_fn(|other| N::Real::of_count((other == axis).into()));
-        let (own, all) = (turning(normal), (0..D).fold(N::Real::ZERO, |sum, at| sum + turning(axis(at))));
+        let own = turning(normal);
+        let all = (0..D).fold(N::Real::ZERO, |sum, at| sum + turning(axis(at)));
         Mobility {
             along: along + (N::Real::ONE + own) * lightness,
             across: across + (N::Real::ONE + all - own) * lightness,
@@ -122,7 +125,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         Self::each_node(anchor, |node, weight| add_vector(self.work.fresh, node, force * weight));
         if !self.is_pinned() {
             let gain = force * (N::Real::ONE / self.inertia);
-            let (twist, memory) = (self.mass().spin(self.arm(anchor).outer(gain)), &mut *self.work.memory);
+            let twist = self.mass().spin(self.arm(anchor).outer(gain));
+            let memory = &mut *self.work.memory;
             memory.pushed = (Vector(memory.pushed) + gain).0;
             memory.spun = (Vector(memory.spun) + twist).0;
         }
@@ -136,7 +140,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             return Real::ZERO;
         }
         let (mass, (elastic, net)) = (self.mass(), self.precondition(true));
-        let (lightness, mut bare, mut surprise) = (N::Real::ONE / self.inertia, N::Real::ZERO, N::Real::ZERO);
+        let lightness = N::Real::ONE / self.inertia;
+        let mut bare = N::Real::ZERO;
+        let mut surprise = N::Real::ZERO;
         for node in self.nodes() {
             let (force, own) =
                 (vector_at::<N, D>(self.work.fresh, node), vector_at::<N, D>(self.work.image, node));
@@ -154,7 +160,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             let least = (memory.softness * Real::of(0.25)).at_least(Real::of(1e-10));
             memory.softness = (elastic / bare).at_least(least).at_most(Real::ONE);
         }
-        (memory.pushed, memory.spun) = ([Real::ZERO; D], [Real::ZERO; 3]);
+        memory.pushed = [Real::ZERO; D];
+        memory.spun = [Real::ZERO; 3];
         clear_field(self.work.fresh);
         surprise
     }

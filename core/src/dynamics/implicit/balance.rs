@@ -42,12 +42,13 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     ) {
         let (mass, work) = (MassProperties::<_, D>::of(self.position, self.share), &mut self.work);
         let pinned = work.free.iter().any(|free| (0..D).any(|axis| free[axis] == N::zeroed()));
-        (work.memory.centre, work.memory.inverse_inertia) =
-            (mass.centre.0, mass.inverse_inertia.0.map(|row| row.0));
+        work.memory.centre = mass.centre.0;
+        work.memory.inverse_inertia = mass.inverse_inertia.0.map(|row| row.0);
         work.memory.pinned = pinned.into();
         work.memory.age = work.memory.age.saturating_add(starts_step.into());
         clear_field(work.fresh);
-        (work.memory.pushed, work.memory.spun) = ([Real::ZERO; D], [Real::ZERO; 3]);
+        work.memory.pushed = [Real::ZERO; D];
+        work.memory.spun = [Real::ZERO; 3];
 
         // The elements' forces add up to no force and no torque, but for rounding, which is large in a stiff body.
         let noise = mass.motion(self.position, |node, _| vector_at(work.internal, node));
@@ -86,22 +87,28 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
 
     #[inline(never)]
     fn refactor(&mut self, stiffness: &mut dyn Stiffness<N>, rest: &[Node<N>]) {
-        let (key, attitude) = (self.factor_key(), self.mass().attitude((self.position, rest), self.share));
+        let key = self.factor_key();
+        let attitude = self.mass().attitude((self.position, rest), self.share);
         let work = &mut self.work;
         work.factor.clear();
         stiffness.assemble(&mut work.factor);
         work.factor.decompose::<D>(self.simd, (key[1], self.share), work.free);
         let unit = |axis: usize| core::array::from_fn(|other| N::Real::of_count((other == axis).into()));
-        (work.memory.attitude, work.memory.turn) =
-            (attitude.0.map(|column| column.0), core::array::from_fn(unit));
-        (work.memory.factored, work.memory.age, work.memory.debt) = (key, 0, 0);
+        work.memory.attitude = attitude.0.map(|column| column.0);
+        work.memory.turn = core::array::from_fn(unit);
+        work.memory.factored = key;
+        work.memory.age = 0;
+        work.memory.debt = 0;
     }
 
     /// Sets `image` to the velocity that the factor gives for `residual`, less any that is rigid and free.
     /// Returns their product, and the rigid motion that `residual` gives a mass of one in a second.
     #[inline(never)]
     pub(super) fn precondition(&mut self, fresh: bool) -> (N::Real, RigidVelocity<N::Real, D>) {
-        let (mass, is_pinned, position, share) = (self.mass(), self.is_pinned(), self.position, self.share);
+        let mass = self.mass();
+        let is_pinned = self.is_pinned();
+        let position = self.position;
+        let share = self.share;
         let (work, weaken) = (&mut self.work, N::Real::ONE / self.strength);
         let force: &[Node<N>] = if fresh { work.fresh } else { work.residual };
         work.memory.solves = work.memory.solves.saturating_add(1);
@@ -115,10 +122,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             }
             return (product, RigidVelocity::NONE);
         }
-        let (turn, net) = (
-            Vector({ work.memory.turn }.map(Vector)),
-            mass.motion(position, |node, _| vector_at(force, node)),
-        );
+        let turn = Vector({ work.memory.turn }.map(Vector));
+        let net = mass.motion(position, |node, _| vector_at(force, node));
         let balanced =
             |node: usize| vector_at(force, node) - net.at(mass.arm(position, node)) * share[node].to_real(0);
         let solution = work.factor.solve(self.simd, |node| {
@@ -158,7 +163,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         if self.is_pinned() {
             return (RigidVelocity::NONE, self.spin());
         }
-        let (mass, work, lightness) = (self.mass(), &self.work, N::Real::ONE / self.inertia);
+        let mass = self.mass();
+        let work = &self.work;
+        let lightness = N::Real::ONE / self.inertia;
         let pushed = mass.motion(self.position, |node, _| {
             vector_at(work.target, node) * self.share(node) + vector_at(work.pressed, node) * lightness
         });
@@ -184,8 +191,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         stiffness: &mut dyn Stiffness<N>,
     ) -> (RigidVelocity<N::Real, D>, Centripetal<N::Real>) {
         let (mass, (rigid, spin)) = (self.mass(), self.rigid_motion());
-        let (old_centripetal, centripetal) =
-            (Centripetal::new(Vector(self.work.memory.spin), self.time), Centripetal::new(spin, self.time));
+        let old_centripetal = Centripetal::new(Vector(self.work.memory.spin), self.time);
+        let centripetal = Centripetal::new(spin, self.time);
         let straightened = |velocity: &[Node<N>], node: usize, arm| {
             vector_at::<N, D>(velocity, node) - old_centripetal.at(arm)
         };
@@ -218,7 +225,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     /// Returns the mean square of the velocity.
     #[inline(never)]
     fn descend(&mut self, stiffness: &mut dyn Stiffness<N>, kept: N::Real, product: N::Real) -> N::Real {
-        let (work, mut curvature, mut square) = (&mut self.work, N::Real::ZERO, N::Real::ZERO);
+        let work = &mut self.work;
+        let mut curvature = N::Real::ZERO;
+        let mut square = N::Real::ZERO;
         for (direction, image) in work.direction.iter_mut().zip(&mut *work.image) {
             *direction = core::array::from_fn(|axis| image[axis] + direction[axis].scaled(kept));
             *image = [N::zeroed(); 4];
@@ -247,7 +256,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         let (rigid, centripetal) = self.split(stiffness);
         let floor = self.stillness * self.stillness * self.inertia;
         // The product of the residual and its image bounds the error's kinetic energy.
-        let (mut allowed, mut last, mut useful) = (floor * Real::of(1e-6), None, 0);
+        let mut allowed = floor * Real::of(1e-6);
+        let mut last = None;
+        let mut useful = 0;
         clear_field(self.work.direction);
         for iteration in 0..=MOST_ITERATIONS {
             let (product, _) = self.precondition(false);
@@ -260,12 +271,14 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             }
             let square = self.descend(stiffness, last.map_or(Real::ZERO, |last| product / last), product);
             allowed = floor + square * self.inertia * Real::of(TOLERANCE * TOLERANCE);
-            (last, useful) = (Some(product), useful + 1);
+            last = Some(product);
+            useful = useful + 1;
             let memory = &mut *self.work.memory;
             memory.debt = memory.debt.saturating_add((useful > FRESH_ITERATIONS).into());
             if memory.debt > policy.price && memory.age > 0 {
                 self.refactor(stiffness, policy.rest);
-                (last, useful) = (None, 0);
+                last = None;
+                useful = 0;
             }
         }
         let mass = self.mass();
@@ -277,7 +290,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
 
     /// Brings the residual up to date with the velocity of a pinned body.
     pub(crate) fn find_reactions(&mut self, stiffness: &mut dyn Stiffness<N>) {
-        let (mass, centripetal) = (self.mass(), Centripetal::new(Vector(self.work.memory.spin), self.time));
+        let mass = self.mass();
+        let centripetal = Centripetal::new(Vector(self.work.memory.spin), self.time);
         let work = &mut self.work;
         for node in 0..self.share.len() {
             set_vector(

@@ -162,7 +162,8 @@ impl<N: Scalar> Solution<'_, N> {
     #[inline(always)]
     pub(crate) fn at<const D: usize>(&self, node: usize) -> Vector<N::Real, D> {
         let first = self.factor.profile.first_row(node);
-        let (values, scale) = (&self.factor.values[first..][..D], &self.factor.scale[first..][..D]);
+        let values = &self.factor.values[first..][..D];
+        let scale = &self.factor.scale[first..][..D];
         Vector::from_fn(|axis| values[axis].times(scale[axis]).times(self.unit).to_real(0))
     }
 }
@@ -339,7 +340,8 @@ impl<N: Scalar> Kernel<N> for Substitute<'_, '_, N> {
         while at < values.len() {
             let value = L::load(values, at).times(L::load(scale, at));
             value.store(values, at);
-            (largest, at) = (value.abs().greater(largest), at + L::WIDTH);
+            largest = value.abs().greater(largest);
+            at = at + L::WIDTH;
         }
         let unit = largest.fold(N::zeroed(), N::greater);
         let shrink = L::splat_factor(N::Real::ONE / unit.to_real(0));

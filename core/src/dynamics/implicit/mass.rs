@@ -97,7 +97,8 @@ impl<R: Real, const D: usize> MassProperties<R, D> {
         for node in 0..position.len() {
             let arm = self.arm(position, node);
             let own = momentum(node, arm);
-            (velocity, moment) = (velocity + own, moment + arm.outer(own));
+            velocity = velocity + own;
+            moment = moment + arm.outer(own);
         }
         RigidVelocity { velocity, spin: self.spin(moment) }
     }

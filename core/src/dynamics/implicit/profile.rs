@@ -83,7 +83,9 @@ impl<const D: usize> BodyDef<'_, D> {
         });
         require(distinct, WRONG_RANKS)?;
 
-        let (panels, mut tiles, mut products) = ((nodes * stride).div_ceil(TILE), 0, 0);
+        let panels = (nodes * stride).div_ceil(TILE);
+        let mut tiles = 0;
+        let mut products = 0;
         sections.filled(IMPLICIT_PANELS, panels, |widths: &mut [u32]| {
             let mut join = |set: &[u32]| {
                 let first = set.iter().map(|&node| rank(node) as usize * stride / TILE).min().unwrap_or(0);
@@ -99,7 +101,8 @@ impl<const D: usize> BodyDef<'_, D> {
             let part = longest_part(widths);
             for (panel, width) in widths.iter_mut().enumerate() {
                 let kept = (*width).min((panel % part + 1) as u32);
-                (tiles, products) = (tiles + kept, products + u64::from(kept).pow(2));
+                tiles = tiles + kept;
+                products = products + u64::from(kept).pow(2);
                 *width = tiles;
             }
         });

@@ -36,8 +36,8 @@ impl<N: Scalar, const D: usize> SpringTangent<'_, N, D> {
 
     pub(crate) fn assemble(&self, entries: &mut impl Entries<N, D>) {
         for (at, (&from, &to)) in self.springs.from.iter().zip(self.springs.to).enumerate() {
-            let ((direction, across, along), [a, b]) =
-                (self.resistance::<N>(at), [from as usize, to as usize]);
+            let (direction, across, along) = self.resistance::<N>(at);
+            let [a, b] = [from as usize, to as usize];
             let block = plus_diagonal(outer(direction.times(along), direction), across);
             if a != b {
                 [(a, a, block), (b, b, block), (a, b, -block)]

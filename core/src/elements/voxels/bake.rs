@@ -105,7 +105,8 @@ impl<const D: usize> BodyDef<'_, D> {
     pub(super) fn add_voxel_rates(&self, rates: &mut Rates, inertia: f64) {
         let Some(voxels) = &self.voxels else { return };
         let slopes = voxels.cell.map(|side| 4.0 / (side * side));
-        let (steepest, all) = (slopes.iter().copied().fold(0.0, f64::max), slopes.iter().sum::<f64>());
+        let steepest = slopes.iter().copied().fold(0.0, f64::max);
+        let all = slopes.iter().sum::<f64>();
         for number in 0..voxels.substances.len() as u32 {
             let cell = self.substance(voxels, number, 1.0);
             let of_law = stiffness_bound(voxels.law) * (cell.shear * steepest + cell.bulk.max(0.0) * all);
@@ -152,13 +153,12 @@ impl<const D: usize> BodyDef<'_, D> {
                 [shear, bulk, spring, retardation, share, volume].map(Real::of);
             Substance { shear, bulk, spring, retardation, share, volume }
         };
-        let (layout, metrics) = (
-            ElementLayout::new(D, counts),
-            CellMetrics { dimension: D, cell: voxels.sides().map(Real::of), units, law: voxels.law },
-        );
+        let layout = ElementLayout::new(D, counts);
+        let metrics =
+            CellMetrics { dimension: D, cell: voxels.sides().map(Real::of), units, law: voxels.law };
         sections.filled(VOXEL_ELEMENTS, ElementArrays::<N>::size(counts, D as u32) as usize, |bytes| {
-            let (mut element_arrays, mut next) =
-                (ElementArraysMut::<N>::take(&mut Carver(bytes), counts, D as u32), [0, layout.coarse]);
+            let mut element_arrays = ElementArraysMut::<N>::take(&mut Carver(bytes), counts, D as u32);
+            let mut next = [0, layout.coarse];
             for (voxel, nodes, number) in voxels.elements() {
                 let element = &mut next[usize::from(voxel.level() > 0)];
                 element_arrays.put(

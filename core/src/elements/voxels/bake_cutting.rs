@@ -59,8 +59,8 @@ impl<const D: usize> BodyDef<'_, D> {
     pub(crate) fn room_for_cutting(&self) -> Result<TopologyCounts> {
         let Some((voxels, cutting)) = self.cutting() else { return Ok(TopologyCounts::default()) };
         let cells: u64 = voxels.voxels.iter().map(|voxel| u64::from(voxel.cells(D))).sum();
-        let ([plain, coarse], faces) =
-            (voxels.counts().map(u64::from), u64::from(cutting.faces).min(D as u64 * cells));
+        let [plain, coarse] = voxels.counts().map(u64::from);
+        let faces = u64::from(cutting.faces).min(D as u64 * cells);
         // Even a short cut refines an element at every level.
         let (effort, axes) = (faces + (2 << (2 * D)), D as u64);
         let (hidden, slack) = (cells - plain, 2 * ElementLayout::points(D) as u64);

@@ -56,7 +56,9 @@ fn are_elements_sound<N: Scalar>(body: &BodyModel, record: &VoxelRecord) -> bool
 
 /// Whether an instance can start as a copy of its model, and be cut.
 fn has_room<N: Scalar>(body: &BodyModel, record: &VoxelRecord, baked: &BakedVoxels<N>) -> bool {
-    let (room, dimension, cells) = (body.raw.reserve(), body.raw.dimension(), baked.grid.len());
+    let room = body.raw.reserve();
+    let dimension = body.raw.dimension();
+    let cells = baked.grid.len();
     let own = TopologyCounts {
         nodes: body.nodes() as u32,
         elements: record.elements,

@@ -137,8 +137,8 @@ fn exert<N: Scalar, const D: usize>(nodes: &[u32], pushes: &[Node<N>], rows: usi
     let places = if N::IS_FIXED || size_of::<usize>() < 8 { D } else { 4 };
     let mut balance = [N::zeroed(); 4];
     for row in (0..rows).rev() {
-        let (push, node) =
-            (if row == 0 { balance } else { pushes[row * GROUP] }, nodes[row * GROUP] as usize);
+        let push = if row == 0 { balance } else { pushes[row * GROUP] };
+        let node = nodes[row * GROUP] as usize;
         let mut total = force[node];
         for axis in 0..places {
             (total[axis], balance[axis]) = (total[axis] + push[axis], balance[axis] - push[axis]);
@@ -165,8 +165,10 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
 {
     #[inline(always)]
     fn move_to(&mut self, voxels: &Voxels<'k, N>, element: usize, rows: usize) {
-        (self.element, self.lane) = (element, element % GROUP);
-        let (first, layout) = (element - self.lane, ElementLayout { dimension: D, ..voxels.layout });
+        self.element = element;
+        self.lane = element % GROUP;
+        let first = element - self.lane;
+        let layout = ElementLayout { dimension: D, ..voxels.layout };
         self.nodes = &voxels.nodes[layout.node(first, 0)..][..rows * GROUP];
         self.factors = &voxels.factors[ElementLayout::factor(first, 0)..][..factor::ROWS * GROUP];
     }
@@ -312,7 +314,8 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         for (row, way) in ways.iter_mut().enumerate().skip(1) {
             let at_rest = shape!(row, D);
             *way = *way - sides.apply(at_rest);
-            (sum, moment) = (sum + *way, moment + outer(*way, at_rest));
+            sum = sum + *way;
+            moment = moment + outer(*way, at_rest);
         }
         let (spring, mean) = (self.factor(factor::SPRING), sum.times(share));
         let pull = (moment - outer(sum, centre)).each_scaled(spring) - self.stress(sides);

@@ -59,7 +59,8 @@ impl Grid {
     pub(crate) fn entry(&self, cell: Index, level: u32) -> Option<usize> {
         let within = level < self.levels && (0..3).all(|axis| (0..self.cells[axis]).contains(&cell[axis]));
         within.then(|| {
-            let ([x, y, z], [width, height, _]) = (cell.map(|place| place >> level), self.blocks(level));
+            let [x, y, z] = cell.map(|place| place >> level);
+            let [width, height, _] = self.blocks(level);
             self.starts[level as usize] as usize + (x + width * (y + height * z)) as usize
         })
     }

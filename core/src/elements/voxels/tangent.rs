@@ -33,8 +33,8 @@ impl<N: Scalar> Voxels<'_, N> {
             let factor = |row| self.factors[ElementLayout::factor(element, row)];
             // The kernel of a plain cell takes sums of edges, which are 2^(D − 1) gradients.
             let sum = N::Real::of_count(if element < self.layout.coarse { 1 << (D - 1) } else { 1 });
-            let (scale, gain) =
-                (factor(factor::SIZE) * sum * sum, time + number(factor(factor::RETARDATION)));
+            let scale = factor(factor::SIZE) * sum * sum;
+            let gain = time + number(factor(factor::RETARDATION));
             let moduli = Moduli {
                 shear: gain.scaled(factor(factor::SHEAR) * scale),
                 bulk: gain.scaled(factor(factor::BULK) * scale),

@@ -76,7 +76,8 @@ impl<N: Number, const D: usize> CutBody<'_, N, D> {
 
     fn cut_under(&mut self, ball: &CuttingSphere<N::Real>) {
         if range::finite(&[ball.threshold]) && ball.force.length() > Real::of(ball.threshold) {
-            let (normal, reach) = (Vector::head(&ball.normal(D).0), ball.radius + self.cell * Real::of(BITE));
+            let normal = Vector::head(&ball.normal(D).0);
+            let reach = ball.radius + self.cell * Real::of(BITE);
             self.cut((&ball.centre, normal), reach, &|_, _| true);
         }
     }
