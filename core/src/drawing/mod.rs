@@ -14,7 +14,7 @@ use crate::world::stepping::Advance;
 
 record! {
     /// Where a body was before the last step, for interpolation.
-    struct Earlier {
+    struct PreviousBody {
         frame: [f64; 3],
         /// The bits of the body's handle.
         body: u64,
@@ -51,8 +51,8 @@ record! {
 /// # Ok::<(), pliant_core::Error>(())
 /// ```
 pub struct Drawing<'a> {
-    bodies: &'a mut [Earlier],
-    earlier: &'a mut [Node<f32>],
+    bodies: &'a mut [PreviousBody],
+    previous: &'a mut [Node<f32>],
     /// One body's nodes as they are drawn, in its frame.
     nodes: &'a mut [Node<f32>],
     points: &'a mut [Node<f32>],
@@ -64,7 +64,7 @@ impl<'a> Drawing<'a> {
     /// The bytes needed for a world of this capacity, whose largest render mesh has this many `vertices`.
     pub const fn size(capacity: Capacity, vertices: u32) -> usize {
         let nodes = room(capacity.nodes, size_of::<Node<f32>>()) + room(vertices, size_of::<Node<f32>>());
-        let size = room(capacity.bodies, size_of::<Earlier>()) + 2 * nodes;
+        let size = room(capacity.bodies, size_of::<PreviousBody>()) + 2 * nodes;
         if size < u32::MAX as u64 { size as usize } else { usize::MAX }
     }
 
@@ -79,7 +79,7 @@ impl<'a> Drawing<'a> {
         let mut from = Carver(memory);
         Ok(Self {
             bodies: from.take(capacity.bodies),
-            earlier: from.take(capacity.nodes),
+            previous: from.take(capacity.nodes),
             nodes: from.take(capacity.nodes),
             points: from.take(vertices),
             normals: from.take(vertices),
@@ -97,7 +97,7 @@ impl<'a> Drawing<'a> {
     ) -> Result<Advance> {
         let advance = world.advance_by(seconds, max_steps, |world, is_last| -> Report {
             if is_last {
-                self.keep(world);
+                self.save_previous(world);
             }
             let report = world.step();
             after_step(world);
@@ -110,24 +110,24 @@ impl<'a> Drawing<'a> {
     /// Drops the saved positions, so that the world is drawn as it is until the next step. Call it after
     /// [`World::restore`].
     pub fn forget(&mut self) {
-        self.bodies.iter_mut().for_each(|earlier| earlier.body = 0);
+        self.bodies.iter_mut().for_each(|previous| previous.body = 0);
     }
 
-    fn keep<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &World<N, D, KINDS>) {
+    fn save_previous<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &World<N, D, KINDS>) {
         self.forget();
         let (mut first, steps) = (0, world.steps().wrapping_add(1));
         for body in world.bodies() {
-            let Some(earlier) = self.bodies.get_mut(body.index()) else { continue };
-            let Ok((frame, count)) = world.copy_nodes(body, &mut self.earlier[first..]) else { continue };
-            *earlier =
-                Earlier { frame, body: body.to_bits(), steps, first: first as u32, count: count as u32 };
+            let Some(previous) = self.bodies.get_mut(body.index()) else { continue };
+            let Ok((frame, count)) = world.copy_nodes(body, &mut self.previous[first..]) else { continue };
+            *previous =
+                PreviousBody { frame, body: body.to_bits(), steps, first: first as u32, count: count as u32 };
             first += count;
         }
     }
 
     /// Interpolates a body's nodes into `self.nodes`. Returns their count, and the offset from `origin` to
     /// their frame.
-    fn blend<N: Number, const D: usize, const KINDS: u32>(
+    fn interpolate<N: Number, const D: usize, const KINDS: u32>(
         &mut self,
         world: &World<N, D, KINDS>,
         body: Handle<Body>,
@@ -135,13 +135,13 @@ impl<'a> Drawing<'a> {
     ) -> Result<(usize, Node<f32>)> {
         let (frame, count) = world.copy_nodes(body, self.nodes)?;
         let mut frame = Vector(frame);
-        let is_kept = |earlier: &&Earlier| {
-            (earlier.body, earlier.steps, earlier.count as usize) == (body.to_bits(), world.steps(), count)
+        let is_kept = |previous: &&PreviousBody| {
+            (previous.body, previous.steps, previous.count as usize) == (body.to_bits(), world.steps(), count)
         };
-        if let Some(earlier) = self.bodies.get(body.index()).filter(is_kept) {
+        if let Some(previous) = self.bodies.get(body.index()).filter(is_kept) {
             let back = 1.0 - self.fraction;
-            frame = frame + (Vector(earlier.frame) - frame) * back;
-            let old = self.earlier[earlier.first as usize..].as_flattened();
+            frame = frame + (Vector(previous.frame) - frame) * back;
+            let old = self.previous[previous.first as usize..].as_flattened();
             for (now, old) in self.nodes[..count].as_flattened_mut().iter_mut().zip(old) {
                 *now += (old - *now) * back as f32;
             }
@@ -162,7 +162,7 @@ impl<'a> Drawing<'a> {
         let seen = world.seen(body)?;
         let count = seen.vertices.len();
         layout.check(count, buffer)?;
-        let (nodes, shift) = self.blend(world, body, layout.origin)?;
+        let (nodes, shift) = self.interpolate(world, body, layout.origin)?;
         let skin = Skin::<D> {
             nodes: &self.nodes[..nodes],
             shift,
@@ -187,7 +187,7 @@ impl<'a> Drawing<'a> {
         buffer: &mut [u8],
     ) -> Result<usize> {
         let layout = VertexLayout { normal: None, ..*layout };
-        let (count, shift) = self.blend(world, body, layout.origin)?;
+        let (count, shift) = self.interpolate(world, body, layout.origin)?;
         layout.check(count, buffer)?;
         for (vertex, node) in self.nodes[..count].iter().enumerate() {
             layout.put(buffer, vertex, layout.position, &shifted(node, &shift));

@@ -9,7 +9,7 @@ use crate::geometry::{Anchor, normal};
 use crate::number::{Kernel, Lanes, Node, Sign, Vector, range};
 
 /// The bytes of a position or of a normal.
-const ATTRIBUTE: usize = size_of::<[f32; 3]>();
+const ATTRIBUTE_BYTES: usize = size_of::<[f32; 3]>();
 /// Facets whose corners are sorted into columns at a time; a multiple of every lane count.
 const BATCH: usize = 64;
 
@@ -32,15 +32,15 @@ pub struct VertexLayout {
 
 impl Default for VertexLayout {
     fn default() -> Self {
-        Self { stride: 2 * ATTRIBUTE, position: 0, normal: Some(ATTRIBUTE), origin: [0.0; 3] }
+        Self { stride: 2 * ATTRIBUTE_BYTES, position: 0, normal: Some(ATTRIBUTE_BYTES), origin: [0.0; 3] }
     }
 }
 
 impl VertexLayout {
     /// Refuses attributes that overlap or leave their vertex, and a buffer too short for `count` vertices.
     pub(super) fn check(&self, count: usize, buffer: &[u8]) -> Result<()> {
-        let end = self.position.max(self.normal.unwrap_or(0)).saturating_add(ATTRIBUTE);
-        let apart = self.normal.is_none_or(|normal| normal.abs_diff(self.position) >= ATTRIBUTE);
+        let end = self.position.max(self.normal.unwrap_or(0)).saturating_add(ATTRIBUTE_BYTES);
+        let apart = self.normal.is_none_or(|normal| normal.abs_diff(self.position) >= ATTRIBUTE_BYTES);
         require(end <= self.stride, "a vertex's attributes, of 12 bytes each, must end within its stride")?;
         require(apart, "a vertex's position and normal must be at least 12 bytes apart")?;
         require(range::finite(&self.origin), "the origin of a vertex layout must be within ±1e18 m")?;
@@ -51,7 +51,7 @@ impl VertexLayout {
 
     #[inline(always)]
     pub(super) fn put(&self, buffer: &mut [u8], vertex: usize, offset: usize, value: &Node<f32>) {
-        buffer[vertex * self.stride + offset..][..ATTRIBUTE].copy_from_slice(value[..3].as_bytes());
+        buffer[vertex * self.stride + offset..][..ATTRIBUTE_BYTES].copy_from_slice(value[..3].as_bytes());
     }
 }
 

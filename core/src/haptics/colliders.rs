@@ -57,7 +57,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
     }
 
     /// The offset from the sphere's centre to a collider's, in metres.
-    fn way_to(&self, collider: &ColliderState) -> Vector<N::Real, D> {
+    fn offset_to(&self, collider: &ColliderState) -> Vector<N::Real, D> {
         collider.position.minus(&self.origin) - Vector::head(&self.centre.0)
     }
 
@@ -80,7 +80,8 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
             );
             return;
         }
-        let obstacle = Obstacle::<N, D>::new(&collider.geometry, self.way_to(collider), LENGTH_UNIT, KINDS);
+        let obstacle =
+            Obstacle::<N, D>::new(&collider.geometry, self.offset_to(collider), LENGTH_UNIT, KINDS);
         let (distance, normal) = obstacle.distance(Vector::zero());
         let gap = distance.to_real(LENGTH_UNIT) - self.radius;
         if gap <= sight {
@@ -90,7 +91,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
 
     /// The lever arm from a collider's centre to where the ball touches it along `normal`.
     fn arm(&self, collider: &ColliderState, normal: Space<N::Real>) -> Space<N::Real> {
-        -spatial(self.way_to(collider)) - normal * self.radius
+        -spatial(self.offset_to(collider)) - normal * self.radius
     }
 
     fn velocity_at(&self, collider: &ColliderState, normal: Space<N::Real>) -> Space<N::Real> {
@@ -111,7 +112,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
     }
 
     /// Gives a free collider the opposite of a contact's force, for `time`.
-    fn strike(&self, collider: &mut ColliderState, contact: &ToolContact<N::Real>, time: N::Real) {
+    fn apply_reaction(&self, collider: &mut ColliderState, contact: &ToolContact<N::Real>, time: N::Real) {
         let mut rigid_body = collider.rigid_body::<N::Real, D>(&self.origin);
         rigid_body
             .kick(narrow(self.arm(collider, Vector(contact.normal))), narrow(-Vector(contact.force) * time));
@@ -136,7 +137,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         for (owner, collider) in colliders.iter_mut() {
             if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && collider.is_free() {
                 let own = self.contacts.iter().filter(|(key, _)| key.kind == RIGID && key.owner == owner);
-                own.for_each(|(_, contact)| ball.strike(collider, contact, step));
+                own.for_each(|(_, contact)| ball.apply_reaction(collider, contact, step));
             }
             let sight =
                 self.proxy.margin + self.sight() + ball.velocity_at(collider, Vector::ZERO).extent() * step;
@@ -150,7 +151,7 @@ impl<N: Scalar> OpenTool<'_, N> {
                     friction: self.tuning.root_friction * Real::of(collider.root_friction),
                     ..ToolContact::new_zeroed()
                 };
-                self.renew(ContactKey { kind: RIGID, owner, facet, revision: 1 }, contact);
+                self.warm_start(ContactKey { kind: RIGID, owner, facet, revision: 1 }, contact);
                 facet += 1;
             });
         }
@@ -158,7 +159,7 @@ impl<N: Scalar> OpenTool<'_, N> {
     }
 
     /// Lists a contact with a collider, with the force that it had in the last step.
-    fn renew(&mut self, key: ContactKey, mut contact: ToolContact<N::Real>) {
+    fn warm_start(&mut self, key: ContactKey, mut contact: ToolContact<N::Real>) {
         let slack = if contact.compliance == Real::ZERO { Real::of(1.0 / 64.0) } else { Real::HALF };
         contact.floor = contact.level - self.tuning.radius * slack;
         let is_same = |old: &ContactKey| (old.kind, old.owner, old.facet) == (key.kind, key.owner, key.facet);

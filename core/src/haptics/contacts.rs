@@ -7,7 +7,7 @@ use crate::storage::record;
 /// A contact with a facet of a body.
 pub(crate) const SOFT: u32 = 0;
 /// A contact with a facet that is about to be grabbed.
-pub(crate) const SEIZED: u32 = 1;
+pub(crate) const GRABBING: u32 = 1;
 /// A contact with a facet that has been grabbed.
 pub(crate) const HELD: u32 = 2;
 /// A contact with a collider.
@@ -50,7 +50,7 @@ impl ContactKey {
     }
 
     pub(crate) fn is_held(&self) -> bool {
-        matches!(self.kind, SEIZED | HELD)
+        matches!(self.kind, GRABBING | HELD)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::number::range;
 /// The most ticks by which a simulated handle's force can be late.
 const LONGEST_DELAY: usize = 16;
 /// The parts of a tick in which its motion is integrated.
-const PARTS: u32 = 4;
+const SUBSTEPS: u32 = 4;
 
 /// The mechanics and the timing of a haptic device, the same along each axis, as felt at the handle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,13 +123,13 @@ impl<const D: usize> SimulatedHandle<D> {
         let Device { mass, damping, friction, rate, delay, .. } = self.device;
         self.commands[self.next] = motor;
         self.next = (self.next + 1) % (delay as usize + 1);
-        let time = 1.0 / (rate * f64::from(PARTS));
+        let time = 1.0 / (rate * f64::from(SUBSTEPS));
         // The trapezoidal rule: the work of the forces is exactly the change in energy plus the losses.
         let (gain, half_loss) = (time / mass, 0.5 * damping * time / mass);
         let kept = 1.0 / (1.0 + half_loss);
         for (axis, (position, velocity)) in self.position.iter_mut().zip(&mut self.velocity).enumerate() {
             let push = gain * (self.commands[self.next][axis] + hand[axis]);
-            for _ in 0..PARTS {
+            for _ in 0..SUBSTEPS {
                 let free = *velocity * (1.0 - half_loss) + push;
                 let new = (free.abs() - gain * friction).max(0.0).copysign(free) * kept;
                 *position += 0.5 * time * (*velocity + new);

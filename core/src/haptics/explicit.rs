@@ -7,7 +7,7 @@
 use zerocopy::FromZeros;
 
 use super::Space;
-use super::contacts::{ContactKey, HELD, SEIZED, SOFT, ToolContact};
+use super::contacts::{ContactKey, GRABBING, HELD, SOFT, ToolContact};
 use super::mesh::{ExplicitSurface, LocalMesh, distance_to_nodes, spatial};
 use super::proxy::{RECOVERY, TouchedSurface};
 use super::state::{OpenTool, Tools};
@@ -21,12 +21,12 @@ use crate::number::{Number, Real, Vector};
 const POINT_STIFFNESS: f64 = 0.125;
 
 impl<R: Real> ToolContact<R> {
-    /// Sets the contact plane from the point at offset `way` from a sphere's centre. Returns the gap between
+    /// Sets the contact plane from the point at offset `to_point` from a sphere's centre. Returns the gap between
     /// them, in metres.
-    pub(crate) fn aim(&mut self, way: Space<R>, centre: Space<R>, radius: R) -> R {
-        let distance = way.length();
+    pub(crate) fn set_plane(&mut self, to_point: Space<R>, centre: Space<R>, radius: R) -> R {
+        let distance = to_point.length();
         if distance > radius * R::of(1e-4) {
-            self.normal = (way * (-R::ONE / distance)).0;
+            self.normal = (to_point * (-R::ONE / distance)).0;
         }
         self.level = Vector(self.normal).inner(centre) + radius - distance;
         distance - radius
@@ -156,7 +156,7 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
             return sight;
         }
         let mut contact = ToolContact { weights: corners.nearest(), friction, ..ToolContact::new_zeroed() };
-        let distance = contact.aim(corners.at(contact.weights), centre, radius) + radius;
+        let distance = contact.set_plane(corners.at(contact.weights), centre, radius) + radius;
         if distance <= reach {
             nearest = None;
             sight = reach;
@@ -233,14 +233,14 @@ pub(crate) fn refresh_contacts<N: Number, const D: usize, const KINDS: u32>(
                 if key.kind != HELD && !contact.is_loaded() {
                     contact.weights = facet.nearest();
                 }
-                let way = facet.at(contact.weights);
-                contact.aim(way, centre, radius);
-                if key.kind == SEIZED {
+                let to_point = facet.at(contact.weights);
+                contact.set_plane(to_point, centre, radius);
+                if key.kind == GRABBING {
                     key.kind = HELD;
-                    tool.proxy.hold = (-way).0;
+                    tool.proxy.hold = (-to_point).0;
                 }
                 if key.kind == HELD {
-                    tool.proxy.hold_error = (-way - Vector(tool.proxy.hold)).0;
+                    tool.proxy.hold_error = (-to_point - Vector(tool.proxy.hold)).0;
                 }
             }
             let (compliance, of_node) = surface.compliance(key, contact);

@@ -3,14 +3,14 @@
 use zerocopy::FromZeros;
 
 use super::definition::MOST_DELAY;
-use super::passivity::Exchange;
+use super::passivity::PassivityTick;
 use super::patch::Patch;
 use super::tuning::{Switches, ToolTuning};
 use super::{Space, dot, flushed, shortened, square};
 use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
 
-const REMEMBERED: usize = 3 * (MOST_DELAY as usize + 1);
+const FORCE_HISTORY: usize = 3 * (MOST_DELAY as usize + 1);
 /// The largest coordinate of a device's position, in metres.
 const REACH: f64 = 1e4;
 
@@ -21,13 +21,13 @@ record! {
         /// The offset from the device to the proxy, in metres.
         pub(crate) stretch: [R; 3],
         /// The last ticks' forces, the latest first.
-        forces: [R; REMEMBERED],
+        forces: [R; FORCE_HISTORY],
         /// The part of the stretch before it that the damper kept in the last tick.
         kept: [R; 3],
         /// The last tick's force, before the limit and the passivity controller.
         smooth: [R; 3],
         /// The jump in force that a new patch brought, which is blended in over a step.
-        jolt: [R; 3],
+        force_jump: [R; 3],
         /// The fraction of that jump which is still held back.
         held_back: R,
         work: R,
@@ -99,27 +99,27 @@ impl<N: Scalar> FastSide<'_, N> {
         self.hand.position = position.0;
         self.ticks.present = 1;
         if core::mem::take(&mut self.ticks.fresh) != 0 && self.switches.ticks_per_step > 1 {
-            self.take_jolt(position - moved);
+            self.record_force_jump(position - moved);
         }
         let wanted = self.follow(position);
         let smooth = if self.switches.ticks_per_step > 1 { self.smoothed(wanted) } else { wanted };
         let limited = shortened::<N>(smooth, self.patch.max_force);
-        let mut force = self.pushable(limited.unwrap_or(smooth));
+        let mut force = self.on_active_axes(limited.unwrap_or(smooth));
         if self.switches.passivity != 0 {
-            let exchange = Exchange {
-                moved: self.pushable(moved),
+            let exchange = PassivityTick {
+                moved: self.on_active_axes(moved),
                 acted: self.hand.force(self.switches.delay),
                 force,
                 stretch: Vector(self.hand.stretch),
                 saturated: limited.is_some(),
                 time: self.tuning.tick,
             };
-            force = exchange.guard(&mut self.hand.work, self.patch);
+            force = exchange.control(&mut self.hand.work, self.patch);
         }
         if !N::IS_FIXED && !force.0.iter().all(|&part| N::from_real(part, 0).is_sound()) {
             return self.fault();
         }
-        self.hand.forces.copy_within(..REMEMBERED - 3, 3);
+        self.hand.forces.copy_within(..FORCE_HISTORY - 3, 3);
         force.put(&mut self.hand.forces);
         force
     }
@@ -131,7 +131,7 @@ impl<N: Scalar> FastSide<'_, N> {
         Vector::ZERO
     }
 
-    fn pushable(&self, vector: Space<N::Real>) -> Space<N::Real> {
+    fn on_active_axes(&self, vector: Space<N::Real>) -> Space<N::Real> {
         Vector::from_fn(|axis| if self.switches.axes >> axis & 1 != 0 { vector[axis] } else { Real::ZERO })
     }
 
@@ -151,9 +151,9 @@ impl<N: Scalar> FastSide<'_, N> {
     }
 
     /// Notes how a new patch differs from the last force, where the device was `before`.
-    fn take_jolt(&mut self, before: Space<N::Real>) {
+    fn record_force_jump(&mut self, before: Space<N::Real>) {
         let force = self.patch.force::<N>(before + Vector(self.hand.kept));
-        self.hand.jolt = (Vector(self.hand.smooth) - force).0;
+        self.hand.force_jump = (Vector(self.hand.smooth) - force).0;
         self.hand.held_back = Real::ONE;
     }
 
@@ -161,7 +161,7 @@ impl<N: Scalar> FastSide<'_, N> {
     fn smoothed(&mut self, wanted: Space<N::Real>) -> Space<N::Real> {
         let hand = &mut *self.hand;
         hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
-        let mut smooth = wanted + Vector(hand.jolt) * hand.held_back;
+        let mut smooth = wanted + Vector(hand.force_jump) * hand.held_back;
         // What is held back must neither pull nor be felt in free space.
         if self.patch.hold == Real::ZERO && dot(smooth, wanted) <= Real::ZERO {
             smooth = Vector::ZERO;

@@ -39,9 +39,9 @@ pub(crate) fn each_point<R: Real, const D: usize>(
 /// The Cohen-Sutherland outcode of a point: a bit for each side of the cube of half-width `reach` that it is
 /// beyond.
 #[inline(always)]
-fn sides<N: Scalar, const D: usize>(point: Vector<N, D>, reach: N) -> u8 {
-    (0..D).fold(0, |sides, axis| {
-        sides << 2 | u8::from(point[axis] > reach) << 1 | u8::from(point[axis] < -reach)
+fn outcode<N: Scalar, const D: usize>(point: Vector<N, D>, reach: N) -> u8 {
+    (0..D).fold(0, |outcode, axis| {
+        outcode << 2 | u8::from(point[axis] > reach) << 1 | u8::from(point[axis] < -reach)
     })
 }
 
@@ -95,17 +95,17 @@ impl<'s, N: Scalar, const D: usize> LocalMesh<'s, N, D> {
         let (points, count) = (&self.hull.points, self.position.len());
         let nodes = self.position.iter().map(Vector::head);
         let between = points.between.iter().map(|anchor| anchor.sample(self.position));
-        known.iter_mut().zip(nodes).for_each(|(known, at)| *known = sides(at - self.centre, reach));
+        known.iter_mut().zip(nodes).for_each(|(known, at)| *known = outcode(at - self.centre, reach));
         known
             .iter_mut()
             .skip(count)
             .zip(between)
-            .for_each(|(known, at)| *known = sides(at - self.centre, reach));
+            .for_each(|(known, at)| *known = outcode(at - self.centre, reach));
         let columns = self.hull.facets::<D>().corners;
         for facet in 0..self.len() {
             let shared = columns.iter().fold(u8::MAX, |shared, column| {
                 let point = *column.get(facet as usize).unwrap_or(&facet) as usize;
-                let unknown = || sides(points.sample(self.position, point) - self.centre, reach);
+                let unknown = || outcode(points.sample(self.position, point) - self.centre, reach);
                 shared & known.get(point).copied().unwrap_or_else(unknown)
             });
             if shared == 0

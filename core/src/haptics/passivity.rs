@@ -13,15 +13,15 @@ use super::{Space, dot, square};
 use crate::number::{Real, Vector};
 
 /// Work that the hand gets back counts this part more, since the damper can only answer a tick late.
-const CAUTION: f64 = 0.01;
+const WORK_MARGIN: f64 = 0.01;
 /// The part of a debt that is forgiven in a second.
-const FORGIVEN: f64 = 4.0;
+const DEBT_DECAY: f64 = 4.0;
 /// The part of what is banked that a slowly stepped body loses in a second. Its model lags, and could
 /// otherwise pay for a swing with the energy of being pressed.
 pub(super) const FADING: f64 = 2.0;
 
 /// One tick, as the controller sees it.
-pub(super) struct Exchange<R> {
+pub(super) struct PassivityTick<R> {
     /// What the device moved by, and the force that acted on it meanwhile.
     pub(super) moved: Space<R>,
     pub(super) acted: Space<R>,
@@ -32,30 +32,33 @@ pub(super) struct Exchange<R> {
     pub(super) time: R,
 }
 
-impl<R: Real> Exchange<R> {
+impl<R: Real> PassivityTick<R> {
     /// Brings the hand's `work` up to date, and returns the force to apply.
-    pub(super) fn guard(&self, work: &mut R, patch: &Patch<R>) -> Space<R> {
-        let strength = square(self.force);
+    pub(super) fn control(&self, work: &mut R, patch: &Patch<R>) -> Space<R> {
+        let force_squared = square(self.force);
         // F·e − F²/2k is the spring's energy, also beyond the force limit, and no more with a damper.
-        let stored = (dot(self.force, self.stretch) - strength * patch.half_compliance).at_least(R::ZERO);
+        let stored =
+            (dot(self.force, self.stretch) - force_squared * patch.half_compliance).at_least(R::ZERO);
         let given = dot(self.acted, self.moved);
-        let given = given.at_least(given * R::of(1.0 + CAUTION));
-        let surplus = (*work - given - stored).at_most(strength * patch.storage);
+        let given = given.at_least(given * R::of(1.0 + WORK_MARGIN));
+        let surplus = (*work - given - stored).at_most(force_squared * patch.storage);
         if surplus > R::of(-1e-12) {
             *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
-            return if strength == R::ZERO || self.saturated {
+            return if force_squared == R::ZERO || self.saturated {
                 self.force
             } else {
-                let gain = (R::ONE - patch.lead * dot(self.force, self.moved) / strength).at_least(R::ZERO);
+                let gain =
+                    (R::ONE - patch.lead * dot(self.force, self.moved) / force_squared).at_least(R::ZERO);
                 self.within_limit(self.force * gain, patch)
             };
         }
-        *work = stored + surplus * (R::ONE - self.time * R::of(FORGIVEN)).at_least(R::ZERO);
-        let travel = square(self.moved);
-        if travel == R::ZERO || strength == R::ZERO || self.saturated {
+        *work = stored + surplus * (R::ONE - self.time * R::of(DEBT_DECAY)).at_least(R::ZERO);
+        let travel_squared = square(self.moved);
+        if travel_squared == R::ZERO || force_squared == R::ZERO || self.saturated {
             return self.force;
         }
-        let brake = if -surplus < patch.brake * travel { -surplus / travel } else { patch.brake };
+        let brake =
+            if -surplus < patch.brake * travel_squared { -surplus / travel_squared } else { patch.brake };
         let brake = brake.at_least(patch.lead);
         let damped = self.force - self.moved * brake;
         if dot(damped, self.force) < R::ZERO { Vector::ZERO } else { self.within_limit(damped, patch) }

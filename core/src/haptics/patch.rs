@@ -57,7 +57,7 @@ impl<R: Real> Patch<R> {
     /// The force on a proxy that the coupling pulls to `target`.
     pub(crate) fn force<N: Scalar<Real = R>>(&mut self, target: Space<R>) -> Space<R> {
         let planes = self.gains.iter().take_while(|&&gain| gain != R::ZERO).count();
-        self.share_load(planes, target);
+        self.solve_normal_forces(planes, target);
         let (mut force, mut load) = (Vector::ZERO, R::ZERO);
         for plane in (0..planes).filter(|&plane| self.loads[plane] != R::ZERO) {
             force = force + self.normal(plane) * self.loads[plane];
@@ -66,11 +66,11 @@ impl<R: Real> Patch<R> {
         if self.friction == R::ZERO && self.hold == R::ZERO {
             return force;
         }
-        force + self.rub::<N>(target, self.friction * load + self.hold)
+        force + self.friction_force::<N>(target, self.friction * load + self.hold)
     }
 
     /// Solves for the planes' normal forces by Gauss-Seidel, from the last tick's.
-    fn share_load(&mut self, planes: usize, target: Space<R>) {
+    fn solve_normal_forces(&mut self, planes: usize, target: Space<R>) {
         let mut depths = [R::ZERO; PLANES];
         for (plane, depth) in depths.iter_mut().enumerate().take(planes) {
             *depth = self.levels[plane] + self.speeds[plane] * self.age - dot(self.normal(plane), target);
@@ -88,7 +88,7 @@ impl<R: Real> Patch<R> {
 
     /// Returns the friction force: a spring along the first plane, whose far end slips when it pulls with
     /// more than `limit`.
-    fn rub<N: Scalar<Real = R>>(&mut self, target: Space<R>, limit: R) -> Space<R> {
+    fn friction_force<N: Scalar<Real = R>>(&mut self, target: Space<R>, limit: R) -> Space<R> {
         let moved = target - Vector(self.drift) * self.age;
         let stuck = Vector(self.shear) - across(moved - Vector(self.origin), self.normal(0)) * self.gains[0];
         let shear = shortened::<N>(stuck, limit).unwrap_or(stuck);

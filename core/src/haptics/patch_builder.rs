@@ -16,12 +16,12 @@ use crate::number::{Real, Vector};
 use crate::storage::record;
 
 /// The stiffness is learned over this part of the radius, and stays within this factor of the first guess.
-const LEARNING: f64 = 1.0 / 16.0;
-const LEEWAY: f64 = 256.0;
+const LEARNING_SPAN: f64 = 1.0 / 16.0;
+const STIFFNESS_RANGE: f64 = 256.0;
 /// The steps for which a plane's motion is carried on.
 const HORIZON: u32 = 3;
 /// A force that is held for a tick comes half a tick late. The rest is a margin.
-const HOLD: f64 = 0.6;
+const HOLD_DELAY: f64 = 0.6;
 /// The strength of a grab, in newtons: more than any device can pull.
 const UNBREAKABLE: f64 = 1e8;
 
@@ -90,7 +90,7 @@ pub(crate) struct PatchBuilder<'s, 't, R> {
 
 impl<R: Real> PatchBuilder<'_, '_, R> {
     #[inline(never)]
-    pub(crate) fn describe(&self, learned: &mut Learned<R>, patch: &mut Patch<R>) {
+    pub(crate) fn build(&self, learned: &mut Learned<R>, patch: &mut Patch<R>) {
         let tuning = self.tuning;
         let strength = self.proxy.strength();
         let share = R::ONE / self.sums.seconds;
@@ -175,12 +175,13 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
         }
         // Only the device's motion tells of stiffness: a body that moves by itself shows the coupling's.
         let driven = -dot(Vector(self.proxy.to) - Vector(self.proxy.from), normal);
-        let (deeper, span) = (-dot(moved, normal), self.tuning.radius * R::of(LEARNING));
+        let (deeper, span) = (-dot(moved, normal), self.tuning.radius * R::of(LEARNING_SPAN));
         if driven != R::ZERO {
             let larger = driven.magnitude().at_least(deeper.magnitude());
-            let surprise = dot(rise, normal) - learned.stiffness * deeper;
-            let stiffness = learned.stiffness + surprise * driven / (larger * (larger + span));
-            learned.stiffness = stiffness.at_least(guess / R::of(LEEWAY)).at_most(guess * R::of(LEEWAY));
+            let prediction_error = dot(rise, normal) - learned.stiffness * deeper;
+            let stiffness = learned.stiffness + prediction_error * driven / (larger * (larger + span));
+            learned.stiffness =
+                stiffness.at_least(guess / R::of(STIFFNESS_RANGE)).at_most(guess * R::of(STIFFNESS_RANGE));
         }
         let unexplained = (moved + rise * (R::ONE / learned.stiffness)) * (R::ONE / self.tuning.step);
         learned.velocity = flushed((Vector(learned.velocity) + unexplained) * R::HALF).0;
@@ -215,7 +216,7 @@ impl<R: Real> PatchBuilder<'_, '_, R> {
         let late = if plane.compliance == R::ZERO { 1 } else { self.switches.ticks_per_step };
         let ticks = late.saturating_add(self.switches.delay.saturating_mul(2));
         patch.brake = patch.brake.at_least((gain + gain) * R::of_count(ticks));
-        let held = R::of_count(self.switches.delay) + R::of(HOLD);
+        let held = R::of_count(self.switches.delay) + R::of(HOLD_DELAY);
         patch.lead = patch.lead.at_least(gain * held);
         if late > 1 {
             patch.fading = R::of(FADING);

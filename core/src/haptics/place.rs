@@ -66,16 +66,19 @@ impl<N: Number> OpenTool<'_, N> {
         let inside = mesh.encloses(radius * Real::of(1e-3));
         let (mut reach, mut nearest) = (if inside { Real::of(1e6) } else { radius }, None);
         mesh.around(reach, &mut |_, facet| {
-            let way = facet.at(facet.nearest());
-            if way.length() < reach {
-                reach = way.length();
-                nearest = Some((way, facet));
+            let to_surface = facet.at(facet.nearest());
+            if to_surface.length() < reach {
+                reach = to_surface.length();
+                nearest = Some((to_surface, facet));
             }
             reach
         });
-        let (way, facet) = nearest?;
-        let out =
-            if reach > radius * Real::of(0.01) { if inside { way } else { -way } } else { facet.outward(D) };
+        let (to_surface, facet) = nearest?;
+        let out = if reach > radius * Real::of(0.01) {
+            if inside { to_surface } else { -to_surface }
+        } else {
+            facet.outward(D)
+        };
         let out = if out == Vector::ZERO {
             Vector::of(&[0.0, 1.0, 0.0])
         } else {

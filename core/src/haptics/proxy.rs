@@ -62,12 +62,12 @@ pub(crate) struct ProxySubstep<'s, R> {
 }
 
 /// The unknowns, while they are solved for.
-struct Balance<R> {
+struct Unknowns<R> {
     start: Space<R>,
     position: Space<R>,
     force: Space<R>,
     /// How far a newton moves the proxy within a sweep.
-    give: R,
+    proxy_compliance: R,
 }
 
 impl<R: Real> Proxy<R> {
@@ -93,32 +93,37 @@ impl<R: Real> Proxy<R> {
         let target =
             self.device(end / tuning.step) + (start - self.device(substep.elapsed / tuning.step)) * lag;
         let compliance = tuning.limited(compliance, target - start) / self.strength();
-        let mut balance =
-            Balance { start, position: Vector(self.position), force: Vector::ZERO, give: compliance };
+        let mut unknowns = Unknowns {
+            start,
+            position: Vector(self.position),
+            force: Vector::ZERO,
+            proxy_compliance: compliance,
+        };
         for (key, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
-            balance.force = balance.force + Vector(contact.force);
+            unknowns.force = unknowns.force + Vector(contact.force);
             if key.kind != RIGID {
-                balance.give =
-                    balance.give.at_most(compliance * contact.compliance / (compliance + contact.compliance));
+                unknowns.proxy_compliance = unknowns
+                    .proxy_compliance
+                    .at_most(compliance * contact.compliance / (compliance + contact.compliance));
             }
         }
         for _ in 0..SWEEPS {
-            let pull = (target - balance.position) * (R::ONE / compliance);
-            balance.position = balance.position + (balance.force + pull) * balance.give;
+            let pull = (target - unknowns.position) * (R::ONE / compliance);
+            unknowns.position = unknowns.position + (unknowns.force + pull) * unknowns.proxy_compliance;
             for (key, contact) in contacts.iter_mut() {
-                self.relax::<N>(&mut balance, &mut substep, key, contact);
+                self.solve_contact::<N>(&mut unknowns, &mut substep, key, contact);
             }
         }
-        let way = balance.position - start;
-        let way = shortened::<N>(way, self.margin).unwrap_or(way);
-        self.position = flushed(above_floors(start + way, contacts, end)).0;
+        let displacement = unknowns.position - start;
+        let displacement = shortened::<N>(displacement, self.margin).unwrap_or(displacement);
+        self.position = flushed(above_floors(start + displacement, contacts, end)).0;
         self.reached = end;
     }
 
     /// Solves one contact, with the others as they are.
-    fn relax<N: Scalar<Real = R>>(
+    fn solve_contact<N: Scalar<Real = R>>(
         &self,
-        balance: &mut Balance<R>,
+        unknowns: &mut Unknowns<R>,
         substep: &mut ProxySubstep<R>,
         key: &ContactKey,
         contact: &mut ToolContact<R>,
@@ -136,12 +141,12 @@ impl<R: Real> Proxy<R> {
                 (velocity * substep.time, dot(normal, velocity) * (substep.elapsed + substep.time))
             }
         };
-        let gap = contact.gap(balance.position) - rise;
+        let gap = contact.gap(unknowns.position) - rise;
         if gap >= R::ZERO && !contact.is_loaded() && !key.is_held() {
             return;
         }
-        let gain = R::ONE / (balance.give + contact.compliance);
-        let slip = balance.position - balance.start - travel;
+        let gain = R::ONE / (unknowns.proxy_compliance + contact.compliance);
+        let slip = unknowns.position - unknowns.start - travel;
         let force = flushed(if key.is_held() {
             old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
         } else {
@@ -152,8 +157,8 @@ impl<R: Real> Proxy<R> {
         });
         let change = force - old;
         contact.force = force.0;
-        balance.position = balance.position + change * balance.give;
-        balance.force = balance.force + change;
+        unknowns.position = unknowns.position + change * unknowns.proxy_compliance;
+        unknowns.force = unknowns.force + change;
         match &mut surface {
             Some((_, surface)) => surface.react(key, contact, change),
             None => contact.level = contact.level - dot(change, normal) * contact.compliance,

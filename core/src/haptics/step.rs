@@ -2,7 +2,7 @@
 
 use zerocopy::FromZeros;
 
-use super::contacts::{ContactKey, RIGID, SEIZED, SOFT, ToolContact};
+use super::contacts::{ContactKey, GRABBING, RIGID, SOFT, ToolContact};
 use super::patch_builder::PatchBuilder;
 use super::proxy::{ProxySubstep, TouchedSurface};
 use super::state::{LIFTED, OpenTool, Tools};
@@ -12,10 +12,10 @@ use crate::number::{Number, Real, Scalar, Vector};
 use crate::report::Report;
 
 /// The seconds over which the coupling fades in.
-const GENTLE_START: f64 = 1.0;
+const FADE_IN_TIME: f64 = 1.0;
 /// A fast hand's speed, in m/s. The haptic loop is told of the nearest surface that it could reach in two
 /// steps at this speed.
-const BRISK: f64 = 1.0;
+const FAST_HAND_SPEED: f64 = 1.0;
 
 /// What a tool can touch.
 pub(crate) struct Touchables<'w, 'a> {
@@ -42,7 +42,7 @@ impl Tools<'_> {
             tool.proxy.from = tool.proxy.to;
             tool.proxy.to = tool.input.0;
             if tool.is_placed() {
-                tool.set_out();
+                tool.begin_proxy_step();
                 tool.list_colliders::<D, KINDS>(touchables.colliders, &touchables.bodies.models);
             }
         });
@@ -65,7 +65,7 @@ impl Tools<'_> {
 impl<N: Scalar> OpenTool<'_, N> {
     /// How far ahead the haptic loop needs to know of surfaces, in metres.
     pub(crate) fn sight(&self) -> N::Real {
-        self.tuning.step * Real::of(2.0 * BRISK)
+        self.tuning.step * Real::of(2.0 * FAST_HAND_SPEED)
     }
 
     pub(crate) fn insert(&mut self, key: ContactKey, contact: &ToolContact<N::Real>) {
@@ -83,7 +83,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         self.proxy.advance::<N>(self.tuning, &mut self.contacts, ProxySubstep { elapsed, time, body });
     }
 
-    fn set_out(&mut self) {
+    fn begin_proxy_step(&mut self) {
         let (proxy, tuning) = (&mut *self.proxy, &*self.tuning);
         let lead = Vector(proxy.to) - Vector(proxy.from);
         let stretch = Vector(proxy.to) - Vector(proxy.position);
@@ -95,7 +95,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         proxy.ramp = if caught_up {
             Real::ONE
         } else {
-            (proxy.ramp + tuning.step / Real::of(GENTLE_START)).at_most(Real::ONE)
+            (proxy.ramp + tuning.step / Real::of(FADE_IN_TIME)).at_most(Real::ONE)
         };
         proxy.start = proxy.position;
         proxy.reached = Real::ZERO;
@@ -118,22 +118,22 @@ impl<N: Scalar> OpenTool<'_, N> {
             self.state.faults = self.state.faults.saturating_add(1);
             return;
         }
-        self.grip();
+        self.update_grab();
         let Self { state, tuning, proxy, contacts, sums, learned, patch, .. } = self;
-        PatchBuilder { tuning, switches: &state.switches, proxy, contacts, sums }.describe(learned, patch);
+        PatchBuilder { tuning, switches: &state.switches, proxy, contacts, sums }.build(learned, patch);
         let source = *self.ticks;
         self.fast_side().adopt(source);
     }
 
     /// Takes hold of a point, or lets go.
-    fn grip(&mut self) {
+    fn update_grab(&mut self) {
         let held = self.contacts.iter().position(|(key, _)| key.is_held());
         let proxy = Vector(self.proxy.position);
         let within = self.tuning.radius * Real::of(1.0 / 32.0);
         let touches = |key: &ContactKey, own: &ToolContact<_>| key.kind != RIGID && own.rank(proxy) < within;
         let change = match held {
             Some(at) if self.state.gripping == 0 => Some((at, SOFT)),
-            None if self.state.gripping != 0 => self.contacts.first(proxy, touches).map(|at| (at, SEIZED)),
+            None if self.state.gripping != 0 => self.contacts.first(proxy, touches).map(|at| (at, GRABBING)),
             _ => None,
         };
         if let Some((at, kind)) = change {

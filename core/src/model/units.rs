@@ -36,33 +36,35 @@ impl Ranges {
         let Expectations { spacing, stretch, energy, can_come_apart, .. } = proportions.expected;
         let comes_apart = pieces > 1 || can_come_apart;
         let pins = || scene.pins.iter().filter(|(owner, _)| *owner == index).map(|(_, pin)| pin);
-        let led = pins().map(|pin| Vector(pin.shift).length()).fold(0.0, f64::max);
+        let pin_travel = pins().map(|pin| Vector(pin.shift).length()).fold(0.0, f64::max);
         let radii = if comes_apart { 32.0 } else { 4.0 * (0.5 * stretch).max(1.0) };
         let moved = body.start.iter().zip(body.positions).map(|(&to, &from)| Vector(to) - Vector(from));
-        let settled = moved.map(|way| way.length()).fold(0.0, f64::max);
+        let start_offset = moved.map(|way| way.length()).fold(0.0, f64::max);
 
         let gravity = Vector(scene.gravity).length();
         let start = Vector(body.velocity).length() + Vector(body.spin).length() * proportions.radius;
-        let meeting =
+        let collider_speed =
             scene.colliders.iter().map(|collider| Vector(collider.velocity).length()).fold(0.0, f64::max);
         let drop =
             scene.colliders.iter().map(|collider| (Vector(collider.position) - proportions.centre).length());
         let fall = libm::sqrt(2.0 * gravity * drop.fold(4.0 * proportions.radius, f64::max));
-        let leading =
+        let pin_speed =
             pins().map(|pin| 1.5 * Vector(pin.shift).length() / pin.over.max(scene.step)).fold(0.0, f64::max);
 
         let burst = libm::sqrt(2.0 * energy / proportions.mass);
-        let foreseen = body.top_speed.unwrap_or(4.0 * (start + meeting + fall + leading + burst));
+        let expected_speed =
+            body.top_speed.unwrap_or(4.0 * (start + collider_speed + fall + pin_speed + burst));
         // A tool's whole force may act on one node for a substep, before a pin or a collider answers it.
         let substep = scene.step.min(2.0 / libm::sqrt(rates.stiffness));
         let lightest = body.masses.iter().copied().fold(f64::MAX, f64::min);
-        let struck = scene.tools.iter().map(|tool| tool.max_force * substep / lightest).fold(0.0, f64::max);
-        let top_speed = body.top_speed.unwrap_or(foreseen.max(struck.clamp(8.0, 64.0)));
+        let tool_speed =
+            scene.tools.iter().map(|tool| tool.max_force * substep / lightest).fold(0.0, f64::max);
+        let top_speed = body.top_speed.unwrap_or(expected_speed.max(tool_speed.clamp(8.0, 64.0)));
         // The frame flies on for the rest of the step in which its body rebounds.
-        let overrun = 0.5 * foreseen * scene.step;
-        let reach = body.reach.unwrap_or(radii * proportions.radius + led + settled + overrun);
+        let overrun = 0.5 * expected_speed * scene.step;
+        let reach = body.reach.unwrap_or(radii * proportions.radius + pin_travel + start_offset + overrun);
 
-        let extremes = Extremes { spacing, stretch, pin_travel: led, top_speed };
+        let extremes = Extremes { spacing, stretch, pin_travel, top_speed };
         let mut of_elements: f64 = 0.0;
         each_set!(S, _ => if S::is_in(body) { of_elements = of_elements.max(S::largest_force(body, &extremes)) });
         let loads = scene.loads.iter().filter(|(owner, _)| *owner == index).map(|(_, load)| {

@@ -11,8 +11,8 @@ use crate::number::range::within_world;
 use crate::number::{Number, Place, Real, Vector};
 
 /// A ray has met a solid once it is nearer than this part of the way that it came.
-const ARRIVED: f32 = 1e-6;
-const MOST_STRIDES: u32 = 64;
+const HIT_TOLERANCE: f32 = 1e-6;
+const MOST_ITERATIONS: u32 = 64;
 
 /// A closest point or a ray's hit on a collision mesh or a collider, to the precision of `f32`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,13 +57,13 @@ impl<const D: usize> PlacedCollider<'_, D> {
         if let Self::Mesh(mesh) = self {
             return mesh.cast(V3::ZERO, way, reach);
         }
-        let mut come = 0.0;
-        for stride in 0..MOST_STRIDES {
-            let (distance, normal, _) = self.nearest(way * come)?;
-            if distance <= ARRIVED * come {
-                return (stride > 0 && come <= reach).then_some((come, normal));
+        let mut travelled = 0.0;
+        for iteration in 0..MOST_ITERATIONS {
+            let (distance, normal, _) = self.nearest(way * travelled)?;
+            if distance <= HIT_TOLERANCE * travelled {
+                return (iteration > 0 && travelled <= reach).then_some((travelled, normal));
             }
-            come += distance / Some(-normal.inner(way)).filter(|&closing| closing > 1e-9)?;
+            travelled += distance / Some(-normal.inner(way)).filter(|&closing| closing > 1e-9)?;
         }
         None
     }

@@ -10,7 +10,7 @@ use crate::number::{Number, Vector, coordinates, range};
 use crate::storage::Handle;
 
 /// By this part of a facet a ray may miss it, so that none slips between two.
-const SEAM: f64 = 1e-9;
+const EDGE_TOLERANCE: f64 = 1e-9;
 
 /// A half-line, or a stretch of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,13 +58,13 @@ pub struct Hit<const D: usize> {
 }
 
 /// A [`Ray`] in a body's frame, with a direction of unit length.
-struct Local<const D: usize> {
+struct LocalRay<const D: usize> {
     origin: Vector<f64, D>,
     direction: Vector<f64, D>,
     reach: f64,
 }
 
-impl<const D: usize> Local<D> {
+impl<const D: usize> LocalRay<D> {
     fn meets_box(&self, low: Vector<f64, D>, high: Vector<f64, D>) -> bool {
         let (enters, leaves) = (0..D).fold((0.0f64, self.reach), |(enters, leaves), axis| {
             let [a, b] = [low, high].map(|side| (side[axis] - self.origin[axis]) / self.direction[axis]);
@@ -86,7 +86,7 @@ impl<const D: usize> Local<D> {
             part[corner] = self.origin + self.direction * distance;
             facet_normal(part).inner(outward) / outward.inner(outward)
         });
-        weights.iter().all(|&weight| weight >= -SEAM).then_some((distance, weights))
+        weights.iter().all(|&weight| weight >= -EDGE_TOLERANCE).then_some((distance, weights))
     }
 }
 
@@ -95,7 +95,7 @@ fn facet_normal<const D: usize>(corners: [Vector<f64, D>; D]) -> Vector<f64, D> 
 }
 
 /// The weighted sum of `corners`, if that takes no more than four nodes.
-fn mixture<const D: usize>(corners: [Anchor; D], weights: [f64; D]) -> Option<Anchor> {
+fn blend_anchors<const D: usize>(corners: [Anchor; D], weights: [f64; D]) -> Option<Anchor> {
     let mut parts = LinearMap::<u32, f64, 4>::new();
     for (corner, outer) in corners.iter().zip(weights) {
         for (node, inner) in corner.parts().into_iter().filter(|&(_, inner)| inner * outer != 0.0) {
@@ -130,14 +130,17 @@ impl<N: Number> BodyView<'_, N> {
             Some(index) => self.surface.points.between[index],
         });
         let nearest = corners[(1..D).fold(0, |best, at| if weights[at] > weights[best] { at } else { best })];
-        mixture(corners, weights).or_else(|| self.within(nearest, at)).unwrap_or(nearest)
+        blend_anchors(corners, weights).or_else(|| self.within(nearest, at)).unwrap_or(nearest)
     }
 
     /// Finds where a ray first enters the body. The ray's direction must have unit length.
     pub(crate) fn cast<const D: usize>(&self, body: Handle<Body>, ray: &Ray<D>) -> Option<Hit<D>> {
         let frame = Vector(self.position::<D>(Vector::zero()));
-        let mut local =
-            Local { origin: Vector(ray.origin) - frame, direction: Vector(ray.direction), reach: ray.reach };
+        let mut local = LocalRay {
+            origin: Vector(ray.origin) - frame,
+            direction: Vector(ray.direction),
+            reach: ray.reach,
+        };
         let nodes = (0..self.position.len() as u32).map(|node| (self.node::<D>(node), self.node(node)));
         let (low, high) = nodes.reduce(|a, b| (a.0.zip(b.0, f64::min), a.1.zip(b.1, f64::max)))?;
         // The collision mesh may stand out beyond the nodes.

@@ -89,14 +89,14 @@ fn find_forces<N: Number, const D: usize, const KINDS: u32>(
     surroundings: &mut Surroundings,
 ) -> Option<N::Real> {
     gather_contacts(body, &mut surroundings.colliders);
-    let stillness = body.system().stillness;
+    let speed_tolerance = body.system().speed_tolerance;
     let (mut first, mut error) = (None, N::Real::ZERO);
     for _ in 0..MOST_ROUNDS {
         let found = sweep(body, surroundings);
-        let allowed = stillness + *first.get_or_insert(found) * Real::of(TOLERANCE);
+        let allowed = speed_tolerance + *first.get_or_insert(found) * Real::of(TOLERANCE);
         error = found;
         for _ in 1..MOST_SWEEPS {
-            if error <= (found * Real::of(0.01)).at_least(stillness * Real::of(0.01)) {
+            if error <= (found * Real::of(0.01)).at_least(speed_tolerance * Real::of(0.01)) {
                 break;
             }
             error = sweep(body, surroundings);

@@ -14,10 +14,10 @@ use crate::kinds;
 use crate::number::{Number, Real, Vector};
 
 /// The seconds for which a body must be calm.
-const PATIENCE: f64 = 0.5;
+const TIME_TO_SLEEP: f64 = 0.5;
 /// The speed, in radii a second, that no node of a calm body reaches: for 32-bit numbers, and for 64-bit
 /// ones.
-const SLOW: [f64; 2] = [1e-3, 1e-6];
+const SLEEP_SPEED: [f64; 2] = [1e-3, 1e-6];
 /// The fraction of that speed by which the mean node may creep.
 const CREEP: f64 = 1e-3;
 
@@ -33,12 +33,12 @@ fn distances<N: Number, const D: usize>(body: &BodyView<N>) -> (N::Real, N::Real
 }
 
 /// The speed under which a node is calm.
-fn slow<N: Number>(model: &BodyModel) -> N::Real {
-    N::Real::of(model.record.radius) * Real::of(SLOW[size_of::<N>() / 8])
+fn sleep_speed<N: Number>(model: &BodyModel) -> N::Real {
+    N::Real::of(model.record.radius) * Real::of(SLEEP_SPEED[size_of::<N>() / 8])
 }
 
 fn is_slow<N: Number, const D: usize>(body: &BodyView<N>) -> bool {
-    let speed = slow::<N>(&body.model);
+    let speed = sleep_speed::<N>(&body.model);
     let limit = N::from_real(speed, body.model.record.units.speed);
     body.velocity.iter().all(|node| Vector::<N, D>::head(node).taxicab() <= limit)
         && body.state.frame_velocity.narrow::<N::Real, D>().extent() <= speed * Real::of(CREEP)
@@ -63,7 +63,7 @@ fn may_arrive<N: Number, const D: usize, const KINDS: u32>(
 }
 
 /// Whether nothing that acts on the body at `index` is under way or still to come.
-fn is_left_alone<N: Number, const D: usize, const KINDS: u32>(
+fn is_undisturbed<N: Number, const D: usize, const KINDS: u32>(
     (index, body): (u32, &BodyView<N>),
     surroundings: &Surroundings,
     step: N::Real,
@@ -78,13 +78,13 @@ fn is_left_alone<N: Number, const D: usize, const KINDS: u32>(
 fn run_timer<N: Number, const D: usize>(body: &BodyView<N>, step: N::Real) -> (SleepTimer, bool) {
     let timer = body.state.sleep_timer;
     let before = N::Real::of(timer.seconds);
-    if before != Real::ZERO && before < Real::of(PATIENCE) {
+    if before != Real::ZERO && before < Real::of(TIME_TO_SLEEP) {
         return (SleepTimer { seconds: (before + step).value(), ..timer }, false);
     }
     let (mean, largest) = distances::<N, D>(body);
     let crept = (mean - Real::of(timer.mean)).magnitude();
     let restarted = SleepTimer { seconds: step.value(), mean: mean.value(), largest: largest.value() };
-    (restarted, crept < slow::<N>(&body.model) * Real::of(CREEP) * before)
+    (restarted, crept < sleep_speed::<N>(&body.model) * Real::of(CREEP) * before)
 }
 
 impl State<'_> {
@@ -97,7 +97,7 @@ impl State<'_> {
             let Some(model) = body.model(models) else { continue };
             let view = BodyView::<N>::new(body, model, pool.get(body.block));
             let is_calm = (body.is(ASLEEP) || is_slow::<N, D>(&view))
-                && is_left_alone::<N, D, KINDS>((index, &view), &self.surroundings, step);
+                && is_undisturbed::<N, D, KINDS>((index, &view), &self.surroundings, step);
             if !is_calm {
                 wakes |= body.is(ASLEEP);
                 body.reset_sleep_timer();

@@ -128,7 +128,7 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
             }
         }
         self.element_arrays.pad(self.layout, self.counts().elements);
-        self.start_seen((body.seen_vertices(), body.seen_facets()));
+        self.copy_render_mesh((body.seen_vertices(), body.seen_facets()));
     }
 
     fn put_element(&mut self, element: usize, voxel: Voxel, nodes: &[u32], substance: u32) {
@@ -207,7 +207,7 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
             progress.severed = progress.severed || coarse.is_none();
         }
         if progress.severed {
-            progress.stopped |= self.mend_seen().is_err();
+            progress.stopped |= self.update_render_mesh().is_err();
         }
         if progress.changed || progress.stopped {
             self.element_arrays.pad(self.layout, self.counts().elements);

@@ -26,7 +26,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         let bias = self.baked.metrics.shortest() * Real::of(BIAS);
         let plane = &CuttingPlane { point: plane.point + plane.normal * bias, ..*plane };
         for element in self.elements().all() {
-            if !self.is_met(element, plane) {
+            if !self.is_crossed(element, plane) {
                 continue;
             }
             let voxel = self.element_arrays.voxels[element];
@@ -39,27 +39,28 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         self.head().pending - before
     }
 
-    fn way(&self, local: Vector<N, D>, plane: &CuttingPlane<N::Real, D>) -> Vector<N::Real, D> {
+    fn relative(&self, local: Vector<N, D>, plane: &CuttingPlane<N::Real, D>) -> Vector<N::Real, D> {
         local.to_real(self.baked.metrics.units.length) - plane.point
     }
 
     /// Whether an element has vertices on both sides, and is within reach.
-    fn is_met(&self, element: usize, plane: &CuttingPlane<N::Real, D>) -> bool {
+    fn is_crossed(&self, element: usize, plane: &CuttingPlane<N::Real, D>) -> bool {
         let rows = 0..self.element_arrays.voxels[element].points.count_ones() as usize;
         let nodes = rows.map(|row| self.element_arrays.nodes[self.layout.node(element, row)] as usize);
-        let ways = nodes.map(|node| self.way(Vector::head(&self.position[node]), plane));
-        let Some(first) = ways.clone().next() else { return false };
-        let is_above = |way: Vector<N::Real, D>| way.inner(plane.normal) > Real::ZERO;
-        ways.clone().any(|way| is_above(way) != is_above(first))
+        let offsets = nodes.map(|node| self.relative(Vector::head(&self.position[node]), plane));
+        let Some(first) = offsets.clone().next() else { return false };
+        let is_above = |relative: Vector<N::Real, D>| relative.inner(plane.normal) > Real::ZERO;
+        offsets.clone().any(|relative| is_above(relative) != is_above(first))
             && first.length()
-                <= plane.reach + ways.fold(N::Real::ZERO, |most, way| most.at_least((way - first).extent()))
+                <= plane.reach
+                    + offsets.fold(N::Real::ZERO, |most, relative| most.at_least((relative - first).extent()))
     }
 
     /// Tries those cells of a coarse element that its affine map puts near the plane.
     fn cut_within(&mut self, element: usize, plane: &CuttingPlane<N::Real, D>) {
         let voxel = self.element_arrays.voxels[element];
         let fit = self.elements().fit(element, self.position, self.baked.metrics.units.length);
-        let height = |way: Vector<N::Real, 3>| Vector::head(&way.0).inner(plane.normal);
+        let height = |relative: Vector<N::Real, 3>| Vector::head(&relative.0).inner(plane.normal);
         let slopes = fit.sides.map(height) * (N::Real::ONE / Real::of_signed(voxel.width()));
         let middle = slopes.reduce(|a, b| a + b) * Real::HALF;
         let first = height(fit.origin) - plane.point.inner(plane.normal) + middle;
@@ -78,7 +79,10 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
     fn centre(&self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) -> Vector<N::Real, D> {
         let place = offset(cell.map(|at| at << FRACTION), steps((1 << D) - 1), 1 << (FRACTION - 1));
         let node = |row| self.element_arrays.nodes[self.layout.node(element, row)];
-        self.way(self.element_arrays.voxels[element].anchor_to(place, D, node).sample(self.position), plane)
+        self.relative(
+            self.element_arrays.voxels[element].anchor_to(place, D, node).sample(self.position),
+            plane,
+        )
     }
 
     fn cut_around(&mut self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) {
@@ -87,7 +91,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
             let beside = offset(cell, outward(side), 1);
             let Some(neighbour) = self.lookup().find(beside) else { continue };
             let other = self.centre(beside, neighbour, plane);
-            let [here, there] = [own, other].map(|way| way.inner(plane.normal));
+            let [here, there] = [own, other].map(|relative| relative.inner(plane.normal));
             if (here > Real::ZERO) != (there > Real::ZERO) {
                 let crossing = own + (other - own) * (here / (here - there));
                 let low = self.baked.grid.index(if side & 1 == 0 { beside } else { cell }).unwrap_or(0);

@@ -9,7 +9,7 @@ use crate::geometry::Anchor;
 use crate::number::Scalar;
 
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
-    pub(super) fn start_seen(&mut self, (anchors, facets): (&[Anchor], &[u32])) {
+    pub(super) fn copy_render_mesh(&mut self, (anchors, facets): (&[Anchor], &[u32])) {
         let (grid_data, baked) = (&mut self.grid_data, &self.baked);
         grid_data.seen_anchors[..anchors.len()].copy_from_slice(anchors);
         grid_data.seen_points[..anchors.len()].copy_from_slice(baked.seen_points);
@@ -64,12 +64,12 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         let vertex = self.counts().seen_vertices;
         *self.grid_data.seen_points.get_mut(vertex as usize).ok_or(OutOfRoom)? = point;
         self.head().counts.seen_vertices += 1;
-        self.tie(vertex as usize);
+        self.embed_vertex(vertex as usize);
         Ok(vertex)
     }
 
     /// Anchors a vertex to the nodes that its cell has now.
-    fn tie(&mut self, vertex: usize) {
+    fn embed_vertex(&mut self, vertex: usize) {
         let RenderVertex { place, home, .. } = self.grid_data.seen_points[vertex];
         if let Some(element) = self.lookup().find(self.baked.grid.cell(home as usize)) {
             self.grid_data.seen_anchors[vertex] = self.elements().anchor(element, place);
@@ -78,11 +78,11 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
 
     /// Embeds the render mesh's vertices anew after the step's severings, and copies those that cells no
     /// longer share.
-    pub(super) fn mend_seen(&mut self) -> Result<(), OutOfRoom> {
+    pub(super) fn update_render_mesh(&mut self) -> Result<(), OutOfRoom> {
         let counts = self.counts();
         for vertex in 0..counts.seen_vertices as usize {
             if self.is_touched(self.grid_data.seen_points[vertex].home) {
-                self.tie(vertex);
+                self.embed_vertex(vertex);
             }
         }
         for facet in 0..counts.seen_facets as usize {

@@ -8,7 +8,7 @@ use crate::number::{Real, Scalar};
 
 /// One of the cells around a vertex.
 #[derive(Clone, Copy)]
-struct User {
+struct IncidentCell {
     /// Where its element lists the node.
     slot: usize,
     element: usize,
@@ -16,14 +16,16 @@ struct User {
 }
 
 /// The cells around a vertex that faces join to `seed`, as a set of corners.
-fn joined<const D: usize>(users: &[Option<User>; 8], seed: usize) -> u32 {
+fn joined<const D: usize>(incident_cells: &[Option<IncidentCell>; 8], seed: usize) -> u32 {
     let (mut set, mut before) = (1 << seed, 0);
     while set != before {
         before = set;
-        for (corner, user) in members(before).filter_map(|corner| Some((corner, users[corner]?))) {
+        for (corner, incident) in members(before).filter_map(|corner| Some((corner, incident_cells[corner]?)))
+        {
             for axis in 0..D {
                 let (other, side) = (corner ^ 1 << axis, 2 * axis + 1 - (corner >> axis & 1));
-                set |= u32::from(users[other].is_some() && user.marks & mark::cut(side) == 0) << other;
+                set |= u32::from(incident_cells[other].is_some() && incident.marks & mark::cut(side) == 0)
+                    << other;
             }
         }
     }
@@ -51,30 +53,33 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
 
     /// Gives each set of cells that hangs together at a place a node of its own.
     fn release(&mut self, place: Index) -> Result<(), OutOfRoom> {
-        let mut users = [None; 8];
-        for (user, cell) in users.iter_mut().zip(cells_around::<D>(place)) {
+        let mut incident_cells = [None; 8];
+        for (incident, cell) in incident_cells.iter_mut().zip(cells_around::<D>(place)) {
             let Some(element) = self.lookup().find(cell) else { continue };
             let slot =
                 self.element_arrays.voxels[element].row_at(place).map(|row| self.layout.node(element, row));
-            *user = slot.map(|slot| User { slot, element, marks: self.marks(cell) });
+            *incident = slot.map(|slot| IncidentCell { slot, element, marks: self.marks(cell) });
             self.mark(cell, mark::TOUCHED);
         }
-        for (corner, user) in users.iter().enumerate().filter_map(|(corner, user)| Some((corner, (*user)?))) {
-            let node = self.element_arrays.nodes[user.slot];
-            let shares_it =
-                |&at: &usize| users[at].is_some_and(|user| self.element_arrays.nodes[user.slot] == node);
+        for (corner, incident) in
+            incident_cells.iter().enumerate().filter_map(|(corner, incident)| Some((corner, (*incident)?)))
+        {
+            let node = self.element_arrays.nodes[incident.slot];
+            let shares_it = |&at: &usize| {
+                incident_cells[at].is_some_and(|incident| self.element_arrays.nodes[incident.slot] == node)
+            };
             let sharing = (0..1 << D).filter(shares_it).fold(0, |set, at| set | 1 << at);
-            let own = joined::<D>(&users, corner) & sharing;
+            let own = joined::<D>(&incident_cells, corner) & sharing;
             if own != sharing {
                 let mass = |set: u32| {
                     let substances = members(set)
-                        .filter_map(|at| Some(self.element_arrays.substances[users[at]?.element]));
+                        .filter_map(|at| Some(self.element_arrays.substances[incident_cells[at]?.element]));
                     substances.fold(N::Real::ZERO, |sum, at| sum + self.baked.substances[at as usize].share)
                 };
                 let copy = self.copy_node(node as usize, mass(own) / mass(sharing))?;
                 members(own)
-                    .filter_map(|at| users[at])
-                    .for_each(|user| self.element_arrays.nodes[user.slot] = copy);
+                    .filter_map(|at| incident_cells[at])
+                    .for_each(|incident| self.element_arrays.nodes[incident.slot] = copy);
             }
         }
         Ok(())

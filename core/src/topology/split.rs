@@ -118,17 +118,17 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         let corner_of_quarter =
             cell * Real::of_count(1 << (D as u32 * (voxel.level() - 1))) / Real::of_count(1 << D);
         for point in members(points & !voxel.points) {
-            let givers: heapless::Vec<_, 8> =
+            let donors: heapless::Vec<_, 8> =
                 members(corners_around(point)).map(|at| nodes[at] as usize).collect();
             let place = voxel.place(point);
             let known =
                 cells_around::<D>(place).find_map(|cell| self.node_at(self.lookup().find(cell)?, place));
             nodes[point] = match known {
                 Some(node) => node,
-                None => self.node_among(&givers)?,
+                None => self.node_among(&donors)?,
             };
             let amount = corner_of_quarter * Real::of_count(voxel.quarters_at(point));
-            self.pass_mass(&givers, nodes[point] as usize, amount);
+            self.transfer_mass(&donors, nodes[point] as usize, amount);
         }
         Ok(nodes)
     }
@@ -144,21 +144,21 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         Ok(node as u32)
     }
 
-    fn pass_mass(&mut self, givers: &[usize], taker: usize, amount: N::Real) {
+    fn transfer_mass(&mut self, donors: &[usize], receiver: usize, amount: N::Real) {
         let share = &mut *self.node_arrays.share;
         // No giver has less than twice its part, unless the model's masses are not its elements'.
-        let most = |&giver: &usize| share[giver].scaled(Real::of(0.75));
-        let part = N::from_real(amount / Real::of_count(givers.len() as u32), RATIO);
-        let part = givers.iter().map(most).fold(part, N::lesser);
+        let most = |&donor: &usize| share[donor].scaled(Real::of(0.75));
+        let part = N::from_real(amount / Real::of_count(donors.len() as u32), RATIO);
+        let part = donors.iter().map(most).fold(part, N::lesser);
         let mut given = N::zeroed();
-        for &giver in givers {
-            (share[giver], given) = (share[giver] - part, given + part);
+        for &donor in donors {
+            (share[donor], given) = (share[donor] - part, given + part);
         }
-        share[taker] = share[taker] + given;
-        let own = Vector::head(&self.velocity[taker]);
-        let weight = given.to_real(RATIO) / share[taker].to_real(RATIO);
-        let blend = own + (mean::<N, D>(self.velocity, givers) - own).scaled(weight);
-        blend.map(Math::flushed).put(&mut self.velocity[taker]);
+        share[receiver] = share[receiver] + given;
+        let own = Vector::head(&self.velocity[receiver]);
+        let weight = given.to_real(RATIO) / share[receiver].to_real(RATIO);
+        let blend = own + (mean::<N, D>(self.velocity, donors) - own).scaled(weight);
+        blend.map(Math::flushed).put(&mut self.velocity[receiver]);
     }
 }
 

@@ -12,7 +12,7 @@ const POWER_ITERATIONS: usize = 8;
 
 /// A vertex, and the axis across which it is to part.
 #[derive(Clone, Copy)]
-struct Parting {
+struct CrackSite {
     place: Index,
     axis: usize,
     is_tip: bool,
@@ -49,24 +49,26 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
             let entry = |i: usize, j: usize| gradient[i].inner(gradient[j]) - Real::of_count((i == j).into());
             let green = Vector::<_, D>::from_fn(|i| Vector::from_fn(|j| entry(i, j)));
             let Some((stretch, direction)) = principal(green, least) else { continue };
-            match self.parting(self.element_arrays.voxels[element].corner(), direction.map(Real::magnitude)) {
-                Some(parting) if parting.is_tip => has_grown |= self.part(parting),
-                Some(parting) if seed.is_none_or(|(most, _)| stretch > most) => {
-                    seed = Some((stretch, parting))
+            match self
+                .crack_site(self.element_arrays.voxels[element].corner(), direction.map(Real::magnitude))
+            {
+                Some(crack_site) if crack_site.is_tip => has_grown |= self.open_crack(crack_site),
+                Some(crack_site) if seed.is_none_or(|(most, _)| stretch > most) => {
+                    seed = Some((stretch, crack_site))
                 }
                 _ => {}
             }
         }
-        if let Some((_, parting)) = seed.filter(|_| !has_grown) {
-            self.part(parting);
+        if let Some((_, crack_site)) = seed.filter(|_| !has_grown) {
+            self.open_crack(crack_site);
         }
     }
 
     /// Where a cell that is stretched along `direction` gives way: at the tip of a crack if it has one.
-    fn parting(&self, cell: Index, direction: Vector<N::Real, D>) -> Option<Parting> {
+    fn crack_site(&self, cell: Index, direction: Vector<N::Real, D>) -> Option<CrackSite> {
         let (marks, most) = (self.marks(cell), direction.reduce(Real::at_least));
         let axes = (0..D).filter(|&axis| direction[axis] * Real::of(1.5) >= most);
-        let partings = axes.flat_map(|axis| {
+        let sites = axes.flat_map(|axis| {
             // A cell that is cut on one side keeps the other, or it would fall out.
             let corners = match [0, 1].map(|far| marks & mark::cut(2 * axis + far) != 0) {
                 [false, false] => on_side(2 * axis, D) | on_side(2 * axis + 1, D),
@@ -83,8 +85,8 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         let rank = |&(place, axis): &(Index, usize)| {
             (is_cut(place, axis), (0..D).any(|other| is_cut(place, other)), direction[axis] == most)
         };
-        let (place, axis) = partings.filter(holds).max_by_key(rank)?;
-        Some(Parting { place, axis, is_tip: rank(&(place, axis)).1 })
+        let (place, axis) = sites.filter(holds).max_by_key(rank)?;
+        Some(CrackSite { place, axis, is_tip: rank(&(place, axis)).1 })
     }
 
     /// The cells around a place that lie before it along an axis.
@@ -98,7 +100,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         self.marks(cell) & (mark::cut(side) | mark::outer(side)) == 0 && self.lookup().find(cell).is_some()
     }
 
-    fn part(&mut self, Parting { place, axis, .. }: Parting) -> bool {
+    fn open_crack(&mut self, CrackSite { place, axis, .. }: CrackSite) -> bool {
         Self::before(place, axis).fold(false, |any, cell| self.mark_for_severing(cell, 2 * axis + 1) | any)
     }
 }

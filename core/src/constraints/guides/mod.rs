@@ -117,7 +117,7 @@ pub(crate) fn add_guide<N: Number, const D: usize>(
     load.block = to.claim(guide_size(load.count, load.legs))?;
     let (head, followers, legs) = carve(to.bodies.pool.get_mut(load.block), &load);
     head.tuning = *tuning;
-    lay::<N::Real, D>(head, legs, path);
+    set_path::<N::Real, D>(head, legs, path);
     (0..).zip(followers).for_each(|(at, own)| own.node = nodes.get(at as usize).copied().unwrap_or(at));
     locate_on_path::<N, D>(&load, to.bodies, to.clock, true);
     to.table.insert(name, &load)
@@ -160,7 +160,7 @@ pub(crate) fn redirect_guide<R: Real, const D: usize>(
         *head = *before.head;
         followers.copy_from_slice(before.followers);
     }
-    lay::<R, D>(head, legs, path.as_flattened());
+    set_path::<R, D>(head, legs, path.as_flattened());
     let places = followers.iter_mut().map(|follower| &mut follower.leg).chain([&mut head.leg]);
     places.for_each(|leg| *leg = (*leg).min(load.legs - 1));
     Ok(old.block)
@@ -175,30 +175,30 @@ pub(crate) fn read_guidance<N: Number, const D: usize>(
     let GuideView { head, followers, legs } = GuideView::open(bodies, load)?;
     let guided = guided_nodes::<N, D>(head, &bodies.view(bodies.table.at(load.body)?)?, clock);
 
-    let leader = guided.leader(head, followers);
-    let foot = project(legs, head.leg, leader).ok_or(NOT_A_GUIDE)?;
+    let goal_point = guided.goal_point(head, followers);
+    let foot = project(legs, head.leg, goal_point).ok_or(NOT_A_GUIDE)?;
     let remaining = N::Real::of(head.length) - foot.station;
     let near = N::Real::of(head.tuning.threshold) * Real::HALF;
     // A stiff body whose every node is pulled to a bend cannot have its head right on the path.
     let aside = if head.tuning.is(PER_NODE) { near * Real::of_count(10) } else { near };
     Ok(Guidance {
-        position: head.origin.plus(leader).values::<N::Real, D>(),
+        position: head.origin.plus(goal_point).values::<N::Real, D>(),
         travelled: foot.station.value(),
         remaining: remaining.value(),
         force: load.force[1],
         arrived: remaining.magnitude() <= near
-            && guided.level(foot.gap).length() <= aside + Real::of(head.offset),
+            && guided.steerable(foot.gap).length() <= aside + Real::of(head.offset),
     })
 }
 
-/// Notes the leg that each led point is beside. The substeps search on from there. `anew` searches the whole
+/// Notes the leg that each led point is beside. The substeps search on from there. `from_scratch` searches the whole
 /// path, and takes the distance from it that each node is to keep.
 #[inline(never)]
 pub(crate) fn locate_on_path<N: Number, const D: usize>(
     load: &LoadState,
     bodies: &mut Bodies,
     clock: &Clock,
-    anew: bool,
+    from_scratch: bool,
 ) {
     let Some(state) = bodies.table.record_at(load.body) else { return };
     let Some(model) = state.model(&bodies.models) else { return };
@@ -208,14 +208,14 @@ pub(crate) fn locate_on_path<N: Number, const D: usize>(
     let per_node = head.tuning.is(PER_NODE);
 
     let place = |point: Vector<N::Real, D>, leg: &mut u32, offset: &mut f64| {
-        if let Some(foot) = project(legs, if anew { nearest(legs, point) } else { *leg }, point) {
+        if let Some(foot) = project(legs, if from_scratch { nearest(legs, point) } else { *leg }, point) {
             *leg = foot.leg;
-            if anew && per_node {
-                *offset = guided.level(foot.gap).length().value();
+            if from_scratch && per_node {
+                *offset = guided.steerable(foot.gap).length().value();
             }
         }
     };
-    place(guided.leader(head, followers), &mut head.leg, &mut head.offset);
+    place(guided.goal_point(head, followers), &mut head.leg, &mut head.offset);
     for Follower { node, leg, offset } in followers.iter_mut().filter(|_| per_node) {
         guided.node(*node).into_iter().for_each(|point| place(point, leg, offset));
     }
@@ -242,7 +242,7 @@ fn carve<'b>(
     (&mut carver.take(1)[0], carver.take(load.count), carver.take(load.legs))
 }
 
-fn lay<R: Real, const D: usize>(head: &mut GuideHead, legs: &mut [Leg], path: &[f64]) {
+fn set_path<R: Real, const D: usize>(head: &mut GuideHead, legs: &mut [Leg], path: &[f64]) {
     let place = |at: usize| Place::of::<R>(&path[at * D..][..D]);
     head.origin = place(0);
     head.length = Leg::join::<R, D>(legs, |at| place(at).minus(&head.origin)).value();

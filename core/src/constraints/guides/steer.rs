@@ -67,14 +67,14 @@ impl<'a, N: Number, const D: usize> GuidedNodes<'a, N, D> {
     }
 
     /// The point that is to reach the path's end.
-    pub(crate) fn leader(&self, head: &GuideHead, followers: &[Follower]) -> Vector<N::Real, D> {
+    pub(crate) fn goal_point(&self, head: &GuideHead, followers: &[Follower]) -> Vector<N::Real, D> {
         let centre = || self.mean(followers, self.position, self.unit).1 + self.shift;
         self.node(head.tuning.goal_node).unwrap_or_else(centre)
     }
 
     /// Removes the component of a vector along which nothing is steered.
     #[inline(always)]
-    pub(crate) fn level(&self, vector: Vector<N::Real, D>) -> Vector<N::Real, D> {
+    pub(crate) fn steerable(&self, vector: Vector<N::Real, D>) -> Vector<N::Real, D> {
         vector - self.free * vector.inner(self.free)
     }
 }
@@ -99,8 +99,8 @@ impl<R: Real> PathForce<R> {
         (foot, offset): (&Foot<R, D>, f64),
         velocity: Vector<R, D>,
     ) -> Vector<R, D> {
-        let gap = guided.level(foot.gap);
-        let drift = guided.level(velocity - foot.tangent * velocity.inner(foot.tangent));
+        let gap = guided.steerable(foot.gap);
+        let drift = guided.steerable(velocity - foot.tangent * velocity.inner(foot.tangent));
         let allowed = R::of(offset) + self.threshold.at_most((self.length - foot.station).at_least(R::ZERO));
         if gap.inner(gap) <= allowed * allowed {
             return drift * -self.slack_damping;
@@ -128,24 +128,24 @@ pub(crate) fn steer<N: Number, const D: usize, const KINDS: u32>(
         (&body.state.frame, units),
         &body.clock.gravity,
     );
-    let foot = project(legs, head.leg, guided.leader(head, followers))?;
-    let carried: Vector<N::Real, D> = body.state.frame_velocity.narrow();
+    let foot = project(legs, head.leg, guided.goal_point(head, followers))?;
+    let frame_velocity: Vector<N::Real, D> = body.state.frame_velocity.narrow();
     let velocity = |node: u32| {
-        Some(Vector::<N, D>::head(nodes.velocity.get(node as usize)?).to_real(units.speed) + carried)
+        Some(Vector::<N, D>::head(nodes.velocity.get(node as usize)?).to_real(units.speed) + frame_velocity)
     };
     let share = |node: u32| Some(nodes.share.get(node as usize)?.to_real(RATIO));
 
     let (part, mean) = guided.mean(followers, nodes.velocity, units.speed);
-    let mut pace = (mean + carried).inner(foot.tangent);
+    let mut path_speed = (mean + frame_velocity).inner(foot.tangent);
     if per_node {
         let own = |own: &Follower| {
             Some(velocity(own.node)?.inner(legs.get(own.leg as usize)?.tangent()) * share(own.node)?)
         };
-        pace = followers.iter().filter_map(own).fold(N::Real::ZERO, |sum, own| sum + own) / part;
+        path_speed = followers.iter().filter_map(own).fold(N::Real::ZERO, |sum, own| sum + own) / part;
     }
-    let thrust = goal_force(body, load, head, (foot.station, pace), part);
+    let thrust = goal_force(body, load, head, (foot.station, path_speed), part);
     let pull = path_force(body, head, part);
-    let together = foot.tangent * thrust + pull.on(&guided, (&foot, head.offset), mean + carried);
+    let together = foot.tangent * thrust + pull.on(&guided, (&foot, head.offset), mean + frame_velocity);
 
     let (nodes, mass) = (&mut body.arrays.nodes, N::Real::of(body.state.timing.mass));
     let guided = GuidedNodes::<N, D>::new(
@@ -165,7 +165,7 @@ pub(crate) fn steer<N: Number, const D: usize, const KINDS: u32>(
         let acceleration = if per_node {
             let foot = project(legs, follower.leg, guided.node(follower.node)?)?;
             let velocity = Vector::<N, D>::head(&nodes.velocity[follower.node as usize]).to_real(units.speed);
-            foot.tangent * thrust + pull.on(&guided, (&foot, follower.offset), velocity + carried)
+            foot.tangent * thrust + pull.on(&guided, (&foot, follower.offset), velocity + frame_velocity)
         } else {
             together
         };
@@ -185,26 +185,26 @@ fn goal_force<N: Number, const D: usize, const KINDS: u32>(
     body: &ActiveBody<N, D, KINDS>,
     load: &mut LoadState,
     head: &GuideHead,
-    (station, pace): (N::Real, N::Real),
+    (station, path_speed): (N::Real, N::Real),
     part: N::Real,
 ) -> N::Real {
     let (of, timing) = (N::Real::of, &body.state.timing);
     let within = |value: N::Real, limit: N::Real| value.at_most(limit).at_least(-limit);
     let speed = of(head.tuning.speed);
-    let urgency = (speed * Real::HALF / of(head.tuning.threshold)).at_most(of(timing.rate) * of(0.125));
-    let started = (N::Real::narrow(load.age) * urgency * Real::HALF).at_most(Real::ONE);
-    let wanted = within((of(head.length) - station) * urgency, speed * started);
+    let approach_rate = (speed * Real::HALF / of(head.tuning.threshold)).at_most(of(timing.rate) * of(0.125));
+    let started = (N::Real::narrow(load.age) * approach_rate * Real::HALF).at_most(Real::ONE);
+    let wanted = within((of(head.length) - station) * approach_rate, speed * started);
 
     let mass = of(timing.mass) * part;
-    let lag = (wanted - pace) / of(timing.impulse_time);
+    let lag = (wanted - path_speed) / of(timing.impulse_time);
     let most = of(head.tuning.max_force) / mass;
     let gain = of(INTEGRAL) + of(PROPORTIONAL) * of(timing.drag_loss);
-    let lasting = within(of(load.force[0]) + lag * gain, most);
+    let integral = within(of(load.force[0]) + lag * gain, most);
     let against_drag = wanted * of(body.state.handling.drag) / part;
-    let thrust = within(lasting + lag * of(PROPORTIONAL) + against_drag, most);
+    let thrust = within(integral + lag * of(PROPORTIONAL) + against_drag, most);
     // Neither may linger among the denormal numbers, where targets differ.
     let kept = |value: N::Real| if value.magnitude() > of(1e-20) { value.value() } else { 0.0 };
-    load.force = [kept(lasting), kept(thrust * mass), 0.0];
+    load.force = [kept(integral), kept(thrust * mass), 0.0];
     thrust
 }
 

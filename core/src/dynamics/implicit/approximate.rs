@@ -48,9 +48,9 @@ impl<R: Real> Mobility<R> {
         if !(self.along > R::ZERO && push > R::ZERO) {
             return Vector::ZERO;
         }
-        let grip = force - normal * pressure - (velocity - normal * leaving) * (R::ONE / self.across);
-        let (size, limit) = (grip.length(), push * friction);
-        normal * push + if size > limit { grip * (limit / size) } else { grip }
+        let tangential = force - normal * pressure - (velocity - normal * leaving) * (R::ONE / self.across);
+        let (size, limit) = (tangential.length(), push * friction);
+        normal * push + if size > limit { tangential * (limit / size) } else { tangential }
     }
 }
 
@@ -66,7 +66,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
 
     /// What a unit of force adds to the velocity of a node of the approximation, along each axis.
     #[inline(always)]
-    fn give(&self, node: usize) -> Vector<N::Real, D> {
+    fn node_mobility(&self, node: usize) -> Vector<N::Real, D> {
         let softness = self.work.memory.softness;
         let softness = if softness > Real::ZERO { softness } else { Real::ONE };
         vector_at(self.work.free, node) * (softness / (self.inertia * self.share(node)))
@@ -83,7 +83,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         let mut sum =
             RigidVelocity { velocity: Vector(memory.pushed), spin: Vector(memory.spun) }.at(self.arm(anchor));
         Self::each_node(anchor, |node, weight| {
-            let own = self.give(node).zip(vector_at(self.work.fresh, node), |give, force| give * force);
+            let own = self
+                .node_mobility(node)
+                .zip(vector_at(self.work.fresh, node), |node_mobility, force| node_mobility * force);
             sum = sum + (vector_at(self.velocity, node) + own) * weight;
         });
         sum
@@ -91,10 +93,12 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
 
     /// A point's mobility in the approximation. It is zero where pins hold the point along `normal`.
     pub(crate) fn mobility_at(&self, anchor: &Anchor, normal: Vector<N::Real, D>) -> Mobility<N::Real> {
-        let mut give = Vector::<N::Real, D>::ZERO;
-        Self::each_node(anchor, |node, weight| give = give + self.give(node) * (weight * weight));
-        let along = give.zip(normal, |give, part| give * part).inner(normal);
-        let across = give.reduce(Real::at_least);
+        let mut node_mobility = Vector::<N::Real, D>::ZERO;
+        Self::each_node(anchor, |node, weight| {
+            node_mobility = node_mobility + self.node_mobility(node) * (weight * weight)
+        });
+        let along = node_mobility.zip(normal, |node_mobility, part| node_mobility * part).inner(normal);
+        let across = node_mobility.reduce(Real::at_least);
         if self.is_pinned() {
             return Mobility {
                 along: if along * Real::of(1e4) > across { along } else { Real::ZERO },
@@ -103,15 +107,15 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         }
         let mass = self.mass();
         let arm = self.arm(anchor);
-        let lightness = N::Real::ONE / self.inertia;
+        let inverse_mass = N::Real::ONE / self.inertia;
         let turning =
             |direction: Vector<N::Real, D>| mass.spin(arm.outer(direction)).inner(arm.outer(direction));
         let axis = |axis: usize| Vector::from_fn(|other| N::Real::of_count((other == axis).into()));
         let own = turning(normal);
         let all = (0..D).fold(N::Real::ZERO, |sum, at| sum + turning(axis(at)));
         Mobility {
-            along: along + (N::Real::ONE + own) * lightness,
-            across: across + (N::Real::ONE + all - own) * lightness,
+            along: along + (N::Real::ONE + own) * inverse_mass,
+            across: across + (N::Real::ONE + all - own) * inverse_mass,
         }
     }
 
@@ -125,10 +129,10 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         Self::each_node(anchor, |node, weight| add_vector(self.work.fresh, node, force * weight));
         if !self.is_pinned() {
             let gain = force * (N::Real::ONE / self.inertia);
-            let twist = self.mass().spin(self.arm(anchor).outer(gain));
+            let spin_change = self.mass().spin(self.arm(anchor).outer(gain));
             let memory = &mut *self.work.memory;
             memory.pushed = (Vector(memory.pushed) + gain).0;
-            memory.spun = (Vector(memory.spun) + twist).0;
+            memory.spun = (Vector(memory.spun) + spin_change).0;
         }
     }
 
@@ -140,20 +144,22 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             return Real::ZERO;
         }
         let (mass, (elastic, net)) = (self.mass(), self.precondition(true));
-        let lightness = N::Real::ONE / self.inertia;
+        let inverse_mass = N::Real::ONE / self.inertia;
         let mut bare = N::Real::ZERO;
-        let mut surprise = N::Real::ZERO;
+        let mut prediction_error = N::Real::ZERO;
         for node in self.nodes() {
             let (force, own) =
                 (vector_at::<N, D>(self.work.fresh, node), vector_at::<N, D>(self.work.image, node));
             if force != Vector::ZERO {
-                let felt = force.zip(vector_at(self.work.free, node), |force, free| force * free);
-                bare = bare + felt.inner(felt) * lightness / self.share(node);
-                surprise = surprise
-                    .at_least((own - self.give(node).zip(force, |give, force| give * force)).extent());
+                let free_force = force.zip(vector_at(self.work.free, node), |force, free| force * free);
+                bare = bare + free_force.inner(free_force) * inverse_mass / self.share(node);
+                prediction_error = prediction_error.at_least(
+                    (own - self.node_mobility(node).zip(force, |node_mobility, force| node_mobility * force))
+                        .extent(),
+                );
                 add_vector(self.work.pressed, node, force);
             }
-            add_vector(self.velocity, node, own + net.at(mass.arm(self.position, node)) * lightness);
+            add_vector(self.velocity, node, own + net.at(mass.arm(self.position, node)) * inverse_mass);
         }
         let memory = &mut *self.work.memory;
         if bare > Real::ZERO {
@@ -163,6 +169,6 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         memory.pushed = [Real::ZERO; D];
         memory.spun = [Real::ZERO; 3];
         clear_field(self.work.fresh);
-        surprise
+        prediction_error
     }
 }

@@ -73,8 +73,8 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         if !fits || self.work.memory.age >= policy.interval {
             self.refactor(stiffness, policy.rest);
         } else if !pinned {
-            let now = mass.attitude((self.position, policy.rest), self.share);
-            let then = self.work.memory.attitude;
+            let now = mass.orientation((self.position, policy.rest), self.share);
+            let then = self.work.memory.orientation;
             self.work.memory.turn = core::array::from_fn(|axis| {
                 Rotation::turn(&now, Vector::from_fn(|other| then[other][axis])).0
             });
@@ -88,17 +88,17 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     #[inline(never)]
     fn refactor(&mut self, stiffness: &mut dyn Stiffness<N>, rest: &[Node<N>]) {
         let key = self.factor_key();
-        let attitude = self.mass().attitude((self.position, rest), self.share);
+        let orientation = self.mass().orientation((self.position, rest), self.share);
         let work = &mut self.work;
         work.factor.clear();
         stiffness.assemble(&mut work.factor);
         work.factor.decompose::<D>(self.simd, (key[1], self.share), work.free);
         let unit = |axis: usize| core::array::from_fn(|other| N::Real::of_count((other == axis).into()));
-        work.memory.attitude = attitude.0.map(|column| column.0);
+        work.memory.orientation = orientation.0.map(|column| column.0);
         work.memory.turn = core::array::from_fn(unit);
         work.memory.factored = key;
         work.memory.age = 0;
-        work.memory.debt = 0;
+        work.memory.extra_iterations = 0;
     }
 
     /// Sets `image` to the velocity that the factor gives for `residual`, less any that is rigid and free.
@@ -109,14 +109,14 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         let is_pinned = self.is_pinned();
         let position = self.position;
         let share = self.share;
-        let (work, weaken) = (&mut self.work, N::Real::ONE / self.strength);
+        let (work, inverse_strength) = (&mut self.work, N::Real::ONE / self.strength);
         let force: &[Node<N>] = if fresh { work.fresh } else { work.residual };
         work.memory.solves = work.memory.solves.saturating_add(1);
         let mut product = N::Real::ZERO;
         if is_pinned {
             let solution = work.factor.solve::<D>(self.simd, |node| vector_at(force, node));
             for node in 0..share.len() {
-                let velocity = solution.at::<D>(node) * weaken;
+                let velocity = solution.at::<D>(node) * inverse_strength;
                 product = product + velocity.inner(vector_at(force, node));
                 set_vector(work.image, node, velocity);
             }
@@ -130,8 +130,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             let force = balanced(node);
             turn.map(|axis| axis.inner(force))
         });
-        (0..share.len())
-            .for_each(|node| set_vector(work.image, node, Rotation::turn(&turn, solution.at(node)) * weaken));
+        (0..share.len()).for_each(|node| {
+            set_vector(work.image, node, Rotation::turn(&turn, solution.at(node)) * inverse_strength)
+        });
         let rigid = mass.motion(position, |node, _| vector_at(work.image, node) * share[node].to_real(0));
         for node in 0..share.len() {
             let velocity = vector_at(work.image, node) - rigid.at(mass.arm(position, node));
@@ -165,9 +166,9 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         }
         let mass = self.mass();
         let work = &self.work;
-        let lightness = N::Real::ONE / self.inertia;
+        let inverse_mass = N::Real::ONE / self.inertia;
         let pushed = mass.motion(self.position, |node, _| {
-            vector_at(work.target, node) * self.share(node) + vector_at(work.pressed, node) * lightness
+            vector_at(work.target, node) * self.share(node) + vector_at(work.pressed, node) * inverse_mass
         });
         // The centripetal correction of a body that is not round has angular momentum of its own.
         let (mut motion, mut spin) = (pushed, pushed.spin);
@@ -193,20 +194,20 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         let (mass, (rigid, spin)) = (self.mass(), self.rigid_motion());
         let old_centripetal = Centripetal::new(Vector(self.work.memory.spin), self.time);
         let centripetal = Centripetal::new(spin, self.time);
-        let straightened = |velocity: &[Node<N>], node: usize, arm| {
+        let uncorrected = |velocity: &[Node<N>], node: usize, arm| {
             vector_at::<N, D>(velocity, node) - old_centripetal.at(arm)
         };
         let old = if self.is_pinned() {
             RigidVelocity::NONE
         } else {
-            mass.motion(self.position, |node, arm| straightened(self.velocity, node, arm) * self.share(node))
+            mass.motion(self.position, |node, arm| uncorrected(self.velocity, node, arm) * self.share(node))
         };
         let work = &mut self.work;
         work.memory.spin = spin.0;
         for (node, share) in self.share.iter().enumerate() {
             let (arm, free) = (mass.arm(self.position, node), vector_at::<N, D>(work.free, node));
             let target = vector_at(work.target, node) - centripetal.at(arm) - rigid.at(arm);
-            let guess = straightened(self.velocity, node, arm) - old.at(arm);
+            let guess = uncorrected(self.velocity, node, arm) - old.at(arm);
             let own =
                 Vector::from_fn(|axis| if free[axis] > Real::ZERO { guess[axis] } else { target[axis] });
             set_vector(self.velocity, node, own);
@@ -224,7 +225,12 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     /// Moves the velocity along a direction that is `image` plus `kept` of the last, by as much as is best.
     /// Returns the mean square of the velocity.
     #[inline(never)]
-    fn descend(&mut self, stiffness: &mut dyn Stiffness<N>, kept: N::Real, product: N::Real) -> N::Real {
+    fn conjugate_gradient_step(
+        &mut self,
+        stiffness: &mut dyn Stiffness<N>,
+        kept: N::Real,
+        product: N::Real,
+    ) -> N::Real {
         let work = &mut self.work;
         let mut curvature = N::Real::ZERO;
         let mut square = N::Real::ZERO;
@@ -254,7 +260,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     #[inline(never)]
     pub(crate) fn balance(&mut self, stiffness: &mut dyn Stiffness<N>, policy: RefreshPolicy<N>) {
         let (rigid, centripetal) = self.split(stiffness);
-        let floor = self.stillness * self.stillness * self.inertia;
+        let floor = self.speed_tolerance * self.speed_tolerance * self.inertia;
         // The product of the residual and its image bounds the error's kinetic energy.
         let mut allowed = floor * Real::of(1e-6);
         let mut last = None;
@@ -269,13 +275,18 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
                 self.work.memory.failures = 1;
                 break;
             }
-            let square = self.descend(stiffness, last.map_or(Real::ZERO, |last| product / last), product);
+            let square = self.conjugate_gradient_step(
+                stiffness,
+                last.map_or(Real::ZERO, |last| product / last),
+                product,
+            );
             allowed = floor + square * self.inertia * Real::of(TOLERANCE * TOLERANCE);
             last = Some(product);
             useful = useful + 1;
             let memory = &mut *self.work.memory;
-            memory.debt = memory.debt.saturating_add((useful > FRESH_ITERATIONS).into());
-            if memory.debt > policy.price && memory.age > 0 {
+            memory.extra_iterations =
+                memory.extra_iterations.saturating_add((useful > FRESH_ITERATIONS).into());
+            if memory.extra_iterations > policy.price && memory.age > 0 {
                 self.refactor(stiffness, policy.rest);
                 last = None;
                 useful = 0;

@@ -104,7 +104,7 @@ impl<R: Real, const D: usize> MassProperties<R, D> {
     }
 
     /// The rotation that best takes the shape at `rest` to that at `position`.
-    pub(super) fn attitude<N: Scalar<Real = R>>(
+    pub(super) fn orientation<N: Scalar<Real = R>>(
         &self,
         (position, rest): (&[Node<N>], &[Node<N>]),
         share: &[N],

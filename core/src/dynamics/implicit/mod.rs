@@ -41,7 +41,7 @@ pub(crate) struct SolverMemory<R, const D: usize> {
     /// The spin that those forces give.
     spun: [R; 3],
     /// The body's orientation when the factor was made.
-    attitude: [[R; D]; D],
+    orientation: [[R; D]; D],
     /// The body's rotation since then.
     turn: [[R; D]; D],
     /// The substep, and the mass over it and over the strength, that the factor was made for.
@@ -51,7 +51,7 @@ pub(crate) struct SolverMemory<R, const D: usize> {
     /// The steps since the factor was made.
     age: u32,
     /// The iterations that a new factor would have spared.
-    debt: u32,
+    extra_iterations: u32,
     pinned: u32,
     /// How many of the slots for contacts are in use.
     pub(crate) touches: u32,
@@ -163,7 +163,7 @@ pub(crate) struct System<'k, N: Scalar, const D: usize> {
     /// The factor on the elements' S.
     pub(crate) strength: N::Real,
     /// An error in velocity that is small enough, however slow the body.
-    pub(crate) stillness: N::Real,
+    pub(crate) speed_tolerance: N::Real,
     pub(crate) simd: Simd,
 }
 

@@ -18,7 +18,7 @@ use crate::number::{Node, Number, Real, Vector};
 use crate::storage::Handle;
 
 /// The error in velocity that is always accepted, in body radii per second.
-const STILLNESS: f64 = 1e-4;
+const SPEED_TOLERANCE: f64 = 1e-4;
 
 /// The square root of the fraction of the kinetic energy that a rotation may leave as spurious strain energy.
 const TURNING_STRAIN: f64 = 0.05;
@@ -53,7 +53,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             time: self.time,
             inertia: N::Real::of(self.state.timing.mass) / Real::of(self.state.timing.impulse_time),
             strength: Real::of(self.state.material.stiffness),
-            stillness: N::Real::of(self.model.record.radius) * Real::of(STILLNESS),
+            speed_tolerance: N::Real::of(self.model.record.radius) * Real::of(SPEED_TOLERANCE),
             simd: self.simd,
         };
         (system, sets)
@@ -118,7 +118,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     pub(crate) fn solve_again(&mut self, change: N::Real) -> bool {
         let (policy, record) = (self.policy(), self.model.record);
         let (mut system, mut tangent) = self.system_and_tangent();
-        let speed = system.speed() * Real::of(TURNING_STRAIN) + system.stillness;
+        let speed = system.speed() * Real::of(TURNING_STRAIN) + system.speed_tolerance;
         let stiffness = N::Real::of(record.rates.swelling) * system.time;
         let due = change > speed || system.centripetal_error() * Real::of(record.radius) * stiffness > speed;
         if due {

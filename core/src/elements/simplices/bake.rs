@@ -117,9 +117,9 @@ impl<'a, const D: usize> BodyDef<'a, D> {
                 let slopes: [_; 4] = core::array::from_fn(|corner| element.slope(corner.min(D)));
                 let sizes = slopes.map(Vector::length);
                 for (i, &node) in element.nodes.iter().enumerate() {
-                    let tie =
+                    let coupling =
                         |j: usize| shear * slopes[i].inner(slopes[j]).abs() + bulk * sizes[i] * sizes[j];
-                    let sum: f64 = (0..=D).map(|j| tie(j) * trial[element.nodes[j] as usize]).sum();
+                    let sum: f64 = (0..=D).map(|j| coupling(j) * trial[element.nodes[j] as usize]).sum();
                     image[node as usize] += sum / self.masses[node as usize];
                 }
             }

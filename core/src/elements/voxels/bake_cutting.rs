@@ -41,9 +41,9 @@ impl<const D: usize> BodyDef<'_, D> {
         let is_placed = [0, nodes].contains(&points.len()) && range::finite(points.as_flattened());
         require(is_placed, "`hull_points` must be empty, or have a place within ±1e18 m for each node")?;
         let (seen, homes) = (self.seen, cutting.seen_cells);
-        let is_housed = homes.len() * D == seen.facets.len()
+        let has_cells = homes.len() * D == seen.facets.len()
             && homes.iter().all(|&cell| cell_number(&grid, cell).is_some());
-        require(is_housed, "`seen_cells` must have a cell of the grid for each facet of the render mesh")?;
+        require(has_cells, "`seen_cells` must have a cell of the grid for each facet of the render mesh")?;
         require(seen.facets.iter().all(|&vertex| (vertex as usize) < seen.vertices.len()), NO_SUCH_VERTEX)?;
         seen.vertices.iter().try_for_each(|anchor| anchor.check(nodes as u32))?;
         let faces = cutting.caps.iter().map(|(face, _)| face.number(&grid));

@@ -77,7 +77,7 @@ struct Batch<'k, W, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT: bool>
     /// The factors on each axis from the images of a block's sides to F, and from the stress to the forces.
     to_gradient: Vector<L::Factor, D>,
     to_force: Vector<L::Factor, D>,
-    seen: Strained<L>,
+    extremes: Strained<L>,
 }
 
 impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
@@ -107,37 +107,42 @@ impl<W: Constitutive, N: Scalar, const D: usize, const TANGENT: bool> Kernel<N>
             motion,
             to_gradient: aspect(HEADROOM.into()).map(L::splat_factor),
             to_force: aspect(1.0 / HEADROOM as f64).map(L::splat_factor),
-            seen: Strained { worst: L::zeroed(), overflow: L::zeroed() },
+            extremes: Strained { worst: L::zeroed(), overflow: L::zeroed() },
         };
         for element in voxels.plain().step_by(L::WIDTH) {
             batch.move_to(voxels, element, 1 << D);
-            batch.push_plain(force);
+            batch.add_plain_forces(force);
         }
-        let worst = batch.seen.worst.fold(N::zeroed(), N::greater);
-        let mut ways = [Vector::zero(); 27];
+        let worst = batch.extremes.worst.fold(N::zeroed(), N::greater);
+        let mut offsets = [Vector::zero(); 27];
         for element in voxels.coarse().step_by(L::WIDTH) {
             let elements = element..voxels.coarse().end.min(element + L::WIDTH);
             let rows = elements.clone().fold(0, |most, element| voxels.rows(element).max(most));
             batch.move_to(voxels, element, rows);
             let shapes = &voxels.shapes[layout.shape(element - batch.lane, 0, 0)..][..rows * 2 * D * GROUP];
-            batch.push_coarse(shapes, &mut ways[..rows], scratch);
+            batch.coarse_forces(shapes, &mut offsets[..rows], scratch);
             for (lane, element) in elements.enumerate() {
-                let (nodes, pushes) = (&batch.nodes[batch.lane + lane..], &scratch[lane..]);
-                exert::<N, D>(nodes, pushes, voxels.rows(element), force);
+                let (nodes, vertex_forces) = (&batch.nodes[batch.lane + lane..], &scratch[lane..]);
+                scatter_forces::<N, D>(nodes, vertex_forces, voxels.rows(element), force);
             }
         }
-        Strained { worst, overflow: batch.seen.overflow.fold(N::zeroed(), N::greater) }
+        Strained { worst, overflow: batch.extremes.overflow.fold(N::zeroed(), N::greater) }
     }
 }
 
-/// Adds every [`GROUP`]th of `pushes` to its node. The first vertex takes what balances the others.
+/// Adds every [`GROUP`]th of `vertex_forces` to its node. The first vertex takes what balances the others.
 #[inline(always)]
-fn exert<N: Scalar, const D: usize>(nodes: &[u32], pushes: &[Node<N>], rows: usize, force: &mut [Node<N>]) {
+fn scatter_forces<N: Scalar, const D: usize>(
+    nodes: &[u32],
+    vertex_forces: &[Node<N>],
+    rows: usize,
+    force: &mut [Node<N>],
+) {
     // With the fourth place, which stays zero, the compiler adds a node in one instruction.
     let places = if N::IS_FIXED || size_of::<usize>() < 8 { D } else { 4 };
     let mut balance = [N::zeroed(); 4];
     for row in (0..rows).rev() {
-        let push = if row == 0 { balance } else { pushes[row * GROUP] };
+        let push = if row == 0 { balance } else { vertex_forces[row * GROUP] };
         let node = nodes[row * GROUP] as usize;
         let mut total = force[node];
         for axis in 0..places {
@@ -180,7 +185,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
 
     /// A vertex's position plus the retardation time times its velocity, which is how viscosity acts.
     #[inline(always)]
-    fn felt(&self, row: usize) -> Vector<L, D> {
+    fn damped_position(&self, row: usize) -> Vector<L, D> {
         let at = row * GROUP + self.lane;
         let position = L::gather::<D>(self.motion.position, self.nodes, at);
         match self.motion.velocity {
@@ -247,20 +252,20 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         let at = Deformation { gradient, frame: self.law.frame::<N, L, D>(gradient) };
         let moduli = Moduli { shear: self.factor(factor::SHEAR), bulk: self.factor(factor::BULK) };
         let stress = self.law.stress::<N, L, D>(at, moduli, None);
-        self.seen.worst = self.seen.worst.greater(self.law.squared_strain::<N, L, D>(at));
+        self.extremes.worst = self.extremes.worst.greater(self.law.squared_strain::<N, L, D>(at));
         if !N::IS_FIXED && !self.geometric.is_empty() {
             self.keep_linearisation(stress, at.frame);
         }
-        self.seen.overflow =
-            self.seen.overflow.flagging(stress[0]).flagging(stress[1]).flagging(stress[D - 1]);
+        self.extremes.overflow =
+            self.extremes.overflow.flagging(stress[0]).flagging(stress[1]).flagging(stress[D - 1]);
         Self::scale_columns(stress, self.to_force)
     }
 
     #[inline(always)]
-    fn push_plain(&mut self, force: &mut [Node<N>]) {
-        let (first, mut modes) = (self.felt(0), [Vector::zero(); 8]);
-        for (corner, way) in modes.iter_mut().enumerate().take(1 << D).skip(1) {
-            *way = self.felt(corner) - first;
+    fn add_plain_forces(&mut self, force: &mut [Node<N>]) {
+        let (first, mut modes) = (self.damped_position(0), [Vector::zero(); 8]);
+        for (corner, offset) in modes.iter_mut().enumerate().take(1 << D).skip(1) {
+            *offset = self.damped_position(corner) - first;
         }
         butterflies::<_, D>(
             &mut modes,
@@ -288,10 +293,10 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
         if D == 2 { scatter!(0 1 2 3) } else { scatter!(0 1 2 3 4 5 6 7) }
     }
 
-    /// Leaves the force on each vertex but the first in `pushes`. Rows beyond an element's last repeat its
+    /// Leaves the force on each vertex but the first in `vertex_forces`. Rows beyond an element's last repeat its
     /// first node and have no gradient, so they add nothing to any sum.
     #[inline(always)]
-    fn push_coarse(&mut self, shapes: &[N], ways: &mut [Vector<L, D>], pushes: &mut [Node<N>]) {
+    fn coarse_forces(&mut self, shapes: &[N], offsets: &mut [Vector<L, D>], vertex_forces: &mut [Node<N>]) {
         let lane = self.lane;
         macro_rules! shape {
             ($row:expr, $first:expr) => {{
@@ -302,25 +307,30 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
                 )
             }};
         }
-        let (first, size, zero) = (self.felt(0), self.factor(factor::SIZE), Vector([Vector::zero(); D]));
+        let (first, size, zero) =
+            (self.damped_position(0), self.factor(factor::SIZE), Vector([Vector::zero(); D]));
         let mut sides = zero;
-        for (row, way) in ways.iter_mut().enumerate().skip(1) {
-            *way = (self.felt(row) - first).scaled(size);
-            sides = sides + outer(*way, shape!(row, 0));
+        for (row, offset) in offsets.iter_mut().enumerate().skip(1) {
+            *offset = (self.damped_position(row) - first).scaled(size);
+            sides = sides + outer(*offset, shape!(row, 0));
         }
         // The first row holds the mean way from the first vertex, and one over the number of vertices.
         let (centre, share) = (shape!(0, D), shape!(0, 0)[0]);
         let (mut sum, mut moment) = (Vector::zero(), zero);
-        for (row, way) in ways.iter_mut().enumerate().skip(1) {
+        for (row, offset) in offsets.iter_mut().enumerate().skip(1) {
             let at_rest = shape!(row, D);
-            *way = *way - sides.apply(at_rest);
-            sum = sum + *way;
-            moment = moment + outer(*way, at_rest);
+            *offset = *offset - sides.apply(at_rest);
+            sum = sum + *offset;
+            moment = moment + outer(*offset, at_rest);
         }
         let (spring, mean) = (self.factor(factor::SPRING), sum.times(share));
         let pull = (moment - outer(sum, centre)).each_scaled(spring) - self.stress(sides);
-        for (row, way) in ways.iter().enumerate().skip(1) {
-            L::write(pushes, row * GROUP, pull.apply(shape!(row, 0)) - (*way - mean).scaled(spring));
+        for (row, offset) in offsets.iter().enumerate().skip(1) {
+            L::write(
+                vertex_forces,
+                row * GROUP,
+                pull.apply(shape!(row, 0)) - (*offset - mean).scaled(spring),
+            );
         }
     }
 }

@@ -118,7 +118,7 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
 }
 
 /// Ties a material point to the element that has it now.
-fn retie<N: Scalar, const D: usize>(
+fn embed_again<N: Scalar, const D: usize>(
     anchor: &mut Anchor,
     topology: &Topology<N>,
     model: &BodyModel,
@@ -171,7 +171,7 @@ impl State<'_> {
             {
                 self.surroundings
                     .constraints
-                    .each_anchor(index, |anchor| _ = retie::<N, D>(anchor, &topology, &model));
+                    .each_anchor(index, |anchor| _ = embed_again::<N, D>(anchor, &topology, &model));
             }
         }
         if any_changed {

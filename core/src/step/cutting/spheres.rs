@@ -10,7 +10,7 @@ use crate::number::{Number, Place, Real, Vector, range};
 use crate::step::state::Surroundings;
 
 /// A ball cuts so many cells beyond its surface.
-const BITE: f64 = 1.5;
+const CUT_DEPTH: f64 = 1.5;
 
 /// A ball, and the mean force on it in the last step.
 struct CuttingSphere<R> {
@@ -77,7 +77,7 @@ impl<N: Number, const D: usize> CutBody<'_, N, D> {
     fn cut_under(&mut self, ball: &CuttingSphere<N::Real>) {
         if range::finite(&[ball.threshold]) && ball.force.length() > Real::of(ball.threshold) {
             let normal = Vector::head(&ball.normal(D).0);
-            let reach = ball.radius + self.cell * Real::of(BITE);
+            let reach = ball.radius + self.cell * Real::of(CUT_DEPTH);
             self.cut((&ball.centre, normal), reach, &|_, _| true);
         }
     }
