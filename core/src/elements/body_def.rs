@@ -84,6 +84,7 @@ pub struct BodyDef<'a, const D: usize> {
     /// The finite elements. Default none.
     pub fem: FemDef<'a>,
     /// The voxels, which `pliant bake` makes. Default none.
+    #[doc(hidden)]
     pub voxels: Option<VoxelDef<'a, D>>,
     /// How it is stepped implicitly. Default none, which is explicit steps.
     pub implicit: Option<ImplicitDef<'a>>,

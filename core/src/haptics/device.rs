@@ -34,14 +34,13 @@ impl Device {
     }
 
     fn check(&self) -> Result<()> {
+        require(range::positive(&[self.mass]), "a device's mass must be from 1e-30 to 1e18 kg")?;
+        require(range::positive(&[self.rate]), "a device's rate must be from 1e-30 to 1e18 Hz")?;
+        require(range::not_negative(&[self.damping]), "a device's damping must be from 0 to 1e18 N·s/m")?;
+        require(range::not_negative(&[self.friction]), "a device's friction must be from 0 to 1e18 N")?;
         require(
-            range::positive(&[self.mass, self.rate]),
-            "a device's mass and rate must be from 1e-30 to 1e18",
-        )?;
-        let losses = [self.damping, self.friction, self.encoder_step];
-        require(
-            range::not_negative(&losses),
-            "a device's damping, friction and encoder step must be from 0 to 1e18",
+            range::not_negative(&[self.encoder_step]),
+            "a device's encoder step must be from 0 to 1e18 m",
         )?;
         require(self.delay as usize <= LONGEST_DELAY, "a device's delay must be at most 16 ticks")
     }

@@ -175,10 +175,8 @@ impl<const D: usize> SimpleBody<D> {
 
     fn grid(&self) -> Result<Lattice<D>> {
         require((2..=MOST_CELLS).contains(&self.cells), "the number of cells must be from 2 to 32")?;
-        require(
-            range::positive(&[self.young, self.density]),
-            "Young's modulus and the density must be from 1e-30 to 1e18",
-        )?;
+        require(range::positive(&[self.young]), "Young's modulus must be from 1e-30 to 1e18 Pa")?;
+        require(range::positive(&[self.density]), "the density must be from 1e-30 to 1e18 kg/m³")?;
         let round = [self.cells.next_multiple_of(2); D];
         let (sound, cells) = match self.shape {
             SimpleShape::Box { size } => {

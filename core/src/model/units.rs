@@ -88,13 +88,14 @@ impl Ranges {
         let far = |position: &[f64; D]| (Vector(*position) - proportions.centre).length() >= self.reach;
         refuse(
             body.positions.iter().chain(body.start).any(far),
-            "a node starts beyond its reach; raise `reach`",
+            "a node starts beyond the body's reach; raise `reach`",
         )?;
-        refuse(self.reach > 1e6 || self.top_speed > 1e6, "its reach or top speed passes a million; use f64")?;
+        refuse(self.reach > 1e6, "its `reach` is above 1e6 m; use f64")?;
+        refuse(self.top_speed > 1e6, "its `top_speed` is above 1e6 m/s; use f64")?;
 
         refuse(
             body.masses.iter().any(|mass| libm::ldexp(mass / proportions.mass, 31) < LEAST_UNITS),
-            "a node has under a two-millionth of its mass; use fewer nodes, or f32",
+            "a node has under a two-millionth of the body's mass; use fewer nodes, or f32",
         )?;
         Ok(Units {
             length: unit_for(self.reach),
@@ -108,7 +109,7 @@ impl Ranges {
 pub(super) fn check_gravity(gravity: f64, substep: f64, units: Units) -> Result<()> {
     if gravity > 0.0 && gravity * substep < LEAST_UNITS / 4.0 * libm::ldexp(1.0, units.speed) {
         return Err(Error::DoesNotFit(
-            "gravity is lost beside its top speed in so short a substep; lower `top_speed`, soften it, or use f32",
+            "gravity adds under 256 units of speed in a substep; lower `top_speed`, soften the body, or use f32",
         ));
     }
     Ok(())

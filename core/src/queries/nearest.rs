@@ -19,7 +19,7 @@ const MOST_ITERATIONS: u32 = 64;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Spot<const D: usize> {
-    /// Where it is in the world.
+    /// The position in the world, in metres.
     pub position: [f64; D],
     /// The unit normal: outward, or for a mesh on the side that the query came from.
     pub normal: [f64; D],

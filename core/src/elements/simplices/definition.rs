@@ -41,10 +41,7 @@ impl MaterialDef {
             range::positive(&[1.0 + self.poisson, 0.5 - self.poisson]),
             "Poisson's ratio must be above −1 and below 0.5",
         )?;
-        require(
-            range::not_negative(&[self.fill]),
-            "the part of an element that is filled must be from 0 to 1e18",
-        )
+        require(range::not_negative(&[self.fill]), "a material's `fill` must be from 0 to 1e18")
     }
 
     /// Lamé's λ and μ; in 2-D, those of plane stress.

@@ -88,7 +88,7 @@ pub(super) fn write<N: Number, const D: usize>(
     let shortest = SHORTEST * libm::ldexp(1.0, units.length);
     if N::IS_FIXED && all().map(|spring| length(body, spring)).any(|own| own > 0.0 && own < shortest) {
         return Err(Error::DoesNotFit(
-            "a spring is shorter than a millionth of its reach; mesh it more evenly, or use f32",
+            "a spring is shorter than a millionth of the body's reach; mesh it more evenly, or use f32",
         ));
     }
     let node = |at: u32| Vector::<N, D>::head(&frame.node(&body.positions[at as usize]));

@@ -62,10 +62,8 @@ impl<'a, const D: usize> VoxelDef<'a, D> {
         }
         for own in self.substances {
             own.material.check()?;
-            require(
-                range::positive(&[own.density, own.material.fill]),
-                "a voxel's density and fill must be from 1e-30 to 1e18",
-            )?;
+            require(range::positive(&[own.density]), "the density must be from 1e-30 to 1e18 kg/m³")?;
+            require(range::positive(&[own.material.fill]), "a voxel's fill must be from 1e-30 to 1e18")?;
         }
         require(range::not_negative(&[self.viscosity]), "the viscosity must be from 0 to 1e18 Pa·s")?;
         check_law(self.law, NumberKind::F64)

@@ -36,7 +36,7 @@ impl<const D: usize> BodyDef<'_, D> {
         let (grid, nodes) = (voxels.grid(), self.positions.len());
         require(self.implicit.is_none(), "a body that can be cut must be stepped explicitly")?;
         require(cutting.tear_strain > 0.0, "the tear strain of voxels must be above 0")?;
-        require(cutting.cut_force > 0.0, "the force that cuts must be above 0 N")?;
+        require(cutting.cut_force > 0.0, "the `cut_force` of voxels must be above 0 N")?;
         let points = cutting.hull_points;
         let is_placed = [0, nodes].contains(&points.len()) && range::finite(points.as_flattened());
         require(is_placed, "`hull_points` must be empty, or have a place within ±1e18 m for each node")?;

@@ -1,5 +1,5 @@
 //! Voxels in SI units, and how they may be cut. The mesher of `pliant bake` writes these for the baker, so they
-//! are not on the front page of the docs.
+//! are hidden from the docs.
 
 use super::grid::Grid;
 use super::shape::Voxel;

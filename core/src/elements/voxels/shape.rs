@@ -118,6 +118,7 @@ impl Voxel {
     /// The block that is 2 to the power `level` cells wide from `corner`, or the largest part of those of
     /// its `quarters` that hangs together. A quarter's number has a bit for each axis, and a cell has all.
     /// Bit 2 × axis (+ 1 at the far end) of `divided` says that smaller faces touch the block there.
+    #[doc(hidden)]
     pub fn new(corner: [u16; 3], level: u8, quarters: u8, divided: u8, dimension: usize) -> Self {
         let level = level.min(Self::MOST_LEVELS as u8 - 1);
         let (quarters, divided) = if level == 0 { (u8::MAX, 0) } else { (quarters, divided) };
