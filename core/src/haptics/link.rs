@@ -10,7 +10,7 @@ use super::tuning::{Switches, ToolTuning};
 use crate::number::{Number, Real, Vector};
 use crate::storage::Handle;
 
-/// The memory through which a [`Servo`] and its [`Relay`](super::Relay) exchange positions and local
+/// The memory through which a [`Servo`] and its [`Relay`] exchange positions and local
 /// models. Neither ever waits for the other. It can be a `static`.
 pub struct Link {
     positions: Mailbox<{ (size_of::<TickCount>() + size_of::<[f64; 3]>()) / 4 }>,

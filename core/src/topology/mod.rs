@@ -1,7 +1,7 @@
 //! Cutting a body of voxels, and rebuilding it as the cut opens new surface, after "A Deformable Fast
 //! Computation Elastic Model Based on Element Reduction and Reconstruction".
 //!
-//! A [plane](CuttingPlane) or a tear only marks faces between cells. The steps that follow work through those
+//! A [plane](plane::CuttingPlane) or a tear only marks faces between cells. The steps that follow work through those
 //! within a budget. First the elements around a face are split until all are plain, each coarser neighbour
 //! before a finer one, so that levels never differ by more than one. Then the face is severed, and each of
 //! its vertices is released to the sets of cells that still hang together there. Nothing is deleted.

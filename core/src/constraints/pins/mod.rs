@@ -20,7 +20,7 @@ use crate::kinds;
 use crate::number::{Node, Number, NumberKind, Place, Real, Scalar, Vector, Wide, range};
 use crate::storage::{Block, Capacity, Carver, Handle, Others, record, room};
 
-/// What a pin's [`Handle`](crate::Handle) names.
+/// What a pin's [`Handle`] names.
 #[derive(Debug)]
 pub enum Pin {}
 
