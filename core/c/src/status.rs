@@ -53,7 +53,7 @@ const MESSAGES: [&CStr; 14] = [
     c"not a Pliant model or snapshot: make a model with `pliant bake`",
     c"the bytes are truncated or corrupt: copy or bake them again",
     c"it needs a later Pliant, or a number type or dimension that this build leaves out",
-    c"the model or snapshot does not match the world's number type, dimension, models or capacity",
+    c"the model or snapshot does not match the world's number type, dimension or models",
     c"too stiff: shorten the step, or use fewer nodes or a softer material",
 ];
 

@@ -82,11 +82,11 @@ impl ColliderState {
         self.is_free() || self.geometry.is_mesh()
     }
 
-    /// Empty unless it is a mesh.
-    pub(crate) fn mesh<'a>(&self, models: &[File<'a>]) -> Mesh<'a> {
+    /// `None` unless it is a mesh.
+    pub(crate) fn mesh<'a>(&self, models: &[File<'a>]) -> Option<Mesh<'a>> {
         let [model, index] = self.source.map(|place| place as usize);
         let model = models.get(model).filter(|_| self.geometry.is_mesh());
-        model.and_then(|model| Mesh::of(model, baked_colliders(model).get(index)?)).unwrap_or_default()
+        model.and_then(|model| Mesh::of(model, baked_colliders(model).get(index)?))
     }
 
     /// Its shape once it has spun for `time`.

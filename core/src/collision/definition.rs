@@ -95,14 +95,18 @@ impl ColliderRecord {
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {
         check_motion(&self.position, &self.velocity, &self.spin)?;
         require(is_spin(&self.spin, dimension), WRONG_SPIN)?;
-        self.geometry.check(dimension)?;
-        let can_be_free = range::positive(&[self.mass]) && self.geometry.can_be_free(dimension);
-        require(
-            can_be_free || range::is_zero(&[self.mass]),
-            "a collider's mass must be 0, or up to 1e18 kg for a sphere, box or capsule with a volume",
-        )?;
+        check_shape_and_mass(&self.geometry, self.mass, dimension)?;
         check_surface(self.friction, self.restitution)
     }
+}
+
+pub(crate) fn check_shape_and_mass(geometry: &Geometry, mass: f64, dimension: usize) -> Result<()> {
+    geometry.check(dimension)?;
+    let can_be_free = range::positive(&[mass]) && geometry.can_be_free(dimension);
+    require(
+        can_be_free || range::is_zero(&[mass]),
+        "a collider's mass must be 0, or up to 1e18 kg for a sphere, box or capsule with a volume",
+    )
 }
 
 /// The [kinds] that a world must link to run such a collider.

@@ -61,6 +61,9 @@ pub(crate) trait Constraint: Plain {
         0
     }
 
+    /// Whether it or its `lists` hold a NaN, as they may in a damaged snapshot.
+    fn has_nan(&self, lists: &[u8], number: NumberKind) -> bool;
+
     /// Whether it will do what it does now for ever, so that its body may sleep.
     fn is_steady<R: Real>(&self) -> bool;
 

@@ -1,11 +1,15 @@
 //! Grabs: a spring from a material point to a target, integrated by implicit Euler.
 
+use core::mem::offset_of;
+
+use zerocopy::IntoBytes;
+
 use super::constraint::{Constraint, Row, RowPoint};
 use crate::error::{Limit, Result, require};
 use crate::format::{File, Tag};
 use crate::geometry::Anchor;
 use crate::number::range::within_world;
-use crate::number::{Place, Real, Vector, range};
+use crate::number::{NumberKind, Place, Real, Vector, range};
 use crate::storage::{Capacity, record};
 
 /// What a grab's [`Handle`](crate::Handle) names.
@@ -102,6 +106,10 @@ impl Constraint for GrabState {
 
     fn mean_force(&mut self) -> Option<&mut [f64; 3]> {
         Some(&mut self.force)
+    }
+
+    fn has_nan(&self, _lists: &[u8], number: NumberKind) -> bool {
+        number.has_wide_nan(&self.as_bytes()[offset_of!(Self, target)..])
     }
 
     fn is_steady<R: Real>(&self) -> bool {

@@ -4,7 +4,7 @@
 
 use core::mem::offset_of;
 
-use zerocopy::{FromBytes, FromZeros};
+use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
 use super::constraint::{Attach, Constraint, baked_nodes, body_number, check_node_list};
 use super::guides::definition::{GUIDES, check_guides, guide_needs};
@@ -210,6 +210,10 @@ impl Constraint for LoadState {
 
     fn kinds(&self) -> u32 {
         kinds::when(self.is_guide(), kinds::GUIDES)
+    }
+
+    fn has_nan(&self, lists: &[u8], number: NumberKind) -> bool {
+        number.has_wide_nan(self.as_bytes()) || number.has_wide_nan(lists)
     }
 
     fn is_steady<R: Real>(&self) -> bool {

@@ -1,11 +1,13 @@
 //! Probes: material points with a name.
 
+use zerocopy::IntoBytes;
+
 use super::constraint::{Attach, Constraint, baked_nodes, body_number};
 use crate::dynamics::arrays::BodyView;
 use crate::error::{Limit, Result};
 use crate::format::{File, SectionWriter, Span, Tag};
 use crate::geometry::Anchor;
-use crate::number::{Node, Number, Place, Real, Scalar};
+use crate::number::{Node, Number, NumberKind, Place, Real, Scalar};
 use crate::storage::{Capacity, record};
 
 const PROBES: Tag = *b"PROB";
@@ -111,6 +113,10 @@ impl Constraint for ProbeState {
 
     fn anchor(&mut self) -> Option<&mut Anchor> {
         Some(&mut self.anchor)
+    }
+
+    fn has_nan(&self, _lists: &[u8], number: NumberKind) -> bool {
+        number.has_wide_nan(self.home.as_bytes())
     }
 
     fn is_steady<R: Real>(&self) -> bool {

@@ -53,9 +53,7 @@ const fn extra_of_scene(file: &File) -> u64 {
     let mut total = 0;
     let mut index = 0;
     while let Some(body) = file.raw_body(index) {
-        let own =
-            word(body.entry, TOPOLOGY_AT) as u64 + word(body.entry, SCRATCH_AT) as u64 + arrays_size(&body);
-        total += own - body.most_nodes() as u64 * (12 * scalar + real) as u64;
+        total += block_size(&body) - body.most_nodes() as u64 * (12 * scalar + real) as u64;
         index += 1;
     }
     let mut pins = file.scene().bytes(*b"PINS").as_chunks::<64>().0;
@@ -81,6 +79,11 @@ const fn extra_of_scene(file: &File) -> u64 {
         guides = rest;
     }
     total
+}
+
+/// The bytes that the first release kept for an instance of a body whose model is of format 1.
+pub(crate) const fn block_size(body: &RawBody) -> u64 {
+    word(body.entry, TOPOLOGY_AT) as u64 + word(body.entry, SCRATCH_AT) as u64 + arrays_size(body)
 }
 
 /// The springs of a body that have a plastic length.

@@ -14,8 +14,7 @@ pub(crate) mod tree;
 mod triangle;
 
 pub use self::anchor::Anchor;
-pub(crate) use self::bounds::Aabb;
-pub(crate) use self::bounds::{Bounds, V3, unit};
+pub(crate) use self::bounds::{Aabb, Bounds, V3, unit};
 pub(crate) use self::collision_mesh::{CollisionMesh, Points};
 pub(crate) use self::corners::Corners;
 pub(crate) use self::facets::{Facets, factorial, normal, volume};

@@ -69,7 +69,10 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
         visit: &mut dyn FnMut(N::Real, Space<N::Real>),
     ) {
         if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && collider.geometry.is_mesh() {
-            let mesh = collider.mesh(models).placed(collider.rigid_body::<N::Real, D>(&self.origin).pose);
+            let mesh = collider
+                .mesh(models)
+                .unwrap_or_default()
+                .placed(collider.rigid_body::<N::Real, D>(&self.origin).pose);
             contact_planes(
                 &mesh,
                 narrow(self.centre),

@@ -10,7 +10,7 @@ use super::definition::baked_tools;
 use super::hand::TickCount;
 use super::state::{OpenTool, RECORD_LENGTHS, ToolState};
 use crate::format::{File, Tag, is_optional, word};
-use crate::number::{NumberKind, Scalar};
+use crate::number::{NumberKind, Scalar, range};
 
 const STATE: Tag = *b"TOOL";
 const TICKS: Tag = *b"TICK";
@@ -75,7 +75,14 @@ pub(crate) fn stored_tool_state<'s>(
     let are_whole = RECORD_TAGS.into_iter().zip(&RECORD_LENGTHS[1..]).all(is_whole)
         && section(TICKS).len() == size_of::<TickCount>()
         && (held == [0; 2] || held == contact_sizes(real));
-    let mut state = ToolState::read_from_bytes(section(STATE)).ok().filter(|_| are_whole)?;
+    let has_nan =
+        RECORD_TAGS.iter().chain([&HELD_TAGS[1], &CONTACT_TAGS[1]]).any(|&tag| number.has_nan(section(tag)));
+    let mut state = ToolState::read_from_bytes(section(STATE)).ok().filter(|_| are_whole && !has_nan)?;
+    if !range::positive(&[state.step])
+        || [state.origin.as_bytes(), state.age.as_bytes()].iter().any(|wide| number.has_wide_nan(wide))
+    {
+        return None;
+    }
     // Only a tool of the scene follows a path, and where that lies is the business of the model's format.
     if state.scripted != 0 {
         let baked = baked_tools(scene?).get(index as usize)?;

@@ -77,6 +77,25 @@ impl NumberKind {
             Self::Fixed => (4, 8),
         }
     }
+
+    /// Whether a list of [`Scalar`]s or [`Real`]s, which need not be aligned, holds a NaN.
+    pub(crate) fn has_nan(self, list: &[u8]) -> bool {
+        match self {
+            Self::F32 => {
+                list.as_chunks().0.iter().any(|&x| u32::from_le_bytes(x) << 1 > f32::INFINITY.to_bits() << 1)
+            }
+            Self::F64 => {
+                list.as_chunks().0.iter().any(|&x| u64::from_le_bytes(x) << 1 > f64::INFINITY.to_bits() << 1)
+            }
+            Self::Fixed => false,
+        }
+    }
+
+    /// The same for a record of [`Wide`] values and `f64`s. Fixed point takes any bits for a number, and a pair of
+    /// `u32`s is no NaN while the second is below 2³⁰.
+    pub(crate) fn has_wide_nan(self, record: &[u8]) -> bool {
+        self != Self::Fixed && Self::F64.has_nan(record)
+    }
 }
 
 impl fmt::Display for NumberKind {

@@ -77,7 +77,7 @@ impl<'a, const D: usize> PlacedCollider<'a, D> {
         if geometry.is_plane() {
             Self::Plane(pose)
         } else if geometry.is_mesh() {
-            Self::Mesh(collider.mesh(models).placed(pose))
+            Self::Mesh(collider.mesh(models).unwrap_or_default().placed(pose))
         } else {
             Self::Solid(Solid::new(geometry, Vector::head(&centre.0)))
         }

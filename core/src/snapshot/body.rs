@@ -11,14 +11,14 @@ use super::records::{
 };
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::layout::{BlockLayout, Part, lasting_solver_bytes};
-use crate::dynamics::state::{ASLEEP, BodyState, Factors, IN_ISLAND, SLEEPY};
+use crate::dynamics::state::{BodyState, Factors, IN_ISLAND, SLEEPY};
 use crate::elements::body_model::BodyModel;
 use crate::elements::set::ElementSet;
 use crate::elements::{SET_COUNT, each_set};
 use crate::error::{Error, Limit, Result};
 use crate::format::{File, Tag};
 use crate::kinds;
-use crate::number::Simd;
+use crate::number::{NumberKind, Simd};
 use crate::storage::{Pool, Slot};
 use crate::topology::stored::{StoredTopology, TOPOLOGY_TAGS};
 
@@ -166,7 +166,7 @@ impl<'a, 's> ReadBody<'a, 's> {
         state.handling = stored.handling;
         state.material = stored.material;
         state.sleep_timer = stored.sleep_timer;
-        state.flags = stored.flags as u32 & !(IN_ISLAND | if model.sleeps() { 0 } else { SLEEPY | ASLEEP });
+        state.flags = stored.flags as u32 & !(IN_ISLAND | if model.sleeps() { 0 } else { SLEEPY });
         state.timing = kernels.timing(&model, step, (&stored.handling, stored.material), &|place| {
             item.section(set_tag(place))
         })?;
@@ -185,7 +185,10 @@ impl<'a, 's> ReadBody<'a, 's> {
             && [POSITIONS, VELOCITIES].iter().all(|&tag| item.section(tag).len() == size)
             && (0..SET_COUNT)
                 .all(|place| item.section(set_tag(place)).len() == self.state.layout.sets.state(place).len());
-        if !is_whole {
+        let number = self.model.raw.number();
+        let has_nan = number.has_wide_nan(item.section(BODY))
+            || [POSITIONS, VELOCITIES].iter().any(|&tag| number.has_nan(item.section(tag)));
+        if !is_whole || has_nan {
             return Err(DAMAGED);
         }
         each_set!(S, _ => if const { kinds::has(KINDS, S::KIND) } && self.model.has::<S>() {
@@ -215,6 +218,7 @@ impl<'a, 's> ReadBody<'a, 's> {
         });
         let (near, solver) = (near_points(&layout), lasting_solver_bytes(&layout, &model.raw));
         if let Ok(own) = item.record::<Clearances>(CLEARANCES)
+            && !NumberKind::F64.has_nan(own.as_bytes())
             && item.section(NEAR_POINTS).len() <= near.len()
         {
             fill(near.start, NEAR_POINTS);

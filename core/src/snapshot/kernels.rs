@@ -76,7 +76,10 @@ impl<N: Number, const D: usize, const KINDS: u32> SnapshotKernels for Typed<N, D
 
     fn is_sound(&self, model: &BodyModel, topology: &StoredTopology) -> bool {
         (const { kinds::has(KINDS, kinds::CUTS) })
-            && model.baked_voxels::<N>().is_some_and(|baked| topology.is_sound(&baked))
+            && model
+                .baked_voxels::<N>()
+                .zip(model.voxels())
+                .is_some_and(|(baked, record)| topology.is_sound(&baked, record.levels))
     }
 
     fn derive_body(

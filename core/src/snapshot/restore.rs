@@ -8,19 +8,21 @@ use super::item::{DAMAGED, Item, SNAPSHOT_MAGIC, Source};
 use super::kernels::SnapshotKernels;
 use super::records::{BODY, COLLIDER, CONTACT_CACHES, FIRST_COLLIDER, LISTS, MODELS, StoredCollider, WORLD};
 use super::version_1::Version1;
-use crate::collision::definition::collider_kinds;
+use crate::collision::definition::{check_shape_and_mass, collider_kinds};
 use crate::constraints::constraint::Constraint;
 use crate::constraints::each_table;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
 use crate::dynamics::layout::Usage;
+use crate::dynamics::state::ASLEEP;
 use crate::error::{Error, Limit, Result};
-use crate::format::{File, Preamble, Settings};
+use crate::format::{File, Preamble, Settings, check_surface};
+use crate::geometry::Geometry;
 use crate::haptics::definition::TOOLS;
 use crate::haptics::state::ToolState;
 use crate::haptics::stored::{is_tool_section, stored_tool_state};
 use crate::kinds;
-use crate::number::Plain;
+use crate::number::{Plain, range};
 use crate::step::state::{State, Surroundings};
 use crate::storage::{Pool, Table};
 
@@ -57,6 +59,7 @@ impl State<'_> {
             source,
             kernels,
             step: None,
+            models: 0,
             last: None,
             usage: Usage::default(),
             pool: 0,
@@ -76,7 +79,12 @@ impl State<'_> {
         each_table!(C, table = &mut constraints => table.clear());
         tools.table.clear();
         tools.blocks.fill(0);
-        source.each_item(None, &mut |item| self.take_item::<KINDS>(item, kernels))
+        source.each_item(None, &mut |item| self.take_item::<KINDS>(item, kernels))?;
+        // A sleeper's model may have been baked again without sleep.
+        if self.bodies.table.iter().any(|body| body.is(ASLEEP) && !kinds::has(body.kinds, kinds::SLEEP)) {
+            self.wake_all();
+        }
+        Ok(())
     }
 
     fn take_item<const KINDS: u32>(&mut self, item: &Item, kernels: &dyn SnapshotKernels) -> Result<()> {
@@ -133,6 +141,8 @@ struct Checker<'c, 'a, const KINDS: u32> {
     kernels: &'c dyn SnapshotKernels,
     /// The snapshot's step, once the item of the world has come.
     step: Option<f64>,
+    /// How many of the world's models the snapshot was taken with.
+    models: usize,
     /// The table and the place of the last item. Tables come in one order, so none can fill a place twice.
     last: Option<(usize, u32)>,
     usage: Usage,
@@ -197,12 +207,17 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
         }
         let clock: Clock = item.record(WORLD)?;
         Settings { gravity: clock.gravity, step: clock.step }.check()?;
+        if !range::not_negative(&[clock.owed, clock.time()]) {
+            return Err(DAMAGED);
+        }
         self.step = Some(clock.step);
+        self.models = stored.len() / 4;
         Ok(())
     }
 
     fn check_body(&mut self, item: &Item, step: f64) -> Result<()> {
-        let body = ReadBody::new::<KINDS>(item, &self.state.bodies.models, step, self.kernels)?;
+        let body =
+            ReadBody::new::<KINDS>(item, &self.state.bodies.models[..self.models], step, self.kernels)?;
         body.check::<KINDS>(item, self.kernels)?;
         self.usage = self.usage.with::<KINDS>(&body.model.raw, &self.state.capacity)?;
         self.pool = self.pool.saturating_add(body.block_size);
@@ -212,7 +227,15 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
     fn check_collider(&self, item: &Item) -> Result<()> {
         item.check_tags(&|tag| tag == COLLIDER)?;
         let stored: StoredCollider = item.record(COLLIDER)?;
-        stored.geometry.check(self.kernels.types().1)?;
+        let (number, dimension) = self.kernels.types();
+        check_shape_and_mass(&stored.geometry, stored.mass, dimension)?;
+        check_surface(stored.friction, stored.restitution)?;
+        let lacks_mesh = const { kinds::has(KINDS, kinds::SURFACE_CONTACT) }
+            && stored.geometry.is_mesh()
+            && stored.to_state(0.0).mesh(&self.state.bodies.models[..self.models]).is_none();
+        if lacks_mesh || number.has_wide_nan(&stored.as_bytes()[size_of::<Geometry>()..]) {
+            return Err(DAMAGED);
+        }
         self.state.check_collider::<KINDS>(collider_kinds(&stored.geometry, &stored.spin, stored.mass))
     }
 
@@ -222,11 +245,14 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
         kinds::check(record.kinds(), KINDS)?;
         let (body, size) = (record.body(), record.block_size(self.kernels.types().0));
         self.pool = self.pool.saturating_add(size);
-        let is_anchored = match record.anchor() {
-            Some(anchor) => anchor.fits(self.nodes_of(body)?),
-            None => true,
-        };
-        if is_anchored && item.section(LISTS).len() as u64 == size { Ok(()) } else { Err(DAMAGED) }
+        let nodes = self.nodes_of(body)?;
+        let is_attached = nodes > 0 && record.anchor().is_none_or(|anchor| anchor.fits(nodes));
+        let (number, lists) = (self.kernels.types().0, item.section(LISTS));
+        if is_attached && lists.len() as u64 == size && !record.has_nan(lists, number) {
+            Ok(())
+        } else {
+            Err(DAMAGED)
+        }
     }
 
     /// How many nodes the snapshot's body at `index` has; none if there is no such body.

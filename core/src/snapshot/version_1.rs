@@ -96,8 +96,8 @@ record! {
 }
 
 /// The bytes that contact kept for each body or collider, and for each pair.
-const PROXY_SIZE: usize = 40;
-const PAIR_SIZE: usize = 168;
+const PROXY_SIZE: u64 = 40;
+const PAIR_SIZE: u64 = 168;
 
 /// The slots of a table, and then its records.
 #[derive(Clone, Copy)]
@@ -116,6 +116,15 @@ impl<'s> Table1<'s> {
             slots: split(bytes, count, size_of::<Slot>())?,
             records: split(bytes, count, size_of::<R>())?,
         })
+    }
+
+    /// The bytes that the blocks of its items take in the pool.
+    fn blocks_size<R: Plain>(self, block: impl Fn(R) -> Block) -> u64 {
+        let places = self.slots.chunks(size_of::<Slot>()).zip(self.records.chunks(size_of::<R>()));
+        let live = places.filter(|(slot, _)| Slot::read_from_bytes(slot).is_ok_and(|slot| slot.is_live()));
+        live.filter_map(|(_, record)| R::read_from_bytes(record).ok())
+            .map(|record| u64::from(block(record).length))
+            .sum()
     }
 
     /// Visits the item of each place that has been used. `visit_live` does so for one that is in use.
@@ -141,7 +150,7 @@ impl<'s> Table1<'s> {
     }
 }
 
-/// A snapshot that a world which linked `KINDS` took.
+/// A snapshot, as a world that links `KINDS` reads it.
 pub(super) struct Version1<'s, const KINDS: u32> {
     models: &'s [File<'s>],
     kernels: &'s dyn SnapshotKernels,
@@ -189,17 +198,33 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
         let loads = Table1::take::<LoadState>(rest, capacity.loads)?;
         let grabs = Table1::take::<GrabState>(rest, capacity.grabs)?;
         let probes = Table1::take::<ProbeState>(rest, capacity.probes)?;
-        if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && capacity.contacts > 0 {
-            split(rest, capacity.bodies.saturating_add(capacity.colliders), PROXY_SIZE)?;
-            split(rest, capacity.contacts, PAIR_SIZE)?;
-        }
-        let count = if const { kinds::has(KINDS, kinds::TOOL) } { capacity.tools } else { 0 };
+        // The blocks fill the pool, which comes last. Before that are the tables of contact and of tools, each only if
+        // the world that took the snapshot linked it. Nothing but their length says so.
+        let pool_size = bodies.blocks_size(|body: Body1| body.block)
+            + pins.blocks_size(|pin: PinState| pin.block)
+            + loads.blocks_size(|load: LoadState| load.block);
+        let tables_size = (rest.len() as u64).checked_sub(pool_size).ok_or(DAMAGED)?;
+        let (mut tables, pool) = rest.split_at(tables_size as usize);
+        let proxies = u64::from(capacity.bodies) + u64::from(capacity.colliders);
+        let contact_size = if capacity.contacts == 0 {
+            0
+        } else {
+            proxies * PROXY_SIZE + u64::from(capacity.contacts) * PAIR_SIZE
+        };
         let tool_capacity =
-            Capacity { tools: count, tool_contacts: capacity.tool_contacts, ..Capacity::NONE };
-        let tools = Table1::take::<ToolState>(rest, count)?;
-        let block_size =
-            Tools::block_size(&tool_capacity, kernels.types().0).try_into().map_err(|_| Error::OtherModel)?;
-        let tool_blocks = split(rest, count, block_size)?;
+            Capacity { tools: capacity.tools, tool_contacts: capacity.tool_contacts, ..Capacity::NONE };
+        let block_size = Tools::block_size(&tool_capacity, kernels.types().0);
+        let tool_size = block_size + (size_of::<Slot>() + size_of::<ToolState>()) as u64;
+        let tools_size = tool_size.saturating_mul(capacity.tools.into());
+        let has_tools =
+            [0, contact_size].iter().any(|&contact| tables_size.checked_sub(contact) == Some(tools_size));
+        if !has_tools && tables_size != 0 && tables_size != contact_size {
+            return Err(DAMAGED);
+        }
+        let count = if has_tools { capacity.tools } else { 0 };
+        tables = &tables[tables.len() - (tool_size * u64::from(count)) as usize..];
+        let tools = Table1::take::<ToolState>(&mut tables, count)?;
+        kinds::check(kinds::when(tools.slots.iter().any(|&byte| byte != 0), kinds::TOOL), KINDS)?;
         Ok(Self {
             models,
             kernels,
@@ -212,9 +237,9 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
             grabs,
             probes,
             tools,
-            tool_blocks,
+            tool_blocks: tables,
             tool_capacity,
-            pool: rest,
+            pool,
         })
     }
 
@@ -227,8 +252,12 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
         kinds::check(model.kinds::<KINDS>(), KINDS)?;
         let (layout, scalar) = (BlockLayout::of::<KINDS>(&model.raw).0, model.raw.number().sizes().0);
         let scratch: usize = (0..SET_COUNT).map(|place| layout.sets.scratch(place).len()).sum();
-        let size = (layout.length(Part::Topology) + scratch + layout.length(Part::Solver)) as u64
-            + version_1::arrays_size(&model.raw);
+        let size = if model.file().version() == 1 {
+            version_1::block_size(&model.raw)
+        } else {
+            (layout.length(Part::Topology) + scratch + layout.length(Part::Solver)) as u64
+                + version_1::arrays_size(&model.raw)
+        };
         let mut block = body.block.within(self.pool).ok_or(Error::OtherModel)?;
         // Another release may round the sum of the nodes' masses otherwise.
         let has_mass = body.mass.to_bits().abs_diff((model.mass() * body.material.mass).to_bits()) < 1 << 20;

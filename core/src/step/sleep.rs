@@ -113,7 +113,7 @@ impl State<'_> {
     }
 
     /// Wakes every body. It must run before any body of this step has moved.
-    pub(super) fn wake_all(&mut self) {
+    pub(crate) fn wake_all(&mut self) {
         self.bodies.table.iter_mut().for_each(|(_, body)| body.set(ASLEEP, false));
         self.surroundings.colliders.iter_mut().for_each(|(_, collider)| collider.resting = [[0.0; 3]; 2]);
     }

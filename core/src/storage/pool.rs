@@ -5,10 +5,10 @@ use super::record;
 
 record! {
     /// A part of the pool, by offset.
-#[derive(Default)]
+    #[derive(Default)]
     pub(crate) struct Block {
         offset: u32,
-        length: u32,
+        pub(crate) length: u32,
     }
 }
 

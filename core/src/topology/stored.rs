@@ -11,7 +11,7 @@ use crate::elements::voxels::topology::{BakedVoxels, GridBytes, NodeBytes, Rende
 use crate::elements::voxels::view::ElementLayout;
 use crate::format::{Tag, TopologyCounts};
 use crate::geometry::Anchor;
-use crate::number::{Node, Plain, Scalar};
+use crate::number::{Node, Number, Plain, Scalar};
 
 /// The tags of the lists of a [`StoredTopology`], in its order.
 pub(crate) const TOPOLOGY_TAGS: [Tag; 16] = [
@@ -130,21 +130,24 @@ impl<'s> StoredTopology<'s> {
     }
 
     /// Whether a cutter can take it, and nothing that reads or changes it then can index out of range.
-    pub(crate) fn is_sound<N: Scalar>(&self, baked: &BakedVoxels<N>) -> bool {
+    pub(crate) fn is_sound<N: Number>(&self, baked: &BakedVoxels<N>, levels: u32) -> bool {
         let Some(head) = self.head() else { return false };
         let (counts, cells) = (head.counts, baked.grid.len());
         let below = |list: &[u8], bound: u32| items::<u32>(list).all(|index| index < bound);
         let is_kind_sound = |kind: usize| {
-            items::<Voxel>(self.voxels[kind])
-                .all(|voxel| voxel.is_sound_as(kind == 1, baked.grid.cells, baked.metrics.dimension))
-                && below(self.substances[kind], baked.substances.len() as u32)
+            items::<Voxel>(self.voxels[kind]).all(|voxel| {
+                voxel.level() < levels
+                    && voxel.is_sound_as(kind == 1, baked.grid.cells, baked.metrics.dimension)
+            }) && below(self.substances[kind], baked.substances.len() as u32)
                 && below(self.corners[kind], counts.nodes)
         };
-        let [_, _, twins, _] = self.nodes;
+        let [shares, rest, twins, _] = self.nodes;
         let [anchors, vertices, facets, homes] = self.render;
         Self::lengths(&head, baked) == Some(self.lists().map(<[u8]>::len))
             && counts.nodes >= baked.nodes
             && (head.revision != 0 || counts.nodes == baked.nodes)
+            && items::<N>(shares).all(|share| share > N::zeroed() && share.is_sound())
+            && !N::KIND.has_nan(rest)
             && below(twins, counts.nodes)
             && is_kind_sound(0)
             && is_kind_sound(1)

@@ -89,7 +89,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
 
     /// A collider's mesh, which is empty unless that is its shape.
     pub fn collider_mesh(&self, collider: Handle<Collider>) -> Result<Mesh<'a>> {
-        Ok(self.state.surroundings.colliders.get(collider)?.mesh(&self.state.bodies.models))
+        Ok(self
+            .state
+            .surroundings
+            .colliders
+            .get(collider)?
+            .mesh(&self.state.bodies.models)
+            .unwrap_or_default())
     }
 
     /// The force of the bodies and the free colliders on a collider, in newtons: the mean over the last step.

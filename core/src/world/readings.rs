@@ -50,7 +50,8 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         Ok(body.seen().vertices.iter().map(move |anchor| body.position(anchor.sample(body.position))))
     }
 
-    /// The surface to draw a body with. Its vertices begin with those of the source mesh, in their order.
+    /// The render mesh: the surface to draw a body with. Its vertices begin with those of the source mesh, in
+    /// their order.
     ///
     /// Cutting appends vertices and facets, and changes which vertices the older facets have, with each new
     /// [revision](crate::Cutting::revision). The facets after the model's own are cut faces.

@@ -171,7 +171,10 @@ impl WorldScenery<'_, '_> {
     /// The mesh of a collider that has one.
     pub(super) fn mesh(&self, collider: usize, pose: Pose) -> Surface<'_> {
         let collider = self.colliders.record_at(collider as u32);
-        collider.map(|collider| collider.mesh(&self.bodies.models)).unwrap_or_default().placed(pose)
+        collider
+            .map(|collider| collider.mesh(&self.bodies.models).unwrap_or_default())
+            .unwrap_or_default()
+            .placed(pose)
     }
 }
 

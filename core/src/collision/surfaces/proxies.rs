@@ -70,7 +70,7 @@ fn describe_collider(
         // A plane has no size; a turning one is taken to matter within a metre of its position.
         (PLANE, 1.0)
     } else if collider.geometry.is_mesh() {
-        (MESH, collider.mesh(models).reach())
+        (MESH, collider.mesh(models).unwrap_or_default().reach())
     } else {
         (if rigid_body.is_free() { FREE } else { SOLID }, rigid_body.reach())
     };

@@ -5,7 +5,7 @@ mod turn;
 
 use core::mem::offset_of;
 
-use zerocopy::{FromBytes, FromZeros};
+use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
 use self::definition::{PINS, PinRecord, baked_pins, check_move};
 use self::turn::Turn;
@@ -204,6 +204,11 @@ impl Constraint for PinState {
             Self::add::<N>(&mut to, body, file.bytes_at(pin.name), pin, file.slice(pin.nodes))?;
         }
         Ok(())
+    }
+
+    fn has_nan(&self, lists: &[u8], number: NumberKind) -> bool {
+        let homes = lists.get(..room(self.count, 4 * number.sizes().0) as usize).unwrap_or_default();
+        number.has_wide_nan(self.as_bytes()) || number.has_nan(homes)
     }
 
     fn is_steady<R: Real>(&self) -> bool {

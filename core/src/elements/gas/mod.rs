@@ -130,6 +130,7 @@ impl ElementSet for GasSet {
     }
 
     fn check_state(body: &BodyModel, state: &[u8]) -> Result<()> {
+        require(!body.raw.number().has_wide_nan(state), "a gas's content and age must be numbers")?;
         GasState::read_from_bytes(state).map_or(Ok(()), |state| Self::check_pressure(body, state.pressure))
     }
 

@@ -102,6 +102,10 @@ impl ElementSet for SpringSet {
         )
     }
 
+    fn check_state(body: &BodyModel, state: &[u8]) -> Result<()> {
+        require(!body.raw.number().has_nan(state), "a spring's plastic length must be a number")
+    }
+
     fn optional_kinds(body: &BodyModel) -> u32 {
         let sections = &body.raw.sections;
         kinds::when(sections.has(SPRING_DAMPING), kinds::DAMPERS)

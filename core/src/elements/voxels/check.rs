@@ -25,8 +25,9 @@ pub(super) fn check(body: &BodyModel) -> Result<()> {
     let mut sets = 0;
     each_set!(S, _ => sets += u32::from(body.has::<S>()));
     require(sets == 1, "a body of voxels must have no other elements, and no gas")?;
-    let has_limits = range::time_or_never(record.tear_strain) && range::time_or_never(record.cut_force);
-    require(has_limits && (body.raw.dimension() == 3 || record.cells[2] == 1), DAMAGED)?;
+    require(range::time_or_never(record.tear_strain), "the voxels' `tear_strain` must be 0 or more")?;
+    require(range::time_or_never(record.cut_force), "the voxels' `cut_force` must be 0 N or more")?;
+    require(body.raw.dimension() == 3 || record.cells[2] == 1, DAMAGED)?;
     check_stored_law(&body.raw.sections, VOXEL_LAW)?;
     require(with_number!(body.raw.number(), N => are_elements_sound::<N>(body, &record)), DAMAGED)?;
     for cut in body.cuts() {
