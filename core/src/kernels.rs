@@ -9,8 +9,8 @@ use core::cmp::Ordering;
 
 use zerocopy::{transmute, transmute_mut, transmute_ref};
 
-use crate::geometry::Aabb;
 use crate::geometry::tree::{self, ITEMS_PER_LEAF, NearestSearch, Walk};
+use crate::geometry::{Aabb, closest};
 use crate::laws::{
     self, Constitutive, Deformation, Law, Linearisation, Moduli, gas, hourglass, spring, with_law,
 };
@@ -243,6 +243,23 @@ pub fn hourglass_couplings(
             add(first, second, hourglass::coupling(centring, moment, vertex(first), vertex(second)));
         }
     }
+}
+
+/// The point of a segment that is closest to `point`.
+#[inline]
+pub fn closest_on_segment(ends: [Vector3; 2], point: Vector3) -> Vector3 {
+    let [a, b] = [Vector(ends[0]), Vector(ends[1])];
+    let [_, t, _] = closest::on_segment(b - a, Vector(point) - a);
+    (a + (b - a) * t).0
+}
+
+/// The point of a triangle that is closest to `point`.
+#[inline]
+pub fn closest_on_triangle(corners: [Vector3; 3], point: Vector3) -> Vector3 {
+    let [a, b, c] = [Vector(corners[0]), Vector(corners[1]), Vector(corners[2])];
+    let [u, v, w] = closest::on_triangle(b - a, c - a, Vector(point) - a);
+    // A point on an edge is found from that edge alone, so it keeps any coordinate that the two ends share.
+    if u == 0.0 { (b + (c - b) * w).0 } else { (a + (b - a) * v + (c - a) * w).0 }
 }
 
 /// The box that holds nothing.

@@ -1,7 +1,8 @@
 //! One triangle, or in 2-D one segment: its normal, its nearest point, and where a ray meets it.
 
 use super::bounds::{V3, unit};
-use crate::number::{Real, Vector};
+use super::closest;
+use crate::number::Vector;
 
 /// The corners of a triangle. A segment repeats its second corner.
 #[derive(Clone, Copy)]
@@ -30,28 +31,15 @@ impl Corners {
         a + (b - a) * weights[1] + (c - a) * weights[2]
     }
 
-    /// The corners' weights at the point that is nearest to `point`.
+    /// The barycentric weights of the point that is closest to `point`.
     #[inline]
     pub(crate) fn nearest(&self, point: V3) -> [f32; 3] {
         let [a, b, c] = self.at;
-        let (ab, ac, way) = (b - a, c - a, point - a);
-        let (bb, cc, bc) = (ab.inner(ab), ac.inner(ac), ab.inner(ac));
-        let (pb, pc) = (way.inner(ab), way.inner(ac));
-        let part = |along: f32, square: f32| if along <= 0.0 { 0.0 } else { (along / square).at_most(1.0) };
         if self.is_segment {
-            let t = part(pb, bb);
-            return [1.0 - t, t, 0.0];
+            closest::on_segment(b - a, point - a)
+        } else {
+            closest::on_triangle(b - a, c - a, point - a)
         }
-        let (u, v, whole) = (cc * pb - bc * pc, bb * pc - bc * pb, bb * cc - bc * bc);
-        if u >= 0.0 && v >= 0.0 && u + v < whole {
-            let (u, v) = (u / whole, v / whole);
-            return [1.0 - u - v, u, v];
-        }
-        let (s, t, r) = (part(pb, bb), part(pc, cc), part(pc - pb - bc + bb, bb + cc - 2.0 * bc));
-        // The square of the distance, less what is the same for all three edges.
-        let square = |[_, u, v]: [f32; 3]| u * (u * bb + 2.0 * (v * bc - pb)) + v * (v * cc - 2.0 * pc);
-        let nearer = |a, b| if square(a) <= square(b) { a } else { b };
-        nearer(nearer([1.0 - s, s, 0.0], [1.0 - t, 0.0, t]), [0.0, 1.0 - r, r])
     }
 
     /// The t at which `from + t × way` meets it, from either side.

@@ -2,6 +2,7 @@
 
 mod anchor;
 mod bounds;
+pub(crate) mod closest;
 mod collision_mesh;
 mod corners;
 mod facets;

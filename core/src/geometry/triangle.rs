@@ -1,5 +1,6 @@
 //! A triangle or a segment in the world's own number type, relative to a query point such as a tool's centre.
 
+use super::closest;
 use crate::number::{Real, Vector};
 
 /// The corners, with the query point as the origin. A segment repeats its second corner.
@@ -13,31 +14,10 @@ impl<R: Real> Triangle<R> {
         a + (b - a) * weights[1] + (c - a) * weights[2]
     }
 
-    /// The corners' weights in the nearest point.
+    /// The barycentric weights of the point that is closest to the origin.
     pub(crate) fn nearest(&self) -> [R; 3] {
         let [a, b, c] = self.0;
-        let (ab, ac) = (b - a, c - a);
-        let (bb, bc, cc, to_b, to_c) = (ab.inner(ab), ab.inner(ac), ac.inner(ac), -a.inner(ab), -a.inner(ac));
-        let (area, v, w) = (bb * cc - bc * bc, cc * to_b - bc * to_c, bb * to_c - bc * to_b);
-        if area > bb * cc * R::of(1e-5) && v >= R::ZERO && w >= R::ZERO && v + w <= area {
-            let (v, w) = (v / area, w / area);
-            return [R::ONE - v - w, v, w];
-        }
-        // How far along an edge the point lies, and its squared distance less that of the edge's start.
-        let along = |toward: R, length: R| match () {
-            () if toward <= R::ZERO => (R::ZERO, R::ZERO),
-            () if toward >= length => (R::ONE, length - toward - toward),
-            () => (toward / length, -toward * toward / length),
-        };
-        let ((s, on_ab), (t, on_ac)) = (along(to_b, bb), along(to_c, cc));
-        let (u, from_b) = along(to_c - to_b + bb - bc, bb + cc - bc - bc);
-        if from_b + bb - to_b - to_b < on_ab.at_most(on_ac) {
-            [R::ZERO, R::ONE - u, u]
-        } else if on_ac < on_ab {
-            [R::ONE - t, R::ZERO, t]
-        } else {
-            [R::ONE - s, s, R::ZERO]
-        }
+        if b == c { closest::on_segment(b - a, -a) } else { closest::on_triangle(b - a, c - a, -a) }
     }
 
     /// The outward normal, of any length.

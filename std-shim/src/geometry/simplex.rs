@@ -1,6 +1,7 @@
 //! Formulas for one segment, triangle or tetrahedron, given by its corners.
 
 use glam::DVec3;
+use pliant_core::kernels::{closest_on_segment, closest_on_triangle};
 
 /// The positions of a cell's corners.
 #[derive(Clone, Copy, Debug)]
@@ -95,21 +96,21 @@ impl Simplex {
 
     /// The point of the simplex that is nearest to `point`.
     pub(crate) fn closest_point(&self, point: DVec3) -> DVec3 {
-        let [a, b, c, _] = self.corners;
-        if self.count == 2 {
-            let along = (point - a).dot(b - a) / a.distance_squared(b);
-            return if along > 0.0 { a + (b - a) * along.min(1.0) } else { a };
+        let [a, b, c, _] = &self.corners;
+        match self.count {
+            2 => closest_on_segment([a.to_array(), b.to_array()], point.to_array()).into(),
+            3 => closest_on_triangle([a.to_array(), b.to_array(), c.to_array()], point.to_array()).into(),
+            _ => self.closest_in_tetrahedron(point),
         }
+    }
+
+    fn closest_in_tetrahedron(&self, point: DVec3) -> DVec3 {
         let weights = self.weights(point);
-        // A weight is not a number in a flat simplex, whose faces must then all be tried.
-        let beyond = (0..self.count).filter(|&i| weights[i] < 0.0 || !weights[i].is_finite());
-        let nearest = beyond
+        // A weight is not a number in a flat tetrahedron, whose faces must then all be tried.
+        let beyond = (0..4).filter(|&i| weights[i] < 0.0 || !weights[i].is_finite());
+        beyond
             .map(|i| self.face(i).closest_point(point))
-            .min_by(|p, q| p.distance_squared(point).total_cmp(&q.distance_squared(point)));
-        nearest.unwrap_or(if self.count == 4 {
-            point
-        } else {
-            a + (b - a) * weights[1] + (c - a) * weights[2]
-        })
+            .min_by(|p, q| p.distance_squared(point).total_cmp(&q.distance_squared(point)))
+            .unwrap_or(point)
     }
 }
