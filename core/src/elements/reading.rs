@@ -1,11 +1,7 @@
 //! The stress, the energy and the change of volume of one element.
 
-use crate::laws::{Constitutive, Deformation, Law, Moduli, with_law};
+use crate::laws::{Constitutive, Deformation, Law, Moduli, cauchy_stress, with_law};
 use crate::number::{Matrix, Vector, determinant};
-
-/// An element squeezed below this fraction of its volume shows the stress that it would have at this
-/// fraction.
-const FLATTEST: f64 = 1e-3;
 
 /// One triangle, tetrahedron or voxel, in SI units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,12 +35,8 @@ impl<const D: usize> ElementReading<D> {
             let of_patches = 0.5 * tension * law.dilation::<f64, f64, D>(at);
             (law.stress::<f64, f64, D>(at, moduli, Some(tension)), law.energy(at, moduli) + of_patches)
         });
-        let growth = determinant(gradient);
-        let volume = rest_volume * growth.abs().max(FLATTEST);
-        let scale = if volume > 0.0 { 1.0 / volume } else { 0.0 };
-        let stress =
-            core::array::from_fn(|axis| (piola.apply(gradient.map(|column| column[axis])) * scale).0);
-        Self { stress, volume_change: growth - 1.0, energy, rest_volume }
+        let stress = cauchy_stress(piola, gradient, rest_volume).map(|row| row.0).0;
+        Self { stress, volume_change: determinant(gradient) - 1.0, energy, rest_volume }
     }
 
     /// The equivalent stress of von Mises, in pascals.

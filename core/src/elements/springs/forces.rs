@@ -2,6 +2,7 @@
 
 use super::Springs;
 use crate::elements::nodes::Nodes;
+use crate::laws::spring;
 use crate::number::{Kernel, Lanes, Node, Scalar, Sign, Vector};
 
 /// Adds the springs' forces to the nodes.
@@ -91,7 +92,7 @@ impl<N: Scalar, const D: usize, const DAMPED: bool, const PLASTIC: bool>
                             rest.store(plastic_length, at);
                             overstretch = overstretch.greater(excess);
                         }
-                        let elastic = (length - rest).scaled(L::load_factor(stiffness, at));
+                        let elastic = spring::tension(L::load_factor(stiffness, at), length - rest);
                         let mut tension = elastic;
                         if DAMPED {
                             let rate = L::between::<D>(velocity, from, to, at).dot(direction);

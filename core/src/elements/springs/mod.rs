@@ -24,6 +24,7 @@ use super::set::{
 use crate::error::{Result, require};
 use crate::format::{Rates, RawBody, SectionWriter, Tag};
 use crate::kinds;
+use crate::laws::spring;
 use crate::number::{Node, Number, Real, Scalar, Simd, Vector, with_number};
 use crate::storage::{cast, cast_mut};
 
@@ -242,7 +243,7 @@ impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Springs<'a, N> {
         let energies = (0..self.rest.len()).filter(|&at| self.holds(now.state, at)).map(|at| {
             let rest = *cast(now.state).get(at).unwrap_or(&self.rest[at]);
             let stretch = (N::polar(node(self.to[at]) - node(self.from[at])).0 - rest).to_f64(units.length);
-            0.5 * N::factor(self.stiffness[at], units.force, units.length).value() * stretch * stretch
+            spring::energy(N::factor(self.stiffness[at], units.force, units.length).value(), stretch)
         });
         energies.fold(0.0, |sum, energy| sum + energy)
     }

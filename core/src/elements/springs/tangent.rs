@@ -2,7 +2,8 @@
 
 use super::Springs;
 use crate::elements::set::Entries;
-use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector, outer, plus_diagonal};
+use crate::laws::spring;
+use crate::number::{Kernel, Lanes, Node, Real, Scalar, Sign, Simd, Vector};
 
 /// A body's springs as they lie now.
 #[derive(Clone, Copy)]
@@ -38,7 +39,7 @@ impl<N: Scalar, const D: usize> SpringTangent<'_, N, D> {
         for (at, (&from, &to)) in self.springs.from.iter().zip(self.springs.to).enumerate() {
             let (direction, across, along) = self.resistance::<N>(at);
             let [a, b] = [from as usize, to as usize];
-            let block = plus_diagonal(outer(direction.times(along), direction), across);
+            let block = spring::block(direction, across, along);
             if a != b {
                 [(a, a, block), (b, b, block), (a, b, -block)]
                     .into_iter()

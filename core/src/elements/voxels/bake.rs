@@ -13,6 +13,7 @@ use crate::elements::law_section::{check_law, stiffness_bound, write_law};
 use crate::elements::set::BakedFrame;
 use crate::error::{Result, require};
 use crate::format::{Rates, SectionWriter};
+use crate::laws::hourglass;
 use crate::number::{Number, NumberKind, Real, Vector, range};
 use crate::storage::Carver;
 
@@ -91,7 +92,7 @@ impl<const D: usize> BodyDef<'_, D> {
         Substance {
             shear: 2.0 * shear * volume,
             bulk: lambda * volume,
-            spring: material.young * volume / libm::pow(content, 2.0 / D as f64),
+            spring: hourglass::stiffness(material.young, volume, content, D),
             retardation: voxels.viscosity / material.young,
             share: density * volume / mass,
             volume,

@@ -8,7 +8,7 @@ use super::shape::{halves, members};
 use super::view::{ElementLayout, Voxels, factor};
 use crate::elements::set::Entries;
 use crate::elements::strains::Strains;
-use crate::laws::{Constitutive, Linearisation, Moduli, with_law};
+use crate::laws::{Constitutive, Linearisation, Moduli, hourglass, with_law};
 use crate::number::{Matrix, Real, Scalar, Vector, outer, plus_diagonal};
 
 impl<N: Scalar> Voxels<'_, N> {
@@ -51,7 +51,7 @@ impl<N: Scalar> Voxels<'_, N> {
             for (i, &(x, g)) in vertices.iter().enumerate() {
                 for (j, &(y, h)) in vertices.iter().enumerate().take(i + 1) {
                     let own = number(Real::of_count((i == j).into())) - share;
-                    let left_over = own - x.dot(h) - y.dot(g) + g.dot(moment.apply(h));
+                    let left_over = hourglass::coupling(own, moment, (x, g), (y, h));
                     let block = plus_diagonal(
                         law.block(Linearisation { frame, moduli, geometric }, prepared(g), prepared(h)),
                         spring.times(left_over),
