@@ -139,3 +139,27 @@ fn elastic_springs_take_64_bytes_a_node_and_24_a_spring() {
     assert!(model.header().arena_size() <= 64 * body.nodes());
     assert!(model.bytes().len() <= 24 * body.springs());
 }
+
+#[test]
+fn a_snapshot_with_a_nan_for_any_number_is_refused_or_gives_none_back() {
+    let model = bake(&small_scene("f64"));
+    let arena = &mut vec![0; model.header().arena_size()];
+    let mut world = World::<f64, 2>::load(model.bytes(), arena).unwrap();
+    world.step();
+    let whole = world.snapshot(&mut vec![0; world.snapshot_size()]).unwrap().to_vec();
+    for at in (CHECKSUM_AT + 4..whole.len() - 8).step_by(4) {
+        let mut bytes = whole.clone();
+        bytes[at..at + 8].copy_from_slice(&f64::NAN.to_le_bytes());
+        reseal(&mut bytes);
+        if world.restore(&bytes).is_ok() {
+            let mut read = vec![world.time(), world.advance(0.0, 0).unwrap().fraction];
+            for body in world.bodies() {
+                read.extend(world.positions(body).unwrap().chain(world.velocities(body).unwrap()).flatten());
+            }
+            read.extend(world.colliders().flat_map(|own| world.collider_def(own).unwrap().position));
+            read.extend(world.pins().flat_map(|pin| world.pin_force(pin).unwrap()));
+            read.extend(world.probes().flat_map(|probe| world.read(probe).unwrap().displacement));
+            assert!(!read.iter().any(|value| value.is_nan()), "at byte {at}");
+        }
+    }
+}

@@ -78,9 +78,12 @@ fn every_case_repeats_each_bit_with_its_caches_and_comes_to_rest_without() {
                 world
             });
             assert!(snapshot(&second) == whole, "{}: a restored world saves other bytes", case.name);
-            let state = Record::of_state(&mut first, &models).to_string();
-            for world in [&mut second, &mut third] {
-                assert_eq!(Record::of_state(world, &models).to_string(), state, "{}", case.name);
+            let [state, with_caches, without] = [&mut first, &mut second, &mut third]
+                .map(|world| Record::of_state(world, &models).to_string());
+            assert_eq!(with_caches, state, "{}", case.name);
+            // A tool's force on the bodies is a cache, which the next step fills again.
+            for (line, expected) in without.lines().zip(state.lines()) {
+                assert!(line == expected || line.contains("force on bodies"), "{}: {line}", case.name);
             }
             for world in [&mut first, &mut second] {
                 case.run_to(world, &models, case.snapshot_at + 30);
