@@ -8,7 +8,7 @@ use crate::dynamics::state::Body;
 use crate::error::{Error, Limit, Result};
 use crate::number::{Node, Number, Scalar, Vector};
 use crate::report::Report;
-use crate::storage::{Capacity, Carver, Handle, is_aligned, record, room};
+use crate::storage::{Capacity, Carver, Handle, aligned_front, record, room};
 use crate::world::World;
 use crate::world::stepping::Advance;
 
@@ -70,11 +70,7 @@ impl<'a> Drawing<'a> {
 
     /// `memory` starts on a multiple of 8, and has [`Drawing::size`] bytes.
     pub fn new(capacity: Capacity, vertices: u32, memory: &'a mut [u8]) -> Result<Self> {
-        let size = Self::size(capacity, vertices);
-        let memory = memory.get_mut(..size).ok_or(Error::TooSmall(size))?;
-        if !is_aligned(memory) {
-            return Err(Error::Misaligned);
-        }
+        let memory = aligned_front(memory, Self::size(capacity, vertices))?;
         memory.fill(0);
         let mut from = Carver(memory);
         Ok(Self {

@@ -39,7 +39,7 @@ impl<'a> Bodies<'a> {
     /// Makes a model known, at the place that [`Bodies::place_of`] gave.
     pub(crate) fn add_model(&mut self, model: File<'a>, place: u32) {
         if place as usize == self.models.len() {
-            self.models.extend([model]);
+            _ = self.models.push(model);
         }
     }
 

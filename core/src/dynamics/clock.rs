@@ -1,5 +1,6 @@
 //! Time, and gravity.
 
+use crate::format::Settings;
 use crate::storage::record;
 
 record! {
@@ -18,6 +19,13 @@ record! {
 }
 
 impl Clock {
+    /// For a world that has taken no step.
+    #[inline(never)]
+    pub(crate) fn start(&mut self, settings: &Settings) {
+        self.gravity = settings.gravity;
+        self.step = settings.step;
+    }
+
     /// The seconds simulated so far.
     pub(crate) fn time(&self) -> f64 {
         self.time_before + self.steps.wrapping_sub(self.steps_before) as f64 * self.step

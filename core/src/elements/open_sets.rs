@@ -2,12 +2,13 @@
 
 use core::ops::Range;
 
+use super::body_model::BodyModel;
 use super::reading::ElementReading;
 use super::set::{ElementSet, Elements, Entries, ForcePass, SetMemory, SetNeeds, SetReader, TangentPass};
 use super::{OpenSets, SET_COUNT, each_open, each_set};
 use crate::format::{RawBody, Units};
 use crate::kinds;
-use crate::number::{Node, Scalar, Simd};
+use crate::number::{Node, Real, Scalar, Simd};
 use crate::storage::record;
 
 record! {
@@ -55,6 +56,18 @@ impl SetLayout {
     /// Visits the state of each [material](ElementSet::IS_MATERIAL) set within `memory`.
     pub(crate) fn each_deformation(&self, memory: &[u8], mut visit: impl FnMut(&[u8])) {
         each_set!(S, place => if S::IS_MATERIAL { visit(memory.get(self.state(place)).unwrap_or_default()) });
+    }
+
+    /// Whether every set of a body [is steady](ElementSet::is_steady).
+    pub(crate) fn are_steady<R: Real, const KINDS: u32>(
+        &self,
+        body: &BodyModel,
+        memory: &[u8],
+        step: R,
+    ) -> bool {
+        let mut all = true;
+        each_set!(S, place => if const { kinds::has(KINDS, S::KIND) } { all &= S::is_steady(body, &memory[self.state(place)], step); });
+        all
     }
 }
 
@@ -148,12 +161,6 @@ impl<N: Scalar, const D: usize, const KINDS: u32> OpenSets<'_, N, D, KINDS> {
 
     pub(crate) fn join(&self, memory: &[u8], join: &mut impl FnMut([u32; 2])) {
         each_open!(self, S, set => Elements::<N, D>::join(&set.view, set.state(memory), join));
-    }
-
-    pub(crate) fn is_steady(&self, memory: &[u8], step: N::Real) -> bool {
-        let mut all = true;
-        each_open!(self, S, set => all &= Elements::<N, D>::is_steady(&set.view, set.state(memory), step));
-        all
     }
 
     #[inline(always)]

@@ -78,6 +78,11 @@ pub(crate) trait ElementSet {
         Ok(())
     }
 
+    /// Whether nothing of its own is under way that should keep the body awake after a `step`.
+    fn is_steady<R: Real>(_body: &BodyModel, _state: &[u8], _step: R) -> bool {
+        true
+    }
+
     /// A bound on the squared frequency that depends on its state, beside the one that was baked. `state` may not
     /// be aligned, and is empty for a new instance.
     fn variable_stiffness<R: Real>(_body: &BodyModel, _state: &[u8]) -> Option<R> {
@@ -116,11 +121,6 @@ pub(crate) trait Elements<'a, N: Scalar, const D: usize>: Copy {
 
     /// Calls `join` with pairs of nodes, enough to join all those that it holds together now.
     fn join(&self, _state: &[u8], _join: &mut impl FnMut([u32; 2])) {}
-
-    /// Whether nothing of its own is under way that should keep the body awake after a `step`.
-    fn is_steady(&self, _state: &[u8], _step: N::Real) -> bool {
-        true
-    }
 
     /// Between steps, leaves in its scratch memory whatever [`Elements::read`] needs.
     fn prepare_readings(&self, _scratch: &mut [u8], _position: &[Node<N>], _simd: Simd) {}

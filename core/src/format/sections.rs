@@ -67,15 +67,20 @@ impl<'a> Sections<'a> {
 
     #[inline(never)]
     pub(crate) const fn bytes(&self, tag: Tag) -> &'a [u8] {
-        let mut at = 0;
-        while at < self.tags.len() && u32::from_le_bytes(self.tags[at]) != u32::from_le_bytes(tag) {
-            at += 1;
+        let mut rest = self.tags;
+        while let [own, later @ ..] = rest {
+            // Each step looks sections up. A small chip loads a byte at a time here, and one byte tells most tags apart.
+            if own[2] == tag[2] && u32::from_le_bytes(*own) == u32::from_le_bytes(tag) {
+                let at = self.tags.len() - rest.len();
+                return if at < self.spans.len() {
+                    self.file.bytes_at(Span::read(&self.spans[at], 0))
+                } else {
+                    &[]
+                };
+            }
+            rest = later;
         }
-        if at < self.tags.len() && at < self.spans.len() {
-            self.file.bytes_at(Span::read(&self.spans[at], 0))
-        } else {
-            &[]
-        }
+        &[]
     }
 
     pub(crate) const fn has(&self, tag: Tag) -> bool {

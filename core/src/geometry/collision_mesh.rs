@@ -23,8 +23,7 @@ pub(crate) struct CollisionMesh<'a> {
 
 impl<'a> CollisionMesh<'a> {
     pub(crate) fn facets<const D: usize>(&self) -> Facets<'a, D> {
-        let count = self.columns.len() / D;
-        Facets { corners: core::array::from_fn(|corner| &self.columns[corner * count..][..count]) }
+        Facets::from_columns(self.columns)
     }
 }
 

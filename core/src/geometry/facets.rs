@@ -25,7 +25,13 @@ pub(crate) const fn factorial(dimension: usize) -> u32 {
     if dimension == 2 { 2 } else { 6 }
 }
 
-impl<const D: usize> Facets<'_, D> {
+impl<'a, const D: usize> Facets<'a, D> {
+    /// `columns` are the [corners](Facets::corners) end to end.
+    pub(crate) fn from_columns(columns: &'a [u32]) -> Self {
+        let count = columns.len() / D;
+        Self { corners: core::array::from_fn(|corner| &columns[corner * count..][..count]) }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.corners[0].len()
     }

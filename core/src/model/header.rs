@@ -28,6 +28,7 @@ pub struct Header {
 
 /// The capacity that a model asks for, in a world that links `KINDS`. The model holds its counts. The bytes that its
 /// scene takes are for this release to say.
+#[inline(never)]
 pub(crate) const fn capacity_of<const KINDS: u32>(file: &File) -> Capacity {
     let stored = if const { kinds::reads_format_1(KINDS) } && file.version() == 1 {
         version_1::stored_capacity(file)

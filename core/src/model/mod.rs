@@ -37,6 +37,7 @@ impl<'a> Model<'a> {
     }
 
     /// As [`Model::new`], without the code for what `KINDS` does not link. A model that has any of that is refused.
+    #[inline(never)]
     pub(crate) fn open<const KINDS: u32>(bytes: &'a [u8]) -> Result<Self> {
         let file = File::open::<KINDS>(bytes)?;
         Preamble::verify(file.bytes)?;

@@ -8,10 +8,12 @@ use crate::collision::collider::ColliderState;
 use crate::collision::obstacle::Obstacle;
 use crate::dynamics::arrays::BodyView;
 use crate::dynamics::bodies::Bodies;
-use crate::dynamics::state::{ASLEEP, SLEEPY, SleepTimer};
+use crate::dynamics::layout::Part;
+use crate::dynamics::state::{ASLEEP, BodyState, SLEEPY, SleepTimer};
 use crate::elements::body_model::BodyModel;
 use crate::kinds;
-use crate::number::{Number, Real, Vector};
+use crate::number::{Node, Number, Real, Vector};
+use crate::storage::cast;
 
 /// The seconds for which a body must be calm.
 const TIME_TO_SLEEP: f64 = 0.5;
@@ -37,11 +39,13 @@ fn sleep_speed<N: Number>(model: &BodyModel) -> N::Real {
     N::Real::of(model.record.radius) * Real::of(SLEEP_SPEED[size_of::<N>() / 8])
 }
 
-fn is_slow<N: Number, const D: usize>(body: &BodyView<N>) -> bool {
-    let speed = sleep_speed::<N>(&body.model);
-    let limit = N::from_real(speed, body.model.record.units.speed);
-    body.velocity.iter().all(|node| Vector::<N, D>::head(node).taxicab() <= limit)
-        && body.state.frame_velocity.narrow::<N::Real, D>().extent() <= speed * Real::of(CREEP)
+/// Most bodies are not, so this reads no more of one than it must. Nodes that a cut has yet to add have no velocity.
+fn is_slow<N: Number, const D: usize>(body: &BodyState, model: &BodyModel, block: &[u8]) -> bool {
+    let speed = sleep_speed::<N>(model);
+    let limit = N::from_real(speed, model.record.units.speed);
+    let velocities = cast::<Node<N>>(&block[body.layout.range(Part::Velocity)]);
+    velocities.iter().all(|node| Vector::<N, D>::head(node).taxicab() <= limit)
+        && body.frame_velocity.narrow::<N::Real, D>().extent() <= speed * Real::of(CREEP)
 }
 
 /// Whether a collider that nothing pushes may reach a body within two steps.
@@ -68,7 +72,7 @@ fn is_undisturbed<N: Number, const D: usize, const KINDS: u32>(
     surroundings: &Surroundings,
     step: N::Real,
 ) -> bool {
-    body.open_sets::<D, KINDS>().is_steady(body.sets, step)
+    body.state.layout.sets.are_steady::<_, KINDS>(&body.model, body.sets, step)
         && surroundings.constraints.are_steady::<N::Real>(index)
         && !surroundings.colliders.iter().any(|collider| may_arrive::<N, D, KINDS>(collider, body, step))
         && (const { !kinds::has(KINDS, kinds::TOOL) } || surroundings.tools.is_empty())
@@ -89,19 +93,23 @@ fn run_timer<N: Number, const D: usize>(body: &BodyView<N>, step: N::Real) -> (S
 
 impl State<'_> {
     /// At the start of a step: marks the bodies that may sleep after it, and wakes those that may not sleep on.
+    #[inline(never)]
     pub(super) fn update_sleep<N: Number, const D: usize, const KINDS: u32>(&mut self) {
         let Bodies { table, pool, models, .. } = &mut self.bodies;
         let step = N::Real::of(self.clock.step);
         let mut wakes = false;
         for (index, body) in table.iter_mut().filter(|(_, body)| kinds::has(body.kinds, kinds::SLEEP)) {
             let Some(model) = body.model(models) else { continue };
-            let view = BodyView::<N>::new(body, model, pool.get(body.block));
-            let is_calm = (body.is(ASLEEP) || is_slow::<N, D>(&view))
-                && is_undisturbed::<N, D, KINDS>((index, &view), &self.surroundings, step);
-            if !is_calm {
+            let block = pool.get(body.block);
+            let calm = (body.is(ASLEEP) || is_slow::<N, D>(body, &model, block))
+                .then(|| BodyView::<N>::new(body, model, block))
+                .filter(|view| is_undisturbed::<N, D, KINDS>((index, view), &self.surroundings, step));
+            let Some(view) = calm else {
                 wakes |= body.is(ASLEEP);
                 body.reset_sleep_timer();
-            } else if !body.is(SLEEPY) {
+                continue;
+            };
+            if !body.is(SLEEPY) {
                 let (timer, may_sleep) = run_timer::<N, D>(&view, step);
                 body.sleep_timer = timer;
                 body.set(SLEEPY, may_sleep);

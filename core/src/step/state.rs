@@ -15,7 +15,7 @@ use crate::haptics::state::Tools;
 use crate::kinds;
 use crate::model::header::Header;
 use crate::number::{NumberKind, Simd};
-use crate::storage::{Block, Capacity, Carver, Handle, Pool, Table, is_aligned, room};
+use crate::storage::{Block, Capacity, Carver, Handle, Pool, Table, room};
 
 pub(crate) struct State<'a> {
     pub(crate) clock: &'a mut Clock,
@@ -63,26 +63,20 @@ impl Header {
 }
 
 impl<'a> State<'a> {
-    /// An empty world that links `KINDS`.
+    /// An empty world that links `KINDS`, in an aligned `arena` of just its size.
     #[inline(always)]
     pub(crate) fn new<const KINDS: u32>(
         capacity: Capacity,
         (number, dimension): (NumberKind, usize),
         arena: &'a mut [u8],
-    ) -> Result<Self> {
-        let size = capacity.arena_size(number);
-        let arena = arena.get_mut(..size).ok_or(Error::TooSmall(size))?;
-        if !is_aligned(arena) {
-            return Err(Error::Misaligned);
-        }
-        let (tables, pool) = arena.split_at_mut(size - capacity.pool_size(number) as usize);
+    ) -> Self {
+        let (tables, pool) = arena.split_at_mut(arena.len() - capacity.pool_size(number) as usize);
         tables.fill(0);
         let from = &mut Carver(tables);
         let clock = &mut from.take::<Clock>(1)[0];
-        clock.gravity = Settings::DEFAULT.gravity;
-        clock.step = Settings::DEFAULT.step;
+        clock.start(&Settings::DEFAULT);
         let for_tools = if const { kinds::has(KINDS, kinds::TOOL) } { &capacity } else { &Capacity::NONE };
-        Ok(Self {
+        Self {
             clock,
             bodies: Bodies {
                 table: Table::carve(from, capacity.bodies, Limit::Bodies),
@@ -103,7 +97,7 @@ impl<'a> State<'a> {
             capacity,
             simd: Simd::detect(),
             workers: None,
-        })
+        }
     }
 
     /// Gives a block back, and moves the others up. Whatever it belonged to may have held a sleeper.

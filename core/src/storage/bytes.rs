@@ -4,6 +4,7 @@ use core::ops::{Deref, DerefMut};
 
 use zerocopy::FromBytes;
 
+use crate::error::{Error, Result};
 use crate::number::Plain;
 
 /// Every slice in an arena starts on a multiple of this, so that no node straddles a cache line.
@@ -94,6 +95,12 @@ pub(crate) fn checksum(bytes: &[u8], hole: usize) -> u32 {
     digest.update(&bytes[..hole]);
     digest.update(&bytes[hole + 4..]);
     digest.finalize()
+}
+
+/// The first `size` bytes of memory that a caller lends, unless it is shorter or misaligned.
+pub(crate) fn aligned_front(memory: &mut [u8], size: usize) -> Result<&mut [u8]> {
+    let memory = memory.get_mut(..size).ok_or(Error::TooSmall(size))?;
+    if size == 0 || is_aligned(memory) { Ok(memory) } else { Err(Error::Misaligned) }
 }
 
 /// Continues the 64-bit FNV-1a hash `so_far`, or starts one.

@@ -9,7 +9,7 @@ mod table;
 
 pub(crate) use bits::Bits;
 pub use bytes::{Aligned, Arena};
-pub(crate) use bytes::{Carver, cast, cast_mut, checksum, digest, is_aligned, room};
+pub(crate) use bytes::{Carver, aligned_front, cast, cast_mut, checksum, digest, is_aligned, room};
 pub use capacity::Capacity;
 pub(crate) use lists::{lists, take, take_bytes};
 pub(crate) use pool::{Block, Others, Pool};

@@ -13,28 +13,32 @@ use crate::model::Model;
 use crate::model::header::capacity_of;
 use crate::number::Number;
 use crate::step::state::State;
-use crate::storage::Capacity;
+use crate::storage::{Capacity, aligned_front};
 
 impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// An empty world, with the Earth's gravity and a step of 1/60 s. `arena` starts on a multiple of 8,
     /// and has [`Capacity::arena_size`] bytes.
     pub fn new(capacity: Capacity, arena: &'a mut [u8]) -> Result<Self> {
-        Ok(Self { state: State::new::<KINDS>(capacity, (N::KIND, D), arena)?, number: PhantomData })
+        let arena = aligned_front(arena, capacity.arena_size(N::KIND))?;
+        Ok(Self { state: State::new::<KINDS>(capacity, (N::KIND, D), arena), number: PhantomData })
     }
 
     /// Checks a baked model and sets its scene up in `arena`, which needs [`Header::arena_size`](crate::Header::arena_size) bytes.
+    #[inline(never)]
     pub fn load(model: &'a [u8], arena: &'a mut [u8]) -> Result<Self> {
         let model = Model::open::<KINDS>(model)?;
-        Self::check_types(model.file)?;
-        let mut world = Self::new(capacity_of::<KINDS>(&model.file), arena)?;
-        world.add_scene(model)?;
-        Ok(world)
+        Self::with_scene(model, capacity_of::<KINDS>(&model.file), arena)
     }
 
     /// As [`World::load`], with room for `spare` as well.
     pub fn load_with(model: Model<'a>, spare: Capacity, arena: &'a mut [u8]) -> Result<Self> {
+        Self::with_scene(model, model.header().capacity().plus(spare), arena)
+    }
+
+    #[inline(always)]
+    fn with_scene(model: Model<'a>, capacity: Capacity, arena: &'a mut [u8]) -> Result<Self> {
         Self::check_types(model.file)?;
-        let mut world = Self::new(model.header().capacity().plus(spare), arena)?;
+        let mut world = Self::new(capacity, arena)?;
         world.add_scene(model)?;
         Ok(world)
     }
@@ -66,17 +70,30 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     }
 
     /// Fills an empty world. The scene's model is its first.
+    #[inline(always)]
     fn add_scene(&mut self, model: Model<'a>) -> Result<()> {
         let file = &model.file;
-        self.state.clock.gravity = model.settings().gravity;
-        self.state.clock.step = model.settings().step;
+        self.state.clock.start(model.settings());
         self.state.bodies.add_model(*file, 0);
+        self.add_baked_bodies(model)?;
+        self.add_baked_surroundings(file)
+    }
+
+    // This and the next are not inlined, so that a chip's stack never holds the locals of both.
+    #[inline(never)]
+    fn add_baked_bodies(&mut self, model: Model<'a>) -> Result<()> {
+        let file = &model.file;
         for body in model.bodies() {
             let handle = self.spawn((body, 0), file.bytes_at(body.record.name), &Placement::of(&body))?;
             if const { kinds::has(KINDS, kinds::CUTS) } {
                 self.schedule_cuts(handle)?;
             }
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add_baked_surroundings(&mut self, file: &File<'a>) -> Result<()> {
         for (index, collider) in (0..).zip(baked_colliders(file)) {
             self.insert_collider(file.bytes_at(collider.name), collider, [0, index])?;
         }

@@ -1,14 +1,14 @@
 //! Time: one step, or as many as a frame needs, and who does their work.
 
 use super::World;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::format::Settings;
 use crate::kinds;
 use crate::number::{Number, Simd, range};
 use crate::report::Report;
 use crate::step::jobs::Workers;
 use crate::step::state::State;
-use crate::storage::is_aligned;
+use crate::storage::aligned_front;
 
 /// What [`World::advance`](crate::World::advance) did.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,11 +127,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// ```
     pub fn set_workers(&mut self, workers: &'a dyn Workers, memory: &'a mut [u8]) -> Result<()> {
         kinds::check(kinds::JOBS, KINDS)?;
-        let size = self.state.capacity.jobs_size();
-        let memory = memory.get_mut(..size).ok_or(Error::TooSmall(size))?;
-        if size > 0 && !is_aligned(memory) {
-            return Err(Error::Misaligned);
-        }
+        let memory = aligned_front(memory, self.state.capacity.jobs_size())?;
         self.state.workers = Some((workers, memory));
         Ok(())
     }

@@ -10,7 +10,9 @@ use pliant_core::{Error, Report};
 
 fn simulate() -> Result<(), Error> {
     let meter = board::Meter::start(board::LONGEST_PERIOD);
-    let mut world = model::load()?;
+    // The world stays where it was returned. Moving it out with `?` would take a kilobyte more of stack.
+    let mut loaded = model::load();
+    let world = loaded.as_mut().map_err(|error| *error)?;
     let (mut report, mut worst) = (Report::default(), 0);
     for _ in 0..model::STEPS {
         // A device would wait for its timer here, read its sensors, and move a collider or a grab.

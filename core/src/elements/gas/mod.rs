@@ -134,6 +134,13 @@ impl ElementSet for GasSet {
         GasState::read_from_bytes(state).map_or(Ok(()), |state| Self::check_pressure(body, state.pressure))
     }
 
+    fn is_steady<R: Real>(body: &BodyModel, state: &[u8], step: R) -> bool {
+        let is_inflated = |state: &GasState| {
+            record(body).is_none_or(|gas| state.age.since::<R>(gas.inflate) + step >= R::ZERO)
+        };
+        cast::<GasState>(state).iter().all(is_inflated)
+    }
+
     fn variable_stiffness<R: Real>(body: &BodyModel, state: &[u8]) -> Option<R> {
         let gas = record(body)?;
         let pressure = R::of(GasState::read_from_bytes(state).map_or(gas.pressure, |state| state.pressure));
@@ -191,7 +198,7 @@ impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Gas<'a, N, D> {
     fn open(body: &BodyModel<'a>, _topology: &'a [u8]) -> Option<Self> {
         Some(Self {
             record: record(body)?,
-            skin: body.surface().facets(),
+            skin: Facets::from_columns(body.raw.sections.get(HULL_FACETS)),
             body: body.record,
             rest: body.rest(),
         })
@@ -229,12 +236,6 @@ impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Gas<'a, N, D> {
                 self.skin.press(pass.simd, (pass.nodes.position, pass.nodes.force), felt, pass.units);
             *pass.overflow = pass.overflow.greater(overflow).flagging(Vector([content; 2]));
         }
-    }
-
-    fn is_steady(&self, state: &[u8], step: N::Real) -> bool {
-        cast::<GasState>(state)
-            .iter()
-            .all(|state| state.age.since::<N::Real>(self.record.inflate) + step >= Real::ZERO)
     }
 }
 
