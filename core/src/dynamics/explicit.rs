@@ -59,7 +59,7 @@ impl<N: Scalar, const D: usize, const DAMPED: bool> Kernel<N> for Kick<'_, '_, N
         let count = self.nodes.share.len();
         let seen =
             self.range::<L>(0, L::whole(count), Kicked { fastest: N::zeroed(), overflow: N::zeroed() });
-        if L::WIDTH > 1 { self.range::<N>(L::whole(count), count, seen) } else { seen }
+        if const { L::WIDTH > 1 } { self.range::<N>(L::whole(count), count, seen) } else { seen }
     }
 }
 

@@ -37,7 +37,7 @@ pub(super) fn add_moments<L: Math, const D: usize>(
         if D == 3 || axis == 2 {
             sums[ANGULAR + axis] = sums[ANGULAR + axis] + angular[axis];
         }
-        if D == 3 {
+        if const { D == 3 } {
             sums[PRODUCTS + axis] = sums[PRODUCTS + axis] + weighted[(axis + 1) % D].times(x[(axis + 2) % D]);
         }
     }
@@ -75,7 +75,7 @@ impl<R: Real, const D: usize> RigidMotion<R, D> {
         let trace = squares.reduce(R::add);
         let spin = if trace <= R::ZERO {
             Vector::ZERO
-        } else if D == 2 {
+        } else if const { D == 2 } {
             Vector([R::ZERO, R::ZERO, angular(2) / trace])
         } else {
             let scale = R::ONE / trace;

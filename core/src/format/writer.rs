@@ -31,6 +31,12 @@ impl<'a> Writer<'a> {
     }
 
     pub(crate) fn list<T: Plain>(&mut self, items: impl IntoIterator<Item = T>) -> Span {
+        self.append(&mut items.into_iter())
+    }
+
+    /// It is compiled once for each type of item, and not for each iterator.
+    #[inline(never)]
+    fn append<T: Plain>(&mut self, items: &mut dyn Iterator<Item = T>) -> Span {
         let offset = self.length;
         for item in items {
             self.put(self.length, &item);

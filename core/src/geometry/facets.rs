@@ -13,7 +13,7 @@ pub(crate) struct Facets<'a, const D: usize> {
 #[inline(always)]
 pub(crate) fn normal<L: Math, const D: usize>(edge: impl Fn(usize) -> Vector<L, D>) -> Vector<L, D> {
     let first = edge(1);
-    if D == 2 {
+    if const { D == 2 } {
         Vector::head(&[first[1], -first[0], L::zeroed()])
     } else {
         Vector::head(&first.cross(edge(2)).0)

@@ -37,7 +37,7 @@ impl<N: Scalar> Polar<N> {
     /// where the squares of its entries, as ratios, add up to a little under 3/4: give it F/4 or F/8.
     #[inline(always)]
     pub(crate) fn rotation<L: Lanes<N>, const D: usize>(&self, matrix: Matrix<L, D>) -> Matrix<L, D> {
-        if D == 2 {
+        if const { D == 2 } {
             let (_, turn) = L::polar(Vector([matrix[0][0] + matrix[1][1], matrix[0][1] - matrix[1][0]]));
             let zero = L::zeroed();
             let columns = [Vector::head(&[turn[0], turn[1], zero]), Vector::head(&[-turn[1], turn[0], zero])];
@@ -132,7 +132,7 @@ impl Polar<f64> {
             |determinant: f64| if determinant > LEAST_DETERMINANT { 1.0 / determinant } else { 0.0 };
         let trace = matrix.contract(rotation);
         let zero = Vector([Vector::ZERO; 3]);
-        if D == 2 {
+        if const { D == 2 } {
             return plus_diagonal(zero, inverse(trace));
         }
         let term =

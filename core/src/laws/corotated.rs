@@ -83,7 +83,7 @@ impl Constitutive for Corotated {
     ) -> L {
         const ROOT_OF_TWO_THIRDS: f64 = 0.816_496_580_927_726;
         let mut pair = rotation.contract(stress);
-        if D == 3 {
+        if const { D == 3 } {
             let mean = pair.times(constant(1.0 / 3.0));
             let deviator = stress - rotation.each_times(mean);
             let (norm, _) = L::polar(Vector::<L, D>::from_fn(

@@ -10,7 +10,7 @@ impl<L: Math, const D: usize> Matrix<L, D> {
     #[inline(always)]
     pub(crate) fn apply(self, vector: Vector<L, D>) -> Vector<L, D> {
         let two = self[0].times(vector[0]) + self[1].times(vector[1]);
-        if D == 3 { two + self[D - 1].times(vector[D - 1]) } else { two }
+        if const { D == 3 } { two + self[D - 1].times(vector[D - 1]) } else { two }
     }
 
     /// Its transpose times a vector.
@@ -26,7 +26,7 @@ impl<L: Math, const D: usize> Matrix<L, D> {
     #[inline(always)]
     pub(crate) fn contract(self, other: Self) -> L {
         let two = self[0].dot(other[0]) + self[1].dot(other[1]);
-        if D == 3 { two + self[D - 1].dot(other[D - 1]) } else { two }
+        if const { D == 3 } { two + self[D - 1].dot(other[D - 1]) } else { two }
     }
 
     /// Each entry times a ratio.
@@ -68,7 +68,7 @@ pub(crate) fn plus_diagonal<L: Math, const D: usize>(mut matrix: Matrix<L, D>, a
 #[inline(always)]
 pub(crate) fn determinant<L: Math, const D: usize>(matrix: Matrix<L, D>) -> L {
     let normal = matrix[0].cross(matrix[1]);
-    if D == 2 { normal[2] } else { matrix[D - 1].dot(Vector::head(&normal.0)) }
+    if const { D == 2 } { normal[2] } else { matrix[D - 1].dot(Vector::head(&normal.0)) }
 }
 
 /// The multiples of `edges` that add up to `offset`, by Cramer's rule.

@@ -18,7 +18,7 @@ impl<T: Copy, const D: usize> Vector<T, D> {
         const { assert!(D == 2 || D == 3, "the dimension is 2 or 3") };
         let mut all = [component(0); D];
         all[1] = component(1);
-        if D == 3 {
+        if const { D == 3 } {
             all[D - 1] = component(2);
         }
         Self(all)
@@ -43,7 +43,7 @@ impl<T: Copy, const D: usize> Vector<T, D> {
     #[inline(always)]
     pub fn reduce(self, mut f: impl FnMut(T, T) -> T) -> T {
         let two = f(self.0[0], self.0[1]);
-        if D == 3 { f(two, self.0[D - 1]) } else { two }
+        if const { D == 3 } { f(two, self.0[D - 1]) } else { two }
     }
 
     /// Returns the first `D` items of `all`.

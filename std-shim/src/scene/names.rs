@@ -17,8 +17,20 @@ pub(super) fn read_named<'a, T>(
     tables: Vec<Table<'a>>,
     mut read: impl FnMut(String, Table<'a>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let mut taken = BTreeMap::new();
     let mut items = Vec::new();
+    each_named(kind, tables, &mut |name, table| {
+        items.push(read(name, table)?);
+        Ok(())
+    })?;
+    Ok(items)
+}
+
+fn each_named<'a>(
+    kind: &str,
+    tables: Vec<Table<'a>>,
+    visit: &mut dyn FnMut(String, Table<'a>) -> Result<()>,
+) -> Result<()> {
+    let mut taken = BTreeMap::new();
     for (index, mut table) in tables.into_iter().enumerate() {
         let name = table.text("name")?.unwrap_or_else(|| format!("{kind}{index}"));
         let place = table.place_of("name");
@@ -30,9 +42,9 @@ pub(super) fn read_named<'a, T>(
             let fault = format!("the name `{name}` is taken by the {kind} on line {}", first.line());
             return Err(place.error(fault, "choose another"));
         }
-        items.push(read(name, table)?);
+        visit(name, table)?;
     }
-    Ok(items)
+    Ok(())
 }
 
 /// A name for the body that a bare mesh file becomes.

@@ -1,5 +1,6 @@
 //! Small dense matrices.
 
+use crate::sorting::SortByNumber;
 use glam::{DMat3, DVec3};
 
 /// Far more than Jacobi's method takes, since it converges quadratically.
@@ -57,7 +58,7 @@ pub(crate) fn eigenpairs(size: usize, entry: &dyn Fn(usize, usize) -> f64) -> Ve
     }
     let mut pairs: Vec<_> =
         (0..size).map(|k| (matrix[k * size + k], vectors[k * size..][..size].to_vec())).collect();
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs.sort_by_number(|&(value, _)| value);
     pairs
 }
 

@@ -12,6 +12,7 @@ use crate::geometry::{Bounds, Simplex, Surface};
 use crate::meshing::BodyMesh;
 use crate::numerals::{significant, vector};
 use crate::setup::{Body, Setup};
+use crate::sorting::SortByNumber;
 use crate::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};
 use crate::{Error, Progress, Result, Scene, Silent};
 
@@ -232,7 +233,7 @@ impl Equilibrium {
         let bodies = self.bodies.iter().enumerate();
         let mut modes: Vec<_> =
             bodies.flat_map(|(i, body)| body.modes.iter().map(move |mode| (i, mode))).collect();
-        modes.sort_by(|a, b| a.1.frequency.total_cmp(&b.1.frequency));
+        modes.sort_by_number(|(_, mode)| mode.frequency);
         modes.truncate(self.settings.modes);
         modes
     }

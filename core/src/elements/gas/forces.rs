@@ -84,6 +84,10 @@ impl<N: Scalar, const D: usize> Kernel<N> for Press<'_, N, D> {
     fn run<L: Lanes<N>>(mut self) -> N {
         let count = self.facets.len();
         let overflow = self.range::<L>(0, L::whole(count));
-        if L::WIDTH > 1 { overflow.greater(self.range::<N>(L::whole(count), count)) } else { overflow }
+        if const { L::WIDTH > 1 } {
+            overflow.greater(self.range::<N>(L::whole(count), count))
+        } else {
+            overflow
+        }
     }
 }

@@ -121,7 +121,7 @@ impl<'a, N: Scalar, const D: usize> Simplices<'a, N, D> {
             for lane in 0..GROUP {
                 let mean = |corner: usize| patch[corners[corner][lane] as usize];
                 let three = mean(0) + mean(1) + mean(2);
-                tension[lane] = if D == 2 { three } else { three + mean(D) }.times(weights[lane]);
+                tension[lane] = if const { D == 2 } { three } else { three + mean(D) }.times(weights[lane]);
             }
         }
     }
@@ -196,7 +196,7 @@ impl<'a, N: Scalar, const D: usize> Batch<'a, N, D> {
         );
         let (two, last) = (pulls[0] + pulls[1], pulls[D - 1]);
         let [b, c] = [(self.corner(1), Sign::Minus, pulls[0]), (self.corner(2), Sign::Minus, pulls[1])];
-        if D == 2 {
+        if const { D == 2 } {
             L::scatter(force, self.lane, [(self.corner(0), Sign::Plus, two), b, c]);
         } else {
             let d = (self.corner(D), Sign::Minus, last);

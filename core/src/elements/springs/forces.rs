@@ -31,7 +31,7 @@ fn exchange<N: Scalar, L: Lanes<N>, const D: usize>(
     mut pull: impl FnMut(usize, Vector<L, D>) -> Vector<L, D>,
 ) {
     let end = from.len();
-    if L::WIDTH == 1 && cfg!(target_os = "none") {
+    if const { L::WIDTH == 1 && cfg!(target_os = "none") } {
         // A chip keeps a node in registers for as long as the springs start from it.
         while let Some(&node) = from.get(at) {
             let (origin, mut total) = (L::read(position, node as usize), L::read(force, node as usize));
@@ -128,6 +128,6 @@ impl<N: Scalar, const D: usize, const DAMPED: bool, const PLASTIC: bool> Kernel<
             L::whole(count),
             SpringOutcome { overstretch: N::zeroed(), overflow: N::zeroed() },
         );
-        if L::WIDTH > 1 { self.range::<N>(L::whole(count), count, seen) } else { seen }
+        if const { L::WIDTH > 1 } { self.range::<N>(L::whole(count), count, seen) } else { seen }
     }
 }

@@ -76,7 +76,7 @@ impl<N: Scalar, const D: usize> Kernel<N> for Resist<'_, N, D> {
     fn run<L: Lanes<N>>(mut self) {
         let count = self.tangent.springs.rest.len();
         self.range::<L>(0, L::whole(count));
-        if L::WIDTH > 1 {
+        if const { L::WIDTH > 1 } {
             self.range::<N>(L::whole(count), count);
         }
     }

@@ -290,7 +290,7 @@ impl<'k, W: Constitutive, N: Scalar, L: Lanes<N>, const D: usize, const TANGENT:
                 L::scatter(force, self.lane, [$((&self.nodes[$corner * GROUP..][..GROUP], Sign::Minus, pulls[$corner])),*])
             };
         }
-        if D == 2 { scatter!(0 1 2 3) } else { scatter!(0 1 2 3 4 5 6 7) }
+        if const { D == 2 } { scatter!(0 1 2 3) } else { scatter!(0 1 2 3 4 5 6 7) }
     }
 
     /// Leaves the force on each vertex but the first in `vertex_forces`. Rows beyond an element's last repeat its

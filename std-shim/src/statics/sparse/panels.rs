@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 use super::product::{Block, Target, negated_product, subtract_columns, subtract_product};
 use super::supernodes::Supernode;
 use crate::parallel;
+use crate::sorting::SortByNumber;
 
 /// The most columns of a panel.
 const WIDTH: usize = 144;
@@ -57,7 +58,7 @@ impl Panels {
         }
         for index in 0..all.panels.len() {
             let mut sources = std::mem::take(&mut all.panels[index].sources);
-            sources.sort_by_key(|&source| all.panels[source as usize].stage);
+            sources.sort_by_number(|&source| all.panels[source as usize].stage as f64);
             let stage = sources.last().map_or(0, |&last| all.panels[last as usize].stage + 1);
             let panel = &mut all.panels[index];
             (panel.sources, panel.stage) = (sources, stage);
@@ -97,7 +98,7 @@ impl Panels {
         for (panel, result) in self.panels.iter().zip(&finished) {
             jobs.push((panel, values.split_off_mut(..panel.values.len())?, result));
         }
-        jobs.sort_by_key(|(panel, ..)| panel.stage);
+        jobs.sort_by_number(|(panel, ..)| panel.stage as f64);
         let raised = parallel::map(threads, jobs, |(panel, values, result)| {
             let (height, width) = (self.rows(panel).len(), panel.columns.len());
             self.gather(panel, values, entries, &finished);
