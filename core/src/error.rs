@@ -44,7 +44,7 @@ pub enum Error {
     StaleHandle,
     /// Nothing of that kind has the name.
     NoSuchName,
-    /// A body would need more than [`MAX_SUBSTEPS`](crate::MAX_SUBSTEPS) in one step.
+    /// A body would need more than [`MAX_SUBSTEPS`] in one step.
     TooStiff,
     /// A value is outside its range. The sentence names both.
     Invalid(&'static str),
@@ -106,7 +106,7 @@ impl Limit {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::WrongFormat => f.write_str("it is not a Pliant model or snapshot: its first bytes are wrong"),
+            Self::WrongFormat => f.write_str("it is not a Pliant model where a model is wanted, or not a snapshot where that is: its first bytes are wrong"),
             Self::Truncated => f.write_str("it is truncated: it is shorter than its header says; copy it again"),
             Self::Corrupt => f.write_str("it is corrupt: its checksum does not match; copy or bake it again"),
             Self::Misaligned => f.write_str("the bytes are misaligned: they must start on a multiple of 8"),
@@ -119,7 +119,7 @@ impl fmt::Display for Error {
             Self::WrongDimension(dimension) => write!(f, "the model is baked for dimension {dimension}, which is not this world's"),
             Self::KindNotLinked => f.write_str("it needs a feature that this world does not link; widen the world's `kinds`, or update Pliant"),
             Self::OtherModel => f.write_str("the snapshot is of another model; load the models that it was taken with, in the same order"),
-            Self::TooSmall(needed) => write!(f, "the buffer is too small: it needs {needed} bytes"),
+            Self::TooSmall(needed) => write!(f, "the arena or buffer is too small: it needs {needed} bytes"),
             Self::Full(limit) => write!(f, "no room is left: raise the capacity for `{}`", limit.name()),
             Self::StaleHandle => f.write_str("the handle's item has been removed"),
             Self::NoSuchName => f.write_str("nothing of that kind has that name"),

@@ -65,6 +65,9 @@ pub(crate) const GENERAL: u32 = BREAKING
     | MATERIALS
     | GUIDES;
 
+/// The kinds that say how a world runs, whatever its models hold.
+pub(crate) const OF_THE_WORLD: u32 = JOBS | FORMAT_1 | FORMAT_2;
+
 /// Whether the set `linked` has `kind`.
 pub(crate) const fn has(linked: u32, kind: u32) -> bool {
     linked & kind != 0

@@ -17,10 +17,11 @@ use crate::storage::{Block, Others, Table};
 /// it is a compliant [row](Constraint::row) at an embedded point, or it [prescribes](Constraint::prescribe) the
 /// velocity of nodes.
 ///
-/// A trait cannot have a `const fn`, so each kind also has one of its own, `scene_needs(&File) -> Capacity`. That
-/// gives the room for those in a model's scene, and must not panic whatever the bytes are.
+/// A trait cannot have a `const fn`, so each kind also has one of its own,
+/// `scene_needs<const KINDS: u32>(&File) -> Capacity`. That gives the room for those in a model's scene, and must not
+/// panic whatever the bytes are. A call that changes what a constraint does must `disturb` the world, to wake it.
 pub(crate) trait Constraint: Plain {
-    /// What its [`Handle`] names.
+    /// What its [`Handle`](crate::Handle) names.
     type Item;
 
     /// Its tag in a snapshot.
@@ -56,7 +57,7 @@ pub(crate) trait Constraint: Plain {
         None
     }
 
-    /// The [kinds] that a world must link to run it.
+    /// The [kinds](crate::kinds) that a world must link to run it.
     fn kinds(&self) -> u32 {
         0
     }
@@ -67,7 +68,7 @@ pub(crate) trait Constraint: Plain {
     /// Whether it will do what it does now for ever, so that its body may sleep.
     fn is_steady<R: Real>(&self) -> bool;
 
-    /// Checks its sections of a model whose bodies have been checked. Returns the [kinds] that they need.
+    /// Checks its sections of a model whose bodies have been checked. Returns the [kinds](crate::kinds) that they need.
     fn check_scene<const KINDS: u32>(_file: &File) -> Result<u32> {
         Ok(0)
     }

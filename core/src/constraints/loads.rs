@@ -21,7 +21,7 @@ use crate::storage::{Block, Capacity, Carver, Handle, record, room};
 
 const LOADS: Tag = *b"LOAD";
 
-/// What the [`Handle`](crate::Handle) of a load or of a guide names.
+/// What the [`Handle`] of a load or of a guide names.
 #[derive(Debug)]
 pub enum Load {}
 

@@ -12,6 +12,7 @@ mod solve;
 mod tables;
 
 use self::constraint::Constraint;
+use crate::format::are_distinct;
 use crate::storage::{Capacity, Carver, Table};
 
 /// Declares [`Constraints`] with a table for each kind, which the count of the same name in [`Capacity`] sizes, and:
@@ -23,6 +24,11 @@ macro_rules! constraints {
         pub(crate) struct Constraints<'a> {
             $(pub(crate) $table: Table<'a, <$table::$Kind as Constraint>::Item, $table::$Kind>,)*
         }
+
+        const _: () = {
+            assert!(are_distinct(&[$(&[<$table::$Kind>::TAG]),*]), "two kinds have one tag in a snapshot");
+            assert!(are_distinct(&[$(<$table::$Kind>::SECTIONS),*]), "two sections have one tag");
+        };
 
         impl<'a> Constraints<'a> {
             /// The bytes that [`Constraints::carve`] takes.

@@ -109,7 +109,7 @@ pub(crate) struct ActiveBody<'k, N: Number, const D: usize, const KINDS: u32> {
     /// Whether a collider or a pin has acted in this step, and whether a load or a grab has.
     pub(crate) supported: bool,
     pub(crate) pushed: bool,
-    /// The [overflow flag](Math::flagging) of fixed point.
+    /// The [overflow flag](crate::number::Math::flagging) of fixed point.
     pub(crate) overflow: N,
 }
 

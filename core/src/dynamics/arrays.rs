@@ -187,7 +187,6 @@ impl<'w, N: Scalar> BodyView<'w, N> {
     }
 
     /// Its render mesh.
-
     pub(crate) fn seen(&self) -> SurfaceDef<'w> {
         let baked = (self.model.seen_vertices(), self.model.seen_facets());
         let (vertices, facets) = self.topology().map_or(baked, |topology| topology.seen());

@@ -19,7 +19,7 @@ struct Kick<'k, 'a, N: Scalar, const D: usize, const DAMPED: bool> {
 struct Kicked<N> {
     /// No node is faster.
     fastest: N,
-    /// The [overflow flag](Math::flagging) of the forces and velocities.
+    /// The [overflow flag](crate::number::Math::flagging) of the forces and velocities.
     overflow: N,
 }
 

@@ -23,11 +23,11 @@ pub(crate) enum Part {
     Sets,
     Force,
     Mobility,
-    /// The lists of [`Pieces`], in a body that can split.
+    /// The lists of [`Pieces`](super::pieces::Pieces), in a body that can split.
     Pieces,
     /// A bit for each point that is near a collider.
     Near,
-    /// The places of [`Sticking`], and then its two sets of bits.
+    /// The places of [`Sticking`](super::arrays::Sticking), and then its two sets of bits.
     StickPlaces,
     StickBits,
     /// The arrays of an implicit body.

@@ -1,6 +1,6 @@
 //! Instances of bodies, and how their nodes move: explicitly, or [implicitly](implicit).
 //!
-//! Nothing here knows what acts on a body from outside. The layers above take an [`ActiveBody`] and change its
+//! Nothing here knows what acts on a body from outside. The layers above take an [`ActiveBody`](active::ActiveBody) and change its
 //! forces or its velocities.
 
 pub(crate) mod active;

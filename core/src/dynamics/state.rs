@@ -36,9 +36,9 @@ record! {
         /// Bit i says that a collider whose place is i modulo 32 has near points.
         pub(crate) near_colliders: u32,
         pub(crate) pieces: u32,
-        /// Those below, and its [elements' flags](element_flags).
+        /// Those below, and its [elements' flags](crate::elements::set::element_flags).
         pub(crate) flags: u32,
-        /// The [kinds] that its model needs.
+        /// The [kinds](crate::kinds) that its model needs.
         pub(crate) kinds: u32,
         pub(crate) layout: BlockLayout,
         unused: u32,

@@ -199,6 +199,15 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             range::finite(self.positions.as_flattened()) && range::finite(self.start.as_flattened());
         require(is_placed, "a node's position must be within ±1e18 m")?;
         require(range::positive(self.masses), "a node's mass must be from 1e-30 to 1e18 kg")?;
+        require(
+            D == 3 || range::positive(&[self.thickness]),
+            "a body's `thickness` must be from 1e-30 to 1e18 m",
+        )?;
+        require(
+            range::positive(self.top_speed.as_slice()),
+            "a body's `top_speed` must be from 1e-30 to 1e18 m/s",
+        )?;
+        require(self.reach.is_none_or(range::time_or_never), "a body's `reach` must be 0 m or more")?;
         let points = nodes + self.hull.vertices.len();
         require(
             self.hull.facets.len().is_multiple_of(D),

@@ -3,7 +3,7 @@
 //! Each [set](ElementSet) owns its definition, its sections of a model, their checks, its memory, its forces, its
 //! tangent and its bound on the frequency. A new one is a folder here and a line in the list below.
 //!
-//! While a body runs, all values here are in its [`Units`], and relative to its frame.
+//! While a body runs, all values here are in its [`Units`](crate::format::Units), and relative to its frame.
 
 pub(crate) mod body_def;
 pub(crate) mod body_model;
@@ -21,6 +21,7 @@ pub(crate) mod voxels;
 use self::body_model::BodyModel;
 use self::open_sets::{OpenSet, SetLayout};
 use self::set::{ElementSet, Elements, is_linked};
+use crate::format::{COMMON_SECTIONS, are_distinct};
 use crate::kinds;
 use crate::number::Scalar;
 
@@ -37,6 +38,17 @@ macro_rules! element_sets {
 
         pub(crate) const SET_COUNT: usize = [$(stringify!($Set)),*].len();
 
+        const _: () = {
+            assert!(are_distinct(&[COMMON_SECTIONS, $(<$module::$Set>::SECTIONS),*]), "two sections have one tag");
+            let mut taken = kinds::GENERAL | kinds::OF_THE_WORLD;
+            $(
+                assert!(!kinds::has(taken, <$module::$Set>::KIND), "two kinds have one bit");
+                taken |= <$module::$Set>::KIND | <$module::$Set>::OPTIONAL_KINDS;
+            )*
+            _ = taken;
+        };
+
+        #[expect(clippy::enum_variant_names, reason = "each is named for its type")]
         pub(crate) enum SetPlace {
             $($Set,)*
         }

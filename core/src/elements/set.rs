@@ -38,17 +38,11 @@ pub(crate) trait ElementSet {
     fn check_definition<const D: usize>(body: &BodyDef<D>) -> Result<()>;
 
     /// Calls `visit` with the nodes of each element.
-    fn couplings<const D: usize>(_body: &BodyDef<D>, _visit: &mut dyn FnMut(&[u32])) {}
+    fn couplings<const D: usize>(body: &BodyDef<D>, visit: &mut dyn FnMut(&[u32]));
 
     /// Adds its bounds on the frequency and on the rate of decay, for a body whose Σ m·r² is `inertia`.
     /// `scratch` has two numbers for each node.
-    fn add_rates<const D: usize>(
-        _body: &BodyDef<D>,
-        _inertia: f64,
-        _rates: &mut Rates,
-        _scratch: &mut [f64],
-    ) {
-    }
+    fn add_rates<const D: usize>(body: &BodyDef<D>, inertia: f64, rates: &mut Rates, scratch: &mut [f64]);
 
     /// Corrects what is expected of the body.
     fn expect<const D: usize>(_body: &BodyDef<D>, _inertia: f64, _expected: &mut Expectations) {}
@@ -107,20 +101,13 @@ pub(crate) trait Elements<'a, N: Scalar, const D: usize>: Copy {
     fn add_forces<const KINDS: u32>(&self, memory: SetMemory, pass: &mut ForcePass<N>);
 
     /// Adds −S·`velocity` to `force`, where S is its [tangent](TangentPass).
-    fn resist(
-        &self,
-        _memory: SetMemory,
-        _pass: &TangentPass<N>,
-        _velocity: &[Node<N>],
-        _force: &mut [Node<N>],
-    ) {
-    }
+    fn resist(&self, memory: SetMemory, pass: &TangentPass<N>, velocity: &[Node<N>], force: &mut [Node<N>]);
 
     /// Gives `entries` the matrix S.
-    fn add_entries(&self, _memory: SetMemory, _pass: &TangentPass<N>, _entries: &mut impl Entries<N, D>) {}
+    fn add_entries(&self, memory: SetMemory, pass: &TangentPass<N>, entries: &mut impl Entries<N, D>);
 
     /// Calls `join` with pairs of nodes, enough to join all those that it holds together now.
-    fn join(&self, _state: &[u8], _join: &mut impl FnMut([u32; 2])) {}
+    fn join(&self, state: &[u8], join: &mut impl FnMut([u32; 2]));
 
     /// Between steps, leaves in its scratch memory whatever [`Elements::read`] needs.
     fn prepare_readings(&self, _scratch: &mut [u8], _position: &[Node<N>], _simd: Simd) {}
@@ -135,7 +122,7 @@ pub(crate) trait Elements<'a, N: Scalar, const D: usize>: Copy {
         None
     }
 
-    /// Its elastic energy in joules, in the model's material.
+    /// Its elastic energy in joules, in the model's material. A set whose elements cannot be read must give its own.
     fn energy(&self, now: &SetReader<N>) -> f64 {
         (0..self.count()).filter_map(|element| self.read(element, now)).fold(0.0, |sum, own| sum + own.energy)
     }
@@ -232,7 +219,7 @@ pub(crate) struct ForcePass<'k, 'a, N: Scalar> {
     pub(crate) starts_step: bool,
     /// The body's [flags](element_flags).
     pub(crate) flags: &'k mut u32,
-    /// The [overflow flag](Math::flagging) of fixed point.
+    /// The [overflow flag](crate::number::Math::flagging) of fixed point.
     pub(crate) overflow: &'k mut N,
     pub(crate) events: &'k mut ForceEvents,
 }

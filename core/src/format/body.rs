@@ -137,8 +137,8 @@ impl Rates {
 
 impl Handling {
     pub(crate) fn check(&self) -> Result<()> {
-        require(range::not_negative(&[self.damping]), "the damping must be from 0 to 1e18")?;
-        require(range::not_negative(&[self.drag]), "the drag must be from 0 to 1e18")?;
+        require(range::not_negative(&[self.damping]), "the damping must be from 0 to 1e18 /s")?;
+        require(range::not_negative(&[self.drag]), "the drag must be from 0 to 1e18 /s")?;
         check_surface(self.friction, self.restitution)
     }
 }
@@ -150,10 +150,7 @@ impl BodyRecord {
         check_motion(&self.centre, &self.velocity, &self.spin)?;
         require(range::positive(&[self.mass]), "a body's mass must be from 1e-30 to 1e18 kg")?;
         let sizes = [self.thickness, self.radius, self.spacing, self.top_speed];
-        require(
-            range::positive(&sizes),
-            "a body's size, thickness and top speed must be from 1e-30 to 1e18",
-        )?;
+        require(range::positive(&sizes), "a body's size must be from 1e-30 to 1e18 m")?;
         require(range::not_negative(&[self.volume]), "a body's volume must be from 0 to 1e18 m³")?;
         let rates = [stiffness, dampers, swelling, swelling_decay];
         require(range::not_negative(&rates), "a body's stiffness over its mass must be at most 1e18 /s²")?;

@@ -15,7 +15,7 @@ pub(crate) const MODEL_MAGIC: [u8; 8] = *b"\x89PLIANT\n";
 
 pub(crate) const BODIES: Tag = *b"BODY";
 pub(crate) const SETTINGS: Tag = *b"STEP";
-/// The counts of a [`Capacity`], without the `extra` bytes that the scene's own items take.
+/// The counts of a [`Capacity`](crate::Capacity), without the `extra` bytes that the scene's own items take.
 pub(crate) const CAPACITY: Tag = *b"ROOM";
 pub(crate) const NOTES: Tag = *b"note";
 
@@ -111,7 +111,7 @@ pub(crate) struct Layout {
     /// Offsets in the header.
     pub(super) directory_at: usize,
     pub(super) kinds_at: usize,
-    /// The bytes of a body's entry, which starts with its [`BodyRecord`], and offsets in it.
+    /// The bytes of a body's entry, which starts with its [`BodyRecord`](super::BodyRecord), and offsets in it.
     pub(super) body_size: usize,
     pub(super) switches_at: usize,
     pub(super) reserve_at: usize,

@@ -125,3 +125,27 @@ impl<'a> Sections<'a> {
         self.get::<u32>(tag).iter().all(|&index| (index as usize) < bound)
     }
 }
+
+/// Whether no tag is in these lists twice. It is for assertions at compile time.
+pub(crate) const fn are_distinct(lists: &[&[Tag]]) -> bool {
+    let mut seen = [0; 256];
+    let mut count = 0;
+    let mut list = 0;
+    while list < lists.len() {
+        let mut rest = lists[list];
+        while let [tag, later @ ..] = rest {
+            seen[count] = u32::from_le_bytes(*tag);
+            let mut first = 0;
+            while seen[first] != seen[count] {
+                first += 1;
+            }
+            if first < count {
+                return false;
+            }
+            count += 1;
+            rest = later;
+        }
+        list += 1;
+    }
+    true
+}

@@ -33,7 +33,7 @@ pub(super) const LAYOUT: Layout = Layout {
         .0,
 };
 
-/// What the section [`CAPACITY`] would hold.
+/// What the section [`CAPACITY`](super::CAPACITY) would hold.
 pub(crate) const fn stored_capacity(file: &File) -> Capacity {
     let mut counts = [0; Capacity::COUNTS];
     let mut at = 0;

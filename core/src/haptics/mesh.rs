@@ -184,7 +184,7 @@ impl<N: Scalar, const D: usize> ExplicitSurface<'_, '_, N, D> {
             apart = apart + weight * weight * mobility;
             together = together + weight * mobility;
             weights = weights + weight;
-            parts = parts + 1;
+            parts += 1;
         });
         // Points between nodes share nodes, which Cauchy's inequality allows for.
         let point = if parts > D { together * weights } else { apart };

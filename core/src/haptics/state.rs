@@ -14,7 +14,7 @@ use crate::error::{Error, Limit, Result};
 use crate::number::{NumberKind, Place, Plain, Real, Scalar, Vector, Wide};
 use crate::storage::{Capacity, Carver, Handle, Table, record, room};
 
-/// What a tool's [`Handle`](crate::Handle) names.
+/// What a tool's [`Handle`] names.
 #[derive(Debug)]
 pub enum Tool {}
 

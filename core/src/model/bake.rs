@@ -66,6 +66,15 @@ impl<const D: usize> SceneDef<'_, D> {
     }
 
     fn write_attachments(&self, sections: &mut SectionWriter) -> Result<()> {
+        fn bodies<T>(list: &[(usize, T)]) -> impl Iterator<Item = usize> {
+            list.iter().map(|(body, _)| *body)
+        }
+        let mut all =
+            bodies(self.pins).chain(bodies(self.loads)).chain(bodies(self.guides)).chain(bodies(self.probes));
+        require(
+            all.all(|body| body < self.bodies.len()),
+            "the index of an attachment's body must be less than the scene's count of bodies",
+        )?;
         write_colliders(self.colliders, sections)?;
         write_pins(self.pins, sections)?;
         write_loads(self.loads, sections)?;

@@ -100,7 +100,12 @@ impl<const D: usize> BodyDef<'_, D> {
         let mut sections = SectionWriter::new(out);
         sections.list(SHARES, self.masses.iter().map(|mass| N::from_f64(mass / frame.mass, RATIO)));
         // The nodes come after the sets, so a buffer that is large enough has scratch memory for those.
-        each_set!(S, _ => if S::is_in(self) { S::write::<N, D>(self, frame, &mut sections)? });
+        each_set!(S, _ => if S::is_in(self) {
+            S::write::<N, D>(self, frame, &mut sections)?;
+            if N::IS_FIXED && !S::HAS_FIXED_POINT {
+                return Err(Error::DoesNotFit("its elements need floating point; use f32"));
+            }
+        });
         sections.list(REST, self.positions.iter().map(|position| frame.node::<N>(position)));
         self.write_meshes(&mut sections);
         sections.list(START, self.start.iter().map(|position| frame.node::<N>(position)));

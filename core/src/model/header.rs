@@ -52,7 +52,7 @@ pub(crate) const fn capacity_of<const KINDS: u32>(file: &File) -> Capacity {
 }
 
 impl Header {
-    /// For constants: the build fails where `bytes` are no model. At run time use [`Model::new`].
+    /// For constants: the build fails where `bytes` are no model. At run time use [`Model::new`](crate::Model::new).
     ///
     /// # Panics
     /// If `bytes` do not start with a whole model of this format version or an earlier one.
@@ -84,7 +84,7 @@ impl Header {
         self.dimension
     }
 
-    /// The [kinds](crate::kinds) that a world must link to run it.
+    /// The [kinds] that a world must link to run it.
     pub const fn kinds(&self) -> u32 {
         self.kinds
     }

@@ -166,9 +166,9 @@ impl Math for Fixed {
         let mut large = vector.map(|c| if gain >= 0 { c.0 << gain } else { c.0 >> -gain });
         let mut square = large.map(|component| times(component, component)).reduce(i32::add);
         if square < 1 << 29 {
-            square = square << 2;
+            square <<= 2;
             large = large.map(|component| component << 1);
-            gain = gain + 1;
+            gain += 1;
         }
         let (root, inverse) = root_and_inverse(square);
         (Self(shift(root, 1 - gain)), large.map(|component| Self(shift_up(times(component, inverse), 2))))

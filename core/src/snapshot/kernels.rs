@@ -43,7 +43,7 @@ pub(crate) trait SnapshotKernels {
         simd: Simd,
     );
 
-    /// As [`OpenTool::restore`].
+    /// As [`OpenTool::restore`](crate::haptics::state::OpenTool::restore).
     fn restore_tool<'s>(&self, tools: &mut Tools, index: u32, section: &dyn Fn(Tag) -> &'s [u8]);
 }
 

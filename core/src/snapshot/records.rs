@@ -8,11 +8,11 @@ use crate::geometry::Geometry;
 use crate::number::{Place, Wide};
 use crate::storage::record;
 
-/// The item of the world, whose record is its [`Clock`].
+/// The item of the world, whose record is its [`Clock`](crate::dynamics::clock::Clock).
 pub(super) const WORLD: Tag = *b"WRLD";
 /// The checksums of its models.
 pub(super) const MODELS: Tag = *b"MODL";
-/// The [caches](ContactWorld::caches) of contact, and the place of the first collider among their proxies.
+/// The [caches](crate::collision::surfaces::ContactWorld::caches) of contact, and the place of the first collider among their proxies.
 pub(super) const CONTACT_CACHES: [Tag; 3] = [*b"bprx", *b"cprx", *b"pair"];
 pub(super) const FIRST_COLLIDER: Tag = *b"frst";
 
@@ -29,7 +29,7 @@ pub(super) const COLLIDER: Tag = *b"COLL";
 pub(super) const LISTS: Tag = *b"LIST";
 
 record! {
-    /// Each field is that of a [`BodyState`].
+    /// Each field is that of a [`BodyState`](crate::dynamics::state::BodyState).
     pub(super) struct StoredBody {
         pub(super) model: u32,
         pub(super) index: u32,
@@ -42,7 +42,7 @@ record! {
         pub(super) flags: u64,
     }
 
-    /// Each field is that of a [`BodyState`].
+    /// Each field is that of a [`BodyState`](crate::dynamics::state::BodyState).
     pub(super) struct Clearances {
         pub(super) clearance: f64,
         pub(super) tool_clearance: f64,

@@ -1,7 +1,7 @@
 //! One step of a whole world: the order in which the layers below take their turns.
 //!
 //! Only a body's own work is generic in the number type and the dimension. Islands and jobs are compiled once, and
-//! reach that work through [`StepKernels`].
+//! reach that work through [`StepKernels`](body::StepKernels).
 
 mod body;
 pub(crate) mod cutting;

@@ -105,7 +105,7 @@ impl<'s> StoredTopology<'s> {
         ])
     }
 
-    /// What is in use of the `bytes` of a [`Topology`].
+    /// What is in use of the `bytes` of a [`Topology`](crate::elements::voxels::topology::Topology).
     pub(crate) fn of<N: Scalar>(mut bytes: &'s [u8], baked: &BakedVoxels<N>) -> Option<Self> {
         let (room, dimension) = (baked.room, baked.metrics.dimension);
         let nodes = NodeBytes::take::<N>(&mut bytes, room, dimension as u32);

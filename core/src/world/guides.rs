@@ -13,7 +13,7 @@ use crate::step::state::State;
 use crate::storage::Handle;
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
-    /// Starts to lead a body along a path. It takes the room of [`Capacity::guide`], and
+    /// Starts to lead a body along a path. It takes the room of [`Capacity::guide`](crate::Capacity::guide), and
     /// [`World::remove_load`] lets the body go.
     pub fn add_guide(&mut self, body: Handle<Body>, guide: &GuideDef<D>) -> Result<Handle<Load>> {
         kinds::check(kinds::GUIDES, KINDS)?;

@@ -48,9 +48,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         let Material { stiffness, mass, damping, drag, friction, restitution } = *material;
         let factors = Factors { stiffness, mass: mass / self.body_model(body)?.mass() };
         factors.check()?;
-        let handling =
-            Handling { damping, drag, friction, restitution, ..self.state.bodies.table.get(body)?.handling };
-        self.configure(body, handling, factors)
+        self.configure(body, Handling { damping, drag, friction, restitution }, factors)
     }
 
     /// Changes how fast motion within a body dies away, in 1/s.

@@ -25,7 +25,7 @@ use crate::number::{Number, Vector};
 use crate::step::state::State;
 use crate::storage::{Capacity, Handle};
 
-/// A simulation in the number type `N` and `D` dimensions, which links the [kinds](crate::kinds) `KINDS`.
+/// A simulation in the number type `N` and `D` dimensions, which links the [kinds] `KINDS`.
 ///
 /// It borrows its arena and its models. Whatever `N` is, values go in and come out as `f64` in SI units;
 /// for [`Fixed`](crate::Fixed), loading, stepping and moving things convert them with integers alone.

@@ -80,13 +80,13 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     }
 
     /// The stress, the change of volume and the energy of each of a body's
-    /// [finite elements](BodyModel::finite_elements) or [voxels](World::voxels).
+    /// [finite elements](crate::BodyModel::finite_elements) or [voxels](World::voxels).
     pub fn elements(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = ElementReading<D>>> {
         Ok(self.view(body)?.elements::<D, KINDS>())
     }
 
     /// A body's voxels as they are now, each with the nodes at its [vertices](Voxel::vertices), in the order
-    /// of [`World::elements`]. They lie in its [grid](BodyModel::voxel_grid).
+    /// of [`World::elements`]. They lie in its [grid](crate::BodyModel::voxel_grid).
     pub fn voxels(
         &self,
         body: Handle<Body>,

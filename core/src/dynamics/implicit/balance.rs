@@ -282,7 +282,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             );
             allowed = floor + square * self.inertia * Real::of(TOLERANCE * TOLERANCE);
             last = Some(product);
-            useful = useful + 1;
+            useful += 1;
             let memory = &mut *self.work.memory;
             memory.extra_iterations =
                 memory.extra_iterations.saturating_add((useful > FRESH_ITERATIONS).into());

@@ -341,7 +341,7 @@ impl<N: Scalar> Kernel<N> for Substitute<'_, '_, N> {
             let value = L::load(values, at).times(L::load(scale, at));
             value.store(values, at);
             largest = value.abs().greater(largest);
-            at = at + L::WIDTH;
+            at += L::WIDTH;
         }
         let unit = largest.fold(N::zeroed(), N::greater);
         let shrink = L::splat_factor(N::Real::ONE / unit.to_real(0));

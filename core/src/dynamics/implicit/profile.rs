@@ -101,8 +101,8 @@ impl<const D: usize> BodyDef<'_, D> {
             let part = longest_part(widths);
             for (panel, width) in widths.iter_mut().enumerate() {
                 let kept = (*width).min((panel % part + 1) as u32);
-                tiles = tiles + kept;
-                products = products + u64::from(kept).pow(2);
+                tiles += kept;
+                products += u64::from(kept).pow(2);
                 *width = tiles;
             }
         });

@@ -12,11 +12,12 @@ use self::definition::GasDef;
 use super::body_def::{BodyDef, per_inertia, totals_by_node};
 use super::body_model::BodyModel;
 use super::set::{
-    BakedFrame, ElementSet, Elements, Expectations, Extremes, ForcePass, SetMemory, SetNeeds, element_flags,
+    BakedFrame, ElementSet, Elements, Entries, Expectations, Extremes, ForcePass, SetMemory, SetNeeds,
+    TangentPass, element_flags,
 };
 use super::springs::bake::spring_resistance;
 use crate::error::{Error, Result, require};
-use crate::format::{BodyRecord, HULL_FACETS, RawBody, SectionWriter, Tag, WRONG_LENGTH};
+use crate::format::{BodyRecord, HULL_FACETS, Rates, RawBody, SectionWriter, Tag, WRONG_LENGTH};
 use crate::geometry::{Facets, factorial, normal};
 use crate::kinds;
 use crate::laws::gas::{DEEPEST_SQUEEZE, gauge_pressure};
@@ -88,6 +89,18 @@ impl ElementSet for GasSet {
             body.hull_volume() > 0.0,
             "a skin that holds gas must be closed and wound outward, with a volume above 0",
         )
+    }
+
+    /// The gas holds no two nodes together, and an implicit step takes its force as given.
+    fn couplings<const D: usize>(_body: &BodyDef<D>, _visit: &mut dyn FnMut(&[u32])) {}
+
+    /// Its bound depends on the pressure, and so is its [variable stiffness](ElementSet::variable_stiffness).
+    fn add_rates<const D: usize>(
+        _body: &BodyDef<D>,
+        _inertia: f64,
+        _rates: &mut Rates,
+        _scratch: &mut [f64],
+    ) {
     }
 
     fn expect<const D: usize>(body: &BodyDef<D>, inertia: f64, expected: &mut Expectations) {
@@ -203,6 +216,12 @@ impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Gas<'a, N, D> {
             rest: body.rest(),
         })
     }
+
+    fn resist(&self, _: SetMemory, _: &TangentPass<N>, _velocity: &[Node<N>], _force: &mut [Node<N>]) {}
+
+    fn add_entries(&self, _: SetMemory, _: &TangentPass<N>, _entries: &mut impl Entries<N, D>) {}
+
+    fn join(&self, _state: &[u8], _join: &mut impl FnMut([u32; 2])) {}
 
     fn start(&self, state: &mut [u8], simd: Simd) {
         if let [state] = cast_mut::<GasState>(state) {

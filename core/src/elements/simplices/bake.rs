@@ -91,8 +91,8 @@ impl<'a, const D: usize> BodyDef<'a, D> {
         let (mut swelling, mut decay) = (0.0, 0.0);
         for element in self.elements() {
             let resistance = D as f64 * (element.rows[row::SHEAR] + D as f64 * element.bulk()) / inertia;
-            swelling = swelling + resistance;
-            decay = decay + resistance * element.rows[row::RETARDATION];
+            swelling += resistance;
+            decay += resistance * element.rows[row::RETARDATION];
         }
         rates.add_swelling(swelling);
         rates.swelling_decay += decay;

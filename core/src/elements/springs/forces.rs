@@ -17,7 +17,7 @@ pub(crate) struct SpringForces<'k, 'a, N: Scalar, const D: usize, const DAMPED: 
 pub(crate) struct SpringOutcome<L> {
     /// Positive if a spring tore.
     pub(crate) overstretch: L,
-    /// The [overflow flag](Math::flagging) of the tensions.
+    /// The [overflow flag](crate::number::Math::flagging) of the tensions.
     pub(crate) overflow: L,
 }
 

@@ -28,6 +28,11 @@ macro_rules! primitives {
             };
         }
 
+        const _: () = {
+            let codes = (1u64 << PLANE) | (1 << MESH) $(| (1 << $code))*;
+            assert!(codes.count_ones() as usize == [PLANE, MESH, $($code),*].len(), "two shapes have one code");
+        };
+
         fn primitive_of<const D: usize>(shape: Shape<D>) -> Option<(u64, Size<f64, 3>)> {
             None$(.or_else(|| Some(($code, $module::$Primitive::size(shape)?))))*
         }
