@@ -102,7 +102,8 @@ pub unsafe extern "C" fn pliant_add_body(
         let def = input(def)?;
         let mut placement = Placement::at(def.position.head());
         placement.rotation = def.rotation.into();
-        (placement.velocity, placement.spin) = (def.velocity.head(), def.spin.head());
+        placement.velocity = def.velocity.head();
+        placement.spin = def.spin.head();
         world.add_body(PliantModel::body(def.model, def.index)?, name(def.name)?, &placement)?.into()
     })
 }
@@ -191,9 +192,12 @@ pub unsafe extern "C" fn pliant_set_material(
 ) -> PliantStatus {
     act!(world, world => {
         let (given, mut own) = (input(material)?, world.material(body.into())?);
-        (own.stiffness, own.mass) = (given.stiffness, given.mass);
-        (own.damping, own.drag) = (given.damping, given.drag);
-        (own.friction, own.restitution) = (given.friction, given.restitution);
+        own.stiffness = given.stiffness;
+        own.mass = given.mass;
+        own.damping = given.damping;
+        own.drag = given.drag;
+        own.friction = given.friction;
+        own.restitution = given.restitution;
         world.set_material(body.into(), &own)
     })
 }

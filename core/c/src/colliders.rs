@@ -68,9 +68,13 @@ impl PliantColliderDef {
             _ => return Err(Error::Invalid("a collider's shape must be one of `PliantShapeKind`").into()),
         });
         def.name = name(self.name)?;
-        (def.position, def.rotation) = (self.position.head(), self.rotation.into());
-        (def.velocity, def.spin, def.mass) = (self.velocity.head(), self.spin.head(), self.mass);
-        (def.friction, def.restitution) = (self.friction, self.restitution);
+        def.position = self.position.head();
+        def.rotation = self.rotation.into();
+        def.velocity = self.velocity.head();
+        def.spin = self.spin.head();
+        def.mass = self.mass;
+        def.friction = self.friction;
+        def.restitution = self.restitution;
         Ok(def)
     }
 

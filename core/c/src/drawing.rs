@@ -47,8 +47,10 @@ pub struct PliantVertices {
 impl PliantVertices {
     unsafe fn open<'a>(vertices: *const Self) -> Outcome<(VertexLayout, &'a mut [u8])> {
         let (own, mut layout) = (input(vertices)?, VertexLayout::default());
-        (layout.stride, layout.position) = (own.stride as usize, own.position_offset as usize);
-        (layout.normal, layout.origin) = (own.normal_offset.try_into().ok(), own.origin.head());
+        layout.stride = own.stride as usize;
+        layout.position = own.position_offset as usize;
+        layout.normal = own.normal_offset.try_into().ok();
+        layout.origin = own.origin.head();
         Ok((layout, outputs(own.data.cast(), own.size)?))
     }
 }

@@ -119,7 +119,8 @@ impl Events {
     }
 
     pub(crate) fn clear(&mut self) {
-        (self.tears.count, self.contacts.count) = (0, 0);
+        self.tears.count = 0;
+        self.contacts.count = 0;
     }
 
     pub(crate) fn dropped(&self) -> u32 {

@@ -92,7 +92,8 @@ pub unsafe extern "C" fn pliant_add_grab(
     answer!(world, give(grab), world => {
         let given = input(def)?;
         let mut def = GrabDef::new(given.anchor.into(), given.target.head(), given.stiffness);
-        (def.damping, def.max_force) = (given.damping, given.max_force);
+        def.damping = given.damping;
+        def.max_force = given.max_force;
         world.add_grab(given.body.into(), &def)?.into()
     })
 }

@@ -59,8 +59,10 @@ impl PliantSimpleDef {
             shape if shape == PliantSimpleBalloon as u32 => SimpleShape::Balloon { radius, wall, pressure },
             _ => return Err(Error::Invalid("the shape must be one of `PliantSimpleShape`").into()),
         });
-        (body.cells, body.density) = (self.cells, self.density);
-        (body.young, body.poisson) = (self.young, self.poisson);
+        body.cells = self.cells;
+        body.density = self.density;
+        body.young = self.young;
+        body.poisson = self.poisson;
         Ok(body)
     }
 }

@@ -94,10 +94,17 @@ pub unsafe extern "C" fn pliant_add_tool(
     answer!(world, give(tool), world => {
         let given = input(def)?;
         let mut def = ToolDef::new(given.radius);
-        (def.stiffness, def.damping, def.friction) = (given.stiffness, given.damping, given.friction);
-        (def.max_force, def.max_speed, def.cut_force) = (given.max_force, given.max_speed, given.cut_force);
-        (def.position, def.rotation) = (given.position.head(), given.rotation.into());
-        (def.name, def.rate, def.passivity) = (name(given.name)?, given.rate, given.passivity);
+        def.stiffness = given.stiffness;
+        def.damping = given.damping;
+        def.friction = given.friction;
+        def.max_force = given.max_force;
+        def.max_speed = given.max_speed;
+        def.cut_force = given.cut_force;
+        def.position = given.position.head();
+        def.rotation = given.rotation.into();
+        def.name = name(given.name)?;
+        def.rate = given.rate;
+        def.passivity = given.passivity;
         world.add_tool(&def)?.into()
     })
 }

@@ -95,7 +95,9 @@ impl<N: Number, const D: usize, const KINDS: u32> ActiveBody<'_, N, D, KINDS> {
         if let Some(rigid) = rigid.filter(|_| self.is_damped_whole()) {
             let gain = damping - damping * drag;
             let (at_origin, turning) = rigid.field::<N>(gain, self.units);
-            (uniform, spin, loss) = (uniform + at_origin, turning, loss + gain);
+            uniform = uniform + at_origin;
+            spin = turning;
+            loss = loss + gain;
         }
         let (nodes, uniform) = (&mut self.arrays.nodes, Vector::from_real(uniform, self.units.speed));
         let Kicked { fastest, overflow } = if loss == Real::ZERO && !N::IS_FIXED {

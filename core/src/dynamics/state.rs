@@ -41,7 +41,7 @@ record! {
         /// The [kinds](crate::kinds) that its model needs.
         pub(crate) kinds: u32,
         pub(crate) layout: BlockLayout,
-        unused: u32,
+        pub(crate) unused: u32,
     }
 
     /// An instance's stiffness and mass, over those of its model. Viscosity goes with the stiffness.

@@ -267,11 +267,13 @@ impl<'t, N: Scalar> OpenTool<'t, N> {
         if faults != 0 {
             self.leave();
         }
-        (self.state.faults, self.state.source) = (self.state.faults.saturating_add(faults), source);
+        self.state.faults = self.state.faults.saturating_add(faults);
+        self.state.source = source;
         if source.present != 0 {
             self.input.0 = self.tuning.in_world(Vector(position)).0;
             if self.state.phase == LIFTED {
-                (self.state.phase, self.proxy.to) = (ARRIVED, self.input.0);
+                self.state.phase = ARRIVED;
+                self.proxy.to = self.input.0;
             }
         }
     }
@@ -280,11 +282,14 @@ impl<'t, N: Scalar> OpenTool<'t, N> {
     pub(crate) fn lift(&mut self) {
         self.leave();
         self.fast_side().lift();
-        (self.state.scripted, self.state.path_ticks) = (0, 0);
+        self.state.scripted = 0;
+        self.state.path_ticks = 0;
     }
 
     pub(crate) fn leave(&mut self) {
-        (self.state.phase, *self.contacts.count, self.state.holding) = (LIFTED, 0, 0);
+        self.state.phase = LIFTED;
+        *self.contacts.count = 0;
+        self.state.holding = 0;
         self.sums.zero();
         self.learned.zero();
         self.patch.zero();

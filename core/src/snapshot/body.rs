@@ -8,6 +8,7 @@ use super::item::{DAMAGED, Item, MOST_SECTIONS, Visit};
 use super::kernels::SnapshotKernels;
 use super::records::{
     BODY, CLEARANCES, Clearances, NEAR_POINTS, POSITIONS, SOLVER_MEMORY, StoredBody, VELOCITIES,
+    with_body_fields,
 };
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::layout::{BlockLayout, Part, lasting_solver_bytes};
@@ -82,29 +83,8 @@ pub(super) fn visit_body(
 ) -> Result<()> {
     let model = body.model(&bodies.models).ok_or(Error::OtherModel)?;
     let (block, layout) = (bodies.pool.get(body.block), &body.layout);
-    let BodyState {
-        frame,
-        frame_velocity,
-        age,
-        handling,
-        material,
-        sleep_timer,
-        clearance,
-        tool_clearance,
-        ..
-    } = *body;
-    let flags = u64::from(body.flags & !IN_ISLAND);
-    let stored = StoredBody {
-        model: body.model,
-        index: body.index,
-        frame,
-        frame_velocity,
-        age,
-        handling,
-        material,
-        sleep_timer,
-        flags,
-    };
+    let stored = with_body_fields!(StoredBody, body, flags: u64::from(body.flags & !IN_ISLAND));
+    let BodyState { clearance, tool_clearance, .. } = *body;
     let clearances = Clearances { clearance, tool_clearance, near_colliders: body.near_colliders.into() };
     let mut item = Item::new(BODY, index, slot);
     item.add(BODY, stored.as_bytes())?;
@@ -152,7 +132,7 @@ impl<'a, 's> ReadBody<'a, 's> {
     ) -> Result<Self> {
         let stored: StoredBody = item.record(BODY)?;
         let model = model_of(&stored, models)?;
-        let mut state = BodyState::new_zeroed();
+        let mut state = with_body_fields!(BodyState, stored, ..BodyState::new_zeroed());
         let block_size = state.attach::<KINDS>(&model, stored.model)?;
         stored.handling.check()?;
         stored.material.check()?;
@@ -160,12 +140,6 @@ impl<'a, 's> ReadBody<'a, 's> {
             kinds::when(stored.material.as_bytes() != Factors::ONE.as_bytes(), kinds::MATERIALS),
             KINDS,
         )?;
-        state.frame = stored.frame;
-        state.frame_velocity = stored.frame_velocity;
-        state.age = stored.age;
-        state.handling = stored.handling;
-        state.material = stored.material;
-        state.sleep_timer = stored.sleep_timer;
         state.flags = stored.flags as u32 & !(IN_ISLAND | if model.sleeps() { 0 } else { SLEEPY });
         state.timing = kernels.timing(&model, step, (&stored.handling, stored.material), &|place| {
             item.section(set_tag(place))

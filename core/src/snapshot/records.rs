@@ -65,66 +65,51 @@ record! {
     }
 }
 
+/// Makes a record of the type `$To`, with the fields that a [`StoredBody`] shares with `$from`, and the `$others`.
+macro_rules! with_body_fields {
+    ($To:ident, $from:expr, $($others:tt)*) => {
+        $To {
+            model: $from.model,
+            index: $from.index,
+            frame: $from.frame,
+            frame_velocity: $from.frame_velocity,
+            age: $from.age,
+            handling: $from.handling,
+            material: $from.material,
+            sleep_timer: $from.sleep_timer,
+            $($others)*
+        }
+    };
+}
+pub(super) use with_body_fields;
+
+/// The same for the fields of a [`StoredCollider`].
+macro_rules! with_collider_fields {
+    ($To:ident, $from:expr $(, $($others:tt)*)?) => {
+        $To {
+            geometry: $from.geometry,
+            position: $from.position,
+            velocity: $from.velocity,
+            spin: $from.spin,
+            mass: $from.mass,
+            source: $from.source,
+            friction: $from.friction,
+            restitution: $from.restitution,
+            force: $from.force,
+            torque: $from.torque,
+            resting: $from.resting,
+            $($($others)*)?
+        }
+    };
+}
+pub(super) use with_collider_fields;
+
 impl StoredCollider {
     pub(super) fn of(collider: &ColliderState) -> Self {
-        let ColliderState {
-            geometry,
-            position,
-            velocity,
-            spin,
-            mass,
-            source,
-            friction,
-            restitution,
-            force,
-            torque,
-            resting,
-            ..
-        } = *collider;
-        Self {
-            geometry,
-            position,
-            velocity,
-            spin,
-            mass,
-            source,
-            friction,
-            restitution,
-            force,
-            torque,
-            resting,
-        }
+        with_collider_fields!(Self, collider)
     }
 
     pub(super) fn to_state(self, root_friction: f64) -> ColliderState {
-        let Self {
-            geometry,
-            position,
-            velocity,
-            spin,
-            mass,
-            source,
-            friction,
-            restitution,
-            force,
-            torque,
-            resting,
-        } = self;
-        let aside = [[0.0; 3]; 2];
-        ColliderState {
-            geometry,
-            position,
-            velocity,
-            spin,
-            mass,
-            source,
-            friction,
-            root_friction,
-            restitution,
-            force,
-            torque,
-            resting,
-            aside,
-        }
+        with_collider_fields!(ColliderState, self, root_friction, aside: [[0.0; 3]; 2])
     }
 }

@@ -9,7 +9,9 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::body::set_tag;
 use super::item::{DAMAGED, Item, Source, Visit};
 use super::kernels::SnapshotKernels;
-use super::records::{BODY, COLLIDER, MODELS, StoredBody, StoredCollider, WORLD};
+use super::records::{
+    BODY, COLLIDER, MODELS, StoredBody, StoredCollider, WORLD, with_body_fields, with_collider_fields,
+};
 use super::save::{visit_constraint, visit_record, visit_tool};
 use crate::constraints::constraint::Constraint;
 use crate::constraints::grabs::GrabState;
@@ -268,22 +270,8 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
             .map(|part| take_bytes(&mut block, 1, layout.length(part)));
         let plastic_lengths = take_bytes(&mut block, version_1::plastic_springs(&model.raw), scalar);
 
-        let Body1 {
-            frame, frame_velocity, age, handling, material, sleep_timer, pressure, rest_content, ..
-        } = body;
-        let flags = body.flags.into();
-        let stored = StoredBody {
-            model: body.model,
-            index: body.index,
-            frame,
-            frame_velocity,
-            age,
-            handling,
-            material,
-            sleep_timer,
-            flags,
-        };
-        let gas = GasState { pressure, rest_content, age };
+        let stored = with_body_fields!(StoredBody, body, flags: body.flags.into());
+        let gas = GasState { pressure: body.pressure, rest_content: body.rest_content, age: body.age };
         let mut item = Item::new(BODY, index, slot);
         item.add(BODY, stored.as_bytes())?;
         item.add_nodes(&model, nodes, self.kernels)?;
@@ -316,34 +304,8 @@ impl<const KINDS: u32> Source for Version1<'_, KINDS> {
             visit(&item)?;
         }
         self.bodies.visit(BODY, only, visit, |place, body, visit| self.visit_body(place, body, visit))?;
-        self.colliders.visit(COLLIDER, only, visit, |place, collider, visit| {
-            let Collider1 {
-                geometry,
-                position,
-                velocity,
-                spin,
-                mass,
-                source,
-                friction,
-                restitution,
-                force,
-                torque,
-                resting,
-                ..
-            } = collider;
-            let stored = StoredCollider {
-                geometry,
-                position,
-                velocity,
-                spin,
-                mass,
-                source,
-                friction,
-                restitution,
-                force,
-                torque,
-                resting,
-            };
+        self.colliders.visit(COLLIDER, only, visit, |place, collider: Collider1, visit| {
+            let stored = with_collider_fields!(StoredCollider, collider);
             visit_record(COLLIDER, place, [stored.as_bytes(), &[]], visit)
         })?;
         self.visit_constraints::<PinState>(self.pins, only, visit)?;

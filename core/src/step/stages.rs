@@ -107,7 +107,9 @@ fn resume<N: Number, const D: usize, const KINDS: u32>(
     let [frame_velocity, uniform] = read::<[[N::Real; 3]; 2]>(parked).map(|all| Vector::head(&all));
     let [overflow, fastest] = read::<[N; 2]>(&parked[7..]);
     if !is_new {
-        (body.frame_velocity, body.overflow, body.elapsed) = (frame_velocity, overflow, read(&parked[6..]));
+        body.frame_velocity = frame_velocity;
+        body.overflow = overflow;
+        body.elapsed = read(&parked[6..]);
         [body.flying, body.supported, body.pushed] = [1, 2, 4].map(|bit| parked[FLAGS] & bit != 0);
     }
     KickOutcome { fastest, uniform }

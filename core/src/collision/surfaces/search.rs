@@ -335,12 +335,12 @@ impl ContactWorld<'_> {
         }
         self.note_depths();
         self.retire(|proxies, pair| pair.sides.iter().any(|side| proxies[side.proxy as usize].is(LOOKS)));
-        self.each_that_looks(island, |crowd, index| {
-            crowd.proxies[index].bounds =
-                crowd.bounds_now(index, scenery).grown(crowd.memories[index].margin);
+        self.each_that_looks(island, |world, index| {
+            world.proxies[index].bounds =
+                world.bounds_now(index, scenery).grown(world.memories[index].margin);
         });
-        self.each_that_looks(island, |crowd, index| crowd.look(island, index, scenery));
-        self.each_that_looks(island, |crowd, index| crowd.proxies[index].flags &= !SUSPECT);
+        self.each_that_looks(island, |world, index| world.look(island, index, scenery));
+        self.each_that_looks(island, |world, index| world.proxies[index].flags &= !SUSPECT);
         true
     }
 

@@ -61,7 +61,8 @@ impl Panels {
             sources.sort_by_number(|&source| all.panels[source as usize].stage as f64);
             let stage = sources.last().map_or(0, |&last| all.panels[last as usize].stage + 1);
             let panel = &mut all.panels[index];
-            (panel.sources, panel.stage) = (sources, stage);
+            panel.sources = sources;
+            panel.stage = stage;
             let below = &all.rows[panel.supernode][panel.columns.end..];
             for run in below.chunk_by(|&a, &b| owners[a as usize] == owners[b as usize]) {
                 all.panels[owners[run[0] as usize]].sources.push(index as u32);
