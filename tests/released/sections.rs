@@ -149,7 +149,10 @@ fn a_snapshot_takes_what_is_in_the_world_and_not_its_room() {
     let one = snapshot(&world);
     // A position and a velocity of four `f32` each for a node, and a few records.
     assert!(one.len() < 32 * body.nodes() + 1000, "{}", one.len());
-    assert_eq!(world.snapshot(&mut []), Err(Error::TooSmall(one.len())));
+    let mut buffer = vec![7; one.len()];
+    assert_eq!(world.snapshot(&mut buffer[1..]), Err(Error::TooSmall(one.len())));
+    assert!(buffer.iter().all(|&byte| byte == 7));
+    assert_eq!(world.snapshot(&mut buffer), Ok(&one[..]));
 
     // So a world with room for that one body takes it, and one with no room says what it lacks.
     let mut small = World::<f32, 3>::new(body.footprint(), arena::<f32>(body.footprint())).unwrap();

@@ -831,7 +831,7 @@ PliantStatus pliant_snapshot_size(struct PliantWorld *world, size_t *size);
 PliantStatus pliant_snapshot(struct PliantWorld *world, void *buffer, size_t size, size_t *used);
 
 // Returns to a snapshot. Handles are as they were then, and replaying the same calls gives the same
-// handles and the same bits.
+// handles, and the same bits in a world of the same capacity and release as the one that was saved.
 PliantStatus pliant_restore(struct PliantWorld *world, const void *snapshot, size_t size);
 
 // A sentence for a status. It is never null, and lives for ever.

@@ -31,7 +31,7 @@ pub unsafe extern "C" fn pliant_snapshot(
 }
 
 /// Returns to a snapshot. Handles are as they were then, and replaying the same calls gives the same
-/// handles and the same bits.
+/// handles, and the same bits in a world of the same capacity and release as the one that was saved.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_restore(
     world: *mut PliantWorld,

@@ -14,7 +14,7 @@ use crate::constraints::constraint::Constraint;
 use crate::constraints::each_table;
 use crate::dynamics::bodies::MAX_MODELS;
 use crate::dynamics::clock::Clock;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::{File, Preamble, Tag};
 use crate::haptics::contacts::{ContactKey, ToolContact};
 use crate::haptics::definition::TOOLS;
@@ -103,8 +103,23 @@ impl State<'_> {
         size
     }
 
-    /// Writes a snapshot into `buffer`, and returns the part that it filled.
+    /// Writes a snapshot into `buffer`, and returns the part that it filled. A buffer that is too small may hold an
+    /// older snapshot, and is left as it is.
     pub(crate) fn save<'b, const KINDS: u32>(
+        &self,
+        buffer: &'b mut [u8],
+        kernels: &dyn SnapshotKernels,
+    ) -> Result<&'b [u8]> {
+        if buffer.len() < self.snapshot_size()
+            && let Err(Error::TooSmall(length)) = self.write::<KINDS>(&mut [], kernels)
+            && length > buffer.len()
+        {
+            return Err(Error::TooSmall(length));
+        }
+        self.write::<KINDS>(buffer, kernels)
+    }
+
+    fn write<'b, const KINDS: u32>(
         &self,
         buffer: &'b mut [u8],
         kernels: &dyn SnapshotKernels,
