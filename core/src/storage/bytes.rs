@@ -86,11 +86,14 @@ impl<'a> Carver<'a> {
 
 /// CRC-32, as in PNG and zip, of all of `bytes` but the four at `hole`, where it is stored.
 pub(crate) fn checksum(bytes: &[u8], hole: usize) -> u32 {
-    // A chip checks a small model once, and would rather keep the table's kilobyte of flash.
-    #[cfg(target_os = "none")]
-    static CRC: crc::Crc<u32, crc::NoTable> = crc::Crc::<u32, crc::NoTable>::new(&crc::CRC_32_ISO_HDLC);
-    #[cfg(not(target_os = "none"))]
-    static CRC: crc::Crc<u32, crc::Table<16>> = crc::Crc::<u32, crc::Table<16>>::new(&crc::CRC_32_ISO_HDLC);
+    // A chip checks a small model once, and would rather keep a table's kilobyte of flash. A browser would have to
+    // download the fastest tables, 16 KB that do not compress.
+    core::cfg_select! {
+        target_os = "none" => { type Tables = crc::NoTable; }
+        target_family = "wasm" => { type Tables = crc::Table<1>; }
+        _ => { type Tables = crc::Table<16>; }
+    }
+    static CRC: crc::Crc<u32, Tables> = crc::Crc::<u32, Tables>::new(&crc::CRC_32_ISO_HDLC);
     let mut digest = CRC.digest();
     digest.update(&bytes[..hole]);
     digest.update(&bytes[hole + 4..]);
