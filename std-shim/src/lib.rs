@@ -13,7 +13,7 @@
 //!
 //! Each depends only on those before it.
 //!
-//! 1. `error`, `numerals`, `units`, [`quantity`], `progress`, `parallel`, `sorting`.
+//! 1. `error`, `numerals`, `units`, [`quantity`], `progress`, `parallel`, `random`, `sorting`.
 //! 2. `geometry`: solids, surfaces and their repair; `formats` and `measurements`: files.
 //! 3. `meshing`: nodes, elements, masses and skins; `baked`: a model's file; `summary`: results as plain data.
 //! 4. `scene`: the checked text; `setup`: its meshed bodies, and what acts on them.
@@ -38,6 +38,7 @@ mod picture;
 mod plan;
 mod progress;
 pub mod quantity;
+mod random;
 mod recording;
 mod scene;
 mod setup;

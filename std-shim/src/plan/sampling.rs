@@ -3,11 +3,10 @@
 //! Each has a generator of its own, seeded by its number, so that threads change nothing.
 
 use glam::DVec3;
-use rand_core::{Rng, SeedableRng};
-use rand_pcg::Pcg64;
 
 use super::space::FreeSpace;
 use crate::geometry::Surface;
+use crate::random::Random;
 use crate::scene::Sampling;
 
 /// A free point and its clearance.
@@ -25,18 +24,6 @@ pub(super) struct Sampler<'a> {
     reach: f64,
     /// Each obstacle's surface, with the area up to the end of each facet.
     surfaces: Vec<(&'a Surface, Vec<f64>)>,
-}
-
-struct Random(Pcg64);
-
-impl Random {
-    fn fraction(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn below(&mut self, count: usize) -> usize {
-        (self.fraction() * count as f64) as usize
-    }
 }
 
 impl<'a> Sampler<'a> {
@@ -58,7 +45,7 @@ impl<'a> Sampler<'a> {
 
     /// The sample of that number, unless it falls where no path may go.
     pub(super) fn sample(&self, number: usize) -> Option<Sample> {
-        let mut random = Random(Pcg64::seed_from_u64(self.seed.rotate_left(32) ^ number as u64));
+        let mut random = Random::new(self.seed.rotate_left(32) ^ number as u64);
         // Every kind keeps some random samples, which alone cross open space.
         let point = match (self.sampling, number % 4) {
             (Sampling::Random, _) | (_, 0) => self.anywhere(&mut random),
@@ -78,8 +65,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn anywhere(&self, random: &mut Random) -> DVec3 {
-        self.space.bounds.min
-            + self.space.bounds.size() * DVec3::from_array([(); 3].map(|()| random.fraction()))
+        self.space.bounds.min + self.space.bounds.size() * random.in_cube()
     }
 
     /// A point and the outward normal there. A third are found from a random point, which serves planes too;

@@ -9,13 +9,12 @@ mod tetrahedra;
 mod voronoi;
 
 use glam::DVec3;
-use rand_core::{Rng, SeedableRng};
-use rand_pcg::Pcg64;
 
 use super::remesh::{self, Boundary};
 use super::{MeshSpec, limits};
 use crate::geometry::{SimplexMesh, Solid};
 use crate::progress::Progress;
+use crate::random::Random;
 use crate::{Error, Result};
 use sizing::Sizing;
 use slivers::{Freedom, SliverRemover};
@@ -29,19 +28,6 @@ const NEAR_ENOUGH: f64 = 0.04;
 const GOAL: f64 = 0.3;
 const GOAL_UNRELAXED: f64 = 0.15;
 const STAGE: &str = "meshing";
-
-/// A seeded generator of uniform random numbers.
-struct Random(Pcg64);
-
-impl Random {
-    fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn in_cube(&mut self) -> DVec3 {
-        DVec3::new(self.unit(), self.unit(), self.unit())
-    }
-}
 
 /// A spacing, and the surface that it gives.
 struct Layout {
@@ -62,7 +48,7 @@ pub(super) fn mesh(
     progress: &mut dyn Progress,
 ) -> Result<(SimplexMesh, f64)> {
     let relax = relax.unwrap_or(DEFAULT_RELAX);
-    let mut random = Random(Pcg64::seed_from_u64(spec.seed));
+    let mut random = Random::new(spec.seed);
     let layout = Layout::for_count(solid, spec, count, progress)?;
     let mut nodes = layout.nodes(count, relax, &mut random, progress)?;
     let mut mesh = SimplexMesh {
@@ -89,7 +75,7 @@ pub(super) fn mesh(
 impl Layout {
     fn new(solid: &Solid, spec: &MeshSpec, spacing: f64, count: usize) -> Self {
         let sizing = Sizing::new(solid, &spec.parts, spacing);
-        let mut random = Random(Pcg64::seed_from_u64(0));
+        let mut random = Random::new(0);
         let samples = Samples::new(solid, &sizing, samples_per_side(solid, count, 4.0), &mut random);
         let room = samples.room();
         let side = if solid.dimension() == 2 { 1.0 } else { remesh::triangle_side(1.0) };

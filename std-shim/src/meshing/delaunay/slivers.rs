@@ -3,10 +3,10 @@
 
 use glam::DVec3;
 
-use super::Random;
 use super::flips::improves;
 use super::tetrahedra::{Corners, Tetrahedra};
 use crate::geometry::{Simplex, SimplexMesh, Solid};
+use crate::random::Random;
 use crate::sorting::SortByNumber;
 
 const ROUNDS: usize = 24;

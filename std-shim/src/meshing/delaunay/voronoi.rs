@@ -4,10 +4,10 @@
 
 use glam::{DVec3, UVec3};
 
-use super::Random;
 use super::sizing::Sizing;
 use crate::geometry::{Bounds, BoxTree, Solid, spatial_order};
 use crate::meshing::lattice::covering_boxes;
+use crate::random::Random;
 
 /// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner
 /// node.
@@ -74,14 +74,14 @@ impl<'a> Samples<'a> {
         let mut points = Vec::new();
         let share = self.room() / count as f64;
         let mut passed = 0.0;
-        let mut next = random.unit() * share;
+        let mut next = random.fraction() * share;
         let available = self.deep().count();
         for (index, sample) in self.deep().enumerate() {
             passed += sample.due;
             let last_chance = index + count - points.len() >= available;
             if points.len() < count && (passed >= next || last_chance) {
                 points.push(sample.point);
-                next = (points.len() as f64 + random.unit()) * share;
+                next = (points.len() as f64 + random.fraction()) * share;
             }
         }
         points
