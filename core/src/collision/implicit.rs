@@ -13,16 +13,12 @@ use crate::geometry::{Anchor, Points};
 use crate::number::{Number, Real, Vector};
 use crate::storage::Bits;
 
-fn anchor(points: Points, nodes: usize, point: usize) -> Anchor {
-    point.checked_sub(nodes).map_or(Anchor::node(point as u32), |index| points.between[index])
-}
-
 /// Lets contacts act as they did in the last substep.
 pub(crate) fn preload_contacts<N: Number, const D: usize>(system: &mut System<N, D>, points: Points) {
     for slot in 0..if system.work.memory.touches > 0 { system.work.slots.len() } else { 0 } {
         let touch = &system.work.slots[slot];
         if touch.collider != 0 {
-            system.preload(&anchor(points, system.share.len(), slot / D), Vector(touch.force));
+            system.preload(&points.anchor(system.share.len(), slot / D), Vector(touch.force));
         }
     }
 }
@@ -100,7 +96,7 @@ pub(crate) fn gather_contacts<N: Number, const D: usize, const KINDS: u32>(
                 }
                 let (normal, velocity, force) = (normal.0, (closing + normal * leaving).0, [Real::ZERO; D]);
                 let touch = ContactSlot { collider: index + 1, gap, normal, velocity, friction, force };
-                offer(&mut system, (point, &anchor(points, nodes, point)), touch);
+                offer(&mut system, (point, &points.anchor(nodes, point)), touch);
                 found = true;
             }
         }
@@ -112,7 +108,7 @@ pub(crate) fn gather_contacts<N: Number, const D: usize, const KINDS: u32>(
             system.work.live[count] = slot as u32;
             count += 1;
         } else if touch.collider != 0 {
-            system.press(&anchor(points, nodes, slot / D), -Vector(touch.force));
+            system.press(&points.anchor(nodes, slot / D), -Vector(touch.force));
             system.work.slots[slot] = ContactSlot::new_zeroed();
         }
     }
@@ -128,7 +124,7 @@ pub(crate) fn sweep_contacts<N: Number, const D: usize>(
 
     for at in 0..system.work.memory.touches as usize {
         let slot = system.work.live[at] as usize;
-        let (touch, anchor) = (system.work.slots[slot], anchor(points, system.share.len(), slot / D));
+        let (touch, anchor) = (system.work.slots[slot], points.anchor(system.share.len(), slot / D));
         let (normal, old) = (Vector(touch.normal), Vector(touch.force));
         let velocity = system.velocity_at(&anchor) - Vector(touch.velocity);
         if old != Vector::ZERO || velocity.inner(normal) < Real::ZERO {

@@ -83,7 +83,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> Response<N, D, KINDS> {
     }
 
     /// The change in the point's velocity, and whether it sticks. `slip` is the speed at which it should
-    /// return to its stuck_at, and `kicked` as above.
+    /// return to where it stuck, and `kicked` as above.
     #[inline(always)]
     fn respond(
         &self,

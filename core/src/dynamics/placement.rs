@@ -48,9 +48,8 @@ impl<const D: usize> Placement<D> {
         for ((position, velocity), start) in
             nodes.position.iter_mut().zip(&mut *nodes.velocity).zip(model.start::<N>())
         {
-            let parts = Vector::<_, D>::from_fn(|axis| axes[axis].map(|entry| start[axis].scaled(entry)));
             // Adding zero turns a negative zero into a positive one.
-            let turned = parts.reduce(|a, b| a + b).map(|x| x + N::zeroed());
+            let turned = Rotation::turn_node(&axes, Vector::head(start)).map(|x| x + N::zeroed());
             turned.put(position);
             turned.turned_by(spin, Math::scaled).map(N::flushed).put(velocity);
         }

@@ -170,7 +170,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> OpenSets<'_, N, D, KINDS> {
 
     pub(crate) fn count(&self) -> usize {
         let mut count = 0;
-        each_open!(self, S, set => count += Elements::<N, D>::count(&set.view, ));
+        each_open!(self, S, set => count += Elements::<N, D>::count(&set.view));
         count
     }
 
@@ -185,10 +185,10 @@ impl<N: Scalar, const D: usize, const KINDS: u32> OpenSets<'_, N, D, KINDS> {
         let mut left = Some(element);
         let mut reading = None;
         each_open!(self, S, set => {
-            if let Some(own) = left.filter(|&own| own < Elements::<N, D>::count(&set.view, )) {
+            if let Some(own) = left.filter(|&own| own < Elements::<N, D>::count(&set.view)) {
                 reading = Elements::<N, D>::read(&set.view, own, &set.reader(memory, position, units));
             }
-            left = left.and_then(|own| own.checked_sub(Elements::<N, D>::count(&set.view, )));
+            left = left.and_then(|own| own.checked_sub(Elements::<N, D>::count(&set.view)));
         });
         reading
     }

@@ -28,6 +28,12 @@ impl<'a> CollisionMesh<'a> {
 }
 
 impl Points<'_> {
+    /// A point as an embedded one, in a body that has so many `nodes`.
+    #[inline]
+    pub(crate) fn anchor(&self, nodes: usize, point: usize) -> Anchor {
+        point.checked_sub(nodes).map_or(Anchor::node(point as u32), |index| self.between[index])
+    }
+
     /// The value at a point of a field that is given at the nodes.
     pub(crate) fn sample<N: Scalar, const D: usize>(&self, field: &[Node<N>], point: usize) -> Vector<N, D> {
         match field.get(point) {

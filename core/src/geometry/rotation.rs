@@ -1,7 +1,7 @@
 //! Rotations in space.
 
 use crate::error::{Result, require};
-use crate::number::{Real, Vector, range};
+use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
 
 record! {
@@ -101,5 +101,14 @@ impl Rotation {
         local: Vector<R, D>,
     ) -> Vector<R, D> {
         Vector::<_, D>::from_fn(|axis| axes[axis] * local[axis]).reduce(|a, b| a + b)
+    }
+
+    /// As [`Rotation::turn`], for a vector in a body's own units.
+    #[inline(always)]
+    pub(crate) fn turn_node<N: Scalar, const D: usize>(
+        axes: &Vector<Vector<N::Real, D>, D>,
+        local: Vector<N, D>,
+    ) -> Vector<N, D> {
+        Vector::<_, D>::from_fn(|axis| axes[axis].map(|entry| local[axis].scaled(entry))).reduce(|a, b| a + b)
     }
 }

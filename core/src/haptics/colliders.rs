@@ -107,7 +107,7 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
 
     /// What a unit of impulse adds, at most, to the velocity of a collider where the ball touches it.
     fn mobility(&self, collider: &ColliderState, normal: Space<N::Real>) -> N::Real {
-        if const { KINDS & kinds::SURFACE_CONTACT == 0 } || !collider.is_free() {
+        if const { !kinds::has(KINDS, kinds::SURFACE_CONTACT) } || !collider.is_free() {
             return Real::ZERO;
         }
         let rigid_body = collider.rigid_body::<N::Real, D>(&self.origin);

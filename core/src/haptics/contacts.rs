@@ -44,6 +44,11 @@ record! {
     }
 }
 
+/// The bytes of a key and of a contact, where a number has `real`.
+pub(super) const fn contact_sizes(real: usize) -> [usize; 2] {
+    [size_of::<ContactKey>(), size_of::<ToolContact<u8>>() * real]
+}
+
 impl ContactKey {
     pub(crate) fn is_of_body(&self, body: u32) -> bool {
         self.kind != RIGID && self.owner == body

@@ -32,8 +32,7 @@ impl<N: Scalar, const D: usize> ImplicitSurface<'_, N, D> {
         mut visit: impl FnMut(&Anchor, N::Real),
     ) {
         each_point::<_, D>(hull, nodes, point, |point, weight| {
-            let between = point.checked_sub(nodes).map(|index| hull.points.between[index]);
-            visit(&between.unwrap_or(Anchor::node(point as u32)), weight);
+            visit(&hull.points.anchor(nodes, point), weight)
         });
     }
 

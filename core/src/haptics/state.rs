@@ -3,7 +3,7 @@
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
 use super::Space;
-use super::contacts::{ContactKey, ToolContact, ToolContacts};
+use super::contacts::{ToolContacts, contact_sizes};
 use super::definition::{ToolRecord, Waypoint};
 use super::hand::{FastSide, Hand, TickCount, checked};
 use super::patch::Patch;
@@ -128,11 +128,9 @@ impl<'a> Tools<'a> {
 
     pub(crate) const fn block_size(capacity: &Capacity, number: NumberKind) -> u64 {
         let real = number.sizes().1;
+        let [key, contact] = contact_sizes(real);
         room(1, REALS * real + size_of::<TickCount>() + size_of::<[u32; 2]>())
-            + room(
-                Self::contacts_each(capacity),
-                size_of::<ContactKey>() + size_of::<ToolContact<u8>>() * real,
-            )
+            + room(Self::contacts_each(capacity), key + contact)
     }
 
     pub(crate) const fn room(capacity: &Capacity, number: NumberKind) -> u64 {

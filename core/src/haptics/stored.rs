@@ -5,7 +5,7 @@
 
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::contacts::{ContactKey, ToolContact};
+use super::contacts::{ContactKey, contact_sizes};
 use super::definition::baked_tools;
 use super::hand::TickCount;
 use super::state::{OpenTool, RECORD_LENGTHS, ToolState};
@@ -24,11 +24,6 @@ const RECORD_TAGS: [Tag; RECORD_LENGTHS.len() - 1] =
 
 /// The most sections of one tool.
 pub(crate) const TOOL_SECTIONS: usize = 2 + HELD_TAGS.len() + CONTACT_TAGS.len() + RECORD_TAGS.len();
-
-/// The bytes of a key and of a contact, where a number has `real`.
-const fn contact_sizes(real: usize) -> [usize; 2] {
-    [size_of::<ContactKey>(), size_of::<ToolContact<u8>>() * real]
-}
 
 /// Visits the sections of a tool that has this `state`, and this `block` with room for so many `contacts`. Neither
 /// need be aligned.

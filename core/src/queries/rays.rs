@@ -125,10 +125,7 @@ impl<N: Number> BodyView<'_, N> {
     }
 
     fn anchor_on<const D: usize>(&self, points: [usize; D], weights: [f64; D], at: Vector<f64, D>) -> Anchor {
-        let corners = points.map(|point| match point.checked_sub(self.position.len()) {
-            None => Anchor::node(point as u32),
-            Some(index) => self.surface.points.between[index],
-        });
+        let corners = points.map(|point| self.surface.points.anchor(self.position.len(), point));
         let nearest = corners[(1..D).fold(0, |best, at| if weights[at] > weights[best] { at } else { best })];
         blend_anchors(corners, weights).or_else(|| self.within(nearest, at)).unwrap_or(nearest)
     }

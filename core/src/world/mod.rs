@@ -18,9 +18,9 @@ use core::marker::PhantomData;
 
 use crate::dynamics::arrays::BodyView;
 use crate::dynamics::state::Body;
-use crate::error::{Result, require};
+use crate::error::Result;
+use crate::format::Settings;
 use crate::kinds;
-use crate::number::range::within_world;
 use crate::number::{Number, Vector};
 use crate::step::state::State;
 use crate::storage::{Capacity, Handle};
@@ -47,7 +47,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
     /// Changes gravity from the next step on.
     pub fn set_gravity(&mut self, gravity: [f64; D]) -> Result<()> {
-        require(within_world(&gravity), "gravity must be within ±8e6 m/s²")?;
+        Settings { gravity: Vector(gravity).padded(0.0), step: self.state.clock.step }.check()?;
         if self.gravity().map(f64::to_bits) != gravity.map(f64::to_bits) {
             self.state.disturb::<KINDS>();
         }

@@ -77,9 +77,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         for index in 0..self.state.capacity.bodies {
             if let Ok(body) = self.state.bodies.table.at(index) {
                 self.state.bodies.retime::<N, KINDS>(body, step)?;
-                self.state.disturb::<KINDS>();
             }
         }
+        self.state.disturb::<KINDS>();
         Ok(())
     }
 

@@ -29,7 +29,7 @@ record! {
     /// A place on a proxy.
     pub(crate) struct Side {
         pub(crate) proxy: u32,
-        /// How many of `points` it lies between. With none it is on a collider: `points[0]` is the rigid_body,
+        /// How many of `points` it lies between. With none it is on a collider: `points[0]` is the rigid body,
         /// and `weights` is the arm from its centre.
         pub(crate) count: u32,
         pub(crate) points: [u32; 3],

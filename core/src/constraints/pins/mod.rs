@@ -253,10 +253,7 @@ impl Constraint for PinState {
             homes.iter().zip(pinned.iter().map(|&node| node as usize)).filter(|(_, node)| *node < count)
         {
             let home = Vector::<N, D>::head(home);
-            let home = turn.map_or(home, |axes| {
-                Vector::<_, D>::from_fn(|axis| axes[axis].map(|entry| home[axis].scaled(entry)))
-                    .reduce(|a, b| a + b)
-            });
+            let home = turn.map_or(home, |axes| Rotation::turn_node(&axes, home));
             let is_later = |copy: &usize| *copy as u64 >= self.known.max(1);
             let copies = core::iter::successors(Some(node), |&node| {
                 twins.get(node).map(|&at| at as usize).filter(is_later)
