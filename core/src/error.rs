@@ -78,6 +78,8 @@ pub enum Limit {
     Models,
     /// The seen vertices of one body, for a [`Drawing`](crate::Drawing).
     Vertices,
+    Joints,
+    Actuators,
 }
 
 impl Limit {
@@ -99,6 +101,8 @@ impl Limit {
             Self::Springs => "springs",
             Self::Models => "models",
             Self::Vertices => "vertices",
+            Self::Joints => "joints",
+            Self::Actuators => "actuators",
         }
     }
 }

@@ -27,20 +27,30 @@ pub const SOLID_COLLIDERS: u32 = 1 << 5;
 /// The guard that brings a solid back from any crushing, and reports one that stays inside out. A world without it
 /// still runs a model that has it.
 pub const GUARD: u32 = 1 << 6;
+/// [Joints](crate::define::JointDef), which need [`SURFACE_CONTACT`] too; and the torque of a pin.
+pub const JOINTS: u32 = 1 << 7;
 /// Voxels.
 pub const VOXELS: u32 = 1 << 8;
 /// Voxels that can be cut. They need [`BREAKING`] too.
 pub const CUTS: u32 = 1 << 9;
+/// [Shells and cloth](crate::define::ShellDef). Floating point only.
+pub const SHELLS: u32 = 1 << 10;
+/// [Rods](crate::define::RodDef). They need [`IMPLICIT`] too.
+pub const RODS: u32 = 1 << 11;
 /// Triangles and tetrahedra. Floating point only.
 pub const FEM: u32 = 1 << 12;
 /// Implicit steps. Floating point only.
 pub const IMPLICIT: u32 = 1 << 13;
 /// In finite elements and voxels: any law but the default, fibres, relaxation and yield. Floating point only.
 pub const LAWS: u32 = 1 << 14;
+/// [Cavities and cables](crate::define::ActuatorDef).
+pub const ACTUATORS: u32 = 1 << 15;
 /// Contact between surfaces: of bodies with each other, with themselves, and with meshes and free colliders.
 pub const SURFACE_CONTACT: u32 = 1 << 16;
 /// Bodies that sleep at rest.
 pub const SLEEP: u32 = 1 << 17;
+/// [Air and water](crate::define::Fluids).
+pub const FLUIDS: u32 = 1 << 18;
 /// [Haptic tools](crate::haptics).
 pub const TOOL: u32 = 1 << 22;
 /// Pins that [turn](crate::World::pose_pin).
@@ -74,7 +84,13 @@ pub(crate) const GENERAL: u32 = BREAKING
     | BONES
     | MATERIALS
     | GUIDES
-    | PRESSURES;
+    | PRESSURES
+    | JOINTS
+    | ACTUATORS
+    | FLUIDS;
+
+/// The kinds of body that have no inside.
+pub(crate) const THIN: u32 = SHELLS | RODS;
 
 /// The kinds that say how a world runs, whatever its models hold.
 pub(crate) const OF_THE_WORLD: u32 = JOBS | AUDIT | FORMAT_1 | FORMAT_2;

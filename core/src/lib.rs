@@ -39,11 +39,11 @@
 //! 4. `geometry`: shapes, the box tree and closest points.
 //! 5. `format`: the tagged sections of models and snapshots.
 //! 6. `laws`: stress from strain; `rows`: the law of a contact, and the solver of implicit substeps.
-//! 7. `elements`: the sets of springs, gas, simplices and voxels, and the guard, with their forces and tangents.
+//! 7. `elements`: the sets of springs, gas, simplices, voxels, shells and rods, and the guard, with their forces.
 //! 8. `topology`: cutting voxels.
 //! 9. `dynamics`: a body's state, its explicit and implicit integrators, and its way out of a knot.
 //! 10. `collision`: colliders and contact.
-//! 11. `constraints`: pins, loads, guides, grabs and probes.
+//! 11. `constraints`: pins, loads, guides, grabs, probes, joints, actuators, and the air and the water.
 //! 12. [`haptics`]: a tool's proxy, its local model of a contact, and the guards of its force.
 //! 13. `queries`: measures, rays and nearest points.
 //! 14. `model`: a whole baked scene, how it is checked, and how it is [written](define).
@@ -89,8 +89,10 @@ mod world;
 
 pub use collision::collider::Collider;
 pub use collision::mesh::Mesh;
+pub use constraints::actuators::{Actuator, ActuatorReading};
 pub use constraints::grabs::Grab;
 pub use constraints::guides::Guidance;
+pub use constraints::joints::{Joint, JointReading};
 pub use constraints::loads::Load;
 pub use constraints::pins::Pin;
 pub use constraints::probes::{Probe, Reading};

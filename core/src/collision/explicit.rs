@@ -118,12 +118,13 @@ pub(crate) fn obstacle_of<N: Number, const D: usize, const KINDS: u32>(
         return Obstacle::nowhere(body.units.length);
     }
     let turned = collider_spin::<N::Real, KINDS>(collider).map(|_| collider.geometry_after(body.elapsed));
-    Obstacle::new(
+    let obstacle = Obstacle::new(
         turned.as_ref().unwrap_or(&collider.geometry),
         collider_centre(body, collider),
         body.units.length,
         KINDS,
-    )
+    );
+    if body.is_thin() { obstacle.grown(body.model.half_thickness(), body.units.length) } else { obstacle }
 }
 
 /// Lists the points that are near a collider, and returns the least gap of the others.

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Geometry, Solid};
 use crate::kinds;
-use crate::number::{RATIO, Scalar, Vector};
+use crate::number::{RATIO, Real, Scalar, Vector};
 
 pub(crate) enum Obstacle<N: Scalar, const D: usize> {
     Plane { normal: Vector<N, D>, height: N },
@@ -24,6 +24,19 @@ impl<N: Scalar, const D: usize> Obstacle<N, D> {
             return Self::Plane { normal: Vector::from_real(normal, RATIO), height };
         }
         Self::Solid { solid: Solid::new(geometry, centre), length_unit }
+    }
+
+    /// The points that are within `margin` metres of it.
+    pub(crate) fn grown(self, margin: f64, length_unit: i32) -> Self {
+        match self {
+            Self::Plane { normal, height } => {
+                Self::Plane { normal, height: height + N::from_f64(margin, length_unit) }
+            }
+            Self::Solid { mut solid, length_unit } => {
+                solid.size.radius = solid.size.radius + Real::of(margin);
+                Self::Solid { solid, length_unit }
+            }
+        }
     }
 
     /// One that no point is ever near.

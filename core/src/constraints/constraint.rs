@@ -7,8 +7,12 @@ use crate::elements::body_model::NO_SUCH_NODE;
 use crate::error::{Error, Limit, Result, require};
 use crate::format::{File, Tag};
 use crate::geometry::Anchor;
+use crate::kinds;
 use crate::number::{Number, NumberKind, Place, Plain, Real, Scalar, Vector};
 use crate::storage::{Block, Others, Table};
+
+/// The body of a constraint that is not of one body.
+pub(crate) const NO_BODY: u32 = u32::MAX;
 
 /// One kind of constraint, as the record that each takes in the arena. Snapshots store that record as it is, so a
 /// change to it needs a new [tag](Constraint::TAG).
@@ -30,11 +34,18 @@ pub(crate) trait Constraint: Plain {
     const SECTIONS: &[Tag] = &[];
     /// The limit that is named when its table is full.
     const LIMIT: Limit;
+    /// The bit of [`kinds`] that links it, or zero if it always is.
+    const KIND: u32 = 0;
     /// Whether it has any effect on its body.
     const ACTS: bool = true;
 
     /// The place of its body in the bodies' table.
     fn body(&self) -> u32;
+
+    /// Whether it is attached to the body at that place.
+    fn is_on(&self, body: u32) -> bool {
+        self.body() == body
+    }
 
     /// Its block in the pool, if it keeps lists there. A snapshot may hold any bytes in that, so no method may take
     /// an index in it on trust.
@@ -52,14 +63,22 @@ pub(crate) trait Constraint: Plain {
         None
     }
 
+    /// Visits the embedded points on a `body` that are in its `lists`, so that they follow a cut.
+    fn each_listed_anchor(&mut self, _lists: &mut [u8], _body: u32, _visit: &mut dyn FnMut(&mut Anchor)) {}
+
     /// Its mean force on its body over the last step, which then starts each step from zero.
     fn mean_force(&mut self) -> Option<&mut [f64; 3]> {
         None
     }
 
+    /// The same for its torque.
+    fn mean_torque(&mut self) -> Option<&mut [f64; 3]> {
+        None
+    }
+
     /// The [kinds](crate::kinds) that a world must link to run it.
     fn kinds(&self) -> u32 {
-        0
+        Self::KIND
     }
 
     /// Whether it or its `lists` hold a NaN, as they may in a damaged snapshot.
@@ -80,6 +99,13 @@ pub(crate) trait Constraint: Plain {
 
     /// Before any body moves in a step.
     fn begin_step<N: Number, const D: usize, const KINDS: u32>(&self, _bodies: &mut Bodies, _clock: &Clock) {}
+
+    /// Starts a substep, while the nodes' forces are still zero.
+    fn before_forces<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        _body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+    }
 
     /// Adds its forces to the nodes, once in each substep.
     fn add_forces<N: Number, const D: usize, const KINDS: u32>(
@@ -177,4 +203,42 @@ pub(crate) fn check_node_list(nodes: &[u32], count: u32) -> Result<()> {
 /// The place of a body in a scene, as records store it.
 pub(crate) fn body_number(body: usize) -> u32 {
     body.try_into().unwrap_or(u32::MAX)
+}
+
+/// Whether a world that links these kinds has the constraint `C`.
+pub(crate) const fn is_linked<C: Constraint>(linked: u32) -> bool {
+    C::KIND == 0 || kinds::has(linked, C::KIND)
+}
+
+/// The part of a way of `over` seconds that is gone after `elapsed`, with a smooth start and end.
+pub(crate) fn smooth_progress<R: Real>(elapsed: R, over: R) -> R {
+    if elapsed >= over {
+        return R::ONE;
+    }
+    let part = elapsed.at_least(R::ZERO) / over.at_least(R::of(1e-30));
+    part * part * (R::of_count(3) - part - part)
+}
+
+/// Forces at some nodes, added up to their torque about the middle of those nodes.
+pub(crate) struct Torque<R, const D: usize> {
+    count: u32,
+    positions: Vector<R, D>,
+    force: Vector<R, D>,
+    moment: Vector<R, 3>,
+}
+
+impl<R: Real, const D: usize> Torque<R, D> {
+    pub(crate) const NONE: Self =
+        Self { count: 0, positions: Vector::ZERO, force: Vector::ZERO, moment: Vector::ZERO };
+
+    pub(crate) fn add(&mut self, position: Vector<R, D>, force: Vector<R, D>) {
+        self.count += 1;
+        self.positions = self.positions + position;
+        self.force = self.force + force;
+        self.moment = self.moment + position.outer(force);
+    }
+
+    pub(crate) fn total(&self) -> Vector<R, 3> {
+        self.moment - (self.positions * (R::ONE / R::of_count(self.count.max(1)))).outer(self.force)
+    }
 }

@@ -17,13 +17,19 @@ use super::pressures::{
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
+use crate::elements::rod::RodSet;
 use crate::error::{Limit, Result, require};
+use crate::format::RawBody;
 use crate::format::{File, SectionWriter, Span, Tag};
 use crate::kinds;
 use crate::number::{Number, NumberKind, Real, Vector, Wide, range};
 use crate::storage::{Block, Capacity, Carver, Handle, record, room};
 
 const LOADS: Tag = *b"LOAD";
+
+// Models and snapshots store these kinds of load.
+pub(super) const PRESSURE: u32 = 1;
+const TORQUE: u32 = 2;
 
 /// What the [`Handle`] of a load, a pressure or a guide names.
 #[derive(Debug)]
@@ -42,6 +48,8 @@ pub struct LoadDef<'a, const D: usize> {
     pub shares: &'a [f64],
     /// The total, in newtons.
     pub force: [f64; D],
+    /// For a rod, in place of the force: a total torque in N·m, about the world's axes. Default none.
+    pub torque: Option<[f64; 3]>,
     /// When it starts. Default 0.
     pub from: f64,
     /// When it ends. Default infinity.
@@ -51,17 +59,17 @@ pub struct LoadDef<'a, const D: usize> {
 impl<'a, const D: usize> LoadDef<'a, D> {
     /// `force` on these nodes for ever.
     pub const fn new(nodes: &'a [u32], force: [f64; D]) -> Self {
-        Self { name: "", nodes, shares: &[], force, from: 0.0, until: f64::INFINITY }
+        Self { name: "", nodes, shares: &[], force, torque: None, from: 0.0, until: f64::INFINITY }
     }
 
     pub(crate) fn record(&self) -> LoadRecord {
-        let (none, force) = (Span::default(), Vector(self.force).padded(0.0));
+        let (none, force) = (Span::default(), self.torque.unwrap_or(Vector(self.force).padded(0.0)));
         LoadRecord {
             name: none,
             nodes: none,
             shares: none,
             body: 0,
-            unused: 0,
+            kind: if self.torque.is_some() { TORQUE } else { 0 },
             force,
             from: self.from,
             until: self.until,
@@ -76,7 +84,8 @@ record! {
         pub(crate) nodes: Span,
         pub(crate) shares: Span,
         pub(crate) body: u32,
-        pub(crate) unused: u32,
+        /// [`TORQUE`], or else zero.
+pub(crate) kind: u32,
         pub(crate) force: [f64; 3],
         pub(crate) from: f64,
         pub(crate) until: f64,
@@ -89,8 +98,8 @@ record! {
         pub(crate) count: u32,
         /// The legs of a guide's path; zero for a plain load.
         pub(crate) legs: u32,
-        /// One for a pressure, and else zero.
-        pub(crate) presses: u32,
+        /// [`PRESSURE`], [`TORQUE`], or else zero.
+pub(crate) kind: u32,
         /// The total force. For a guide: its lasting acceleration, and its last force. For a pressure: that, in pascals.
         pub(crate) force: [f64; 3],
         pub(crate) age: Wide,
@@ -109,8 +118,18 @@ pub(super) fn check_times(from: f64, until: f64) -> Result<()> {
 }
 
 impl LoadRecord {
-    /// For these `nodes` and `shares` of a body that has `count` nodes.
-    pub(crate) fn check(&self, nodes: &[u32], shares: &[f64], count: u32) -> Result<()> {
+    /// For these `nodes` and `shares` of a body that has `count` nodes, and that model.
+    pub(crate) fn check(
+        &self,
+        nodes: &[u32],
+        shares: &[f64],
+        (count, body): (u32, Option<RawBody>),
+    ) -> Result<()> {
+        let can_turn = |body: RawBody| RodSet::is_of(&body) && range::is_spin(&self.force, body.dimension());
+        require(
+            self.kind == 0 || self.kind == TORQUE && body.is_some_and(can_turn),
+            "only a rod can take a torque, within ±8e6 N·m, and in 2-D about z",
+        )?;
         check_force(&self.force)?;
         check_times(self.from, self.until)?;
         let is_shared = (shares.is_empty() || shares.len() == nodes.len()) && range::finite(shares);
@@ -175,8 +194,8 @@ impl LoadState {
             .enumerate()
             .for_each(|(at, own)| *own = *shares.get(at).unwrap_or(&equal));
         carver.take(count).copy_from_slice(nodes);
-        let LoadRecord { force, from, until, .. } = *record;
-        to.table.insert(name, &Self { block, body, count, force, from, until, ..Self::new_zeroed() })
+        let LoadRecord { kind, force, from, until, .. } = *record;
+        to.table.insert(name, &Self { block, body, count, kind, force, from, until, ..Self::new_zeroed() })
     }
 
     pub(crate) fn is_guide(&self) -> bool {
@@ -184,7 +203,7 @@ impl LoadState {
     }
 
     fn is_pressure(&self) -> bool {
-        self.presses != 0 && !self.is_guide()
+        self.kind == PRESSURE && !self.is_guide()
     }
 
     pub(crate) fn set_pressure(&mut self, pressure: f64) -> Result<()> {
@@ -198,6 +217,7 @@ impl LoadState {
         check_force(&force)?;
         require(!self.is_guide(), "a guide finds its own force, so only that of a plain load can be set")?;
         require(!self.is_pressure(), "this load is a pressure, which has no force to set")?;
+        require(self.kind != TORQUE, "this load is a torque, which has no force to set")?;
         Vector(force).put(&mut self.force);
         Ok(())
     }
@@ -212,6 +232,17 @@ impl LoadState {
             body.overflow = body.overflow.flagging(own);
             if let Some(force) = body.arrays.nodes.force.get_mut(node as usize) {
                 own.add_to(force);
+            }
+        }
+    }
+
+    /// Adds a torque to those on the nodes of a rod.
+    #[inline(never)]
+    fn turn<N: Number, const D: usize, const KINDS: u32>(&self, body: &mut ActiveBody<N, D, KINDS>) {
+        let (shares, nodes) = self.lists(body.others.get(self.block));
+        for (&share, &node) in shares.iter().zip(nodes) {
+            if let Some(own) = body.node_turns().get_mut(node as usize) {
+                own.torque = own.torque + Vector(self.force).map(|part| (part * share) as f32);
             }
         }
     }
@@ -264,7 +295,11 @@ impl Constraint for LoadState {
 
     fn check_scene<const KINDS: u32>(file: &File) -> Result<u32> {
         for load in baked_loads(file) {
-            load.check(file.slice(load.nodes), file.slice(load.shares), baked_nodes(file, load.body))?;
+            load.check(
+                file.slice(load.nodes),
+                file.slice(load.shares),
+                (baked_nodes(file, load.body), file.raw_body(load.body)),
+            )?;
         }
         if const { kinds::has(KINDS, kinds::GUIDES) } {
             check_guides(file)?;
@@ -313,6 +348,8 @@ impl Constraint for LoadState {
         } else if since(self.from) >= Real::ZERO && since(self.until) < Real::ZERO {
             if const { kinds::has(KINDS, kinds::PRESSURES) } && self.is_pressure() {
                 press(body, self);
+            } else if body.is_thin() && self.kind == TORQUE {
+                self.turn(body);
             } else {
                 self.share_out(body);
             }

@@ -1,10 +1,14 @@
-//! What is attached to a body: pins, loads with pressures and guides, grabs and probes.
+//! What is attached to a body: pins, loads with pressures and guides, grabs, probes, joints and actuators; and the
+//! [`fluids`] around all bodies.
 //!
 //! Each kind is a [`Constraint`]. A new one is a file here and a line in the list below.
 
+pub(crate) mod actuators;
 pub(crate) mod constraint;
+pub(crate) mod fluids;
 pub(crate) mod grabs;
 pub(crate) mod guides;
+pub(crate) mod joints;
 pub(crate) mod loads;
 pub(crate) mod pins;
 pub(crate) mod pressures;
@@ -92,4 +96,6 @@ constraints! {
     loads::LoadState,
     grabs::GrabState,
     probes::ProbeState,
+    joints::JointState,
+    actuators::ActuatorState,
 }

@@ -7,10 +7,10 @@ use core::mem::offset_of;
 use zerocopy::{FromBytes, FromZeros};
 
 use super::constraint::{Attach, baked_nodes, body_number};
-use super::loads::{LoadState, check_times};
+use super::loads::{LoadState, PRESSURE, check_times};
 use crate::dynamics::active::ActiveBody;
 use crate::elements::gas::forces::pressure_factor;
-use crate::elements::set::element_flags::TORN;
+
 use crate::error::{Result, require};
 use crate::format::{File, SectionWriter, Span, Tag};
 use crate::geometry::{Anchor, factorial, normal};
@@ -130,7 +130,7 @@ pub(super) fn add_baked_pressures(file: &File, to: &mut Attach<LoadState>) -> Re
         Carver(to.bodies.pool.get_mut(block)).take(count).copy_from_slice(corners);
         let force = [pressure, 0.0, 0.0];
         let load =
-            LoadState { block, body, count, presses: 1, force, from, until, ..LoadState::new_zeroed() };
+            LoadState { block, body, count, kind: PRESSURE, force, from, until, ..LoadState::new_zeroed() };
         to.table.insert(file.bytes_at(name), &load)?;
     }
     Ok(())
@@ -142,11 +142,11 @@ pub(super) fn press<N: Number, const D: usize, const KINDS: u32>(
     body: &mut ActiveBody<N, D, KINDS>,
     load: &LoadState,
 ) {
-    let nodes = &mut body.arrays.nodes;
-    // Cutting adds nodes. A facet across a cut or a tear would grow without bound as the pieces part.
-    if body.state.is(TORN) || nodes.position.len() != body.model.nodes() {
+    // A facet across a cut or a tear would grow without bound as the pieces part.
+    if body.leaks() {
         return;
     }
+    let nodes = &mut body.arrays.nodes;
     let depth = if D == 2 { N::Real::of(body.model.record.thickness) } else { N::Real::ONE };
     let factor = pressure_factor::<N, D>(-N::Real::of(load.force[0]) * depth, body.units);
     let corners = <[Anchor]>::ref_from_prefix_with_elems(body.others.get(load.block), load.count as usize);

@@ -1,13 +1,14 @@
 //! The constraints of every kind within a step.
 
-use super::constraint::{Constraint, RowPoint, Spring};
+use super::actuators::ActuatorState;
+use super::constraint::{Constraint, RowPoint, Spring, Torque, is_linked};
 use super::guides::rows::{keep_guide, list_guide};
 use super::tables::of_body;
 use super::{Constraints, each_table};
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
-use crate::dynamics::implicit::vector_at;
+use crate::dynamics::implicit::{ImplicitArrays, System, vector_at};
 use crate::geometry::Anchor;
 use crate::kinds;
 use crate::number::{Number, Real, Vector};
@@ -37,7 +38,30 @@ impl Constraints<'_> {
         &mut self,
         body: &mut ActiveBody<N, D, KINDS>,
     ) {
-        each_table!(C, table = &mut self => of_body(table, body.index).for_each(|own| own.add_forces(body)));
+        each_table!(C, table = &mut self => if const { is_linked::<C>(KINDS) } {
+            of_body(table, body.index).for_each(|own| own.add_forces(body));
+        });
+    }
+
+    #[inline(always)]
+    pub(crate) fn before_forces<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+        each_table!(C, table = &mut self => if const { is_linked::<C>(KINDS) } {
+            of_body(table, body.index).for_each(|own| own.before_forces(body));
+        });
+    }
+
+    /// The cavities and cables of a body, each with its place.
+    #[inline(always)]
+    fn actuators_of<const KINDS: u32>(
+        &mut self,
+        body: u32,
+    ) -> impl Iterator<Item = (u32, &mut ActuatorState)> {
+        self.actuators
+            .iter_mut()
+            .filter(move |(_, own)| const { kinds::has(KINDS, kinds::ACTUATORS) } && own.body() == body)
     }
 
     #[inline(always)]
@@ -59,6 +83,9 @@ impl Constraints<'_> {
             if let Some((own, found)) = own.mean_force().zip(copy.mean_force()) {
                 *own = *found;
             }
+            if let Some((own, found)) = own.mean_torque().zip(copy.mean_torque()) {
+                *own = *found;
+            }
         });
     }
 
@@ -73,6 +100,7 @@ impl Constraints<'_> {
                 apply_row(own, body);
             }
         });
+        self.actuators_of::<KINDS>(body.index).for_each(|(_, own)| own.apply_row(body));
     }
 
     /// For an implicit body: prescribes velocities, and takes them out of its system.
@@ -105,6 +133,9 @@ impl Constraints<'_> {
                 index += 1;
             }
         });
+        for (index, own) in self.actuators_of::<KINDS>(body.index) {
+            own.list_row(index, body, (problem, member));
+        }
         if const { kinds::has(KINDS, kinds::GUIDES) } {
             for (guide, number) in of_body(&mut self.loads, body.index).filter(|own| own.is_guide()).zip(0..)
             {
@@ -124,6 +155,12 @@ impl Constraints<'_> {
                 keep_guide(guide, body, (problem, member));
             }
         }
+        for (row, links) in problem
+            .rows_of(member, Source::Actuator)
+            .filter(|_| const { kinds::has(KINDS, kinds::ACTUATORS) })
+        {
+            self.actuators.record_at_mut(links.index).into_iter().for_each(|own| own.keep_row(row));
+        }
         let mut forces =
             problem.rows_of(member, Source::Constraint).map(|(row, _)| Vector(row.force).values());
         each_table!(C, table = &mut self => for row in of_body(table, body.index).filter_map(C::row) {
@@ -140,6 +177,7 @@ impl Constraints<'_> {
             (Vector::<N::Real, D>::of(row.last_force) * body.part_of_step()).accumulate(row.mean_force);
             body.pushed = true;
         });
+        self.actuators_of::<KINDS>(body.index).for_each(|(_, own)| own.report_row(body));
     }
 
     /// Adds what the held nodes of an implicit body bore in this substep to the mean forces.
@@ -149,15 +187,22 @@ impl Constraints<'_> {
     ) {
         let (index, others, part, half) =
             (body.index, body.others, body.part_of_step(), body.time * Real::HALF);
-        let residual = body.system().work.force;
+        let System { work: ImplicitArrays { force: residual, .. }, position, .. } = body.system();
         // The constraints have already aged by this substep.
         each_table!(C, table = &mut self => for own in of_body(table, index).filter(|own| own.holds(-half)) {
-            let mut force = Vector::<N::Real, D>::ZERO;
+            let (mut force, mut torque) = (Vector::<N::Real, D>::ZERO, Torque::NONE);
             own.each_held::<N, D>(others, residual.len(), |node, axis| {
-                force[axis] = force[axis] - vector_at::<N, D>(residual, node)[axis];
-                residual[node][axis] = N::zeroed();
+                let mut borne = Vector::<N::Real, D>::ZERO;
+                borne[axis] = -core::mem::replace(&mut residual[node][axis], N::zeroed()).to_real(0);
+                force = force + borne;
+                if const { kinds::has(KINDS, kinds::JOINTS) } {
+                    torque.add(vector_at(position, node), borne);
+                }
             });
             own.mean_force().into_iter().for_each(|mean| (force * part).accumulate(mean));
+            if const { kinds::has(KINDS, kinds::JOINTS) } {
+                own.mean_torque().into_iter().for_each(|mean| (torque.total() * part).accumulate(mean));
+            }
         });
     }
 }

@@ -1,14 +1,15 @@
 //! Keeping the constraints of every kind in step with their bodies.
 
-use super::constraint::{Attach, Constraint};
+use super::constraint::{Attach, Constraint, is_linked};
 use super::{Constraints, each_kind, each_table};
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
 use crate::error::Result;
 use crate::format::{File, Tag};
 use crate::geometry::Anchor;
+use crate::kinds;
 use crate::number::{Number, Real};
-use crate::storage::{Block, Capacity, Table};
+use crate::storage::{Block, Capacity, Others, Pool, Table};
 
 impl<'a> Constraints<'a> {
     /// The room that those in a model's scene take.
@@ -28,7 +29,11 @@ impl<'a> Constraints<'a> {
     /// As [`Constraint::check_scene`].
     pub(crate) fn check_scene<const KINDS: u32>(file: &File) -> Result<u32> {
         let mut needed = 0;
-        each_kind!(C => needed |= C::check_scene::<KINDS>(file)?);
+        each_kind!(C => needed |= if const { is_linked::<C>(KINDS) } {
+            C::check_scene::<KINDS>(file)?
+        } else {
+            kinds::when(file.scene().has(C::TAG), C::KIND)
+        });
         Ok(needed)
     }
 
@@ -39,13 +44,15 @@ impl<'a> Constraints<'a> {
         bodies: &mut Bodies<'a>,
         clock: &Clock,
     ) -> Result<()> {
-        each_table!(C, table = &mut self => C::add_scene::<N, D, KINDS>(file, Attach { table, bodies, clock })?);
+        each_table!(C, table = &mut self => if const { is_linked::<C>(KINDS) } {
+            C::add_scene::<N, D, KINDS>(file, Attach { table, bodies, clock })?;
+        });
         Ok(())
     }
 
     /// Removes one that is attached to a body. Returns its block, if it has one, or `None` if none is left.
     pub(crate) fn remove_one_of(&mut self, body: u32) -> Option<Option<Block>> {
-        each_table!(C, table = &mut self => if let Some(mut own) = table.remove_first(|own| own.body() == body) {
+        each_table!(C, table = &mut self => if let Some(mut own) = table.remove_first(|own| own.is_on(body)) {
             return Some(own.block().copied());
         });
         None
@@ -56,24 +63,37 @@ impl<'a> Constraints<'a> {
         each_table!(C, table = &mut self => table.iter_mut().filter_map(|(_, own)| own.block()).for_each(|block| block.close_up(released)));
     }
 
-    /// Visits the embedded points that are attached to a body.
-    pub(crate) fn each_anchor(&mut self, body: u32, mut visit: impl FnMut(&mut Anchor)) {
-        each_table!(C, table = &mut self => of_body(table, body).filter_map(C::anchor).for_each(&mut visit));
+    /// Visits the embedded points that are attached to a body, each with the rest of the `pool`.
+    pub(crate) fn each_anchor(
+        &mut self,
+        body: u32,
+        pool: &mut Pool,
+        visit: &mut dyn FnMut(&mut Anchor, Others),
+    ) {
+        each_table!(C, table = &mut self => for (_, own) in table.iter_mut().filter(|(_, own)| own.is_on(body)) {
+            own.anchor().into_iter().for_each(|anchor| visit(anchor, pool.whole()));
+            if let Some((lists, others)) = own.block().map(|block| pool.split(*block)) {
+                own.each_listed_anchor(lists, body, &mut |anchor| visit(anchor, others));
+            }
+        });
     }
 
-    /// Visits each mean force, with the place of its body.
+    /// Visits each mean force and torque, with the place of its body.
     #[inline(always)]
-    pub(crate) fn each_mean_force(&mut self, mut visit: impl FnMut(u32, &mut [f64; 3])) {
-        each_table!(C, table = &mut self => for (_, own) in table.iter_mut() {
+    pub(crate) fn each_mean_force<const KINDS: u32>(&mut self, mut visit: impl FnMut(u32, &mut [f64; 3])) {
+        each_table!(C, table = &mut self => for (_, own) in table.iter_mut().filter(|_| const { is_linked::<C>(KINDS) }) {
             let body = own.body();
             own.mean_force().into_iter().for_each(|force| visit(body, force));
+            if const { kinds::has(KINDS, kinds::JOINTS) } {
+                own.mean_torque().into_iter().for_each(|torque| visit(body, torque));
+            }
         });
     }
 
     /// Whether all that are attached to a body [are steady](Constraint::is_steady).
     pub(crate) fn are_steady<R: Real>(&self, body: u32) -> bool {
         let mut all = true;
-        each_table!(C, table = &self => all = all && (!C::ACTS || table.iter().all(|own| own.body() != body || own.is_steady::<R>())));
+        each_table!(C, table = &self => all = all && (!C::ACTS || table.iter().all(|own| !own.is_on(body) || own.is_steady::<R>())));
         all
     }
 

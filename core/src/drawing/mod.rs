@@ -6,6 +6,7 @@ pub use self::skin::VertexLayout;
 use self::skin::{Skin, shifted};
 use crate::dynamics::state::Body;
 use crate::error::{Error, Limit, Result};
+use crate::geometry::Anchor;
 use crate::number::{Node, Number, Scalar, Vector};
 use crate::report::Report;
 use crate::storage::{Capacity, Carver, Handle, aligned_front, record, room};
@@ -159,10 +160,17 @@ impl<'a> Drawing<'a> {
         let count = seen.vertices.len();
         layout.check(count, buffer)?;
         let (nodes, shift) = self.interpolate(world, body, layout.origin)?;
+        let offset = world.section_offsets(body)?.map(|own| {
+            move |anchor: &Anchor| {
+                let [x, y, z] = own(anchor).map(|part| part as f32).padded(0.0);
+                [x, y, z, 0.0]
+            }
+        });
         let skin = Skin::<D> {
             nodes: &self.nodes[..nodes],
             shift,
             anchors: seen.vertices,
+            offset: offset.as_ref().map(|own| own as _),
             facets: seen.facets.as_chunks().0,
             points: self.points.get_mut(..count).ok_or(Error::Full(Limit::Vertices))?,
             normals: &mut self.normals[..count],

@@ -62,6 +62,8 @@ pub(super) struct Skin<'k, const D: usize> {
     /// so its rounding does not reach them.
     pub(super) shift: Node<f32>,
     pub(super) anchors: &'k [Anchor],
+    /// For a rod: the way from its centre line to each.
+    pub(super) offset: Option<&'k dyn Fn(&Anchor) -> Node<f32>>,
     pub(super) facets: &'k [[u32; D]],
     pub(super) points: &'k mut [Node<f32>],
     pub(super) normals: &'k mut [Node<f32>],
@@ -113,6 +115,12 @@ impl<const D: usize> Kernel<f32> for Skin<'_, D> {
         let (layout, count) = (self.layout, self.anchors.len());
         for (point, anchor) in self.points.iter_mut().zip(self.anchors) {
             *point = anchor.sample_whole(self.nodes);
+        }
+        if let Some(offset) = self.offset {
+            self.points
+                .iter_mut()
+                .zip(self.anchors)
+                .for_each(|(point, anchor)| *point = shifted(point, &offset(anchor)));
         }
         let Some(offset) = layout.normal else {
             for (vertex, point) in self.points.iter().enumerate() {

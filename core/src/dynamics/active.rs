@@ -2,19 +2,25 @@
 
 use core::marker::PhantomData;
 
+use zerocopy::FromZeros;
+
 use super::arrays::BodyArrays;
 use super::clock::Clock;
 use super::rigid::RigidMotion;
 use super::state::{BodyState, CONTAINED, ISOLATED, SUPPORTED};
 use super::timing::{Timing, links_implicit};
 use crate::elements::OpenSets;
+use crate::elements::SetPlace;
 use crate::elements::body_model::BodyModel;
+use crate::elements::set::element_flags::TORN;
 use crate::elements::set::{ForceEvents, ForcePass};
+use crate::elements::turns::NodeTurn;
 use crate::format::{File, Units};
 use crate::kinds;
 use crate::number::{Number, Place, Real, Scalar, Simd, Vector, range};
 use crate::report::Report;
 use crate::storage::Others;
+use crate::storage::cast_mut;
 
 /// Stands for a number type, a dimension and a set of kinds. The layers above give it their generic kernels as
 /// methods of a trait, so that the code which calls those is compiled once.
@@ -135,6 +141,31 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         self.state.open_sets(self.model, self.arrays.topology)
     }
 
+    /// Whether it is a rod or a shell.
+    #[inline(always)]
+    pub(crate) fn is_thin(&self) -> bool {
+        (const { kinds::has(KINDS, kinds::THIN) && !N::IS_FIXED })
+            && kinds::has(self.state.kinds, kinds::THIN)
+    }
+
+    /// The clamp and the torques at each node of a rod or a shell. Empty for any other body.
+    #[inline(always)]
+    pub(crate) fn node_turns(&mut self) -> &mut [NodeTurn] {
+        if !self.is_thin() {
+            return &mut [];
+        }
+        let place =
+            if kinds::has(self.state.kinds, kinds::RODS) { SetPlace::RodSet } else { SetPlace::ShellSet };
+        &mut cast_mut(&mut self.arrays.sets[self.state.layout.sets.scratch(place as usize)])
+            [..self.arrays.nodes.share.len()]
+    }
+
+    /// Whether it has torn or been cut, so that no pressure stays in it.
+    pub(crate) fn leaks(&self) -> bool {
+        // Cutting adds nodes.
+        self.state.is(TORN) || self.arrays.nodes.share.len() != self.model.nodes()
+    }
+
     /// Starts a step, in which a constraint may hold some of its nodes.
     #[inline(always)]
     pub(crate) fn begin(&mut self, is_held: bool) {
@@ -145,6 +176,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     #[inline(always)]
     pub(crate) fn begin_substep(&mut self, substep: u32) -> Option<RigidMotion<N::Real, D>> {
         self.elapsed = self.time * Real::of_count(substep);
+        self.node_turns().zero();
         (substep == 0 || self.is_damped_whole()).then(|| {
             let rigid = RigidMotion::of(self.simd, &self.arrays.nodes, self.units);
             if substep == 0 { self.follow(rigid) } else { rigid }
@@ -196,6 +228,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             time: self.time,
             step: self.clock.step,
             starts_step,
+            factors: [self.state.material.stiffness, self.state.material.mass],
             flags: &mut self.state.flags,
             overflow: &mut self.overflow,
             events,

@@ -158,6 +158,8 @@ pub(crate) struct BodyView<'w, N> {
     pub(crate) topology: &'w [u8],
     /// The memory of its element sets.
     pub(crate) sets: &'w [u8],
+    /// The lowest node of each node's piece. Empty in a body that cannot split.
+    pub(crate) pieces: &'w [u32],
 }
 
 impl<'w, N: Scalar> BodyView<'w, N> {
@@ -169,7 +171,10 @@ impl<'w, N: Scalar> BodyView<'w, N> {
         let CutShape { share, rest, surface } = CutShape::of(topology, &model).unwrap_or_else(baked);
         let position = cast(next(Part::Position)).get(..share.len()).unwrap_or_default();
         let velocity = cast(next(Part::Velocity)).get(..share.len()).unwrap_or_default();
-        Self { state, model, position, velocity, share, rest, surface, topology, sets: next(Part::Sets) }
+        let sets = next(Part::Sets);
+        let [_, _, pieces] = [Part::Force, Part::Mobility, Part::Pieces].map(next);
+        let pieces = cast(pieces).get(..share.len()).unwrap_or_default();
+        Self { state, model, position, velocity, share, rest, surface, topology, sets, pieces }
     }
 
     pub(crate) fn open_sets<const D: usize, const KINDS: u32>(&self) -> OpenSets<'w, N, D, KINDS> {

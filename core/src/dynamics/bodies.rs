@@ -109,6 +109,7 @@ impl<'a> Bodies<'a> {
         placement.apply(&mut arrays.nodes, &model);
         let sets = body.open_sets::<N, D, KINDS>(&model, arrays.topology);
         sets.start(arrays.sets, simd);
+        sets.place(arrays.sets, arrays.nodes.position, &placement.rotation);
         body.derive(&model, &mut arrays, &sets, simd);
         self.table.insert(name, &body)
     }
@@ -189,6 +190,11 @@ impl BodyState {
         self.root_friction = root_friction::<N::Real>(self.handling.friction);
         arrays.set_mobility(model, &self.timing);
         self.pieces = arrays.find_pieces(sets);
+        if const { kinds::has(KINDS, kinds::FLUIDS) } {
+            let held =
+                model.surface().volume::<N, D>(model.rest(), model.record.units.length) * model.thickness();
+            self.fullness = if held > 0.0 { (model.rest_volume() / held) as f32 } else { 0.0 };
+        }
         sets.prepare_readings(arrays.sets, arrays.nodes.position, simd);
     }
 }

@@ -6,6 +6,8 @@ use core::ops::Range;
 use super::implicit::ImplicitCounts;
 use crate::elements::body_model::BodyModel;
 use crate::elements::open_sets::{ElementNeeds, SetLayout};
+use crate::elements::rod::RodSet;
+use crate::elements::shell::ShellSet;
 use crate::elements::voxels::VoxelSet;
 use crate::error::{Error, Limit, Result};
 use crate::format::RawBody;
@@ -34,6 +36,9 @@ pub(crate) enum Part {
     /// The arrays of an implicit body.
     Solver,
 }
+
+/// The pairs that a rod or a shell has room for, for each facet.
+const THIN_PAIRS: u32 = 12;
 
 const PARTS: usize = Part::Solver as usize + 1;
 
@@ -115,8 +120,13 @@ pub(crate) const fn island_workspace_size<const KINDS: u32>(body: &RawBody) -> u
     if const { !kinds::has(KINDS, kinds::IMPLICIT) } || !body.is_implicit() {
         return 0;
     }
-    let (real, vertices) =
-        (body.number().sizes().1, body.most_facets() / if body.dimension() == 3 { 2 } else { 1 });
+    let (real, facets) = (body.number().sizes().1, body.most_facets());
+    let is_thin = RodSet::is_of(body) || ShellSet::is_of(body);
+    let vertices = if is_thin {
+        facets.saturating_mul(THIN_PAIRS / 2)
+    } else {
+        facets / if body.dimension() == 3 { 2 } else { 1 }
+    };
     bytes(problem_size(0, vertices.saturating_add(26), real) + member_size(real))
 }
 
@@ -183,7 +193,10 @@ impl BodyModel<'_> {
     pub fn footprint(&self) -> Capacity {
         let Usage { nodes, hull_points, hull_facets } = Usage::of(&self.raw);
         // About two pairs for each point of the collision mesh: a triangle has half a point, and a segment a whole one.
-        let contacts = if hull_facets > 0 {
+        let contacts = if self.rod_def().is_some() || self.shell_def().is_some() {
+            // Each vertex and each edge of a thin body has a pair with several others.
+            hull_facets.saturating_mul(THIN_PAIRS)
+        } else if hull_facets > 0 {
             hull_facets.saturating_mul(4 - self.raw.dimension() as u32)
         } else {
             nodes.saturating_mul(2)

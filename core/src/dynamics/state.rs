@@ -45,6 +45,9 @@ record! {
         pub(crate) layout: BlockLayout,
         /// The substeps of its last step, if those were not the ones of its timing; else zero.
         pub(crate) substeps_taken: u32,
+/// Its volume at rest over that of its collision mesh, in a world that links fluids.
+pub(crate) fullness: f32,
+pub(crate) unused: u32,
     }
 
     /// An instance's stiffness and mass, over those of its model. Viscosity goes with the stiffness.

@@ -157,7 +157,11 @@ fn implicit_substeps<R: Real>(model: &BodyModel, step: R, variable: R, material:
 /// matrix, which can then do without the mass.
 fn is_one_solid(model: &BodyModel) -> bool {
     let may_tear = model.spring_limits(0).is_some_and(|(_, tear_strain)| tear_strain.is_finite());
-    model.record.pieces == 1 && !model.surface().columns.is_empty() && model.gas_def().is_none() && !may_tear
+    model.record.pieces == 1
+        && !model.surface().columns.is_empty()
+        && model.gas_def().is_none()
+        && !model.is_open()
+        && !may_tear
 }
 
 /// The implicit substeps a second at which a body's matrix still has its mass.

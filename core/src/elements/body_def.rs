@@ -4,7 +4,9 @@ use super::body_model::NO_SUCH_VERTEX;
 use super::each_set;
 use super::gas::definition::GasDef;
 use super::materials::definition::MaterialDef;
+use super::rod::definition::RodDef;
 use super::set::ElementSet;
+use super::shell::definition::ShellDef;
 use super::simplices::definition::FemDef;
 use super::springs::definition::SpringDef;
 use super::voxels::definition::VoxelDef;
@@ -113,6 +115,10 @@ pub struct BodyDef<'a, const D: usize> {
     /// The voxels, which `pliant bake` makes. Default none.
     #[doc(hidden)]
     pub voxels: Option<VoxelDef<'a, D>>,
+    /// Makes it a shell or a cloth. Default none.
+    pub shell: Option<ShellDef<'a>>,
+    /// Makes it a rod. Default none.
+    pub rod: Option<RodDef>,
     /// How it is stepped implicitly. Default none, which is explicit steps.
     pub implicit: Option<ImplicitDef<'a>>,
     /// Where the nodes start. Default none, which is at rest.
@@ -132,7 +138,8 @@ pub struct BodyDef<'a, const D: usize> {
     pub simplices: &'a [u32],
     /// The gas that it holds. Default none.
     pub gas: Option<GasDef>,
-    /// The rest volume, in cubic metres. Default that of the collision mesh.
+    /// The rest volume, in cubic metres. Default that of the collision mesh, or of the material of a rod, or of a
+    /// shell without gas.
     pub volume: Option<f64>,
     /// The thickness of a 2-D sheet. Default 1 m.
     pub thickness: f64,
@@ -179,6 +186,8 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             cells: &[],
             fem: FemDef::new(&[], &[]),
             voxels: None,
+            shell: None,
+            rod: None,
             seen_blends: &[],
             implicit: None,
             start: &[],
@@ -264,6 +273,13 @@ impl<'a, const D: usize> BodyDef<'a, D> {
         )?;
         require(self.hull.facets.iter().all(|&at| (at as usize) < points), NO_SUCH_VERTEX)?;
         self.hull.vertices.iter().try_for_each(|anchor| anchor.check(nodes as u32))?;
+        let is_solid = !(self.springs.is_empty() && self.cells.is_empty() && self.fem.corners.is_empty())
+            || self.voxels.is_some();
+        require(self.shell.is_none() || !is_solid, "a shell can have no other elements than a gas")?;
+        require(
+            self.rod.is_none() || !is_solid && self.shell.is_none() && self.gas.is_none(),
+            "a rod can have no other elements",
+        )?;
         each_set!(S, _ => if S::is_in(self) { S::check_definition(self)? });
         let Some(ImplicitDef { ranks, refresh, .. }) = self.implicit else { return Ok(()) };
         require(refresh != Refresh::Every(0), "the steps between refreshes must be 1 or more")?;
@@ -286,6 +302,12 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             None => self.position(point),
             Some(index) => self.hull.vertices[index].blend(|node| self.position(node as u32)),
         }
+    }
+
+    pub(crate) fn rest_volume(&self) -> f64 {
+        let of_rod = self.rod.map(|rod| rod.area() * self.chain_length());
+        let of_shell = self.shell_volume().filter(|_| self.gas.is_none());
+        self.volume.or(of_rod).or(of_shell).unwrap_or_else(|| self.hull_volume())
     }
 
     pub(crate) fn hull_volume(&self) -> f64 {

@@ -186,6 +186,19 @@ impl<'a> BodyModel<'a> {
         CollisionMesh { points, columns: self.raw.sections.get(HULL_FACETS), revision: 0 }
     }
 
+    /// Whether it is a rod, or a shell without gas, so that its collision mesh holds no volume.
+    pub(crate) fn is_open(&self) -> bool {
+        self.rod_def().is_some() || self.shell_def().is_some() && self.gas_def().is_none()
+    }
+
+    /// How far the outside of a rod or a shell is from its nodes. Zero for any other body.
+    pub(crate) fn half_thickness(&self) -> f64 {
+        self.rod_def()
+            .map(|rod| rod.radius)
+            .or_else(|| self.shell_def().map(|shell| 0.5 * shell.wall))
+            .unwrap_or(0.0)
+    }
+
     /// Whether it has the element set `S`.
     pub(crate) fn has<S: ElementSet>(&self) -> bool {
         self.raw.sections.has(S::SECTIONS[0])

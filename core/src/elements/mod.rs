@@ -13,10 +13,13 @@ pub(crate) mod materials;
 pub(crate) mod nodes;
 pub(crate) mod open_sets;
 pub(crate) mod reading;
+pub(crate) mod rod;
 pub(crate) mod set;
+pub(crate) mod shell;
 pub(crate) mod simplices;
 pub(crate) mod springs;
 pub(crate) mod strains;
+pub(crate) mod turns;
 pub(crate) mod voxels;
 
 use self::body_model::BodyModel;
@@ -103,6 +106,8 @@ element_sets! {
     springs::SpringSet,
     simplices::SimplexSet,
     voxels::VoxelSet,
+    shell::ShellSet,
+    rod::RodSet,
     gas::GasSet,
     guard::GuardSet,
 }

@@ -5,12 +5,15 @@ use core::ops::Range;
 use super::body_model::BodyModel;
 use super::guard::Guard;
 use super::reading::ElementReading;
+use super::rod::Rod;
+use super::rod::substep::Solver;
 use super::set::{
     Condition, Crush, ElementSet, Elements, Entries, ForcePass, SetMemory, SetNeeds, SetReader, TangentPass,
     is_dispensable,
 };
 use super::{OpenSets, SET_COUNT, each_open, each_set};
 use crate::format::{RawBody, Units};
+use crate::geometry::Rotation;
 use crate::kinds;
 use crate::number::{Node, Real, Scalar, Simd};
 use crate::storage::record;
@@ -133,6 +136,22 @@ impl<'a, N: Scalar, const D: usize, const KINDS: u32> OpenSets<'a, N, D, KINDS> 
     #[inline(always)]
     pub(crate) fn guard(&self) -> Option<Guard<'a>> {
         self.guard.filter(|_| const { kinds::has(KINDS, kinds::GUARD) }).map(|set| set.view)
+    }
+
+    #[inline(always)]
+    pub(crate) fn rod(&self) -> Option<Rod<'a, N>> {
+        self.rod.filter(|_| const { kinds::has(KINDS, kinds::RODS) && !N::IS_FIXED }).map(|set| set.view)
+    }
+
+    /// A rod, with its part of the `memory` of all the sets.
+    #[inline(always)]
+    pub(crate) fn rod_solver(&self, memory: &'a mut [u8]) -> Option<Solver<'a, N>> {
+        Some(self.rod()?.solver(self.rod.as_ref()?.memory(memory)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn place(&self, memory: &mut [u8], position: &[Node<N>], rotation: &Rotation) {
+        each_open!(self, S, set => Elements::<N, D>::place(&set.view, set.memory(memory).state, position, rotation));
     }
 
     pub(crate) fn start(&self, memory: &mut [u8], simd: Simd) {

@@ -9,6 +9,7 @@ use super::nodes::Nodes;
 use super::reading::ElementReading;
 use crate::error::Result;
 use crate::format::{Rates, SectionWriter, Tag, Units, is_optional};
+use crate::geometry::Rotation;
 use crate::kinds;
 use crate::number::{Matrix, Node, Number, Real, Scalar, Simd, Vector};
 
@@ -132,6 +133,9 @@ pub(crate) trait Elements<'a, N: Scalar, const D: usize>: Copy {
 
     /// Gives a new instance its state, which is zeros until then.
     fn start(&self, _state: &mut [u8], _simd: Simd) {}
+
+    /// Then tells it where the nodes start, in an instance that has that `rotation` from its model.
+    fn place(&self, _state: &mut [u8], _position: &[Node<N>], _rotation: &Rotation) {}
 
     /// Adds its forces to the nodes.
     fn add_forces<const KINDS: u32>(&self, memory: SetMemory, pass: &mut ForcePass<N>);
@@ -283,6 +287,8 @@ pub(crate) struct ForcePass<'k, 'a, N: Scalar> {
     /// The seconds of the whole step, and whether this is its first substep.
     pub(crate) step: f64,
     pub(crate) starts_step: bool,
+    /// The instance's stiffness and mass, over its model's.
+    pub(crate) factors: [f64; 2],
     /// Whether its [tangent](TangentPass) will be asked for. The velocities are then zero.
     pub(crate) is_implicit: bool,
     /// The body's [flags](element_flags).
@@ -307,6 +313,8 @@ pub(crate) struct ForceEvents {
 /// the same positions always comes first.
 pub(crate) struct TangentPass<'k, N: Scalar> {
     pub(crate) position: &'k [Node<N>],
+    /// The velocities of the last substep.
+    pub(crate) before: &'k [Node<N>],
     pub(crate) simd: Simd,
     /// h, in seconds.
     pub(crate) time: N::Real,

@@ -26,6 +26,18 @@ impl Anchor {
         Self { nodes, weights }
     }
 
+    /// For the render mesh of a [rod](crate::define::RodDef): a `part` of the way from the node `edge` to the next, and
+    /// then so many metres `across`, along the two axes of the section there. They turn with the rod. Anywhere but in
+    /// a render mesh, it is the point on the centre line.
+    pub const fn on_rod(edge: u32, part: f32, across: [f32; 2]) -> Self {
+        Self { nodes: [edge, edge.saturating_add(1), edge, edge], weights: [part, across[0], across[1]] }
+    }
+
+    /// The arguments of [`Anchor::new`].
+    pub(crate) fn raw(&self) -> ([u32; 4], [f32; 3]) {
+        (self.nodes, self.weights)
+    }
+
     /// Each node with its weight. The weights add up to one.
     pub fn parts(&self) -> [(u32, f64); 4] {
         self.weighted::<f64>().map(|(node, weight)| (node as u32, weight))

@@ -41,6 +41,20 @@ pub(crate) fn on_triangle<R: Real>(ab: Vector<R, 3>, ac: Vector<R, 3>, point: Ve
     }
 }
 
+/// The part of the way along each of two segments at which they are closest. `between` leads from the start of the
+/// `first` to that of the `second`.
+pub(crate) fn between_segments<R: Real>(
+    first: Vector<R, 3>,
+    second: Vector<R, 3>,
+    between: Vector<R, 3>,
+) -> [R; 2] {
+    let across = first.outer(second);
+    let (part, _) = on_edge(between.outer(second).inner(across), across.inner(across));
+    let other = on_segment(second, first * part - between)[1];
+    let is_inner = R::ZERO < other && other < R::ONE;
+    [if is_inner { part } else { on_segment(first, between + second * other)[1] }, other]
+}
+
 /// From the dot products of an edge with the point and with itself: the fraction of the edge at which it is
 /// closest to the point, and the squared distance there less that at the edge's start.
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! A body's collision mesh: a closed surface whose vertices are its nodes, or points embedded between them.
 
-use super::{Anchor, Facets};
+use super::{Anchor, Facets, volume};
 use crate::number::{Node, Real, Scalar, Vector};
 
 /// The points of a body that can touch. They are numbered nodes first.
@@ -24,6 +24,15 @@ pub(crate) struct CollisionMesh<'a> {
 impl<'a> CollisionMesh<'a> {
     pub(crate) fn facets<const D: usize>(&self) -> Facets<'a, D> {
         Facets::from_columns(self.columns)
+    }
+
+    /// What it holds when its `nodes`, in that `unit` of length, are at these places; in 2-D, an area.
+    pub(crate) fn volume<N: Scalar, const D: usize>(&self, nodes: &[Node<N>], unit: i32) -> f64 {
+        let facets = self.facets::<D>();
+        let corner = |column: &[u32], facet: usize| {
+            self.points.sample::<N, D>(nodes, column[facet] as usize).map(|x| x.to_f64(unit))
+        };
+        volume((0..facets.len()).map(|facet| facets.corners.map(|column| corner(column, facet))))
     }
 }
 

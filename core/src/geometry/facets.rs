@@ -1,6 +1,6 @@
 //! The facets of a closed surface: their normals, and the volume that they enclose.
 
-use crate::number::{Lanes, Math, Node, Scalar, Vector};
+use crate::number::{Lanes, Math, Node, Real, Scalar, Vector};
 
 /// Triangles, anticlockwise from outside; in 2-D, segments with the inside on their left.
 #[derive(Clone, Copy)]
@@ -18,6 +18,13 @@ pub(crate) fn normal<L: Math, const D: usize>(edge: impl Fn(usize) -> Vector<L, 
     } else {
         Vector::head(&first.cross(edge(2)).0)
     }
+}
+
+/// The same in SI units.
+#[inline(always)]
+pub(crate) fn real_normal<R: Real, const D: usize>(edge: impl Fn(usize) -> Vector<R, D>) -> Vector<R, D> {
+    let second = if const { D == 2 } { [R::ZERO, R::ZERO, R::ONE] } else { edge(2).padded(R::ZERO) };
+    Vector::head(&Vector(edge(1).padded(R::ZERO)).outer(Vector(second)).0)
 }
 
 /// D!: the volume is the sum of corner · [`normal`] over this, and its gradient the sum of the normals.

@@ -6,7 +6,9 @@ use super::units::check_gravity;
 use crate::collision::definition::{baked_colliders, write_colliders};
 use crate::collision::surfaces::frame::fits_between;
 use crate::constraints::Constraints;
+use crate::constraints::actuators::definition::write_actuators;
 use crate::constraints::guides::definition::write_guides;
+use crate::constraints::joints::definition::write_joints;
 use crate::constraints::loads::write_loads;
 use crate::constraints::pins::definition::write_pins;
 use crate::constraints::pressures::write_pressures;
@@ -75,6 +77,7 @@ impl<const D: usize> SceneDef<'_, D> {
             .chain(bodies(self.loads))
             .chain(bodies(self.pressures))
             .chain(bodies(self.guides))
+            .chain(bodies(self.actuators))
             .chain(bodies(self.probes));
         require(
             all.all(|body| body < self.bodies.len()),
@@ -86,6 +89,9 @@ impl<const D: usize> SceneDef<'_, D> {
         write_pressures(self.pressures, sections)?;
         write_guides(self.guides, sections)?;
         write_probes(self.probes, sections)?;
+        write_joints(self.joints, self.colliders, sections)?;
+        write_actuators(self.actuators, sections)?;
+        self.fluids.record()?.write(sections);
         write_tools(self.tools, sections)?;
         self.work_limit.write(sections)?;
         sections.list(NOTES, self.notes.bytes());
@@ -130,6 +136,7 @@ impl<const D: usize> SceneDef<'_, D> {
         let of_colliders = PER_COLLIDER.saturating_mul(colliders.count() as u32);
         let is_needed = asked.bodies > 1
             || self.spare.contacts > 0
+            || asked.joints > 0
             || of_colliders > 0
             || model
                 .bodies()
@@ -139,7 +146,11 @@ impl<const D: usize> SceneDef<'_, D> {
         } else {
             0
         });
-        if contacts == 0 && of_colliders > 0 { Err(Error::Full(Limit::Contacts)) } else { Ok(contacts) }
+        if contacts == 0 && (of_colliders > 0 || asked.joints > 0) {
+            Err(Error::Full(Limit::Contacts))
+        } else {
+            Ok(contacts)
+        }
     }
 }
 

@@ -86,10 +86,13 @@ impl<const D: usize> BodyDef<'_, D> {
         };
         sections.list(TOUCHING, (0..nodes).step_by(32).map(word));
         sections.list(HULL_POINTS, self.hull.vertices.iter().copied());
-        sections.list(
-            HULL_FACETS,
-            (0..D).flat_map(|corner| self.facets().iter().map(move |facet| facet[corner])),
-        );
+        // A rod's facets are its edges. In 3-D each repeats its second corner.
+        let edges = 0..if self.rod.is_some() { nodes as u32 - 1 } else { 0 };
+        let column = |corner: usize| {
+            let of_rod = edges.clone().map(move |edge| edge + u32::from(corner > 0));
+            self.facets().iter().map(move |facet| facet[corner]).chain(of_rod)
+        };
+        sections.list(HULL_FACETS, (0..D).flat_map(column));
         sections.list(SEEN_POINTS, self.seen.vertices.iter().copied());
         sections.list(SEEN_FACETS, self.seen.facets.iter().copied());
         sections.list(SEEN_BLENDS, self.seen_blends.iter().copied());
@@ -116,7 +119,8 @@ impl<const D: usize> BodyDef<'_, D> {
             ));
         } else if !N::IS_FIXED {
             self.write_implicit(&mut sections)?;
-            sections.list(ADAPTIVE, self.implicit.filter(|own| own.adaptive).map(|_| 1u32));
+            sections
+                .list(ADAPTIVE, self.implicit.filter(|own| own.adaptive && self.rod.is_none()).map(|_| 1u32));
         }
         sections.finish()
     }
@@ -165,7 +169,7 @@ impl<const D: usize> SceneDef<'_, D> {
             velocity: Vector(body.velocity).padded(0.0),
             spin: body.spin,
             mass,
-            volume: body.volume.unwrap_or_else(|| body.hull_volume()),
+            volume: body.rest_volume(),
             thickness: body.thickness,
             radius,
             spacing: expected.spacing,

@@ -14,6 +14,9 @@ use self::header::Header;
 use crate::collision::definition::{COLLIDER_SECTIONS, baked_colliders};
 use crate::collision::mesh::Mesh;
 use crate::constraints::Constraints;
+use crate::constraints::actuators::definition::baked_actuators;
+use crate::constraints::fluids::FLUIDS;
+use crate::constraints::joints::definition::baked_joints;
 use crate::constraints::pins::definition::baked_pins;
 use crate::constraints::probes::baked_probes;
 use crate::elements::body_model::BodyModel;
@@ -59,12 +62,13 @@ impl<'a> Model<'a> {
     fn check<const KINDS: u32>(&self) -> Result<u32> {
         let (file, scene) = (&self.file, self.file.scene());
         scene.check(&|tag| {
-            [SETTINGS, CAPACITY, BODIES, TOOLS].contains(&tag)
+            [SETTINGS, CAPACITY, BODIES, TOOLS, FLUIDS].contains(&tag)
                 || COLLIDER_SECTIONS.contains(&tag)
                 || Constraints::has_section(tag)
         })?;
         scene.get::<Settings>(SETTINGS).first().ok_or(Error::Invalid(WRONG_LENGTH))?.check()?;
-        let mut needed = kinds::when(scene.has(TOOLS), kinds::TOOL);
+        let mut needed =
+            kinds::when(scene.has(TOOLS), kinds::TOOL) | kinds::when(scene.has(FLUIDS), kinds::FLUIDS);
         for body in self.bodies() {
             body.check::<KINDS>()?;
             if const { kinds::has(KINDS, kinds::IMPLICIT) } {
@@ -125,6 +129,16 @@ impl<'a> Model<'a> {
     /// The names of its probes, in the scene's order.
     pub fn probe_names(&self) -> impl Iterator<Item = &'a str> {
         baked_probes(&self.file).iter().map(|probe| self.file.text(probe.name))
+    }
+
+    /// The names of its joints, in the scene's order.
+    pub fn joint_names(&self) -> impl Iterator<Item = &'a str> {
+        baked_joints(&self.file).iter().map(|joint| self.file.text(joint.name))
+    }
+
+    /// The names of its cavities and cables, in the scene's order.
+    pub fn actuator_names(&self) -> impl Iterator<Item = &'a str> {
+        baked_actuators(&self.file).iter().map(|actuator| self.file.text(actuator.name))
     }
 
     /// The names of its tools, in the scene's order.

@@ -1,7 +1,10 @@
 //! A scene in SI units.
 
 use crate::collision::definition::ColliderDef;
+use crate::constraints::actuators::definition::ActuatorDef;
+use crate::constraints::fluids::Fluids;
 use crate::constraints::guides::definition::GuideDef;
+use crate::constraints::joints::definition::{JointDef, JointSide};
 use crate::constraints::loads::LoadDef;
 use crate::constraints::pins::definition::PinDef;
 use crate::constraints::pressures::PressureDef;
@@ -34,6 +37,12 @@ pub struct SceneDef<'a, const D: usize> {
     pub guides: &'a [(usize, GuideDef<'a, D>)],
     /// Each probe, after the index of its body.
     pub probes: &'a [(usize, ProbeDef<'a>)],
+    /// Each joint, after its two sides. It is made between the bodies as they lie at rest.
+    pub joints: &'a [([JointSide; 2], JointDef<'a, D>)],
+    /// Each cavity and cable, after the index of its body.
+    pub actuators: &'a [(usize, ActuatorDef<'a, D>)],
+    /// The air and the water. Default neither.
+    pub fluids: Fluids<D>,
     /// The haptic tools.
     pub tools: &'a [ToolDef<'a, D>],
     /// Room for what a program adds while it runs. Default one grab.
@@ -64,6 +73,9 @@ impl<'a, const D: usize> SceneDef<'a, D> {
             pressures: &[],
             guides: &[],
             probes: &[],
+            joints: &[],
+            actuators: &[],
+            fluids: Fluids::NONE,
             tools: &[],
             spare,
             contacts: None,

@@ -5,6 +5,7 @@
 use super::bake_body::Proportions;
 use super::impacts::Impacts;
 use super::scene::SceneDef;
+use crate::constraints::actuators::definition::Drive;
 use crate::dynamics::timing::most_substeps;
 use crate::elements::body_def::BodyDef;
 use crate::elements::each_set;
@@ -88,6 +89,15 @@ impl Ranges {
         let pressures = scene.pressures.iter().filter(|(owner, _)| *owner == index);
         let of_facets = pressures.flat_map(|(_, own)| own.forces(body.positions, body.thickness));
         let loads = loads.chain(of_facets.map(|force| FACETS_AT_A_NODE * force));
+        let actuators =
+            scene.actuators.iter().filter(|(owner, _)| *owner == index).map(|(_, own)| match own.drive {
+                Drive::Pressure(pressure) => {
+                    FACETS_AT_A_NODE * pressure.abs() * libm::pow(spacing, D as f64 - 1.0) * body.thickness
+                }
+                Drive::Tension(tension) => 8.0 * tension,
+                Drive::Volume(_) | Drive::Pull(_) => 0.0,
+            });
+        let loads = loads.chain(actuators);
         let tools = scene.tools.iter().map(|tool| 2.0 * tool.max_force.min(tool.stiffness * reach));
 
         let weight = 4.0 * proportions.mass * gravity.max(1.0) / body.masses.len() as f64;

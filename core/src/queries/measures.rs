@@ -5,7 +5,7 @@ use crate::dynamics::state::{Body, CONTAINED};
 use crate::elements::SetPlace;
 use crate::elements::reading::ElementReading;
 use crate::elements::springs::Springs;
-use crate::geometry::{Anchor, volume};
+use crate::geometry::Anchor;
 use crate::number::{Node, Number, RATIO, Vector};
 use crate::storage::Handle;
 
@@ -26,7 +26,8 @@ pub struct Measures<const D: usize> {
     pub kinetic_energy: f64,
     /// The energy in the springs and elements.
     pub elastic_energy: f64,
-    /// The rest volume, times the factor by which the collision mesh has grown.
+    /// The rest volume, times the factor by which the collision mesh has grown. A rod's, and a shell's without gas, is
+    /// that of its material at rest.
     pub volume: f64,
     /// The low corner of the nodes' bounds.
     pub min: [f64; D],
@@ -67,13 +68,11 @@ impl<'w, N: Number> BodyView<'w, N> {
 
     /// What its collision mesh holds when its nodes are at these places; in 2-D, an area.
     pub(crate) fn hull_volume<const D: usize>(&self, nodes: &[Node<N>]) -> f64 {
-        let (hull, points) = (self.surface.facets::<D>(), self.surface.points);
-        let corner = |column: &[u32], facet: usize| self.metres(points.sample(nodes, column[facet] as usize));
-        volume((0..hull.len()).map(|facet| hull.corners.map(|column| corner(column, facet))))
+        self.surface.volume::<N, D>(nodes, self.model.record.units.length)
     }
 
     fn volume<const D: usize>(&self) -> f64 {
-        let at_rest = self.hull_volume::<D>(self.rest);
+        let at_rest = if self.model.is_open() { 0.0 } else { self.hull_volume::<D>(self.rest) };
         self.model.rest_volume()
             * if at_rest > 0.0 { self.hull_volume::<D>(self.position) / at_rest } else { 1.0 }
     }

@@ -125,13 +125,20 @@ pub(crate) fn nearest_on_body<N: Number, const D: usize>(
         narrow(body.place(local).minus::<N::Real, D>(origin))
     };
     let feet = (0..columns.len()).filter_map(|facet| {
-        let corners = Corners { at: [0, 1, D - 1].map(|at| corner(at, facet)), is_segment: D == 2 };
-        Some((corners.blend(corners.nearest(V3::ZERO)), corners.normal()?))
+        let corners = Corners {
+            at: [0, 1, D - 1].map(|at| corner(at, facet)),
+            is_segment: columns.corners[1][facet] == columns.corners[D - 1][facet],
+        };
+        Some((
+            corners.blend(corners.nearest(V3::ZERO)),
+            corners.normal().or(body.model.is_open().then_some(Vector([0.0, 1.0, 0.0])))?,
+        ))
     });
     // Of the facets that share the nearest point, the one that faces it most squarely tells the side.
     let rank = |(foot, normal): &(V3, V3)| foot.length() - 1e-3 * foot.inner(*normal).abs();
     feet.min_by(|a, b| rank(a).total_cmp(&rank(b))).map(|(foot, normal)| {
-        let side = if foot.inner(normal) > 0.0 { -1.0 } else { 1.0 };
-        spot::<N::Real, D>(origin, (side * foot.length(), unit(foot * -side).unwrap_or(normal), foot))
+        let side = if foot.inner(normal) > 0.0 && !body.model.is_open() { -1.0 } else { 1.0 };
+        let (normal, skin) = (unit(foot * -side).unwrap_or(normal), body.model.half_thickness() as f32);
+        spot::<N::Real, D>(origin, (side * foot.length() - skin, normal, foot + normal * skin))
     })
 }

@@ -5,8 +5,10 @@ use heapless::LinearMap;
 use crate::dynamics::arrays::BodyView;
 use crate::dynamics::state::Body;
 use crate::error::{Result, require};
+use crate::geometry::closest;
 use crate::geometry::{Anchor, normal};
 use crate::number::{Number, Vector, coordinates, range};
+use crate::rows::law::spatial;
 use crate::storage::Handle;
 
 /// By this part of a facet a ray may miss it, so that none slips between two.
@@ -73,12 +75,31 @@ impl<const D: usize> LocalRay<D> {
         enters <= leaves
     }
 
-    /// The distance at which it enters through a facet, and the weights of the corners there.
-    fn enter(&self, corners: [Vector<f64, D>; D]) -> Option<(f64, [f64; D])> {
+    /// The distance at which it enters an edge of a rod of that `radius`, and the part of the way along the edge.
+    fn enter_edge(&self, ends: [Vector<f64, D>; 2], radius: f64) -> Option<(f64, f64)> {
+        let (start, edge, direction) =
+            (spatial(ends[0] - self.origin), spatial(ends[1] - ends[0]), spatial(self.direction));
+        // The edge is convex, so the ray can go on to each of its tangent planes in turn.
+        let mut distance = 0.0;
+        for _ in 0..32 {
+            let part = closest::on_segment(edge, direction * distance - start)[1];
+            let way = start + edge * part - direction * distance;
+            if way.length() <= radius * (1.0 + 1e-6) {
+                return (distance > 0.0 && distance <= self.reach).then_some((distance, part));
+            }
+            distance += (way.length() - radius)
+                / Some(way.inner(direction) / way.length()).filter(|&closing| closing > 1e-9)?;
+        }
+        None
+    }
+
+    /// The distance at which it enters through a facet, and the weights of the corners there. A facet that
+    /// `is_two_sided` is entered from behind too.
+    fn enter(&self, corners: [Vector<f64, D>; D], is_two_sided: bool) -> Option<(f64, [f64; D])> {
         let outward = facet_normal(corners);
         let closing = self.direction.inner(outward);
         let distance = (corners[0] - self.origin).inner(outward) / closing;
-        if !(closing < 0.0 && (0.0..=self.reach).contains(&distance)) {
+        if !((closing < 0.0 || is_two_sided) && (0.0..=self.reach).contains(&distance)) {
             return None;
         }
         let weights: [f64; D] = core::array::from_fn(|corner| {
@@ -141,28 +162,43 @@ impl<N: Number> BodyView<'_, N> {
         let nodes = (0..self.position.len() as u32).map(|node| (self.node::<D>(node), self.node(node)));
         let (low, high) = nodes.reduce(|a, b| (a.0.zip(b.0, f64::min), a.1.zip(b.1, f64::max)))?;
         // The collision mesh may stand out beyond the nodes.
-        let margin = Vector([self.model.record.spacing; D]);
+        let margin = Vector([self.model.record.spacing + self.model.half_thickness(); D]);
         if !local.meets_box(low - margin, high + margin) {
             return None;
         }
-        let (hull, mut found) = (self.surface, None);
+        let hit = |distance: f64, outward: Vector<f64, D>, anchor: Anchor| Hit {
+            body,
+            distance,
+            position: (Vector(ray.origin) + Vector(ray.direction) * distance).0,
+            normal: (outward * (1.0 / outward.length())).0,
+            anchor,
+        };
+        if let Some(rod) = self.model.rod_def() {
+            let edges = (1..self.position.len() as u32).filter_map(|end| {
+                Some((end, local.enter_edge([self.node(end - 1), self.node(end)], rod.radius)?))
+            });
+            let (end, (distance, part)) = edges.min_by(|a, b| a.1.0.total_cmp(&b.1.0))?;
+            let anchor = Anchor::on_rod(end - 1, part as f32, [0.0; 2]);
+            let outward =
+                local.origin + local.direction * distance - self.metres(anchor.sample(self.position));
+            return Some(hit(distance, outward, anchor));
+        }
+        let (hull, is_two_sided, mut found) = (self.surface, self.model.is_open(), None);
         let facets = hull.facets::<D>();
         for facet in 0..facets.len() {
             let points = facets.corners.map(|column| column[facet] as usize);
             let corners = points.map(|point| self.metres(hull.points.sample(self.position, point)));
-            if let Some((distance, weights)) = local.enter(corners) {
+            if let Some((distance, weights)) = local.enter(corners, is_two_sided) {
                 local.reach = distance;
                 found = Some((points, weights, facet_normal(corners)));
             }
         }
         let (points, weights, outward) = found?;
         let at = local.origin + local.direction * local.reach;
+        let outward = if outward.inner(local.direction) > 0.0 { -outward } else { outward };
         Some(Hit {
-            body,
-            distance: local.reach,
             position: (frame + at).0,
-            normal: (outward * (1.0 / outward.length())).0,
-            anchor: self.anchor_on(points, weights, at),
+            ..hit(local.reach, outward, self.anchor_on(points, weights, at))
         })
     }
 }

@@ -1,8 +1,10 @@
 //! Where the vertices of a body's render mesh come from.
 
 use crate::dynamics::arrays::BodyView;
+use crate::elements::SetPlace;
 use crate::elements::voxels::topology::RenderVertex;
 use crate::geometry::Anchor;
+use crate::number::Real;
 use crate::number::{Number, Vector, coordinates};
 
 /// The corners of a large simplex among the vertices of a surface.
@@ -44,6 +46,20 @@ impl<const D: usize> SpanningSimplex<D> {
 }
 
 impl<'w, N: Number> BodyView<'w, N> {
+    /// For a rod: the way from its centre line to a point [on it](Anchor::on_rod).
+    pub(crate) fn section_offsets<const D: usize, const KINDS: u32>(
+        self,
+    ) -> Option<impl Fn(&Anchor) -> Vector<f64, D> + use<'w, N, D, KINDS>> {
+        let (rod, state) = (self.open_sets::<D, KINDS>().rod()?, self.set_state(SetPlace::RodSet));
+        Some(move |anchor: &Anchor| match anchor.raw() {
+            ([edge, ..], [part, y, z]) if *anchor == Anchor::on_rod(edge, part, [y, z]) => {
+                let section = rod.section(state, self.position, edge as usize, Real::of_f32(part));
+                Vector::head(&section.turn(Vector([0.0, y, z].map(Real::of_f32))).values())
+            }
+            _ => Vector::ZERO,
+        })
+    }
+
     /// As [`World::seen_origins`](crate::World::seen_origins).
     pub(crate) fn seen_origins<const D: usize>(
         &self,

@@ -138,10 +138,7 @@ impl<'w> CoarseMatrix<'w> {
     /// Adds κ·d·dᵀ for one direction d in which a row resists. `direction` is d times the root of κ.
     #[inline(always)]
     fn add_direction<R: Real>(&mut self, row: &Row<R>, ranks: [Option<usize>; 2], direction: Space<R>) {
-        let part = |side: usize| {
-            let own = super::for_side(side, direction);
-            flat([own, row.arm(side).outer(own)])
-        };
+        let part = |side: usize| flat(row.wrench(side, direction));
         let ends = [0, 1].map(|side| ranks[side].map(|rank| (rank, part(side))));
         match ends {
             [Some((a, first)), Some((b, second))] if a == b => {

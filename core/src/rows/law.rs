@@ -105,12 +105,14 @@ impl<R: Real> Response<R> {
         Self { force: normal * push + across * grip, pushes: along > R::ZERO, grip, sliding }
     }
 
-    /// The part of `trial` along the `normal`, as far as that is within `limit` either way.
+    /// The part of `trial` along the `normal`, as far as that is within `limit` either way; and the rest, if it
+    /// `holds_across`.
     #[inline(always)]
-    pub(crate) fn two_way(trial: Space<R>, normal: Space<R>, limit: R) -> Self {
-        let along = trial.inner(normal);
+    pub(crate) fn two_way(trial: Space<R>, normal: Space<R>, limit: R, holds_across: bool) -> Self {
+        let (along, grip) = (trial.inner(normal), R::of_count(holds_across.into()));
         let force = normal * along.at_most(limit).at_least(-limit);
-        Self { force, pushes: along.magnitude() < limit, grip: R::ZERO, sliding: Vector::ZERO }
+        let force = if holds_across { force + (trial - normal * along) } else { force };
+        Self { force, pushes: along.magnitude() < limit, grip, sliding: Vector::ZERO }
     }
 
     pub(crate) fn is_idle(&self) -> bool {

@@ -46,6 +46,8 @@ pub(crate) enum Source {
     Guide,
     Tool,
     Pair,
+    Joint,
+    Actuator,
 }
 
 /// Something that the solver moves: a body, a free collider or a tool's proxy.
@@ -89,6 +91,8 @@ record! {
         pub(crate) force: [R; 3],
         /// From each member's centre of mass to its end.
         arms: [R; 6],
+/// Zero, unless it acts on the members' spins. Its velocity is then theirs times this length.
+pub(crate) lever: R,
         pub(crate) friction: R,
         /// The most force across the normal beyond what friction allows.
         pub(crate) strength: R,
@@ -183,6 +187,42 @@ impl<R: Real> Row<R> {
         Self { two_way_limit: limit.at_least(R::of(1e-18)), compliance, slack: R::of(1e18), ..contact }
     }
 
+    /// A joint whose ends move with `velocity`. Along `normal`, if it has one, it has at most the force `limit`.
+    pub(crate) fn joint(normal: Space<R>, limit: R, velocity: Space<R>, force: Space<R>) -> Self {
+        let two_way_limit = if normal == Vector::ZERO { R::ZERO } else { limit.at_least(R::of(1e-18)) };
+        Self { two_way_limit, strength: R::of(1e18), ..Self::contact(normal, R::ZERO, velocity, force) }
+    }
+
+    /// Lets a contact pull as hard as it may push.
+    pub(crate) fn pull_too(&mut self) {
+        self.two_way_limit = R::of(1e18);
+    }
+
+    /// Whether it is a [spring along its normal](Row::two_way).
+    fn needs_no_multiplier(&self) -> bool {
+        self.is_two_way() && self.compliance > R::ZERO
+    }
+
+    /// What its `force` does to the member at one `side`: a force and a torque.
+    #[inline(always)]
+    pub(crate) fn wrench(&self, side: usize, force: Space<R>) -> Twist<R> {
+        let own = for_side(side, force);
+        if self.lever == R::ZERO {
+            [own, self.arm(side).outer(own)]
+        } else {
+            [Vector::ZERO, own * self.lever]
+        }
+    }
+
+    /// What the motion of that member adds to its velocity.
+    #[inline(always)]
+    fn velocity_from(&self, side: usize, [velocity, spin]: Twist<R>) -> Space<R> {
+        for_side(
+            side,
+            if self.lever == R::ZERO { velocity + spin.outer(self.arm(side)) } else { spin * self.lever },
+        )
+    }
+
     fn is_two_way(&self) -> bool {
         self.two_way_limit > R::ZERO
     }
@@ -212,7 +252,7 @@ impl<R: Real> Row<R> {
         let excess = Vector(self.velocity) + change + multiplier * self.compliance;
         let (trial, normal) = (multiplier - excess * self.penalty, Vector(self.normal));
         if self.is_two_way() {
-            Response::two_way(trial, normal, self.two_way_limit)
+            Response::two_way(trial, normal, self.two_way_limit, self.strength > R::ZERO)
         } else {
             Response::nearest(trial, normal, |_| self.limit)
         }

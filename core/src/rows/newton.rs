@@ -7,7 +7,7 @@
 //! friction is that of the last multiplier, which keeps each minimisation convex.
 
 use super::law::Space;
-use super::{Member, Owner, Problem, Row, RowLinks, Twist, for_side};
+use super::{Member, Owner, Problem, Row, RowLinks, Twist};
 use crate::number::{Real, Vector};
 
 /// A row's penalty, as a multiple of the stiffness of its points. More takes fewer updates and more iterations.
@@ -118,8 +118,7 @@ fn plus_twist<R: Real>(a: [[R; 3]; 2], b: [[R; 3]; 2], factor: R) -> [[R; 3]; 2]
 fn spread<R: Real>(members: &mut [Member<R>], row: &Row<R>, links: &RowLinks, force: Space<R>) {
     for (side, end) in links.ends.iter().enumerate() {
         if let Some(member) = members.get_mut(end.member as usize) {
-            let own = for_side(side, force);
-            member.image = plus_twist(member.image, [own.0, row.arm(side).outer(own).0], R::ONE);
+            member.image = plus_twist(member.image, row.wrench(side, force).map(|part| part.0), R::ONE);
         }
     }
 }
@@ -127,7 +126,7 @@ fn spread<R: Real>(members: &mut [Member<R>], row: &Row<R>, links: &RowLinks, fo
 impl<R: Real> Row<R> {
     /// Makes its force the multiplier.
     fn update(&mut self, cap: [R; 2]) {
-        if self.is_two_way() {
+        if self.needs_no_multiplier() {
             self.penalty = R::ONE / self.compliance;
             return;
         }
@@ -198,8 +197,7 @@ impl<R: Real> Problem<'_, R> {
         for (row, links) in self.rows[..self.row_count].iter_mut().zip(&*self.row_links) {
             for (side, end) in links.ends.iter().enumerate() {
                 if let Some(member) = self.members[..self.member_count].get(end.member as usize) {
-                    let [velocity, spin] = twist(member.image);
-                    let own = for_side(side, velocity + spin.outer(row.arm(side)));
+                    let own = row.velocity_from(side, twist(member.image));
                     *field(row) = (Vector(*field(row)) + own).0;
                 }
             }
@@ -308,7 +306,7 @@ impl<R: Real> Solve<'_, '_, R> {
             let square = (error.inner(error) - row.slack * row.slack).at_least(R::ZERO);
             sum.square = sum.square + square;
             sum.power = sum.power + square * row.penalty;
-            let is_elastic = row.mobility > R::ZERO && !row.is_two_way();
+            let is_elastic = row.mobility > R::ZERO && !row.needs_no_multiplier();
             sum.uncapped =
                 sum.uncapped + if is_elastic { square / row.softness() } else { square * row.penalty };
             sum.rounding = sum.rounding + force.inner(force) * row.mobility * R::of(ROUNDING);

@@ -13,6 +13,7 @@ use super::version_1::Version1;
 use crate::collision::definition::{check_shape_and_mass, collider_kinds};
 use crate::constraints::constraint::Constraint;
 use crate::constraints::each_table;
+use crate::constraints::fluids::{FLUIDS, FluidRecord};
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
 use crate::dynamics::layout::Usage;
@@ -91,12 +92,13 @@ impl State<'_> {
     }
 
     fn take_item<const KINDS: u32>(&mut self, item: &Item, kernels: &dyn SnapshotKernels) -> Result<()> {
-        let (Bodies { table, pool, models, .. }, Surroundings { colliders, constraints, tools, .. }) =
+        let (Bodies { table, pool, models, .. }, Surroundings { colliders, constraints, tools, fluids, .. }) =
             (&mut self.bodies, &mut self.surroundings);
         let (index, slot) = (item.index, item.slot);
         match item.tag {
             WORLD => {
                 *self.clock = item.record(WORLD)?;
+                *fluids = item.record(FLUIDS).unwrap_or_default();
                 if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
                     // Pairs name colliders by their places after all the bodies'.
                     let fits = item.record(FIRST_COLLIDER) == Ok(self.capacity.bodies);
@@ -200,7 +202,12 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
         if item.tag != WORLD {
             return Err(DAMAGED);
         }
-        item.check_tags(&|tag| [WORLD, MODELS].contains(&tag))?;
+        item.check_tags(&|tag| {
+            [WORLD, MODELS].contains(&tag) || tag == FLUIDS && kinds::has(KINDS, kinds::FLUIDS)
+        })?;
+        if !item.section(FLUIDS).is_empty() {
+            item.record::<FluidRecord>(FLUIDS)?.check()?;
+        }
         let (stored, known) = (item.section(MODELS), &self.state.bodies.models);
         let is_known = |(at, checksum): (usize, &[u8])| {
             known.get(at).is_some_and(|own| own.checksum().as_bytes() == checksum)
@@ -245,11 +252,12 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
     fn check_constraint<C: Constraint>(&mut self, item: &Item) -> Result<()> {
         item.check_tags(&|tag| [C::TAG, LISTS].contains(&tag))?;
         let mut record: C = item.record(C::TAG)?;
-        kinds::check(record.kinds(), KINDS)?;
+        self.state.check_collider::<KINDS>(record.kinds())?;
         let (body, size) = (record.body(), record.block_size(self.kernels.types().0));
         self.pool = self.pool.saturating_add(size);
         let nodes = self.nodes_of(body)?;
-        let is_attached = nodes > 0 && record.anchor().is_none_or(|anchor| anchor.fits(nodes));
+        let is_attached =
+            C::KIND == kinds::JOINTS || nodes > 0 && record.anchor().is_none_or(|anchor| anchor.fits(nodes));
         let (number, lists) = (self.kernels.types().0, item.section(LISTS));
         if is_attached && lists.len() as u64 == size && !record.has_nan(lists, number) {
             Ok(())

@@ -12,6 +12,7 @@ use super::records::{
 };
 use crate::constraints::constraint::Constraint;
 use crate::constraints::each_table;
+use crate::constraints::fluids::{FLUIDS, FluidRecord};
 use crate::dynamics::bodies::MAX_MODELS;
 use crate::dynamics::clock::Clock;
 use crate::dynamics::state::EnergyAccount;
@@ -85,7 +86,8 @@ impl State<'_> {
     /// The most bytes that a snapshot can take, whatever is added to the world.
     pub(crate) fn snapshot_size(&self) -> usize {
         let Surroundings { colliders, constraints, tools, .. } = &self.surroundings;
-        let world = item_overhead(3 + CONTACT_CACHES.len() + SLEEP_CACHES.len())
+        let world = item_overhead(4 + CONTACT_CACHES.len() + SLEEP_CACHES.len())
+            + size_of::<FluidRecord>()
             + Sleepers::room(&self.capacity) as usize
             + size_of::<Clock>()
             + 4 * (MAX_MODELS + 1)
@@ -162,6 +164,8 @@ impl State<'_> {
         let mut item = Item::new(WORLD, 0, Slot::new(0, 1));
         item.add(WORLD, self.clock.as_bytes())?;
         item.add(MODELS, checksums.as_bytes())?;
+        let fluids = self.surroundings.fluids.as_bytes();
+        item.add(FLUIDS, if fluids.iter().any(|&byte| byte != 0) { fluids } else { &[] })?;
         if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
             item.add(FIRST_COLLIDER, self.capacity.bodies.as_bytes())?;
             CONTACT_CACHES

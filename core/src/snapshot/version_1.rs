@@ -2,9 +2,9 @@
 //!
 //! Such a snapshot is a copy of the first release's arena: a clock, each table at its whole capacity, and the part
 //! of the pool that was in use. The records of constraints and tools, and the lists of a topology, lie there as this
-//! release has them, which the fixtures hold it to. The caches of contact and of implicit steps are dropped.
+//! release has them, but for a pin's torque, which the fixtures hold it to. The caches of contact and of implicit steps are dropped.
 
-use zerocopy::{FromBytes, IntoBytes};
+use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
 use super::body::set_tag;
 use super::item::{DAMAGED, Item, Source, Visit};
@@ -78,6 +78,12 @@ record! {
         pieces: u32,
         flags: u32,
         unused: u32,
+    }
+
+    /// A [`PinState`] up to its torque.
+    struct Pin1 {
+        block: Block,
+        rest: [u64; (core::mem::offset_of!(PinState, torque) - size_of::<Block>()) / 8],
     }
 
     struct Collider1 {
@@ -196,14 +202,14 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
         let clock = split(rest, 1, size_of::<Clock>())?;
         let bodies = Table1::take::<Body1>(rest, capacity.bodies)?;
         let colliders = Table1::take::<Collider1>(rest, capacity.colliders)?;
-        let pins = Table1::take::<PinState>(rest, capacity.pins)?;
+        let pins = Table1::take::<Pin1>(rest, capacity.pins)?;
         let loads = Table1::take::<LoadState>(rest, capacity.loads)?;
         let grabs = Table1::take::<GrabState>(rest, capacity.grabs)?;
         let probes = Table1::take::<ProbeState>(rest, capacity.probes)?;
         // The blocks fill the pool, which comes last. Before that are the tables of contact and of tools, each only if
         // the world that took the snapshot linked it. Nothing but their length says so.
         let pool_size = bodies.blocks_size(|body: Body1| body.block)
-            + pins.blocks_size(|pin: PinState| pin.block)
+            + pins.blocks_size(|pin: Pin1| pin.block)
             + loads.blocks_size(|load: LoadState| load.block);
         let tables_size = (rest.len() as u64).checked_sub(pool_size).ok_or(DAMAGED)?;
         let (mut tables, pool) = rest.split_at(tables_size as usize);
@@ -309,7 +315,11 @@ impl<const KINDS: u32> Source for Version1<'_, KINDS> {
             let stored = with_collider_fields!(StoredCollider, collider);
             visit_record(COLLIDER, place, [stored.as_bytes(), &[]], visit)
         })?;
-        self.visit_constraints::<PinState>(self.pins, only, visit)?;
+        self.pins.visit(PinState::TAG, only, visit, |place, old: Pin1, visit| {
+            let mut pin = PinState::new_zeroed();
+            pin.as_mut_bytes()[..size_of::<Pin1>()].copy_from_slice(old.as_bytes());
+            visit_constraint(place, pin, self.pool, visit)
+        })?;
         self.visit_constraints::<LoadState>(self.loads, only, visit)?;
         self.visit_constraints::<GrabState>(self.grabs, only, visit)?;
         self.visit_constraints::<ProbeState>(self.probes, only, visit)?;

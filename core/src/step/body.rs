@@ -2,6 +2,7 @@
 
 use super::implicit::solve_alone;
 use super::island_rows::{IslandRoom, solve_island};
+use super::joints::locate_on_body;
 use super::pace::{Motion, Needs, end_pace, find_needs, motion, pace_alone, slow_down};
 use super::stages::{Stage, take_stage};
 use super::state::{State, Surroundings};
@@ -10,12 +11,17 @@ use crate::collision::explicit::collide_points;
 use crate::collision::surfaces::ContactWorld;
 use crate::collision::surfaces::hulls::ProxyArrays;
 use crate::collision::surfaces::kernels::SurfaceKernels;
+use crate::constraints::joints::OpenJoint;
+use crate::constraints::joints::locate::Space;
 use crate::dynamics::active::{ActiveBody, BodyTask, Typed};
 use crate::dynamics::layout::workspace_size;
+use crate::dynamics::state::BodyState;
 use crate::dynamics::timing::links_implicit;
 use crate::elements::OpenSets;
+use crate::elements::body_model::BodyModel;
 use crate::haptics::explicit::{add_tool_forces, look_for_tools, meet_tools};
 use crate::kinds;
+use crate::number::Place;
 use crate::number::{Number, Vector};
 use crate::report::Report;
 
@@ -48,6 +54,19 @@ pub(crate) trait StepKernels: SurfaceKernels + ForceSum + Sync {
 
     /// As [`ActiveBody::division`].
     fn division(&self, task: &mut BodyTask) -> u32;
+
+    /// As [`locate_on_body`] and [`OpenJoint::sweep`].
+    fn locate_joint(
+        &self,
+        joint: &mut OpenJoint,
+        side: usize,
+        body: (&BodyState, BodyModel, &[u8]),
+        origin: &Place,
+    ) -> Option<Vector<Space, 3>>;
+    fn sweep_joint(&self, joint: &mut OpenJoint, contacts: &mut ContactWorld, time: f32);
+
+    /// A place, as numbers.
+    fn values(&self, place: &Place) -> Space;
 
     /// What only islands with implicit bodies need.
     fn implicit(&self) -> Option<&dyn ImplicitKernels>;
@@ -128,6 +147,30 @@ impl<N: Number, const D: usize, const KINDS: u32> StepKernels for Typed<N, D, KI
         if body.has_stiffened() { body.division() } else { 1 }
     }
 
+    fn locate_joint(
+        &self,
+        joint: &mut OpenJoint,
+        side: usize,
+        body: (&BodyState, BodyModel, &[u8]),
+        origin: &Place,
+    ) -> Option<Vector<Space, 3>> {
+        if const { kinds::has(KINDS, kinds::JOINTS) } {
+            locate_on_body::<N, D>(joint, side, body, origin)
+        } else {
+            None
+        }
+    }
+
+    fn sweep_joint(&self, joint: &mut OpenJoint, contacts: &mut ContactWorld, time: f32) {
+        if const { kinds::has(KINDS, kinds::JOINTS) } {
+            joint.sweep::<N::Float>(contacts, time);
+        }
+    }
+
+    fn values(&self, place: &Place) -> Space {
+        Vector(place.values::<N::Real, 3>())
+    }
+
     fn implicit(&self) -> Option<&dyn ImplicitKernels> {
         if const { links_implicit::<N>(KINDS) && kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
             Some(self)
@@ -194,8 +237,12 @@ pub(super) fn accelerate<N: Number, const D: usize, const KINDS: u32>(
     substep: u32,
 ) -> KickOutcome<N, D> {
     let rigid = body.begin_substep(substep);
+    surroundings.constraints.before_forces(body);
     let gravity = body.add_element_forces(sets, substep == 0);
     surroundings.constraints.add_forces(body);
+    if const { kinds::has(KINDS, kinds::FLUIDS) } && surroundings.fluids.act() {
+        surroundings.fluids.add_forces(body);
+    }
     if const { kinds::has(KINDS, kinds::TOOL) } {
         add_tool_forces(body, &mut surroundings.tools);
     }

@@ -5,11 +5,14 @@ use super::state::Surroundings;
 use crate::collision::implicit::{keep_contacts, list_contacts, report_contact_forces};
 use crate::collision::surfaces::ContactWorld;
 use crate::collision::surfaces::kernels::{narrow, top_speed};
+use crate::constraints::joints::OpenJoint;
+use crate::constraints::joints::rows::Exchange;
 use crate::dynamics::active::ActiveBody;
 use crate::geometry::V3;
 use crate::haptics::implicit::{end_tool_substeps, gather_tools, keep_tools, list_tools};
 use crate::kinds;
 use crate::number::{Number, Real};
+use crate::rows::Source;
 use crate::rows::law::NEAR;
 use crate::rows::{Bodies, Descent, Member, Move, Owner, Problem, problem_size};
 
@@ -30,6 +33,9 @@ pub(super) trait Company<'a, N: Number, const D: usize, const KINDS: u32> {
 
     /// The contact world, if they are in an island.
     fn pairs(&mut self) -> Option<&mut ContactWorld<'a>>;
+
+    /// Visits the joints of their island.
+    fn each_joint(&mut self, _visit: &mut dyn FnMut(&mut OpenJoint, &mut ContactWorld<'a>)) {}
 }
 
 /// What a substep's solve needs to know beside its bodies.
@@ -112,6 +118,14 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } { self.company.pairs() } else { None }
     }
 
+    /// Takes all joints through one stage of an exchange with their rows.
+    fn exchange_joints(&mut self, problem: &mut Problem<N::Real>, exchange: Exchange) {
+        if const { kinds::has(KINDS, kinds::JOINTS) } {
+            let (rows, time) = (&mut problem.rows_from(Source::Joint), self.time.value() as f32);
+            self.company.each_joint(&mut |joint, contacts| joint.exchange(contacts, rows, (exchange, time)));
+        }
+    }
+
     /// Returns the speed of the fastest node, as it was or as forces alone would make it.
     fn begin(&mut self) -> N::Real {
         let (mut speed, mut last) = (N::Real::ZERO, None);
@@ -138,6 +152,10 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
         }
         if let Some((island, contacts)) = setting.with_free_of.zip(self.pairs()) {
             contacts.add_free_members(island, problem, time);
+        }
+        if const { kinds::has(KINDS, kinds::JOINTS) } {
+            self.company
+                .each_joint(&mut |joint, contacts| joint.list(contacts, problem, time.value() as f32));
         }
         self.each_member(problem, &mut |body, surroundings, problem, member| {
             let room = problem.room() / if surroundings.tools.is_empty() { 1 } else { 2 };
@@ -186,12 +204,12 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
             if body.system().is_pinned() {
                 surroundings.constraints.report_reactions(body);
             }
-            let mut system = body.system();
-            system.finish();
-            let memory = &mut *system.work.memory;
+            body.end_solve();
+            let memory = body.system().work.memory;
             memory.failures |= u32::from(!has_converged);
             memory.dropped = memory.dropped.saturating_add(core::mem::take(&mut dropped));
         });
+        self.exchange_joints(problem, Exchange::Report);
         if let Some(contacts) = self.pairs() {
             contacts.finish_rows(problem);
         }
@@ -222,8 +240,15 @@ impl<N: Number, const D: usize, const KINDS: u32> Bodies<N::Real> for Substep<'_
 
     fn exchange(&mut self, problem: &mut Problem<N::Real>) {
         let time = self.time;
+        // A point may have rows of both kinds, so each forgets its velocity before either changes it.
+        self.exchange_joints(problem, Exchange::Forget);
         if let Some(contacts) = self.pairs() {
             contacts.exchange_forces(problem, time);
+        }
+        self.exchange_joints(problem, Exchange::Give);
+        self.exchange_joints(problem, Exchange::Recall);
+        if let Some(contacts) = self.pairs() {
+            contacts.recall_velocities(problem);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::body::ImplicitKernels;
 use super::islands::Islands;
 use super::pace::{IMPLICIT_COST, Motion};
-use crate::collision::surfaces::{FOLDS, FREE, MESH, SOFT_BODY, SOLID};
+use crate::collision::surfaces::{FOLDS, FREE, MESH, SOFT_BODY, SOLID, THIN};
 use crate::dynamics::state::BodyState;
 use crate::error::MAX_SUBSTEPS;
 use crate::kinds;
@@ -12,6 +12,8 @@ use crate::report::Report;
 
 /// Seconds. In a longer substep gravity alone would press surfaces that the sweeps keep apart into each other.
 const LONGEST_SUBSTEP: f64 = 2.5e-3;
+/// The part of its spacing that an explicit shell may travel in a substep.
+const CLOTH_TRAVEL: f32 = 0.1;
 
 /// What the implicit bodies of an island ask for together.
 #[derive(Default)]
@@ -40,6 +42,7 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
     /// Chooses the substeps of an island. `sweeps_free` says that its free colliders are no members of its solve.
     pub(super) fn pace(&mut self, island: u32, sweeps_free: bool) -> (u32, Report) {
         let own = self.bodies(island).map(|body| body.timing.substeps as u32).fold(1, u32::max);
+        let own = own.max(self.substeps_for_joints(island)).max(self.substeps_for_cloth(island));
         let short =
             libm::ceil(self.state.clock.step / LONGEST_SUBSTEP - 1e-6).min(MAX_SUBSTEPS.into()) as u32;
         let Some(kernels) = self.kernels.implicit().filter(|_| {
@@ -69,6 +72,25 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
             slowed = self.slow_down(island, kernels, limit as f32 / implicit as f32).max(1);
         }
         (implicit.min(limit), Report { slowed, ..Report::default() })
+    }
+
+    /// The substeps in which no explicit shell of an island travels further than its pairs can follow.
+    fn substeps_for_cloth(&self, island: u32) -> u32 {
+        let (contacts, limit) = (&self.state.contacts, self.state.surroundings.limit.substeps);
+        let is_cloth = |&proxy: &usize| {
+            self.state
+                .bodies
+                .table
+                .record_at(proxy as u32)
+                .is_some_and(|body| kinds::has(body.kinds, kinds::SHELLS) && !is_implicit(body))
+        };
+        let cloths = contacts
+            .island(island)
+            .filter(|proxy| const { kinds::has(KINDS, kinds::SHELLS) } && is_cloth(proxy));
+        let rate = cloths
+            .map(|proxy| &contacts.proxies[proxy])
+            .fold(0.0, |rate, own| (own.speed / (CLOTH_TRAVEL * own.spacing)).at_least(rate));
+        ((rate * self.state.clock.step as f32) as u32).min(limit)
     }
 
     /// Calls `visit` with the place of each body of an island.
@@ -109,6 +131,7 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
         let first = &contacts.proxies[island as usize];
         let may_touch = contacts.island(island).nth(1).is_some()
             || !first.is(FOLDS)
+            || first.is(THIN)
             || contacts.has_pairs()
             || contacts.proxies.iter().any(|proxy| proxy.role == MESH);
         let company = may_touch.then(|| self.relative_speed(island, kernels));

@@ -1,9 +1,11 @@
 //! The implicit bodies of an island as the company of one solve.
 
 use super::implicit::{Company, Setting, Visit, solve_substep};
+use super::joints::{each_joint, is_in};
 use super::stages::with_parked;
 use super::state::{State, Surroundings};
 use crate::collision::surfaces::{ContactWorld, SOFT_BODY};
+use crate::constraints::joints::{OpenJoint, ROWS_OF_A_COLLIDER};
 use crate::dynamics::active::BodyTask;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
@@ -11,12 +13,10 @@ use crate::dynamics::layout::{island_workspace_size, workspace_size};
 use crate::dynamics::state::{Body, BodyState};
 use crate::format::File;
 use crate::geometry::V3;
+use crate::kinds;
 use crate::number::{Number, Real, Simd};
 use crate::rows::{member_size, problem_size};
 use crate::storage::{Pool, Table};
-
-/// The rows that a free collider is taken to need.
-const ROWS_OF_A_COLLIDER: u32 = 8;
 
 struct IslandCompany<'w, 'a> {
     island: u32,
@@ -50,6 +50,14 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Company<'a, N, D, KINDS> f
     fn pairs(&mut self) -> Option<&mut ContactWorld<'a>> {
         Some(self.contacts)
     }
+
+    fn each_joint(&mut self, visit: &mut dyn FnMut(&mut OpenJoint, &mut ContactWorld<'a>)) {
+        each_joint(
+            (&mut self.surroundings.constraints.joints, &mut self.pool, self.contacts),
+            self.island,
+            visit,
+        );
+    }
 }
 
 /// The memory that an island's solve has.
@@ -66,7 +74,14 @@ impl State<'_> {
     pub(super) fn island_room<const KINDS: u32>(&self, island: u32) -> IslandRoom {
         let bodies =
             self.contacts.island(island).filter_map(|proxy| self.bodies.table.record_at(proxy as u32));
-        let (mut bytes, mut real) = (0, 0);
+        let joints = self
+            .surroundings
+            .constraints
+            .joints
+            .iter()
+            .filter(|_| const { kinds::has(KINDS, kinds::JOINTS) });
+        let joints = joints.filter(|own| is_in(own, &self.contacts, island));
+        let (mut bytes, mut real) = (joints.map(|own| own.workspace_size() as usize).sum::<usize>(), 8);
         for model in bodies.filter_map(|body| body.model(&self.bodies.models)) {
             bytes += workspace_size::<KINDS>(&model.raw) + island_workspace_size::<KINDS>(&model.raw);
             real = model.raw.number().sizes().1;

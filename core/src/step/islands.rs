@@ -52,7 +52,9 @@ pub(super) struct Islands<'w, 'a, const KINDS: u32> {
 impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
     fn scenery(&mut self) -> (&mut ContactWorld<'a>, WorldScenery<'_, 'a>) {
         let State { contacts, bodies, surroundings, .. } = &mut *self.state;
-        (contacts, WorldScenery { bodies, colliders: &surroundings.colliders, kernels: self.kernels })
+        let links =
+            const { kinds::has(KINDS, kinds::JOINTS) }.then_some(&surroundings.constraints.joints as _);
+        (contacts, WorldScenery { bodies, colliders: &surroundings.colliders, kernels: self.kernels, links })
     }
 
     fn form(&mut self) -> Report {
@@ -91,24 +93,30 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
         let (mut substeps, mut report) = self.pace(island, !room.holds_free);
         let (contacts, scenery) = self.scenery();
         contacts.gather(island, &scenery);
-        contacts.enlist(island);
+        self.begin_joints(island);
+        self.enlist(island);
         report += self.stage(island, Stage::Begin { substeps });
         self.kernels.weigh(&mut self.state.contacts);
-        let implicit =
-            self.kernels.implicit().filter(|_| self.bodies(island).any(BodyState::steps_implicitly));
+        let implicit = self.kernels.implicit().filter(|_| {
+            self.bodies(island).any(BodyState::steps_implicitly)
+                || room.holds_free && self.joints(island).any(|joint| joint.settings.is_between_rigid_sides())
+        });
         let has_explicit =
             implicit.is_none() || !room.holds_free || !self.bodies(island).all(BodyState::steps_implicitly);
         let (gravity, mut taken) = (V3::of(&self.state.clock.gravity), 0);
         while taken < substeps {
             let time = self.state.clock.step as f32 / substeps as f32;
             self.state.contacts.accelerate(island, gravity * time);
+            self.push_by_fluids(island, time);
             self.search(island, time);
+            self.aim_joints(island, time);
             if let Some(kernels) = implicit {
                 kernels.solve_island(self.state, (island, room), substeps);
             }
             if has_explicit {
                 self.sweep(island, time);
             }
+            self.add_up_joints(island, time);
             let division = if taken + 1 < substeps { self.division(island) } else { 1 };
             (taken, substeps) = ((taken + 1) * division, substeps * division);
             report += self.stage(
@@ -118,6 +126,7 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
             self.kernels.advance_pairs(&mut self.state.contacts, time);
             self.state.contacts.advance(island, time);
         }
+        self.end_joints(island);
         let contacts = &self.state.contacts;
         report +=
             Report { deep_contacts: contacts.has_sunk(contacts.finest(island)).into(), ..Report::default() };
@@ -142,10 +151,28 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
         let share =
             workers.map(|&(workers, _)| move |searches: &mut [Search]| share_searches(workers, searches));
         let (contacts, scenery) = self.scenery();
-        if contacts.search(island, time, &scenery, share.as_ref().map(|share| share as Share)) {
-            contacts.enlist(island);
+        let are_new = contacts.search(island, time, &scenery, share.as_ref().map(|share| share as Share));
+        let have_moved = const { kinds::has(KINDS, kinds::THIN) } && contacts.refresh(island, time, &scenery);
+        if are_new {
+            self.enlist(island);
             self.stage(island, Stage::Weigh);
+        }
+        if are_new || have_moved {
             self.kernels.weigh(&mut self.state.contacts);
+        }
+    }
+
+    /// Gives the free colliders of an island what the air and the water do to them in a substep of `time`.
+    fn push_by_fluids(&mut self, island: u32, time: f32) {
+        let State { contacts, surroundings, clock, .. } = &mut *self.state;
+        if const { kinds::has(KINDS, kinds::FLUIDS) } && surroundings.fluids.act() {
+            let origin = self.kernels.offset(&contacts.proxies[island as usize].place, &Place::default());
+            let (proxies, is_flat) = (&contacts.proxies[contacts.first_collider()..], contacts.is_flat());
+            for (own, _) in
+                contacts.rigid_bodies.iter_mut().zip(proxies).filter(|(_, proxy)| proxy.island == island)
+            {
+                surroundings.fluids.push(own, (origin, &clock.gravity), time, is_flat);
+            }
         }
     }
 
@@ -161,6 +188,7 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
                 (pass > 1).then_some(allowed),
                 has_free,
             );
+            self.sweep_joints(island, time);
             if overlap <= allowed || pass == MOST_PASSES {
                 break;
             }

@@ -108,6 +108,7 @@ impl Surroundings<'_> {
             constraints: self.constraints.copy(to),
             tools: Tools::carve(to, &Capacity::NONE, NumberKind::F32),
             limit: self.limit,
+            fluids: self.fluids,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::state::State;
 use crate::collision::surfaces::ContactWorld;
+use crate::constraints::joints::definition::JointSide;
 
 /// A body or a collider. Unlike the number of its proxy, this does not depend on the world's capacity.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,6 +12,19 @@ pub(crate) enum Member {
 }
 
 impl Member {
+    /// `None` for the world.
+    pub(crate) fn of_side(side: JointSide) -> Option<Self> {
+        match side {
+            JointSide::Body(index) => Some(Self::Body(index as u32)),
+            JointSide::Collider(index) => Some(Self::Collider(index as u32)),
+            JointSide::World => None,
+        }
+    }
+
+    pub(super) fn side(self) -> JointSide {
+        JointSide::of(self.number())
+    }
+
     pub(super) fn of_proxy(proxy: usize, contacts: &ContactWorld) -> Self {
         Self::at(proxy, contacts.first_collider())
     }

@@ -11,6 +11,7 @@ mod island_pace;
 mod island_rows;
 mod islands;
 pub(crate) mod jobs;
+mod joints;
 pub(crate) mod members;
 mod pace;
 mod reach;
@@ -74,7 +75,7 @@ impl State<'_> {
             report += self.surroundings.tools.end_step::<N>();
         }
         if report.non_finite > 0 && (!N::IS_FIXED || const { kinds::has(KINDS, kinds::SURFACE_CONTACT) }) {
-            self.mend_forces();
+            self.mend_forces::<KINDS>();
         }
         if const { kinds::has(KINDS, kinds::AUDIT) } {
             report.energy_gained = self.end_audit::<N, D, KINDS>();
@@ -124,7 +125,14 @@ impl State<'_> {
     fn clear_forces<const KINDS: u32>(&mut self) {
         let Surroundings { colliders, constraints, .. } = &mut self.surroundings;
         colliders.iter_mut().for_each(|(_, collider)| [collider.force, collider.torque] = collider.resting);
-        constraints.each_mean_force(|body, force| {
+        for (_, joint) in constraints
+            .joints
+            .iter_mut()
+            .filter(|(_, own)| const { kinds::has(KINDS, kinds::JOINTS) } && !own.holds_now())
+        {
+            [joint.force, joint.torque] = [[0.0; 3]; 2];
+        }
+        constraints.each_mean_force::<KINDS>(|body, force| {
             if !(const { kinds::has(KINDS, kinds::SLEEP) } && self.bodies.is(body, ASLEEP)) {
                 *force = [0.0; 3];
             }
@@ -133,10 +141,10 @@ impl State<'_> {
 
     /// After a body has gone non-finite, takes zero for the forces that have too.
     #[cold]
-    fn mend_forces(&mut self) {
+    fn mend_forces<const KINDS: u32>(&mut self) {
         let mend = |force: &mut [f64; 3]| *force = if range::finite(force) { *force } else { [0.0; 3] };
         let Surroundings { colliders, constraints, .. } = &mut self.surroundings;
         colliders.iter_mut().flat_map(|(_, own)| [&mut own.force, &mut own.torque]).for_each(mend);
-        constraints.each_mean_force(|_, force| mend(force));
+        constraints.each_mean_force::<KINDS>(|_, force| mend(force));
     }
 }

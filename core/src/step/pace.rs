@@ -13,6 +13,7 @@ use crate::dynamics::state::{STEPS_EXPLICITLY, WAS_CUT};
 use crate::dynamics::timing::{least, rate_for_mass};
 use crate::error::MAX_SUBSTEPS;
 use crate::geometry::V3;
+use crate::kinds;
 use crate::number::{Number, Place, Real, Vector};
 use crate::report::Report;
 
@@ -32,6 +33,10 @@ const NEARLY_INCOMPRESSIBLE: f32 = 4.0;
 /// With a law that may stiffen, whatever it meets comes nearer by at most this part of its spacing. A longer substep would
 /// take an element deep into the steep part of its energy.
 const TRAVEL_OF_LAWS: f32 = 0.1;
+/// The radians by which an edge of a rod may turn in a substep.
+const TURN_OF_A_ROD: f32 = 0.15;
+/// No drag is worth more implicit substeps in a step than these.
+const MOST_FLUID_SUBSTEPS: f32 = 64.0;
 /// No bounce is worth more explicit substeps in a step than these.
 const MOST_LIVELY_SUBSTEPS: u32 = 2000;
 /// An implicit substep costs at least as much as this many explicit ones.
@@ -115,6 +120,12 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
             let speeds = [own.spread, towards_planes, past_solids, company_speed];
             rate = rate.at_least(speeds.into_iter().fold(0.0, f32::at_least) / (TRAVEL_OF_LAWS * spacing));
         }
+    }
+    if let Some(rod) = body.open_sets().rod() {
+        rate = rate.at_least(rod.fastest_turn(body.arrays.nodes.velocity).value() as f32 / TURN_OF_A_ROD);
+    }
+    if const { kinds::has(KINDS, kinds::FLUIDS) } && surroundings.fluids.act() {
+        rate = rate.at_least(surroundings.fluids.rate(body).at_most(MOST_FLUID_SUBSTEPS / step));
     }
     // Each change of the substep costs a new factor, so there are few to choose from.
     let implicit = (0..20).map(|power| 1 << power).find(|&count| count as f32 >= rate * step).unwrap_or(1);

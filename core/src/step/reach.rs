@@ -61,7 +61,11 @@ impl<'w, N: Number, const D: usize, const KINDS: u32> Region<'w, N, D, KINDS> {
             frame: &body.state.frame,
             points: body.position,
             length_unit: record.units.length,
-            padding: Real::of(record.spacing),
+            padding: Real::of(if const { kinds::has(KINDS, kinds::THIN) && !N::IS_FIXED } {
+                record.spacing + body.model.half_thickness()
+            } else {
+                record.spacing
+            }),
         }
     }
 

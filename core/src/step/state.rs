@@ -6,6 +6,7 @@ use super::sleep::Sleepers;
 use crate::collision::collider::Colliders;
 use crate::collision::surfaces::{ContactCounts, ContactWorld};
 use crate::constraints::Constraints;
+use crate::constraints::fluids::FluidRecord;
 use crate::dynamics::active::BodyTask;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::clock::Clock;
@@ -38,6 +39,7 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) constraints: Constraints<'a>,
     pub(crate) tools: Tools<'a>,
     pub(crate) limit: WorkLimit,
+    pub(crate) fluids: FluidRecord,
 }
 
 impl Capacity {
@@ -95,6 +97,7 @@ impl<'a> State<'a> {
                 constraints: Constraints::carve(from, &capacity),
                 tools: Tools::carve(from, for_tools, number),
                 limit: WorkLimit::DEFAULT,
+                fluids: FluidRecord::default(),
             },
             contacts: if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
                 ContactWorld::carve(from, capacity.contact_counts(number), dimension == 2)
@@ -142,7 +145,7 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    /// Refuses a collider that needs these `kinds`, if the world could not run it.
+    /// Refuses a collider or a constraint that needs these `kinds`, if the world could not run it.
     pub(crate) fn check_collider<const KINDS: u32>(&self, needed: u32) -> Result<()> {
         kinds::check(needed, KINDS)?;
         let meets_surfaces =

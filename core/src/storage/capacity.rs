@@ -60,6 +60,10 @@ capacity! {
     tools,
     /// More contacts, shared equally among the tools. One takes 84 bytes in `f32`, and else 152.
     tool_contacts,
+    /// Joints. Each also takes `extra`: see its [footprint](crate::define::JointDef::footprint).
+    joints,
+    /// Cavities and cables. Each of their points also takes 28 bytes of `extra`.
+    actuators,
 }
 
 impl Capacity {

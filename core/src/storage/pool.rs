@@ -20,6 +20,11 @@ impl Block {
         }
     }
 
+    /// So many of its bytes, from `offset` on.
+    pub(crate) fn part(self, offset: usize, length: usize) -> Self {
+        Self { offset: self.offset + offset as u32, length: length as u32 }
+    }
+
     /// Its bytes in a pool, unless it reaches beyond that.
     pub(crate) fn within(self, pool: &[u8]) -> Option<&[u8]> {
         pool.get(self.offset as usize..)?.get(..self.length as usize)
@@ -77,6 +82,11 @@ impl Pool<'_> {
 
     pub(crate) fn get_mut(&mut self, block: Block) -> &mut [u8] {
         &mut self.bytes[block.range()]
+    }
+
+    /// All of it, to read.
+    pub(crate) fn whole(&self) -> Others<'_> {
+        Others { before: self.bytes, between: &[], after: Gap::default() }
     }
 
     /// Splits the pool into one block to write and all the others to read.

@@ -1,6 +1,7 @@
 //! Adding, finding and removing bodies.
 
 use super::World;
+use crate::constraints::joints::definition::JointSide;
 use crate::dynamics::placement::Placement;
 use crate::dynamics::state::{ASLEEP, Body};
 use crate::elements::body_model::BodyModel;
@@ -35,10 +36,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         bodies.spawn::<N, D, KINDS>(model, name, placement, (capacity, clock.step, *simd))
     }
 
-    /// Removes a body, with its pins, loads, probes and grabs.
+    /// Removes a body, with all that is attached to it.
     pub fn remove_body(&mut self, body: Handle<Body>) -> Result<()> {
         self.state.bodies.table.get(body)?;
         self.disturb_body(body.index());
+        self.remove_joints_of(JointSide::Body(body.index()));
         self.state.remove_body::<KINDS>(body)?;
         if const { kinds::has(KINDS, kinds::TOOL) } {
             self.state.surroundings.tools.forget::<N>(body.index() as u32);

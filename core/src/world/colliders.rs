@@ -4,6 +4,7 @@ use super::World;
 use crate::collision::collider::{Collider, ColliderState};
 use crate::collision::definition::{ColliderDef, ColliderRecord, WRONG_SPIN};
 use crate::collision::mesh::Mesh;
+use crate::constraints::joints::definition::JointSide;
 use crate::dynamics::state::ASLEEP;
 use crate::error::{Error, Result, require};
 use crate::geometry::{Rotation, Shape};
@@ -74,10 +75,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         }
     }
 
-    /// Removes a collider.
+    /// Removes a collider, with its joints.
     pub fn remove_collider(&mut self, collider: Handle<Collider>) -> Result<()> {
         self.state.surroundings.colliders.get(collider)?;
         self.disturb_around(collider);
+        self.remove_joints_of(JointSide::Collider(collider.index()));
         self.state.surroundings.colliders.remove(collider)?;
         self.state.forget_nearby::<KINDS>();
         Ok(())

@@ -69,6 +69,12 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     pub fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; D]> {
         Ok(Vector::head(&self.state.surroundings.constraints.pins.get(pin)?.force).0)
     }
+
+    /// The torque that goes with [`World::pin_force`], in N·m about the middle of the pin's nodes; along z in 2-D.
+    pub fn pin_torque(&self, pin: Handle<Pin>) -> Result<[f64; 3]> {
+        kinds::check(kinds::JOINTS, KINDS)?;
+        Ok(self.state.surroundings.constraints.pins.get(pin)?.torque)
+    }
 }
 
 /// Loads.
@@ -76,7 +82,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Puts a load on a body.
     pub fn add_load(&mut self, body: Handle<Body>, load: &LoadDef<D>) -> Result<Handle<Load>> {
         let record = load.record();
-        record.check(load.nodes, load.shares, self.node_count(body)?)?;
+        record.check(load.nodes, load.shares, (self.node_count(body)?, Some(self.body_model(body)?.raw)))?;
         let State { clock, bodies, surroundings, .. } = &mut self.state;
         let to = &mut Attach { table: &mut surroundings.constraints.loads, bodies, clock };
         LoadState::add::<N::Real>(

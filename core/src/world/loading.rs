@@ -4,6 +4,8 @@ use core::marker::PhantomData;
 
 use super::World;
 use crate::collision::definition::baked_colliders;
+use crate::constraints::fluids::FluidRecord;
+use crate::constraints::joints::definition::baked_joints;
 use crate::dynamics::limit::WorkLimit;
 use crate::dynamics::placement::Placement;
 use crate::error::{Error, Result};
@@ -105,7 +107,16 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             self.insert_collider(file.bytes_at(collider.name), collider, [0, index])?;
         }
         let State { clock, bodies, surroundings, .. } = &mut self.state;
-        kinds::check(file.kinds() & (kinds::GUIDES | kinds::PRESSURES | kinds::TOOL), KINDS)?;
+        kinds::check(
+            file.kinds()
+                & (kinds::GUIDES
+                    | kinds::PRESSURES
+                    | kinds::TOOL
+                    | kinds::JOINTS
+                    | kinds::ACTUATORS
+                    | kinds::FLUIDS),
+            KINDS,
+        )?;
         surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
         if const { kinds::has(KINDS, kinds::TOOL) } {
             for tool in baked_tools(file) {
@@ -116,6 +127,16 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                     (clock.step, D),
                 )?;
             }
+        }
+        if const { kinds::has(KINDS, kinds::FLUIDS) } {
+            surroundings.fluids = FluidRecord::of(file)?;
+        }
+        for joint in baked_joints(file).iter().filter(|_| const { kinds::has(KINDS, kinds::JOINTS) }) {
+            self.state.add_joint::<N, D>(
+                file.bytes_at(joint.name),
+                (joint, joint.nodes.map(|own| file.slice(own))),
+                true,
+            )?;
         }
         Ok(())
     }

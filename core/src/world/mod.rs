@@ -1,11 +1,13 @@
 //! The world as a program sees it: handles and public calls, in SI units. The layers below do the work.
 
+mod actuators;
 mod bodies;
 mod colliders;
 mod constraints;
 pub(crate) mod cuts;
 mod guides;
 mod impulses;
+mod joints;
 mod loading;
 pub(crate) mod material;
 mod queries;

@@ -2,9 +2,11 @@
 
 use super::World;
 use crate::dynamics::state::Body;
+use crate::elements::SetPlace;
 use crate::elements::body_def::SurfaceDef;
 use crate::elements::reading::ElementReading;
 use crate::elements::set::element_flags;
+use crate::elements::shell::Shell;
 use crate::elements::voxels::VoxelBody;
 use crate::elements::voxels::shape::Voxel;
 use crate::error::{Error, Limit, Result};
@@ -47,7 +49,37 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Where each vertex of a body's seen surface is. [`World::seen`] joins them.
     pub fn surface(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = [f64; D]>> {
         let body = self.view(body)?;
-        Ok(body.seen().vertices.iter().map(move |anchor| body.position(anchor.sample(body.position))))
+        let offset = body.section_offsets::<D, KINDS>();
+        Ok(body.seen().vertices.iter().map(move |anchor| {
+            let position = body.position(anchor.sample(body.position));
+            offset.as_ref().map_or(position, |offset| (Vector(position) + offset(anchor)).0)
+        }))
+    }
+
+    /// For a rod: the way from its centre line to each vertex of its render mesh.
+    pub(crate) fn section_offsets(
+        &self,
+        body: Handle<Body>,
+    ) -> Result<Option<impl Fn(&Anchor) -> Vector<f64, D>>> {
+        Ok(self.view(body)?.section_offsets::<D, KINDS>())
+    }
+
+    /// The radians by which the last section of a rod is twisted against its first, beyond what it is at rest. Zero for
+    /// any other body.
+    pub fn twist(&self, body: Handle<Body>) -> Result<f64> {
+        let body = self.view(body)?;
+        Ok(body
+            .open_sets::<D, KINDS>()
+            .rod()
+            .map_or(0.0, |rod| rod.twist(body.set_state(SetPlace::RodSet), body.position)))
+    }
+
+    /// Whether each [facet](crate::BodyModel::hull_facets) of a shell still holds. Any other body has none.
+    pub fn intact_facets(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = bool>> {
+        let body = self.view(body)?;
+        let (shell, state) = (Shell::<N>::of(&body.model), body.set_state(SetPlace::ShellSet));
+        let count = shell.map_or(0, |_| body.surface.facets::<D>().len());
+        Ok((0..count).map(move |facet| shell.is_some_and(|shell| shell.holds(state, facet))))
     }
 
     /// The render mesh: the surface to draw a body with. Its vertices begin with those of the source mesh, in

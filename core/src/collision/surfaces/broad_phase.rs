@@ -57,7 +57,10 @@ impl ContactWorld<'_> {
         }
         self.each_overlap(count, &mut |world, a, b| {
             let key = [island, a as u32, b as u32];
-            if world.manifolds.find(key).is_err() && world.box_gap([a, b]) <= world.wanted_gap([a, b], time) {
+            if world.manifolds.find(key).is_err()
+                && world.box_gap([a, b]) <= world.wanted_gap([a, b], time)
+                && !scenery.forbids_contact(world.proxies, [a, b])
+            {
                 world.add_manifold(key);
             }
         });

@@ -72,6 +72,18 @@ impl<'k> Findings<'k> {
         }
     }
 
+    /// The same for a pair between thin bodies, with its [thickness](Pair::thickness).
+    pub(super) fn add_thin(
+        &mut self,
+        numbers: [u32; 2],
+        sides: [Side; 2],
+        plane: (V3, f32),
+        (place, thickness): (V3, f32),
+    ) {
+        self.template.thickness = thickness;
+        self.add(numbers, sides, plane, place);
+    }
+
     /// Puts a pair of an earlier pass in its order, unless its features have one.
     pub(super) fn insert(&mut self, pair: Pair) {
         let at = self.pairs().partition_point(|other| other.feature[0] < pair.feature[0]);

@@ -1,11 +1,13 @@
 //! A body's part of the contact world's arrays: its tree, its normals, and its points that are in pairs.
 
+use super::THIN;
 use super::kernels::WorldScenery;
+use super::sweeps::ContactPoint;
 use super::{BroadProxy, ContactWorld, FITTED, PLACED, SOFT_BODY, SPANS_TEARS};
 use crate::geometry::tree::{GONE, OWNS_CORNER, SHARP_EDGE};
-use crate::geometry::{Bounds, Facet, Surface, V3, boxes_for};
+use crate::geometry::{Bounds, Facet, Pose, Rotation, Surface, V3, boxes_for};
 use crate::number::Real;
-use crate::storage::record;
+use crate::storage::{cast_mut, record};
 
 /// The square of the stretch beyond which an edge of a torn body is taken to span a tear.
 const PARTED: f32 = 4.0;
@@ -96,6 +98,20 @@ impl ContactWorld<'_> {
         }
     }
 
+    /// The solver's record of each point of a body.
+    pub(crate) fn points_of<R: Real>(&mut self, index: usize) -> &mut [ContactPoint<R>] {
+        cast_mut(self.hull(index).points)
+    }
+
+    /// Lets a point of a body be [listed](ContactWorld::enlist) as if it were in a pair.
+    pub(crate) fn activate(&mut self, index: usize, point: u32) {
+        self.hull(index)
+            .sites
+            .get_mut(point as usize)
+            .into_iter()
+            .for_each(|site| site.flags |= Site::ACTIVE);
+    }
+
     /// Those of all proxies at once, each with its place.
     pub(crate) fn hulls(&mut self) -> impl Iterator<Item = (u32, ProxyArrays<'_>)> {
         let (mut points, mut sites, mut facets) = (&mut *self.points, &mut *self.sites, &mut *self.facets);
@@ -118,7 +134,9 @@ impl ContactWorld<'_> {
         proxy: &BroadProxy,
     ) -> Surface<'k> {
         let (vertices, facets) = (&positions[proxy.points.range()], &facets[proxy.facets.range()]);
-        Surface { vertices, facets, boxes: &boxes[boxes_of(index, proxy)], pose: None }
+        // A surface with a pose has two sides.
+        let pose = proxy.is(THIN).then(|| Pose { centre: V3::ZERO, axes: Rotation::IDENTITY.to_real() });
+        Surface { vertices, facets, boxes: &boxes[boxes_of(index, proxy)], pose }
     }
 
     /// Builds a body's tree at rest, once it has given its facets and its sites.
@@ -149,7 +167,7 @@ impl ContactWorld<'_> {
             site.flags |= Site::INNER;
         }
         // Volume over area is half the thickness of a plate, and less for any other shape.
-        proxy.depth = if content > 0.0 { content / area } else { 0.0 };
+        proxy.depth = if content > 0.0 && !proxy.is(THIN) { content / area } else { 0.0 };
         proxy.built = proxy.identity;
     }
 
@@ -159,7 +177,7 @@ impl ContactWorld<'_> {
         if proxy.role == SOFT_BODY && !proxy.is(PLACED) {
             let positions = &mut self.positions[proxy.points.range()];
             scenery.locate(index, origin, positions);
-            proxy.bounds = Bounds::of(positions.iter().copied());
+            proxy.bounds = Bounds::of(positions.iter().copied()).grown(proxy.margin());
             proxy.flags |= PLACED;
         }
     }

@@ -1,5 +1,6 @@
 //! Which proxies may meet within a step.
 
+use super::JOINED;
 use super::kernels::WorldScenery;
 use super::{
     BroadProxy, COLLIDERS_MOVED, ContactWorld, FOLDS, FREE, NEW, NO_ISLAND, PLANE, ProxyMemory, SOFT_BODY,
@@ -47,6 +48,7 @@ impl ContactWorld<'_> {
             let offset = scenery.offset(&proxy.place, &origin);
             proxy.bounds = proxy.own_bounds.shifted(offset).grown(4.0 * f32::EPSILON * offset.extent());
         }
+        self.join_links(scenery);
         while self.merge(step) {}
         for index in (0..self.proxies.len()).rev() {
             if self.proxies[index].is_pushed() {
@@ -63,6 +65,34 @@ impl ContactWorld<'_> {
         }
     }
 
+    /// Puts the two sides of each joint in one island, and drops the manifolds that joints forbid.
+    fn join_links(&mut self, scenery: &WorldScenery) {
+        let Some(links) = scenery.links else { return };
+        let mut any = false;
+        links.each_link(self.first_collider(), &mut |sides| {
+            let sides = sides
+                .map(|side| side.filter(|&index| self.proxies.get(index).is_some_and(BroadProxy::is_pushed)));
+            sides.into_iter().flatten().for_each(|index| self.proxies[index].flags |= JOINED);
+            if let [Some(first), Some(second)] = sides {
+                self.unite([first, second]);
+                any = true;
+            }
+        });
+        if any {
+            self.manifolds.current = 0..self.manifolds.count;
+            self.manifolds.retain(|manifold| !scenery.forbids_contact(self.proxies, manifold.proxies()));
+        }
+    }
+
+    /// Makes one island of those of two proxies. Returns whether either has become faster by that.
+    fn unite(&mut self, proxies: [usize; 2]) -> bool {
+        let [a, b] = proxies.map(|proxy| self.root(proxy));
+        let [x, y] = [a, b].map(|root| self.proxies[root].island_speed);
+        self.proxies[a.max(b)].island = a.min(b) as u32;
+        self.proxies[a.min(b)].island_speed = x.at_least(y);
+        x.at_least(y) > 1.25 * x.at_most(y)
+    }
+
     /// Joins the islands that may meet, and returns whether one became faster, so that it may meet more.
     fn merge(&mut self, step: f32) -> bool {
         let (mut faster, mut count) = (false, 0);
@@ -75,13 +105,7 @@ impl ContactWorld<'_> {
                 count += 1;
             }
         }
-        self.each_overlap(count, &mut |world, first, second| {
-            let (a, b) = (world.root(first), world.root(second));
-            let [x, y] = [a, b].map(|root| world.proxies[root].island_speed);
-            faster |= x.at_least(y) > 1.25 * x.at_most(y);
-            world.proxies[a.max(b)].island = a.min(b) as u32;
-            world.proxies[a.min(b)].island_speed = x.at_least(y);
-        });
+        self.each_overlap(count, &mut |world, first, second| faster |= world.unite([first, second]));
         faster
     }
 
@@ -96,7 +120,7 @@ impl ContactWorld<'_> {
         };
         let mut fixed =
             (self.first_collider()..self.proxies.len()).filter(|&at| self.proxies[at].role > PLANE);
-        proxy.next != NO_ISLAND || proxy.role == FREE || proxy.is(FOLDS) || fixed.any(is_near)
+        proxy.next != NO_ISLAND || proxy.role == FREE || proxy.is(FOLDS | JOINED) || fixed.any(is_near)
     }
 
     /// Gives an island's proxies and manifolds its origin.

@@ -1,14 +1,16 @@
 //! What contact between surfaces needs of bodies and colliders in their own number type and dimension.
 
+use super::JOINED;
 use super::hulls::{ProxyArrays, Site};
 use super::rigid_body::RigidBody;
-use super::{BroadProxy, FOLDS, SOFT_BODY, SPANS_TEARS};
+use super::{BroadProxy, FOLDS, SOFT_BODY, SPANS_TEARS, THIN, WIRE};
 use crate::collision::collider::{ColliderState, Colliders};
 use crate::dynamics::active::Typed;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::state::{BodyState, PARTED};
 use crate::elements::set::element_flags;
 use crate::geometry::{Bounds, Facet, Pose, Rotation, Surface, V3};
+use crate::kinds;
 use crate::number::{Node, Number, Place, Real, Vector};
 use crate::storage::Bits;
 
@@ -98,8 +100,14 @@ impl<N: Number, const D: usize, const KINDS: u32> SurfaceKernels for Typed<N, D,
         let view = bodies.view_of::<N>(body)?;
         let record = view.model.record;
         let folds = view.model.touches_itself() || body.is(PARTED) || record.pieces > 1;
+        let is = |kind: u32| const { kinds::has(KINDS, kinds::THIN) } && kinds::has(body.kinds, kind);
+        let skin = if is(kinds::THIN) { view.model.half_thickness() as f32 } else { 0.0 };
         *proxy = BroadProxy {
-            flags: if folds { FOLDS } else { 0 } | if body.is(element_flags::TORN) { SPANS_TEARS } else { 0 },
+            flags: if folds { FOLDS } else { 0 }
+                | if body.is(element_flags::TORN) { SPANS_TEARS } else { 0 }
+                | if is(kinds::THIN) { THIN } else { 0 }
+                | if is(kinds::RODS) { WIRE } else { 0 },
+            skin,
             role: SOFT_BODY,
             place: body.frame,
             spacing: record.spacing as f32,
@@ -107,7 +115,7 @@ impl<N: Number, const D: usize, const KINDS: u32> SurfaceKernels for Typed<N, D,
             restitution: body.handling.restitution as f32,
             escape: record.radius as f32,
             own_bounds: node_bounds::<N, D>(view.position, record.units.length)
-                .grown(OVERHANG * record.spacing as f32),
+                .grown(OVERHANG * record.spacing as f32 + skin),
             speed: top_speed::<N, D>(
                 view.velocity,
                 record.units.speed,
@@ -167,12 +175,23 @@ impl ColliderState {
     }
 }
 
+/// What joins proxies. The colliders' proxies begin at `first_collider`.
+pub(crate) trait Links {
+    /// Visits the two sides of each, of which the world is `None`.
+    fn each_link(&self, first_collider: usize, visit: &mut dyn FnMut([Option<usize>; 2]));
+
+    /// Whether two proxies are to pass through each other.
+    fn forbids_contact(&self, first_collider: usize, proxies: [usize; 2]) -> bool;
+}
+
 /// The parts of a world that a search reads.
 #[derive(Clone, Copy)]
 pub(crate) struct WorldScenery<'w, 'a> {
     pub(crate) bodies: &'w Bodies<'a>,
     pub(crate) colliders: &'w Colliders<'a>,
     pub(crate) kernels: &'w dyn SurfaceKernels,
+    /// `None` in a world that links no joints.
+    pub(crate) links: Option<&'w dyn Links>,
 }
 
 impl WorldScenery<'_, '_> {
@@ -186,6 +205,13 @@ impl WorldScenery<'_, '_> {
         if let Some(body) = self.bodies.table.record_at(body as u32) {
             self.kernels.locate(self.bodies, body, origin, positions);
         }
+    }
+
+    /// Whether a joint lets two of the `proxies` pass through each other.
+    pub(super) fn forbids_contact(&self, proxies: &[BroadProxy], pair: [usize; 2]) -> bool {
+        let is_joined = |&index: &usize| proxies.get(index).is_some_and(|proxy| proxy.is(JOINED));
+        pair.iter().all(is_joined)
+            && self.links.is_some_and(|links| links.forbids_contact(self.bodies.table.places(), pair))
     }
 
     /// The mesh of a collider that has one.

@@ -28,6 +28,8 @@ pub(crate) mod search;
 mod separation;
 pub(crate) mod sweeps;
 mod tangles;
+mod thin;
+mod thin_on_solid;
 
 use core::ops::Range;
 
@@ -61,6 +63,11 @@ const FITTED: u32 = 1 << 3;
 /// It may be deep in something without a pair to say so: in anything if it is new, or in a collider if one was moved.
 const NEW: u32 = 1 << 4;
 const COLLIDERS_MOVED: u32 = 1 << 5;
+/// It is a shell or a rod, with no inside; it is a rod.
+pub(crate) const THIN: u32 = 1 << 6;
+const WIRE: u32 = 1 << 7;
+/// It has a joint.
+const JOINED: u32 = 1 << 8;
 
 /// The end of an island's list, and the island of a proxy that is in none.
 pub(crate) const NO_ISLAND: u32 = u32::MAX;
@@ -103,7 +110,8 @@ record! {
         /// Of a body: boxes around the velocities that it is about to move with, and those that it last moved with.
         pub(crate) velocities: Bounds,
         pub(crate) moved: Bounds,
-        unused: u32,
+        /// Of a thin body: how far its outside is from its points.
+skin: f32,
         /// Of a collider: how far from its centre a turn moves it.
         pub(crate) reach: f32,
         /// The usual length of its edges, and the depth beyond which it may be thin.
@@ -257,6 +265,11 @@ impl<'a> ContactWorld<'a> {
 
     pub(crate) fn is_off(&self) -> bool {
         self.pairs.is_empty()
+    }
+
+    /// Whether the world has two dimensions.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.flat
     }
 
     /// Whether the arrays reach to the ends of these stretches.

@@ -11,7 +11,7 @@ use super::pairs::{Pair, Side};
 use super::patch::{Nearby, Patch};
 use super::rigid_body::RigidBody;
 use super::separation::Separation;
-use super::{BroadProxy, FREE, MESH, PLANE, SOFT_BODY, SOLID, SPANS_TEARS};
+use super::{BroadProxy, FREE, MESH, PLANE, SOFT_BODY, SOLID, SPANS_TEARS, THIN, WIRE};
 use crate::geometry::tree::{GONE, OWNS_CORNER, SHARP_EDGE, Walk};
 use crate::geometry::{Bounds, Facet, NO_WING, Surface, V3, unit};
 use crate::number::{Real, Vector};
@@ -62,11 +62,11 @@ impl Participant<'_> {
         }
     }
 
-    fn on_edge(&self, ends: [u32; 2], part: f32, place: V3) -> Side {
+    pub(super) fn on_edge(&self, ends: [u32; 2], part: f32, place: V3) -> Side {
         self.side(&ends, [1.0 - part, part, 0.0], place)
     }
 
-    fn rest(&self, point: u32) -> V3 {
+    pub(super) fn rest(&self, point: u32) -> V3 {
         self.sites[point as usize].rest
     }
 
@@ -76,7 +76,7 @@ impl Participant<'_> {
     }
 
     /// The direction from a point further into its body. Zero if it has none.
-    fn inward(&self, point: u32) -> V3 {
+    pub(super) fn inward(&self, point: u32) -> V3 {
         match self.sites.get(point as usize).map(|site| site.flags & (Site::INNER | Site::OWNED)) {
             Some(Site::INNER) => {
                 unit(self.surface.bounds().centre() - self.surface.vertex(point)).unwrap_or(V3::ZERO)
@@ -91,7 +91,7 @@ impl Participant<'_> {
 
     /// Whether it is a body whose hull has an inside.
     pub(super) fn is_closed(&self) -> bool {
-        self.proxy.role == SOFT_BODY && !self.surface.facets.is_empty() && !self.proxy.is(SPANS_TEARS)
+        self.proxy.role == SOFT_BODY && !self.surface.facets.is_empty() && !self.proxy.is(SPANS_TEARS | THIN)
     }
 }
 
@@ -142,6 +142,9 @@ impl NarrowPhase<'_> {
     /// The first of the two is pushed, and is a body if either is.
     pub(super) fn run(&mut self, (own, other): Couple) {
         match (own.proxy.role, other.proxy.role) {
+            _ if own.proxy.is(THIN) && other.proxy.is(THIN) => self.thin_on_thin((own, other)),
+            (SOFT_BODY, SOFT_BODY | MESH) if own.proxy.is(THIN) => self.thin_on_surface((own, other)),
+            (SOFT_BODY, SOFT_BODY) if other.proxy.is(THIN) => self.thin_on_surface((other, own)),
             _ if own.index == other.index => self.surface_on_surface((own, own)),
             (SOFT_BODY, SOFT_BODY | MESH) => {
                 self.surface_on_surface((own, other));
@@ -169,12 +172,12 @@ impl NarrowPhase<'_> {
     }
 
     /// How far a vertex looks: as far as it may travel, and as deep as it may have sunk.
-    fn range(&self) -> f32 {
+    pub(super) fn range(&self) -> f32 {
         let sunk = if self.manifold.is_tangled() { 0.0 } else { 1.5 * self.depth };
         self.manifold.reach.at_least(sunk + EDGE_DEPTH * self.manifold.spacing)
     }
 
-    fn vertex(&self, at: V3, radius: f32) -> Vertex {
+    pub(super) fn vertex(&self, at: V3, radius: f32) -> Vertex {
         let (reach, range, tolerance) = (self.manifold.reach, self.range() + radius, self.tolerance());
         let (is_tracked, [normal, witness, inward]) = (!self.manifold.is(UNTRACKED), [V3::ZERO; 3]);
         Vertex {
@@ -192,7 +195,7 @@ impl NarrowPhase<'_> {
     }
 
     /// The way from a vertex to a place that is well above the planes that it had, if it had any.
-    fn witness(&self, number: u32, radius: f32) -> Option<V3> {
+    pub(super) fn witness(&self, number: u32, radius: f32) -> Option<V3> {
         let feature = self.findings.feature(number);
         let first = self.old.partition_point(|pair| pair.feature[0] < feature);
         let planes = self.old[first..].iter().take_while(|pair| pair.feature[0] == feature);
@@ -202,7 +205,7 @@ impl NarrowPhase<'_> {
         planes.map(|pair| pair.normal * (clear - pair.gap).at_least(0.0)).reduce(|sum, way| sum + way)
     }
 
-    fn add_planes(
+    pub(super) fn add_planes(
         &mut self,
         (own, other): Couple,
         (number, point): (u32, u32),
@@ -219,13 +222,19 @@ impl NarrowPhase<'_> {
         }
     }
 
-    fn add_crossing(&mut self, (own, other): Couple, edge: Feature, radius: f32, crossing: &Crossing) {
+    pub(super) fn add_crossing(
+        &mut self,
+        (own, other): Couple,
+        (number, ends): (u32, [u32; 2]),
+        radius: f32,
+        crossing: &Crossing,
+    ) {
         let Crossing { parts, foot, normal, gap, .. } = *crossing;
         let sides = [
-            own.on_edge(edge.ends, parts[0], foot + normal * (gap - radius)),
+            own.on_edge(ends, parts[0], foot + normal * (gap - radius)),
             other.on_edge(crossing.ends, parts[1], foot),
         ];
-        self.findings.add([edge.number, crossing.name], sides, (normal, gap - radius), foot);
+        self.findings.add([number, crossing.name], sides, (normal, gap - radius), foot);
     }
 
     /// The vertices and ridges of a hull or a mesh against another, or against itself.
@@ -397,7 +406,7 @@ impl NarrowPhase<'_> {
     }
 
     /// How deep an edge may have sunk into a hull of that `thickness`.
-    fn edge_depth(&self, thickness: f32) -> f32 {
+    pub(super) fn edge_depth(&self, thickness: f32) -> f32 {
         (EDGE_DEPTH * self.manifold.spacing).at_most(thickness) + self.range().at_most(1.5 * self.depth)
     }
 
@@ -415,7 +424,7 @@ impl NarrowPhase<'_> {
             let is_neighbour = own.index == other.index
                 && (own.rest(ends[0]) - own.rest(crossing.ends[0])).length() <= NEIGHBOURHOOD * spacing;
             if is_mine && !is_neighbour {
-                self.add_crossing(couple, edge, 0.0, &crossing);
+                self.add_crossing(couple, (edge.number, ends), 0.0, &crossing);
             }
         });
     }
@@ -455,10 +464,10 @@ impl NarrowPhase<'_> {
 
     fn points_on_solid(&mut self, couple @ (body, solid): Couple) {
         self.findings.next_pass();
-        let near = solid.proxy.bounds.grown(self.manifold.reach);
+        let near = solid.proxy.bounds.grown(self.manifold.reach + body.proxy.skin);
         for (point, (site, &at)) in (0..).zip(body.sites.iter().zip(body.surface.vertices)) {
             if site.flags & Site::TOUCHES != 0 && near.overlaps(&Bounds::at(at)) {
-                self.point_on_solid(couple, point, (at, 0.0));
+                self.point_on_solid(couple, point, (at, body.proxy.skin));
             }
         }
     }
@@ -466,12 +475,17 @@ impl NarrowPhase<'_> {
     /// A solid's corners and edges against a hull or a mesh.
     fn solid_on_surface(&mut self, couple @ (solid, other): Couple) {
         let Some((_, rigid_body)) = solid.rigid_body else { return };
-        let (frame, nearby) =
+        if other.proxy.is(WIRE) && !self.flat {
+            return self.wire_on_solid((other, solid));
+        }
+        let (mut frame, nearby) =
             (rigid_body.frame(self.flat, self.manifold.spacing), Nearby::all(&other.surface));
+        frame.radius += other.proxy.skin;
         self.findings.next_pass();
         for (number, at) in (0..).zip(frame.corners()) {
             let mut vertex = Vertex { inward: rigid_body.pose.centre - at, ..self.vertex(at, frame.radius) };
-            let guess = vertex.inward * if other.is_mesh() && !vertex.is_tracked { 0.5 } else { 0.0 };
+            let guess =
+                vertex.inward * if other.surface.pose.is_some() && !vertex.is_tracked { 0.5 } else { 0.0 };
             vertex.witness = self.witness(number, frame.radius).unwrap_or(guess);
             if !vertex.is_tracked && other.is_closed() && other.surface.layers(at, self.flat) > 0 {
                 vertex.range += other.proxy.bounds.half_size().length();
@@ -483,7 +497,7 @@ impl NarrowPhase<'_> {
         for (number, edge) in (0..).zip(frame.edges()) {
             crossings(&edge, nearby, range, &mut |crossing| {
                 if !other.is_mesh() || crossing.is_ridge {
-                    self.add_crossing(couple, Feature { number, ends: [0; 2] }, frame.radius, &crossing);
+                    self.add_crossing(couple, (number, [0; 2]), frame.radius, &crossing);
                 }
             });
         }

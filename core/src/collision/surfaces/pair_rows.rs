@@ -181,7 +181,7 @@ impl ContactWorld<'_> {
             let mut pushed = self.rigid_bodies[proxy as usize - self.first_collider()];
             (pushed.velocity, pushed.spin) = (V3::ZERO, V3::ZERO);
             problem.each_end(member, |row, side, _| {
-                pushed.kick(narrow(row.arm(side)), for_side(side, narrow(Vector(row.force)) * time));
+                pushed.take(row.wrench(side, Vector(row.force)).map(|part| narrow(part) * time));
             });
             problem.member(member).change = [widen(pushed.velocity).0, widen(pushed.spin).0];
         }
@@ -199,6 +199,11 @@ impl ContactWorld<'_> {
             pair.state.force = narrow(widen::<R, 3>(impulse) * (R::ONE / time));
             loose_sides(pair, links).for_each(|(side, own)| ends.kick(own, for_side(side, change)));
         }
+    }
+
+    /// Ends that exchange: the rows take the new velocities of those sides.
+    pub(crate) fn recall_velocities<R: Real>(&mut self, problem: &mut Problem<R>) {
+        let (ends, pairs) = self.ends::<R>();
         ends.add_loose_velocities(pairs, problem, R::ONE, false);
     }
 

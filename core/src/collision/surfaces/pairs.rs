@@ -21,6 +21,8 @@ record! {
         pub(crate) normal: V3,
         /// The solver keeps it up to date from the velocities that the sides move with.
         pub(crate) gap: f32,
+        /// Between thin bodies: how far apart their points are where the gap is zero. Else zero.
+        pub(crate) thickness: f32,
         /// From the island's origin.
         pub(crate) place: V3,
         /// The impulse on the first side in this step.

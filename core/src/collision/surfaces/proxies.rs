@@ -13,7 +13,7 @@ use crate::storage::digest;
 impl ContactWorld<'_> {
     /// Returns the number of bodies whose collision meshes find no room.
     pub(crate) fn update_proxies(&mut self, scenery: &WorldScenery) -> u32 {
-        let WorldScenery { bodies, colliders, kernels } = *scenery;
+        let WorldScenery { bodies, colliders, kernels, .. } = *scenery;
         self.proxies.iter_mut().for_each(BroadProxy::clear);
         let (mut points, mut facets, mut left_out) = (Slice::default(), Slice::default(), 0);
         for handle in bodies.table.handles() {

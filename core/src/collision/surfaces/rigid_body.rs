@@ -69,12 +69,29 @@ impl RigidBody {
         self.inverse_mass > 0.0
     }
 
+    pub(crate) fn mass(&self) -> f32 {
+        1.0 / self.inverse_mass
+    }
+
+    /// The volume of a solid, by Steiner's formula, or in 2-D its area; and the half-sides of its box along its own axes.
+    pub(crate) fn volume_and_half_size(&self, flat: bool) -> (f32, V3) {
+        let ([x, y, z], radius, pi) = (self.half_size.0, self.radius, core::f32::consts::PI);
+        let volume = if flat {
+            4.0 * x * y + radius * (4.0 * (x + y) + pi * radius)
+        } else {
+            8.0 * x * y * z
+                + radius
+                    * (8.0 * (x * y + y * z + z * x) + pi * radius * (2.0 * (x + y + z) + radius * 4.0 / 3.0))
+        };
+        (volume, V3::from_fn(|axis| if flat && axis == 2 { 0.0 } else { self.half_size[axis] + radius }))
+    }
+
     /// The mass of a free one, and its inertia tensor. The moments are zero about axes that it cannot turn about.
     pub(super) fn mass_properties(&self) -> (f32, [V3; 3]) {
         let moments = self.inverse_moments.map(|inverse| if inverse > 0.0 { 1.0 / inverse } else { 0.0 });
         let column =
             |axis: usize| self.pose.turn(self.pose.axes.map(|own| own[axis]).zip(moments, |a, b| a * b));
-        (1.0 / self.inverse_mass, [0, 1, 2].map(column))
+        (self.mass(), [0, 1, 2].map(column))
     }
 
     /// Of a solid, about its centre.
@@ -100,7 +117,7 @@ impl RigidBody {
     }
 
     #[inline(always)]
-    pub(super) fn velocity_at(&self, arm: V3) -> V3 {
+    pub(crate) fn velocity_at(&self, arm: V3) -> V3 {
         self.velocity + self.spin.outer(arm)
     }
 
@@ -125,11 +142,24 @@ impl RigidBody {
 
     #[inline(always)]
     pub(crate) fn kick(&mut self, arm: V3, impulse: V3) {
-        let moment = arm.outer(impulse);
-        (self.impulse, self.angular_impulse) = (self.impulse + impulse, self.angular_impulse + moment);
+        self.take([impulse, arm.outer(impulse)]);
+    }
+
+    /// The velocity and the spin that an impulse and its moment give it.
+    #[inline(always)]
+    pub(crate) fn answer(&self, [impulse, moment]: [V3; 2]) -> [V3; 2] {
+        [impulse * self.inverse_mass, self.spin_of(moment)]
+    }
+
+    /// Gives it an impulse and a moment about its centre.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, [impulse, moment]: [V3; 2]) {
+        self.impulse = self.impulse + impulse;
+        self.angular_impulse = self.angular_impulse + moment;
         if self.is_free() {
-            self.velocity = self.velocity + impulse * self.inverse_mass;
-            self.spin = self.spin + self.spin_of(moment);
+            let [velocity, spin] = self.answer([impulse, moment]);
+            self.velocity = self.velocity + velocity;
+            self.spin = self.spin + spin;
         }
     }
 
@@ -160,7 +190,7 @@ impl RigidBody {
 
     /// A point's signed distance from a solid, and the outward normal where that is nearest.
     #[inline(always)]
-    pub(super) fn distance(&self, point: V3, flat: bool) -> (f32, V3) {
+    pub(crate) fn distance(&self, point: V3, flat: bool) -> (f32, V3) {
         let mut half_size = self.half_size;
         half_size[2] = if flat { f32::MAX } else { half_size[2] };
         let size = Size { half_sides: half_size, radius: self.radius };

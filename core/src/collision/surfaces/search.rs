@@ -10,7 +10,7 @@ use super::manifolds::{APART, DUE, Manifold, OVERRAN, PREPARED, UNTRACKED, least
 use super::narrow_phase::TOLERANCE;
 use super::pairs::{Pair, SPENT, UNUSED};
 use super::separation::Separation;
-use super::{COLLIDERS_MOVED, ContactWorld, FITTED, NEW, PLACED, SOFT_BODY, Slice};
+use super::{COLLIDERS_MOVED, ContactWorld, FITTED, NEW, PLACED, SOFT_BODY, Slice, THIN};
 use crate::geometry::{Bounds, V3};
 use crate::number::Real;
 
@@ -145,7 +145,9 @@ impl ContactWorld<'_> {
         self.manifolds.all[index].flags |= PREPARED;
         proxies.iter().for_each(|&proxy| self.place(proxy, scenery));
         let (mut gap, manifold) = (self.box_gap(proxies), &self.manifolds.all[index]);
-        let are_bodies = proxies[0] != proxies[1] && self.proxies[proxies[1]].role == SOFT_BODY;
+        let are_bodies = proxies[0] != proxies[1]
+            && self.proxies[proxies[1]].role == SOFT_BODY
+            && !proxies.iter().any(|&proxy| self.proxies[proxy].is(THIN));
         let separation = (are_bodies && gap <= manifold.full_reach())
             .then(|| self.separate(manifold, manifold.full_reach()));
         let manifold = &mut self.manifolds.all[index];

@@ -28,7 +28,7 @@ record! {
         /// The velocity that it moved with in the last substep.
         pub(crate) moved: [R; 3],
         /// While rows are listed: the sum of its weights in them.
-        pub(super) load: R,
+        pub(crate) load: R,
     }
 
     /// What the solver keeps of a pair.
@@ -59,6 +59,14 @@ pub(super) const fn point_size(number: NumberKind) -> usize {
         size_of::<ContactPoint<f64>>()
     } else {
         size_of::<ContactPoint<f32>>()
+    }
+}
+
+impl<R: Real> ContactPoint<R> {
+    #[inline(always)]
+    pub(crate) fn kick(&mut self, impulse: Space<R>) {
+        self.velocity = (Vector(self.velocity) + impulse * self.mobility).0;
+        self.impulse = (Vector(self.impulse) + impulse).0;
     }
 }
 
@@ -112,9 +120,7 @@ impl<R: Real> Ends<'_, R> {
             self.rigid_bodies[side.points[0] as usize].kick(side.weights, narrow(impulse));
         }
         for (&point, weight) in side.points().iter().zip(side.shares::<R>()) {
-            let (point, own) = (&mut self.points[point as usize], impulse * weight);
-            point.velocity = (Vector(point.velocity) + own * point.mobility).0;
-            point.impulse = (Vector(point.impulse) + own).0;
+            self.points[point as usize].kick(impulse * weight);
         }
     }
 

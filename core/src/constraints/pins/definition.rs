@@ -8,6 +8,8 @@ use crate::number::{Vector, range};
 use crate::storage::record;
 
 pub(super) const PINS: Tag = *b"PINS";
+/// Among a pin's axes.
+pub(super) const CLAMP: u32 = 1 << 3;
 
 /// Holds nodes where they are when it is added, or leads them away from there. Times count from then.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,6 +22,8 @@ pub struct PinDef<'a, const D: usize> {
     pub nodes: &'a [u32],
     /// The axes along which it holds them. Default all.
     pub axes: [bool; D],
+    /// Whether it also holds the slope of a shell, or the slope and the twist of a rod. Default no.
+    pub clamp: bool,
     /// Where it takes them, in metres from where they were. Default nowhere.
     pub shift: [f64; D],
     /// The seconds that this takes, with a smooth start and end. Default 0.
@@ -31,7 +35,15 @@ pub struct PinDef<'a, const D: usize> {
 impl<'a, const D: usize> PinDef<'a, D> {
     /// Holds these nodes still for ever.
     pub const fn new(nodes: &'a [u32]) -> Self {
-        Self { name: "", nodes, axes: [true; D], shift: [0.0; D], over: 0.0, until: f64::INFINITY }
+        Self {
+            name: "",
+            nodes,
+            axes: [true; D],
+            clamp: false,
+            shift: [0.0; D],
+            over: 0.0,
+            until: f64::INFINITY,
+        }
     }
 
     pub(crate) fn record(&self) -> PinRecord {
@@ -39,7 +51,8 @@ impl<'a, const D: usize> PinDef<'a, D> {
             name: Span::default(),
             nodes: Span::default(),
             body: 0,
-            axes: (0..D).map(|axis| u32::from(self.axes[axis]) << axis).sum(),
+            axes: (0..D).map(|axis| u32::from(self.axes[axis]) << axis).sum::<u32>()
+                | if self.clamp { CLAMP } else { 0 },
             shift: Vector(self.shift).padded(0.0),
             over: self.over,
             until: self.until,
@@ -52,7 +65,7 @@ record! {
         pub(crate) name: Span,
         pub(crate) nodes: Span,
         pub(crate) body: u32,
-        /// The axes that are held: bit 0 for x, and so on.
+        /// The axes that are held: bit 0 for x, and so on; and [`CLAMP`].
         pub(crate) axes: u32,
         pub(crate) shift: [f64; 3],
         pub(crate) over: f64,

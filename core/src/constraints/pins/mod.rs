@@ -7,12 +7,13 @@ use core::mem::offset_of;
 
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
-use self::definition::{PINS, PinRecord, baked_pins, check_move};
+use self::definition::{CLAMP, PINS, PinRecord, baked_pins, check_move};
 use self::turn::Turn;
-use super::constraint::{Attach, Constraint, baked_nodes};
+use super::constraint::{Attach, Constraint, Torque, baked_nodes, smooth_progress};
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::arrays::{BodyView, node_arrays};
 use crate::dynamics::state::Body;
+use crate::elements::turns::NodeTurn;
 use crate::error::{Limit, Result};
 use crate::format::{File, Span, Tag};
 use crate::geometry::Rotation;
@@ -48,6 +49,8 @@ record! {
         turn: Turn,
         /// The mean force over the last step.
         pub(crate) force: [f64; 3],
+/// The mean torque, about the middle of its nodes. Snapshots of format 1 end before it.
+pub(crate) torque: [f64; 3],
     }
 }
 
@@ -132,11 +135,7 @@ impl PinState {
     /// The part of its way that it has gone.
     fn progress<R: Real>(&self) -> R {
         let (elapsed, over) = (R::narrow(R::wide_sub(self.age, self.started)), R::of(self.over));
-        if elapsed >= over {
-            return R::ONE;
-        }
-        let part = elapsed / over;
-        if self.even != 0 { part } else { part * part * (R::of_count(3) - part - part) }
+        if self.even != 0 && elapsed < over { elapsed / over } else { smooth_progress(elapsed, over) }
     }
 
     fn shift<R: Real, const D: usize>(&self) -> Vector<R, D> {
@@ -158,6 +157,19 @@ impl PinState {
         let (homes, rest) =
             <[Node<N>]>::ref_from_prefix_with_elems(block, self.count as usize).unwrap_or_default();
         (homes, <[u32]>::ref_from_prefix_with_elems(rest, self.count as usize).unwrap_or_default().0)
+    }
+
+    /// Visits each node of a rod or a shell that it clamps in this substep.
+    #[inline(always)]
+    fn each_clamped<N: Number, const D: usize, const KINDS: u32>(
+        &self,
+        body: &mut ActiveBody<N, D, KINDS>,
+        visit: &mut dyn FnMut(&mut NodeTurn),
+    ) {
+        if body.is_thin() && self.axes & CLAMP != 0 && self.holds(body.time * Real::HALF) {
+            let (nodes, turns) = (self.lists::<N>(body.others.get(self.block)).1, body.node_turns());
+            nodes.iter().for_each(|&node| turns.get_mut(node as usize).into_iter().for_each(&mut *visit));
+        }
     }
 }
 
@@ -182,6 +194,39 @@ impl Constraint for PinState {
 
     fn mean_force(&mut self) -> Option<&mut [f64; 3]> {
         Some(&mut self.force)
+    }
+
+    fn mean_torque(&mut self) -> Option<&mut [f64; 3]> {
+        Some(&mut self.torque)
+    }
+
+    #[inline(always)]
+    fn before_forces<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+        if body.is_thin() {
+            let turned = (const { kinds::has(KINDS, kinds::BONES) } && !self.turn.is_none())
+                .then(|| self.turn.rotation(self.progress::<N::Real>().value()).quaternion());
+            let clamp = turned.map_or([0.0, 0.0, 0.0, 1.0], |own| own.map(|part| part as f32));
+            self.each_clamped(body, &mut |node| node.clamp = clamp);
+        }
+    }
+
+    /// It has none to add, but takes the torques of its clamps.
+    #[inline(always)]
+    fn add_forces<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        body: &mut ActiveBody<N, D, KINDS>,
+    ) {
+        if const { kinds::has(KINDS, kinds::JOINTS) } && body.is_thin() {
+            let mut sum = Vector::<f32, 3>::ZERO;
+            self.each_clamped(body, &mut |node| {
+                sum = sum + core::mem::replace(&mut node.reaction, Vector::ZERO)
+            });
+            (sum.map(N::Real::of_f32) * (body.part_of_step() * Real::of(body.state.material.stiffness)))
+                .accumulate(&mut self.torque);
+        }
     }
 
     fn kinds(&self) -> u32 {
@@ -244,7 +289,7 @@ impl Constraint for PinState {
         let offset = Vector::<N, D>::from_real(offset, body.units.length);
         let (nodes, mut total) = (&mut body.arrays.nodes, Vector::<N, D>::zero());
         let (homes, pinned) = self.lists::<N>(body.others.get(self.block));
-        let count = nodes.share.len();
+        let (count, mut torque) = (nodes.share.len(), Torque::<N::Real, D>::NONE);
         let has_copies = const { kinds::has(KINDS, kinds::CUTS) } && body.arrays.surface.revision != 0;
         let twins = if has_copies { node_arrays::<N>(body.arrays.topology, body.model).twins } else { &[] };
         let turn = (const { kinds::has(KINDS, kinds::BONES) } && !self.turn.is_none())
@@ -259,17 +304,27 @@ impl Constraint for PinState {
                 twins.get(node).map(|&at| at as usize).filter(is_later)
             });
             for node in copies.take(if const { kinds::has(KINDS, kinds::CUTS) } { 1 << D } else { 1 }) {
+                let mut change = Vector::<N, D>::zero();
                 for axis in (0..D).filter(|axis| self.axes >> axis & 1 != 0) {
                     let needed = (home[axis] + offset[axis] - nodes.position[node][axis])
                         .scaled(body.to_speed)
                         .flushed();
-                    total[axis] =
-                        total[axis] + (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
+                    change[axis] = (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
                     nodes.velocity[node][axis] = needed;
+                }
+                total = total + change;
+                if const { kinds::has(KINDS, kinds::JOINTS) } {
+                    torque.add(
+                        Vector::<N, D>::head(&nodes.position[node]).to_real(body.units.length),
+                        change.to_real(body.units.speed),
+                    );
                 }
             }
         }
         body.mean_force(total).accumulate(&mut self.force);
+        if const { kinds::has(KINDS, kinds::JOINTS) } {
+            (torque.total() * Real::of(body.state.timing.to_force)).accumulate(&mut self.torque);
+        }
         body.supported = true;
     }
 }

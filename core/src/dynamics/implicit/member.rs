@@ -15,31 +15,77 @@ const FRESH_ITERATIONS: u32 = 2;
 const FRESH_ERROR: f64 = 0.25;
 
 impl<N: Scalar, const D: usize> System<'_, N, D> {
-    fn places(&self) -> Places<'_, N> {
-        Places { points: self.points, share: self.share, groups: self.work.groups }
-    }
-
-    /// The value of a field at a place.
-    #[inline]
-    pub(crate) fn sample(&self, field: &[Node<N>], place: &Anchor) -> Vector<N::Real, D> {
-        let mut sum = Vector::ZERO;
-        self.places().each_node(place, |node, weight| sum = sum + vector_at(field, node) * weight);
-        sum
+    pub(super) fn places(&self) -> Places<'_, N> {
+        Places {
+            points: self.points,
+            share: self.share,
+            groups: self.work.groups,
+            position: self.position,
+            pool: self.pool,
+        }
     }
 
     /// About what a newton adds to the velocity at a place, apart from the body's rigid motion: along `normal`, or
     /// without one along the axis on which it adds the most. It is zero where pins hold the place.
     pub(crate) fn mobility(&self, place: &Anchor, normal: Vector<N::Real, D>) -> N::Real {
+        self.mobility_by(place, normal, |node| N::Real::ONE / self.share(node))
+            * self.work.memory.point_mobility
+            * self.factor_scale()
+    }
+
+    /// The same, from the mobility of each node.
+    #[inline(always)]
+    pub(super) fn mobility_by(
+        &self,
+        place: &Anchor,
+        normal: Vector<N::Real, D>,
+        of_node: impl Fn(usize) -> N::Real,
+    ) -> N::Real {
         let mut along_axes = Vector::<N::Real, D>::ZERO;
-        self.places().each_node(place, |node, weight: N::Real| {
-            along_axes = along_axes + vector_at(self.work.free, node) * (weight * weight / self.share(node));
+        self.places().each_square(place, |node, square| {
+            along_axes = along_axes + vector_at(self.work.free, node) * (square * of_node(node));
         });
         let most = along_axes.reduce(Real::at_least);
         let along = along_axes.zip(normal, |own, part| own * part).inner(normal);
-        if normal != Vector::ZERO && along * Real::of(1e4) <= most {
-            return Real::ZERO;
+        if normal != Vector::ZERO && along * Real::of(1e4) <= most && !Places::<N>::is_listed(place) {
+            Real::ZERO
+        } else {
+            most
         }
-        most * self.work.memory.point_mobility * self.factor_scale()
+    }
+
+    /// Sets `force` to the residual plus the forces of the rows.
+    pub(super) fn gather_forces(&mut self, (problem, member): (&mut Problem<N::Real>, u32)) {
+        let force = core::mem::take(&mut self.work.force);
+        force.copy_from_slice(self.work.residual);
+        let places = self.places();
+        problem.each_end(member, |row, side, links| {
+            let own = for_side(side, Vector(row.force));
+            if own != Vector::ZERO {
+                places.add_force::<D>(force, &links.ends[side].place, &row.normal, own);
+            }
+        });
+        self.work.force = force;
+    }
+
+    /// Adds what its `image` gives each row to that row's.
+    pub(super) fn add_images(&self, (problem, member): (&mut Problem<N::Real>, u32)) {
+        let places = self.places();
+        problem.each_end(member, |row, side, links| {
+            let image = places.velocity::<D>(self.work.image, &links.ends[side].place, &row.normal);
+            row.image = (Vector(row.image) + for_side(side, image)).0;
+        });
+    }
+
+    /// Its `force` times its `image`, and times its `direction`.
+    pub(super) fn products(&self) -> [N::Real; 2] {
+        self.nodes().fold([N::Real::ZERO; 2], |[image, direction], node| {
+            let force = vector_at::<N, D>(self.work.force, node);
+            [
+                image + force.inner(vector_at(self.work.image, node)),
+                direction + force.inner(vector_at(self.work.direction, node)),
+            ]
+        })
     }
 
     /// The spin of the velocity field without its centripetal correction, in rad/s.
@@ -133,10 +179,12 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         own.spin = (rigid.spin - Vector(own.change[1])).0;
         problem.each_end(member, |row, side, links| {
             let place = &links.ends[side].place;
-            let arm = self.sample(self.position, place) - mass.centre;
-            let velocity = self.sample(self.velocity, place) + centripetal.at(arm);
-            row.add_velocity(spatial(for_side(side, velocity)));
-            row.set_arm(side, spatial(arm));
+            let mut velocity = self.places().velocity::<D>(self.velocity, place, &row.normal);
+            if let Some(arm) = self.places().position::<D>(place).map(|position| position - mass.centre) {
+                velocity = velocity + spatial(centripetal.at(arm));
+                row.set_arm(side, spatial(arm));
+            }
+            row.add_velocity(for_side(side, velocity));
             row.mobility = row.mobility + self.mobility(place, Vector::head(&row.normal));
         });
         clear_field(self.work.direction);
@@ -145,7 +193,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
     }
 
     /// Moves the velocity along the new direction. Returns the mean square of the velocity.
-    fn take_step(&mut self, Move { kept, length }: Move<N::Real>) -> N::Real {
+    pub(super) fn take_step(&mut self, Move { kept, length }: Move<N::Real>) -> N::Real {
         let (work, mut square) = (&mut self.work, N::Real::ZERO);
         let plus =
             |a: &Node<N>, b: &Node<N>, factor| core::array::from_fn(|axis| a[axis] + b[axis].scaled(factor));
@@ -168,22 +216,10 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
         step: Option<Move<N::Real>>,
     ) -> Descent<N::Real> {
         let motion = step.map_or(N::Real::ZERO, |step| self.take_step(step) * self.inertia);
-        let places = Places { points: self.points, share: self.share, groups: self.work.groups };
-        let force = &mut *self.work.force;
-        force.copy_from_slice(self.work.residual);
-        problem.each_end(member, |row, side, links| {
-            let own = for_side(side, Vector::<N::Real, D>::head(&row.force));
-            if own != Vector::ZERO {
-                places
-                    .each_node(&links.ends[side].place, |node, weight| add_vector(force, node, own * weight));
-            }
-        });
+        self.gather_forces((problem, member));
         let along = self.precondition();
         self.work.memory.descent = along[0];
-        problem.each_end(member, |row, side, links| {
-            let image = self.sample(self.work.image, &links.ends[side].place);
-            row.image = (Vector(row.image) + spatial(for_side(side, image))).0;
-        });
+        self.add_images((problem, member));
         Descent { along, motion }
     }
 

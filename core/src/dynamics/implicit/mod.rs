@@ -9,7 +9,9 @@
 //! - [`mass`] has the body's rigid motion. Unless it is pinned, that is an unknown of its own, where a stiff matrix
 //!   cannot drown it, and momentum and angular momentum are kept to rounding.
 //! - [`member`] is the body's part in the [solver of rows](crate::rows), which finds v and p together.
+//! - [`direct`] stands in for all three in a rod, which is solved exactly.
 
+mod direct;
 pub(crate) mod factor;
 mod mass;
 pub(crate) mod member;
@@ -24,7 +26,7 @@ use self::factor::{Factor, Profile};
 use self::mass::MassProperties;
 use crate::geometry::Points;
 use crate::number::{Node, Real, Scalar, Simd, Vector};
-use crate::storage::{Carver, room};
+use crate::storage::{Carver, Others, room};
 
 /// What a point's contact with a collider carries from one substep to the next.
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
@@ -183,6 +185,8 @@ pub(crate) struct System<'k, N: Scalar, const D: usize> {
     /// The points of its collision mesh, and the corners of its facets.
     pub(crate) points: Points<'k>,
     facets: &'k [u32],
+    /// The lists of joints and actuators, in a world that links either.
+    pool: Option<&'k Others<'k>>,
     /// The length of the substep, in seconds.
     pub(crate) time: N::Real,
     /// The body's mass over the substep, in kg/s.

@@ -3,7 +3,7 @@
 //! The tangent is always up to date. Only its factor ages, and that is rotated along with a free body.
 
 use super::factor::Factor;
-use super::mass::{Centripetal, MassProperties, inertia_tensor};
+use super::mass::{Centripetal, MassProperties, RigidVelocity, inertia_tensor};
 use super::places::Places;
 use super::{System, add_vector, clear_field, set_vector, vector_at};
 use crate::geometry::{Anchor, Rotation};
@@ -34,27 +34,37 @@ pub(crate) struct RefreshPolicy<'a, N> {
 }
 
 impl<N: Scalar, const D: usize> System<'_, N, D> {
-    /// Starts a substep, for which `before`, `internal`, `target` and `free` are set.
+    /// Notes whether any node is pinned, and returns that.
+    pub(super) fn note_pins(&mut self) -> bool {
+        let pinned = self.work.free.iter().any(|free| (0..D).any(|axis| free[axis] == N::zeroed()));
+        self.work.memory.pinned = pinned.into();
+        pinned
+    }
+
+    /// Starts a substep that follows the velocities `before`, and for which `internal`, `target` and `free` are set. In a body
+    /// that `may_be_clamped`, the elements' forces include the torques of its pins.
     pub(crate) fn begin(
         &mut self,
-        stiffness: &mut dyn Stiffness<N>,
+        (stiffness, before): (&mut dyn Stiffness<N>, &[Node<N>]),
         policy: RefreshPolicy<N>,
-        starts_step: bool,
+        [starts_step, may_be_clamped]: [bool; 2],
     ) {
+        let pinned = self.note_pins();
         let (centre, inertia) = inertia_tensor::<N, D>(self.position, self.share);
         let (mass, work) = (MassProperties::new(centre, inertia), &mut self.work);
         work.memory.inertia = inertia.0.map(|row| row.0);
-        let pinned = work.free.iter().any(|free| (0..D).any(|axis| free[axis] == N::zeroed()));
         work.memory.centre = mass.centre.0;
         work.memory.inverse_inertia = mass.inverse_inertia.0.map(|row| row.0);
-        work.memory.pinned = pinned.into();
         work.memory.age = work.memory.age.saturating_add(starts_step.into());
 
         // The elements' forces add up to no force and no torque, but for rounding, which is large in a stiff body.
-        let noise = mass.motion(self.position, |node, _| vector_at(work.internal, node));
-        let spin = mass
-            .motion(self.position, |node, _| vector_at(work.before, node) * self.share[node].to_real(0))
-            .spin;
+        let noise = if pinned && may_be_clamped {
+            RigidVelocity::NONE
+        } else {
+            mass.motion(self.position, |node, _| vector_at(work.internal, node))
+        };
+        let spin =
+            mass.motion(self.position, |node, _| vector_at(before, node) * self.share[node].to_real(0)).spin;
         let centripetal = Centripetal::new(spin, self.time);
         for (node, share) in self.share.iter().enumerate() {
             let arm = mass.arm(self.position, node);
@@ -63,7 +73,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             set_vector(
                 self.velocity,
                 node,
-                vector_at(work.before, node) + centripetal.at(arm) + centripetal.at(arm),
+                vector_at(before, node) + centripetal.at(arm) + centripetal.at(arm),
             );
         }
         work.memory.spin = spin.0;
@@ -155,13 +165,7 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             (0..share.len())
                 .for_each(|node| add_vector(work.image, node, -rigid.at(mass.arm(position, node))));
         }
-        (0..share.len()).fold([N::Real::ZERO; 2], |[image, direction], node| {
-            let force = vector_at::<N, D>(work.force, node);
-            [
-                image + force.inner(vector_at(work.image, node)),
-                direction + force.inner(vector_at(work.direction, node)),
-            ]
-        })
+        self.products()
     }
 
     /// Measures how softly the surface gives way, unless that is known: by one solve, for opposite forces at the ends
@@ -172,7 +176,13 @@ impl<N: Scalar, const D: usize> System<'_, N, D> {
             return;
         }
         let (nodes, count) = (self.share.len(), self.facets.len() / D);
-        let places = Places { points: self.points, share: self.share, groups: &[] };
+        let places = Places {
+            points: self.points,
+            share: self.share,
+            groups: &[],
+            position: self.position,
+            pool: None,
+        };
         clear_field(self.work.force);
         for at in 0..if count > 0 { count } else { nodes } {
             let bits = (at as u32).wrapping_mul(0x9e37_79b1) >> 13;

@@ -4,6 +4,7 @@ use super::ImplicitCounts;
 use super::factor::{Profile, Run, TILE};
 use crate::elements::body_def::{BodyDef, ImplicitDef, PatternDef, Refresh, WRONG_RANKS};
 use crate::elements::body_model::BodyModel;
+use crate::elements::rod::RodSet;
 use crate::elements::simplices::SimplexSet;
 use crate::elements::strains::GROUP;
 use crate::error::{Result, require};
@@ -62,7 +63,13 @@ impl<'a> BodyModel<'a> {
         let is_whole = self.raw.sections.bytes(IMPLICIT_PANELS).len() == 4 * profile.ends.len();
         let can_run = self.implicit().is_some() && self.raw.number() != NumberKind::Fixed;
         require(
-            is_whole && can_run && profile.is_valid(self.nodes()),
+            is_whole
+                && can_run
+                && if self.has::<RodSet>() {
+                    profile.ends.is_empty()
+                } else {
+                    profile.is_valid(self.nodes())
+                },
             "an implicit body's order of elimination does not fit its nodes; bake the model again",
         )
     }
@@ -71,6 +78,11 @@ impl<'a> BodyModel<'a> {
 impl<const D: usize> BodyDef<'_, D> {
     /// Writes the sections of a body that is stepped implicitly.
     pub(crate) fn write_implicit(&self, sections: &mut SectionWriter) -> Result<()> {
+        if self.rod.is_some() {
+            // It makes a factor of its own in each substep.
+            sections.list(IMPLICIT, [ImplicitRecord { interval: 1, price: 0 }]);
+            return Ok(());
+        }
         let Some(ImplicitDef { ranks, pattern, refresh, .. }) = self.implicit else { return Ok(()) };
         let nodes = self.positions.len();
         let rank = |node: u32| ranks.get(node as usize).copied().unwrap_or(node);

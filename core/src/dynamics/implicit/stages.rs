@@ -2,6 +2,7 @@
 
 use zerocopy::{FromBytes, FromZeros};
 
+use super::direct::Direct;
 use super::factor::Factor;
 use super::preconditioner::{RefreshPolicy, Stiffness};
 use super::{ImplicitCounts, SolverMemory, System, add_vector, clear_field};
@@ -14,6 +15,7 @@ use crate::dynamics::timing::rate_for_mass;
 use crate::elements::OpenSets;
 use crate::elements::set::TangentPass;
 use crate::error::Result;
+use crate::kinds;
 use crate::number::{Node, Number, Real};
 use crate::report::Report;
 use crate::rows::{Descent, Move, Problem};
@@ -59,6 +61,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             share: nodes.share,
             points: surface.points,
             facets: surface.columns,
+            pool: const { kinds::has(KINDS, kinds::JOINTS | kinds::ACTUATORS) }.then_some(self.others),
             time: self.time,
             inertia,
             factor_inertia: inertia * (excess * excess).at_least(Real::ONE),
@@ -76,9 +79,29 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     #[inline(never)]
     fn system_and_tangent(&mut self) -> (System<'_, N, D>, Tangent<'_, N, D, KINDS>) {
         let sets = self.open_sets();
-        let (system, memory) = self.system_and_sets();
-        let pass = TangentPass { position: system.position, simd: system.simd, time: system.time };
+        let (mut system, memory) = self.system_and_sets();
+        let before = core::mem::take(&mut system.work.before);
+        let pass = TangentPass { position: system.position, before, simd: system.simd, time: system.time };
         (system, Tangent { sets, memory, pass })
+    }
+
+    #[inline(always)]
+    fn is_rod(&self) -> bool {
+        (const { kinds::has(KINDS, kinds::RODS) }) && kinds::has(self.state.kinds, kinds::RODS)
+    }
+
+    /// `None` unless it is a rod.
+    #[inline(always)]
+    fn direct(&mut self) -> Option<Direct<'_, N, D>> {
+        if self.is_rod() { self.open_rod() } else { None }
+    }
+
+    #[inline(never)]
+    fn open_rod(&mut self) -> Option<Direct<'_, N, D>> {
+        let (sets, timing) = (self.open_sets(), &self.state.timing);
+        let loss = N::Real::of(timing.damping_loss + timing.drag_loss).at_most(Real::ONE);
+        let (system, memory) = self.system_and_sets();
+        Some(Direct { system, solver: sets.rod_solver(memory)?, loss })
     }
 
     fn policy(&self) -> RefreshPolicy<'k, N> {
@@ -112,6 +135,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     #[inline(never)]
     pub(crate) fn begin_solve(&mut self) {
         let (policy, starts_step) = (self.policy(), self.elapsed == Real::ZERO);
+        let (is_rod, is_thin) = (self.is_rod(), self.is_thin());
         let (mut system, mut tangent) = self.system_and_tangent();
         if starts_step {
             system.work.memory.failures = 0;
@@ -120,7 +144,15 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             system.work.memory.solves = 0;
         }
         system.work.target.copy_from_slice(system.velocity);
-        system.begin(&mut tangent, policy, starts_step);
+        if is_rod {
+            system.note_pins();
+            // What a tool takes its nodes for.
+            system.work.memory.factored = [system.time; 2];
+            system.work.memory.point_mobility = N::Real::ONE / system.inertia;
+        } else {
+            let before = tangent.pass.before;
+            system.begin((&mut tangent, before), policy, [starts_step, is_thin]);
+        }
     }
 
     /// Within a substep in which rows may act. They need the velocity that its frame ends with, and not the mean.
@@ -140,9 +172,16 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             self.stop_flying();
         }
         let frame_velocity = self.frame_velocity;
+        let scale = |system: &System<N, D>| {
+            [system.inertia, system.inertia * system.speed_tolerance * system.speed_tolerance]
+        };
+        if let Some(mut rod) = self.direct() {
+            rod.enter((problem, member), frame_velocity);
+            return scale(&rod.system);
+        }
         let (mut system, mut tangent) = self.system_and_tangent();
         system.enter(&mut tangent, (problem, member), frame_velocity);
-        [system.inertia, system.inertia * system.speed_tolerance * system.speed_tolerance]
+        scale(&system)
     }
 
     /// Its part of [`Bodies::correct`](crate::rows::Bodies::correct).
@@ -152,11 +191,17 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         member: u32,
         step: Option<Move<N::Real>>,
     ) -> Descent<N::Real> {
+        if let Some(mut rod) = self.direct() {
+            return rod.correct((problem, member), step);
+        }
         self.system().correct((problem, member), step)
     }
 
     /// Its part of [`Bodies::multiply`](crate::rows::Bodies::multiply).
     pub(crate) fn multiply(&mut self, has_rows: bool) -> [N::Real; 2] {
+        if let Some(mut rod) = self.direct() {
+            return rod.multiply(has_rows);
+        }
         let policy = self.policy();
         let (mut system, mut tangent) = self.system_and_tangent();
         system.multiply(&mut tangent, policy, has_rows)
@@ -165,6 +210,9 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     /// Takes its velocity from a problem that has been solved. Returns whether its spin has changed so much that the
     /// problem should be solved again.
     pub(crate) fn leave(&mut self, problem: &mut Problem<N::Real>, member: u32) -> bool {
+        if let Some(mut rod) = self.direct() {
+            return rod.leave((problem, member));
+        }
         let record = self.model.record;
         let mut system = self.system();
         let error = system.join((problem, member)) * Real::of(record.radius);
@@ -174,6 +222,14 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             (error, TURNING_ERROR)
         };
         error > system.speed_tolerance && error > system.speed() * Real::of(part) + system.speed_tolerance
+    }
+
+    /// Ends a substep that has been solved.
+    pub(crate) fn end_solve(&mut self) {
+        self.system().finish();
+        if let Some(Direct { system, mut solver, .. }) = self.direct() {
+            solver.finish(system.time);
+        }
     }
 
     /// Before it takes explicit substeps: drops what the next implicit one would start from.

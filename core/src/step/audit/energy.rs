@@ -2,6 +2,7 @@
 
 use crate::collision::collider::ColliderState;
 use crate::collision::obstacle::Obstacle;
+use crate::constraints::joints::JointState;
 use crate::dynamics::active::Typed;
 use crate::dynamics::arrays::BodyView;
 use crate::elements::SetPlace;
@@ -66,11 +67,14 @@ impl<N: Number, const D: usize, const KINDS: u32> AuditKernels for Typed<N, D, K
     fn is_passive(&self, state: &mut State, member: Member) -> Option<bool> {
         let State { bodies, surroundings, clock, .. } = state;
         let region = Region::<N, D, KINDS>::of(member, bodies, &surroundings.colliders)?;
-        let is_near_tool = region.is_near_tool(member, &mut surroundings.tools);
-        let Member::Body(index) = member else { return Some(!is_near_tool) };
+        let is_driven = region.is_near_tool(member, &mut surroundings.tools)
+            || surroundings.fluids.act()
+            || surroundings.constraints.joints.of(member.side()).any(JointState::may_do_work);
+        let Member::Body(index) = member else { return Some(!is_driven) };
         let (body, constraints) = (bodies.view_at::<N>(index)?, &surroundings.constraints);
         Some(
-            !is_near_tool
+            !is_driven
+                && constraints.actuators.iter().all(|own| own.settings.body != index)
                 && body.state.layout.sets.are_steady::<_, KINDS>(
                     &body.model,
                     body.sets,

@@ -3,7 +3,7 @@
 mod spheres;
 
 use super::state::{State, Surroundings};
-use crate::dynamics::arrays::BodyArrays;
+use crate::dynamics::arrays::{BodyArrays, BodyView};
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::state::{BodyState, CONTAINED, PARTED, WAS_CUT};
 use crate::dynamics::timing::{explicit_substeps, links_implicit};
@@ -180,13 +180,11 @@ impl State<'_> {
             if progress.severed || body.pieces > 1 {
                 body.pieces = arrays.find_pieces(&body.open_sets::<N, D, KINDS>(&model, arrays.topology));
             }
-            if let Some(topology) =
-                model.baked_voxels::<N>().and_then(|baked| Topology::of(arrays.topology, &baked))
-            {
-                self.surroundings
-                    .constraints
-                    .each_anchor(index, |anchor| _ = embed_again::<N, D>(anchor, &topology, &model));
-            }
+            self.surroundings.constraints.each_anchor(index, pool, &mut |anchor, others| {
+                if let Some(topology) = BodyView::<N>::new(body, model, others.get(body.block)).topology() {
+                    embed_again::<N, D>(anchor, &topology, &model);
+                }
+            });
         }
         report
     }

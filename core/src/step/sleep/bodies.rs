@@ -108,7 +108,9 @@ impl State<'_> {
         }
         let step = step * Real::of_count(interval);
         let touches = body.is(SUPPORTED) && !range::is_zero(&[body.handling.damping]);
-        let rests = touches && !surroundings.constraints.hold::<N::Real>(index);
+        let is_joined = const { kinds::has(KINDS, kinds::JOINTS) }
+            && surroundings.constraints.joints.of(Member::Body(index).side()).next().is_some();
+        let rests = touches && !is_joined && !surroundings.constraints.hold::<N::Real>(index);
         let may_jitter = rests || touches && is_in_island;
         let radius = N::Real::of(view.model.record.radius);
         let window = window(radius);

@@ -2,8 +2,11 @@
 
 use super::timer::{AXIS_WEIGHTS, Observation, Tolerance, calm_speed, steps_in, to_units, window};
 use crate::collision::surfaces::kernels::narrow;
+use crate::constraints::constraint::Constraint;
+use crate::constraints::joints::JointState;
 use crate::dynamics::state::{ASLEEP, SLEEPY};
 use crate::geometry::V3;
+use crate::kinds;
 use crate::number::{Number, Real, range};
 use crate::step::members::Member;
 use crate::step::reach::Region;
@@ -19,6 +22,11 @@ impl State<'_> {
         index: u32,
     ) -> Option<bool> {
         let collider = *self.surroundings.colliders.record_at(index).filter(|own| own.is_free())?;
+        let is_driven =
+            |joint: &JointState| const { kinds::has(KINDS, kinds::JOINTS) } && !joint.is_steady::<f32>();
+        if self.surroundings.constraints.joints.of(Member::Collider(index).side()).any(is_driven) {
+            return Some(true);
+        }
         let around = (&mut self.surroundings, &self.bodies.models[..]);
         let region = Region::<N, D, KINDS>::of_collider(&collider);
         if region.may_be_pushed(Member::Collider(index), around, Real::of(self.clock.step)) {

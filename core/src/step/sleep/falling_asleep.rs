@@ -17,7 +17,7 @@ const MOST_IMBALANCE: f32 = 0.05;
 /// Whether anything but gravity and contact may put a force on a body.
 fn is_attached(constraints: &Constraints, body: u32) -> bool {
     let mut any = false;
-    each_table!(C, table = &constraints => any = any || C::ACTS && table.iter().any(|own| own.body() == body));
+    each_table!(C, table = &constraints => any = any || C::ACTS && table.iter().any(|own| own.is_on(body)));
     any
 }
 
@@ -62,10 +62,11 @@ pub(in crate::step) fn put_lone_body_to_sleep<const KINDS: u32>(
     gravity: &[f64; 3],
     sum: &dyn ForceSum,
 ) {
-    let Surroundings { colliders, constraints, .. } = surroundings;
+    let Surroundings { colliders, constraints, fluids, .. } = surroundings;
     if const { kinds::has(KINDS, kinds::IMPLICIT) }
         && kinds::has(body.kinds, kinds::IMPLICIT)
         && !is_attached(constraints, index)
+        && !fluids.act()
         && !balance(colliders, V3::of(gravity) * body.timing.mass as f32, sum)
     {
         return;
@@ -109,7 +110,12 @@ impl State<'_> {
 
     /// `None` if something other than colliders may carry the island.
     fn weight_of(&self, island: u32) -> Option<V3> {
-        let mass = |member| match member {
+        let mass = |member: Member| match member {
+            _ if self.surroundings.fluids.act()
+                || self.surroundings.constraints.joints.of(member.side()).next().is_some() =>
+            {
+                None
+            }
             Member::Body(index) if is_attached(&self.surroundings.constraints, index) => None,
             Member::Body(index) => self.bodies.table.record_at(index).map(|body| body.timing.mass as f32),
             Member::Collider(index) => {

@@ -1,0 +1,122 @@
+//! A rod as a member of a [`Problem`]. Its factor is exact and new in each substep, so the matrix times a correction is
+//! the force that was corrected, and no stiff product is ever formed. It has no rigid motion apart from its nodes'.
+
+use super::places::Places;
+use super::{System, add_vector, clear_field, vector_at};
+use crate::elements::rod::substep::{Motion, Solver};
+use crate::number::{Real, Scalar, Vector};
+use crate::rows::law::spatial;
+use crate::rows::{Descent, Move, Problem, for_side};
+
+/// A system with the rod that solves it.
+pub(super) struct Direct<'k, N: Scalar, const D: usize> {
+    pub(super) system: System<'k, N, D>,
+    pub(super) solver: Solver<'k, N>,
+    /// As in [`Motion`].
+    pub(super) loss: N::Real,
+}
+
+/// The [`Motion`] of a [`Direct`], which borrows only the fields that no solve changes.
+macro_rules! motion {
+    ($direct:expr) => {{
+        let System { work, position, share, time, inertia, strength, .. } = &$direct.system;
+        let (before, target, free) = (&*work.before, &*work.target, &*work.free);
+        let (time, inertia, strength, loss) = (*time, *inertia, *strength, $direct.loss);
+        Motion { position, before, target, free, share, time, inertia, strength, loss, dimension: D }
+    }};
+}
+
+impl<N: Scalar, const D: usize> Direct<'_, N, D> {
+    /// Sets `image` to what `force` adds to the velocity.
+    fn solve(&mut self) {
+        let image = core::mem::take(&mut self.system.work.image);
+        self.solver.solve(&motion!(self), self.system.work.force, image);
+        self.system.work.image = image;
+        self.system.work.memory.solves = self.system.work.memory.solves.saturating_add(1);
+    }
+
+    /// As [`System::enter`]. The solve starts from the rod's answer to the forces that the rows start from.
+    #[inline(never)]
+    pub(super) fn enter(
+        &mut self,
+        (problem, member): (&mut Problem<N::Real>, u32),
+        frame_velocity: Vector<N::Real, D>,
+    ) {
+        let velocity = core::mem::take(&mut self.system.velocity);
+        self.solver.begin(&motion!(self), velocity);
+        self.system.velocity = velocity;
+        if !problem.has_rows(member) {
+            return;
+        }
+        clear_field(self.system.work.residual);
+        self.system.gather_forces((problem, member));
+        self.solve();
+        let System { work, velocity, .. } = &mut self.system;
+        for node in 0..velocity.len() {
+            add_vector(velocity, node, vector_at::<N, D>(work.image, node));
+            add_vector(
+                work.residual,
+                node,
+                -vector_at::<N, D>(work.force, node).zip(vector_at(work.free, node), |a, b| a * b),
+            );
+        }
+        clear_field(work.direction);
+        clear_field(work.resisted);
+        problem.member(member).velocity = spatial(frame_velocity).0;
+        let (system, places): (_, Places<N>) = (&self.system, self.system.places());
+        problem.each_end(member, |row, side, links| {
+            let place = &links.ends[side].place;
+            row.add_velocity(for_side(side, places.velocity::<D>(system.velocity, place, &row.normal)));
+            row.mobility = row.mobility
+                + system.mobility_by(place, Vector::head(&row.normal), |node| self.solver.mobility(node));
+        });
+    }
+
+    /// As [`System::correct`].
+    #[inline(never)]
+    pub(super) fn correct(
+        &mut self,
+        (problem, member): (&mut Problem<N::Real>, u32),
+        step: Option<Move<N::Real>>,
+    ) -> Descent<N::Real> {
+        if !problem.has_rows(member) {
+            return Descent::NONE;
+        }
+        let motion = step.map_or(N::Real::ZERO, |step| self.system.take_step(step) * self.system.inertia);
+        self.system.gather_forces((problem, member));
+        self.solve();
+        self.system.add_images((problem, member));
+        Descent { along: self.system.products(), motion }
+    }
+
+    /// As [`System::multiply`].
+    pub(super) fn multiply(&mut self, has_rows: bool) -> [N::Real; 2] {
+        if !has_rows {
+            return [Real::ZERO; 2];
+        }
+        let work = &mut self.system.work;
+        for (force, free) in work.force.as_flattened_mut().iter_mut().zip(work.free.as_flattened()) {
+            *force = force.times(*free);
+        }
+        self.system.products()
+    }
+
+    /// After a solve: leaves the opposite of what pins bear in `force`. Returns whether it should be solved again.
+    #[inline(never)]
+    pub(super) fn leave(&mut self, (problem, member): (&mut Problem<N::Real>, u32)) -> bool {
+        let has_rows = problem.has_rows(member);
+        if has_rows {
+            // What a free node has answered is the opposite of its residual. A pinned one takes the rows' force.
+            self.system.gather_forces((problem, member));
+            let work = &mut self.system.work;
+            let forces = work.force.as_flattened_mut().iter_mut().zip(work.residual.as_flattened());
+            for ((force, &residual), &free) in forces.zip(work.free.as_flattened()) {
+                *force = if free > N::zeroed() { -residual } else { *force };
+            }
+        }
+        let force = core::mem::take(&mut self.system.work.force);
+        let is_stale = self.solver.conclude(&motion!(self), force, has_rows);
+        self.system.work.force = force;
+        is_stale
+    }
+}
