@@ -75,5 +75,6 @@ pub use scene::Scene;
 pub use simulation::Simulation;
 pub use statics::{Equilibrium, Order, SolveSettings};
 pub use summary::{
-    BodyArrays, BodySummary, ColliderSummary, ElementSummary, PinSummary, ProbeSummary, Summary, ToolSummary,
+    BodyArrays, BodySummary, CableSummary, CavitySummary, ColliderSummary, ElementSummary, JointSummary,
+    PinSummary, ProbeSummary, Summary, ToolSummary,
 };

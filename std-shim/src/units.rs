@@ -33,6 +33,7 @@ impl Quantity {
     pub(crate) const FORCE: Self = Self::new("a force", "N, mN, kN or gf", [1, 1, -2, 0]);
     pub(crate) const PRESSURE: Self = Self::new("a pressure", "Pa, kPa, MPa or psi", [-1, 1, -2, 0]);
     pub(crate) const ENERGY: Self = Self::new("an energy", "J or mJ", [2, 1, -2, 0]);
+    pub(crate) const TORQUE: Self = Self::new("a torque", "N*m or N*mm", [2, 1, -2, 0]);
     pub(crate) const DENSITY: Self = Self::new("a density", "kg/m^3 or g/cm^3", [-3, 1, 0, 0]);
     pub(crate) const STIFFNESS: Self = Self::new("a stiffness", "N/m or N/mm", [0, 1, -2, 0]);
     pub(crate) const DASHPOT: Self = Self::new("a damping constant", "N*s/m", [0, 1, -1, 0]);

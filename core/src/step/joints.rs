@@ -170,7 +170,10 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
     /// Ends a substep of `time`.
     pub(super) fn add_up_joints(&mut self, island: u32, time: f32) {
         let part = f64::from(time) / self.state.clock.step;
-        self.each_joint(island, &mut |joint, contacts| joint.add_up(part, contacts.is_flat()));
+        let kernels = self.kernels;
+        self.each_joint(island, &mut |joint, contacts| {
+            joint.add_up((part, kernels.values(&contacts.proxies[island as usize].place)), contacts.is_flat())
+        });
     }
 
     /// Ends the step: breaks the joints that have borne too much, or whose force is no longer a number.

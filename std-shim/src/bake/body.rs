@@ -1,7 +1,8 @@
 //! One body's mesh, in the lists that the core's definitions borrow.
 
 use pliant_core::define::{
-    BodyDef, ElementKind, FemDef, GasDef, MaterialDef, SpringDef, SurfaceDef, scatter_tear_strain,
+    BodyDef, ElementKind, FemDef, GasDef, MaterialDef, RodDef, ShellDef, SpringDef, SurfaceDef,
+    find_neighbours, scatter_tear_strain,
 };
 use rand_core::SeedableRng;
 use rand_pcg::Pcg64;
@@ -9,7 +10,7 @@ use rand_pcg::Pcg64;
 use super::BakeSettings;
 use super::interleave::interleaved;
 use crate::geometry::{to_array, to_arrays};
-use crate::meshing::Anchor;
+use crate::meshing::{Anchor, Material};
 use crate::scene::{Element, ModelKind};
 use crate::setup::Body;
 
@@ -36,6 +37,8 @@ struct Hull {
     /// The vertices that are not nodes.
     vertices: Vec<pliant_core::Anchor>,
     facets: Vec<u32>,
+    /// Of a shell: the same edge in the next triangle.
+    neighbours: Vec<u32>,
 }
 
 impl Hull {
@@ -53,11 +56,17 @@ impl Hull {
         };
         let numbers: Vec<u32> = mesh.hull.vertices.iter().map(&mut number).collect();
         let mut facets: Vec<_> = mesh.hull.facets.iter().collect();
-        if body.gas.is_some() && body.as_baked.is_none() {
+        if body.model == ModelKind::Pressure && body.as_baked.is_none() {
             facets = interleaved(&facets);
         }
-        let facets = facets.concat().iter().map(|&vertex| numbers[vertex as usize]).collect();
-        Self { touching, vertices, facets }
+        let facets: Vec<u32> = facets.concat().iter().map(|&vertex| numbers[vertex as usize]).collect();
+        let mut neighbours = Vec::new();
+        if body.model == ModelKind::Shell {
+            neighbours.resize(facets.len(), 0);
+            find_neighbours(&facets, &mut neighbours, &mut vec![0; facets.len()])
+                .expect("the lists are as long as each other");
+        }
+        Self { touching, vertices, facets, neighbours }
     }
 }
 
@@ -89,6 +98,22 @@ impl<const D: usize> BodyLists<D> {
             def.fem.kind = if element == Element::Linear { ElementKind::Linear } else { ElementKind::Mixed };
             def.fem.viscosity = body.meshing.viscosity;
         }
+        let Material { young, poisson, .. } = body.material.unwrap_or(Material::DEFAULT);
+        def.shell = (body.model == ModelKind::Shell).then(|| {
+            let mut shell = ShellDef::new(&self.hull.neighbours, 2.0 * body.half_thickness(), young);
+            shell.poisson = poisson;
+            shell.bending = body.thin.bending;
+            shell.viscosity = body.meshing.viscosity;
+            shell.tear_strain = body.tear_strain.unwrap_or(shell.tear_strain);
+            shell
+        });
+        def.rod = (body.model == ModelKind::Rod).then(|| {
+            let mut rod = RodDef::new(body.thin.radius, young);
+            rod.bore = body.thin.bore;
+            rod.poisson = poisson;
+            rod.viscosity = body.meshing.viscosity;
+            rod
+        });
         if !self.springs.is_empty() {
             def.cells = body.mesh.simplices.indices();
         }

@@ -1,12 +1,12 @@
 //! A whole set-up as the core's definitions, baked in its own dimension and number type.
 
-use pliant_core::define::{LoadDef, PinDef, PressureDef, ProbeDef, SceneDef};
+use pliant_core::define::{JointDef, JointKind, LoadDef, PinDef, PressureDef, ProbeDef, SceneDef};
 use pliant_core::{Anchor, Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor};
 use super::collider::ColliderLists;
 use super::voxels::VoxelLists;
-use super::{BakeSettings, guide, integrator, tool};
+use super::{BakeSettings, guide, integrator, joint, tool};
 use crate::baked::AlignedBytes;
 use crate::geometry::to_array;
 use crate::scene::SpareCapacity;
@@ -18,6 +18,8 @@ use crate::{Error, NumberType, Result};
 const EXTRA_PER_NODE: u32 = 40;
 const EXTRA_PER_PIN: u32 = 32 * 48;
 const EXTRA_PER_BODY: u32 = 160;
+/// A spare actuator has room for 256 points, and a spare joint for 32 glued nodes.
+const EXTRA_PER_ACTUATOR: u32 = 256 * size_of::<Anchor>() as u32;
 
 /// `originals` are [those of the set-up](Setup::originals).
 pub(super) fn bake(
@@ -81,6 +83,12 @@ fn bake_in<const D: usize>(
 
     let paths = guide::paths(setup);
     let guides = guide::define(setup, &paths);
+    let joints: Vec<_> = setup.joints.iter().map(joint::joint).collect();
+    let points: Vec<Vec<_>> =
+        setup.actuators.iter().map(|own| own.points.iter().map(anchor).collect()).collect();
+    let actuators: Vec<_> =
+        setup.actuators.iter().zip(&points).map(|(own, points)| joint::actuator(own, points)).collect();
+
     let mut scene = SceneDef::new(&bodies);
     scene.guides = &guides;
     scene.contacts = setup.spare.max_contacts;
@@ -94,6 +102,12 @@ fn bake_in<const D: usize>(
     scene.loads = &loads;
     scene.pressures = &pressures;
     scene.probes = &probes;
+    scene.joints = &joints;
+    scene.actuators = &actuators;
+    scene.fluids.wind = to_array(setup.fluids.wind.into());
+    scene.fluids.air_density = setup.fluids.air_density;
+    scene.fluids.water_level = setup.fluids.water_level;
+    scene.fluids.water_density = setup.fluids.water_density;
     scene.spare = scene.spare.plus(spare(setup.spare)).plus(guide::reserve(setup));
     let write = match setup.number {
         NumberType::F32 => write::<f32, D>,
@@ -130,6 +144,7 @@ fn pin<const D: usize>(pin: &Pin) -> PinDef<'_, D> {
     def.name = &pin.name;
     def.axes = std::array::from_fn(|axis| pin.axes[axis]);
     def.shift = to_array(pin.shift);
+    def.clamp = pin.clamp;
     def.over = pin.over;
     def.until = pin.until.unwrap_or(f64::INFINITY);
     def
@@ -139,6 +154,7 @@ fn load<'a, const D: usize>(load: &'a Load, (nodes, shares): &'a (Vec<u32>, Vec<
     let mut def = LoadDef::new(nodes, to_array(load.force));
     def.name = &load.name;
     def.shares = shares;
+    def.torque = load.torque.map(Into::into);
     def.from = load.from;
     def.until = load.until.unwrap_or(f64::INFINITY);
     def
@@ -180,12 +196,18 @@ fn spare(spare: SpareCapacity) -> Capacity {
     pin.probes = 1;
     pin.grabs = 1;
     pin.extra = EXTRA_PER_PIN;
+    let joint = JointDef::<3>::new(JointKind::Glue { nodes: [&[0; 32], &[]] }).footprint();
+    let mut actuator = Capacity::NONE;
+    actuator.actuators = 1;
+    actuator.extra = EXTRA_PER_ACTUATOR;
     let each = [
         (body, spare.bodies),
         (node, spare.nodes),
         (collider, spare.colliders),
         (contact, spare.contacts),
         (pin, spare.pins),
+        (joint, spare.joints),
+        (actuator, spare.actuators),
     ];
     each.into_iter().fold(Capacity::NONE, |sum, (one, copies)| sum.plus_many(one, count(copies)))
 }

@@ -15,6 +15,7 @@ const SPRING: f64 = 2.5;
 const LINEAR_ELEMENT: f64 = 12.0;
 const MIXED_ELEMENT: f64 = 18.0;
 const VOXEL_VERTEX: f64 = 2.5;
+const SHELL_TRIANGLE: f64 = 6.0;
 const NODE: f64 = 3.0;
 /// The further work of an implicit iteration: for each entry of the factor, for each node, and once.
 const ENTRY: f64 = 0.2;
@@ -23,6 +24,7 @@ const ITERATION: f64 = 1000.0;
 /// The work of one multiplication in the factorisation, and the steps that a factor usually lasts.
 const PRODUCT: f64 = 0.07;
 const STEPS_PER_FACTOR: f64 = 8.0;
+const SUBSTEPS_OF_A_SHELL: f64 = 2.0;
 /// The usual iterations of a substep, without and with contact.
 const ITERATIONS: [f64; 2] = [5.0, 12.0];
 /// Implicit Euler damps, so it must be this much cheaper to be chosen.
@@ -58,6 +60,8 @@ pub(super) fn choose<const D: usize>(
     def: &BodyDef<D>,
 ) -> Result<Option<Implicit>> {
     match body.stepping.integrator.unwrap_or(Integrator::Auto) {
+        // It has a solver of its own.
+        _ if def.rod.is_some() => Ok(None),
         Integrator::Implicit if is_to_be_cut(setup, body) => Err(Error::bad_input(format!(
             "body `{}`: voxels that are stepped implicitly cannot be cut; use `integrator = \"auto\"`",
             body.name
@@ -104,10 +108,17 @@ fn order_if_cheaper<const D: usize>(setup: &Setup, def: &BodyDef<D>, substeps: f
     let elements =
         (def.fem.corners.len() / (D + 1)) as f64 * if is_mixed { MIXED_ELEMENT } else { LINEAR_ELEMENT };
     let voxels = def.voxels.map_or(0, |voxels| voxels.nodes.len()) as f64 * VOXEL_VERTEX;
-    let substep = def.springs.len() as f64 * SPRING + elements + voxels + nodes * NODE;
+    let triangles = def.shell.map_or(0, |shell| shell.neighbours.len() / 3) as f64 * SHELL_TRIANGLE;
+    let substep = def.springs.len() as f64 * SPRING + elements + voxels + triangles + nodes * NODE;
     let entries = order.entries();
     let iteration = substep + entries * ENTRY + nodes * SOLVED_NODE + ITERATION;
-    let implicit = iterations * iteration + order.multiplications() * PRODUCT / STEPS_PER_FACTOR;
+    let factor = order.multiplications() * PRODUCT;
+    // Each part of a shell turns by itself, so no factor lasts, and a step takes several substeps.
+    let implicit = if def.shell.is_some() {
+        SUBSTEPS_OF_A_SHELL * (iterations * iteration + factor)
+    } else {
+        iterations * iteration + factor / STEPS_PER_FACTOR
+    };
     (entries < ImplicitDef::LARGEST_FACTOR as f64 && MARGIN * implicit < substeps * substep).then_some(order)
 }
 
@@ -119,6 +130,7 @@ fn needs_short_substeps<const D: usize>(setup: &Setup, def: &BodyDef<D>) -> bool
         setup.guides.iter().any(|guide| guide.per_node && setup.bodies[guide.body].name == def.name);
     def.gas.is_some()
         || breaks
+        || def.shell.is_some_and(|shell| shell.tear_strain.is_finite())
         || is_led_by_node
         || setup.tool.as_ref().is_some_and(|tool| tool.settings.rate * setup.step < 1.5)
 }

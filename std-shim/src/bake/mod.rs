@@ -6,6 +6,7 @@ mod define;
 mod guide;
 mod integrator;
 mod interleave;
+mod joint;
 mod order;
 mod tool;
 mod voxels;

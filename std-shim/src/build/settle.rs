@@ -45,6 +45,7 @@ fn frozen(setup: &Setup) -> Setup {
     }
     still.loads.retain(|load| load.from == 0.0 && load.until != Some(0.0));
     still.loads.iter_mut().for_each(|load| load.until = None);
+    still.actuators.retain(|own| own.spec.over == 0.0);
     still
 }
 
@@ -53,7 +54,11 @@ fn solved(still: &Setup, progress: &mut dyn Progress) -> Option<Vec<Vec<DVec3>>>
     let settings = SolveSettings { large: true, ..SolveSettings::default() };
     let solve = |(index, body): (usize, &crate::setup::Body)| {
         let is_pinned = still.pins.iter().any(|pin| pin.body == index);
-        let applies = is_pinned && still.colliders.is_empty() && !may_touch(still) && !body.can_yield();
+        let applies = is_pinned
+            && still.engine_feature().is_none()
+            && still.colliders.is_empty()
+            && !may_touch(still)
+            && !body.can_yield();
         let solved = applies.then(|| solve_body(still, index, &settings, None, progress))?.ok()?;
         Some(body.mesh.nodes.iter().zip(solved.displacement).map(|(rest, moved)| rest + moved).collect())
     };

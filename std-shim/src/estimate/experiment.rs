@@ -99,6 +99,7 @@ impl Scene {
     ) -> Result<Readings> {
         let index = self.chosen_body(settings.body.as_deref())?;
         let setup = self.set_up_with(progress)?;
+        setup.check_plain("measure")?;
         let places = places(&setup, index, settings.instrument, seed)?;
         let mut cases: Vec<_> = cases_of(&setup, index).into_iter().map(Some).collect();
         cases.resize(cases.len().max(1), None);

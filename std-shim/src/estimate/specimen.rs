@@ -69,6 +69,7 @@ impl Specimen {
         let mut warnings = Vec::new();
         let element = make_continuum(&mut scene.bodies[index], &mut warnings)?;
         let setup = scene.set_up_with(progress)?;
+        setup.check_plain("estimate")?;
         warnings.extend(setup.warnings.iter().cloned());
         let materials = constituents(&scene.bodies[index], &setup.bodies[index], settings)?;
         Ok(Self { setup, index, element, threads: settings.threads, materials, warnings })
@@ -165,7 +166,10 @@ impl Specimen {
 /// Turns a body into finite elements, whatever its model, since a material is a property of the continuum.
 fn make_continuum(spec: &mut BodySpec, warnings: &mut Vec<String>) -> Result<Element> {
     let name = &spec.name;
-    if spec.gas.is_some() || matches!(spec.shape.shape, Shape::Network { .. } | Shape::Baked(_)) {
+    if spec.gas.is_some()
+        || spec.model.is_thin()
+        || matches!(spec.shape.shape, Shape::Network { .. } | Shape::Baked(_))
+    {
         let fault = format!("body `{name}` is not a solid shape, so it has no material to estimate");
         return Err(spec.place.error(fault, "give it the sample's shape, and `model = \"fem\"`"));
     }

@@ -10,6 +10,9 @@ use super::{LabelMap, LabelSummary, SetSummary, limits, polygon};
 use crate::geometry::{self, Bounds, Cells, Hole, NamedSet, Quality, SetKind, SimplexMesh, Surface};
 use crate::{Error, Result};
 
+/// How the warning of holes starts.
+pub(crate) const NOT_CLOSED: &str = "the surface is not closed";
+
 /// What [`read`](super::read) found in a file.
 #[derive(Clone, Debug)]
 pub(crate) struct MeshFile {
@@ -120,8 +123,8 @@ impl MeshFile {
         let holes = geometry::holes(&mended.welded);
         let mut warnings = [raw.warnings, mended.warnings].concat();
         warnings.extend(holes.first().map(|largest| match holes.len() {
-            1 => format!("the surface is not closed: it has {largest}"),
-            count => format!("the surface is not closed: the largest of {count} is {largest}"),
+            1 => format!("{NOT_CLOSED}: it has {largest}"),
+            count => format!("{NOT_CLOSED}: the largest of {count} is {largest}"),
         }));
         let (seen, welded) = (mended.seen, mended.welded);
         Ok(Self { seen, welded, holes, tetrahedra: None, voxels: None, sets, labels: Vec::new(), warnings })

@@ -45,6 +45,7 @@ pub use labels::LabelSummary;
 pub(crate) use labels::{LabelChoice, LabelMap, is_label_map};
 pub(crate) use mesh_file::MeshFile;
 pub use mesh_file::MeshSummary;
+pub(crate) use mesh_file::NOT_CLOSED;
 pub(crate) use obj::write_obj;
 pub(crate) use paraview::{Field, Grid, write_pvd, write_vtu};
 use raw_mesh::RawMesh;

@@ -127,7 +127,11 @@ fn unbaked(setup: &Setup, arrays: bool) -> Summary {
         lanes: 1,
         bodies: setup.bodies.iter().map(|body| unbaked_body(body, arrays)).collect(),
         colliders: setup.colliders.iter().map(collider).collect(),
-        pins: setup.pins.iter().map(|pin| PinSummary { name: pin.name.clone(), force: [0.0; 3] }).collect(),
+        pins: setup
+            .pins
+            .iter()
+            .map(|pin| PinSummary { name: pin.name.clone(), ..Default::default() })
+            .collect(),
         probes: setup.probes.iter().map(probe).collect(),
         ..Summary::default()
     }

@@ -59,7 +59,7 @@ pub(super) fn mesh(
     Ok(mesh)
 }
 
-fn surface(solid: &Solid, resolution: Resolution) -> Surface {
+pub(super) fn surface(solid: &Solid, resolution: Resolution) -> Surface {
     match resolution {
         Resolution::Nodes { count, .. } => remesh::with_vertices(solid, count),
         Resolution::Cell(spacing) => skins::hull(solid, spacing),

@@ -62,8 +62,24 @@ impl Anchor {
 
 impl BodyMesh {
     /// The material point at this place at rest; `None` if it is clearly outside (for a gas, off the skin).
+    #[cfg(test)]
     pub(crate) fn locate(&self, point: DVec3) -> Option<Anchor> {
         self.locator().locate(point)
+    }
+
+    /// About the distance between neighbouring nodes.
+    pub(crate) fn spacing(&self) -> f64 {
+        let cells = if self.simplices.is_empty() { &self.hull.facets } else { &self.simplices };
+        match cells.len() {
+            0 => {
+                self.nodes.windows(2).map(|ends| ends[0].distance(ends[1])).sum::<f64>()
+                    / (self.nodes.len() - 1).max(1) as f64
+            }
+            count => {
+                cells.iter().map(|cell| Simplex::new(&self.nodes, cell).longest_edge().1).sum::<f64>()
+                    / (1.5 * count as f64)
+            }
+        }
     }
 
     /// Builds a search tree, for locating many points.

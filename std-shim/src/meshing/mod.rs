@@ -9,6 +9,8 @@ mod locate;
 mod masses;
 mod materials;
 mod remesh;
+pub(crate) mod rod;
+pub(crate) mod shell;
 mod skins;
 mod spec;
 mod springs;
@@ -55,17 +57,21 @@ pub(crate) fn mesh_body(
             mesh
         }
     };
-    if let Some(total) = spec.mass {
-        let factor = total / mesh.masses.iter().sum::<f64>();
-        mesh.masses.iter_mut().for_each(|mass| *mass *= factor);
-        mesh.materials.iter_mut().for_each(|material| material.density *= factor);
-        let substances = mesh.voxels.iter_mut().flat_map(|voxels| &mut voxels.substances);
-        substances.for_each(|(material, _)| material.density *= factor);
-    }
+    mesh.weigh(spec.mass);
     Ok(mesh)
 }
 
 impl BodyMesh {
+    /// Scales all its densities to a `total` mass, if there is one.
+    fn weigh(&mut self, total: Option<f64>) {
+        let Some(total) = total else { return };
+        let factor = total / self.masses.iter().sum::<f64>();
+        self.masses.iter_mut().for_each(|mass| *mass *= factor);
+        self.materials.iter_mut().for_each(|material| material.density *= factor);
+        let substances = self.voxels.iter_mut().flat_map(|voxels| &mut voxels.substances);
+        substances.for_each(|(material, _)| material.density *= factor);
+    }
+
     /// How many finite elements or voxels it is made of, if it is not made of springs.
     pub(crate) fn elements(&self) -> usize {
         self.voxels.as_ref().map_or(self.simplices.len(), |own| own.voxels.len())
@@ -88,6 +94,12 @@ impl BodyMesh {
     pub(crate) fn pieces(&self) -> usize {
         let mut pieces = UnionFind::new(self.nodes.len());
         let cells = self.springs.iter().map(|spring| &spring.ends[..]).chain(self.simplices.iter());
+        // A rod or a shell has neither, and hangs together as its render mesh does.
+        let seen = self.seen.facets.iter().filter(|_| self.springs.is_empty() && self.simplices.is_empty());
+        let of_skin: Vec<Vec<u32>> = seen
+            .map(|facet| facet.iter().flat_map(|&at| self.seen.vertices[at as usize].nodes).collect())
+            .collect();
+        let cells = cells.chain(of_skin.iter().map(Vec::as_slice));
         cells
             .flat_map(|cell| cell.windows(2))
             .for_each(|pair| pieces.join(pair[0] as usize, pair[1] as usize));
@@ -98,9 +110,14 @@ impl BodyMesh {
     fn of_nodes(nodes: Vec<glam::DVec3>, solid: &Solid, spec: &MeshSpec) -> Self {
         let dimension = solid.dimension();
         let thickness = if dimension == 2 { spec.thickness } else { 1.0 };
+        Self { thickness, volume: solid.volume() * thickness, ..Self::bare(nodes, dimension) }
+    }
+
+    /// The same with no shape around them.
+    pub(crate) fn bare(nodes: Vec<glam::DVec3>, dimension: usize) -> Self {
         Self {
             dimension,
-            thickness,
+            thickness: 1.0,
             masses: vec![0.0; nodes.len()],
             nodes,
             springs: Vec::new(),
@@ -108,7 +125,7 @@ impl BodyMesh {
             simplices: Cells::new(dimension + 1),
             materials: Vec::new(),
             fill: Vec::new(),
-            volume: solid.volume() * thickness,
+            volume: 0.0,
             hull: Skin::of_nodes(Cells::new(dimension)),
             seen: Skin::of_nodes(Cells::new(dimension)),
         }

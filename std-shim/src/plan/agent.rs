@@ -49,8 +49,8 @@ impl Agent {
                 .place
                 .error(format!("body `{}` has no size to plan by", body.name), "give it a shape"));
         }
-        let [half_width, half_depth] =
-            [1, mesh.dimension - 1].map(|side| (sides[side].1 / 2.0).max(1e-4 * length));
+        let [half_width, half_depth] = [1, mesh.dimension - 1]
+            .map(|side| (sides[side].1 / 2.0 + body.half_thickness()).max(1e-4 * length));
         let nodes = match &spec.control {
             Some(control) => Selection::new(control, body, warnings)?.nodes(control, body)?,
             None => (0..mesh.nodes.len() as u32).collect(),

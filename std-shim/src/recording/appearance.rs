@@ -19,6 +19,7 @@ pub(super) struct Appearance {
     pub(super) rest: Vec<DVec3>,
     skin: Skin,
     pub(super) simplices: Cells,
+    /// Or the edges of a rod.
     springs: Vec<[u32; 2]>,
 }
 
@@ -30,12 +31,16 @@ impl Appearance {
 
     fn new(body: &BodyModel, dimension: usize) -> Self {
         let seen = seen_of(body, dimension);
+        let edges = 1..body.rod_def().map_or(0, |_| body.nodes() as u32);
         Self {
             name: body.name().to_owned(),
             rest: rest_positions(body),
-            skin: if seen.facets.is_empty() { hull_of(body, dimension) } else { seen },
+            skin: if seen.facets.is_empty() && edges.is_empty() { hull_of(body, dimension) } else { seen },
             simplices: simplices_of(body, dimension),
-            springs: (0..body.springs()).filter_map(|spring| Some(body.spring(spring)?.0)).collect(),
+            springs: (0..body.springs())
+                .filter_map(|spring| Some(body.spring(spring)?.0))
+                .chain(edges.map(|end| [end - 1, end]))
+                .collect(),
         }
     }
 
@@ -65,7 +70,17 @@ impl Appearance {
 
     /// The posed surface, without the facets that span a tear. It keeps every vertex, in the source's order.
     pub(super) fn skin(&self, pose: &BodyPose) -> Surface {
-        let vertices = self.skin.points(&pose.positions);
+        let vertices = pose.tube.clone().unwrap_or_else(|| self.skin.points(&pose.positions));
+        if pose.intact.len() == self.skin.facets.len() {
+            let mut facets = Cells::new(self.skin.facets.corners());
+            self.skin
+                .facets
+                .iter()
+                .zip(&pose.intact)
+                .filter(|(_, holds)| **holds)
+                .for_each(|(facet, _)| facets.push(facet));
+            return Surface { vertices, facets };
+        }
         let mut tears = Tears::new(self, pose);
         let facets = tears.whole(&self.skin.facets, |vertex| {
             let anchor = self.skin.vertices[vertex as usize];
@@ -120,7 +135,7 @@ impl Appearance {
         }
         let is_on_nodes = self.skin.vertices.iter().all(|vertex| vertex.weights[1..] == [0.0; 3]);
         let mut facets = self.skin(pose).facets;
-        if facets.is_empty() || !is_on_nodes {
+        if facets.is_empty() || !is_on_nodes || pose.tube.is_some() {
             return self.springs(pose);
         }
         facets.iter_mut().flatten().for_each(|at| *at = self.skin.vertices[*at as usize].nodes[0]);

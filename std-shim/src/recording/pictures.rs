@@ -69,7 +69,7 @@ impl Painter {
                 frame.marks.push(Mark::Dots { points: body.positions.clone(), colour });
             }
         }
-        for (index, path) in self.paths.iter().enumerate() {
+        for (index, path) in self.paths.iter().chain(&pose.lines).enumerate() {
             frame.marks.push(Mark::Polyline { points: path.clone(), colour: self.appearances.len() + index });
         }
         frame

@@ -1,4 +1,5 @@
-//! A row for each step: the time, the energies, where each probe is, the tool, and the forces of pins and colliders.
+//! A row for each step: the time, the energies, where each probe is, the tool, the forces of pins, colliders
+//! and joints, and what each cavity and cable has.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -29,6 +30,12 @@ impl Table {
             let axes = ["x", "y", "z"].into_iter().take(summary.dimension);
             columns.extend(axes.map(|axis| as_text(&format!("{name}_f{axis}"))));
         }
+        let cavities = summary.cavities.iter().map(|own| (&own.name, ["pressure", "volume"]));
+        for (name, fields) in
+            cavities.chain(summary.cables.iter().map(|own| (&own.name, ["tension", "length"])))
+        {
+            columns.extend(fields.map(|field| as_text(&format!("{name}_{field}"))));
+        }
         let steps = steps.saturating_mul(simulation.ticks_per_step());
         let most = MAX_NUMBERS / columns.len() as u64;
         if steps > most {
@@ -46,9 +53,14 @@ impl Table {
         self.numbers.extend(summary.probes.iter().flat_map(|probe| &probe.position[..summary.dimension]));
         let of_tool = summary.tool.iter().flat_map(|tool| [tool.position, tool.force]);
         let of_pins = summary.pins.iter().map(|pin| pin.force);
-        for vector in of_tool.chain(of_pins).chain(summary.colliders.iter().map(|collider| collider.force)) {
+        let of_colliders = summary.colliders.iter().map(|collider| collider.force);
+        for vector in
+            of_tool.chain(of_pins).chain(of_colliders).chain(summary.joints.iter().map(|joint| joint.force))
+        {
             self.numbers.extend(&vector[..summary.dimension]);
         }
+        self.numbers.extend(summary.cavities.iter().flat_map(|own| [own.pressure, own.volume]));
+        self.numbers.extend(summary.cables.iter().flat_map(|own| [own.tension, own.length]));
     }
 
     /// Keeps only so many rows.
@@ -66,11 +78,13 @@ impl Table {
     }
 }
 
-/// The name in the columns of each pin, and then of each collider. Names are unique only within a kind, so one that
+/// The name in the columns of each pin, collider and joint. Names are unique only within a kind, so one that
 /// is taken gets its kind in front.
 fn names_of_forces(summary: &Summary) -> Vec<String> {
     let pins = summary.pins.iter().map(|pin| ("pin", &pin.name));
-    let all: Vec<_> = pins.chain(summary.colliders.iter().map(|own| ("collider", &own.name))).collect();
+    let colliders = summary.colliders.iter().map(|own| ("collider", &own.name));
+    let all: Vec<_> =
+        pins.chain(colliders).chain(summary.joints.iter().map(|own| ("joint", &own.name))).collect();
     let written: BTreeSet<_> = all.iter().map(|&(_, name)| name).collect();
     let mut taken: BTreeSet<String> = summary.tool.iter().map(|_| "tool".into()).collect();
     let unique = |&(kind, own): &(&str, &String)| {

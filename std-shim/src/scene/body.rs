@@ -11,6 +11,7 @@ use super::material::{LAW_KEYS, MaterialSpec};
 use super::place::Place;
 use super::shape::{PlacedShape, RegionSpec, Shape};
 use super::table::Table;
+use super::thin::Thin;
 use super::value::Bounds::{Any, NotNegative, Positive};
 use super::{Cutting, Element, Gas, ModelKind, Stepping};
 use crate::Result;
@@ -22,6 +23,8 @@ const MODELS: &[(&str, ModelKind)] = &[
     ("pressure", ModelKind::Pressure),
     ("voxels", ModelKind::Voxels),
     ("fem", ModelKind::Fem(Element::Mixed)),
+    ("shell", ModelKind::Shell),
+    ("rod", ModelKind::Rod),
 ];
 const ELEMENTS: &[(&str, Element)] = &[("mixed", Element::Mixed), ("linear", Element::Linear)];
 /// A lattice with no flaws loses the springs along a pull all over, and the others stay as a net that bears load.
@@ -37,8 +40,9 @@ pub(crate) struct BodySpec {
     pub(crate) model: ModelKind,
     /// The most sizes of voxels.
     pub(crate) levels: usize,
-    /// The thickness of the skin around a gas.
+    /// The thickness of a shell, or of the skin around a gas.
     pub(crate) wall: Option<f64>,
+    pub(crate) thin: Thin,
     /// The keys that every mesher reads. Set-up fills in the kind, the material, the parts and the seed.
     pub(crate) meshing: MeshSpec,
     pub(crate) cutting: Cutting,
@@ -83,24 +87,28 @@ impl BodySpec {
         thickness: f64,
         is_plane_strain: bool,
     ) -> Result<Self> {
-        let model = read_model(&mut table)?;
+        let shape = PlacedShape::read(&mut table)?;
+        let model = read_model(&mut table, &shape.shape)?;
         let (friction, restitution) = read_contact(&mut table)?;
         let gas = read_gas(&mut table)?;
         let mut body = Self {
             place: table.place.clone(),
             name,
-            shape: PlacedShape::read(&mut table)?,
+            shape,
             model,
             meshing: read_meshing(&mut table, thickness)?,
             levels: table.count("levels", 1..=64)?.unwrap_or(usize::MAX),
             wall: table.number("wall", Quantity::LENGTH, Positive)?,
             cutting: read_cutting(&mut table)?,
+            thin: Thin::read(&mut table)?,
             material: MaterialSpec::read(&mut table, model.is_continuum())?,
             is_plane_strain,
             parts: super::names::read_named("part", table.tables("part")?, |name, table| {
                 PartSpec::read(name, table, model)
             })?,
-            gas: (model == ModelKind::Pressure).then_some(gas),
+            gas: (model == ModelKind::Pressure
+                || model == ModelKind::Shell && (table.has("pressure") || table.has("ambient")))
+            .then_some(gas),
             damping: table.number("damping", Quantity::RATE, NotNegative)?,
             drag: table.number("drag", Quantity::RATE, NotNegative)?.unwrap_or(0.0),
             tear_strain: table.number("tear_strain", Quantity::RATIO, Positive)?,
@@ -111,7 +119,7 @@ impl BodySpec {
             spin: table.axial("spin", Quantity::SPIN)?.unwrap_or_default(),
             friction,
             restitution,
-            self_collision: table.flag("self_collision")?.unwrap_or(false),
+            self_collision: table.flag("self_collision")?.unwrap_or(model.is_thin()),
             sleep: table.flag("sleep")?.unwrap_or(true),
             stepping: super::stepping::read(&mut table)?,
         };
@@ -123,6 +131,7 @@ impl BodySpec {
             return Ok(body);
         }
         body.check_shape(&table)?;
+        body.check_thin(&mut table)?;
         body.check_model(&table)?;
         body.check_material(&table)?;
         let is_solid = model == ModelKind::Springs && !matches!(body.shape.shape, Shape::Network { .. });
@@ -135,7 +144,7 @@ impl BodySpec {
     pub(crate) fn mesh_kind(&self) -> MeshKind {
         match self.model {
             ModelKind::Springs => MeshKind::Springs,
-            ModelKind::Pressure => MeshKind::GasSkin { wall: self.wall },
+            ModelKind::Pressure | ModelKind::Shell | ModelKind::Rod => MeshKind::GasSkin { wall: self.wall },
             ModelKind::Fem(_) => MeshKind::FiniteElements,
             ModelKind::Voxels => MeshKind::Voxels { levels: self.levels },
         }
@@ -174,7 +183,7 @@ impl BodySpec {
 
     fn check_model(&self, table: &Table) -> Result<()> {
         let model = &format!("the `{}` model", self.model.name());
-        if self.gas.is_none() {
+        if self.gas.is_none() && !self.model.is_thin() {
             table.refuse(GAS_KEYS, "a solid body", "set `model = \"pressure\"`, or remove this")?;
         }
         if self.model != ModelKind::Voxels {
@@ -187,10 +196,11 @@ impl BodySpec {
             self.check_has_no_law(table, model)?;
         }
         match self.model {
-            ModelKind::Springs => Ok(()),
+            ModelKind::Springs | ModelKind::Rod => Ok(()),
+            ModelKind::Shell if self.gas.is_none() => Ok(()),
             ModelKind::Voxels => table.refuse(&["nodes"], "voxels", "give the finest `cell` instead"),
             ModelKind::Fem(_) => table.refuse(&["tear_strain"], model, "remove it, or use `voxels`"),
-            ModelKind::Pressure => {
+            ModelKind::Pressure | ModelKind::Shell => {
                 table.refuse(&["relax", "part"], model, "remove it")?;
                 if self.gas.is_some_and(|gas| gas.hold) {
                     table.only_with("hold", "inflate")?;
@@ -218,7 +228,7 @@ impl BodySpec {
         if let Some(part) = self.parts.iter().find(|part| part.material.has_law()) {
             return Err(part.region.place.error(format!("a part has no law of its own in {model}"), cure));
         }
-        if self.is_plane_strain && self.material.young.is_some() {
+        if self.is_plane_strain && self.material.young.is_some() && self.model != ModelKind::Rod {
             return Err(self.place.error(format!("{model} has no plane strain"), cure));
         }
         Ok(())
@@ -252,7 +262,8 @@ impl BodySpec {
         {
             return Ok(());
         }
-        let or_springs = if self.model.is_continuum() { "" } else { ", or a `stiffness` in N/m" };
+        let or_springs =
+            if self.model.is_continuum() || self.model.is_thin() { "" } else { ", or a `stiffness` in N/m" };
         let cure =
             format!("add Young's modulus, such as `young = \"1 MPa\"`, or a `material` by name{or_springs}");
         Err(self.place.error(format!("body `{}` has no material", self.name), cure))
@@ -268,10 +279,13 @@ impl PartSpec {
     }
 }
 
-fn read_model(table: &mut Table) -> Result<ModelKind> {
+fn read_model(table: &mut Table, shape: &Shape) -> Result<ModelKind> {
     // Springs would lose a named material's law and its Poisson's ratio.
     let of_name = table.has("material").then_some(ModelKind::Fem(Element::Mixed));
-    match (table.choice("model", MODELS)?.or(of_name), table.choice("element", ELEMENTS)?) {
+    match (
+        table.choice("model", MODELS)?.or(shape.thin_model()).or(of_name),
+        table.choice("element", ELEMENTS)?,
+    ) {
         (Some(ModelKind::Fem(default)), element) => Ok(ModelKind::Fem(element.unwrap_or(default))),
         (model, _) => {
             let model = model.unwrap_or(ModelKind::Springs);

@@ -19,6 +19,8 @@ pub(super) fn read(mut table: Table) -> Result<SpareCapacity> {
         contacts: table.count("contacts", 0..=10_000_000)?.unwrap_or(0),
         max_contacts: table.count("max_contacts", 0..=10_000_000)?.map(|count| count as u32),
         pins: table.count("pins", 0..=10_000)?.unwrap_or(0),
+        joints: table.count("joints", 0..=10_000)?.unwrap_or(0),
+        actuators: table.count("actuators", 0..=10_000)?.unwrap_or(0),
         work_limit,
     };
     table.finish()?;

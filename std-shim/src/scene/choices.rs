@@ -29,6 +29,8 @@ pub(crate) enum ModelKind {
     Pressure,
     Voxels,
     Fem(Element),
+    Shell,
+    Rod,
 }
 
 impl ModelKind {
@@ -39,7 +41,14 @@ impl ModelKind {
             Self::Pressure => "pressure",
             Self::Voxels => "voxels",
             Self::Fem(_) => "fem",
+            Self::Shell => "shell",
+            Self::Rod => "rod",
         }
+    }
+
+    /// Whether it has no inside.
+    pub(crate) fn is_thin(self) -> bool {
+        matches!(self, Self::Shell | Self::Rod)
     }
 
     /// Whether its elements fill a volume, and so take any Poisson's ratio.
@@ -85,6 +94,8 @@ pub(crate) struct SpareCapacity {
     /// The total room for contacts, which replaces what the bodies ask for.
     pub(crate) max_contacts: Option<u32>,
     pub(crate) pins: usize,
+    pub(crate) joints: usize,
+    pub(crate) actuators: usize,
     pub(crate) work_limit: pliant_core::WorkLimit,
 }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::ModelKind;
 use super::body::BodySpec;
 use super::names::body_of;
 use super::shape::RegionSpec;
@@ -18,6 +19,8 @@ pub(crate) struct LoadSpec {
     /// Zero for a pressure.
     pub(crate) force: DVec3,
     pub(crate) pressure: Option<f64>,
+    /// On a rod, in place of a force.
+    pub(crate) torque: Option<DVec3>,
     pub(crate) per_node: bool,
     pub(crate) from: f64,
     pub(crate) until: Option<f64>,
@@ -29,14 +32,17 @@ impl LoadSpec {
         let example = if table.dimension == 2 { "[0, -1]" } else { "[0, -1, 0]" };
         let pressure = table.number("pressure", Quantity::PRESSURE, Any)?;
         table.either("force", "pressure")?;
+        let torque = table.axial("torque", Quantity::TORQUE)?;
+        ["force", "pressure"].into_iter().try_for_each(|key| table.either(key, "torque"))?;
         let load = Self {
             name,
             body: body_of(&mut table, bodies)?,
             region: RegionSpec::read(&mut table)?,
-            force: match pressure {
-                Some(_) => DVec3::ZERO,
-                None => table.require("force", example)?.vector(Quantity::FORCE, Any)?,
+            force: match (pressure, torque) {
+                (None, None) => table.require("force", example)?.vector(Quantity::FORCE, Any)?,
+                _ => DVec3::ZERO,
             },
+            torque,
             pressure,
             per_node: table.flag("per_node")?.unwrap_or(false),
             from: table.number("from", Quantity::TIME, NotNegative)?.unwrap_or(0.0),
@@ -44,6 +50,9 @@ impl LoadSpec {
             case: read_case(&mut table)?,
         };
         table.finish()?;
+        if bodies[load.body].model != ModelKind::Rod {
+            table.refuse(&["torque"], "a body that is no rod", "give it two opposite forces")?;
+        }
         if pressure.is_some() {
             table.refuse(&["per_node"], "a pressure", "remove it, or give a `force`")?;
         }

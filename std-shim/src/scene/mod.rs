@@ -3,6 +3,7 @@
 //! Each kind of table has a file here, and each key a line in it. What was read keeps its [`Place`], so
 //! that a fault found later, in set-up, still points at its line.
 
+mod actuator;
 mod baked_body;
 mod bare_mesh;
 mod body;
@@ -11,6 +12,8 @@ mod choices;
 mod collider;
 mod cut;
 mod file;
+mod fluids;
+mod joint;
 mod load;
 mod material;
 mod named_materials;
@@ -25,6 +28,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod thin;
 mod tool;
 mod value;
 
@@ -33,14 +37,17 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use glam::DVec3;
+use pliant_core::define::Fluids;
 use toml::de::DeTable;
 
+pub(crate) use actuator::{ActuatorShape, ActuatorSpec};
 use bare_mesh::BareLabels;
 pub(crate) use body::BodySpec;
 pub(crate) use choices::{Cutting, Element, Gas, Integrator, ModelKind, SpareCapacity, Stepping, Tool};
 pub(crate) use collider::ColliderSpec;
 pub(crate) use cut::CutSpec;
 pub(crate) use file::SetChoice;
+pub(crate) use joint::{JointShape, JointSpec};
 pub(crate) use load::LoadSpec;
 pub(crate) use material::MaterialSpec;
 pub(crate) use named_materials::NamedMaterial;
@@ -59,7 +66,8 @@ use crate::units::Quantity;
 use crate::{Error, MeshSummary, NumberType, Result};
 
 /// The keys of the whole scene. TOML puts them into the last table if they are written below it.
-const SETTINGS: &[&str] = &["dimension", "gravity", "step", "seconds", "number", "seed"];
+const SETTINGS: &[&str] =
+    &["dimension", "gravity", "step", "seconds", "number", "seed", "wind", "air_density", "water"];
 /// A scene's bodies, pins, loads, colliders and probes: read and checked, but not yet meshed.
 ///
 /// ```
@@ -87,6 +95,10 @@ pub struct Scene {
     pub(crate) loads: Vec<LoadSpec>,
     pub(crate) colliders: Vec<ColliderSpec>,
     pub(crate) probes: Vec<ProbeSpec>,
+    pub(crate) joints: Vec<JointSpec>,
+    /// The cavities, and then the cables.
+    pub(crate) actuators: Vec<ActuatorSpec>,
+    pub(crate) fluids: Fluids<3>,
     pub(crate) cuts: Vec<CutSpec>,
     pub(crate) plans: Vec<PlanSpec>,
     pub(crate) tool: Option<Tool>,
@@ -188,6 +200,7 @@ impl Scene {
         // reported first.
         let gravity = table.get("gravity");
         table.get("thickness");
+        fluids::KEYS.into_iter().for_each(|key| _ = table.get(key));
         let is_plane_strain = table.choice("plane", &[("stress", false), ("strain", true)])?.unwrap_or(false);
         let step = table.number("step", Quantity::TIME, Bounds::Positive)?.unwrap_or(1.0 / 60.0);
         let seconds = table.number("seconds", Quantity::TIME, Bounds::NotNegative)?.unwrap_or(2.0);
@@ -200,13 +213,17 @@ impl Scene {
         let loads = table.tables("load")?;
         let probes = table.tables("probe")?;
         let cuts = table.tables("cut")?;
+        let joints = table.tables("joint")?;
+        let cavities = table.tables("cavity")?;
+        let cables = table.tables("cable")?;
         let plans = table.tables("plan")?;
         let tool = table.table("tool")?;
         let capacity = table.table("capacity")?;
         table.finish()?;
 
         let spare = capacity.map(capacity::read).transpose()?.unwrap_or_default();
-        if bodies.is_empty() && spare.bodies == 0 && (tool.is_none() || colliders.is_empty()) {
+        let colliders_move = colliders.iter().any(|own| tool.is_some() || own.has("mass"));
+        if bodies.is_empty() && spare.bodies == 0 && !colliders_move {
             return Err(table
                 .place
                 .error("the scene has no body", "add a [[body]] with a `shape` and `young`"));
@@ -216,6 +233,12 @@ impl Scene {
             BodySpec::read(name, table, thickness, is_plane_strain)
         })?;
         bodies.iter_mut().for_each(|body| body.stepping = body.stepping.or(stepping));
+        let colliders = read_named("collider", colliders, ColliderSpec::read)?;
+        let mut actuators =
+            read_named("cavity", cavities, |name, table| ActuatorSpec::read_cavity(name, table, &bodies))?;
+        actuators.extend(read_named("cable", cables, |name, table| {
+            ActuatorSpec::read_cable(name, table, &bodies)
+        })?);
         Ok(Self {
             dimension: table.dimension,
             gravity: gravity.map_or(Ok(DVec3::new(0.0, -9.81, 0.0)), |value| {
@@ -227,7 +250,12 @@ impl Scene {
             seed,
             pins: read_named("pin", pins, |name, table| PinSpec::read(name, table, &bodies))?,
             loads: read_named("load", loads, |name, table| LoadSpec::read(name, table, &bodies))?,
-            colliders: read_named("collider", colliders, ColliderSpec::read)?,
+            joints: read_named("joint", joints, |name, table| {
+                JointSpec::read(name, table, (&bodies, &colliders))
+            })?,
+            colliders,
+            actuators,
+            fluids: fluids::read(&mut table)?,
             probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
             cuts: cuts.into_iter().map(|table| CutSpec::read(table, &bodies)).collect::<Result<_>>()?,
             plans: PlanSpec::read_all(plans, &bodies)?,

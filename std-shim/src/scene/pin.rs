@@ -10,8 +10,8 @@ use super::value::Bounds::{NotNegative, Positive};
 use crate::Result;
 use crate::units::Quantity;
 
-/// Seconds that a `move` takes, unless `over` says otherwise.
-const DEFAULT_OVER: f64 = 1.0;
+/// Seconds that a `move` or an actuator takes, unless `over` says otherwise.
+pub(super) const DEFAULT_OVER: f64 = 1.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct PinSpec {
@@ -19,6 +19,7 @@ pub(crate) struct PinSpec {
     pub(crate) body: usize,
     pub(crate) region: RegionSpec,
     pub(crate) axes: [bool; 3],
+    pub(crate) clamp: bool,
     pub(crate) shift: DVec3,
     pub(crate) over: f64,
     pub(crate) until: Option<f64>,
@@ -32,12 +33,20 @@ impl PinSpec {
             body: body_of(&mut table, bodies)?,
             region: RegionSpec::read(&mut table)?,
             axes: read_axes(&mut table)?,
+            clamp: table.flag("clamp")?.unwrap_or(false),
             shift: table.vector("move", Quantity::LENGTH)?.unwrap_or_default(),
             over: table.number("over", Quantity::TIME, NotNegative)?.unwrap_or(default_over),
             until: table.number("until", Quantity::TIME, Positive)?,
         };
         table.finish()?;
         table.only_with("over", "move")?;
+        if pin.clamp && !bodies[pin.body].model.is_thin() {
+            table.refuse(
+                &["clamp"],
+                "a solid",
+                "remove it: a pin on a whole face already holds its slope",
+            )?;
+        }
         if let Some(axis) = (0..3).find(|&axis| pin.shift[axis] != 0.0 && !pin.axes[axis]) {
             let axis = ["x", "y", "z"][axis];
             let fault = format!("this pin moves along {axis}, which it does not hold");

@@ -12,7 +12,7 @@ use super::table::Table;
 use super::value::Bounds::{Any, NotNegative, Positive};
 use super::value::Value;
 use crate::formats::{FileOptions, MeshFile};
-use crate::geometry::Primitive;
+use crate::geometry::{Bounds, Primitive};
 use crate::units::Quantity;
 use crate::{Baked, Result};
 
@@ -37,6 +37,14 @@ pub(crate) enum Shape {
     Plane {
         normal: DVec3,
     },
+    /// A rectangle in the plane y = 0, with these sides along x and z.
+    Sheet {
+        size: [f64; 2],
+    },
+    /// The centre line of a rod.
+    Curve {
+        points: Vec<DVec3>,
+    },
     /// Nodes and springs written by hand.
     Network {
         points: Vec<DVec3>,
@@ -59,6 +67,8 @@ const SHAPES: &[(&str, ShapeReader)] = &[
     ("file", file),
     ("plane", plane),
     ("points", network),
+    ("sheet", sheet),
+    ("curve", curve),
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -110,6 +120,12 @@ impl PlacedShape {
             rotation: read_rotation(table)?,
             position: table.vector("position", LENGTH)?.unwrap_or_default(),
         })
+    }
+
+    /// Points of the shape, in the world.
+    pub(crate) fn place_points(&self, points: &[DVec3]) -> Vec<DVec3> {
+        let factor = self.scale.factor(Bounds::of(points.iter().copied()).size().max_element());
+        points.iter().map(|&point| self.rotation * (point * factor) + self.position).collect()
     }
 }
 
@@ -269,4 +285,25 @@ fn network(value: &Value, table: &mut Table) -> Result<Shape> {
     let links = table.require("links", "[[0, 1]]")?.list("a list of pairs, such as [[0, 1]]")?;
     let links = links.iter().map(link).collect::<Result<_>>()?;
     Ok(Shape::Network { points, links })
+}
+
+fn sheet(value: &Value, _: &mut Table) -> Result<Shape> {
+    if value.dimension == 2 {
+        return Err(value
+            .place
+            .error("a sheet is a 3-D shape", "in 2-D, use a `curve` and `model = \"rod\"`"));
+    }
+    let [x, z] = &value.list("two sides, [x, z]")?[..] else {
+        return Err(value.must_be("two sides, [x, z]", "its thickness is the body's `wall`"));
+    };
+    Ok(Shape::Sheet { size: [x.number(LENGTH, Positive)?, z.number(LENGTH, Positive)?] })
+}
+
+fn curve(value: &Value, _: &mut Table) -> Result<Shape> {
+    let mut points = value.points()?;
+    points.dedup();
+    if points.len() < 2 {
+        return Err(value.must_be("at least two different points", ""));
+    }
+    Ok(Shape::Curve { points })
 }

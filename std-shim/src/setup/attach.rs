@@ -7,7 +7,7 @@ use super::region::{rounding, selects_nothing, span};
 use super::{Body, Load, Pin, Probe, Selection};
 use crate::geometry::{Bounds, Simplex};
 use crate::meshing::{Anchor, BodyMesh};
-use crate::scene::{LoadSpec, PinSpec, ProbeSpec};
+use crate::scene::{LoadSpec, ModelKind, PinSpec, ProbeSpec};
 use crate::{Error, Result};
 
 /// How far outside a body a probe may be, as a fraction of its longest side: typed digits are few.
@@ -23,6 +23,7 @@ pub(super) fn pin(spec: &PinSpec, body: &Body, warnings: &mut Vec<String>) -> Re
         nodes: selection.nodes(&spec.region, body)?,
         covered: selection.covered,
         axes: spec.axes,
+        clamp: spec.clamp,
         shift: spec.shift,
         over: spec.over,
         until: spec.until,
@@ -40,13 +41,19 @@ pub(super) fn load(spec: &LoadSpec, body: &Body, warnings: &mut Vec<String>) -> 
         }
     } else if facets.is_empty() {
         let nodes = selection.nodes(&spec.region, body)?;
-        shares = nodes.iter().map(|&node| (node, 1.0 / nodes.len() as f64)).collect();
+        // Along the rim of a shell or the length of a rod, each node takes what goes with its own part.
+        let weight = |node: u32| {
+            if body.model.is_thin() && !spec.per_node { body.mesh.masses[node as usize] } else { 1.0 }
+        };
+        let total: f64 = nodes.iter().map(|&node| weight(node)).sum();
+        shares = nodes.iter().map(|&node| (node, weight(node) / total)).collect();
     }
     Ok(Load {
         name: spec.name.clone(),
         body: spec.body,
         force: spec.force,
         pressure: spec.pressure,
+        torque: spec.torque,
         shares,
         facets,
         from: spec.from,
@@ -66,6 +73,7 @@ fn no_surface(spec: &LoadSpec, body: &Body) -> Error {
 pub(super) fn probe(spec: &ProbeSpec, body: &Body) -> Result<Probe> {
     let anchor = body.material_point(spec.at).ok_or_else(|| {
         let place = match (&body.solid, body.gas) {
+            _ if body.model.is_thin() => "not on",
             (None, _) => "on no point or link of",
             (_, Some(_)) => "not on the skin of",
             (_, None) => "outside",
@@ -81,19 +89,43 @@ impl Body {
     pub(crate) fn bounds(&self) -> Bounds {
         self.solid
             .as_ref()
-            .map_or_else(|| Bounds::of(self.mesh.nodes.iter().copied()), |solid| solid.bounds())
+            .map_or_else(|| Bounds::of(self.laid_out().iter().copied()), |solid| solid.bounds())
     }
 
-    fn material_point(&self, at: DVec3) -> Option<Anchor> {
+    /// Where its nodes are as the scene describes it. That is at rest, but for a straight rod that is laid along a curve.
+    pub(crate) fn laid_out(&self) -> &[DVec3] {
+        if self.thin.is_straight { &self.start } else { &self.mesh.nodes }
+    }
+
+    pub(super) fn material_point(&self, at: DVec3) -> Option<Anchor> {
+        self.point_finder()(at)
+    }
+
+    /// Finds the material point at any place, if there is one.
+    pub(super) fn point_finder(&self) -> impl Fn(DVec3) -> Option<Anchor> {
         let margin = PROBE_MARGIN * self.bounds().size().max_element() + rounding(self.bounds());
-        match &self.solid {
-            // A hull cuts the true shape's corners.
-            Some(_) if self.as_baked.is_some() && !self.mesh.simplices.is_empty() => self.mesh.locate(at),
-            Some(solid) if self.as_baked.is_some() && self.gas.is_none() => {
-                solid.contains(at, HULL_MARGINS * margin).then(|| among_nearest_nodes(&self.mesh, at))?
+        let (mesh, locator) = (&self.mesh, std::cell::OnceCell::new());
+        move |at| {
+            let locate = || locator.get_or_init(|| mesh.locator()).locate(at);
+            match &self.solid {
+                // A hull cuts the true shape's corners.
+                Some(_) if self.as_baked.is_some() && !mesh.simplices.is_empty() => locate(),
+                Some(solid) if self.as_baked.is_some() && self.gas.is_none() => {
+                    solid.contains(at, HULL_MARGINS * margin).then(|| among_nearest_nodes(mesh, at))?
+                }
+                Some(solid) => solid.contains(at, margin).then(locate)?,
+                None if self.model == ModelKind::Shell => locate(),
+                None if self.model == ModelKind::Rod => {
+                    let edges = (1..mesh.nodes.len() as u32).map(|end| [end - 1, end]);
+                    on_links(self.laid_out(), edges, at, margin + self.half_thickness())
+                }
+                None => {
+                    let nodes = (0..mesh.nodes.len() as u32).map(|node| [node; 2]);
+                    let springs = mesh.springs.iter().map(|spring| spring.ends);
+                    on_links(&mesh.nodes, nodes, at, margin)
+                        .or_else(|| on_links(&mesh.nodes, springs, at, margin))
+                }
             }
-            Some(solid) => solid.contains(at, margin).then(|| self.mesh.locate(at))?,
-            None => on_network(&self.mesh, at, margin),
         }
     }
 }
@@ -122,15 +154,21 @@ fn traction(facets: &[u32], mesh: &BodyMesh) -> (Vec<u32>, Vec<(u32, f64)>) {
     )
 }
 
-/// The nearest node within `margin`, or else the nearest point of a spring.
-fn on_network(mesh: &BodyMesh, at: DVec3, margin: f64) -> Option<Anchor> {
-    let gap = |anchor: &Anchor| anchor.sample(&mesh.nodes).distance(at);
-    let nearest = |anchors: &mut dyn Iterator<Item = Anchor>| {
-        anchors.filter(|anchor| gap(anchor) <= margin).min_by(|a, b| gap(a).total_cmp(&gap(b)))
-    };
-    let mut on_springs = mesh.springs.iter().map(|spring| {
-        let link = Simplex::new(&mesh.nodes, &spring.ends);
-        Anchor::weighted(&spring.ends, link.weights(link.closest_point(at)))
+/// The nearest point within `margin` on any of the `links` between nodes. A link may have the same node at both ends.
+fn on_links(
+    nodes: &[DVec3],
+    links: impl Iterator<Item = [u32; 2]>,
+    at: DVec3,
+    margin: f64,
+) -> Option<Anchor> {
+    let gap = |anchor: &Anchor| anchor.sample(nodes).distance(at);
+    let nearest = links.map(|ends| {
+        let link = Simplex::new(nodes, &ends);
+        if ends[0] == ends[1] {
+            Anchor::node(ends[0])
+        } else {
+            Anchor::weighted(&ends, link.weights(link.closest_point(at)))
+        }
     });
-    nearest(&mut (0..mesh.nodes.len() as u32).map(Anchor::node)).or_else(|| nearest(&mut on_springs))
+    nearest.filter(|anchor| gap(anchor) <= margin).min_by(|a, b| gap(a).total_cmp(&gap(b)))
 }

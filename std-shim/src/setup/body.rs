@@ -6,7 +6,7 @@ use super::region::{Region, selects_nothing};
 use super::shapes::{self, Holes};
 use super::{Body, BodyPart, Laws, baked_body};
 use crate::Result;
-use crate::geometry::{Bounds, Cells, Solid};
+use crate::geometry::{Cells, Solid};
 use crate::meshing::{self, Anchor, BodyMesh, Material, MeshSpec, Part, Resolution, Skin, Spring};
 use crate::progress::Progress;
 use crate::scene::{BodySpec, Extent, ModelKind, Shape};
@@ -19,7 +19,7 @@ pub(super) fn set_up(
 ) -> Result<Body> {
     let (laws, materials) = Laws::new(spec, default_material(spec))?;
     let material = materials[0];
-    let mut as_baked = None;
+    let (mut as_baked, mut start) = (None, Vec::new());
     let (mesh, solid, parts) = match &spec.shape.shape {
         Shape::Baked(baked) => {
             let model = baked.model();
@@ -30,6 +30,15 @@ pub(super) fn set_up(
             (mesh, solid, Vec::new())
         }
         Shape::Network { points, links } => (network(spec, points, links), None, Vec::new()),
+        _ if spec.model.is_thin() => {
+            let mesh;
+            (mesh, start) = super::thin::mesh(
+                spec,
+                &MeshSpec { kind: spec.mesh_kind(), material, ..spec.meshing.clone() },
+                warnings,
+            )?;
+            (mesh, None, Vec::new())
+        }
         _ => {
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
@@ -51,7 +60,7 @@ pub(super) fn set_up(
         laws,
         parts,
         cuts: Vec::new(),
-        start: Vec::new(),
+        start,
         as_baked,
     })
 }
@@ -73,7 +82,7 @@ pub(crate) fn poisson_of_springs_in(dimension: usize) -> f64 {
 }
 
 fn default_material(spec: &BodySpec) -> Material {
-    if spec.model.is_continuum() {
+    if spec.model.is_continuum() || spec.model.is_thin() {
         Material::DEFAULT
     } else {
         Material { poisson: poisson_of_springs(spec), ..Material::DEFAULT }
@@ -143,23 +152,15 @@ fn meshed_parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Sol
 /// Nodes of equal mass and springs of equal stiffness, which touch things at the nodes only.
 fn network(spec: &BodySpec, points: &[DVec3], links: &[[u32; 2]]) -> BodyMesh {
     let placed = &spec.shape;
-    let factor = placed.scale.factor(Bounds::of(points.iter().copied()).size().max_element());
     let stiffness = spec.meshing.stiffness.unwrap_or_default();
     let damping = spec.meshing.spring_damping.unwrap_or_default();
     let vertices = (0..points.len() as u32).map(Anchor::node).collect();
     let hull = Skin { vertices, facets: Cells::new(placed.dimension) };
     BodyMesh {
-        dimension: placed.dimension,
-        thickness: 1.0,
-        nodes: points.iter().map(|&point| placed.rotation * (point * factor) + placed.position).collect(),
         masses: vec![spec.meshing.mass.unwrap_or_default() / points.len() as f64; points.len()],
         springs: links.iter().map(|&ends| Spring { ends, stiffness, damping }).collect(),
-        voxels: None,
-        simplices: Cells::new(placed.dimension + 1),
-        materials: Vec::new(),
-        fill: Vec::new(),
-        volume: 0.0,
         seen: hull.clone(),
         hull,
+        ..BodyMesh::bare(placed.place_points(points), placed.dimension)
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn originals<'a>(specs: impl ExactSizeIterator<Item = &'a BodySpec>) 
     let original = |(index, spec): (usize, &'a BodySpec)| {
         // A region of the world meets a body at another place in another part.
         let moves_whole = spec.parts.iter().all(|part| matches!(part.region.extent, Extent::Set(_)));
-        if is_alone || !moves_whole || matches!(spec.shape.shape, Shape::Baked(_)) {
+        if is_alone || !moves_whole || spec.thin.is_straight || matches!(spec.shape.shape, Shape::Baked(_)) {
             return None;
         }
         let place = *somewhere.get_or_insert(&spec.place);

@@ -5,8 +5,9 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
+use pliant_core::define::Fluids;
 
-use super::{Cut, Guide};
+use super::{Actuator, Cut, Guide, Joint};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
@@ -25,11 +26,40 @@ pub(crate) struct Setup {
     pub(crate) loads: Vec<Load>,
     pub(crate) colliders: Vec<Collider>,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) joints: Vec<Joint>,
+    /// The cavities, and then the cables.
+    pub(crate) actuators: Vec<Actuator>,
+    pub(crate) fluids: Fluids<3>,
     /// The guides, which only planning adds.
     pub(crate) guides: Vec<Guide>,
     pub(crate) tool: Option<Tool>,
     pub(crate) spare: SpareCapacity,
     pub(crate) warnings: Vec<String>,
+}
+
+impl Setup {
+    pub(crate) fn has_fluids(&self) -> bool {
+        self.fluids.air_density + self.fluids.water_density > 0.0
+    }
+
+    /// The first of its features that only the engine has, and the host's own statics lack.
+    pub(crate) fn engine_feature(&self) -> Option<&'static str> {
+        let features = [
+            (self.bodies.iter().any(|body| body.model.is_thin()), "shells or rods"),
+            (!self.joints.is_empty(), "joints"),
+            (!self.actuators.is_empty(), "cavities or cables"),
+            (self.has_fluids(), "air or water"),
+        ];
+        features.into_iter().find_map(|(has, name)| has.then_some(name))
+    }
+
+    /// Refuses an [`engine_feature`](Self::engine_feature) on behalf of a `command` that stands on the host's statics.
+    pub(crate) fn check_plain(&self, command: &str) -> crate::Result<()> {
+        let refusal = |what| {
+            crate::Error::bad_input(format!("`{command}` takes no {what}; use solid bodies, held by pins"))
+        };
+        self.engine_feature().map(refusal).map_or(Ok(()), Err)
+    }
 }
 
 /// A body's description, and what set-up has computed from it. The keys of the description read as its own
@@ -47,7 +77,7 @@ pub(crate) struct Body {
     pub(crate) parts: Vec<BodyPart>,
     /// The scene's cuts of this body, in order of time.
     pub(crate) cuts: Vec<Cut>,
-    /// Where the nodes start. Empty, which is at rest, unless the body has been settled.
+    /// Where the nodes start. Empty, which is at rest, unless the body has been settled or is a straight rod.
     pub(crate) start: Vec<DVec3>,
     pub(crate) as_baked: Option<AsBaked>,
 }
@@ -120,6 +150,7 @@ pub(crate) struct Pin {
     /// The nodes in its region, in rising order.
     pub(crate) nodes: Vec<u32>,
     pub(crate) axes: [bool; 3],
+    pub(crate) clamp: bool,
     pub(crate) shift: DVec3,
     pub(crate) over: f64,
     pub(crate) until: Option<f64>,
@@ -133,6 +164,8 @@ pub(crate) struct Load {
     pub(crate) force: DVec3,
     /// The pascals that push on `facets`, if it is a pressure. It then has no `shares`.
     pub(crate) pressure: Option<f64>,
+    /// On a rod, in place of the force.
+    pub(crate) torque: Option<DVec3>,
     /// Each node's fraction of the force.
     pub(crate) shares: Vec<(u32, f64)>,
     /// The hull's facets that carry it as a uniform traction; empty where nodes share it.

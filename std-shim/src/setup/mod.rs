@@ -1,5 +1,6 @@
 //! Sets a scene up: meshes its bodies, and finds the nodes that its regions select.
 
+mod actuator;
 mod attach;
 mod baked_body;
 mod bending;
@@ -10,6 +11,7 @@ mod cut;
 mod description;
 mod file_unit;
 mod guide;
+mod joint;
 mod laws;
 mod region;
 mod selection;
@@ -19,17 +21,22 @@ mod size;
 mod strain_ranges;
 #[cfg(test)]
 mod tests;
+mod thin;
 mod warnings;
 
+pub(crate) use actuator::Actuator;
 pub(crate) use body::poisson_of_springs_in;
 pub(crate) use cut::Cut;
 pub(crate) use description::*;
 pub(crate) use guide::Guide;
+pub(crate) use joint::Joint;
 pub(crate) use laws::{Laws, POISSON_OF_COEFFICIENTS};
 pub(crate) use region::Region;
 pub(crate) use selection::Selection;
 pub(crate) use size::expected_nodes;
 pub(crate) use warnings::MEAN_OF_AXES;
+
+use pliant_core::define::JointSide;
 
 use crate::{Progress, Result, Scene};
 
@@ -62,10 +69,13 @@ impl Scene {
         progress.proceed("meshing", 1.0)?;
         self.cuts.iter().try_for_each(|spec| cut::add(spec, &mut bodies[spec.body], &mut warnings))?;
         let colliders = each(&self.colliders, |spec| collider::set_up(spec, &mut warnings))?;
-        for (spec, collider) in self.colliders.iter().zip(&colliders) {
-            warnings::about_overlap(spec, collider, &bodies, &mut warnings)?;
+        for (index, (spec, collider)) in self.colliders.iter().zip(&colliders).enumerate() {
+            let touching = (0..bodies.len())
+                .filter(|&body| self.may_touch([JointSide::Body(body), JointSide::Collider(index)]));
+            warnings::about_overlap(spec, collider, touching.map(|body| &bodies[body]), &mut warnings)?;
         }
-        warnings::about_overlapping_bodies(&self.bodies, &bodies, &mut warnings);
+        warnings.extend(warnings::about_wind(self));
+        warnings::about_overlapping_bodies(self, &bodies, &mut warnings);
         Ok(Setup {
             dimension: self.dimension,
             gravity: self.gravity,
@@ -75,6 +85,9 @@ impl Scene {
             seed: self.seed,
             pins: each(&self.pins, |pin| attach::pin(pin, &bodies[pin.body], &mut warnings))?,
             loads: each(&self.loads, |load| attach::load(load, &bodies[load.body], &mut warnings))?,
+            joints: each(&self.joints, |joint| Joint::new(joint, &bodies, &colliders, &mut warnings))?,
+            actuators: each(&self.actuators, |own| Actuator::new(own, &bodies[own.body], &mut warnings))?,
+            fluids: self.fluids,
             colliders,
             probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
             guides: Vec::new(),

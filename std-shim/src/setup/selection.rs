@@ -41,7 +41,7 @@ impl Selection {
         let region = Region::new(spec, body, warnings)?;
         let inside: Vec<bool> = hull.vertices.iter().map(|&vertex| region.contains(vertex)).collect();
         Ok(Self {
-            nodes: region.select(&body.mesh.nodes),
+            nodes: region.select(body.laid_out()),
             facets: indices(hull.facets.iter().map(|facet| all_are(facet, &inside))),
             covered: (0..hull.facets.len())
                 .map(|facet| region.contains(hull.facet(facet).centre()))
@@ -52,7 +52,7 @@ impl Selection {
     /// The nodes, of which there must be one.
     pub(crate) fn nodes(&self, spec: &RegionSpec, body: &Body) -> Result<Vec<u32>> {
         if self.nodes.is_empty() {
-            let bounds = Bounds::of(body.mesh.nodes.iter().copied());
+            let bounds = Bounds::of(body.laid_out().iter().copied());
             return Err(selects_nothing(spec, "node", &body.name, bounds, body.mesh.dimension));
         }
         Ok(self.nodes.clone())

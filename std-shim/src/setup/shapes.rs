@@ -31,7 +31,9 @@ pub(super) fn solid(placed: &PlacedShape, holes: Holes, warnings: &mut Vec<Strin
             formats::read_with(path, options).and_then(|file| of_file(path, file, holes, warnings))
         }
         Shape::Baked(_) => Err(Error::bad_input("a baked model can be the shape of a [[body]] only")),
-        Shape::Plane { .. } | Shape::Network { .. } => Err(Error::bad_input("this shape has no inside")),
+        Shape::Plane { .. } | Shape::Network { .. } | Shape::Sheet { .. } | Shape::Curve { .. } => {
+            Err(Error::bad_input("this shape has no inside"))
+        }
     };
     let solid = solid.map_err(|error| placed.place.annotate(error))?;
     let factor = placed.scale.factor(solid.bounds().size().max_element());

@@ -54,7 +54,7 @@ pub(crate) fn expected_nodes(spec: &BodySpec) -> f64 {
 
 /// The shape of a body that is filled evenly with nodes. A fault in it is left for set-up to report.
 fn filled_shape(spec: &BodySpec) -> Option<Solid> {
-    let is_filled = spec.model != ModelKind::Pressure;
+    let is_filled = spec.model != ModelKind::Pressure && !spec.model.is_thin();
     is_filled.then(|| shapes::solid(&spec.shape, Holes::CapSmall, &mut Vec::new()).ok()).flatten()
 }
 

@@ -13,8 +13,10 @@ use pliant_core::{
 
 use super::strain_watch::ElementStrain;
 use super::threads::CurrentPool;
+use crate::JointSummary;
 use crate::geometry::{to_array, to_arrays};
 use crate::{BodySummary, ElementSummary, NumberType, ToolSummary};
+use pliant_core::{Actuator, ActuatorReading, Joint};
 
 /// The methods are those of [`World`] with the same names, unless they say otherwise.
 pub(super) trait Engine {
@@ -53,6 +55,9 @@ pub(super) trait Engine {
     fn voxels(&self, body: Handle<Body>) -> Result<Vec<(Voxel, Vec<u32>)>>;
     fn cutting(&self, body: Handle<Body>) -> Result<Cutting>;
     fn seen(&self, body: Handle<Body>) -> Result<SurfaceDef<'_>>;
+    fn surface(&self, body: Handle<Body>) -> Result<Vec<DVec3>>;
+    fn intact_facets(&self, body: Handle<Body>) -> Result<Vec<bool>>;
+    fn twist(&self, body: Handle<Body>) -> Result<f64>;
 
     fn collider(&self, collider: Handle<Collider>) -> Result<ColliderState>;
     fn collider_force(&self, collider: Handle<Collider>) -> Result<[f64; 3]>;
@@ -61,6 +66,11 @@ pub(super) trait Engine {
     /// Multiplies its velocity and its spin by a `factor`.
     fn slow_collider(&mut self, collider: Handle<Collider>, factor: f64) -> Result<()>;
     fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; 3]>;
+    fn pin_torque(&self, pin: Handle<Pin>) -> Result<[f64; 3]>;
+    /// Its name is left empty.
+    fn read_joint(&self, joint: Handle<Joint>) -> Result<JointSummary>;
+    fn read_actuator(&self, actuator: Handle<Actuator>) -> Result<ActuatorReading>;
+    fn cable_path(&self, actuator: Handle<Actuator>) -> Result<Vec<DVec3>>;
     /// The position and the displacement of the probe with this name.
     fn read_probe(&self, name: &str) -> Result<[[f64; 3]; 2]>;
 
@@ -79,6 +89,8 @@ pub(super) struct Handles {
     pub(super) bodies: Vec<Handle<Body>>,
     pub(super) colliders: Vec<Handle<Collider>>,
     pub(super) pins: Vec<Handle<Pin>>,
+    pub(super) joints: Vec<Handle<Joint>>,
+    pub(super) actuators: Vec<Handle<Actuator>>,
     pub(super) guides: Vec<Handle<Load>>,
     pub(super) tools: Vec<Handle<Tool>>,
 }
@@ -200,6 +212,8 @@ impl<N: Number, const D: usize> Engine for Adapter<'_, N, D> {
             bodies: collect(&mut self.world.bodies()),
             colliders: collect(&mut self.world.colliders()),
             pins: collect(&mut self.world.pins()),
+            joints: collect(&mut self.world.joints()),
+            actuators: collect(&mut self.world.actuators()),
             guides: collect(&mut self.world.guides()),
             tools: collect(&mut self.world.tools()),
         }
@@ -270,6 +284,18 @@ impl<N: Number, const D: usize> Engine for Adapter<'_, N, D> {
         self.world.seen(body)
     }
 
+    fn surface(&self, body: Handle<Body>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.surface(body)?))
+    }
+
+    fn intact_facets(&self, body: Handle<Body>) -> Result<Vec<bool>> {
+        Ok(collect(&mut self.world.intact_facets(body)?))
+    }
+
+    fn twist(&self, body: Handle<Body>) -> Result<f64> {
+        self.world.twist(body)
+    }
+
     fn collider(&self, collider: Handle<Collider>) -> Result<ColliderState> {
         self.world.collider_def(collider).map(ColliderState::new)
     }
@@ -294,6 +320,29 @@ impl<N: Number, const D: usize> Engine for Adapter<'_, N, D> {
 
     fn pin_force(&self, pin: Handle<Pin>) -> Result<[f64; 3]> {
         self.world.pin_force(pin).map(padded)
+    }
+
+    fn pin_torque(&self, pin: Handle<Pin>) -> Result<[f64; 3]> {
+        self.world.pin_torque(pin)
+    }
+
+    fn read_joint(&self, joint: Handle<Joint>) -> Result<JointSummary> {
+        let pliant_core::JointReading { force, torque, points, broken, .. } = self.world.read_joint(joint)?;
+        Ok(JointSummary {
+            name: String::new(),
+            force: padded(force),
+            torque,
+            points: points.map(padded),
+            broken,
+        })
+    }
+
+    fn read_actuator(&self, actuator: Handle<Actuator>) -> Result<ActuatorReading> {
+        self.world.read_actuator(actuator)
+    }
+
+    fn cable_path(&self, actuator: Handle<Actuator>) -> Result<Vec<DVec3>> {
+        Ok(vectors(&mut self.world.cable_path(actuator)?))
     }
 
     fn read_probe(&self, name: &str) -> Result<[[f64; 3]; 2]> {

@@ -18,6 +18,8 @@ pub(crate) struct Pose {
     pub(crate) bodies: Vec<BodyPose>,
     /// The colliders, and then the proxy of each tool.
     pub(crate) obstacles: Vec<Obstacle>,
+    /// The path of each cable, and the two points of each joint that holds.
+    pub(crate) lines: Vec<Vec<DVec3>>,
 }
 
 pub(crate) struct BodyPose {
@@ -25,6 +27,10 @@ pub(crate) struct BodyPose {
     pub(crate) velocities: Vec<DVec3>,
     /// The indices of the springs that have torn, in rising order.
     pub(crate) torn: Vec<u32>,
+    /// Whether each facet of a shell holds. Empty for any other body.
+    pub(crate) intact: Vec<bool>,
+    /// The vertices of a rod's render mesh, which turn with its sections.
+    pub(crate) tube: Option<Vec<DVec3>>,
     /// The current topology of a body of voxels; `None` for any other body.
     pub(crate) topology: Option<Arc<VoxelTopology>>,
     /// Each element's stress and strain. Empty unless a picture is coloured by them.
@@ -40,6 +46,8 @@ impl LoadedWorld<'_> {
                 positions: engine.positions(body)?,
                 velocities: engine.velocities(body)?,
                 torn: engine.torn_springs(body)?,
+                intact: engine.intact_facets(body)?,
+                tube: engine.body_model(body)?.rod_def().map(|_| engine.surface(body)).transpose()?,
                 topology: self.topology(index)?,
                 elements: Vec::new(),
             });
@@ -59,7 +67,14 @@ impl LoadedWorld<'_> {
                 });
             }
         }
-        Ok(Pose { dimension: self.dimension, time: engine.time(), bodies, obstacles })
+        let mut lines =
+            self.handles.actuators.iter().map(|&own| engine.cable_path(own)).collect::<Result<Vec<_>>>()?;
+        for &joint in &self.handles.joints {
+            let joint = engine.read_joint(joint)?;
+            lines.extend((!joint.broken).then(|| joint.points.map(DVec3::from).into()));
+        }
+        lines.retain(|line| line.len() > 1);
+        Ok(Pose { dimension: self.dimension, time: engine.time(), bodies, obstacles, lines })
     }
 }
 

@@ -6,6 +6,7 @@
 use glam::DVec3;
 
 use super::Simulation;
+use crate::scene::ModelKind;
 use crate::setup::Setup;
 use crate::{BakeSettings, Baked, Error, NumberType, Progress, Result, Summary};
 
@@ -36,6 +37,10 @@ pub(crate) fn stilled(setup: &Setup) -> Setup {
         collider.spin = DVec3::ZERO;
         collider.restitution = 0.0;
     }
+    for joint in &mut still.joints {
+        joint.spec.motor.speed = 0.0;
+        joint.spec.break_force = None;
+    }
     for body in &mut still.bodies {
         body.sleep = true;
         body.cuts.clear();
@@ -54,6 +59,12 @@ pub(crate) fn stilled(setup: &Setup) -> Setup {
 }
 
 impl Simulation {
+    /// A [`stilled`] scene before its first step. Only a rod needs its render mesh, to tell how it has turned.
+    pub(crate) fn of_still(still: &Setup) -> Result<Self> {
+        let skin = still.bodies.iter().any(|body| body.model == ModelKind::Rod);
+        Self::new(Baked::of(still, &BakeSettings { skin, ..Default::default() }, Default::default())?)
+    }
+
     /// Runs a [`stilled`] scene until it rests, and puts its free colliders where they do. Motion of
     /// under `noise` times a body's size in a second counts as rest, once it has died down to that. `threads` are as in
     /// [`Simulation::set_threads`].
@@ -63,8 +74,7 @@ impl Simulation {
         threads: usize,
         progress: &mut dyn Progress,
     ) -> Result<Self> {
-        let settings = BakeSettings { skin: false, ..Default::default() };
-        let mut simulation = Self::new(Baked::of(still, &settings, Default::default())?)?;
+        let mut simulation = Self::of_still(still)?;
         simulation.set_threads(threads);
         Relaxation::new(still, &mut simulation).run(noise, progress)?;
         let colliders = still.colliders.iter_mut().zip(simulation.pose().obstacles);
@@ -131,10 +141,13 @@ impl<'s> Relaxation<'s> {
         }
     }
 
-    /// Runs until every pin is where it is to go. Returns the highest kinetic energy on the way.
+    /// Runs until every pin and actuator is where it is to go. Returns the highest kinetic energy on the way.
     fn move_pins(&mut self, drag: f64, progress: &mut dyn Progress) -> Result<f64> {
         let moving = self.still.pins.iter().filter(|pin| pin.shift != DVec3::ZERO);
-        let seconds = moving.map(|pin| pin.over).fold(0.0, f64::max);
+        let seconds = moving
+            .map(|pin| pin.over)
+            .chain(self.still.actuators.iter().map(|own| own.spec.over))
+            .fold(0.0, f64::max);
         let (mut time, mut highest) = (0.0, 0.0);
         while time < seconds {
             self.take_stage(drag, &mut || progress.proceed("loading", time / seconds))?;

@@ -1,11 +1,14 @@
 //! Reads a running world into a [`Summary`].
 
 use glam::DVec3;
-use pliant_core::{Body, Handle, Result};
+use pliant_core::{ActuatorReading, Body, Handle, Result};
 
 use super::LoadedWorld;
 use crate::meshing::voxel_cubes;
-use crate::{BodyArrays, BodySummary, ColliderSummary, PinSummary, ProbeSummary, Summary};
+use crate::{
+    BodyArrays, BodySummary, CableSummary, CavitySummary, ColliderSummary, JointSummary, PinSummary,
+    ProbeSummary, Summary,
+};
 
 impl LoadedWorld<'_> {
     /// Fills in all that the engine knows, but for the hash. With `arrays`, that includes each node and
@@ -34,7 +37,27 @@ impl LoadedWorld<'_> {
             });
         }
         for (&pin, name) in self.handles.pins.iter().zip(self.model.pin_names()) {
-            summary.pins.push(PinSummary { name: name.into(), force: engine.pin_force(pin)? });
+            summary.pins.push(PinSummary {
+                name: name.into(),
+                force: engine.pin_force(pin)?,
+                torque: engine.pin_torque(pin)?,
+            });
+        }
+        for (&joint, name) in self.handles.joints.iter().zip(self.model.joint_names()) {
+            summary.joints.push(JointSummary { name: name.into(), ..engine.read_joint(joint)? });
+        }
+        for (&actuator, name) in
+            self.handles.actuators.iter().zip(self.model.actuator_names().map(String::from))
+        {
+            match engine.read_actuator(actuator)? {
+                ActuatorReading::Cavity { pressure, volume } => {
+                    summary.cavities.push(CavitySummary { name, pressure, volume })
+                }
+                ActuatorReading::Cable { tension, length } => {
+                    summary.cables.push(CableSummary { name, tension, length })
+                }
+                _ => {}
+            }
         }
         Ok(summary)
     }
@@ -56,6 +79,7 @@ impl LoadedWorld<'_> {
             name: model.name().into(),
             nodes,
             elements,
+            twist: model.rod_def().map(|_| self.engine.twist(body)).transpose()?,
             mass: model.mass(),
             rest_volume: model.rest_volume(),
             integrator: if model.is_implicit() { "implicit" } else { "explicit" },

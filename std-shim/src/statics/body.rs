@@ -8,12 +8,13 @@ use super::loading::{dead_forces, lasting_loads};
 use super::pressure::{Pressed, Pressure};
 use super::{Elements, Kinematics, Mode, Newton, Order, SolveSettings, Solver, Space, Supports};
 use super::{elements, lowest_modes};
+use crate::meshing::{Anchor, BodyMesh, Skin};
 use crate::numerals::counted;
 use crate::setup::{Body, Setup};
 use crate::{Progress, Result};
 
 /// A small-strain answer gets a warning once it moves the body by this fraction of its size.
-const SMALL_DISPLACEMENT: f64 = 0.1;
+pub(super) const SMALL_DISPLACEMENT: f64 = 0.1;
 
 pub(crate) struct SolvedBody {
     pub(crate) space: Space,
@@ -22,9 +23,11 @@ pub(crate) struct SolvedBody {
     pub(crate) energy: f64,
     /// Cauchy's stress at the mesh's own nodes, if the body fills a volume.
     pub(crate) stress: Option<Vec<DMat3>>,
-    /// The force that each of the scene's pins puts on this body.
-    pub(crate) reactions: Vec<DVec3>,
+    /// The force and the torque that each of the scene's pins puts on this body.
+    pub(crate) reactions: Vec<[DVec3; 2]>,
     pub(crate) pieces: usize,
+    /// How far each vertex of a rod's render mesh is from its centre line. Empty for any other body.
+    pub(crate) girth: Vec<DVec3>,
     pub(crate) modes: Vec<Mode>,
     pub(crate) warnings: Vec<String>,
 }
@@ -86,14 +89,25 @@ pub(crate) fn solve_body(
 
     let mut holding = space.zeros();
     let energy = pressed.energy(&displacement, kinematics, &mut holding);
-    let mut reactions = vec![DVec3::ZERO; setup.pins.len()];
-    supports.add_reactions(&plus(&holding, -1.0, load), &mut reactions);
+    let positions = plus(&space.nodes, f64::from(is_large), &displacement);
+    let reactions = supports.reactions(&setup.pins, index, &positions, &plus(&holding, -1.0, load));
     let stress = elements.stress(&displacement, kinematics);
     if is_large {
         warnings.extend(beyond_law(&*elements, &displacement));
     }
     drop(elements);
-    Ok(SolvedBody { space, kinematics, displacement, energy, stress, reactions, pieces, modes, warnings })
+    Ok(SolvedBody {
+        space,
+        kinematics,
+        displacement,
+        energy,
+        stress,
+        reactions,
+        pieces,
+        girth: Vec::new(),
+        modes,
+        warnings,
+    })
 }
 
 struct Problem<'a> {
@@ -188,4 +202,15 @@ pub(super) fn limits_of_model(body: &Body, space: &Space, order: Order) -> Vec<S
 /// The equivalent stress of von Mises: √(3/2) times the norm of the deviator.
 pub(crate) fn von_mises(stress: DMat3) -> f64 {
     (1.5 * norm_squared(stress - DMat3::IDENTITY * (trace(stress) / 3.0))).sqrt()
+}
+
+impl SolvedBody {
+    /// Where the vertices of a `skin` of the body's `mesh` are, once its nodes have `moved`.
+    pub(super) fn place(&self, mesh: &BodyMesh, skin: &Skin, moved: &[DVec3]) -> Vec<DVec3> {
+        let girth = self.girth.iter().copied().chain(std::iter::repeat(DVec3::ZERO));
+        let place = |(vertex, across): (&Anchor, DVec3)| {
+            vertex.sample(&mesh.nodes) + self.space.sample(vertex, moved) + across
+        };
+        skin.vertices.iter().zip(girth).map(place).collect()
+    }
 }

@@ -1,4 +1,4 @@
-//! Equilibrium with colliders and between bodies.
+//! Equilibrium with colliders and between bodies, and with all else that only the engine has.
 //!
 //! The engine finds it, in implicit steps [against a drag](Simulation::at_rest), so contact and friction are those of a
 //! run. The statics' own elements then give the stress, and tell how well the nodes are in balance.
@@ -19,7 +19,7 @@ use crate::{Error, Progress, Result, Simulation, Summary};
 const STEP: f64 = 1.0 / 60.0;
 /// The sizes a second by which the error of an implicit solve may keep a body moving.
 const NOISE: f64 = 1e-5;
-/// The seconds in which the pins move.
+/// The seconds in which the pins move, and the actuators reach their targets.
 const PIN_TIME: f64 = 0.5;
 /// There is a warning if the nodes inside a body are out of balance by this part of the forces on it.
 const IMBALANCE: f64 = 0.02;
@@ -39,38 +39,58 @@ const DOUBTS: [(&str, &str); 3] = [
     ("inside_out", "elements were inside out on the way to rest; use a smaller load or a stiffer material"),
 ];
 
-/// Refuses what the engine does not have.
-pub(super) fn check(settings: &SolveSettings) -> Result<()> {
+/// Refuses what the engine does not have. The scene is left to it for a `feature`, or else for `--contact`.
+pub(super) fn check(settings: &SolveSettings, feature: Option<&str>) -> Result<()> {
+    let subject = feature.map_or("--contact".to_owned(), |feature| format!("a scene with {feature}"));
     if settings.order != Order::Linear {
-        return Err(Error::bad_input(
-            "--contact has no quadratic elements; leave out --order 2, and use a finer mesh",
-        ));
+        return Err(Error::bad_input(format!(
+            "{subject} has no quadratic elements; leave out --order 2, and use a finer mesh"
+        )));
     }
-    if settings.modes > 0 {
-        return Err(Error::bad_input(
+    match feature {
+        _ if settings.modes == 0 => Ok(()),
+        None => Err(Error::bad_input(
             "--contact finds no natural frequencies; for --modes, pin the faces that touch in its place",
-        ));
+        )),
+        Some(_) => Err(Error::bad_input(format!(
+            "--modes does not take {subject}; time its swing with a [[probe]] in `pliant run`"
+        ))),
     }
-    Ok(())
 }
 
-/// The bodies at rest, and the force on each collider. Free colliders are put where they rest, and `setup` takes the warnings.
+/// The bodies at rest, and the engine's own summary of that. Free colliders are put where they rest, and `setup` takes the
+/// warnings.
 pub(super) fn solve(
     setup: &mut Setup,
     threads: usize,
     progress: &mut dyn Progress,
-) -> Result<(Vec<SolvedBody>, Vec<[f64; 3]>)> {
+) -> Result<(Vec<SolvedBody>, Summary)> {
     let moving = setup.colliders.iter().filter(|own| own.velocity != DVec3::ZERO || own.spin != DVec3::ZERO);
     setup.warnings.extend(moving.map(|own| format!("collider `{}`: statics leave out its motion", own.name)));
+    let driven = setup.joints.iter().filter(|own| own.spec.motor.speed != 0.0);
+    setup
+        .warnings
+        .extend(driven.map(|own| format!("joint `{}`: in statics its motor is a brake", own.spec.name)));
     let mut still = in_the_end(setup);
     let simulation = Simulation::at_rest(&mut still, NOISE, threads, progress)?;
     let summary = simulation.summary();
     let has = |doubt: &str| summary.report.iter().any(|&(name, count)| name == doubt && count > 0);
     setup.warnings.extend(DOUBTS.iter().filter(|doubt| has(doubt.0)).map(|doubt| doubt.1.to_owned()));
     let poses = simulation.pose().bodies.into_iter().enumerate();
-    let bodies = poses.map(|(index, pose)| solved(setup, &still, index, &pose.positions, &summary)).collect();
+    let bodies = poses.map(|(index, pose)| {
+        let own = solved(setup, &still, index, &pose.positions, &summary);
+        let is_thin = still.bodies[index].model.is_thin();
+        let tube = pose.tube.iter().flatten().zip(&still.bodies[index].mesh.seen.vertices);
+        let girth = tube.map(|(point, vertex)| point - vertex.sample(&pose.positions)).collect();
+        SolvedBody {
+            energy: if is_thin { simulation.elastic_energy(index) } else { own.energy },
+            girth,
+            ..own
+        }
+    });
+    let bodies = bodies.collect();
     setup.colliders = still.colliders;
-    Ok((bodies, summary.colliders.iter().map(|collider| collider.force).collect()))
+    Ok((bodies, summary))
 }
 
 /// The scene with only the pins and loads that never end, and with elastic bodies.
@@ -78,6 +98,7 @@ fn in_the_end(setup: &Setup) -> Setup {
     let mut still = Setup { step: STEP, ..stilled(setup) };
     still.pins.retain(|pin| pin.until.is_none());
     still.pins.iter_mut().for_each(|pin| pin.over = PIN_TIME);
+    still.actuators.iter_mut().for_each(|actuator| actuator.spec.over = PIN_TIME);
     still.loads.retain(|load| load.until.is_none());
     still.loads.iter_mut().for_each(|load| load.from = 0.0);
     for body in &mut still.bodies {
@@ -106,7 +127,9 @@ fn solved(setup: &Setup, still: &Setup, index: usize, positions: &[DVec3], engin
 
     let mut warnings = limits_of_model(&setup.bodies[index], &space, Order::Linear);
     warnings.extend(beyond_law(&*elements, &displacement));
-    let imbalance = imbalance(still, index, &space, &*elements, &displacement);
+    // The statics' elements know nothing of what else pulls inside a body.
+    let is_plain = still.engine_feature().is_none();
+    let imbalance = if is_plain { imbalance(still, index, &space, &*elements, &displacement) } else { 0.0 };
     drop(elements);
     if imbalance > IMBALANCE {
         warnings.push(format!(
@@ -117,7 +140,7 @@ fn solved(setup: &Setup, still: &Setup, index: usize, positions: &[DVec3], engin
     }
     let reaction = |pin: &Pin| {
         let found = engine.pins.iter().find(|own| own.name == pin.name && pin.body == index);
-        found.map_or(DVec3::ZERO, |own| own.force.into())
+        found.map_or([DVec3::ZERO; 2], |own| [own.force.into(), own.torque.into()])
     };
     let (reactions, pieces) = (setup.pins.iter().map(reaction).collect(), engine.bodies[index].pieces);
     SolvedBody {
@@ -129,6 +152,7 @@ fn solved(setup: &Setup, still: &Setup, index: usize, positions: &[DVec3], engin
         reactions,
         pieces,
         modes: Vec::new(),
+        girth: Vec::new(),
         warnings,
     }
 }

@@ -7,8 +7,8 @@ use glam::DVec3;
 
 use super::Mode;
 use super::body::{SolvedBody, solve_body, von_mises};
-use super::contact;
 use super::field::{largest, plus};
+use super::{contact, linearised};
 use crate::geometry::{Bounds, Simplex, Surface};
 use crate::meshing::BodyMesh;
 use crate::numerals::{significant, vector};
@@ -77,7 +77,8 @@ pub struct Equilibrium {
 
 impl Scene {
     /// Finds the equilibrium under gravity and the pins and loads that never end. Nothing touches, unless the
-    /// settings ask for [`contact`](SolveSettings::contact).
+    /// settings ask for [`contact`](SolveSettings::contact). A scene with shells, rods, joints, actuators or fluids is always
+    /// solved in that way, though at small displacements where that is asked for and they are small.
     /// A body that is free to move under its load is an error of kind [`Failed`](crate::ErrorKind::Failed).
     pub fn solve(&self, settings: &SolveSettings) -> Result<Equilibrium> {
         self.solve_with(settings, &mut Silent)
@@ -90,7 +91,7 @@ impl Scene {
             return Err(Error::bad_input(format!("{asked} modes are more than the limit of {MAX_MODES}")));
         }
         if settings.contact {
-            contact::check(settings)?;
+            contact::check(settings, None)?;
         }
         let mut scene = self.clone();
         // Quadratic elements need simplices that meet face to face.
@@ -99,19 +100,25 @@ impl Scene {
         }
         let mut setup = scene.set_up_with(progress)?;
         let start = Instant::now();
-        let (bodies, forces) = if settings.contact {
-            contact::solve(&mut setup, settings.threads, progress)?
+        let mut settings = settings.clone();
+        let (bodies, engine) = if settings.contact || setup.engine_feature().is_some() {
+            contact::check(&settings, setup.engine_feature())?;
+            let is_small = !settings.contact && !settings.large;
+            let small =
+                if is_small { linearised::solve(&mut setup, settings.threads, progress)? } else { None };
+            settings.contact = small.is_none();
+            small.map_or_else(|| contact::solve(&mut setup, settings.threads, progress), Ok)?
         } else {
             let solve = |index| {
-                solve_body(&setup, index, settings, None, progress).map_err(|e| explain(e, &setup, index))
+                solve_body(&setup, index, &settings, None, progress).map_err(|e| explain(e, &setup, index))
             };
-            ((0..setup.bodies.len()).map(solve).collect::<Result<_>>()?, Vec::new())
+            ((0..setup.bodies.len()).map(solve).collect::<Result<_>>()?, Summary::default())
         };
-        let mut summary = summarise(&setup, &bodies, settings);
+        let mut summary = summarise(&setup, &bodies, &settings);
         summary.step_seconds = start.elapsed().as_secs_f64();
-        summary.colliders.iter_mut().zip(forces).for_each(|(collider, force)| collider.force = force);
-        let warnings = warnings(&setup, &bodies, settings);
-        Ok(Equilibrium { setup, settings: settings.clone(), bodies, summary, warnings })
+        add_readings(&mut summary, engine, &setup);
+        let warnings = warnings(&setup, &bodies, &summary, &settings);
+        Ok(Equilibrium { setup, settings, bodies, summary, warnings })
     }
 }
 
@@ -129,7 +136,12 @@ pub(crate) fn explain(error: Error, setup: &Setup, body: usize) -> Error {
     }
 }
 
-fn warnings(setup: &Setup, bodies: &[SolvedBody], settings: &SolveSettings) -> Vec<String> {
+fn warnings(
+    setup: &Setup,
+    bodies: &[SolvedBody],
+    summary: &Summary,
+    settings: &SolveSettings,
+) -> Vec<String> {
     let mut warnings = setup.warnings.clone();
     if settings.order == Order::Linear {
         warnings.extend(setup.bending_warnings());
@@ -141,6 +153,12 @@ fn warnings(setup: &Setup, bodies: &[SolvedBody], settings: &SolveSettings) -> V
         warnings.extend(solved.warnings.iter().map(|warning| format!("body `{}`: {warning}", body.name)));
         warnings.extend(super::ranges::beyond_named_range(body, &solved.displacement));
     }
+    for joint in summary.joints.iter().filter(|joint| joint.broken) {
+        warnings.push(format!(
+            "joint `{}` bears more than its `break_force`; the answer is that of a joint which holds",
+            joint.name
+        ));
+    }
     let modes: usize = bodies.iter().map(|body| body.modes.len()).sum();
     if modes < settings.modes {
         warnings.push(format!("the scene has only {modes} natural frequencies"));
@@ -151,7 +169,8 @@ fn warnings(setup: &Setup, bodies: &[SolvedBody], settings: &SolveSettings) -> V
 fn summarise(setup: &Setup, bodies: &[SolvedBody], settings: &SolveSettings) -> Summary {
     let pin = |(index, pin): (usize, &crate::setup::Pin)| PinSummary {
         name: pin.name.clone(),
-        force: bodies[pin.body].reactions[index].into(),
+        force: bodies[pin.body].reactions[index][0].into(),
+        torque: bodies[pin.body].reactions[index][1].into(),
     };
     let probe = |probe: &crate::setup::Probe| {
         let SolvedBody { space, displacement, .. } = &bodies[probe.body];
@@ -177,6 +196,16 @@ fn summarise(setup: &Setup, bodies: &[SolvedBody], settings: &SolveSettings) -> 
     }
 }
 
+/// Adds what only the `engine` can tell.
+fn add_readings(summary: &mut Summary, engine: Summary, setup: &Setup) {
+    summary.colliders.iter_mut().zip(&engine.colliders).for_each(|(own, read)| own.force = read.force);
+    summary.bodies.iter_mut().zip(&engine.bodies).for_each(|(own, read)| own.twist = read.twist);
+    (summary.joints, summary.cavities, summary.cables) = (engine.joints, engine.cavities, engine.cables);
+    for (own, joint) in summary.joints.iter_mut().zip(&setup.joints) {
+        own.broken = joint.spec.break_force.is_some_and(|limit| DVec3::from(own.force).length() > limit);
+    }
+}
+
 fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary {
     let (mesh, space) = (&body.mesh, &solved.space);
     let all_positions = plus(&space.nodes, 1.0, &solved.displacement);
@@ -194,7 +223,13 @@ fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary
             usize::from(is_continuum) * mesh.elements()
         },
         mass,
-        volume: if rest > 0.0 { mesh.volume * covered_volume(mesh, positions) / rest } else { 0.0 },
+        volume: if body.model.is_thin() && body.gas.is_none() {
+            mesh.volume
+        } else if rest > 0.0 {
+            mesh.volume * covered_volume(mesh, positions) / rest
+        } else {
+            0.0
+        },
         rest_volume: mesh.volume,
         centroid: (space.momentum(&all_positions).into_iter().sum::<DVec3>() / mass).into(),
         min: bounds.min.into(),
@@ -266,7 +301,7 @@ impl fmt::Debug for Equilibrium {
 /// A line for each body, pin, probe and mode, and with contact for each collider.
 impl fmt::Display for Equilibrium {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Summary { dimension, bodies, pins, colliders, probes, .. } = &self.summary;
+        let Summary { dimension, bodies, colliders, probes, .. } = &self.summary;
         for (index, body) in bodies.iter().enumerate() {
             let moved = significant(largest(&self.bodies[index].displacement), 4);
             write!(f, "body `{}`: {} nodes, moves up to {moved} m", body.name, body.nodes)?;
@@ -275,9 +310,7 @@ impl fmt::Display for Equilibrium {
                 None => writeln!(f, ", volume {} m³", significant(body.volume, 4))?,
             }
         }
-        for pin in pins {
-            writeln!(f, "pin `{}`: force {} N", pin.name, vector(&pin.force[..*dimension]))?;
-        }
+        self.summary.attachment_lines().try_for_each(|line| writeln!(f, "{line}"))?;
         for collider in colliders.iter().filter(|_| self.settings.contact) {
             writeln!(f, "collider `{}`: force {} N", collider.name, vector(&collider.force[..*dimension]))?;
         }

@@ -5,7 +5,7 @@ use std::path::Path;
 use glam::{DMat3, DVec3};
 
 use super::body::von_mises;
-use super::field::{Field, plus};
+use super::field::Field;
 use super::{Equilibrium, pictures};
 use crate::formats::{self, Grid, write_atomically};
 use crate::geometry::{Cells, SimplexMesh, Surface};
@@ -49,12 +49,14 @@ impl Equilibrium {
     }
 }
 
-/// What a body is made of: simplices, a skin's facets, or a network's springs.
+/// What a body is made of: simplices, a skin's facets, a network's springs, or a rod's edges.
 fn cells_of(mesh: &BodyMesh, first_node: u32) -> Cells {
     let mut cells = if mesh.simplices.is_empty() { mesh.hull.facets.clone() } else { mesh.simplices.clone() };
     if cells.is_empty() {
         cells = Cells::new(2);
         mesh.springs.iter().for_each(|spring| cells.push(&spring.ends));
+        let edges = (1..mesh.nodes.len() as u32).filter(|_| mesh.springs.is_empty());
+        edges.for_each(|end| cells.push(&[end - 1, end]));
     }
     cells.iter_mut().flatten().for_each(|node| *node += first_node);
     cells
@@ -118,8 +120,8 @@ fn write_mesh(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
 fn write_surfaces(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
     let bodies = &equilibrium.setup.bodies;
     let surfaces = bodies.iter().zip(&equilibrium.bodies).map(|(body, solved)| {
-        let (seen, positions) = (&body.mesh.seen, plus(&solved.space.nodes, 1.0, &solved.displacement));
-        let vertices = seen.vertices.iter().map(|vertex| solved.space.sample(vertex, &positions)).collect();
+        let seen = &body.mesh.seen;
+        let vertices = solved.place(&body.mesh, seen, &solved.displacement);
         Surface {
             vertices,
             facets: if seen.facets.is_empty() { cells_of(&body.mesh, 0) } else { seen.facets.clone() },

@@ -7,7 +7,7 @@ use super::pressure::Pressure;
 use super::space::Space;
 use crate::geometry::Simplex;
 use crate::meshing::{Anchor, BodyMesh};
-use crate::setup::{Load, Setup};
+use crate::setup::{Load, Pin, Setup};
 
 pub(crate) struct Supports {
     /// The axes along which each node is pinned.
@@ -36,13 +36,33 @@ impl Supports {
         Self { held, prescribed, owners }
     }
 
-    /// Adds the force that is missing from the balance at each pinned node to its pin's total.
-    pub(crate) fn add_reactions(&self, missing: &[DVec3], totals: &mut [DVec3]) {
-        for (owners, force) in self.owners.iter().zip(missing) {
-            for (axis, pin) in owners.iter().enumerate().filter_map(|(axis, pin)| Some((axis, (*pin)?))) {
-                totals[pin as usize][axis] += force[axis];
+    /// The force of each pin, and its torque about the middle of its nodes, from the force that is `missing`
+    /// from the balance at each node.
+    pub(crate) fn reactions(
+        &self,
+        pins: &[Pin],
+        body: usize,
+        positions: &[DVec3],
+        missing: &[DVec3],
+    ) -> Vec<[DVec3; 2]> {
+        let middle = |pin: &Pin| match pin.body == body {
+            true => {
+                pin.nodes.iter().map(|&node| positions[node as usize]).sum::<DVec3>() / pin.nodes.len() as f64
+            }
+            false => DVec3::ZERO,
+        };
+        let middles: Vec<DVec3> = pins.iter().map(middle).collect();
+        let mut totals = vec![[DVec3::ZERO; 2]; pins.len()];
+        for ((owners, force), position) in self.owners.iter().zip(missing).zip(positions) {
+            for (axis, pin) in
+                owners.iter().enumerate().filter_map(|(axis, pin)| Some((axis, (*pin)? as usize)))
+            {
+                let along = DVec3::AXES[axis] * force[axis];
+                totals[pin][0] += along;
+                totals[pin][1] += (position - middles[pin]).cross(along);
             }
         }
+        totals
     }
 }
 

@@ -11,6 +11,7 @@ mod elements;
 mod equilibrium;
 mod export;
 pub(crate) mod field;
+mod linearised;
 mod loading;
 mod modes;
 mod motions;

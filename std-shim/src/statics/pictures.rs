@@ -120,7 +120,7 @@ fn add_body(
     moved: &[DVec3],
     values: Option<&[f64]>,
 ) {
-    let (mesh, space) = (&equilibrium.setup.bodies[index].mesh, &equilibrium.bodies[index].space);
+    let (mesh, solved) = (&equilibrium.setup.bodies[index].mesh, &equilibrium.bodies[index]);
     let skin = painted_skin(mesh);
     if skin.facets.is_empty() {
         let ends = mesh.springs.iter().flat_map(|spring| spring.ends.map(|end| end as usize));
@@ -135,7 +135,6 @@ fn add_body(
     let paint = values.filter(|_| skin.facets.corners() == 3).map_or(Paint::Palette(index), |values| {
         Paint::PerVertex(skin.vertices.iter().map(|vertex| value_at(vertex, values)).collect())
     });
-    let place = |vertex: &Anchor| vertex.sample(&mesh.nodes) + space.sample(vertex, moved);
-    let surface = Surface { vertices: skin.vertices.iter().map(place).collect(), facets: skin.facets };
+    let surface = Surface { vertices: solved.place(mesh, &skin, moved), facets: skin.facets };
     frame.figures.push(Figure::new(surface, paint));
 }

@@ -3,6 +3,7 @@
 //! Everything is in SI units. In 2-D the third number of a vector is zero, and JSON leaves it out.
 
 mod elements;
+mod joints;
 mod tool;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use glam::DVec3;
 use serde_json::{Map, Value, json};
 
 pub use self::elements::ElementSummary;
+pub use self::joints::{CableSummary, CavitySummary, JointSummary};
 pub use self::tool::ToolSummary;
 use crate::meshing::{BodyMesh, voxel_cubes};
 use crate::numerals::{counted, significant, vector};
@@ -49,6 +51,12 @@ pub struct Summary {
     pub pins: Vec<PinSummary>,
     /// The scene's probes.
     pub probes: Vec<ProbeSummary>,
+    /// The scene's joints.
+    pub joints: Vec<JointSummary>,
+    /// The scene's cavities.
+    pub cavities: Vec<CavitySummary>,
+    /// The scene's cables.
+    pub cables: Vec<CableSummary>,
     /// The scene's haptic tool. Statics leave it out.
     pub tool: Option<ToolSummary>,
 }
@@ -81,6 +89,8 @@ pub struct BodySummary {
     pub min: [f64; 3],
     /// The high corner of the nodes' bounds.
     pub max: [f64; 3],
+    /// For a rod: the radians by which its last section is twisted against its first.
+    pub twist: Option<f64>,
     /// The number of connected pieces.
     pub pieces: usize,
     /// Whether it went non-finite. It was then put back to its rest shape, and moves no more.
@@ -133,6 +143,8 @@ pub struct PinSummary {
     pub name: String,
     /// What the pin applies to its body.
     pub force: [f64; 3],
+    /// The torque that goes with that, about the middle of its nodes.
+    pub torque: [f64; 3],
 }
 
 /// One probe of a [`Summary`].
@@ -162,7 +174,7 @@ impl Summary {
     pub(crate) fn json(&self) -> Value {
         let d = self.dimension;
         let collider = |c: &ColliderSummary| json!({ "name": c.name, "position": c.position[..d], "velocity": c.velocity[..d], "force": c.force[..d] });
-        let pin = |pin: &PinSummary| json!({ "name": pin.name, "force": pin.force[..d] });
+        let pin = |pin: &PinSummary| json!({ "name": pin.name, "force": pin.force[..d], "torque": Self::axial_json(d, pin.torque) });
         let probe = |probe: &ProbeSummary| {
             let fields = json!({ "position": probe.position[..d], "displacement": probe.displacement[..d] });
             (probe.name.clone(), fields)
@@ -183,6 +195,7 @@ impl Summary {
             "pins": self.pins.iter().map(pin).collect::<Value>(),
             "probes": self.probes.iter().map(probe).collect::<Map<_, _>>(),
         });
+        self.add_joints_json(&mut object);
         if let Some(tool) = &self.tool {
             object["tool"] = tool.json(d);
         }
@@ -204,9 +217,7 @@ impl fmt::Display for Summary {
         for collider in &self.colliders {
             writeln!(f, "collider `{}`: force {} N", collider.name, vector(&collider.force))?;
         }
-        for pin in &self.pins {
-            writeln!(f, "pin `{}`: force {} N", pin.name, vector(&pin.force))?;
-        }
+        self.attachment_lines().try_for_each(|line| writeln!(f, "{line}"))?;
         for probe in &self.probes {
             writeln!(f, "probe `{}`: displacement {} m", probe.name, vector(&probe.displacement))?;
         }
@@ -274,13 +285,16 @@ impl BodySummary {
             "rest_volume": self.rest_volume,
             "centroid": self.centroid[..d],
             "velocity": self.velocity[..d],
-            "angular_momentum": if d == 2 { json!(self.angular_momentum[2]) } else { json!(self.angular_momentum) },
+            "angular_momentum": Summary::axial_json(d, self.angular_momentum),
             "min": self.min[..d],
             "max": self.max[..d],
             "pieces": self.pieces,
             "integrator": self.integrator,
             "substeps": self.substeps,
         });
+        if let Some(twist) = self.twist {
+            object["twist"] = twist.into();
+        }
         if let Some(arrays) = &self.arrays {
             object["positions"] = arrays.positions.iter().map(|position| &position[..d]).collect();
             object["masses"] = json!(arrays.masses);

@@ -4,7 +4,7 @@ use zerocopy::FromZeros;
 
 use super::definition::{GLUE, HINGE, JointRecord, TETHER};
 use super::embed::{cluster_nodes, material_point};
-use super::locate::{Frame, Side, Space};
+use super::locate::{Frame, Side, Space, middle};
 use super::{JointState, OpenJoint, TieEnd, block_size};
 use crate::elements::body_model::NO_SUCH_NODE;
 use crate::error::{Result, require};
@@ -83,8 +83,7 @@ impl<'k> Plan<'k> {
             "a joint's points must lie on a rod, and a rod cannot have a hinge",
         )?;
         let points = self.points(side).map(|(point, _)| point);
-        let centre = points.clone().fold(Space::ZERO, |sum, point| sum + point)
-            * (1.0 / points.clone().count() as f64);
+        let centre = middle(points.clone());
         Ok(Some(cluster_nodes(
             body,
             centre,
@@ -104,6 +103,7 @@ impl<'k> Plan<'k> {
             ties,
             clusters,
             size: size(0).min(size(1)),
+            points: [0, 1].map(|side| middle(self.points(side).map(|(point, _)| point)).0),
             ..JointState::new_zeroed()
         };
         Ok((state, block_size(ties, clusters)))

@@ -21,6 +21,11 @@ fn narrow(vector: Space) -> V3 {
     vector.map(|part| part as f32)
 }
 
+/// The mean of some points.
+pub(super) fn middle(points: impl Iterator<Item = Space> + Clone) -> Space {
+    points.clone().fold(Space::ZERO, |sum, point| sum + point) * (1.0 / points.count() as f64)
+}
+
 /// A body's nodes, whatever its number type and dimension.
 pub(crate) trait BodyNodes {
     fn model(&self) -> &BodyModel<'_>;
@@ -239,11 +244,12 @@ impl OpenJoint<'_> {
         state.turn.aim(axis, spin * state.size, 0.0);
     }
 
-    /// Ends a substep that is this `part` of the step.
-    pub(crate) fn add_up(&mut self, part: f64, is_flat: bool) {
+    /// Ends a substep that is this `part` of the step, in an island with that `origin`.
+    pub(crate) fn add_up(&mut self, (part, origin): (f64, Space), is_flat: bool) {
         let (state, widen) = (&mut *self.state, |force: V3| force.map(f64::from) * part);
-        let sum = self.ties.iter().fold(Space::ZERO, |sum, tie| sum + Vector(tie.ends[0].position));
-        let centre = sum * (1.0 / self.ties.len() as f64);
+        let [centre, other] =
+            [0, 1].map(|side| middle(self.ties.iter().map(|tie| Vector(tie.ends[side].position))));
+        state.points = [centre, other].map(|point| (origin + point).0);
         for tie in self.ties.iter() {
             widen(tie.row.force).accumulate(&mut state.force);
             (Vector(tie.ends[0].position) - centre).outer(widen(tie.row.force)).accumulate(&mut state.torque);

@@ -25,7 +25,7 @@ use crate::format::{File, Span, Tag, word};
 use crate::geometry::cluster::{ClusterHead, ClusterNode};
 use crate::geometry::{Anchor, V3};
 use crate::kinds;
-use crate::number::{NumberKind, Real, range};
+use crate::number::{NumberKind, Real, Vector, range};
 use crate::rows::{member_size, problem_size};
 use crate::storage::{Block, Capacity, Table, cast_mut, record, room};
 
@@ -45,6 +45,8 @@ pub struct JointReading<const D: usize> {
     /// Its mean torque on that side, in N·m about its point there, or about the middle of what is glued. In 2-D it is
     /// along z.
     pub torque: [f64; 3],
+    /// Where it holds each side, or the middle of what is glued, as the last substep began.
+    pub points: [[f64; D]; 2],
     /// Whether it has broken. It then holds nothing, and stays until it is removed.
     pub broken: bool,
 }
@@ -72,6 +74,8 @@ record! {
         /// The means over the last step.
         pub(crate) force: [f64; 3],
         pub(crate) torque: [f64; 3],
+        /// As in [`JointReading`].
+        points: [[f64; 3]; 2],
         turn: RowState,
     }
 
@@ -219,8 +223,9 @@ impl JointState {
 
     pub(crate) fn read<const D: usize>(&self) -> JointReading<D> {
         JointReading {
-            force: crate::number::Vector::head(&self.force).0,
+            force: Vector::head(&self.force).0,
             torque: self.torque,
+            points: self.points.map(|point| Vector::head(&point).0),
             broken: !self.holds_now(),
         }
     }
