@@ -124,16 +124,89 @@ typedef uint32_t PliantSimpleShape;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// What a joint holds together.
+enum PliantJointKind
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // The `nodes` of each side are tied to the other side. With no nodes at all, a free collider is welded
+  // to the other side.
+  PLIANT_GLUE_JOINT = 0,
+  // The sides share the first side's `point`, and turn freely about it.
+  PLIANT_BALL_JOINT = 1,
+  // They share that point, and turn only about `axis` through it. A rod cannot have one.
+  PLIANT_HINGE_JOINT = 2,
+  // A string of `length` between the `point` of each side. It pulls, and never pushes.
+  PLIANT_TETHER_JOINT = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantJointKind PliantJointKind;
+#else
+typedef uint32_t PliantJointKind;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// The kinds of actuator.
+enum PliantActuatorKind
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // A string with no mass that does not stretch. It slides through its `points` with no friction, and is
+  // tied to the last.
+  PLIANT_CABLE = 0,
+  // A hollow that holds a fluid. Its `points` are its closed wall: the corners of triangles that are
+  // anticlockwise from within, or in 2-D the ends of segments with the hollow on their right. It leaks
+  // once the body has torn or been cut.
+  PLIANT_CAVITY = 1,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantActuatorKind PliantActuatorKind;
+#else
+typedef uint32_t PliantActuatorKind;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// What an actuator is told to have. It reports the other quantity.
+enum PliantDrive
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Of a cable, in newtons.
+  PLIANT_DRIVE_TENSION = 0,
+  // The metres by which a cable is shorter than when it was added. It is slack where the body asks for less.
+  PLIANT_DRIVE_PULL = 1,
+  // Of a cavity, in pascals above that outside.
+  PLIANT_DRIVE_PRESSURE = 2,
+  // Of a cavity, as a factor on its volume at rest.
+  PLIANT_DRIVE_VOLUME = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantDrive PliantDrive;
+#else
+typedef uint32_t PliantDrive;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // A simulation. It lives in the memory that was given to `pliant_world_create`, which must not move, and
 // owns nothing else: to destroy it, free that memory.
 typedef struct PliantWorld PliantWorld;
 
-// A checked view of a model's bytes, which any number of bodies and worlds can share. Copy it freely.
-// The bytes must stay where they are, unchanged, while a world that has met them is in use.
-typedef struct PliantModel {
-  // Not for reading or writing.
-  uint64_t opaque[4];
-} PliantModel;
+// Names a body of one world. Zero names none, and a handle goes stale when its item is removed.
+typedef struct PliantBody {
+  uint64_t id;
+} PliantBody;
+
+// A material point: `nodes[0]`, plus each weight times the way from there to the next of the other three.
+typedef struct PliantAnchor {
+  uint32_t nodes[4];
+  float weights[3];
+} PliantAnchor;
 
 // A position, a velocity or a force. In 2-D z is ignored going in, and zero coming out.
 typedef struct PliantVec3 {
@@ -141,6 +214,55 @@ typedef struct PliantVec3 {
   double y;
   double z;
 } PliantVec3;
+
+// A cable or a cavity. Start from `pliant_default_actuator_def`.
+typedef struct PliantActuatorDef {
+  // To find it by. It is not kept. Default null.
+  const char *name;
+  // Needed.
+  struct PliantBody body;
+  // Needed: material points of the body. The list is copied.
+  const struct PliantAnchor *points;
+  size_t point_count;
+  // A `PliantActuatorKind`. Default a cable.
+  uint32_t kind;
+  // A `PliantDrive` that suits the kind. Default a tension.
+  uint32_t drive;
+  // In the unit of `drive`. Default 0.
+  double value;
+  // The seconds in which it gets there, with a smooth start and end. Default 0.
+  double over;
+  // The fixed place in the world that a cable is pulled from, if `has_from`.
+  struct PliantVec3 from;
+  // Default false, for a cable that is wound in at its first point.
+  bool has_from;
+} PliantActuatorDef;
+
+// Names a cable or a cavity.
+typedef struct PliantActuator {
+  uint64_t id;
+} PliantActuator;
+
+// An actuator as it is now. The quantities of the other kind are zero.
+typedef struct PliantActuatorReading {
+  // Of a cable, in newtons: the mean over the last step.
+  double tension;
+  // Of a cable's path, in metres.
+  double length;
+  // Of a cavity, in pascals: the mean over the last step.
+  double pressure;
+  // Of a cavity, in cubic metres.
+  double volume;
+  // A `PliantActuatorKind`.
+  uint32_t kind;
+} PliantActuatorReading;
+
+// A checked view of a model's bytes, which any number of bodies and worlds can share. Copy it freely.
+// The bytes must stay where they are, unchanged, while a world that has met them is in use.
+typedef struct PliantModel {
+  // Not for reading or writing.
+  uint64_t opaque[4];
+} PliantModel;
 
 // A rotation, of any length but zero; {0, 0, 0, 1} is none. In 2-D it must be about z.
 typedef struct PliantQuat {
@@ -167,11 +289,6 @@ typedef struct PliantBodyDef {
   // rad/s; about z in 2-D. Default none.
   struct PliantVec3 spin;
 } PliantBodyDef;
-
-// Names a body of one world. Zero names none, and a handle goes stale when its item is removed.
-typedef struct PliantBody {
-  uint64_t id;
-} PliantBody;
 
 // A body as a whole.
 typedef struct PliantBodyInfo {
@@ -216,12 +333,6 @@ typedef struct PliantMaterial {
   // From 0 to 1.
   double restitution;
 } PliantMaterial;
-
-// A material point: `nodes[0]`, plus each weight times the way from there to the next of the other three.
-typedef struct PliantAnchor {
-  uint32_t nodes[4];
-  float weights[3];
-} PliantAnchor;
 
 // A collider. Start from `pliant_default_collider_def`.
 typedef struct PliantColliderDef {
@@ -339,12 +450,93 @@ typedef struct PliantContact {
   double peak_force;
 } PliantContact;
 
+// What all bodies and free colliders move in: both fluids drag, and the water buoys. Start from
+// `pliant_get_fluids`. By default there is neither.
+typedef struct PliantFluids {
+  // The velocity of the air, in m/s.
+  struct PliantVec3 wind;
+  // kg/m³. It is about 1.2 at sea level.
+  double air_density;
+  // The height of the still water's surface, in metres against gravity.
+  double water_level;
+  // kg/m³. With zero there is no water.
+  double water_density;
+} PliantFluids;
+
 // Does the job at `index` of `jobs`.
 typedef void (*PliantRunJob)(void *jobs, uint32_t index);
 
 // Calls `run(jobs, index)` once for each index below `count`, in any order and on any threads, and returns
 // when all have ended. It must not call the world.
 typedef void (*PliantParallelFor)(void *user, PliantRunJob run, void *jobs, uint32_t count);
+
+// One side of a joint: a body, a collider that has a mass, or with both handles zero the world.
+typedef struct PliantJointSide {
+  struct PliantBody body;
+  struct PliantCollider collider;
+  // Where it is joined, in the world's coordinates now. Glue has no point, and only a tether uses that of
+  // the second side. Default the origin.
+  struct PliantVec3 point;
+  // For glue: nodes of `body`. The list is copied. Default none.
+  const uint32_t *nodes;
+  size_t node_count;
+} PliantJointSide;
+
+// What turns a hinge.
+typedef struct PliantMotor {
+  // The spin of the first side about the axis, less that of the second, in rad/s. With zero it is a brake.
+  double speed;
+  // N m. With zero the hinge turns freely.
+  double max_torque;
+} PliantMotor;
+
+// A joint. Start from `pliant_default_joint_def`.
+typedef struct PliantJointDef {
+  // To find it by. It is not kept. Default null.
+  const char *name;
+  // A `PliantJointKind`. Default a ball joint.
+  uint32_t kind;
+  // Needed: a body or a free collider.
+  struct PliantJointSide first;
+  // Default the world.
+  struct PliantJointSide second;
+  // Of a hinge, of any length but zero; along z in 2-D. Default z.
+  struct PliantVec3 axis;
+  // Of a tether, in metres. Only an elastic one may be shorter than the distance of its points. Default
+  // -1: any negative length stands for that distance.
+  double length;
+  // Against the parting of its points, in N/m for the whole joint. Default infinity, which is rigid.
+  double stiffness;
+  // N s/m, beside a finite `stiffness`. Default 0.
+  double damping;
+  // It breaks once its mean force over a step is more than so many newtons. Default infinity.
+  double break_force;
+  // Of a hinge. Default none.
+  struct PliantMotor motor;
+  // Whether its two sides touch each other while it holds. Default false.
+  bool collide;
+} PliantJointDef;
+
+// Names a joint.
+typedef struct PliantJoint {
+  uint64_t id;
+} PliantJoint;
+
+// What a joint bore in the last step.
+typedef struct PliantJointReading {
+  // Its mean force on its first side, in newtons.
+  struct PliantVec3 force;
+  // Its mean torque on that side, in N m about its point there, or about the middle of what is glued;
+  // along z in 2-D.
+  struct PliantVec3 torque;
+  // Whether it has broken. It then holds nothing, and stays until it is removed.
+  bool broken;
+} PliantJointReading;
+
+// Names a load or a pressure.
+typedef struct PliantLoad {
+  uint64_t id;
+} PliantLoad;
 
 // What a model holds.
 typedef struct PliantModelInfo {
@@ -398,6 +590,20 @@ typedef struct PliantPin {
   uint64_t id;
 } PliantPin;
 
+// Room for the joints and actuators that the program adds, beyond the scene's own. It counts their share of
+// `extra` by itself. Start from `pliant_default_room`, and give it to `pliant_world_size_with` and
+// `pliant_world_create_with`.
+typedef struct PliantRoom {
+  // Joints also need some `contacts` in the capacity, as free colliders do. Default 0.
+  uint32_t joints;
+  // The glued nodes of all joints together. Default 0.
+  uint32_t glued_nodes;
+  // Cables and cavities. Default 0.
+  uint32_t actuators;
+  // The points of all of those together. Default 0.
+  uint32_t actuator_points;
+} PliantRoom;
+
 // A body that is made while the program runs. Start from `pliant_default_simple_def`.
 typedef struct PliantSimpleDef {
   // A `PliantNumber`. Default `PLIANT_F32`.
@@ -423,6 +629,14 @@ typedef struct PliantSimpleDef {
   // Default 1000 kg/m³.
   double density;
 } PliantSimpleDef;
+
+// A triangle of a shell or a cloth.
+typedef struct PliantShellFacet {
+  // Its corners, among the positions that `pliant_nodes` writes.
+  uint32_t nodes[3];
+  // False once it has torn away.
+  bool intact;
+} PliantShellFacet;
 
 // What a call of `pliant_step` or `pliant_advance` did. The world stays valid whatever it says.
 typedef struct PliantReport {
@@ -497,7 +711,8 @@ typedef struct PliantToolReading {
   bool holding;
 } PliantToolReading;
 
-// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies.
+// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies. Joints and
+// actuators are in `PliantRoom`.
 typedef struct PliantCapacity {
   // Bodies, each instance counted. Default 0.
   uint32_t bodies;
@@ -557,6 +772,50 @@ typedef struct PliantWorldInfo {
 extern "C" {
 #endif // __cplusplus
 
+// A cable with no tension. It lacks its body and its points.
+struct PliantActuatorDef pliant_default_actuator_def(void);
+
+// Gives a body a cable or a cavity, which goes when the body is removed. The world needs room for it: see
+// `PliantRoom`. `actuator` may be null.
+PliantStatus pliant_add_actuator(struct PliantWorld *world,
+                                 const struct PliantActuatorDef *def,
+                                 struct PliantActuator *actuator);
+
+// Takes a cable or a cavity away.
+PliantStatus pliant_remove_actuator(struct PliantWorld *world, struct PliantActuator actuator);
+
+// The first cable or cavity of that name.
+PliantStatus pliant_find_actuator(struct PliantWorld *world,
+                                  const char *name,
+                                  struct PliantActuator *actuator);
+
+// Counts and lists the cables and cavities, as `pliant_bodies` does the bodies.
+PliantStatus pliant_actuators(struct PliantWorld *world,
+                              struct PliantActuator *actuators,
+                              size_t capacity,
+                              size_t *count);
+
+// Leads an actuator to `value` of a `PliantDrive`, smoothly in `over` seconds from now. To change a volume
+// or a pull in each step, give the step's own length, so that it does not jump.
+PliantStatus pliant_drive(struct PliantWorld *world,
+                          struct PliantActuator actuator,
+                          uint32_t drive,
+                          double value,
+                          double over);
+
+// A cable's tension and length, or a cavity's pressure and volume.
+PliantStatus pliant_read_actuator(struct PliantWorld *world,
+                                  struct PliantActuator actuator,
+                                  struct PliantActuatorReading *reading);
+
+// Counts and lists the places that a cable runs through now, as `pliant_bodies` does the bodies. Its `from`
+// comes first, if it has one. A cavity has none.
+PliantStatus pliant_cable_path(struct PliantWorld *world,
+                               struct PliantActuator actuator,
+                               struct PliantVec3 *points,
+                               size_t capacity,
+                               size_t *count);
+
 // A model's first body, still at the origin. It lacks only its model.
 struct PliantBodyDef pliant_default_body_def(void);
 
@@ -565,7 +824,7 @@ PliantStatus pliant_add_body(struct PliantWorld *world,
                              const struct PliantBodyDef *def,
                              struct PliantBody *body);
 
-// Removes a body, with its pins and grabs.
+// Removes a body, with its pins, grabs, joints and actuators.
 PliantStatus pliant_remove_body(struct PliantWorld *world, struct PliantBody body);
 
 // The first body of that name.
@@ -624,7 +883,7 @@ PliantStatus pliant_add_mesh_collider(struct PliantWorld *world,
                                       const struct PliantColliderDef *def,
                                       struct PliantCollider *collider);
 
-// Removes a collider.
+// Removes a collider, with its joints.
 PliantStatus pliant_remove_collider(struct PliantWorld *world, struct PliantCollider collider);
 
 // The first collider of that name.
@@ -728,6 +987,12 @@ PliantStatus pliant_tears(struct PliantWorld *world, const struct PliantTear **t
 // `pliant_collider_force`.
 PliantStatus pliant_contacts(struct PliantWorld *world, const struct PliantContact **contacts, size_t *count);
 
+// The air and the water as they are now.
+PliantStatus pliant_get_fluids(struct PliantWorld *world, struct PliantFluids *fluids);
+
+// Changes the air and the water, from the next step on.
+PliantStatus pliant_set_fluids(struct PliantWorld *world, const struct PliantFluids *fluids);
+
 // The bytes of memory that `pliant_set_jobs` needs.
 PliantStatus pliant_jobs_size(struct PliantWorld *world, size_t *size);
 
@@ -738,6 +1003,46 @@ PliantStatus pliant_set_jobs(struct PliantWorld *world,
                              void *user,
                              void *memory,
                              size_t size);
+
+// A rigid ball joint to the world, which never breaks. It lacks its first side.
+struct PliantJointDef pliant_default_joint_def(void);
+
+// Joins two sides as they are now. The joint goes when either is removed. The world needs room for it: see
+// `PliantRoom`. `joint` may be null.
+PliantStatus pliant_add_joint(struct PliantWorld *world,
+                              const struct PliantJointDef *def,
+                              struct PliantJoint *joint);
+
+// Removes a joint, whether or not it has broken.
+PliantStatus pliant_remove_joint(struct PliantWorld *world, struct PliantJoint joint);
+
+// The first joint of that name.
+PliantStatus pliant_find_joint(struct PliantWorld *world, const char *name, struct PliantJoint *joint);
+
+// Counts and lists the joints, as `pliant_bodies` does the bodies.
+PliantStatus pliant_joints(struct PliantWorld *world,
+                           struct PliantJoint *joints,
+                           size_t capacity,
+                           size_t *count);
+
+// What a joint bore in the last step, and whether it has broken.
+PliantStatus pliant_read_joint(struct PliantWorld *world,
+                               struct PliantJoint joint,
+                               struct PliantJointReading *reading);
+
+// Gives a hinge another motor, from the next step on.
+PliantStatus pliant_set_motor(struct PliantWorld *world, struct PliantJoint joint, struct PliantMotor motor);
+
+// The scene's load or pressure of that name.
+PliantStatus pliant_find_load(struct PliantWorld *world, const char *name, struct PliantLoad *load);
+
+// Changes a load's total force, in newtons. A pressure, a torque and a guide have none to set.
+PliantStatus pliant_set_load(struct PliantWorld *world, struct PliantLoad load, struct PliantVec3 force);
+
+// Changes a load that is a pressure, in pascals. Above zero it pushes on the surface, and below zero it sucks.
+PliantStatus pliant_set_load_pressure(struct PliantWorld *world,
+                                      struct PliantLoad load,
+                                      double pressure);
 
 // Checks the contents of a `.pliant` file, which start on a multiple of 8. It copies nothing.
 PliantStatus pliant_model_open(const void *bytes, size_t size, struct PliantModel *model);
@@ -795,6 +1100,13 @@ PliantStatus pliant_add_pin(struct PliantWorld *world,
                             size_t count,
                             struct PliantPin *pin);
 
+// As `pliant_add_pin`, but it also holds the slope of a shell, or the slope and the twist of a rod.
+PliantStatus pliant_add_clamp(struct PliantWorld *world,
+                              struct PliantBody body,
+                              const uint32_t *nodes,
+                              size_t count,
+                              struct PliantPin *pin);
+
 // Lets a pin's nodes go.
 PliantStatus pliant_remove_pin(struct PliantWorld *world, struct PliantPin pin);
 
@@ -812,6 +1124,12 @@ PliantStatus pliant_pose_pin(struct PliantWorld *world,
 
 // The force of a pin on its body, in newtons: the mean over the last step.
 PliantStatus pliant_pin_force(struct PliantWorld *world, struct PliantPin pin, struct PliantVec3 *force);
+
+// The torque that goes with that force, in N m about the middle of the pin's nodes; along z in 2-D.
+PliantStatus pliant_pin_torque(struct PliantWorld *world, struct PliantPin pin, struct PliantVec3 *torque);
+
+// No room for either.
+struct PliantRoom pliant_default_room(void);
 
 // A cube of jelly.
 struct PliantSimpleDef pliant_default_simple_def(void);
@@ -844,6 +1162,18 @@ const char *pliant_status_message(int32_t status);
 
 // The library's version, such as "0.1.0".
 const char *pliant_version(void);
+
+// Counts and lists the triangles of a shell, as `pliant_bodies` does the bodies. Torn ones keep their place
+// in the list. Any other body has none.
+PliantStatus pliant_shell_facets(struct PliantWorld *world,
+                                 struct PliantBody body,
+                                 struct PliantShellFacet *facets,
+                                 size_t capacity,
+                                 size_t *count);
+
+// The radians by which the last section of a rod is twisted against its first, beyond what it is at rest.
+// Zero for any other body.
+PliantStatus pliant_twist(struct PliantWorld *world, struct PliantBody body, double *angle);
 
 // Takes one step. Bodies are then drawn as they are. `report` may be null.
 PliantStatus pliant_step(struct PliantWorld *world, struct PliantReport *report);
@@ -912,11 +1242,23 @@ PliantStatus pliant_read_tool(struct PliantWorld *world,
 // The bytes of memory that `pliant_world_create` needs.
 PliantStatus pliant_world_size(const struct PliantWorldDef *def, size_t *size);
 
+// The bytes of memory that `pliant_world_create_with` needs.
+PliantStatus pliant_world_size_with(const struct PliantWorldDef *def,
+                                    const struct PliantRoom *room,
+                                    size_t *size);
+
 // Makes a world in `memory`, which starts on a multiple of 8; one of 16, as from `malloc`, is faster.
 PliantStatus pliant_world_create(const struct PliantWorldDef *def,
                                  void *memory,
                                  size_t size,
                                  struct PliantWorld **world);
+
+// As `pliant_world_create`, with room for joints and actuators.
+PliantStatus pliant_world_create_with(const struct PliantWorldDef *def,
+                                      const struct PliantRoom *room,
+                                      void *memory,
+                                      size_t size,
+                                      struct PliantWorld **world);
 
 // Why the last call on this world that failed did so, with the value or the limit by name. It is never
 // null, and lasts until this function is called again.

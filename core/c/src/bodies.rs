@@ -108,7 +108,7 @@ pub unsafe extern "C" fn pliant_add_body(
     })
 }
 
-/// Removes a body, with its pins and grabs.
+/// Removes a body, with its pins, grabs, joints and actuators.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_remove_body(world: *mut PliantWorld, body: PliantBody) -> PliantStatus {
     act!(world, world => world.remove_body(body.into()))

@@ -135,7 +135,7 @@ pub unsafe extern "C" fn pliant_add_mesh_collider(
     })
 }
 
-/// Removes a collider.
+/// Removes a collider, with its joints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_remove_collider(
     world: *mut PliantWorld,

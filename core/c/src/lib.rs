@@ -15,20 +15,26 @@
 #[cfg(any(not(panic = "abort"), all(any(unix, windows), not(feature = "freestanding"))))]
 extern crate std;
 
+mod actuators;
 mod any;
 mod bodies;
 mod colliders;
 mod cutting;
 mod drawing;
 mod events;
+mod fluids;
 mod jobs;
+mod joints;
+mod loads;
 mod model;
 mod picking;
 mod pins;
 mod pointers;
+mod room;
 mod simple;
 mod snapshots;
 mod status;
+mod thin_bodies;
 mod time;
 mod tools;
 mod values;

@@ -48,6 +48,22 @@ pub unsafe extern "C" fn pliant_add_pin(
     answer!(world, offer(pin), world => world.add_pin(body.into(), &PinDef::new(inputs(nodes, count)?))?.into())
 }
 
+/// As `pliant_add_pin`, but it also holds the slope of a shell, or the slope and the twist of a rod.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_add_clamp(
+    world: *mut PliantWorld,
+    body: PliantBody,
+    nodes: *const u32,
+    count: usize,
+    pin: *mut PliantPin,
+) -> PliantStatus {
+    answer!(world, offer(pin), world => {
+        let mut def = PinDef::new(inputs(nodes, count)?);
+        def.clamp = true;
+        world.add_pin(body.into(), &def)?.into()
+    })
+}
+
 /// Lets a pin's nodes go.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_remove_pin(world: *mut PliantWorld, pin: PliantPin) -> PliantStatus {
@@ -86,4 +102,14 @@ pub unsafe extern "C" fn pliant_pin_force(
     force: *mut PliantVec3,
 ) -> PliantStatus {
     answer!(world, give(force), world => world.pin_force(pin.into())?.into())
+}
+
+/// The torque that goes with that force, in N m about the middle of the pin's nodes; along z in 2-D.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_pin_torque(
+    world: *mut PliantWorld,
+    pin: PliantPin,
+    torque: *mut PliantVec3,
+) -> PliantStatus {
+    answer!(world, give(torque), world => world.pin_torque(pin.into())?.into())
 }

@@ -43,6 +43,11 @@ pub(crate) unsafe fn inputs<'a, T>(pointer: *const T, count: usize) -> Outcome<&
     check(pointer).and(check_length::<T>(count)).map(|()| core::slice::from_raw_parts(pointer, count))
 }
 
+/// A list that may be null if it is empty.
+pub(crate) unsafe fn inputs_or_none<'a, T>(pointer: *const T, count: usize) -> Outcome<&'a [T]> {
+    if count == 0 { Ok(&[]) } else { inputs(pointer, count) }
+}
+
 pub(crate) unsafe fn outputs<'a, T>(pointer: *mut T, count: usize) -> Outcome<&'a mut [T]> {
     check(pointer).and(check_length::<T>(count)).map(|()| core::slice::from_raw_parts_mut(pointer, count))
 }

@@ -54,6 +54,16 @@ pub struct PliantAnchor {
     pub weights: [f32; 3],
 }
 
+impl PliantAnchor {
+    /// The same list as the engine's type, with no copy.
+    pub(crate) fn as_anchors(list: &[Self]) -> &[Anchor] {
+        const { assert!(size_of::<Self>() == size_of::<Anchor>() && align_of::<Self>() == align_of::<Anchor>()) };
+        // SAFETY: the sizes and the alignments are equal, as was just asserted. Both are `repr(C)` with the same
+        // fields, which the model format fixes, and any bits are a valid `Anchor`.
+        unsafe { core::slice::from_raw_parts(list.as_ptr().cast(), list.len()) }
+    }
+}
+
 impl From<PliantAnchor> for Anchor {
     fn from(anchor: PliantAnchor) -> Self {
         Self::new(anchor.nodes, anchor.weights)
@@ -102,6 +112,27 @@ pub struct PliantTool {
     pub id: u64,
 }
 
+/// Names a joint.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PliantJoint {
+    pub id: u64,
+}
+
+/// Names a cable or a cavity.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PliantActuator {
+    pub id: u64,
+}
+
+/// Names a load or a pressure.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PliantLoad {
+    pub id: u64,
+}
+
 macro_rules! handles {
     ($($handle:ident names $item:ident),*) => {$(
         impl From<$handle> for Handle<pliant_core::$item> {
@@ -119,4 +150,4 @@ macro_rules! handles {
 }
 
 handles!(PliantBody names Body, PliantCollider names Collider, PliantPin names Pin, PliantGrab names Grab);
-handles!(PliantTool names Tool);
+handles!(PliantTool names Tool, PliantJoint names Joint, PliantActuator names Actuator, PliantLoad names Load);

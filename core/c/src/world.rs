@@ -8,6 +8,7 @@ use crate::any::{AnyWorld, each, with_types};
 use crate::events::Events;
 use crate::model::PliantModel;
 use crate::pointers::{check, give, outputs};
+use crate::room::PliantRoom;
 use crate::status::{Fault, Message, Outcome, PliantStatus, pliant_status_message};
 use crate::values::PliantVec3;
 use crate::world_def::{Plan, PliantWorldDef};
@@ -101,7 +102,17 @@ pub struct PliantWorldInfo {
 /// The bytes of memory that `pliant_world_create` needs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_world_size(def: *const PliantWorldDef, size: *mut usize) -> PliantStatus {
-    give(size, || Ok(PliantWorld::sizes(&Plan::of(def)?)?.1)).into()
+    pliant_world_size_with(def, &PliantRoom::default(), size)
+}
+
+/// The bytes of memory that `pliant_world_create_with` needs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_world_size_with(
+    def: *const PliantWorldDef,
+    room: *const PliantRoom,
+    size: *mut usize,
+) -> PliantStatus {
+    give(size, || Ok(PliantWorld::sizes(&Plan::of(def, room)?)?.1)).into()
 }
 
 /// Makes a world in `memory`, which starts on a multiple of 8; one of 16, as from `malloc`, is faster.
@@ -112,8 +123,20 @@ pub unsafe extern "C" fn pliant_world_create(
     size: usize,
     world: *mut *mut PliantWorld,
 ) -> PliantStatus {
+    pliant_world_create_with(def, &PliantRoom::default(), memory, size, world)
+}
+
+/// As `pliant_world_create`, with room for joints and actuators.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_world_create_with(
+    def: *const PliantWorldDef,
+    room: *const PliantRoom,
+    memory: *mut c_void,
+    size: usize,
+    world: *mut *mut PliantWorld,
+) -> PliantStatus {
     give(world, || {
-        let (plan, home) = (Plan::of(def)?, memory.cast::<PliantWorld>());
+        let (plan, home) = (Plan::of(def, room)?, memory.cast::<PliantWorld>());
         let ([record, arena, drawing, _], total) = PliantWorld::sizes(&plan)?;
         check(memory.cast::<u64>())?;
         if size < total {

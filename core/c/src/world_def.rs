@@ -4,9 +4,11 @@ use pliant_core::{BodyModel, Capacity, Model, NumberKind};
 
 use crate::model::{PliantModel, PliantNumber, types};
 use crate::pointers::{give, input};
+use crate::room::PliantRoom;
 use crate::status::{Outcome, PliantStatus};
 
-/// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies.
+/// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies. Joints and
+/// actuators are in `PliantRoom`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PliantCapacity {
@@ -101,10 +103,11 @@ fn vertices_of(body: BodyModel) -> u32 {
 }
 
 impl Plan {
-    pub(crate) unsafe fn of(def: *const PliantWorldDef) -> Outcome<Self> {
+    pub(crate) unsafe fn of(def: *const PliantWorldDef, room: *const PliantRoom) -> Outcome<Self> {
         let def = input(def)?;
         let scene = (!def.scene.is_null()).then(|| PliantModel::open(def.scene)).transpose()?;
-        let (header, spare) = (scene.map(|scene| scene.header()), Capacity::from(def.spare));
+        let header = scene.map(|scene| scene.header());
+        let spare = Capacity::from(def.spare).plus(Capacity::from(*input(room)?));
         Ok(Self {
             scene,
             types: match header {
