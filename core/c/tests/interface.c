@@ -1,22 +1,6 @@
 // The C interface as its users meet it: what it refuses, and what it promises.
-#include <math.h>
-#include <pliant.h>
-#include <stdio.h>
-#include <stdlib.h>
+#include "expect.h"
 #include <string.h>
-
-#define EXPECT(condition) expect((condition), #condition, __LINE__)
-#define GIVES(status, call) expect((call) == (status), #call " gives " #status, __LINE__)
-#define OK(call) GIVES(PLIANT_OK, call)
-
-static void expect(bool holds, const char *what, int line) {
-    if (!holds) {
-        fprintf(stderr, "interface.c:%d: not so: %s\n", line, what);
-        exit(1);
-    }
-}
-
-static const PliantVec3 ZERO = {0, 0, 0};
 
 // Each block is as long as the library asks and no longer, so that a sanitizer sees its end.
 typedef struct {
@@ -58,18 +42,6 @@ static PliantBody spawn(Game *game, double x) {
     PliantBody body = {0};
     OK(pliant_add_body(game->world, &def, &body));
     return body;
-}
-
-static uint64_t hash_of(PliantWorld *world) {
-    uint64_t hash = 0;
-    OK(pliant_hash(world, &hash));
-    return hash;
-}
-
-static void run(PliantWorld *world, int steps) {
-    for (int step = 0; step < steps; step++) {
-        OK(pliant_step(world, NULL));
-    }
 }
 
 static void bad_memory_is_refused(void) {
