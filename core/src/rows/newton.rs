@@ -26,6 +26,8 @@ const TOLERANCE_WITH_ROWS: f64 = 1e-4;
 const RIGID_TOLERANCE: f64 = 0.05;
 /// The square of the part of a force that is taken for rounding.
 const ROUNDING: f64 = 1e-11;
+/// The part of its gain that a Newton step in the rigid motions leaves to rounding.
+const LEFT_BY_A_STEP: f64 = 1e-7;
 /// The multipliers are updated once an iteration gains less than this part of what an update would.
 const UPDATE: f64 = 0.1;
 const LEAST_UPDATE: f64 = 0.02;
@@ -354,7 +356,8 @@ impl<R: Real> Solve<'_, '_, R> {
             self.problem.all_rows().for_each(|(row, _)| row.image = [R::ZERO; 3]);
             self.add_rigid_image();
             let (descent, inertia) = self.rigid_sums(|member| member.image);
-            if descent < enough {
+            // Without a body there is no floor to tell what is rounding.
+            if descent < enough || self.floor == R::ZERO && descent <= gain * R::of(LEFT_BY_A_STEP) {
                 break;
             }
             let is_small = descent.partial_cmp(&(self.floor * R::of(0.01))).is_none_or(|order| order.is_le());

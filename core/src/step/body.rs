@@ -3,7 +3,7 @@
 use super::implicit::solve_alone;
 use super::island_rows::{IslandRoom, solve_island};
 use super::joints::locate_on_body;
-use super::pace::{Motion, Needs, end_pace, find_needs, motion, pace_alone, slow_down};
+use super::pace::{Company, Motion, Needs, end_pace, find_needs, motion, pace_alone, slow_down};
 use super::stages::{Stage, take_stage};
 use super::state::{State, Surroundings};
 use crate::collision::collider::ForceSum;
@@ -78,7 +78,8 @@ pub(crate) trait ImplicitKernels {
     fn motion(&self, task: &mut BodyTask) -> Motion;
 
     /// As [`find_needs`].
-    fn find_needs(&self, task: &mut BodyTask, surroundings: &Surroundings, company: Option<f32>) -> Needs;
+    fn find_needs(&self, task: &mut BodyTask, surroundings: &Surroundings, company: Option<Company>)
+    -> Needs;
 
     /// As [`slow_down`].
     fn slow_down(&self, task: &mut BodyTask, factor: f32);
@@ -92,7 +93,12 @@ impl<N: Number, const D: usize, const KINDS: u32> ImplicitKernels for Typed<N, D
         motion(&task.open::<N, D, KINDS>())
     }
 
-    fn find_needs(&self, task: &mut BodyTask, surroundings: &Surroundings, company: Option<f32>) -> Needs {
+    fn find_needs(
+        &self,
+        task: &mut BodyTask,
+        surroundings: &Surroundings,
+        company: Option<Company>,
+    ) -> Needs {
         find_needs::<N, D, KINDS>(task, surroundings, company)
     }
 

@@ -2,7 +2,7 @@
 
 use super::body::ImplicitKernels;
 use super::islands::Islands;
-use super::pace::{IMPLICIT_COST, Motion};
+use super::pace::{Company, IMPLICIT_COST, Motion};
 use crate::collision::surfaces::{FOLDS, FREE, MESH, SOFT_BODY, SOLID, THIN};
 use crate::dynamics::state::BodyState;
 use crate::error::MAX_SUBSTEPS;
@@ -134,7 +134,8 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
             || first.is(THIN)
             || contacts.has_pairs()
             || contacts.proxies.iter().any(|proxy| proxy.role == MESH);
-        let company = may_touch.then(|| self.relative_speed(island, kernels));
+        let may_strike = contacts.has_pairs() || self.joints(island).next().is_none();
+        let company = may_touch.then(|| Company { speed: self.relative_speed(island, kernels), may_strike });
         let mut demand = Demand::default();
         self.each_body(island, |islands, index| {
             islands.state.with_task(index, |task, surroundings, _| {

@@ -80,12 +80,18 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
     /// the square of the frequency at most six times the force over its mass and its radius.
     pub(super) fn substeps_for_joints(&self, island: u32) -> u32 {
         let (state, mut rate) = (&*self.state, 0.0);
+        // Last step's force says nothing of a load that is about to come on, so each joint may also bear the heaviest side.
+        let sides = self.joints(island).flat_map(|joint| joint.settings.sides());
+        let heaviest =
+            sides.filter_map(|side| state.swinging(side)).fold(0.0, |most, own| own.0.at_least(most));
+        let weight = heaviest * V3::of(&state.clock.gravity).length();
         for joint in self.joints(island) {
             let string =
                 if joint.settings.kind == TETHER { 6.0 * joint.settings.length as f32 } else { f32::MAX };
             for side in joint.settings.sides() {
                 let Some((mass, radius, spin)) = state.swinging(side) else { continue };
-                let square = 6.0 * V3::of(&joint.force).length() / (mass * radius.at_most(string));
+                let square =
+                    6.0 * V3::of(&joint.force).length().at_least(weight) / (mass * radius.at_most(string));
                 rate = square.root().at_least(spin / MOST_TURN).at_least(rate);
             }
         }
@@ -169,11 +175,28 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
 
     /// Ends a substep of `time`.
     pub(super) fn add_up_joints(&mut self, island: u32, time: f32) {
-        let part = f64::from(time) / self.state.clock.step;
-        let kernels = self.kernels;
-        self.each_joint(island, &mut |joint, contacts| {
-            joint.add_up((part, kernels.values(&contacts.proxies[island as usize].place)), contacts.is_flat())
-        });
+        let (State { surroundings, bodies, contacts, clock, .. }, time) = (&mut *self.state, f64::from(time));
+        let joints =
+            surroundings.constraints.joints.iter_mut().filter(|_| const { kinds::has(KINDS, kinds::JOINTS) });
+        for (_, joint) in joints.filter(|(_, joint)| is_in(joint, contacts, island)) {
+            // Under a drag, a force gives an explicit body less than its impulse over the whole substep.
+            let acts_for = |side| match side {
+                JointSide::Body(index) => bodies
+                    .table
+                    .record_at(index as u32)
+                    .filter(|body| !body.steps_implicitly())
+                    .map_or(time, |body| body.timing.impulse_time),
+                JointSide::Collider(_) => time,
+                JointSide::World => 0.0,
+            };
+            let [first, second] = joint.settings.sides().map(acts_for);
+            let part = time * time / (first.at_least(second) * clock.step);
+            let (origin, block) = (
+                self.kernels.values(&contacts.proxies[island as usize].place),
+                bodies.pool.get_mut(joint.block),
+            );
+            joint.open(block).add_up((part, origin), contacts.is_flat());
+        }
     }
 
     /// Ends the step: breaks the joints that have borne too much, or whose force is no longer a number.

@@ -49,6 +49,15 @@ pub(crate) struct Motion {
     pub(super) spread: f32,
 }
 
+/// The surfaces that a body may touch.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Company {
+    /// Their top speed relative to each other and to it.
+    pub(super) speed: f32,
+    /// Whether they may strike it. What is only joined to it does not.
+    pub(super) may_strike: bool,
+}
+
 /// What a body asks of a step.
 #[derive(Clone, Copy)]
 pub(crate) struct Needs {
@@ -85,13 +94,12 @@ fn explicit_need<N: Number, const D: usize, const KINDS: u32>(body: &ActiveBody<
     count.filter(|&count| count <= MOST_LIVELY_SUBSTEPS || must_be_explicit(body))
 }
 
-/// Finds the needs of an implicit body. `company` is the top speed of the other surfaces that it may touch relative
-/// to each other and to it, if there are any.
+/// Finds the needs of an implicit body. It has `company` if it may touch any surface.
 #[inline(never)]
 pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     task: &mut BodyTask,
     surroundings: &Surroundings,
-    company: Option<f32>,
+    company: Option<Company>,
 ) -> Needs {
     let body = &mut task.open::<N, D, KINDS>();
     let explicit = explicit_need(body);
@@ -106,7 +114,8 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let [impact, towards_planes, past_solids] = outlook.map_or([0.0; 3], |own| {
         [own.impact, own.towards_planes, own.past_solids].map(|speed| speed.value() as f32)
     });
-    let (gravity, company_speed) = (V3::of(&body.clock.gravity).length(), company.unwrap_or(0.0));
+    let (gravity, Company { speed: company_speed, may_strike }) =
+        (V3::of(&body.clock.gravity).length(), company.unwrap_or_default());
 
     let travel = TRAVEL * radius;
     let mut rate = 0.5 * own.spread / travel;
@@ -133,8 +142,11 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let calm = (2.0 * gravity * LEAST_BOUNCE * radius).root().at_least(LEAST_LIVELY * radius.at_most(1.0));
     // What only slides does so just as well implicitly.
     let speed = if outlook.is_some() { impact.at_least(own.spread) } else { 0.0 };
+    let speed = if may_strike { speed.at_least(company_speed) } else { speed };
+    // A shell moves about its centre whenever it bends, and has no bounce to keep.
+    let may_bounce = !kinds::has(body.state.kinds, kinds::SHELLS);
     let memory = body.system().work.memory;
-    let lively_for = if speed.at_least(company_speed) > calm {
+    let lively_for = if may_bounce && speed > calm {
         STAYS_LIVELY + 2.0 * step
     } else {
         (memory.lively_for.value() as f32 - step).at_least(0.0)

@@ -37,9 +37,8 @@ pub(super) fn mesh(
         let mut file = formats::read_with(path, options).map_err(|error| placed.place.annotate(error))?;
         if !file.holes.is_empty() {
             // A shell's rim is no fault.
-            warnings.extend(
-                file.warnings.into_iter().filter(|warning| !warning.starts_with(formats::NOT_CLOSED)),
-            );
+            warnings
+                .extend(file.warnings.into_iter().filter(|warning| !warning.contains(formats::NOT_CLOSED)));
             let mut points = placed.place_points(&[&file.welded.vertices[..], &file.seen.vertices].concat());
             file.seen.vertices = points.split_off(file.welded.vertices.len());
             file.welded.vertices = points;

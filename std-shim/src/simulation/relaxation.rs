@@ -14,6 +14,8 @@ use crate::{BakeSettings, Baked, Error, NumberType, Progress, Result, Summary};
 const SETTLED: f64 = 1e-14;
 /// Motion has died down once its kinetic energy is below this part of the highest.
 const DIED_DOWN: f64 = 1e-6;
+/// The same in a scene that may have slender or hinged parts, whose last creep is slow and far.
+const DIED_DOWN_IF_SLENDER: f64 = 1e-11;
 /// The seconds of a stage, times its drag. The drag takes all but e⁻⁶ of the energy of a vibration in that.
 const STAGE: f64 = 6.0;
 /// The motion is dying away if a stage leaves less than this part of the kinetic energy.
@@ -121,7 +123,9 @@ impl<'s> Relaxation<'s> {
                 return Err(self.failure(&now));
             }
             let of_noise = self.energy_at(noise, &now);
-            let settled = (SETTLED * highest).max(of_noise.min(DIED_DOWN * highest));
+            let died_down =
+                if self.still.engine_feature().is_some() { DIED_DOWN_IF_SLENDER } else { DIED_DOWN };
+            let settled = (SETTLED * highest).max(of_noise.min(died_down * highest));
             if self.is_asleep() || stages_at_this_drag > 0 && energy.max(before) <= settled {
                 return Ok(());
             }
