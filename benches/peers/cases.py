@@ -15,6 +15,9 @@ class Case:
 # it by density × g × L² / 2E; the beam's sag is Euler and Bernoulli's.
 THEORY = {"block": (1000.0, -4.905), "beam": (0.0, 47.1)}
 
+# Scenes that are compared at equal stretch under their own weight.
+HANGING = ("cloth", "rope")
+
 CASES = [
     Case("block", "Pliant", "springs", "block"),
     Case("block", "Pliant", "springs, scalar", "block --scalar"),
@@ -44,6 +47,19 @@ CASES = [
     Case("pile", "Pliant", "springs", "pile"),
     Case("pile", "rapier", "volume", "pile volume 4 3 20"),
     Case("pile", "rapier", "corotational", "pile corotational 4 3 20"),
+    # Jolt's iterations and compliances are those that search.py finds. Tethers leave no stretch to match.
+    Case("cloth", "Pliant", "shell, 1 %", "cloth"),
+    Case("cloth", "Jolt", "edges, 1 %", "cloth edges 13 0.01 0"),
+    Case("cloth", "Pliant", "shell, 0.1 %", "cloth_stiff"),
+    Case("cloth", "Jolt", "edges, 0.1 %", "cloth edges 44 0.002 0"),
+    Case("cloth", "Jolt", "tethers", "cloth tethers 1 0.01 0"),
+    Case("rope", "Pliant", "rod, 1 %", "rope"),
+    Case("rope", "Jolt", "rods, 1 %", "rope rods 37 10.5"),
+    Case("rope", "Jolt", "edges, 1 %", "rope edges 37"),
+    Case("rope", "Pliant", "rod, 0.1 %", "rope_stiff"),
+    Case("rope", "Jolt", "rods, 0.1 %", "rope rods 119 1.05"),
+    Case("rope", "Jolt", "edges, 0.1 %", "rope edges 114"),
+    Case("rope", "Jolt", "tethers", "rope tethers 1"),
 ]
 
 # The scene, what is compared, and two cases as "engine label". Each ratio is the second's over the first's.
@@ -57,4 +73,8 @@ RATIOS = [
     ("beam", "per second", "Pliant linear", "MuJoCo tuned"),
     ("beam", "per second", "Pliant cheapest", "MuJoCo tuned"),
     ("pile", "per second", "Pliant springs", "rapier volume"),
+    ("cloth", "per step", "Pliant shell, 1 %", "Jolt edges, 1 %"),
+    ("cloth", "per step", "Pliant shell, 0.1 %", "Jolt edges, 0.1 %"),
+    ("rope", "per step", "Pliant rod, 1 %", "Jolt rods, 1 %"),
+    ("rope", "per step", "Pliant rod, 0.1 %", "Jolt rods, 0.1 %"),
 ]

@@ -1,18 +1,23 @@
 """Runs the cases by turns, keeps each one's best round, and prints and draws cost and error. `run` calls it."""
 
 import json
+import math
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from cases import CASES, RATIOS, THEORY, Case
+from cases import CASES, HANGING, RATIOS, THEORY, Case
 
 ROUNDS = 3
 HERE = Path(__file__).resolve().parent
 BUILT = HERE.parents[1] / "target" / "peers"
+PLIANT = os.environ.get("PLIANT") or str(BUILT.parent / "release" / "pliant")
 PROGRAMS = {
     "Jolt": [str(BUILT / "jolt")],
     "Bullet": [str(BUILT / "bullet")],
@@ -28,10 +33,12 @@ class Result:
     cost: float  # seconds per simulated second
     substeps: float  # in a 60th of a second
     elements: int
-    probe_mm: float | None  # the beam's sag, or else the height; None if it blew up
+    # The beam's sag, the lengthening of what hangs, or else the height. None if it blew up, or never hung still.
+    probe_mm: float | None
 
     def per(self, what: str) -> float:
-        each = {"per second": 1, "per substep": 60 * self.substeps, "per element": 60 * self.substeps * self.elements}
+        substeps = 60 * self.substeps
+        each = {"per second": 1, "per step": 60, "per substep": substeps, "per element": substeps * self.elements}
         return self.cost / each[what]
 
     def error(self, scene: str) -> float | None:
@@ -45,18 +52,34 @@ def output_of(command: list[str]) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=BUILT).stdout
 
 
+def simulate(arguments: str) -> Any:
+    name, *flags = arguments.split()
+    scene = HERE.parent / "scenes" / f"{name}.toml"
+    return json.loads(output_of([PLIANT, "run", str(scene), "--json", "--threads", "1", *flags]))
+
+
+@cache
+def lengthening(arguments: str) -> float | None:
+    """What a metre held at x = y = 0 has gained after 20 s, or None if its RMS speed is not below 1 cm/s by then."""
+    world = simulate(f"{arguments} --seconds 20")
+    energy = world["kinetic_energy"]
+    if energy is None or energy >= world["bodies"][0]["mass"] * 0.01**2 / 2:
+        return None
+    return math.hypot(*world["probes"]["end"]["position"][:2]) - 1
+
+
 def run_pliant(case: Case) -> Result:
-    name, *flags = case.arguments.split()
-    program, scene = BUILT.parent / "release" / "pliant", HERE.parent / "scenes" / f"{name}.toml"
-    world = json.loads(output_of([str(program), "run", str(scene), "--json", "--threads", "1", *flags]))
+    world = simulate(case.arguments)
     bodies = world["bodies"]
-    if case.scene == "beam":
+    if case.scene in HANGING:
+        probe = lengthening(case.arguments)
+    elif case.scene == "beam":
         probe = -world["probes"]["tip"]["displacement"][1]
     else:
         probe = max(body["max"][1] for body in bodies) - min(body["min"][1] for body in bodies)
     substeps = world["substeps"] * world["steps"] / world["time"] / 60
-    elements = sum(body["springs"] or body["elements"] for body in bodies)
-    return Result(world["step_seconds"] / world["time"], substeps, elements, 1e3 * probe)
+    elements = sum(body["springs"] or body["elements"] or body["nodes"] for body in bodies)
+    return Result(world["step_seconds"] / world["time"], substeps, elements, None if probe is None else 1e3 * probe)
 
 
 def run(case: Case) -> Result:
@@ -74,6 +97,12 @@ def print_table(results: dict[Case, Result]) -> None:
             f"| {case.scene} | {case.engine}, {case.label} | {result.cost:.2g} | {result.substeps:.0f} "
             f"| {1e9 * result.per('per element'):.1f} | {probe} | {'' if error is None else f'{100 * error:.0f} %'} |"
         )
+    for case, result in results.items():
+        if case.scene in HANGING:
+            stretch = "never hangs still" if result.probe_mm is None else f"stretches {result.probe_mm / 10:.3f} %"
+            print(
+                f"{case.scene}: {case.engine} {case.label} takes {1e3 * result.per('per step'):.3g} ms a step and {stretch}"
+            )
     named = {(case.scene, f"{case.engine} {case.label}"): result for case, result in results.items()}
     for scene, what, first, second in RATIOS:
         if (scene, first) in named:
@@ -102,11 +131,12 @@ def draw(results: dict[Case, Result], path: Path) -> None:
 def main(scenes: list[str]) -> None:
     cases = [case for case in CASES if case.scene in scenes or not scenes]
     if not cases:
-        sys.exit("the scenes are block, ball, beam and pile")
+        sys.exit("the scenes are block, ball, beam, pile, cloth and rope")
     rounds = [[run(case) for case in cases] for _ in range(ROUNDS)]
     results = {case: min(runs, key=lambda result: result.cost) for case, *runs in zip(cases, *rounds, strict=True)}
     print_table(results)
-    draw(results, BUILT / "peers.png")
+    if any(case.scene in THEORY for case in cases):
+        draw(results, BUILT / "peers.png")
 
 
 if __name__ == "__main__":

@@ -96,7 +96,41 @@ inline Mesh icosphere() {
   return m;
 }
 
+constexpr int CLOTH_SIDE = 64;
+
+// A metre square of 64 x 64 nodes and 0.2 kg, level, held along its edge at x = 0.
+inline Mesh cloth() {
+  const int n = CLOTH_SIDE;
+  Mesh m;
+  for (int i = 0; i < n; i++)
+    for (int k = 0; k < n; k++) m.x.push_back({i / (n - 1.f), 0, k / (n - 1.f) - 0.5f});
+  for (int i = 0; i + 1 < n; i++)
+    for (int k = 0; k + 1 < n; k++) {
+      const int a = i * n + k, b = a + n;
+      m.tris.insert(m.tris.end(), {{a, a + 1, b + 1}, {a, b + 1, b}});
+    }
+  m.mass.resize(m.x.size());
+  for (auto t : m.tris)
+    for (int i : t) m.mass[i] += 0.2f / (3 * m.tris.size());
+  std::fill_n(m.mass.begin(), n, 0.f);
+  return m;
+}
+
+// A metre of 100 nodes, radius 5 mm and density 1000, level, held by its end at x = 0.
+inline Mesh rope() {
+  const int n = 100;
+  Mesh m;
+  for (int i = 0; i < n; i++) m.x.push_back({i / (n - 1.f), 0, 0});
+  for (int i = 0; i + 1 < n; i++) m.edges[{i, i + 1}] = 0;
+  m.mass.assign(n, 1000 * M_PI * 0.005 * 0.005 / (n - 1));
+  m.mass.front() = 0;
+  m.mass.back() /= 2;
+  return m;
+}
+
 inline Mesh scene_mesh(const std::string &scene) {
+  if (scene == "cloth") return cloth();
+  if (scene == "rope") return rope();
   if (scene == "ball") return icosphere();
   if (scene == "block") return grid(10, 10, 10, 0.1f, {-0.5f, 0, -0.5f});
   Mesh m = grid(40, 4, 4, 0.01f, {-0.2f, -0.02f, -0.02f});
