@@ -21,6 +21,7 @@ use crate::elements::rod::RodSet;
 use crate::error::{Limit, Result, require};
 use crate::format::RawBody;
 use crate::format::{File, SectionWriter, Span, Tag};
+use crate::geometry::V3;
 use crate::kinds;
 use crate::number::{Number, NumberKind, Real, Vector, Wide, range};
 use crate::storage::{Block, Capacity, Carver, Handle, record, room};
@@ -220,6 +221,16 @@ impl LoadState {
         require(self.kind != TORQUE, "this load is a torque, which has no force to set")?;
         Vector(force).put(&mut self.force);
         Ok(())
+    }
+
+    /// The newtons with which a plain load acts at some time in the coming `step`.
+    pub(crate) fn coming_force<R: Real>(&self, step: f64) -> f32 {
+        let is_past = |moment, lead: f64| {
+            range::finite(&[moment]) && self.age.since::<R>(moment) + R::of(lead) > R::ZERO
+        };
+        let acts =
+            self.kind == 0 && !self.is_guide() && is_past(self.from, step) && !is_past(self.until, 0.0);
+        if acts { V3::of(&self.force).length() } else { 0.0 }
     }
 
     /// Adds the force of a plain load to its nodes' forces.

@@ -8,9 +8,12 @@ use super::state::Surroundings;
 use crate::collision::implicit::look_ahead;
 use crate::collision::surfaces::kernels::narrow;
 use crate::dynamics::active::{ActiveBody, BodyTask};
+use crate::dynamics::arrays::BodyView;
 use crate::dynamics::implicit::vector_at;
 use crate::dynamics::state::{STEPS_EXPLICITLY, WAS_CUT};
 use crate::dynamics::timing::{least, rate_for_mass};
+use crate::elements::SetPlace;
+use crate::elements::rod::Rod;
 use crate::error::MAX_SUBSTEPS;
 use crate::geometry::V3;
 use crate::kinds;
@@ -94,6 +97,22 @@ fn explicit_need<N: Number, const D: usize, const KINDS: u32>(body: &ActiveBody<
     count.filter(|&count| count <= MOST_LIVELY_SUBSTEPS || must_be_explicit(body))
 }
 
+/// The speed that a rod may reach within this step, even from rest: under a new load, or out of the strain that it starts with.
+#[inline(never)]
+fn rod_gain<N: Number, const D: usize, const KINDS: u32>(
+    task: &BodyTask,
+    surroundings: &Surroundings,
+) -> f32 {
+    let (view, mass) = (BodyView::<N>::new(task.state, task.model, task.block), task.state.timing.mass);
+    let loads = surroundings.constraints.loads.iter().filter(|load| load.body == task.index);
+    let force = loads.fold(0.0, |sum, load| sum + load.coming_force::<N::Real>(task.clock.step));
+    let of_loads = Rod::<N>::of(&task.model).filter(|_| force > 0.0).map_or(0.0, |rod| {
+        rod.whip(view.set_state(SetPlace::RodSet), Real::of_f32(force), Real::of(mass)).value() as f32
+    });
+    let energy = if task.clock.steps == 0 { view.elastic_energy::<D, KINDS>() } else { 0.0 };
+    of_loads.at_least(((2.0 * energy / mass) as f32).root())
+}
+
 /// Finds the needs of an implicit body. It has `company` if it may touch any surface.
 #[inline(never)]
 pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
@@ -101,6 +120,8 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     surroundings: &Surroundings,
     company: Option<Company>,
 ) -> Needs {
+    let is_rod = const { kinds::has(KINDS, kinds::RODS) } && kinds::has(task.state.kinds, kinds::RODS);
+    let gain = if is_rod { rod_gain::<N, D, KINDS>(task, surroundings) } else { 0.0 };
     let body = &mut task.open::<N, D, KINDS>();
     let explicit = explicit_need(body);
     if let Some(forced) = explicit.filter(|_| must_be_explicit(body)) {
@@ -109,6 +130,7 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     body.frame_velocity = body.state.frame_velocity.narrow();
     let (record, own) = (body.model.record, motion(body));
     let [step, radius, spacing] = [body.clock.step, record.radius, record.spacing].map(|value| value as f32);
+    let own = Motion { spread: own.spread.at_least(gain), ..own };
     let fastest = (own.mean - narrow(body.frame_velocity)).length() + own.spread;
     let outlook = look_ahead(body, &surroundings.colliders, Real::of_f32(fastest));
     let [impact, towards_planes, past_solids] = outlook.map_or([0.0; 3], |own| {
@@ -121,8 +143,8 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let mut rate = 0.5 * own.spread / travel;
     if outlook.is_some() || company.is_some() {
         let care = (body.open_sets().incompressibility() / NEARLY_INCOMPRESSIBLE).at_least(1.0).root();
-        let past_surfaces =
-            care * past_solids.at_least(company_speed) / travel.at_most(TRAVEL_PAST_SURFACES * spacing);
+        let passing = company.map_or(past_solids, |_| past_solids.at_least(company_speed).at_least(gain));
+        let past_surfaces = care * passing / travel.at_most(TRAVEL_PAST_SURFACES * spacing);
         let rates = [own.spread / travel, towards_planes / travel, past_surfaces, (gravity / travel).root()];
         rate = rates.into_iter().fold(rate, f32::at_least);
         if body.condition().is_some() {

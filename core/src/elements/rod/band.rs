@@ -112,18 +112,21 @@ impl<'k, M: Real> Window<'k, M> {
         }
         for row in 0..ROWS {
             own.columns[VALUES][row] = flushed(sum[row]);
-            sum = less(sum, own.columns[BEFORE + row], own.columns[VALUES][row]);
+            sum = less(sum, own.columns[BEFORE + row], sum[row]);
         }
     }
 
     #[inline(always)]
     fn substitute_back(&mut self) {
         let [earlier @ .., own] = &mut *self.0;
+        let mut values = own.columns[VALUES];
         for row in (0..ROWS).rev() {
-            let later = own.columns[BEFORE + row].iter().zip(own.columns[VALUES]).skip(row + 1);
-            own.columns[VALUES][row] =
-                flushed(later.fold(own.columns[VALUES][row], |sum, (&entry, value)| sum - entry * value));
+            // The newest value comes last, so that the others need not wait for it.
+            values[row] = (row + 1..ROWS)
+                .rev()
+                .fold(values[row], |sum, later| sum - own.columns[BEFORE + row][later] * values[later]);
         }
+        own.columns[VALUES] = Vector(values).map(flushed).0;
         for column in 0..BEFORE {
             let (back, row) = unknown(column);
             let (entries, values) = (own.columns[column], own.columns[VALUES]);

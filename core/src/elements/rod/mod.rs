@@ -314,6 +314,17 @@ impl<'a, N: Scalar> Rod<'a, N> {
         squares.fold(N::Real::ZERO, Real::at_least).root()
     }
 
+    /// The speed at which a `force` may whip it, if it has that `mass` and that `state`. What its tension and its bending do
+    /// not bear yet takes up slack at the speed of a wave on a string.
+    pub(crate) fn whip(&self, state: &[u8], force: N::Real, mass: N::Real) -> N::Real {
+        let length = self.rest.iter().fold(N::Real::ZERO, |sum, edge| sum + edge.length);
+        let tension = cast::<EdgeState<N::Real>>(state)
+            .iter()
+            .fold(N::Real::ZERO, |most, edge| most.at_least(edge.tension));
+        let of_bending = self.root_bend * (N::Real::of_count(2) / length);
+        ((force - tension - of_bending * of_bending).at_least(Real::ZERO) * length / mass).root()
+    }
+
     /// By how many radians the last section is twisted against the first, beyond what it is at rest.
     pub(crate) fn twist(&self, state: &[u8], position: &[Node<N>]) -> f64 {
         let places = (0..self.rest.len()).map(|edge| (edge, N::Real::HALF));
