@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use pliant::{Baked, Scene, Simulation};
+use glam::DVec3;
+use pliant::{Baked, Scene, Simulation, SolveSettings, Summary};
 use pliant_core::{Number, World};
 
 /// The path of a file in `../shared/data`. Without that folder the test says so and skips, or fails in CI.
@@ -63,3 +64,22 @@ pub const EXPLICIT: &str = "integrator = 'explicit'";
 pub const NUMBERS: [&str; 3] = ["f32", "f64", "fixed"];
 /// The keys of a body for each model of a solid.
 pub const SOLIDS: [&str; 3] = ["model = 'springs'", "model = 'fem'", "model = 'voxels'\ncut_reserve = 0"];
+
+/// The scene's equilibrium at large displacements.
+#[track_caller]
+pub fn solve_large(scene: &str) -> Summary {
+    let mut settings = SolveSettings::default();
+    settings.large = true;
+    scene.parse::<Scene>().unwrap().solve(&settings).unwrap().summary().clone()
+}
+
+/// The text of one of `examples/scenes`.
+pub fn example(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../examples/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Where the nodes of a body are.
+pub fn nodes_of(world: &Simulation, body: usize) -> Vec<DVec3> {
+    let arrays = world.full_summary().bodies.swap_remove(body).arrays.unwrap();
+    arrays.positions.into_iter().map(DVec3::from).collect()
+}

@@ -63,7 +63,7 @@ pub(super) struct Skin<'k, const D: usize> {
     pub(super) shift: Node<f32>,
     pub(super) anchors: &'k [Anchor],
     /// For a rod: the way from its centre line to each.
-    pub(super) offset: Option<&'k dyn Fn(&Anchor) -> Node<f32>>,
+    pub(super) offset: Option<Offset<'k>>,
     pub(super) facets: &'k [[u32; D]],
     pub(super) points: &'k mut [Node<f32>],
     pub(super) normals: &'k mut [Node<f32>],
@@ -141,3 +141,6 @@ impl<const D: usize> Kernel<f32> for Skin<'_, D> {
         self.finish::<f32>(L::whole(count), count, offset);
     }
 }
+
+/// How far a vertex is from the nodes of its anchor.
+pub(super) type Offset<'k> = &'k dyn Fn(&Anchor) -> Node<f32>;

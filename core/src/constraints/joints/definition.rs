@@ -277,8 +277,8 @@ pub(crate) fn write_joints<const D: usize>(
     sections.table(JOINTS, joints, |out, index| {
         let (sides, joint) = &joints[index];
         let mut record = JointRecord { name: out.list(joint.name.bytes()), ..joint.record(*sides) };
-        for side in 0..2 {
-            record.nodes[side] = out.list(joint.nodes()[side].iter().copied());
+        for (side, nodes) in joint.nodes().into_iter().enumerate() {
+            record.nodes[side] = out.list(nodes.iter().copied());
             if let JointSide::Collider(index) = sides[side]
                 && let Some(own) = colliders.get(index)
             {

@@ -126,7 +126,7 @@ impl<'k, M: Real> Window<'k, M> {
                 .rev()
                 .fold(values[row], |sum, later| sum - own.columns[BEFORE + row][later] * values[later]);
         }
-        own.columns[VALUES] = Vector(values).map(flushed).0;
+        (0..ROWS).for_each(|row| own.columns[VALUES][row] = flushed(values[row]));
         for column in 0..BEFORE {
             let (back, row) = unknown(column);
             let (entries, values) = (own.columns[column], own.columns[VALUES]);

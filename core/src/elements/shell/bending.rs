@@ -137,8 +137,8 @@ impl<N: Scalar> Bending<'_, N> {
         &self,
         now: &Supports<N>,
         (angles, moments): (&[N], &mut [N]),
-        of_clamp: &dyn Fn([usize; 3], N, &Wing<N>) -> N,
-        on_clamp: &mut dyn FnMut([usize; 3], &Wing<N>, N),
+        of_clamp: ClampStrain<N>,
+        on_clamp: ClampMoment<N>,
     ) {
         moments.fill(N::zeroed());
         for (triangle, (links, plate)) in self.links.iter().zip(self.plates).enumerate() {
@@ -268,3 +268,8 @@ impl<N: Scalar> BendingPass<'_, N> {
         Self::over_hinges(bending, self.kept, self.simd, Work::Push { moments: self.moments, force });
     }
 }
+
+/// From the corners of a clamped edge, its true angle and its wing, the angle that counts.
+type ClampStrain<'k, N> = &'k dyn Fn([usize; 3], N, &Wing<N>) -> N;
+/// Takes the moment at such an edge.
+type ClampMoment<'k, N> = &'k mut dyn FnMut([usize; 3], &Wing<N>, N);
