@@ -118,10 +118,10 @@ fn the_cable_finger_bends_and_stores_the_work_of_its_cable() {
     let scene = format!(
         "gravity = [0, 0, 0]
          body = [{{ shape = {{ file = {file:?} }}, scale = 0.001, model = 'fem', young = 6e5, poisson = 0.45, drag = 10 }}]
-         pin = [{{ region = {{ min = [-0.005, 0, 0], max = [0.01, 0.015, 0.02] }} }}]
+         pin = [{{ region = {{ min = [-0.005, -0.001, -0.001], max = [0.01, 0.015, 0.02] }} }}]
          probe = [{{ at = [-0.095, 0.007, 0.0075] }}]
          [[cable]]\npull = 0.01\nover = 4
-         path = [[0, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0125], [0, 0.0125, 0.0125]]"
+         path = [[-0.0175, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0125], [-0.0175, 0.0125, 0.0125]]"
     );
     bends_and_stores_its_work(&scene, 0.02, |now| [now.cables[0].tension, -now.cables[0].length]);
 }
@@ -133,7 +133,7 @@ fn the_pneumatic_finger_bends_and_stores_the_work_of_its_air() {
          body = [{{ shape = {{ file = {file:?} }}, scale = 0.001, model = 'fem', law = 'neo_hookean', young = 5e5, poisson = 0.3, drag = 10 }}]
          pin = [{{ region = {{ min = [-0.005, -1, -1], max = [1, 1, 1] }} }}]
          cavity = [{{ pressure = 3e4, over = 4 }}]
-         probe = [{{ at = [-0.11, 0.005, 0] }}]");
+         probe = [{{ at = [-0.115, 0.015, 0] }}]");
     bends_and_stores_its_work(&scene, 0.01, |now| [now.cavities[0].pressure, now.cavities[0].volume]);
 }
 

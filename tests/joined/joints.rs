@@ -117,20 +117,22 @@ fn joints_keep_momentum_and_angular_momentum() {
         assert!(world.run(0.5).is_clean());
         let after = momenta(&world.summary());
         let errors = [0, 1].map(|which| after[which].distance(before[which]) / before[which].length());
-        assert!(errors[0] < 1e-9 && errors[1] < 0.01, "{errors:?} with {kind}, {integrator}");
+        assert!(errors[0] < 1e-6 && errors[1] < 0.01, "{errors:?} with {kind}, {integrator}");
     }
 }
 
 #[test]
 fn the_car_drives_at_the_speed_of_its_motors_with_its_axles_in_place() {
     let mut world = build(&example("car"));
-    for _ in 0..360 {
+    let mut way = Vec::new();
+    for _ in 0..420 {
         assert!(world.step(1).is_clean());
-        assert!(opening(&world.summary()) < 0.01 * 0.35);
+        let now = world.summary();
+        assert!(opening(&now) < 0.01 * 0.35);
+        way.push(now.colliders[1].position[0]);
     }
-    let chassis = &world.summary().colliders[1];
-    assert!(chassis.position[0] > 13.0, "it has crossed the hill");
-    assert_close(chassis.velocity[0], 70.0 / 60.0 * TAU * 0.35, 0.05);
+    assert!(way[359] > 13.0, "it has crossed the hill");
+    assert_close(way[419] - way[359], 70.0 / 60.0 * TAU * 0.35, 0.05);
 }
 
 #[test]

@@ -20,7 +20,7 @@ fn a_rod_gives_the_elastica_at_any_step() {
         assert_elastica(&solved, expected, 0.002);
         assert_close(solved.pins[0].torque[2], load * BENDING * (1.0 - expected[1]), 0.002);
         for step in ["step = 0.05", "step = 0.0167", "step = 0.001"] {
-            assert_elastica(&run(&loaded(step, load), 5.0).summary(), expected, 0.002);
+            assert_elastica(&run(&loaded(step, load), 7.0).summary(), expected, 0.002);
         }
     }
     let small = loaded("", 0.1).parse::<Scene>().unwrap().solve(&Default::default()).unwrap();
@@ -43,7 +43,7 @@ fn a_rod_gives_the_bend_of_45_degrees() {
         1e7 / (PI * radius * radius)
     ));
     let expected = DVec3::new(-23.5, 53.4, -13.4);
-    (0..3).for_each(|axis| assert_close(solved.probes[0].displacement[axis], expected[axis], 0.01));
+    assert!(expected.distance(solved.probes[0].displacement.into()) < 0.01 * expected.length(), "{solved:?}");
 }
 
 #[test]

@@ -166,7 +166,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         self.state.is(TORN) || self.arrays.nodes.share.len() != self.model.nodes()
     }
 
-    /// Starts a step, in which a constraint may hold some of its nodes.
+    /// Starts a step, in which a constraint or a fluid may hold it.
     #[inline(always)]
     pub(crate) fn begin(&mut self, is_held: bool) {
         self.flying = !is_held && !self.state.is(SUPPORTED) && range::is_zero(&[self.state.handling.drag]);

@@ -82,6 +82,12 @@ impl<'w, N: Number> BodyView<'w, N> {
             * self.open_sets::<D, KINDS>().energy(self.sets, self.position, self.model.record.units)
     }
 
+    /// The kinetic energy of a rod that its nodes do not show.
+    pub(crate) fn energy_of_twisting<const D: usize, const KINDS: u32>(&self) -> f64 {
+        let rod = self.open_sets::<D, KINDS>().rod();
+        rod.map_or(0.0, |rod| 0.5 * self.state.timing.mass * rod.twisting(self.set_state(SetPlace::RodSet)))
+    }
+
     pub(crate) fn measure<const D: usize, const KINDS: u32>(&self) -> Measures<D> {
         let (mass, zero) = (self.state.timing.mass, Vector::<f64, D>::ZERO);
         let (centre, mean) =
@@ -101,7 +107,7 @@ impl<'w, N: Number> BodyView<'w, N> {
             velocity: velocity.0,
             momentum: (velocity * mass).0,
             angular_momentum: angular.0,
-            kinetic_energy: 0.5 * twice_kinetic,
+            kinetic_energy: 0.5 * twice_kinetic + self.energy_of_twisting::<D, KINDS>(),
             elastic_energy: self.elastic_energy::<D, KINDS>(),
             volume: self.volume::<D>(),
             min: (frame + min).0,

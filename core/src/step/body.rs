@@ -203,7 +203,7 @@ pub(super) fn step_alone<N: Number, const D: usize, const KINDS: u32>(
         workspace = all.get_mut(..workspace_size::<KINDS>(&task.model.raw)).unwrap_or_default();
     }
     let body = &mut task.open::<N, D, KINDS>();
-    body.begin(surroundings.constraints.hold::<N::Real>(body.index));
+    body.begin(surroundings.may_bear::<N::Real, KINDS>(body.index));
     let sets = body.open_sets();
     let mut substep = 0;
     while substep < body.state.timing.substeps as u32 {

@@ -39,9 +39,9 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
         self.state.contacts.island(island).filter_map(|proxy| self.state.bodies.table.record_at(proxy as u32))
     }
 
-    /// Chooses the substeps of an island. `sweeps_free` says that its free colliders are no members of its solve.
-    pub(super) fn pace(&mut self, island: u32, sweeps_free: bool) -> (u32, Report) {
-        let own = self.bodies(island).map(|body| body.timing.substeps as u32).fold(1, u32::max);
+    /// Chooses the substeps of an island, which are at least the `fewest`. `sweeps_free` says that its free colliders are no members of its solve.
+    pub(super) fn pace(&mut self, island: u32, fewest: u32, sweeps_free: bool) -> (u32, Report) {
+        let own = self.bodies(island).map(|body| body.timing.substeps as u32).fold(fewest, u32::max);
         let own = own.max(self.substeps_for_joints(island)).max(self.substeps_for_cloth(island));
         let short =
             libm::ceil(self.state.clock.step / LONGEST_SUBSTEP - 1e-6).min(MAX_SUBSTEPS.into()) as u32;
@@ -72,6 +72,21 @@ impl<const KINDS: u32> Islands<'_, '_, KINDS> {
             slowed = self.slow_down(island, kernels, limit as f32 / implicit as f32).max(1);
         }
         (implicit.min(limit), Report { slowed, ..Report::default() })
+    }
+
+    /// The substeps in which the rods of an island cannot roll off each other unseen, pressed as they were in the last step.
+    pub(super) fn substeps_for_knots(&self, island: u32) -> u32 {
+        let rods = self
+            .bodies(island)
+            .filter(|body| const { kinds::has(KINDS, kinds::RODS) } && kinds::has(body.kinds, kinds::RODS));
+        let node_masses = rods.filter_map(|body| {
+            Some(body.timing.mass as f32 / body.model(&self.state.bodies.models)?.nodes() as f32)
+        });
+        let (Some(lightest), step) = (node_masses.reduce(f32::at_most), self.state.clock.step as f32) else {
+            return 1;
+        };
+        let rate = (self.state.contacts.stiffness_of_turning(step) / lightest).root();
+        ((rate * step) as u32).min(self.state.surroundings.limit.substeps).max(1)
     }
 
     /// The substeps in which no explicit shell of an island travels further than its pairs can follow.

@@ -87,10 +87,11 @@ impl<'a, const KINDS: u32> Islands<'_, 'a, KINDS> {
 
     fn step(&mut self, island: u32) -> Report {
         self.state.contacts.open_island(island);
+        let for_knots = self.substeps_for_knots(island);
         self.state.contacts.clear_totals();
         self.place_colliders(island);
         let room = self.state.island_room::<KINDS>(island);
-        let (mut substeps, mut report) = self.pace(island, !room.holds_free);
+        let (mut substeps, mut report) = self.pace(island, for_knots, !room.holds_free);
         let (contacts, scenery) = self.scenery();
         contacts.gather(island, &scenery);
         self.begin_joints(island);

@@ -56,7 +56,7 @@ pub(super) fn take_stage<N: Number, const D: usize, const KINDS: u32>(
     let body = &mut task.open::<N, D, KINDS>();
     let mut kick = resume(body, &arrays.proxy.parked, matches!(stage, Stage::Begin { .. }));
     match stage {
-        Stage::Begin { .. } => body.begin(surroundings.constraints.hold::<N::Real>(body.index)),
+        Stage::Begin { .. } => body.begin(surroundings.may_bear::<N::Real, KINDS>(body.index)),
         Stage::Weigh => {}
         _ => kick.fastest = take_impulses(body, arrays).greater(kick.fastest),
     }

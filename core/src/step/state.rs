@@ -18,6 +18,7 @@ use crate::format::Settings;
 use crate::haptics::state::Tools;
 use crate::kinds;
 use crate::model::header::Header;
+use crate::number::Real;
 use crate::number::{NumberKind, Simd};
 use crate::storage::{Block, Capacity, Carver, Handle, Pool, Table, room};
 
@@ -159,5 +160,13 @@ impl<'a> State<'a> {
             self.contacts.forget();
         }
         self.bodies.table.iter_mut().for_each(|(_, body)| body.forget_nearby());
+    }
+}
+
+impl Surroundings<'_> {
+    /// Whether something other than contact may bear the weight of a body, so that it is not in free flight.
+    #[inline(always)]
+    pub(super) fn may_bear<R: Real, const KINDS: u32>(&self, body: u32) -> bool {
+        self.constraints.hold::<R>(body) || const { kinds::has(KINDS, kinds::FLUIDS) } && self.fluids.act()
     }
 }

@@ -23,7 +23,7 @@ const OF_REST_DISTANCE: f32 = 0.6;
 /// Facets of one shell that are within so many spacings at rest are no concern of each other until their normals have
 /// this cosine.
 const NEIGHBOURHOOD: f32 = 2.5;
-const FOLDED: f32 = 0.0;
+const FOLDED: f32 = 0.9;
 /// The cosine from which a rod counts as straight at a node, and the sine by which it may then lead closer from there.
 const STRAIGHT: f32 = 0.95;
 const RISE: f32 = 0.3;
@@ -165,7 +165,9 @@ impl NarrowPhase<'_> {
                     let is_neighbour = || {
                         let way = own.rest(facet.corners[0]) - own.rest(theirs.corners[0]);
                         let is_close = way.length() < NEIGHBOURHOOD * own.proxy.spacing;
-                        !own.proxy.is(WIRE) && is_close && area.inner(candidate.area) > FOLDED
+                        let product = area.inner(candidate.area);
+                        let least = FOLDED * FOLDED * area.inner(area) * candidate.area.inner(candidate.area);
+                        !own.proxy.is(WIRE) && is_close && product * product.abs() > least
                     };
                     if candidate.bounds.overlaps(&near)
                         && !(is_self && (candidate.index <= index || is_neighbour()))
@@ -269,6 +271,13 @@ impl NarrowPhase<'_> {
 }
 
 impl ContactWorld<'_> {
+    /// The stiffness, in N/m, with which the hardest pair between thin bodies pushed in the last `step` as it turned: its force over
+    /// its thickness. No solve knows of that.
+    pub(crate) fn stiffness_of_turning(&self, step: f32) -> f32 {
+        let pairs = self.pairs[self.current.clone()].iter().filter(|pair| pair.thickness > 0.0);
+        pairs.fold(0.0, |most, pair| (pair.total.length() / (step * pair.thickness)).at_least(most))
+    }
+
     /// Finds the places, the normals and the gaps anew, of the pairs between thin bodies that may act in a substep of `time`.
     /// Returns whether there were any.
     pub(crate) fn refresh(&mut self, island: u32, time: f32, scenery: &WorldScenery) -> bool {

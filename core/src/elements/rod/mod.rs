@@ -325,6 +325,14 @@ impl<'a, N: Scalar> Rod<'a, N> {
         ((force - tension - of_bending * of_bending).at_least(Real::ZERO) * length / mass).root()
     }
 
+    /// Twice the kinetic energy of its sections about its centre line, for each kilogram of it.
+    pub(crate) fn twisting(&self, state: &[u8]) -> f64 {
+        let edges = cast::<EdgeState<N::Real>>(state).iter().zip(self.rest);
+        edges.fold(0.0, |sum, (edge, rest)| {
+            sum + (edge.twist_rate * edge.twist_rate * rest.length * self.spin_inertia).value()
+        })
+    }
+
     /// By how many radians the last section is twisted against the first, beyond what it is at rest.
     pub(crate) fn twist(&self, state: &[u8], position: &[Node<N>]) -> f64 {
         let places = (0..self.rest.len()).map(|edge| (edge, N::Real::HALF));

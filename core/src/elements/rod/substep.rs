@@ -3,7 +3,8 @@
 //!
 //! The unknowns are changes from a guess, which is the last velocity, so a rod at rest is in balance whatever the
 //! rounding. Tension stiffens a rod across its length. That is taken from the last solve, and not from how far the
-//! edges have stretched by turning (Tournier, Nesme, Gilles and Faure, "Stable Constrained Dynamics").
+//! edges have stretched by turning (Tournier, Nesme, Gilles and Faure, "Stable Constrained Dynamics"). A thrust counts
+//! as a tension there, so that a rod buckles over several substeps, and does not leap in one.
 
 use zerocopy::FromZeros;
 
@@ -184,7 +185,7 @@ impl<N: Scalar> Solver<'_, N> {
         for (node, found) in self.memory.found.iter_mut().enumerate() {
             let edge = node.saturating_sub(1);
             let inverse = N::Real::ONE / rod.rest[edge].length;
-            found.assumed_tension = self.memory.edges[edge].tension.at_least(Real::ZERO);
+            found.assumed_tension = self.memory.edges[edge].tension.magnitude();
             let of_bending = bend * inverse * inverse * Real::of_count(6);
             let stiffness = (of_bending + found.assumed_tension * (motion.time + motion.time)) * inverse;
             found.mobility = N::Real::ONE / (motion.mass(node) + stiffness);
@@ -274,8 +275,10 @@ impl<N: Scalar> Solver<'_, N> {
             let state = &mut self.memory.edges[edge];
             state.tension = found.solution[TENSION];
             found.twist_rate = state.twist_rate + found.solution[TWIST];
-            let growth =
-                (state.tension - found.assumed_tension) * motion.time * found.mobility * Real::of_count(4);
+            let growth = (state.tension.magnitude() - found.assumed_tension)
+                * motion.time
+                * found.mobility
+                * Real::of_count(4);
             is_stale |= growth > self.rod.rest[edge].length * Real::of(MOST_GROWTH);
         }
         self.memory.found = found;
@@ -337,7 +340,7 @@ impl<N: Scalar> Assembly<'_, N> {
         let of_torque =
             (square + self.last.map_or(Real::ZERO, |last| last.1)) * motion.strength * Real::of(0.25)
                 / length;
-        self.add_stretch(window, index, &own, state.tension.at_least(Real::ZERO) + of_torque);
+        self.add_stretch(window, index, &own, state.tension.magnitude() + of_torque);
         self.add_twist(window, index, &own, state.twist_rate);
         self.last = Some((own, square));
     }

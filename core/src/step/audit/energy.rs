@@ -129,7 +129,8 @@ fn energy_of_body<N: Number, const D: usize, const KINDS: u32>(
     let error = record.radius * if size_of::<N>() == 8 { 1e-14 } else { 1e-6 };
     Energy {
         travel: 0.5 * mass * velocity.inner(velocity),
-        internal: 0.5 * (twice_kinetic - momentum.inner(momentum) / mass).max(0.0),
+        internal: 0.5 * (twice_kinetic - momentum.inner(momentum) / mass).max(0.0)
+            + body.energy_of_twisting::<D, KINDS>(),
         height: -gravity.inner(Vector(body.state.frame.values::<N::Real, D>()) * mass + moment),
         elastic: body.elastic_energy::<D, KINDS>(),
         gas: gas.unwrap_or(0.0),
