@@ -272,6 +272,9 @@ pub(crate) struct Problem<'w, R> {
     pub(crate) dropped: u32,
     /// The error in watts that the solves of this substep have started from, of which each may leave a part.
     pub(crate) first_error: R,
+    /// Whether a member bends so easily that its factor may overrate that error a thousandfold. It is then taken from what
+    /// the first iteration gains.
+    pub(crate) has_slender_member: bool,
 }
 
 /// The bytes of one row, where a number has `real`.
@@ -310,6 +313,7 @@ impl<'w, R: Real> Problem<'w, R> {
             row_count: 0,
             dropped: 0,
             first_error: R::ZERO,
+            has_slender_member: false,
         })
     }
 

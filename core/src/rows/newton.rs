@@ -238,8 +238,9 @@ impl<R: Real> Solve<'_, '_, R> {
             }
             self.problem.all_rows().for_each(|(row, _)| row.image = [R::ZERO; 3]);
             let descent = bodies.correct(self.problem, step);
-            if iteration == 0 {
-                self.problem.first_error = self.problem.first_error.at_least(descent.along[0]);
+            if iteration == u32::from(self.problem.has_slender_member) {
+                let found = if iteration == 0 { descent.along[0] } else { gain };
+                self.problem.first_error = self.problem.first_error.at_least(found);
             }
             let first = self.problem.first_error;
             let of_motion =

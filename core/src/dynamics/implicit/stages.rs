@@ -171,6 +171,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         if problem.has_rows(member) {
             self.stop_flying();
         }
+        problem.has_slender_member |= self.is_thin() && problem.has_rows(member);
         let frame_velocity = self.frame_velocity;
         let scale = |system: &System<N, D>| {
             [system.inertia, system.inertia * system.speed_tolerance * system.speed_tolerance]

@@ -32,8 +32,9 @@ record! {
     pub(super) struct Found<R> {
         /// The solution: first without the forces of rows, and at last with them.
         solution: [R; ROWS],
-        /// What a newton across the rod adds to the velocity, if its neighbours stay.
-        mobility: R,
+        /// About what a newton across the rod adds to the velocity, and what it adds if the neighbours stay.
+mobility: R,
+local_mobility: R,
         /// The edge's new rate of twist, and the tension that its stiffness was made for.
         twist_rate: R,
         assumed_tension: R,
@@ -186,9 +187,14 @@ impl<N: Scalar> Solver<'_, N> {
             let edge = node.saturating_sub(1);
             let inverse = N::Real::ONE / rod.rest[edge].length;
             found.assumed_tension = self.memory.edges[edge].tension.magnitude();
-            let of_bending = bend * inverse * inverse * Real::of_count(6);
-            let stiffness = (of_bending + found.assumed_tension * (motion.time + motion.time)) * inverse;
-            found.mobility = N::Real::ONE / (motion.mass(node) + stiffness);
+            let (mass, two) = (motion.mass(node), N::Real::of_count(2));
+            let [of_bending, of_tension] =
+                [bend * inverse * inverse * inverse, found.assumed_tension * motion.time * inverse];
+            let stiffness = of_bending * Real::of_count(6) + of_tension * two;
+            found.local_mobility = N::Real::ONE / (mass + stiffness);
+            // As a beam and a string on an elastic bed, which here is its own mass.
+            let bedded = ((mass * of_bending).root() * two + of_tension) * mass;
+            found.mobility = N::Real::ONE / (mass + (bedded.root() * two).at_most(stiffness));
             most = most.at_least(stiffness / motion.mass(node));
         }
         most
@@ -277,7 +283,7 @@ impl<N: Scalar> Solver<'_, N> {
             found.twist_rate = state.twist_rate + found.solution[TWIST];
             let growth = (state.tension.magnitude() - found.assumed_tension)
                 * motion.time
-                * found.mobility
+                * found.local_mobility
                 * Real::of_count(4);
             is_stale |= growth > self.rod.rest[edge].length * Real::of(MOST_GROWTH);
         }
