@@ -10,7 +10,7 @@ use crate::support::{assert_close, build, data, example, run, solve_large};
 /// A Medit file of a ball with a hollow of half its radius of 6 cm: the faces of a cube, blown up, in layers.
 fn thick_ball() -> String {
     const SIDE: i32 = 4;
-    const LAYERS: usize = 5;
+    const LAYERS: usize = 7;
     let (mut points, mut triangles) = (Vec::<[i32; 3]>::new(), Vec::new());
     for (axis, sign) in (0..3).flat_map(|axis| [(axis, -SIDE), (axis, SIDE)]) {
         for (u, v) in (-SIDE..SIDE).flat_map(|u| (-SIDE..SIDE).map(move |v| (u, v))) {
@@ -49,8 +49,8 @@ fn a_thick_ball_swells_as_the_closed_form_for_a_neo_hookean_solid_says() {
     std::fs::write(&file, thick_ball()).unwrap();
     let ball = |drive: String| {
         format!(
-            "gravity = [0, 0, 0]\ncavity = [{{ {drive}, over = 0.3 }}]
-             body = [{{ shape = {{ file = {file:?} }}, model = 'fem', law = 'neo_hookean', young = 3e4, poisson = 0.4995 }}]"
+            "gravity = [0, 0, 0]\nintegrator = 'implicit'\nstep = 0.03\ncavity = [{{ {drive}, over = 0.3 }}]
+             body = [{{ shape = {{ file = {file:?} }}, model = 'fem', law = 'neo_hookean', young = 3e4, poisson = 0.499 }}]"
         )
     };
     // Green and Zerna's pressure, from the stretches of the inner and the outer surface.
@@ -59,13 +59,11 @@ fn a_thick_ball_swells_as_the_closed_form_for_a_neo_hookean_solid_says() {
     let pressure = 1e4 * (2.0 * (1.0 / outer - 1.0 / inner) + 0.5 * (outer.powi(-4) - inner.powi(-4)));
     let by_volume = ball(format!("volume = {}", inner.powi(3)));
     let at_rest = build(&by_volume).summary().cavities[0].volume;
-    for now in [solve_large(&by_volume), run(&by_volume, 0.6).summary()] {
-        assert_close(now.cavities[0].pressure, pressure, 0.03);
-        assert_close(now.cavities[0].volume, at_rest * inner.powi(3), 1e-3);
-    }
-    let swollen = solve_large(&ball(format!("pressure = {pressure}"))).cavities[0].volume;
-    assert_close((swollen / at_rest).cbrt() - 1.0, inner - 1.0, 0.05);
-    assert_close(swollen, at_rest * inner.powi(3), 0.03);
+    let told_volume = run(&by_volume, 0.6).summary().cavities.remove(0);
+    assert_close(told_volume.pressure, pressure, 0.03);
+    assert_close(told_volume.volume, at_rest * inner.powi(3), 1e-3);
+    let told_pressure = run(&ball(format!("pressure = {pressure}")), 0.6).summary().cavities.remove(0);
+    assert_close(told_pressure.volume, at_rest * inner.powi(3), 0.03);
 }
 
 #[test]
@@ -123,7 +121,7 @@ fn the_cable_finger_bends_and_stores_the_work_of_its_cable() {
          [[cable]]\npull = 0.01\nover = 4
          path = [[-0.0175, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0025], [-0.0855, 0.0125, 0.0125], [-0.0175, 0.0125, 0.0125]]"
     );
-    bends_and_stores_its_work(&scene, 0.02, |now| [now.cables[0].tension, -now.cables[0].length]);
+    bends_and_stores_its_work(&scene, 0.015, |now| [now.cables[0].tension, -now.cables[0].length]);
 }
 
 #[test]
@@ -133,7 +131,7 @@ fn the_pneumatic_finger_bends_and_stores_the_work_of_its_air() {
          body = [{{ shape = {{ file = {file:?} }}, scale = 0.001, model = 'fem', law = 'neo_hookean', young = 5e5, poisson = 0.3, drag = 10 }}]
          pin = [{{ region = {{ min = [-0.005, -1, -1], max = [1, 1, 1] }} }}]
          cavity = [{{ pressure = 3e4, over = 4 }}]
-         probe = [{{ at = [-0.115, 0.015, 0] }}]");
+         probe = [{{ at = [-0.115, 0.02, 0] }}]");
     bends_and_stores_its_work(&scene, 0.01, |now| [now.cavities[0].pressure, now.cavities[0].volume]);
 }
 

@@ -101,7 +101,7 @@ fn joints_keep_momentum_and_angular_momentum() {
         "at = [0, 0.05, 0.05]",
         "at = [0, 0.05, 0], axis = [0, 0, 1], motor = { speed = -2, max_torque = 0.1 }",
         "at = [-0.05, 0, 0], to = [0.05, 0, 0]",
-        "at = [0, 0, 0], stiffness = 500, damping = 2",
+        "at = [0, 0, 0], stiffness = 500",
     ];
     for (kind, integrator) in kinds.into_iter().flat_map(|kind| [(kind, "explicit"), (kind, "implicit")]) {
         let cube = "shape = { box = [0.1, 0.1, 0.1] }, cell = 0.05, young = 1e5";

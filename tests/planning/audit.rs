@@ -13,7 +13,7 @@ use super::shapes::{self, mesh::Mesh, scenery};
 
 pub struct Case {
     pub name: &'static str,
-    /// Of the small scene, and of the full-size one. The catheter's is its shortest edge.
+    /// Of the small scene, and of the full-size one. The catheter's is its radius.
     cells: [f64; 2],
     max_turn: f64,
     max_volume_change: f64,
@@ -124,6 +124,14 @@ fn volumes(body: &BodyArrays) -> Vec<f64> {
 /// Its vertices, and its surface.
 fn hull(model: &BodyModel, body: &BodyArrays) -> (Vec<DVec3>, Shell) {
     let mut points = vectors(&body.positions);
+    if let Some(rod) = model.rod_def() {
+        // It stays in the plane z = 0.
+        let around = |ends: &[DVec3]| {
+            let side = (ends[1] - ends[0]).cross(DVec3::Z).normalize();
+            [side, -side, DVec3::Z, -DVec3::Z].map(|way| ends[1] + way * rod.radius)
+        };
+        return (points.windows(2).flat_map(around).collect(), Shell::new(&[], &[]));
+    }
     let node = |(node, weight): (u32, f64)| DVec3::from(body.positions[node as usize]) * weight;
     points.extend(model.hull_vertices().iter().map(|anchor| anchor.parts().map(node).iter().sum::<DVec3>()));
     let corners: Vec<usize> = model.hull_facets().map(|corner| corner as usize).collect();

@@ -16,8 +16,6 @@ pub fn write_all(folder: &Path) -> io::Result<()> {
         ("tube.obj", scenery::tube().obj()),
         ("rocks.obj", scenery::rocks().obj()),
         ("reef.obj", scenery::reef().obj()),
-        ("catheter.mesh", vessels::catheter(1.0).medit()),
-        ("catheter_small.mesh", vessels::catheter(0.1).medit()),
         ("arteries.mesh", vessels::arteries(vessels::LEG_TO_LIVER).medit()),
         ("arteries_small.mesh", vessels::arteries(vessels::ONE_FORK).medit()),
     ];

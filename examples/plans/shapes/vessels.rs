@@ -1,6 +1,6 @@
-//! A catheter that ends at the origin, and arteries that open just before it. Both lie in the plane z = 0.
+//! Arteries that open just before the origin, where the catheter ends. They lie in the plane z = 0.
 
-use glam::{DVec2, DVec3, dvec3};
+use glam::{DVec2, DVec3};
 
 use super::mesh::{Mesh, circle};
 
@@ -54,21 +54,6 @@ pub const ONE_FORK: &Vessel = &Vessel {
     headings: &[0.0, 0.0, 15.0],
     branches: &[(9, -1, twig(10, &[4.0, 2.5], &[0.0, 15.0]))],
 };
-
-/// A rod 1.35 mm across, of hexagons 2.2 mm apart.
-pub fn catheter(length: f64) -> Mesh<4> {
-    let (mut mesh, sections) = (Mesh::default(), (length / 0.002203).round() as usize);
-    for section in 0..=sections {
-        let centre = DVec3::X * length * (section as f64 / sections as f64 - 1.0);
-        mesh.add(
-            [centre].into_iter().chain(circle(6).map(|(cos, sin)| centre + dvec3(0.0, cos, sin) * 0.000675)),
-        );
-    }
-    for (first, side) in (0..sections).flat_map(|section| (0..6).map(move |side| (7 * section, side))) {
-        mesh.add_prism([first, first + 1 + side, first + 1 + (side + 1) % 6], 7);
-    }
-    mesh
-}
 
 /// One layer of tetrahedra over the outside of the bore.
 pub fn arteries(trunk: &Vessel) -> Mesh<4> {

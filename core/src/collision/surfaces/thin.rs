@@ -20,10 +20,6 @@ use crate::number::{Real, Vector};
 pub(super) const LEAST_THICKNESS: f32 = 0.1;
 /// Two places on one body keep at most this part of their distance at rest apart, or along a rod this part of the way.
 const OF_REST_DISTANCE: f32 = 0.6;
-/// Facets of one shell that are within so many spacings at rest are no concern of each other until their normals have
-/// this cosine.
-const NEIGHBOURHOOD: f32 = 2.5;
-const FOLDED: f32 = 0.9;
 /// The cosine from which a rod counts as straight at a node, and the sine by which it may then lead closer from there.
 const STRAIGHT: f32 = 0.95;
 const RISE: f32 = 0.3;
@@ -158,20 +154,11 @@ impl NarrowPhase<'_> {
                 nearby.patch = Some(patch);
             }
             for (index, facet) in (first..).zip(batch).filter(|(_, facet)| !facet.has(GONE)) {
-                let (near, area) = (bounds(facet).grown(range), own.surface.own_corners(facet).area_normal());
+                let near = bounds(facet).grown(range);
                 let mut candidates = nearby.candidates(&near);
                 while let Some(candidate) = candidates.next(|bounds| bounds.overlaps(&near)) {
                     let theirs = &other.surface.facets[candidate.index as usize];
-                    let is_neighbour = || {
-                        let way = own.rest(facet.corners[0]) - own.rest(theirs.corners[0]);
-                        let is_close = way.length() < NEIGHBOURHOOD * own.proxy.spacing;
-                        let product = area.inner(candidate.area);
-                        let least = FOLDED * FOLDED * area.inner(area) * candidate.area.inner(candidate.area);
-                        !own.proxy.is(WIRE) && is_close && product * product.abs() > least
-                    };
-                    if candidate.bounds.overlaps(&near)
-                        && !(is_self && (candidate.index <= index || is_neighbour()))
-                    {
+                    if candidate.bounds.overlaps(&near) && !(is_self && candidate.index <= index) {
                         self.facet_on_facet(couple, [(index, facet), (candidate.index, theirs)]);
                     }
                 }
