@@ -24,7 +24,7 @@ impl NodeTurn {
 
     #[inline(always)]
     pub(crate) fn is_clamped(&self) -> bool {
-        self.clamp.map(f32::to_bits) != [0; 4]
+        self.clamp.iter().fold(0, |any, part| any | part.to_bits()) != 0
     }
 
     pub(crate) fn clamp<R: Real>(&self) -> Option<Quaternion<R>> {

@@ -93,7 +93,11 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     /// `None` unless it is a rod.
     #[inline(always)]
     fn direct(&mut self) -> Option<Direct<'_, N, D>> {
-        if self.is_rod() { self.open_rod() } else { None }
+        if const { N::IS_FIXED || !kinds::has(KINDS, kinds::RODS) } || !self.is_rod() {
+            None
+        } else {
+            self.open_rod()
+        }
     }
 
     #[inline(never)]

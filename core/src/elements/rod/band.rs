@@ -41,6 +41,17 @@ const fn unknown(column: usize) -> (usize, usize) {
     (2 - (column + 1) / ROWS, (column + 1) % ROWS)
 }
 
+/// A loop that is spelled out, so that each entry's place is known to the compiler. For a chip it would not do that itself.
+macro_rules! unrolled {
+    ($index:ident in $($value:literal)* => $body:expr) => {{
+        $({
+            let $index: usize = $value;
+            $body;
+        })*
+    }};
+}
+pub(super) use unrolled;
+
 /// Three blocks in a row, whose unknowns are named by the columns that the last has them in.
 pub(super) struct Window<'k, M>(&'k mut [Block<M>; 3]);
 
@@ -75,65 +86,64 @@ impl<'k, M: Real> Window<'k, M> {
     fn factor(&mut self) {
         let [earlier @ .., own] = &mut *self.0;
         // The columns of L·D.
-        let mut scaled = [[M::ZERO; ROWS]; BEFORE];
-        for column in 0..BEFORE {
+        let mut scaled = [[M::ZERO; ROWS]; COLUMNS];
+        unrolled!(column in 0 1 2 3 4 5 6 7 8 => {
             let (back, row) = unknown(column);
             let (theirs, mut sum) = (&earlier[2 - back].columns[back * ROWS..], own.columns[column]);
-            for (known, theirs) in scaled[..column].iter().zip(theirs) {
-                sum = less(sum, *known, theirs[row]);
-            }
+            unrolled!(known in 0 1 2 3 4 5 6 7 => if known < column {
+                sum = less(sum, scaled[known], theirs[known][row]);
+            });
             scaled[column] = sum;
             own.columns[column] = times(sum, theirs[column][row]);
-        }
-        let mut own_scaled = [[M::ZERO; ROWS]; ROWS];
-        for row in 0..ROWS {
+        });
+        unrolled!(row in 0 1 2 3 4 => {
             let mut sum = own.columns[BEFORE + row];
             let size = sum[row];
-            for (known, column) in scaled.iter().chain(&own_scaled[..row]).zip(&own.columns) {
-                sum = less(sum, *known, column[row]);
-            }
+            unrolled!(known in 0 1 2 3 4 5 6 7 8 9 10 11 12 => if known < BEFORE + row {
+                sum = less(sum, scaled[known], own.columns[known][row]);
+            });
             // Rounding must not change the sign of a pivot.
             let least = size * M::of(if size_of::<M>() == 8 { 1e-15 } else { 1e-7 });
             let pivot = if row == TENSION { sum[row].at_most(size) } else { sum[row].at_least(least) };
             let inverse = M::ONE / pivot;
-            own_scaled[row] = sum;
-            own.columns[BEFORE + row] = times(sum, inverse);
+            scaled[BEFORE + row] = sum;
+            unrolled!(later in 1 2 3 4 => if later > row {
+                own.columns[BEFORE + row][later] = sum[later] * inverse;
+            });
             own.columns[BEFORE + row][row] = inverse;
-        }
+        });
     }
 
     #[inline(always)]
     fn substitute_forward(&mut self) {
         let [earlier @ .., own] = &mut *self.0;
         let mut sum = own.columns[VALUES];
-        for column in 0..BEFORE {
+        unrolled!(column in 0 1 2 3 4 5 6 7 8 => {
             let (back, row) = unknown(column);
             sum = less(sum, own.columns[column], earlier[2 - back].columns[VALUES][row]);
-        }
-        for row in 0..ROWS {
+        });
+        unrolled!(row in 0 1 2 3 4 => {
             own.columns[VALUES][row] = flushed(sum[row]);
             sum = less(sum, own.columns[BEFORE + row], sum[row]);
-        }
+        });
     }
 
     #[inline(always)]
     fn substitute_back(&mut self) {
         let [earlier @ .., own] = &mut *self.0;
         let mut values = own.columns[VALUES];
-        for row in (0..ROWS).rev() {
-            // The newest value comes last, so that the others need not wait for it.
-            values[row] = (row + 1..ROWS)
-                .rev()
-                .fold(values[row], |sum, later| sum - own.columns[BEFORE + row][later] * values[later]);
-        }
-        (0..ROWS).for_each(|row| own.columns[VALUES][row] = flushed(values[row]));
-        for column in 0..BEFORE {
-            let (back, row) = unknown(column);
-            let (entries, values) = (own.columns[column], own.columns[VALUES]);
+        // The newest value comes last, so that the others need not wait for it.
+        unrolled!(row in 3 2 1 0 => unrolled!(later in 4 3 2 1 => if later > row {
+            values[row] = values[row] - own.columns[BEFORE + row][later] * values[later];
+        }));
+        unrolled!(row in 0 1 2 3 4 => values[row] = flushed(values[row]));
+        own.columns[VALUES] = values;
+        unrolled!(column in 0 1 2 3 4 5 6 7 8 => {
+            let ((back, row), entries) = (unknown(column), own.columns[column]);
             let sum = Vector::<M, 3>::head(&entries).inner(Vector::head(&values));
             let value = &mut earlier[2 - back].columns[VALUES][row];
             *value = *value - (sum + (entries[3] * values[3] + entries[4] * values[4]));
-        }
+        });
     }
 }
 

@@ -8,7 +8,7 @@
 
 use zerocopy::FromZeros;
 
-use super::band::{self, Block, LEAD, ROWS, TENSION, TWIST, VALUES, VELOCITY, Window, column};
+use super::band::{self, Block, LEAD, ROWS, TENSION, TWIST, VALUES, VELOCITY, Window, column, unrolled};
 use super::strain::{Edge, Hinge, span};
 use super::{EdgeState, Memory, Rod};
 use crate::elements::turns::NodeTurn;
@@ -131,29 +131,29 @@ fn add_hinge<R: Real, M: Real>(
 ) {
     let turning = first.map_or(second.spin, |first| second.spin - first.spin);
     let strain = hinge.strain + hinge.gradients.map(|gradient| gradient.inner(turning)) * lead;
-    let mut rates = [Vector::<M, 3>::ZERO; 11];
-    for spring in 0..3 {
-        let (own, end) = second.pull_back(hinge.gradients[spring]);
-        let (other, start) =
-            first.map_or((R::ZERO, Vector::ZERO), |first| first.pull_back(hinge.gradients[spring]));
-        let [start, end] = [start, end].map(|gradient| gradient.map(convert::<R, M>));
-        let middle = -(start + end);
-        let all = [start[0], start[1], start[2], -convert::<R, M>(other), middle[0], middle[1], middle[2]];
-        let all = all.into_iter().chain([convert(own), end[0], end[1], end[2]]);
-        rates.iter_mut().zip(all).for_each(|(rate, own)| rate[spring] = own);
-    }
+    let Vector([a, b, c]) = Vector::from_fn(
+        #[inline(always)]
+        |spring| {
+            let (own, end) = second.pull_back(hinge.gradients[spring]);
+            let (other, start) =
+                first.map_or((R::ZERO, Vector::ZERO), |first| first.pull_back(hinge.gradients[spring]));
+            let (start, end) = (start.map(convert::<R, M>), end.map(convert::<R, M>));
+            let (middle, other, own) = (-(start + end), -convert::<R, M>(other), convert::<R, M>(own));
+            [
+                start[0], start[1], start[2], other, middle[0], middle[1], middle[2], own, end[0], end[1],
+                end[2],
+            ]
+        },
+    );
+    let rate = |row: usize| Vector([a[row], b[row], c[row]]);
     let (pull, factor) = ((strain * -strength).map(convert), convert(lead * strength));
-    macro_rules! add_rows {
-        ($($row:literal)*) => {$(
-            window.add_force(HINGE[$row], rates[$row].inner(pull));
-            let scaled = rates[$row] * factor;
-            for other in 0..=$row {
-                window.add(HINGE[$row], HINGE[other], scaled.inner(rates[other]));
-            }
-        )*};
-    }
-    // Spelled out, so that each entry's place is known to the compiler.
-    add_rows!(0 1 2 3 4 5 6 7 8 9 10);
+    unrolled!(row in 0 1 2 3 4 5 6 7 8 9 10 => {
+        window.add_force(HINGE[row], rate(row).inner(pull));
+        let scaled = rate(row) * factor;
+        unrolled!(other in 0 1 2 3 4 5 6 7 8 9 10 => if other <= row {
+            window.add(HINGE[row], HINGE[other], scaled.inner(rate(other)));
+        });
+    });
 }
 
 /// A rod with its memory.
@@ -371,20 +371,18 @@ impl<N: Scalar> Assembly<'_, N> {
             own.parting - (at(motion.before, index + 1) - at(motion.before, index)) * Real::of(CARRIED);
         let pull = ((change - tangent * tangent.inner(change)) * stiffness).map(convert::<_, M>);
         let (tangent, stiffness) = (tangent.map(convert::<_, M>), convert::<_, M>(stiffness));
-        for row in 0..3 {
-            window.add(tension, start + row, -tangent[row]);
+        unrolled!(row in 0 1 2 => { window.add(tension, start + row, -tangent[row]);
             window.add(tension, end + row, tangent[row]);
             window.add_force(start + row, pull[row]);
             window.add_force(end + row, -pull[row]);
-            for other in 0..3 {
-                let entry = (M::of_count((row == other).into()) - tangent[row] * tangent[other]) * stiffness;
+            unrolled!(other in 0 1 2 => { let entry = (M::of_count((row == other).into()) - tangent[row] * tangent[other]) * stiffness;
                 window.add(end + row, start + other, -entry);
                 if other <= row {
                     window.add(start + row, start + other, entry);
                     window.add(end + row, end + other, entry);
                 }
-            }
-        }
+            });
+        });
     }
 
     /// An edge's inertia about its own line, and its share of the torques on its nodes.
