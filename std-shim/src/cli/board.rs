@@ -30,11 +30,13 @@ const TOOL: f64 = 1700.0;
 const DIMENSION: [f64; 2] = [0.7, 1.0];
 /// A hard implicit step is about so many substeps.
 const IMPLICIT: f64 = 35.0;
+/// The same of a rod.
+const ROD: f64 = 29.0;
 /// The instructions of a body in each step, whatever its substeps.
 const STEP: f64 = 8000.0;
 /// Kilobytes of code and of stack: of any firmware, and what each of the larger kinds adds.
 const BASE: [f64; 2] = [70.0, 4.5];
-const KINDS: [(u32, [f64; 2]); 7] = [
+const KINDS: [(u32, [f64; 2]); 8] = [
     (kinds::GUARD, [12.0, 0.0]),
     (kinds::VOXELS, [30.0, 1.0]),
     (kinds::CUTS, [55.0, 1.0]),
@@ -42,6 +44,7 @@ const KINDS: [(u32, [f64; 2]); 7] = [
     (kinds::IMPLICIT, [50.0, 1.5]),
     (kinds::SURFACE_CONTACT, [80.0, 4.0]),
     (kinds::TOOL, [40.0, 4.0]),
+    (kinds::RODS, [135.0, 0.5]),
 ];
 
 impl Board {
@@ -80,7 +83,14 @@ impl Board {
         let work = |body: &BodySummary| {
             let elements = ELEMENT[summary.dimension - 2] * body.elements as f64;
             let own = BODY + NODE * body.nodes as f64 + body.springs as f64 + elements;
-            let substep = if body.integrator == "implicit" { IMPLICIT * own } else { own };
+            let factor = if body.twist.is_some() {
+                ROD
+            } else if body.integrator == "implicit" {
+                IMPLICIT
+            } else {
+                1.0
+            };
+            let substep = factor * own;
             body.substeps as f64 * if uses(kinds::TOOL) { substep + TOOL } else { substep }
         };
         let spring = self.spring(inspection.number) * DIMENSION[summary.dimension - 2];

@@ -64,7 +64,8 @@ impl<'a> LimitMonitor<'a> {
         let body = &setup.bodies[spec.body];
         let mesh = &body.mesh;
         let points = outline(&body.mesh, &body.mesh.nodes);
-        let volumes = volumes(mesh, &mesh.nodes);
+        let volumes =
+            if body.model.is_thin() && body.gas.is_none() { Vec::new() } else { volumes(mesh, &mesh.nodes) };
         let lacks = |what: &str, cure: &str| {
             Err(spec.place.error(format!("body `{}` has no {what} to limit", body.name), cure))
         };
@@ -136,8 +137,7 @@ impl<'a> LimitMonitor<'a> {
         };
         let bodies = self.setup.bodies.iter().zip(&pose.bodies).enumerate();
         let near = bodies.filter(|(index, (_, now))| *index != self.body && is_near(&now.positions));
-        let obstacles =
-            near.filter_map(|(_, (body, now))| Obstacle::body(&body.name, &body.mesh, &now.positions));
+        let obstacles = near.filter_map(|(_, (body, now))| Obstacle::body(body, &now.positions));
         obstacles
             .flat_map(|obstacle| points.iter().map(move |&point| obstacle.depth(point)))
             .fold(0.0, f64::max)

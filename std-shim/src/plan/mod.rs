@@ -121,7 +121,7 @@ impl Scene {
             .iter()
             .enumerate()
             .filter(|(index, _)| self.plans.iter().all(|plan| plan.body != *index));
-        let bodies = still.filter_map(|(_, body)| Obstacle::body(&body.name, &body.mesh, &body.mesh.nodes));
+        let bodies = still.filter_map(|(_, body)| Obstacle::body(body, &body.mesh.nodes));
         let obstacles: Vec<_> = colliders.iter().cloned().chain(bodies).collect();
         self.plans.iter().map(|plan| Route::new(plan, setup, obstacles.clone())).collect()
     }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::geometry::{Bounds, Solid, Surface};
 use crate::meshing::BodyMesh;
-use crate::setup::{Region, Setup};
+use crate::setup::{Body, Region, Setup};
 use crate::{Result, Scene};
 
 #[derive(Clone)]
@@ -14,11 +14,13 @@ pub(super) struct Obstacle {
     region: Region,
     /// Its bounds, or `None` for a plane.
     pub(super) bounds: Option<Bounds>,
+    /// Whether it is only a surface, which may be met from both sides.
+    is_hollow: bool,
 }
 
 impl Obstacle {
     pub(super) fn new(name: String, region: Region) -> Self {
-        Self { name, bounds: region.solid().map(Solid::bounds), region }
+        Self { name, bounds: region.solid().map(Solid::bounds), region, is_hollow: false }
     }
 
     pub(super) fn colliders(scene: &Scene, setup: &Setup) -> Result<Vec<Self>> {
@@ -30,11 +32,14 @@ impl Obstacle {
             .collect()
     }
 
-    /// A body's hull with its nodes at `positions`. A bare network has none.
-    pub(super) fn body(name: &str, mesh: &BodyMesh, positions: &[DVec3]) -> Option<Self> {
+    /// A body's hull with its nodes at `positions`. A bare network and a rod have none.
+    pub(super) fn body(body: &Body, positions: &[DVec3]) -> Option<Self> {
+        let (name, mesh, is_hollow) = (&body.name, &body.mesh, body.model.is_thin() && body.gas.is_none());
         let hull = Surface { vertices: outline(mesh, positions), facets: mesh.hull.facets.clone() };
-        (!hull.facets.is_empty())
-            .then(|| Self::new(format!("body `{name}`"), Solid::from_surface(hull).into()))
+        (!hull.facets.is_empty()).then(|| Self {
+            is_hollow,
+            ..Self::new(format!("body `{name}`"), Solid::from_surface(hull).into())
+        })
     }
 
     pub(super) fn surface(&self) -> Option<&Surface> {
@@ -52,7 +57,7 @@ impl Obstacle {
     }
 
     pub(super) fn contains(&self, point: DVec3) -> bool {
-        self.least_distance(point) == 0.0 && self.region.contains(point)
+        !self.is_hollow && self.least_distance(point) == 0.0 && self.region.contains(point)
     }
 
     /// A lower bound on the distance of a point outside; of one inside, its depth with a minus sign.

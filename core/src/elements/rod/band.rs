@@ -55,6 +55,7 @@ pub(super) use unrolled;
 /// Three blocks in a row, whose unknowns are named by the columns that the last has them in.
 pub(super) struct Window<'k, M>(&'k mut [Block<M>; 3]);
 
+#[expect(unused_assignments, reason = "the last round of an unrolled loop leaves a value for the next")]
 impl<'k, M: Real> Window<'k, M> {
     /// The one that ends with the block of `node`.
     #[inline(always)]
