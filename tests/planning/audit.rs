@@ -135,6 +135,30 @@ fn hull(model: &BodyModel, body: &BodyArrays) -> (Vec<DVec3>, Shell) {
     let node = |(node, weight): (u32, f64)| DVec3::from(body.positions[node as usize]) * weight;
     points.extend(model.hull_vertices().iter().map(|anchor| anchor.parts().map(node).iter().sum::<DVec3>()));
     let corners: Vec<usize> = model.hull_facets().map(|corner| corner as usize).collect();
+    if let Some(shell) = model.shell_def() {
+        return (Vec::new(), wall(&points, corners.as_chunks().0, shell.wall));
+    }
     let used = corners.iter().collect::<BTreeSet<_>>().into_iter().map(|&corner| points[corner]).collect();
     (used, Shell::new(&points, corners.as_chunks().0))
+}
+
+/// The solid that lies within half a `thickness` of some triangles.
+fn wall(points: &[DVec3], triangles: &[[usize; 3]], thickness: f64) -> Shell {
+    let mut normals = vec![DVec3::ZERO; points.len()];
+    for triangle in triangles {
+        let [a, b, c] = triangle.map(|corner| points[corner]);
+        triangle.iter().for_each(|&corner| normals[corner] += (b - a).cross(c - a).normalize());
+    }
+    let face = |way: f64| {
+        points
+            .iter()
+            .zip(&normals)
+            .map(move |(point, normal)| point + normal.normalize_or_zero() * way * thickness)
+    };
+    let (shift, mut all) = (points.len(), Vec::new());
+    let edges: BTreeSet<_> = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+    all.extend(triangles.iter().flat_map(|&[a, b, c]| [[a, b, c], [c + shift, b + shift, a + shift]]));
+    let rim = edges.iter().filter(|&&[a, b]| !edges.contains(&[b, a]));
+    all.extend(rim.flat_map(|&[a, b]| [[b, a, a + shift], [b, a + shift, b + shift]]));
+    Shell::new(&face(0.5).chain(face(-0.5)).collect::<Vec<_>>(), &all)
 }

@@ -5,6 +5,7 @@ use super::collider::{ColliderState, Colliders};
 use super::nearby::Nearby;
 use super::obstacle::Obstacle;
 use super::response::{Reaction, Response};
+use super::surfaces::frame::standoff;
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::arrays::BodyArrays;
 use crate::kinds;
@@ -124,7 +125,18 @@ pub(crate) fn obstacle_of<N: Number, const D: usize, const KINDS: u32>(
         body.units.length,
         KINDS,
     );
-    if body.is_thin() { obstacle.grown(body.model.half_thickness(), body.units.length) } else { obstacle }
+    if !body.is_thin() {
+        return obstacle;
+    }
+    let radius = if kinds::has(body.state.kinds, kinds::SHELLS) {
+        collider.geometry.size::<f32, 3>().radius
+    } else {
+        0.0
+    };
+    obstacle.grown(
+        body.model.half_thickness() + f64::from(standoff(radius, body.model.record.spacing as f32)),
+        body.units.length,
+    )
 }
 
 /// Lists the points that are near a collider, and returns the least gap of the others.

@@ -94,26 +94,3 @@ impl Mesh<3> {
         mesh
     }
 }
-
-impl Mesh<4> {
-    pub fn medit(&self) -> String {
-        let ([points, cells], counts) = (self.lines(["", "", " 0"]), (self.points.len(), self.cells.len()));
-        format!(
-            "MeshVersionFormatted 2\nDimension 3\nVertices\n{}\n{points}Tetrahedra\n{}\n{cells}End\n",
-            counts.0, counts.1
-        )
-    }
-
-    /// Fills the prism from a triangle to the one `shift` points on. Neighbours split their shared side alike.
-    pub fn add_prism(&mut self, mut triangle: [usize; 3], shift: usize) {
-        triangle.sort_unstable();
-        let ([a, b, c], [d, e, f]) = (triangle, triangle.map(|corner| corner + shift));
-        for mut corners in [[a, b, c, f], [a, b, e, f], [a, d, e, f]] {
-            let [p, q, r, s] = corners.map(|corner| self.points[corner]);
-            if (q - p).cross(r - p).dot(s - p) < 0.0 {
-                corners.swap(0, 1);
-            }
-            self.cells.push(corners);
-        }
-    }
-}

@@ -16,8 +16,8 @@ pub fn write_all(folder: &Path) -> io::Result<()> {
         ("tube.obj", scenery::tube().obj()),
         ("rocks.obj", scenery::rocks().obj()),
         ("reef.obj", scenery::reef().obj()),
-        ("arteries.mesh", vessels::arteries(vessels::LEG_TO_LIVER).medit()),
-        ("arteries_small.mesh", vessels::arteries(vessels::ONE_FORK).medit()),
+        ("arteries.obj", vessels::arteries(vessels::LEG_TO_LIVER).obj()),
+        ("arteries_small.obj", vessels::arteries(vessels::ONE_FORK).obj()),
     ];
     fs::create_dir_all(folder)?;
     files.into_iter().try_for_each(|(name, text)| fs::write(folder.join(name), text))

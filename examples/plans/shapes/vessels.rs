@@ -55,8 +55,8 @@ pub const ONE_FORK: &Vessel = &Vessel {
     branches: &[(9, -1, twig(10, &[4.0, 2.5], &[0.0, 15.0]))],
 };
 
-/// One layer of tetrahedra over the outside of the bore.
-pub fn arteries(trunk: &Vessel) -> Mesh<4> {
+/// The middle of their wall.
+pub fn arteries(trunk: &Vessel) -> Mesh<3> {
     let mut bore = Mesh::default();
     add_vessel(&mut bore, trunk, (DVec2::new(-RING, 0.0), 0.0), Vec::new());
     let mut normals = vec![DVec3::ZERO; bore.points.len()];
@@ -64,11 +64,11 @@ pub fn arteries(trunk: &Vessel) -> Mesh<4> {
         let [a, b, c] = cell.map(|corner| bore.points[corner]);
         cell.iter().for_each(|&corner| normals[corner] += (b - a).cross(c - a).normalize());
     }
-    let outside =
-        bore.points.iter().zip(normals).map(|(&point, normal)| point + normal.normalize_or_zero() * WALL);
-    let mut wall = Mesh { points: bore.points.iter().copied().chain(outside).collect(), cells: Vec::new() };
-    bore.cells.iter().for_each(|&cell| wall.add_prism(cell, bore.points.len()));
-    wall
+    bore.points
+        .iter_mut()
+        .zip(normals)
+        .for_each(|(point, normal)| *point += normal.normalize_or_zero() * 0.5 * WALL);
+    bore
 }
 
 /// Interpolates values that are evenly spaced from 0 to 1.

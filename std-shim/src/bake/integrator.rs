@@ -16,6 +16,7 @@ const LINEAR_ELEMENT: f64 = 12.0;
 const MIXED_ELEMENT: f64 = 18.0;
 const VOXEL_VERTEX: f64 = 2.5;
 const SHELL_TRIANGLE: f64 = 6.0;
+const SHELL_SUBSTEP: f64 = 1000.0;
 const NODE: f64 = 3.0;
 /// The further work of an implicit iteration: for each entry of the factor, for each node, and once.
 const ENTRY: f64 = 0.2;
@@ -110,6 +111,7 @@ fn order_if_cheaper<const D: usize>(setup: &Setup, def: &BodyDef<D>, substeps: f
     let voxels = def.voxels.map_or(0, |voxels| voxels.nodes.len()) as f64 * VOXEL_VERTEX;
     let triangles = def.shell.map_or(0, |shell| shell.neighbours.len() / 3) as f64 * SHELL_TRIANGLE;
     let substep = def.springs.len() as f64 * SPRING + elements + voxels + triangles + nodes * NODE;
+    let explicit = substeps * if def.shell.is_some() { substep + SHELL_SUBSTEP } else { substep };
     let entries = order.entries();
     let iteration = substep + entries * ENTRY + nodes * SOLVED_NODE + ITERATION;
     let factor = order.multiplications() * PRODUCT;
@@ -119,7 +121,7 @@ fn order_if_cheaper<const D: usize>(setup: &Setup, def: &BodyDef<D>, substeps: f
     } else {
         iterations * iteration + factor / STEPS_PER_FACTOR
     };
-    (entries < ImplicitDef::LARGEST_FACTOR as f64 && MARGIN * implicit < substeps * substep).then_some(order)
+    (entries < ImplicitDef::LARGEST_FACTOR as f64 && MARGIN * implicit < explicit).then_some(order)
 }
 
 /// Whether long substeps would change what it does: gas, yielding, tearing, a guide's pull on each node and a

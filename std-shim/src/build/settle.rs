@@ -4,6 +4,7 @@
 //! [run to rest](Simulation::at_rest).
 
 use glam::DVec3;
+use pliant_core::define::Drive;
 
 use crate::setup::Setup;
 use crate::simulation::stilled;
@@ -14,6 +15,8 @@ use crate::{Error, Progress, Result, Simulation, SolveSettings};
 /// anew, at most so many times, until no node then moves by this part of its body's size.
 const MOST_STARTS: u32 = 5;
 const SLIP: f64 = 1e-4;
+/// The sizes a second at which what hangs or floats may still sway once it counts as settled.
+const NOISE: f64 = 1e-5;
 
 /// The same scene, starting in equilibrium with all that acts at time zero, its gas at full pressure.
 pub(super) fn settled(setup: &Setup, progress: &mut dyn Progress) -> Result<Setup> {
@@ -45,7 +48,15 @@ fn frozen(setup: &Setup) -> Setup {
     }
     still.loads.retain(|load| load.from == 0.0 && load.until != Some(0.0));
     still.loads.iter_mut().for_each(|load| load.until = None);
-    still.actuators.retain(|own| own.spec.over == 0.0);
+    for own in still.actuators.iter_mut().map(|own| &mut own.spec).filter(|own| own.over > 0.0) {
+        own.over = 0.0;
+        own.drive = match own.drive {
+            Drive::Pull(_) => Drive::Pull(0.0),
+            Drive::Volume(_) => Drive::Volume(1.0),
+            Drive::Tension(_) => Drive::Tension(0.0),
+            _ => Drive::Pressure(0.0),
+        };
+    }
     still
 }
 
@@ -62,7 +73,7 @@ fn solved(still: &Setup, progress: &mut dyn Progress) -> Option<Vec<Vec<DVec3>>>
         let solved = applies.then(|| solve_body(still, index, &settings, None, progress))?.ok()?;
         Some(body.mesh.nodes.iter().zip(solved.displacement).map(|(rest, moved)| rest + moved).collect())
     };
-    still.bodies.iter().enumerate().map(solve).collect()
+    if still.bodies.is_empty() { None } else { still.bodies.iter().enumerate().map(solve).collect() }
 }
 
 fn may_touch(setup: &Setup) -> bool {
@@ -89,7 +100,9 @@ fn has_stayed(before: &[DVec3], now: &[DVec3]) -> bool {
 
 /// Each body's positions at rest. The free colliders of `still` are put where they come to rest.
 fn relaxed(still: &mut Setup, progress: &mut dyn Progress) -> Result<Vec<Vec<DVec3>>> {
-    let pose = Simulation::at_rest(still, 0.0, 0, progress)?.pose();
+    let pose =
+        Simulation::at_rest(still, if still.engine_feature().is_some() { NOISE } else { 0.0 }, 0, progress)?
+            .pose();
     match still
         .bodies
         .iter()

@@ -20,6 +20,18 @@ pub(crate) fn mesh(
     spec: &MeshSpec,
     dimension: usize,
 ) -> Result<BodyMesh> {
+    if length(points) < radius {
+        return Err(Error::bad_input("its `radius` is more than its length; a bare number is in metres"));
+    }
+    let turns_back = |three: &[DVec3]| {
+        (three[1] - three[0]).normalize_or_zero().dot((three[2] - three[1]).normalize_or_zero()) < -0.9999
+    };
+    if let Some(at) = points.windows(3).position(turns_back) {
+        return Err(Error::bad_input(format!(
+            "its curve doubles back on itself at point {}; give the turn some width",
+            at + 1
+        )));
+    }
     let count = match spec.resolution {
         Resolution::Default => points.len().max(NODES) as f64,
         Resolution::Cell(cell) => (length(points) / cell).round().max(1.0) + 1.0,
@@ -43,7 +55,7 @@ pub(crate) fn mesh(
     Ok(mesh)
 }
 
-fn length(points: &[DVec3]) -> f64 {
+pub(crate) fn length(points: &[DVec3]) -> f64 {
     points.windows(2).map(|ends| ends[0].distance(ends[1])).sum()
 }
 

@@ -329,7 +329,7 @@ pub(super) fn read_thickness(table: &mut Table) -> Result<Option<f64>> {
         table.refuse(
             &["thickness", "plane"],
             "a 3-D scene",
-            "remove it, or put `dimension = 2` at the top",
+            "remove it, or put `dimension = 2` at the top; that of a shell is its `wall`",
         )?;
     }
     table.number("thickness", Quantity::LENGTH, Positive)

@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
+use pliant_core::define::Drive;
 
 use super::region::{Region, span};
 use super::{Body, Selection};
 use crate::Result;
 use crate::geometry::{Cells, Surface};
-use crate::meshing::{Anchor, UnionFind};
+use crate::meshing::{Anchor, UnionFind, rod};
+use crate::numerals::significant;
 use crate::scene::{ActuatorShape, ActuatorSpec, Extent, Place, RegionSpec};
 
 #[derive(Clone, Debug)]
@@ -21,13 +23,34 @@ pub(crate) struct Actuator {
 impl Actuator {
     pub(super) fn new(spec: &ActuatorSpec, body: &Body, warnings: &mut Vec<String>) -> Result<Self> {
         let points = match &spec.shape {
-            ActuatorShape::Cable { path, .. } => cable(path, body)?,
+            ActuatorShape::Cable { path, from } => {
+                check_pull(
+                    spec,
+                    &from.iter().copied().chain(path.iter().map(|point| point.0)).collect::<Vec<_>>(),
+                )?;
+                cable(path, body)?
+            }
             ActuatorShape::Cavity(region) => {
                 let wall = cavity(spec, region.as_ref(), body, warnings)?;
                 wall.indices().iter().map(|&vertex| body.mesh.hull.vertices[vertex as usize]).collect()
             }
         };
         Ok(Self { spec: spec.clone(), points })
+    }
+}
+
+fn check_pull(spec: &ActuatorSpec, points: &[DVec3]) -> Result<()> {
+    let length = rod::length(points);
+    match spec.drive {
+        Drive::Pull(pull) if pull >= length => Err(spec.place.error(
+            format!(
+                "cable `{}` is {} m long, and cannot be pulled in by {pull} m",
+                spec.name,
+                significant(length, 4)
+            ),
+            "pull less; a bare number is in metres",
+        )),
+        _ => Ok(()),
     }
 }
 

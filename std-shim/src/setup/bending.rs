@@ -30,12 +30,18 @@ impl Setup {
         let originals = super::copies::originals(self.bodies.iter().map(|body| &body.spec));
         let distinct = self.bodies.iter().enumerate().filter(|&(index, _)| originals[index].is_none());
         distinct
-            .filter_map(|(index, body)| warning(body, self.pins.iter().filter(|pin| pin.body == index)))
+            .filter_map(|(index, body)| {
+                warning(
+                    body,
+                    self.pins.iter().filter(|pin| pin.body == index),
+                    self.engine_feature().is_none(),
+                )
+            })
             .collect()
     }
 }
 
-fn warning<'a>(body: &Body, pins: impl Iterator<Item = &'a Pin>) -> Option<String> {
+fn warning<'a>(body: &Body, pins: impl Iterator<Item = &'a Pin>, has_order_2: bool) -> Option<String> {
     let chords = body.solid.as_ref().filter(|_| body.model.is_continuum())?.thin_part();
     let thickness = chords.get(chords.len() / 2)?.length;
     let mesh = Probed::new(body, pins);
@@ -58,7 +64,7 @@ fn warning<'a>(body: &Body, pins: impl Iterator<Item = &'a Pin>) -> Option<Strin
         significant(thickness, 2),
         significant(stiffening, 2),
         significant(thickness / cells, 3),
-        if is_filled { ", or `solve --order 2`" } else { "" },
+        if is_filled && has_order_2 { ", or `solve --order 2`" } else { "" },
     )))
 }
 

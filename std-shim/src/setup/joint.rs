@@ -5,8 +5,9 @@ use pliant_core::define::JointSide;
 
 use super::region::{Region, rounding};
 use super::{Body, Collider, Selection};
-use crate::Result;
+use crate::numerals::significant;
 use crate::scene::{Extent, JointShape, JointSpec, ModelKind, RegionSpec};
+use crate::{Result, Scene};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Joint {
@@ -42,6 +43,8 @@ impl Joint {
             }
         }
         check_rods(spec, sides, &nodes)?;
+        check_length(spec)?;
+        warnings.extend(about_reach(spec, sides, &nodes));
         let pose = |side| {
             if let JointSide::Collider(index) = side {
                 Some((colliders[index].position, colliders[index].rotation))
@@ -96,4 +99,57 @@ fn check_rods(spec: &JointSpec, sides: [Option<&Body>; 2], nodes: &[Vec<u32>; 2]
         }
     }
     Ok(())
+}
+
+fn check_length(spec: &JointSpec) -> Result<()> {
+    match (&spec.kind, spec.stiffness) {
+        (&JointShape::Tether { ends: [from, to], length: Some(length) }, None)
+            if length < from.distance(to) * (1.0 - 1e-9) =>
+        {
+            Err(spec.place.error(
+                format!(
+                    "tether `{}` is shorter than the {} m between its points",
+                    spec.name,
+                    significant(from.distance(to), 4)
+                ),
+                "raise its `length`, or give it a `stiffness`",
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A warning if it holds a body at a point that is further from that than the body is large.
+fn about_reach(spec: &JointSpec, sides: [Option<&Body>; 2], nodes: &[Vec<u32>; 2]) -> Option<String> {
+    (0..2).find_map(|side| {
+        let body = sides[side]?;
+        let point = match spec.kind {
+            JointShape::Tether { ends, .. } => ends[side],
+            JointShape::Glue(_) => sides[1 - side]?.laid_out()[*nodes[1 - side].first()? as usize],
+            JointShape::Ball { at } | JointShape::Hinge { at, .. } => at,
+        };
+        let (bounds, name) = (body.bounds(), &body.name);
+        let distance = bounds.distance_squared(point).sqrt();
+        (distance > bounds.size().length()).then(|| {
+            spec.place.warning(format!(
+"joint `{}` is {} m from body `{name}`, and holds it as if by a rigid arm; move it, or use a tether",
+spec.name, significant(distance, 3)
+))
+        })
+    })
+}
+
+/// A warning for each joint that would have to twist a rod, and cannot.
+pub(super) fn about_twist(scene: &Scene) -> impl Iterator<Item = String> {
+    let is_turned = |side: JointSide| match side {
+JointSide::Body(index) => scene.bodies[index].spin != DVec3::ZERO || scene.loads.iter().any(|load| load.body == index && load.torque.is_some()),
+JointSide::Collider(index) => scene.colliders[index].spin != DVec3::ZERO,
+JointSide::World => false,
+} || side != JointSide::World && scene.joints.iter().any(|own| own.motor.speed != 0.0 && own.sides.contains(&side));
+    let is_rod = |side: JointSide| matches!(side, JointSide::Body(index) if scene.bodies[index].model == ModelKind::Rod);
+    let glued =
+        scene.joints.iter().filter(|joint| scene.dimension == 3 && matches!(joint.kind, JointShape::Glue(_)));
+    glued.filter(move |joint| joint.sides.into_iter().any(is_rod) && joint.sides.into_iter().any(is_turned)).map(|joint| {
+joint.place.warning(format!("glue `{}` holds a straight rod's centre line, and not its twist; use a [[pin]] with `clamp = true`, or bend the glued end into a hook", joint.name))
+})
 }

@@ -36,7 +36,7 @@ pub(crate) use selection::Selection;
 pub(crate) use size::expected_nodes;
 pub(crate) use warnings::MEAN_OF_AXES;
 
-use pliant_core::define::JointSide;
+use pliant_core::define::{Drive, JointSide};
 
 use crate::{Progress, Result, Scene};
 
@@ -68,12 +68,18 @@ impl Scene {
         }
         progress.proceed("meshing", 1.0)?;
         self.cuts.iter().try_for_each(|spec| cut::add(spec, &mut bodies[spec.body], &mut warnings))?;
+        for actuator in &self.actuators {
+            // The walls of a cavity that shrinks will meet.
+            let shrinks = matches!(actuator.drive, Drive::Pressure(..0.0) | Drive::Volume(..1.0));
+            bodies[actuator.body].self_collision |= shrinks;
+        }
         let colliders = each(&self.colliders, |spec| collider::set_up(spec, &mut warnings))?;
         for (index, (spec, collider)) in self.colliders.iter().zip(&colliders).enumerate() {
             let touching = (0..bodies.len())
                 .filter(|&body| self.may_touch([JointSide::Body(body), JointSide::Collider(index)]));
             warnings::about_overlap(spec, collider, touching.map(|body| &bodies[body]), &mut warnings)?;
         }
+        warnings.extend(joint::about_twist(self));
         warnings.extend(warnings::about_wind(self));
         warnings::about_overlapping_bodies(self, &bodies, &mut warnings);
         Ok(Setup {

@@ -29,6 +29,11 @@ pub(super) fn mesh(
     if let Shape::Sheet { size: [x, z] } = placed.shape {
         let corners =
             placed.place_points(&[[-x, -z], [x, -z], [-x, z]].map(|[x, z]| DVec3::new(x, 0.0, z) / 2.0));
+        if wall.0 > corners[1].distance(corners[2]) / 2.0 {
+            return Err(in_body(crate::Error::bad_input(
+                "its `wall` is too thick for a sheet of its size; a bare number is in metres",
+            )));
+        }
         let surface =
             shell::sheet([corners[0], corners[1], corners[2]], request.resolution).map_err(in_body)?;
         return Ok((shell::mesh(surface, None, wall, request), Vec::new()));

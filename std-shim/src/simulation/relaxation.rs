@@ -191,7 +191,14 @@ impl<'s> Relaxation<'s> {
 
     /// The kinetic energy of the bodies, if each moves by this `part` of its size in a second.
     fn energy_at(&self, part: f64, now: &Summary) -> f64 {
-        now.bodies.iter().zip(&self.sizes).map(|(body, size)| 0.5 * body.mass * (part * size).powi(2)).sum()
+        let bodies = now.bodies.iter().zip(&self.sizes).map(|(body, &size)| (body.mass, size));
+        // Where there is no body, the free colliders must tell what is slow, as if they were a metre wide.
+        let free = self
+            .free
+            .iter()
+            .filter(|_| self.sizes.is_empty())
+            .map(|&at| (self.still.colliders[at].mass.unwrap_or(0.0), 1.0));
+        bodies.chain(free).map(|(mass, size)| 0.5 * mass * (part * size).powi(2)).sum()
     }
 
     /// The name of a body that moves by more than its size in a second.

@@ -10,6 +10,12 @@ pub(crate) fn fits_between(radius: f32, spacing: f32) -> bool {
     radius < BLUNT * spacing
 }
 
+/// How much further the nodes of a shell of that `spacing` keep from a ball or a capsule of that `radius`, so that its flat
+/// triangles clear it too.
+pub(crate) fn standoff(radius: f32, spacing: f32) -> f32 {
+    if radius > 0.0 { 0.2 * spacing * spacing / radius.max(spacing) } else { 0.0 }
+}
+
 /// The points within a radius of the edges of a box, which may be flat, a segment or a point.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {

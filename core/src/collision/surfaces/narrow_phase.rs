@@ -5,6 +5,7 @@
 
 use super::features::{Admits, Crossing, Planes, Vertex, crossings, nearest_parts};
 use super::findings::Findings;
+use super::frame::standoff;
 use super::hulls::Site;
 use super::manifolds::{Manifold, UNTRACKED};
 use super::pairs::{Pair, Side};
@@ -464,10 +465,13 @@ impl NarrowPhase<'_> {
 
     fn points_on_solid(&mut self, couple @ (body, solid): Couple) {
         self.findings.next_pass();
-        let near = solid.proxy.bounds.grown(self.manifold.reach + body.proxy.skin);
+        let shell_on = solid.rigid_body.filter(|_| body.proxy.is(THIN) && !body.proxy.is(WIRE));
+        let skin =
+            body.proxy.skin + shell_on.map_or(0.0, |(_, own)| standoff(own.radius, body.proxy.spacing));
+        let near = solid.proxy.bounds.grown(self.manifold.reach + skin);
         for (point, (site, &at)) in (0..).zip(body.sites.iter().zip(body.surface.vertices)) {
             if site.flags & Site::TOUCHES != 0 && near.overlaps(&Bounds::at(at)) {
-                self.point_on_solid(couple, point, (at, body.proxy.skin));
+                self.point_on_solid(couple, point, (at, skin));
             }
         }
     }

@@ -15,7 +15,7 @@ record! {
         primitive: PrimitiveCode,
         /// A solid is the points within `radius` of this box.
         half_size: V3,
-        radius: f32,
+        pub(super) radius: f32,
         pub(crate) velocity: V3,
         pub(crate) spin: V3,
         /// Zero unless it is free. The moments are about its own axes.
@@ -84,6 +84,10 @@ impl RigidBody {
                     * (8.0 * (x * y + y * z + z * x) + pi * radius * (2.0 * (x + y + z) + radius * 4.0 / 3.0))
         };
         (volume, V3::from_fn(|axis| if flat && axis == 2 { 0.0 } else { self.half_size[axis] + radius }))
+    }
+
+    pub(crate) fn is_ball(&self) -> bool {
+        self.half_size == V3::ZERO
     }
 
     /// The mass of a free one, and its inertia tensor. The moments are zero about axes that it cannot turn about.

@@ -10,7 +10,7 @@ use super::manifolds::{APART, DUE, Manifold, OVERRAN, PREPARED, UNTRACKED, least
 use super::narrow_phase::TOLERANCE;
 use super::pairs::{Pair, SPENT, UNUSED};
 use super::separation::Separation;
-use super::{COLLIDERS_MOVED, ContactWorld, FITTED, NEW, PLACED, SOFT_BODY, Slice, THIN};
+use super::{COLLIDERS_MOVED, ContactWorld, FITTED, FREE, NEW, PLACED, SOFT_BODY, Slice, THIN};
 use crate::geometry::{Bounds, V3};
 use crate::number::Real;
 
@@ -19,6 +19,9 @@ use crate::number::Real;
 const MARGIN: f32 = 0.2;
 const LOOKAHEAD: f32 = 3.0;
 const LONG_REACH: f32 = 0.6;
+/// A thin body tilts under a free collider, and would be shaken by pairs that are out of date. So its spacing counts as this
+/// much finer there.
+const ON_THIN: f32 = 0.25;
 /// A manifold with less than this part of its reach left goes along with those that are due.
 const NEARLY_DUE: f32 = 0.1;
 /// A manifold is dropped when its boxes are this part of the spacing beyond its reach.
@@ -118,7 +121,9 @@ impl ContactWorld<'_> {
             let indices = self.manifolds.all[index].proxies();
             let (travel, proxies) = (self.travel(indices, time), indices.map(|index| &self.proxies[index]));
             let manifold = &mut self.manifolds.all[index];
-            manifold.spacing = least_of(proxies, |proxy| proxy.spacing);
+            let rolls_on_thin = proxies[0].is(THIN) && proxies[1].role == FREE;
+            manifold.spacing =
+                least_of(proxies, |proxy| proxy.spacing) * if rolls_on_thin { ON_THIN } else { 1.0 };
             manifold.travel = travel;
             let doubts = if proxies[1].role == SOFT_BODY { NEW } else { NEW | COLLIDERS_MOVED };
             if proxies.iter().any(|proxy| proxy.is(doubts)) {

@@ -58,6 +58,8 @@ struct Immersed<'b, 'k, N: Number, const D: usize, const KINDS: u32> {
     around: Around<N::Real, D>,
     outside: Outside<N::Real>,
     waves: N::Real,
+    /// Half the height over which a thin body goes from dry to wet.
+    band: N::Real,
 }
 
 impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D, KINDS> {
@@ -68,15 +70,23 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
             (_, Some(_)) if body.model.gas_def().is_none() || body.leaks() => Outside::Sheet,
             _ => Outside::Closed(Real::of_f32(body.state.fullness)),
         };
-        let is_wet = |node| around.depth(Vector::<N, D>::head(node).to_real(body.units.length)) > Real::ZERO;
-        let mut nodes = body.arrays.nodes.position.iter();
-        let floats = around.water > Real::ZERO && nodes.clone().any(is_wet) && !nodes.all(is_wet);
-        Self {
-            body,
-            around,
-            outside,
-            waves: if floats { around.waves(Real::of(body.model.record.radius)) } else { Real::ZERO },
-        }
+        let band = N::Real::of(body.model.half_thickness());
+        let depths = body
+            .arrays
+            .nodes
+            .position
+            .iter()
+            .map(|node| around.depth(Vector::<N, D>::head(node).to_real(body.units.length)));
+        let floats = around.water > Real::ZERO
+            && depths.clone().any(|depth| depth > -band)
+            && depths.clone().any(|depth| depth <= band);
+        let waves = if floats { around.waves(Real::of(body.model.record.radius)) } else { Real::ZERO };
+        Self { body, around, outside, waves, band }
+    }
+
+    /// The buoyancy of all of a thin body.
+    fn lift(&self) -> N::Real {
+        self.around.water * self.around.gravity * Real::of(self.body.model.solid_volume())
     }
 
     /// Visits each facet with its points.
@@ -107,7 +117,16 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
                 Outside::Rod(radius) => (direction_of(places[1] - places[0]), radius + radius),
                 _ => (direction_of(real_normal(|corner| places[corner] - places[0])), width),
             };
-            let (mean_depth, wetness) = positive_part(places.map(|place| self.around.depth(place)));
+            let (mean_depth, wetness) = match self.outside {
+                _ if self.around.water == Real::ZERO => (Real::ZERO, Real::ZERO),
+                Outside::Closed(_) => positive_part(places.map(|place| self.around.depth(place))),
+                _ => {
+                    let parts = places[..corners]
+                        .iter()
+                        .map(|&place| Around::<_, D>::wetness(self.around.depth(place), self.band));
+                    (Real::ZERO, parts.fold(N::Real::ZERO, |sum, part| sum + part * each))
+                }
+            };
             visit(
                 &points[..corners],
                 &Facet { axis, area: size * width, velocity, mean_depth, wetness, mass: mass * share },
@@ -156,10 +175,9 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
             }
         });
         if !matches!(self.outside, Outside::Closed(_)) && weight > Real::ZERO {
-            let lift = weight * Real::of(body.model.solid_volume());
+            let lift = self.lift();
             // A thinner band at the surface would be too stiff for the substep.
-            let half = N::Real::of(body.model.half_thickness())
-                .at_least(lift * body.time * body.time / Real::of(body.state.timing.mass));
+            let half = self.band.at_least(lift * body.time * body.time / Real::of(body.state.timing.mass));
             for (node, (position, share)) in nodes.position.iter().zip(nodes.share).enumerate() {
                 let depth = around.depth(Vector::<N, D>::head(position).to_real(body.units.length));
                 push(node, around.up * (lift * share.to_real(RATIO) * Around::<_, D>::wetness(depth, half)));
@@ -198,10 +216,22 @@ impl FluidRecord {
             rate = rate.at_least(immersed.drag(facet).1 / facet.mass);
             waterplane = waterplane - facet.axis.inner(immersed.around.up) * facet.area * facet.wetness;
         });
-        let stiffness = waterplane.magnitude() * immersed.around.water * immersed.around.gravity;
-        let is_closed = matches!(immersed.outside, Outside::Closed(_));
-        let bobbing =
-            if is_closed { (stiffness / Real::of(body.state.timing.mass)).root() } else { Real::ZERO };
+        let Immersed { around, band, .. } = immersed;
+        let stiffness = if let Outside::Closed(_) = immersed.outside {
+            waterplane.magnitude() * around.water * around.gravity
+        } else {
+            // It may reach the surface within this step.
+            let (nodes, units) = (&body.arrays.nodes, body.units);
+            let is_near = nodes.position.iter().zip(&*nodes.velocity).any(|(position, velocity)| {
+                let rise = (Vector::<N, D>::head(velocity).to_real(units.speed) + body.frame_velocity)
+                    .inner(around.up);
+                let step = N::Real::of(body.clock.step);
+                let reach = band + (rise.magnitude() + around.gravity * step) * step;
+                around.depth(Vector::<N, D>::head(position).to_real(units.length)).magnitude() < reach
+            });
+            if is_near { immersed.lift() / (band + band) } else { Real::ZERO }
+        };
+        let bobbing = (stiffness / Real::of(body.state.timing.mass)).root();
         (rate * Real::of(1.5)).at_least(bobbing + bobbing).value() as f32
     }
 }

@@ -1,7 +1,7 @@
 //! The forces of the air and the water on a free collider.
 //!
 //! A grid of cells stands for it. Each has its share of the true volume for its buoyancy, and of the drag of a ball of
-//! that volume.
+//! that volume. A ball has the exact buoyancy of its cap.
 
 use core::f32::consts::PI;
 
@@ -14,6 +14,15 @@ use crate::number::{Place, Real};
 const CELLS: u32 = 6;
 /// The coefficient of drag of a ball.
 const OF_A_BALL: f32 = 0.5;
+
+/// The part of a ball or a disc that is under water, if its centre is so many radii deep.
+fn wet_part(depth: f32, is_flat: bool) -> f32 {
+    0.5 + if is_flat {
+        (libm::asinf(depth) + depth * (1.0 - depth * depth).root()) / PI
+    } else {
+        0.25 * depth * (3.0 - depth * depth)
+    }
+}
 
 impl FluidRecord {
     /// Gives a free collider of an island with that `origin` their impulses over `time`. In 2-D it is a metre thick.
@@ -41,9 +50,12 @@ impl FluidRecord {
         let wetness = |arm: V3| Around::<f32, 3>::wetness(around.depth(arm), height);
         let floats = arms.clone().any(|arm| wetness(arm) < 1.0);
         let (waves, most) = (if floats { around.waves(radius) } else { 0.0 }, 0.5 * share * start.mass());
+        let (lift, is_ball) = (around.up * (around.water * around.gravity * volume * time), own.is_ball());
+        if is_ball {
+            own.kick(V3::ZERO, lift * wet_part((around.depth(V3::ZERO) / radius).clamp(-1.0, 1.0), is_flat));
+        }
         for arm in arms {
-            let mut impulse =
-                around.up * (around.water * around.gravity * volume * share * wetness(arm) * time);
+            let mut impulse = if is_ball { V3::ZERO } else { lift * (share * wetness(arm)) };
             for flow in around.flows(start.velocity_at(arm), wetness(arm), waves) {
                 let resistance =
                     flow.half_density * area * share * (flow.velocity.length() + 2.0 * flow.waves);

@@ -31,6 +31,9 @@ use crate::storage::{Carver, cast, cast_mut, record, room};
 const ROD: Tag = *b"ROD_";
 const ROD_EDGES: Tag = *b"RODE";
 
+/// A rod stays awake while an edge turns about itself at so many rad/s.
+const CALM_TWIST: f64 = 1e-3;
+
 record! {
     struct RodRecord {
         /// As in [`RodDef`].
@@ -192,6 +195,11 @@ impl ElementSet for RodSet {
         require(range::not_negative(&[own.radius, own.retardation]), WRONG_LENGTH)?;
         let size = size_of::<RestEdge<u8>>() * body.raw.number().sizes().1;
         body.raw.sections.check_length(ROD_EDGES, body.nodes() - 1, size)
+    }
+
+    /// Its nodes do not show that it turns about its centre line.
+    fn is_steady<R: Real>(_body: &BodyModel, state: &[u8], _step: R) -> bool {
+        cast::<EdgeState<R>>(state).iter().all(|edge| edge.twist_rate.magnitude() < R::of(CALM_TWIST))
     }
 
     fn check_state(body: &BodyModel, state: &[u8]) -> Result<()> {

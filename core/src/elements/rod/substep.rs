@@ -17,7 +17,7 @@ use crate::number::{Node, Real, Scalar, Vector};
 use crate::storage::{cast_mut, record};
 
 /// The stiffness from tension acts on the velocity less this part of the last. With none it would damp a swing as
-/// implicit Euler does, and with all of it nothing would damp what is too fast for the substep.
+/// implicit Euler does, and with all of it nothing would damp what is too fast for the substep. The rod's mean spin is carried whole.
 const CARRIED: f64 = 0.9;
 /// Where the stiffness is more than so many times the mass, `f32` would lose digits of that, and the matrix is in `f64`.
 const MOST_RATIO_IN_F32: f64 = 2e3;
@@ -205,7 +205,7 @@ impl<N: Scalar> Solver<'_, N> {
         let Memory { edges, turns, found, band, .. } = &mut self.memory;
         let blocks = &mut cast_mut::<Block<M>>(band)[..LEAD + found.len()];
         blocks.zero();
-        let mut assembly = Assembly { rod: &self.rod, motion, turns, last: None };
+        let mut assembly = Assembly { rod: &self.rod, motion, turns, spin: mean_spin(motion), last: None };
         for node in 0..found.len() {
             if let Some(window) = &mut Window::of(blocks, node) {
                 assembly.add_node(window, node);
@@ -302,11 +302,24 @@ impl<N: Scalar> Solver<'_, N> {
     }
 }
 
+/// The mean spin of a rod's edges across themselves.
+fn mean_spin<N: Scalar>(motion: &Motion<N>) -> Vector<N::Real, 3> {
+    let (mut sum, mut square) = (Vector::ZERO, N::Real::ZERO);
+    for edge in 1..motion.position.len() {
+        let way = at(motion.position, edge) - at(motion.position, edge - 1);
+        sum = sum + way.outer(at(motion.before, edge) - at(motion.before, edge - 1));
+        square = square + way.inner(way);
+    }
+    sum * (N::Real::ONE / square.at_least(Real::of(1e-30)))
+}
+
 /// Fills the matrix and its right side, from one end of the rod to the other.
 struct Assembly<'k, N: Scalar> {
     rod: &'k Rod<'k, N>,
     motion: &'k Motion<'k, N>,
     turns: &'k [NodeTurn],
+    /// How the whole rod turned in the last substep.
+    spin: Vector<N::Real, 3>,
     /// The edge before, and twice the energy in the hinge at its start.
     last: Option<(Moving<N::Real>, N::Real)>,
 }
@@ -367,8 +380,9 @@ impl<N: Scalar> Assembly<'_, N> {
         window.add_force(tension, convert((rest - length) * rate - tangent.inner(own.parting)));
 
         let stiffness = assumed * motion.time / length.at_least(rest * Real::HALF);
-        let change =
-            own.parting - (at(motion.before, index + 1) - at(motion.before, index)) * Real::of(CARRIED);
+        let (last, of_whole) =
+            (at(motion.before, index + 1) - at(motion.before, index), self.spin.outer(tangent) * length);
+        let change = own.parting - of_whole - (last - of_whole) * Real::of(CARRIED);
         let pull = ((change - tangent * tangent.inner(change)) * stiffness).map(convert::<_, M>);
         let (tangent, stiffness) = (tangent.map(convert::<_, M>), convert::<_, M>(stiffness));
         unrolled!(row in 0 1 2 => { window.add(tension, start + row, -tangent[row]);
