@@ -142,3 +142,11 @@ fn the_gripper_lifts_the_fruit() {
     let mass: f64 = now.bodies.iter().map(|body| body.mass).sum();
     assert_close(now.pins.iter().map(|pin| pin.force[1]).sum(), mass * 9.81, 0.03);
 }
+
+#[test]
+fn suction_closes_a_cavity_and_does_not_turn_it_inside_out() {
+    let ring = "dimension = 2\nthickness = 0.01\ngravity = [0, 0]\nstep = 0.002\ncavity = [{ pressure = -9e4, over = 0.3 }]
+         body = [{ shape = { polygon = [[0, 0], [0.1, 0], [0.1, 0.03], [0, 0.03]], holes = [[[0.01, 0.01], [0.09, 0.01], [0.09, 0.02], [0.01, 0.02]]] }, model = 'fem', cell = 0.005, young = 1e6 }]";
+    let volume = run(ring, 0.5).summary().cavities[0].volume;
+    assert!((0.0..0.2 * 8e-6).contains(&volume), "{volume}");
+}

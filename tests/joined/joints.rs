@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::DVec3;
-use pliant::{Scene, Summary};
+use pliant::{BakeSettings, Scene, Simulation, Summary};
 
 use crate::support::{NUMBERS, SOLIDS, assert_close, build, data, example, run, solve_large};
 
@@ -222,4 +222,62 @@ fn a_gallbladder_that_is_glued_to_its_liver_hands_on_the_push_of_a_tool() {
     let push = DVec3::from(now.tool.as_ref().unwrap().force);
     assert!(push.length() > 0.1 && opening(&now) < 1e-4, "{now:?}");
     assert!(push.distance(now.joints[0].force.into()) < 0.03 * push.length(), "{now:?}");
+}
+
+fn settled(scene: &str) -> Summary {
+    let mut settings = BakeSettings::default();
+    settings.settle = true;
+    Simulation::new(scene.parse::<Scene>().unwrap().bake(&settings).unwrap()).unwrap().summary()
+}
+
+#[test]
+fn what_hangs_on_a_string_or_a_cable_is_solved_and_settled_where_it_rests() {
+    let pendulum =
+        "collider = [{ name = 'bob', shape = { sphere = 0.02 }, position = [0.6, -0.8, 0], mass = 1 }]
+         joint = [{ between = ['bob'], at = [0.6, -0.8, 0], to = [0, 0, 0], stiffness = 100 }]";
+    for now in [solve_large(pendulum), settled(pendulum)] {
+        assert!(
+            DVec3::new(0.0, -1.0 - G / 100.0, 0.0).distance(now.colliders[0].position.into()) < 1e-3,
+            "{now:?}"
+        );
+    }
+    let on_a_cable = "body = [{ shape = { box = [0.1, 0.1, 0.1] }, model = 'fem', young = 1e6, cell = 0.05 }]
+         cable = [{ from = [0, 0.5, 0], path = [[0, 0.05, 0]], pull = 0.2 }]";
+    assert!(settled(on_a_cable).bodies[0].centroid[1].abs() < 0.002);
+}
+
+#[test]
+fn likely_mistakes_are_refused_or_warned_of() {
+    let cube = "body = [{ name = 'cube', shape = { box = [0.1, 0.1, 0.1] }, young = 1e6, cell = 0.05 }]\n";
+    let cases = [
+        (format!("{cube}joint = [{{ between = ['cube'], at = [5, 0, 0] }}]"), "4.95 m from body `cube`"),
+        (
+            format!("{cube}joint = [{{ between = ['cube'], at = [0, 0, 0], to = [0, 1, 0], length = 0.5 }}]"),
+            "shorter than the 1 m",
+        ),
+        (
+            format!("{cube}joint = [{{ between = ['cube', 'cubs'], at = [0, 0, 0] }}]"),
+            "no body or collider is named",
+        ),
+        (
+            format!("{cube}cable = [{{ path = [[0, 0, 0], [0.05, 0, 0]], pull = 8 }}]"),
+            "cannot be pulled in by 8 m",
+        ),
+        (format!("{cube}cavity = [{{ pressure = 1 }}]"), "cavity"),
+        (
+            "body = [{ shape = { curve = [[0, 0, 0], [1, 0, 0]] }, radius = 5, young = 1e6 }]".into(),
+            "more than its length",
+        ),
+        (
+            "body = [{ shape = { curve = [[0, 0, 0], [1, 0, 0], [0, 0, 0]] }, radius = 0.01, young = 1e6 }]"
+                .into(),
+            "doubles back",
+        ),
+        ("body = [{ shape = { sheet = [0.2, 0.2] }, wall = 1, young = 1e6 }]".into(), "too thick"),
+    ];
+    for (scene, words) in cases {
+        let built = scene.parse::<Scene>().and_then(|scene| scene.build());
+        let said = built.map_or_else(|error| error.to_string(), |world| world.warnings().concat());
+        assert!(said.contains(words), "{said}");
+    }
 }

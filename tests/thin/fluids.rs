@@ -1,6 +1,6 @@
 //! Drag and buoyancy.
 
-use crate::support::{SOLIDS, assert_close, example, run};
+use crate::support::{SOLIDS, assert_close, example, run, solve_large};
 
 #[test]
 fn a_sheet_that_falls_flat_reaches_the_speed_at_which_its_drag_is_its_weight() {
@@ -35,4 +35,17 @@ fn what_floats_displaces_its_weight_of_water() {
         let height = now.bodies.first().map_or_else(|| now.colliders[0].position[1], |body| body.centroid[1]);
         assert_close(0.05 - height, 0.025, 0.02);
     }
+}
+
+#[test]
+fn a_sheet_and_a_light_ball_come_to_rest_at_their_draughts() {
+    let sheet = "water = {}\nbody = [{ shape = { sheet = [0.2, 0.2] }, cell = 0.05, wall = 0.01, density = 300, young = 1e6 }]";
+    for now in [run(sheet, 3.0).summary(), solve_large(sheet)] {
+        assert_close(now.bodies[0].centroid[1], 0.002, 0.01);
+    }
+    let cap = 1000.0 * std::f64::consts::PI * 0.02 * 0.02 * (0.3 - 0.02) / 3.0;
+    let ball = format!(
+        "water = {{}}\ncollider = [{{ shape = {{ sphere = 0.1 }}, position = [0, 0.1, 0], mass = {cap} }}]"
+    );
+    assert_close(0.1 - solve_large(&ball).colliders[0].position[1], 0.02, 0.01);
 }

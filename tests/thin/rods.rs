@@ -147,3 +147,25 @@ fn a_rope_lies_on_the_floor_at_its_radius_in_both_dimensions() {
         assert_close(now.colliders[0].force[1], -9.81 * now.bodies[0].mass, 0.01);
     }
 }
+
+#[test]
+fn a_free_rod_keeps_its_spin() {
+    let mut world =
+        build(&format!("gravity = [0, 0, 0]\nbody = [{{ {ROD}, young = 2e11, spin = [0, 0, 20] }}]"));
+    let before = world.summary().bodies[0].angular_momentum[2];
+    assert!(world.run(3.0).is_clean());
+    assert_close(world.summary().bodies[0].angular_momentum[2], before, 0.005);
+}
+
+#[test]
+fn glue_that_is_asked_to_hold_a_twist_says_that_it_cannot() {
+    let scene: Scene = format!(
+        "body = [{{ name = 'wire', {ROD}, young = 2e11 }}]
+         joint = [{{ between = ['wire'], region = {{ shape = {{ sphere = 0.1 }} }} }}]
+         load = [{{ region = {{ min = [0.999, -1, -1], max = [2, 1, 1] }}, torque = [0.01, 0, 0] }}]"
+    )
+    .parse()
+    .unwrap();
+    assert!(scene.build().unwrap().warnings()[0].contains("not its twist"));
+    assert!(scene.solve(&Default::default()).is_err());
+}

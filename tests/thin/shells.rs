@@ -143,3 +143,32 @@ fn a_cloth_drapes_over_a_jelly() {
     assert!(cloth.iter().all(|node| node.y > 0.105 || node.with_y(0.0).length() > 0.07 * (PI / 8.0).cos()));
     assert_close(now.colliders[0].force[1], -9.81 * (now.bodies[0].mass + now.bodies[1].mass), 0.01);
 }
+
+#[test]
+fn no_triangle_of_a_coarse_cloth_sinks_into_a_ball() {
+    let world = run(
+        "collider = [{ shape = { sphere = 0.1 } }]
+         body = [{ shape = { sheet = [0.4, 0.4] }, position = [0, 0.12, 0], nodes = 121, wall = 0.001, young = 1e5, bending = 0.1 }]",
+        1.0,
+    );
+    let nodes = nodes_of(&world, 0);
+    let middles = (0..109).filter(|node| node % 11 < 10).map(|node| nodes[node].midpoint(nodes[node + 12]));
+    assert_close(middles.map(DVec3::length).fold(1.0, f64::min), 0.1005, 0.008);
+}
+
+#[test]
+fn a_ball_comes_to_rest_in_a_hammock() {
+    let corner = |[x, z]: [f64; 2]| {
+        format!("{{ region = {{ shape = {{ sphere = 0.001 }}, position = [{x}, 0, {z}] }} }}")
+    };
+    let scene = format!(
+        "collider = [{{ shape = {{ sphere = 0.08 }}, position = [0, 0.09, 0], mass = 1 }}]
+         body = [{{ shape = {{ sheet = [0.6, 0.6] }}, nodes = 225, wall = 0.001, young = 5e5, density = 300, drag = 20 }}]
+         pin = [{}]",
+        [[-0.3, -0.3], [-0.3, 0.3], [0.3, -0.3], [0.3, 0.3]].map(corner).join(", ")
+    );
+    for now in [run(&scene, 25.0).summary(), solve_large(&scene)] {
+        assert_close(now.pins.iter().map(|pin| pin.force[1]).sum(), 1.108 * 9.81, 0.002);
+        assert!(now.kinetic_energy < 1e-7, "{now:?}");
+    }
+}

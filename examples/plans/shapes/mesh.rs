@@ -1,4 +1,4 @@
-//! Triangles and tetrahedra, two ways to make a surface, and their files.
+//! Triangles, two ways to make a surface of them, and its file.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
@@ -19,14 +19,6 @@ impl<const N: usize> Mesh<N> {
         self.points.extend(points);
         (first..self.points.len()).collect()
     }
-
-    fn lines(&self, [point_start, cell_start, end]: [&str; 3]) -> [String; 2] {
-        let point = |p: &DVec3| format!("{point_start}{:.7} {:.7} {:.7}{end}\n", p.x, p.y, p.z);
-        let cell = |cell: &[usize; N]| {
-            format!("{cell_start}{}{end}\n", cell.map(|at| (at + 1).to_string()).join(" "))
-        };
-        [self.points.iter().map(point).collect(), self.cells.iter().map(cell).collect()]
-    }
 }
 
 /// The cosine and the sine of `count` even angles.
@@ -36,7 +28,10 @@ pub fn circle(count: usize) -> impl Iterator<Item = (f64, f64)> {
 
 impl Mesh<3> {
     pub fn obj(&self) -> String {
-        self.lines(["v ", "f ", ""]).concat()
+        let points = self.points.iter().map(|p| format!("v {:.7} {:.7} {:.7}\n", p.x, p.y, p.z));
+        points
+            .chain(self.cells.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1)))
+            .collect()
     }
 
     pub fn add_quad(&mut self, [a, b, c, d]: [usize; 4]) {

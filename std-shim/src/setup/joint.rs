@@ -139,17 +139,33 @@ spec.name, significant(distance, 3)
     })
 }
 
+/// Whether a spin, a torque or a motor turns one side of a joint.
+fn is_turned(scene: &Scene, side: JointSide) -> bool {
+    let has_motor = scene.joints.iter().any(|own| own.motor.speed != 0.0 && own.sides.contains(&side));
+    match side {
+        JointSide::Body(index) => {
+            let has_torque = scene.loads.iter().any(|load| load.body == index && load.torque.is_some());
+            has_motor || has_torque || scene.bodies[index].spin != DVec3::ZERO
+        }
+        JointSide::Collider(index) => has_motor || scene.colliders[index].spin != DVec3::ZERO,
+        _ => false,
+    }
+}
+
 /// A warning for each joint that would have to twist a rod, and cannot.
 pub(super) fn about_twist(scene: &Scene) -> impl Iterator<Item = String> {
-    let is_turned = |side: JointSide| match side {
-JointSide::Body(index) => scene.bodies[index].spin != DVec3::ZERO || scene.loads.iter().any(|load| load.body == index && load.torque.is_some()),
-JointSide::Collider(index) => scene.colliders[index].spin != DVec3::ZERO,
-JointSide::World => false,
-} || side != JointSide::World && scene.joints.iter().any(|own| own.motor.speed != 0.0 && own.sides.contains(&side));
-    let is_rod = |side: JointSide| matches!(side, JointSide::Body(index) if scene.bodies[index].model == ModelKind::Rod);
-    let glued =
-        scene.joints.iter().filter(|joint| scene.dimension == 3 && matches!(joint.kind, JointShape::Glue(_)));
-    glued.filter(move |joint| joint.sides.into_iter().any(is_rod) && joint.sides.into_iter().any(is_turned)).map(|joint| {
-joint.place.warning(format!("glue `{}` holds a straight rod's centre line, and not its twist; use a [[pin]] with `clamp = true`, or bend the glued end into a hook", joint.name))
-})
+    let is_rod = |side| matches!(side, JointSide::Body(at) if scene.bodies[at].model == ModelKind::Rod);
+    let is_twisted = move |joint: &&JointSpec| {
+        scene.dimension == 3
+            && matches!(joint.kind, JointShape::Glue(_))
+            && joint.sides.into_iter().any(is_rod)
+            && joint.sides.into_iter().any(|side| is_turned(scene, side))
+    };
+    scene.joints.iter().filter(is_twisted).map(|joint| {
+        joint.place.warning(format!(
+            "glue `{}` holds a straight rod's centre line, and not its twist; use a [[pin]] with `clamp = true`, \
+             or bend the glued end into a hook",
+            joint.name
+        ))
+    })
 }
