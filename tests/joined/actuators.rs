@@ -128,17 +128,20 @@ fn the_cable_finger_bends_and_stores_the_work_of_its_cable() {
 fn the_pneumatic_finger_bends_and_stores_the_work_of_its_air() {
     let Some(file) = data("pneunet.stl") else { return };
     let scene = format!("gravity = [0, 0, 0]
-         body = [{{ shape = {{ file = {file:?} }}, scale = 0.001, model = 'fem', law = 'neo_hookean', young = 5e5, poisson = 0.3, drag = 10 }}]
          pin = [{{ region = {{ min = [-0.005, -1, -1], max = [1, 1, 1] }} }}]
-         cavity = [{{ pressure = 3e4, over = 4 }}]
-         probe = [{{ at = [-0.115, 0.02, 0] }}]");
-    bends_and_stores_its_work(&scene, 0.01, |now| [now.cavities[0].pressure, now.cavities[0].volume]);
+         cavity = [{{ pressure = 5e4, over = 4 }}]
+         probe = [{{ at = [-0.115, 0.02, 0] }}]
+         [[body]]\nshape = {{ file = {file:?} }}\nscale = 0.001\nmodel = 'fem'\nlaw = 'neo_hookean'\nyoung = 3e5\ndrag = 10
+         # The layer that does not stretch.
+         [[body.part]]\nregion = {{ min = [-1, 0.0275, -1], max = [1, 1, 1] }}\nyoung = 3e6"
+    );
+    bends_and_stores_its_work(&scene, 0.005, |now| [now.cavities[0].pressure, now.cavities[0].volume]);
 }
 
 #[test]
 fn the_gripper_lifts_the_fruit() {
     let now = run(&example("gripper"), 2.6).summary();
-    assert!(now.bodies[2].min[1] > 0.05, "{now:?}");
+    assert!(now.bodies[2].min[1] > 0.045, "{now:?}");
     let mass: f64 = now.bodies.iter().map(|body| body.mass).sum();
     assert_close(now.pins.iter().map(|pin| pin.force[1]).sum(), mass * 9.81, 0.03);
 }

@@ -227,7 +227,9 @@ fn a_gallbladder_that_is_glued_to_its_liver_hands_on_the_push_of_a_tool() {
 fn settled(scene: &str) -> Summary {
     let mut settings = BakeSettings::default();
     settings.settle = true;
-    Simulation::new(scene.parse::<Scene>().unwrap().bake(&settings).unwrap()).unwrap().summary()
+    Simulation::new(scene.parse::<Scene>().unwrap().bake(&settings, &mut pliant::Silent).unwrap())
+        .unwrap()
+        .summary()
 }
 
 #[test]
@@ -277,7 +279,7 @@ fn likely_mistakes_are_refused_or_warned_of() {
     ];
     for (scene, words) in cases {
         let built = scene.parse::<Scene>().and_then(|scene| scene.build());
-        let said = built.map_or_else(|error| error.to_string(), |world| world.warnings().concat());
+        let said = built.map_or_else(|error| error.to_string(), |world| world.baked().warnings().concat());
         assert!(said.contains(words), "{said}");
     }
 }

@@ -166,6 +166,6 @@ fn glue_that_is_asked_to_hold_a_twist_says_that_it_cannot() {
     )
     .parse()
     .unwrap();
-    assert!(scene.build().unwrap().warnings()[0].contains("not its twist"));
+    assert!(scene.build().unwrap().baked().warnings()[0].contains("not its twist"));
     assert!(scene.solve(&Default::default()).is_err());
 }

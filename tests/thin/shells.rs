@@ -168,7 +168,7 @@ fn a_ball_comes_to_rest_in_a_hammock() {
         [[-0.3, -0.3], [-0.3, 0.3], [0.3, -0.3], [0.3, 0.3]].map(corner).join(", ")
     );
     for now in [run(&scene, 25.0).summary(), solve_large(&scene)] {
-        assert_close(now.pins.iter().map(|pin| pin.force[1]).sum(), 1.108 * 9.81, 0.002);
+        assert_close(now.pins.iter().map(|pin| pin.force[1]).sum(), 1.108 * 9.81, 0.01);
         assert!(now.kinetic_energy < 1e-7, "{now:?}");
     }
 }

@@ -170,7 +170,7 @@ fn press_on<N: Number, const D: usize, const KINDS: u32>(
         velocity: Vector::from_real(collider_velocity_at(body, collider, Vector::ZERO), body.units.speed),
         spin: collider_spin::<N::Real, KINDS>(collider)
             .map(|spin| spin.map(|rate| N::factor(rate, body.units.length, body.units.speed)).0),
-        friction: N::Real::of(body.state.root_friction) * Real::of(collider.root_friction),
+        friction: body.state.root_friction::<N::Real>() * Real::of(collider.root_friction),
         restitution: N::Real::of(body.state.handling.restitution).at_least(Real::of(collider.restitution)),
         uniform: Vector::from_real(uniform, body.units.speed),
         time: body.to_travel,

@@ -135,7 +135,7 @@ pub(crate) fn list_contacts<N: Number, const D: usize, const KINDS: u32>(
         colliders.handles().filter_map(|own| Some((own.index() as u32, colliders.get(own).ok()?)))
     {
         let reach = reach_of(collider) * part;
-        let friction = N::Real::of(body.state.root_friction) * Real::of(collider.root_friction);
+        let friction = body.state.root_friction::<N::Real>() * Real::of(collider.root_friction);
         // The row holds what was seen until the body's own arrays can be opened.
         each_sighting(body, collider, reach, &mut |Sighting { point, gap, normal, closing }| {
             if gap < reach {

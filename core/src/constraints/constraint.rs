@@ -7,6 +7,7 @@ use crate::elements::body_model::NO_SUCH_NODE;
 use crate::error::{Error, Limit, Result, require};
 use crate::format::{File, Tag};
 use crate::geometry::Anchor;
+use crate::geometry::V3;
 use crate::kinds;
 use crate::number::{Number, NumberKind, Place, Plain, Real, Scalar, Vector};
 use crate::storage::{Block, Others, Table};
@@ -72,7 +73,7 @@ pub(crate) trait Constraint: Plain {
     }
 
     /// The same for its torque.
-    fn mean_torque(&mut self) -> Option<&mut [f64; 3]> {
+    fn mean_torque(&mut self) -> Option<&mut V3> {
         None
     }
 
@@ -238,7 +239,11 @@ impl<R: Real, const D: usize> Torque<R, D> {
         self.moment = self.moment + position.outer(force);
     }
 
-    pub(crate) fn total(&self) -> Vector<R, 3> {
+    pub(crate) fn add_to(&self, mean: &mut V3, factor: R) {
+        *mean = *mean + (self.total() * factor).map(|part| part.value() as f32);
+    }
+
+    fn total(&self) -> Vector<R, 3> {
         self.moment - (self.positions * (R::ONE / R::of_count(self.count.max(1)))).outer(self.force)
     }
 }

@@ -86,7 +86,7 @@ record! {
         pub(crate) shares: Span,
         pub(crate) body: u32,
         /// [`TORQUE`], or else zero.
-pub(crate) kind: u32,
+        pub(crate) kind: u32,
         pub(crate) force: [f64; 3],
         pub(crate) from: f64,
         pub(crate) until: f64,
@@ -100,7 +100,7 @@ pub(crate) kind: u32,
         /// The legs of a guide's path; zero for a plain load.
         pub(crate) legs: u32,
         /// [`PRESSURE`], [`TORQUE`], or else zero.
-pub(crate) kind: u32,
+        pub(crate) kind: u32,
         /// The total force. For a guide: its lasting acceleration, and its last force. For a pressure: that, in pascals.
         pub(crate) force: [f64; 3],
         pub(crate) age: Wide,

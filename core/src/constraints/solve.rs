@@ -201,7 +201,7 @@ impl Constraints<'_> {
             });
             own.mean_force().into_iter().for_each(|mean| (force * part).accumulate(mean));
             if const { kinds::has(KINDS, kinds::JOINTS) } {
-                own.mean_torque().into_iter().for_each(|mean| (torque.total() * part).accumulate(mean));
+                own.mean_torque().into_iter().for_each(|mean| torque.add_to(mean, part));
             }
         });
     }

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::format::{File, Tag};
 use crate::geometry::Anchor;
 use crate::kinds;
+use crate::number::Vector;
 use crate::number::{Number, Real};
 use crate::storage::{Block, Capacity, Others, Pool, Table};
 
@@ -85,7 +86,11 @@ impl<'a> Constraints<'a> {
             let body = own.body();
             own.mean_force().into_iter().for_each(|force| visit(body, force));
             if const { kinds::has(KINDS, kinds::JOINTS) } {
-                own.mean_torque().into_iter().for_each(|torque| visit(body, torque));
+                if let Some(torque) = own.mean_torque() {
+                    let mut wide = torque.values();
+                    visit(body, &mut wide);
+                    *torque = Vector::of(&wide);
+                }
             }
         });
     }

@@ -5,7 +5,7 @@ use zerocopy::FromZeros;
 use super::arrays::{BodyArrays, BodyView};
 use super::layout::{BlockLayout, Usage, workspace_size};
 use super::placement::Placement;
-use super::state::{Body, BodyState, Factors, SUPPORTED, root_friction};
+use super::state::{Body, BodyState, Factors, SUPPORTED};
 use super::timing::Timing;
 use crate::elements::OpenSets;
 use crate::elements::body_model::BodyModel;
@@ -148,7 +148,7 @@ impl<'a> Bodies<'a> {
         let (state, model, block) = self.parts(body)?;
         state.handling = handling;
         state.material = material;
-        state.root_friction = root_friction::<N::Real>(handling.friction);
+
         state.timing = timing;
         state.substeps_taken = 0;
         BodyArrays::<N>::carve(block, &state.layout, &model).set_mobility(&model, &timing);
@@ -187,14 +187,8 @@ impl BodyState {
         sets: &OpenSets<N, D, KINDS>,
         simd: Simd,
     ) {
-        self.root_friction = root_friction::<N::Real>(self.handling.friction);
         arrays.set_mobility(model, &self.timing);
         self.pieces = arrays.find_pieces(sets);
-        if const { kinds::has(KINDS, kinds::FLUIDS) } {
-            let held =
-                model.surface().volume::<N, D>(model.rest(), model.record.units.length) * model.thickness();
-            self.fullness = if held > 0.0 { (model.rest_volume() / held) as f32 } else { 0.0 };
-        }
         sets.prepare_readings(arrays.sets, arrays.nodes.position, simd);
     }
 }

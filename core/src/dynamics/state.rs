@@ -26,8 +26,6 @@ record! {
         pub(crate) age: Wide,
         pub(crate) handling: Handling,
         pub(crate) material: Factors,
-        /// The root of the friction, so that a contact's is a product.
-        pub(crate) root_friction: f64,
         pub(crate) timing: Timing,
         /// Metres that its points can travel before the list of those near a collider is out of date.
         pub(crate) clearance: f64,
@@ -45,9 +43,6 @@ record! {
         pub(crate) layout: BlockLayout,
         /// The substeps of its last step, if those were not the ones of its timing; else zero.
         pub(crate) substeps_taken: u32,
-/// Its volume at rest over that of its collision mesh, in a world that links fluids.
-pub(crate) fullness: f32,
-pub(crate) unused: u32,
     }
 
     /// An instance's stiffness and mass, over those of its model. Viscosity goes with the stiffness.
@@ -131,6 +126,12 @@ pub(crate) fn root_friction<R: Real>(friction: f64) -> f64 {
 }
 
 impl BodyState {
+    /// The root of its friction, so that a contact's is a product.
+    #[inline(always)]
+    pub(crate) fn root_friction<R: Real>(&self) -> R {
+        R::of(root_friction::<R>(self.handling.friction))
+    }
+
     pub(crate) fn model<'a>(&self, models: &[File<'a>]) -> Option<BodyModel<'a>> {
         BodyModel::at(models.get(self.model as usize)?, self.index)
     }

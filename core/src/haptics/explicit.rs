@@ -148,7 +148,7 @@ fn list_facets<N: Number, const D: usize, const KINDS: u32>(
         }
     }
     let mut nearest = None;
-    let friction = tool.tuning.root_friction * Real::of(body.state.root_friction);
+    let friction = tool.tuning.root_friction * body.state.root_friction();
     LocalMesh::<N, D>::new(hull, position, unit, centre + offset).around(sight, &mut |facet,
                                                                                       corners: Triangle<
         _,

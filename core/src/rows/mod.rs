@@ -91,8 +91,8 @@ record! {
         pub(crate) force: [R; 3],
         /// From each member's centre of mass to its end.
         arms: [R; 6],
-/// Zero, unless it acts on the members' spins. Its velocity is then theirs times this length.
-pub(crate) lever: R,
+        /// Zero, unless it acts on the members' spins. Its velocity is then theirs times this length.
+        pub(crate) lever: R,
         pub(crate) friction: R,
         /// The most force across the normal beyond what friction allows.
         pub(crate) strength: R,

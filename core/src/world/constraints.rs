@@ -73,7 +73,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// The torque that goes with [`World::pin_force`], in N·m about the middle of the pin's nodes; along z in 2-D.
     pub fn pin_torque(&self, pin: Handle<Pin>) -> Result<[f64; 3]> {
         kinds::check(kinds::JOINTS, KINDS)?;
-        Ok(self.state.surroundings.constraints.pins.get(pin)?.torque)
+        Ok(self.state.surroundings.constraints.pins.get(pin)?.torque.values())
     }
 }
 

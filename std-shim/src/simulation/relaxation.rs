@@ -25,7 +25,8 @@ const STAGES_OF_A_FALL: u32 = 8;
 /// The least drag in 1/s, and the most seconds that are run. Bodies larger than a metre are given more time.
 const LEAST_DRAG: f64 = 1.0;
 const LONGEST: f64 = 40.0;
-/// Free colliders have no drag. They are slowed for at most so many seconds of a stage, since that keeps them awake.
+/// Free colliders have no drag. Beside bodies they are slowed for at most so many seconds of a stage, since
+/// that keeps them awake.
 const SLOWING: f64 = 1.0;
 /// The most viscosity over stiffness, in seconds. More would only delay rest. With none, a body would take other
 /// substeps than its model does, and those decide how far its contacts give.
@@ -170,7 +171,7 @@ impl<'s> Relaxation<'s> {
             if self.is_asleep() {
                 break;
             }
-            if taken as f64 * step < SLOWING * self.slowness {
+            if self.sizes.is_empty() || taken as f64 * step < SLOWING * self.slowness {
                 self.free.iter().for_each(|&at| self.simulation.slow_collider(at, 1.0 / (1.0 + drag * step)));
             }
         }

@@ -105,6 +105,8 @@ fn in_the_end(setup: &Setup) -> Setup {
         body.make_elastic();
         body.cutting.reserve = Some(0.0);
         body.stepping.refresh = None;
+        // Sleep allows for the jitter of contacts, which is more than a joined thing may be off by.
+        body.sleep = setup.joints.is_empty() || !setup.colliders.is_empty();
         // A gas is explicit, so it needs short substeps.
         body.stepping.integrator =
             Some(if body.gas.is_some() { Integrator::Auto } else { Integrator::Implicit });

@@ -111,7 +111,7 @@ impl<N: Number, const D: usize, const KINDS: u32> SurfaceKernels for Typed<N, D,
             role: SOFT_BODY,
             place: body.frame,
             spacing: record.spacing as f32,
-            root_friction: body.root_friction as f32,
+            root_friction: body.root_friction::<N::Real>().value() as f32,
             restitution: body.handling.restitution as f32,
             escape: record.radius as f32,
             own_bounds: node_bounds::<N, D>(view.position, record.units.length)

@@ -111,7 +111,7 @@ record! {
         pub(crate) velocities: Bounds,
         pub(crate) moved: Bounds,
         /// Of a thin body: how far its outside is from its points.
-skin: f32,
+        skin: f32,
         /// Of a collider: how far from its centre a turn moves it.
         pub(crate) reach: f32,
         /// The usual length of its edges, and the depth beyond which it may be thin.

@@ -8,7 +8,7 @@
 use super::kernels::WorldScenery;
 use super::manifolds::WENT_DEEP;
 use super::narrow_phase::{Couple, NarrowPhase, Participant};
-use super::pairs::Pair;
+use super::pairs::{Pair, UNUSED};
 use super::patch::{Nearby, Patch};
 use super::{BroadProxy, ContactWorld, THIN, WIRE};
 use crate::geometry::tree::{GONE, OWNS_CORNER, OWNS_EDGE};
@@ -258,6 +258,12 @@ impl NarrowPhase<'_> {
 }
 
 impl ContactWorld<'_> {
+    /// Whether a pair has pushed a proxy in the last step.
+    pub(crate) fn is_pushed(&self, proxy: u32) -> bool {
+        let mut pairs = self.pairs.iter().take_while(|pair| pair.life != UNUSED);
+        pairs.any(|pair| pair.total != V3::ZERO && pair.sides.iter().any(|side| side.proxy == proxy))
+    }
+
     /// The stiffness, in N/m, with which the hardest pair between thin bodies pushed in the last `step` as it turned: its force over
     /// its thickness. No solve knows of that.
     pub(crate) fn stiffness_of_turning(&self, step: f32) -> f32 {

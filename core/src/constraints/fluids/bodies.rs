@@ -7,6 +7,7 @@
 
 use super::{ACROSS, ALONG, Around, FluidRecord};
 use crate::dynamics::active::ActiveBody;
+use crate::elements::body_model::BodyModel;
 use crate::geometry::gauge::direction_of;
 use crate::geometry::real_normal;
 use crate::number::{Number, RATIO, Real, Vector};
@@ -40,6 +41,12 @@ fn positive_part<R: Real, const D: usize>(values: [R; D]) -> (R, R) {
     if above == 1 { (tip, part) } else { (mean - tip, R::ONE - part) }
 }
 
+/// A body's volume at rest over that of its collision mesh.
+fn fullness<N: Number, const D: usize>(model: &BodyModel) -> N::Real {
+    let held = model.surface().volume::<N, D>(model.rest(), model.record.units.length) * model.thickness();
+    Real::of(if held > 0.0 { model.rest_volume() / held } else { 0.0 })
+}
+
 /// One facet in the fluids.
 struct Facet<R, const D: usize> {
     /// Its outward normal; of a rod, its direction.
@@ -68,7 +75,8 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
         let outside = match (body.model.rod_def(), body.model.shell_def()) {
             (Some(rod), _) => Outside::Rod(Real::of(rod.radius)),
             (_, Some(_)) if body.model.gas_def().is_none() || body.leaks() => Outside::Sheet,
-            _ => Outside::Closed(Real::of_f32(body.state.fullness)),
+            _ if around.water == Real::ZERO => Outside::Closed(Real::ONE),
+            _ => Outside::Closed(fullness::<N, D>(&body.model)),
         };
         let band = N::Real::of(body.model.half_thickness());
         let depths = body

@@ -17,6 +17,7 @@ use crate::elements::turns::NodeTurn;
 use crate::error::{Limit, Result};
 use crate::format::{File, Span, Tag};
 use crate::geometry::Rotation;
+use crate::geometry::V3;
 use crate::kinds;
 use crate::number::{Node, Number, NumberKind, Place, Real, Scalar, Vector, Wide, range};
 use crate::storage::{Block, Capacity, Carver, Handle, Others, record, room};
@@ -49,8 +50,9 @@ record! {
         turn: Turn,
         /// The mean force over the last step.
         pub(crate) force: [f64; 3],
-/// The mean torque, about the middle of its nodes. Snapshots of format 1 end before it.
-pub(crate) torque: [f64; 3],
+        /// The mean torque, about the middle of its nodes. Snapshots of format 1 end before it.
+        pub(crate) torque: V3,
+        unused: u32,
     }
 }
 
@@ -196,7 +198,7 @@ impl Constraint for PinState {
         Some(&mut self.force)
     }
 
-    fn mean_torque(&mut self) -> Option<&mut [f64; 3]> {
+    fn mean_torque(&mut self) -> Option<&mut V3> {
         Some(&mut self.torque)
     }
 
@@ -224,8 +226,8 @@ impl Constraint for PinState {
             self.each_clamped(body, &mut |node| {
                 sum = sum + core::mem::replace(&mut node.reaction, Vector::ZERO)
             });
-            (sum.map(N::Real::of_f32) * (body.part_of_step() * Real::of(body.state.material.stiffness)))
-                .accumulate(&mut self.torque);
+            self.torque =
+                self.torque + sum * (body.part_of_step().value() * body.state.material.stiffness) as f32;
         }
     }
 
@@ -323,7 +325,7 @@ impl Constraint for PinState {
         }
         body.mean_force(total).accumulate(&mut self.force);
         if const { kinds::has(KINDS, kinds::JOINTS) } {
-            (torque.total() * Real::of(body.state.timing.to_force)).accumulate(&mut self.torque);
+            torque.add_to(&mut self.torque, Real::of(body.state.timing.to_force));
         }
         body.supported = true;
     }

@@ -33,8 +33,8 @@ record! {
         /// The solution: first without the forces of rows, and at last with them.
         solution: [R; ROWS],
         /// About what a newton across the rod adds to the velocity, and what it adds if the neighbours stay.
-mobility: R,
-local_mobility: R,
+        mobility: R,
+        local_mobility: R,
         /// The edge's new rate of twist, and the tension that its stiffness was made for.
         twist_rate: R,
         assumed_tension: R,

@@ -53,8 +53,8 @@ record! {
         tear_strain: f64,
         /// A bound on the square of the highest frequency of bending, in 1/s².
         bending_bound: f64,
-/// That of its wall.
-volume: f64,
+        /// That of its wall.
+        volume: f64,
     }
 }
 

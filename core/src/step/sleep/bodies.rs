@@ -111,7 +111,9 @@ impl State<'_> {
         let is_joined = const { kinds::has(KINDS, kinds::JOINTS) }
             && surroundings.constraints.joints.of(Member::Body(index).side()).next().is_some();
         let rests = touches && !is_joined && !surroundings.constraints.hold::<N::Real>(index);
-        let may_jitter = rests || touches && is_in_island;
+        // A thin body is in an island just for meeting itself.
+        let is_thin = const { kinds::has(KINDS, kinds::THIN) } && kinds::has(body.kinds, kinds::THIN);
+        let may_jitter = rests || touches && is_in_island && (!is_thin || self.contacts.is_pushed(index));
         let radius = N::Real::of(view.model.record.radius);
         let window = window(radius);
         let window_steps = steps_in(window, step);
