@@ -160,7 +160,8 @@ fn a_free_rod_keeps_its_spin() {
 #[test]
 fn glue_that_is_asked_to_hold_a_twist_says_that_it_cannot() {
     let scene: Scene = format!(
-        "body = [{{ name = 'wire', {ROD}, young = 2e11 }}]
+        "gravity = [0, 0, 0]
+         body = [{{ name = 'wire', {ROD}, young = 2e11, self_collision = false }}]
          joint = [{{ between = ['wire'], region = {{ shape = {{ sphere = 0.1 }} }} }}]
          load = [{{ region = {{ min = [0.999, -1, -1], max = [2, 1, 1] }}, torque = [0.01, 0, 0] }}]"
     )
