@@ -15,7 +15,7 @@ pub(super) struct Obstacle {
     /// Its bounds, or `None` for a plane.
     pub(super) bounds: Option<Bounds>,
     /// Whether it is only a surface, which may be met from both sides.
-    is_hollow: bool,
+    pub(super) is_hollow: bool,
 }
 
 impl Obstacle {

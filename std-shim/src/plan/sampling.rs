@@ -4,6 +4,7 @@
 
 use glam::DVec3;
 
+use super::obstacle::Obstacle;
 use super::space::FreeSpace;
 use crate::geometry::Surface;
 use crate::random::Random;
@@ -22,24 +23,25 @@ pub(super) struct Sampler<'a> {
     seed: u64,
     /// How far from a surface a body is when it touches.
     reach: f64,
-    /// Each obstacle's surface, with the area up to the end of each facet.
-    surfaces: Vec<(&'a Surface, Vec<f64>)>,
+    /// Each obstacle's surface, with the area up to the end of each facet, and whether both its sides are free.
+    surfaces: Vec<(&'a Surface, Vec<f64>, bool)>,
 }
 
 impl<'a> Sampler<'a> {
     pub(super) fn new(space: &'a FreeSpace, sampling: Sampling, seed: u64, reach: f64) -> Self {
-        let with_areas = |surface: &'a Surface| {
+        let with_areas = |obstacle: &'a Obstacle| {
+            let surface = obstacle.surface()?;
             let areas = (0..surface.facets.len()).scan(0.0, |sum, facet| {
                 *sum += surface.facet_area(facet);
                 Some(*sum)
             });
-            (surface, areas.collect())
+            Some((surface, areas.collect(), obstacle.is_hollow))
         };
         let near = space
             .obstacles
             .iter()
             .filter(|own| own.bounds.is_some_and(|own| own.gap_squared(&space.bounds) <= reach * reach));
-        let surfaces = near.filter_map(|obstacle| obstacle.surface()).map(with_areas).collect();
+        let surfaces = near.filter_map(with_areas).collect();
         Self { space, sampling, seed, reach, surfaces }
     }
 
@@ -78,7 +80,7 @@ impl<'a> Sampler<'a> {
             let side = if self.space.obstacle_at(point).is_some() { -1.0 } else { 1.0 };
             return Some((foot, (side * (point - foot)).try_normalize()?));
         }
-        let (surface, areas) = &self.surfaces[random.below(self.surfaces.len())];
+        let (surface, areas, is_hollow) = &self.surfaces[random.below(self.surfaces.len())];
         let area = random.fraction() * areas.last()?;
         let facet =
             if way == 1 { areas.partition_point(|&sum| sum < area) } else { random.below(areas.len()) };
@@ -87,6 +89,7 @@ impl<'a> Sampler<'a> {
         let point = facet.iter().zip(&weights).map(|(&corner, weight)| corner * weight).sum::<DVec3>();
         let foot =
             self.space.foot(Some(point / weights.iter().sum::<f64>()).filter(|point| point.is_finite())?)?;
-        Some((foot, facet.area_vector().try_normalize()?))
+        let side = if *is_hollow && random.below(2) == 0 { -1.0 } else { 1.0 };
+        Some((foot, side * facet.area_vector().try_normalize()?))
     }
 }

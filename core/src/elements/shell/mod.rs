@@ -41,6 +41,8 @@ const SHELL_TEARS: Tag = *b"SHTR";
 /// the energy, and more damps a little.
 const KEPT_RADIANS: f64 = 0.5;
 const LEAD: f64 = 0.6;
+/// Nor are they kept for more substeps than these. Tension makes ripples of its own, which a stale force would feed.
+const MOST_KEPT: f64 = 12.0;
 
 record! {
     struct ShellRecord {
@@ -289,8 +291,11 @@ impl<'a, N: Scalar> Shell<'a, N> {
         let (time, retardation) = (pass.time.value(), self.membrane.retardation.to_f64(0));
         let rate = libm::sqrt(self.bending_bound).max(self.bending_bound * retardation);
         let longest = KEPT_RADIANS / (rate * libm::sqrt(pass.factors[0] / pass.factors[1]));
-        let substeps =
-            if pass.is_implicit { 1 } else { (longest.min(pass.step) / time + 1e-3).max(1.0) as u32 };
+        let substeps = if pass.is_implicit {
+            1
+        } else {
+            (longest.min(pass.step) / time + 1e-3).clamp(1.0, MOST_KEPT) as u32
+        };
         let lead = N::from_f64(retardation + LEAD * time * f64::from(substeps - 1), 0);
         self.follow_clamps(memory, pass.nodes.position);
         let Memory { held, torn, turns, reactions, substeps_left, forces, kept, moments } = memory;
