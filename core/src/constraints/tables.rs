@@ -85,12 +85,10 @@ impl<'a> Constraints<'a> {
         each_table!(C, table = &mut self => for (_, own) in table.iter_mut().filter(|_| const { is_linked::<C>(KINDS) }) {
             let body = own.body();
             own.mean_force().into_iter().for_each(|force| visit(body, force));
-            if const { kinds::has(KINDS, kinds::JOINTS) } {
-                if let Some(torque) = own.mean_torque() {
-                    let mut wide = torque.values();
-                    visit(body, &mut wide);
-                    *torque = Vector::of(&wide);
-                }
+            if const { kinds::has(KINDS, kinds::JOINTS) } && let Some(torque) = own.mean_torque() {
+                let mut wide = torque.values();
+                visit(body, &mut wide);
+                *torque = Vector::of(&wide);
             }
         });
     }

@@ -76,7 +76,7 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
             (Some(rod), _) => Outside::Rod(Real::of(rod.radius)),
             (_, Some(_)) if body.model.gas_def().is_none() || body.leaks() => Outside::Sheet,
             _ if around.water == Real::ZERO => Outside::Closed(Real::ONE),
-            _ => Outside::Closed(fullness::<N, D>(&body.model)),
+            _ => Outside::Closed(fullness::<N, D>(body.model)),
         };
         let band = N::Real::of(body.model.half_thickness());
         let depths = body
