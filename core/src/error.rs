@@ -80,6 +80,7 @@ pub enum Limit {
     Vertices,
     Joints,
     Actuators,
+    ToolContacts,
 }
 
 impl Limit {
@@ -97,6 +98,7 @@ impl Limit {
             Self::HullFacets => "hull_facets",
             Self::Extra => "extra",
             Self::Tools => "tools",
+            Self::ToolContacts => "tool_contacts",
             Self::Cuts => "cut_reserve",
             Self::Springs => "springs",
             Self::Models => "models",

@@ -53,6 +53,8 @@ pub const SLEEP: u32 = 1 << 17;
 pub const FLUIDS: u32 = 1 << 18;
 /// [Haptic tools](crate::haptics).
 pub const TOOL: u32 = 1 << 22;
+/// Tools that are no plain ball: shapes, needles, blades and jaws. They need [`TOOL`] too.
+pub const INSTRUMENTS: u32 = 1 << 23;
 /// Pins that [turn](crate::World::pose_pin).
 pub const BONES: u32 = 1 << 24;
 /// Instances with a [material](crate::World::set_material) of their own.
@@ -81,6 +83,7 @@ pub(crate) const GENERAL: u32 = BREAKING
     | SURFACE_CONTACT
     | SLEEP
     | TOOL
+    | INSTRUMENTS
     | BONES
     | MATERIALS
     | GUIDES

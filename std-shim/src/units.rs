@@ -36,6 +36,8 @@ impl Quantity {
     pub(crate) const TORQUE: Self = Self::new("a torque", "N*m or N*mm", [2, 1, -2, 0]);
     pub(crate) const DENSITY: Self = Self::new("a density", "kg/m^3 or g/cm^3", [-3, 1, 0, 0]);
     pub(crate) const STIFFNESS: Self = Self::new("a stiffness", "N/m or N/mm", [0, 1, -2, 0]);
+    pub(crate) const TURN_STIFFNESS: Self = Self::new("a torque for each radian", "N*m/rad", [2, 1, -2, -1]);
+    pub(crate) const TOUGHNESS: Self = Self::new("a toughness", "J/m^2", [0, 1, -2, 0]);
     pub(crate) const DASHPOT: Self = Self::new("a damping constant", "N*s/m", [0, 1, -1, 0]);
     pub(crate) const VISCOSITY: Self = Self::new("a viscosity", "Pa*s or cP", [-1, 1, -1, 0]);
 

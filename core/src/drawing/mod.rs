@@ -160,7 +160,7 @@ impl<'a> Drawing<'a> {
         let count = seen.vertices.len();
         layout.check(count, buffer)?;
         let (nodes, shift) = self.interpolate(world, body, layout.origin)?;
-        let offset = world.section_offsets(body)?.map(|own| {
+        let offset = world.seen_offsets(body)?.map(|own| {
             move |anchor: &Anchor| {
                 let [x, y, z] = own(anchor).map(|part| part as f32).padded(0.0);
                 [x, y, z, 0.0]

@@ -62,7 +62,7 @@ pub(super) struct Skin<'k, const D: usize> {
     /// so its rounding does not reach them.
     pub(super) shift: Node<f32>,
     pub(super) anchors: &'k [Anchor],
-    /// For a rod: the way from its centre line to each.
+    /// The way from each to where it is drawn, for a rod or under a tool.
     pub(super) offset: Option<Offset<'k>>,
     pub(super) facets: &'k [[u32; D]],
     pub(super) points: &'k mut [Node<f32>],

@@ -29,8 +29,7 @@ record! {
         pub(crate) timing: Timing,
         /// Metres that its points can travel before the list of those near a collider is out of date.
         pub(crate) clearance: f64,
-        /// The same for the facets that are near a tool.
-        pub(crate) tool_clearance: f64,
+
         pub(crate) sleep_timer: SleepTimer,
         pub(crate) account: EnergyAccount,
         /// Bit i says that a collider whose place is i modulo 32 has near points.

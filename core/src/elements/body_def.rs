@@ -136,6 +136,10 @@ pub struct BodyDef<'a, const D: usize> {
     pub seen_blends: &'a [Anchor],
     /// For tools: the nodes of the tetrahedra or triangles that it was meshed from.
     pub simplices: &'a [u32],
+    /// For haptic tools: an indentation modulus in pascals and a mean length of edges in metres, for the body's own
+    /// material and then for each node. Default none, which is one mean of each.
+    #[doc(hidden)]
+    pub tissue: &'a [[f64; 2]],
     /// The gas that it holds. Default none.
     pub gas: Option<GasDef>,
     /// The rest volume, in cubic metres. Default that of the collision mesh, or of the material of a rod, or of a
@@ -195,6 +199,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             hull: SurfaceDef::new(&[], &[]),
             seen: SurfaceDef::new(&[], &[]),
             simplices: &[],
+            tissue: &[],
             gas: None,
             volume: None,
             thickness: 1.0,

@@ -1,5 +1,6 @@
 //! Unit quaternions, for orientations that a step keeps and turns.
 
+use super::Rotation;
 use crate::number::{Real, Vector};
 
 /// A turn by the angle φ about the unit axis n is sin(φ/2)·n and cos(φ/2).
@@ -26,6 +27,24 @@ impl<R: Real> Quaternion<R> {
     #[inline(always)]
     pub(crate) fn parts(self) -> [R; 4] {
         [self.vector[0], self.vector[1], self.vector[2], self.scalar]
+    }
+
+    pub(crate) fn of(rotation: &Rotation) -> Self {
+        let [x, y, z] = rotation.axes().map(|axis| axis.map(R::of));
+        // Each row is the quaternion times four times one of its parts. The largest rounds least.
+        let rows = [
+            [R::ONE + x[0] - y[1] - z[2], x[1] + y[0], z[0] + x[2], y[2] - z[1]],
+            [x[1] + y[0], R::ONE - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]],
+            [z[0] + x[2], y[2] + z[1], R::ONE - x[0] - y[1] + z[2], x[1] - y[0]],
+            [y[2] - z[1], z[0] - x[2], x[1] - y[0], R::ONE + x[0] + y[1] + z[2]],
+        ];
+        let best = (0..3).fold(3, |best, at| if rows[at][at] > rows[best][best] { at } else { best });
+        let length = R::of_count(2) * rows[best][best].root();
+        Self::new(rows[best].map(|part| part / length))
+    }
+
+    pub(crate) fn rotation(self) -> Rotation {
+        Rotation::of(&Vector::from_fn(|axis| self.axis(axis)))
     }
 
     /// The least turn from one unit vector to another.

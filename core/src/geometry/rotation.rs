@@ -1,5 +1,6 @@
 //! Rotations in space.
 
+use super::Quaternion;
 use crate::error::{Result, require};
 use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
@@ -49,16 +50,7 @@ impl Rotation {
 
     /// As a unit quaternion `[x, y, z, w]`.
     pub fn quaternion(&self) -> [f64; 4] {
-        let [x, y, z] = self.0;
-        // Each row is the quaternion times four times one of its parts. The largest rounds least.
-        let rows = [
-            [1.0 + x[0] - y[1] - z[2], x[1] + y[0], z[0] + x[2], y[2] - z[1]],
-            [x[1] + y[0], 1.0 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]],
-            [z[0] + x[2], y[2] + z[1], 1.0 - x[0] - y[1] + z[2], x[1] - y[0]],
-            [y[2] - z[1], z[0] - x[2], x[1] - y[0], 1.0 + x[0] + y[1] + z[2]],
-        ];
-        let best = (0..3).fold(3, |best, at| if rows[at][at] > rows[best][best] { at } else { best });
-        rows[best].map(|part| part / (2.0 * libm::sqrt(rows[best][best])))
+        Quaternion::of(self).parts()
     }
 
     pub(crate) fn check(&self, dimension: usize) -> Result<()> {

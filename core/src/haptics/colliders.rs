@@ -5,9 +5,12 @@
 
 use zerocopy::FromZeros;
 
-use super::Space;
-use super::contacts::{ContactKey, RIGID, ToolContact};
+use super::balls::{Ball, Balls};
+use super::contacts::{ContactKey, FRESH, RIGID, Site};
+use super::row::ToolRow;
+use super::shape::Part;
 use super::state::OpenTool;
+use super::{Space, across};
 use crate::collision::collider::{ColliderState, Colliders};
 use crate::collision::obstacle::Obstacle;
 use crate::collision::surfaces::kernels::narrow;
@@ -20,6 +23,20 @@ use crate::rows::law::spatial;
 /// In fixed point, a distance from a collider is right to 4 nm and saturates at 8 m.
 const LENGTH_UNIT: i32 = -28;
 const PLANES_OF_A_MESH: usize = 6;
+/// The most balls along a shaft and along a side of a box. Each slides so many times towards what is nearest.
+const BALLS: [u32; 2] = [8, 4];
+const SLIDES: usize = 3;
+
+/// The balls with which a part meets a collider. Only its corners can touch a plane.
+pub(super) fn balls_against<R: Real>(
+    index: usize,
+    part: &Part<R>,
+    is_plane: bool,
+    dimension: usize,
+) -> Balls<R> {
+    let most = if is_plane { 2 } else { BALLS[usize::from(part.radius == R::ZERO)] };
+    Balls::new((index, part), part.half_sides.extent() * R::of(1.0 / 64.0), most, dimension)
+}
 
 /// Visits the distance and the normal of planes that keep `centre` from all of a mesh within `reach`.
 fn contact_planes(mesh: &Surface, centre: V3, reach: f32, visit: &mut dyn FnMut(f32, V3)) {
@@ -43,7 +60,7 @@ fn contact_planes(mesh: &Surface, centre: V3, reach: f32, visit: &mut dyn FnMut(
     }
 }
 
-/// A tool's proxy, against the colliders of a world that links `KINDS`.
+/// One ball of a tool, against the colliders of a world that links `KINDS`.
 #[derive(Clone, Copy)]
 pub(crate) struct ToolSphere<N: Scalar, const D: usize, const KINDS: u32> {
     origin: Place,
@@ -52,8 +69,8 @@ pub(crate) struct ToolSphere<N: Scalar, const D: usize, const KINDS: u32> {
 }
 
 impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
-    pub(crate) fn of(tool: &OpenTool<N>) -> Self {
-        Self { origin: tool.state.origin, centre: Vector(tool.proxy.position), radius: tool.tuning.radius }
+    pub(super) fn new(origin: Place, ball: &Ball<N::Real>) -> Self {
+        Self { origin, centre: ball.centre, radius: ball.radius }
     }
 
     /// The offset from the sphere's centre to a collider's, in metres.
@@ -114,63 +131,104 @@ impl<N: Scalar, const D: usize, const KINDS: u32> ToolSphere<N, D, KINDS> {
         Real::of_f32(rigid_body.mobility(narrow(self.arm(collider, normal)), narrow(normal))[1])
     }
 
-    /// Gives a free collider the opposite of a contact's force, for `time`.
-    fn apply_reaction(&self, collider: &mut ColliderState, contact: &ToolContact<N::Real>, time: N::Real) {
-        let mut rigid_body = collider.rigid_body::<N::Real, D>(&self.origin);
-        rigid_body
-            .kick(narrow(self.arm(collider, Vector(contact.normal))), narrow(-Vector(contact.force) * time));
-        collider.velocity = Place::of::<N::Real>(&rigid_body.velocity.values());
-        collider.spin = rigid_body.spin.values();
+    /// The point of a collider that is nearest, if that is within `sight`.
+    fn nearest(&self, collider: (&ColliderState, &[File]), sight: N::Real) -> Option<Space<N::Real>> {
+        let mut first = None;
+        self.gaps(collider, sight, &mut |gap, normal| {
+            _ = first.get_or_insert(self.centre - normal * (gap + self.radius))
+        });
+        first
     }
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
-    /// Lists the contacts with colliders. A free collider takes the last step's force now, which is
-    /// symplectic Euler. So that a light one is stable too, it seems to give way by what that force will move
-    /// it.
-    pub(crate) fn list_colliders<const D: usize, const KINDS: u32>(
+    /// Lists the contacts with colliders, to which the proxy may come `margin` nearer. A free collider takes the last
+    /// step's force now, which is symplectic Euler. So that a light one is stable too, it seems to give way by what that
+    /// force will move it.
+    #[inline(never)]
+    pub(super) fn list_colliders<const D: usize, const KINDS: u32>(
         &mut self,
         colliders: &mut Colliders,
         models: &[File],
+        margin: N::Real,
     ) {
-        let (ball, step) = (ToolSphere::<N, D, KINDS>::of(self), self.tuning.step);
         // A contact that is not met again is of a collider that has gone.
-        self.contacts.retain(|key, own| key.kind != RIGID || own.is_loaded());
-        self.contacts.iter_mut().filter(|(key, _)| key.kind == RIGID).for_each(|(key, _)| key.revision = 0);
+        self.contacts.drop(&|key, row, _| key.kind == RIGID && !row.is_loaded());
+        self.contacts.iter_mut().filter(|own| own.key.kind == RIGID).for_each(|own| own.key.revision = FRESH);
         for (owner, collider) in colliders.iter_mut() {
             if const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && collider.is_free() {
-                let own = self.contacts.iter().filter(|(key, _)| key.kind == RIGID && key.owner == owner);
-                own.for_each(|(_, contact)| ball.apply_reaction(collider, contact, step));
+                self.push_free::<D>(owner, collider);
             }
-            let sight =
-                self.proxy.margin + self.sight() + ball.velocity_at(collider, Vector::ZERO).extent() * step;
-            let mut facet = 0;
-            ball.gaps((collider, models), sight, &mut |gap, normal| {
-                let contact = ToolContact {
-                    normal: normal.0,
-                    velocity: ball.velocity_at(collider, normal).0,
-                    level: normal.inner(ball.centre) - gap,
-                    compliance: ball.mobility(collider, normal) * step * step,
-                    friction: self.tuning.root_friction * Real::of(collider.root_friction),
-                    ..ToolContact::new_zeroed()
-                };
-                self.warm_start(ContactKey { kind: RIGID, owner, facet, revision: 1 }, contact);
-                facet += 1;
-            });
+            let mut index = 0;
+            while let Some(part) = self.part::<KINDS>(models, index) {
+                let balls = balls_against(index, &part, collider.geometry.is_plane(), D);
+                balls.each(&mut |ball| {
+                    self.meet_collider::<D, KINDS>((owner, collider, models), (&balls, ball), margin)
+                });
+                index += 1;
+            }
         }
-        self.contacts.retain(|key, _| key.kind != RIGID || key.revision != 0);
+        self.contacts.drop(&|key, _, _| key.kind == RIGID && key.revision == FRESH);
     }
 
-    /// Lists a contact with a collider, with the force that it had in the last step.
-    fn warm_start(&mut self, key: ContactKey, mut contact: ToolContact<N::Real>) {
-        let slack = if contact.compliance == Real::ZERO { Real::of(1.0 / 64.0) } else { Real::HALF };
-        contact.floor = contact.level - self.tuning.radius * slack;
-        let is_same = |old: &ContactKey| (old.kind, old.owner, old.facet) == (key.kind, key.owner, key.facet);
-        let Some(at) = self.contacts.iter().position(|(old, _)| is_same(old)) else {
-            return self.insert(key, &contact);
-        };
-        contact.force = self.contacts.rows[at].force;
-        contact.level = contact.level - contact.load() * contact.compliance;
-        (self.contacts.keys[at], self.contacts.rows[at]) = (key, contact);
+    /// Gives a free collider the opposite of its contacts' forces, for a step.
+    fn push_free<const D: usize>(&self, owner: u32, collider: &mut ColliderState) {
+        let centre = spatial(collider.position.minus::<N::Real, D>(&self.state.origin));
+        for (_, row, _) in self.contacts.iter().filter(|(key, ..)| key.kind == RIGID && key.owner == owner) {
+            let mut rigid_body = collider.rigid_body::<N::Real, D>(&self.state.origin);
+            let arm = self.proxy.pose().position + Vector(row.arm) - centre;
+            rigid_body.kick(narrow(arm), narrow(-Vector(row.force) * self.tuning.step));
+            collider.velocity = Place::of::<N::Real>(&rigid_body.velocity.values());
+            collider.spin = rigid_body.spin.values();
+        }
+    }
+
+    fn meet_collider<const D: usize, const KINDS: u32>(
+        &mut self,
+        (owner, collider, models): (u32, &ColliderState, &[File]),
+        (balls, mut ball): (&Balls<N::Real>, Ball<N::Real>),
+        margin: N::Real,
+    ) {
+        let (origin, step) = (self.state.origin, self.tuning.step);
+        let sphere = |ball: &Ball<N::Real>| ToolSphere::<N, D, KINDS>::new(origin, ball);
+        let sight = margin + self.sight() + sphere(&ball).velocity_at(collider, Vector::ZERO).extent() * step;
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) }
+            && !balls.is_single()
+            && !collider.geometry.is_plane()
+        {
+            for _ in 0..SLIDES {
+                let Some(point) = sphere(&ball).nearest((collider, models), sight + balls.pitch()) else {
+                    return;
+                };
+                ball = balls.slid(ball.number, point);
+            }
+        }
+        let (sphere, mut plane) = (sphere(&ball), 0);
+        sphere.gaps((collider, models), sight, &mut |gap, normal| {
+            let mut row =
+                ToolRow::contact(normal, self.tuning.root_friction * Real::of(collider.root_friction));
+            row.arm = (ball.centre - normal * ball.radius - self.proxy.pose().position).0;
+            row.velocity = sphere.velocity_at(collider, normal).0;
+            row.stretch = (normal * gap).0;
+            row.compliance = if self.tuning.turns() { self.tuning.least_compliance() } else { Real::ZERO };
+            let key = ContactKey { revision: 0, ..ContactKey::new(RIGID, owner, ball.number, plane) };
+            self.warm_start(key, row, sphere.mobility(collider, normal) * step * step);
+            plane += 1;
+        });
+    }
+
+    /// Lists a contact with a collider, with the force that it had in the last step. The collider has that much `give`.
+    fn warm_start(&mut self, key: ContactKey, mut row: ToolRow<N::Real>, give: N::Real) {
+        let old = self.contacts.find(|old| {
+            (old.kind, old.owner, old.ball, old.facet) == (RIGID, key.owner, key.ball, key.facet)
+        });
+        row.force = old.map_or(row.force, |at| self.contacts.rows[at].force);
+        row.stretch =
+            (Vector(row.stretch) - across(Vector(row.force), Vector(row.normal)) * row.compliance).0;
+        row.set_compliance(row.compliance + give);
+        match old {
+            Some(at) => (self.contacts.keys[at], self.contacts.rows[at]) = (key, row),
+            None => self.insert(key, &row, &Site::new_zeroed()),
+        }
     }
 }

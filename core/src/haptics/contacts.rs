@@ -1,87 +1,106 @@
-//! The facets and colliders that are near a tool. Each is a plane that the proxy's centre must stay above.
+//! A tool's contacts with bodies and colliders. Vectors are along the world's axes, from the origin of the device's
+//! frame.
 
-use super::{Space, dot};
-use crate::number::{Real, Vector};
-use crate::storage::record;
+use super::row::ToolRow;
+use crate::laws::Relaxation;
+use crate::number::Real;
+use crate::storage::{Block, record};
 
-/// A contact with a facet of a body.
-pub(crate) const SOFT: u32 = 0;
-/// A contact with a facet that is about to be grabbed.
-pub(crate) const GRABBING: u32 = 1;
-/// A contact with a facet that has been grabbed.
+// The kinds of contact. Snapshots store them.
+
+/// A ball of the tool on a body.
+pub(crate) const SURFACE: u32 = 0;
+/// A ball of the tool on a collider.
+pub(crate) const RIGID: u32 = 1;
+/// A point of a body that the grip holds.
 pub(crate) const HELD: u32 = 2;
-/// A contact with a collider.
-pub(crate) const RIGID: u32 = 3;
+/// A point of a body between the jaws of forceps.
+pub(crate) const BITTEN: u32 = 3;
+/// A point of a needle's track.
+pub(crate) const TRACK: u32 = 4;
+/// The tissue before a needle's tip.
+pub(crate) const TIP: u32 = 5;
+/// The tissue before a stretch of a blade's edge, and to the sides of that.
+pub(crate) const EDGE: u32 = 6;
+pub(crate) const FLANK: u32 = 7;
+
+/// In place of a facet, for a contact that is spread over a mask.
+pub(crate) const MASKED: u32 = u32::MAX;
+/// In place of a revision, for a contact whose nodes have not been found yet.
+pub(crate) const FRESH: u32 = u32::MAX;
 
 record! {
     pub(crate) struct ContactKey {
         pub(crate) kind: u32,
         /// The place of the body or the collider in its table.
         pub(crate) owner: u32,
+        /// Which [ball](super::balls) of the tool it is, or which stretch of a blade.
+        pub(crate) ball: u32,
         pub(crate) facet: u32,
-        /// The revision of the collision mesh that has the facet.
+        /// The revision of the body's collision mesh when its nodes were found.
         pub(crate) revision: u32,
+        /// Whether it is to be dropped.
+        pub(crate) is_lost: u32,
+        /// Its nodes and their weights, in the pool. Each step finds them anew.
+        pub(crate) mask: Block,
     }
 
-    /// One contact of a tool. Vectors are along the world's axes, from the origin of the device's frame.
-    pub(crate) struct ToolContact<R> {
-        pub(crate) normal: [R; 3],
-        /// The force on the proxy, in newtons. It warm-starts the next substep.
-        pub(crate) force: [R; 3],
-        /// The barycentric weights of the touched point in its facet.
-        pub(crate) weights: [R; 3],
-        /// The collider's velocity at the contact, in m/s.
-        pub(crate) velocity: [R; 3],
-        /// The least that normal · proxy should be, in metres.
-        pub(crate) level: R,
-        /// The least that normal · proxy may be, whatever the force.
-        pub(crate) floor: R,
-        /// How far a newton moves the point in one substep.
-        pub(crate) compliance: R,
-        /// A guess at the body's stiffness there, in N/m.
-        pub(crate) stiffness: R,
-        pub(crate) friction: R,
+    /// The end of a contact that is on a body.
+    pub(crate) struct Site<R> {
+        /// Where it is in the body at rest; on a facet, its barycentric weights.
+        pub(crate) rest: [R; 3],
+        /// The surface's normal there, at rest.
+        pub(crate) facing: [R; 3],
+        /// Where it was when the step began, how far it has come since, and the force that it began with.
+        pub(crate) start: [R; 3],
+        pub(crate) travel: [R; 3],
+        pub(crate) start_force: [R; 3],
+        /// The radius of its mask, and that of the ball.
+        pub(crate) reach: R,
+        pub(crate) radius: R,
+        /// How deep the ball is in the smoothed surface. On a track, the length of needle that it stands for.
+        pub(crate) depth: R,
+        /// The whole dent over that depth. At a tip, the force that is left of the puncture.
+        pub(crate) ratio: R,
+        /// A guess at how far a newton moves the body there, in the end.
+        pub(crate) give: R,
+        /// The force that each term of a relaxation has come to expect.
+        pub(crate) relaxed: [R; Relaxation::MOST_TERMS],
     }
 }
 
-/// The bytes of a key and of a contact, where a number has `real`.
-pub(super) const fn contact_sizes(real: usize) -> [usize; 2] {
-    [size_of::<ContactKey>(), size_of::<ToolContact<u8>>() * real]
+/// The bytes of a key, a row and a site, where a number has `real`.
+pub(super) const fn contact_sizes(real: usize) -> [usize; 3] {
+    [size_of::<ContactKey>(), size_of::<ToolRow<u8>>() * real, size_of::<Site<u8>>() * real]
 }
 
 impl ContactKey {
+    pub(crate) fn new(kind: u32, owner: u32, ball: u32, facet: u32) -> Self {
+        Self { kind, owner, ball, facet, revision: FRESH, is_lost: 0, mask: Block::default() }
+    }
+
     pub(crate) fn is_of_body(&self, body: u32) -> bool {
         self.kind != RIGID && self.owner == body
     }
 
-    pub(crate) fn is_held(&self) -> bool {
-        matches!(self.kind, GRABBING | HELD)
+    /// Whether it stays with one point of its body, and slips along the tool.
+    pub(crate) fn is_embedded(&self) -> bool {
+        matches!(self.kind, HELD | BITTEN | TRACK)
     }
 }
 
-impl<R: Real> ToolContact<R> {
-    pub(crate) fn is_loaded(&self) -> bool {
-        self.force != [R::ZERO; 3]
-    }
-
-    pub(crate) fn load(&self) -> R {
-        dot(Vector(self.force), Vector(self.normal))
-    }
-
-    pub(crate) fn gap(&self, proxy: Space<R>) -> R {
-        dot(Vector(self.normal), proxy) - self.level
-    }
-
-    /// A sort key that is lower for the contact that matters more: the most loaded, and then the nearest.
-    pub(crate) fn rank(&self, proxy: Space<R>) -> R {
-        if self.is_loaded() { -self.load().magnitude() } else { self.gap(proxy).at_least(R::ZERO) }
-    }
+/// One contact, to change.
+pub(crate) struct Contact<'c, R> {
+    pub(crate) key: &'c mut ContactKey,
+    pub(crate) row: &'c mut ToolRow<R>,
+    pub(crate) site: &'c mut Site<R>,
 }
 
 /// A tool's contacts, as a list of fixed capacity.
 pub(crate) struct ToolContacts<'t, R> {
     pub(crate) keys: &'t mut [ContactKey],
-    pub(crate) rows: &'t mut [ToolContact<R>],
+    pub(crate) rows: &'t mut [ToolRow<R>],
+    pub(crate) sites: &'t mut [Site<R>],
     pub(crate) count: &'t mut u32,
 }
 
@@ -90,55 +109,64 @@ impl<R: Real> ToolContacts<'_, R> {
         self.keys.len().min(*self.count as usize)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&ContactKey, &ToolContact<R>)> {
-        self.keys[..self.len()].iter().zip(&*self.rows)
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&ContactKey, &ToolRow<R>, &Site<R>)> + Clone {
+        let lists = self.keys[..self.len()].iter().zip(&*self.rows).zip(&*self.sites);
+        lists.map(|((key, row), site)| (key, row, site))
     }
 
-    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (&mut ContactKey, &mut ToolContact<R>)> {
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = Contact<'_, R>> {
         let count = self.len();
-        self.keys[..count].iter_mut().zip(&mut *self.rows)
+        let lists = self.keys[..count].iter_mut().zip(&mut *self.rows).zip(&mut *self.sites);
+        lists.map(|((key, row), site)| Contact { key, row, site })
     }
 
-    pub(crate) fn retain(&mut self, keep: impl Fn(&ContactKey, &ToolContact<R>) -> bool) {
+    pub(crate) fn at(&mut self, at: usize) -> Contact<'_, R> {
+        Contact { key: &mut self.keys[at], row: &mut self.rows[at], site: &mut self.sites[at] }
+    }
+
+    /// The place of the first that is `wanted`.
+    pub(crate) fn find(&self, wanted: impl Fn(&ContactKey) -> bool) -> Option<usize> {
+        self.keys[..self.len()].iter().position(wanted)
+    }
+
+    pub(crate) fn has(&self, wanted: impl Fn(&ContactKey) -> bool) -> bool {
+        self.find(wanted).is_some()
+    }
+
+    /// Drops those that are `unwanted`, and those that were lost.
+    #[inline(never)]
+    pub(crate) fn drop(&mut self, unwanted: &dyn Fn(&ContactKey, &ToolRow<R>, &Site<R>) -> bool) {
         let mut kept = 0;
         for at in 0..self.len() {
-            if keep(&self.keys[at], &self.rows[at]) {
-                (self.keys[kept], self.rows[kept]) = (self.keys[at], self.rows[at]);
+            if self.keys[at].is_lost == 0 && !unwanted(&self.keys[at], &self.rows[at], &self.sites[at]) {
+                if kept != at {
+                    (self.keys[kept], self.rows[kept]) = (self.keys[at], self.rows[at]);
+                    self.sites[kept] = self.sites[at];
+                }
                 kept += 1;
             }
         }
         *self.count = kept as u32;
     }
 
-    /// Adds a contact. A full list loses its furthest, and returns that one's gap.
-    pub(crate) fn insert(&mut self, key: ContactKey, contact: &ToolContact<R>, proxy: Space<R>) -> Option<R> {
-        let (mut at, mut lost) = (self.len(), None);
+    /// Adds a contact. A full list loses the one that matters least, and returns whether that touched.
+    #[inline(never)]
+    pub(crate) fn insert(&mut self, key: ContactKey, row: &ToolRow<R>, site: &Site<R>) -> bool {
+        let (mut at, mut has_lost) = (self.len(), false);
         if at == self.keys.len() {
-            let mut furthest = contact.gap(proxy);
-            for (place, (key, other)) in self.iter().enumerate() {
-                if !other.is_loaded() && !key.is_held() && other.gap(proxy) > furthest {
-                    at = place;
-                    furthest = other.gap(proxy);
+            let mut furthest = row.rank();
+            for (place, (other, own, _)) in self.iter().enumerate() {
+                if matches!(other.kind, SURFACE | RIGID) && !own.is_loaded() && own.rank() > furthest {
+                    (at, furthest) = (place, own.rank());
                 }
             }
-            lost = Some(furthest);
+            has_lost = furthest <= R::ZERO;
         } else {
             *self.count += 1;
         }
         if at < self.keys.len() {
-            (self.keys[at], self.rows[at]) = (key, *contact);
+            (self.keys[at], self.rows[at], self.sites[at]) = (key, *row, *site);
         }
-        lost
-    }
-
-    /// The place of the contact that ranks first among those `wanted`.
-    pub(crate) fn first(
-        &self,
-        proxy: Space<R>,
-        wanted: impl Fn(&ContactKey, &ToolContact<R>) -> bool,
-    ) -> Option<usize> {
-        let ranks = self.iter().enumerate().filter(|(_, (key, contact))| wanted(key, contact));
-        let ranks = ranks.map(|(at, (_, contact))| (at, contact.rank(proxy)));
-        ranks.reduce(|best, other| if other.1 < best.1 { other } else { best }).map(|(at, _)| at)
+        has_lost
     }
 }

@@ -1,23 +1,26 @@
 //! A haptic tool in SI units, and as a model stores it with the path that it follows.
 
-use crate::elements::body_model::BodyModel;
+use super::instruments::definition::{INSTRUMENTS, Instrument, InstrumentRecord, check_opening};
+use super::shape::{Part, ToolPart};
 use crate::error::{Result, require};
 use crate::format::{File, SectionWriter, Span, Tag};
 use crate::geometry::Rotation;
+use crate::kinds;
 use crate::number::range::within_world;
 use crate::number::{Vector, range};
-use crate::storage::{Capacity, record};
+use crate::storage::record;
+use zerocopy::FromZeros;
 
 pub(crate) const TOOLS: Tag = *b"TOOL";
 
-/// A ball that a hand moves. See [`haptics`](crate::haptics).
+/// A rigid shape that a hand moves. See [`haptics`](crate::haptics).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct ToolDef<'a, const D: usize> {
     /// The name to find it by. Default none.
     pub name: &'a str,
-    /// The radius, in metres. A larger ball touches more facets, and costs more.
+    /// The radius of its ball, or of its needle, in metres.
     pub radius: f64,
     /// The stiffness of the spring from the device to the proxy, in N/m. Default 1000. Nothing feels stiffer than this;
     /// [`Device::stiffest_coupling`](crate::haptics::Device::stiffest_coupling) tells what a device can bear.
@@ -48,6 +51,17 @@ pub struct ToolDef<'a, const D: usize> {
     /// Rising times, each with the device's position in its frame. The tool follows them, straight from each
     /// to the next, until a program moves it. Only a tool in a model can have any. Default none.
     pub path: &'a [(f64, [f64; D])],
+    /// The device's rotation at each point of that path. Default none.
+    pub turns: &'a [Rotation],
+    /// Its shape, in place of the ball. A tool that is in no model may have up to 6 parts. Default none.
+    pub parts: &'a [ToolPart<D>],
+    /// Default a probe. Any other, like `parts` and `turns`, needs [`kinds::INSTRUMENTS`](crate::kinds::INSTRUMENTS).
+    pub instrument: Instrument<'a>,
+    /// The stiffness of the coupling against turning, in N·m/rad. Default 0: `stiffness` times the square of how far the
+    /// tool reaches from its origin. A plain ball always turns with the device.
+    pub turn_stiffness: f64,
+    /// The largest torque on the hand, in N·m. Default 0: `max_force` times that reach.
+    pub max_torque: f64,
 }
 
 impl<const D: usize> ToolDef<'_, D> {
@@ -69,17 +83,45 @@ impl<const D: usize> ToolDef<'_, D> {
             position: [0.0; D],
             rotation: Rotation::IDENTITY,
             path: &[],
+            turns: &[],
+            parts: &[],
+            instrument: Instrument::Probe,
+            turn_stiffness: 0.0,
+            max_torque: 0.0,
         }
     }
 
-    /// The capacity that it takes to press half of the ball into the finest of `bodies`.
-    pub fn footprint<'b>(&self, bodies: impl IntoIterator<Item = BodyModel<'b>>) -> Capacity {
-        let covered = bodies.into_iter().map(|body| {
-            let across = self.radius / body.record.spacing + 1.0;
-            let facets = body.hull_facets().count() / D + body.nodes();
-            (if D == 2 { 8.0 * across } else { 24.0 * across * across } as u32).min(facets as u32)
-        });
-        Capacity { tools: 1, tool_contacts: covered.max().unwrap_or(0), ..Capacity::NONE }
+    /// Whether it is a ball that follows no turns, and has the default torque.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.parts.is_empty()
+            && self.turns.is_empty()
+            && self.instrument == Instrument::Probe
+            && range::is_zero(&[self.max_torque])
+    }
+
+    /// Its parts in its own frame, those of its instrument first.
+    pub(crate) fn all_parts(&self) -> impl Iterator<Item = Part<f64>> {
+        let record = InstrumentRecord::new(&self.instrument);
+        let implied = (0..).map_while(move |index| record.part(&[], index, [self.radius, record.open()]));
+        let count = match self.instrument {
+            _ if self.parts.is_empty() => usize::MAX,
+            Instrument::Needle(_) => 1,
+            Instrument::Jaws(_) => 2,
+            _ => 0,
+        };
+        implied.take(count).chain(self.parts.iter().filter_map(|part| Some(part.record().ok()?.part())))
+    }
+
+    /// Its record of that kind, with no lists yet.
+    pub(crate) fn instrument_record(&self) -> InstrumentRecord {
+        let mut record = InstrumentRecord::new(&self.instrument);
+        (record.turn_stiffness, record.max_torque) = (self.turn_stiffness, self.max_torque);
+        record.measure(self.all_parts(), D);
+        record
+    }
+
+    pub(crate) fn openings(&self) -> &[[f64; 2]] {
+        if let Instrument::Jaws(jaws) = self.instrument { jaws.opening } else { &[] }
     }
 
     pub(crate) fn record(&self) -> ToolRecord {
@@ -102,7 +144,7 @@ impl<const D: usize> ToolDef<'_, D> {
         }
     }
 
-    pub(crate) fn of(record: &ToolRecord) -> Self {
+    pub(crate) fn of(record: &ToolRecord, instrument: &InstrumentRecord) -> Self {
         let ToolRecord { radius, stiffness, damping, max_force, max_speed, friction, .. } = *record;
         let ToolRecord { rate, delay, cut_force, rotation, .. } = *record;
         Self {
@@ -118,6 +160,9 @@ impl<const D: usize> ToolDef<'_, D> {
             cut_force,
             position: Vector::head(&record.position).0,
             rotation,
+            instrument: instrument.instrument(),
+            turn_stiffness: instrument.turn_stiffness,
+            max_torque: instrument.max_torque,
             ..Self::new(radius)
         }
     }
@@ -191,11 +236,49 @@ pub(crate) fn baked_tools<'a>(file: &File<'a>) -> &'a [ToolRecord] {
     file.scene().get(TOOLS)
 }
 
+/// What the tool at `index` has beyond a ball.
+pub(crate) fn baked_instrument<const KINDS: u32>(file: &File, index: usize) -> InstrumentRecord {
+    let all =
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } { file.scene().get(INSTRUMENTS) } else { &[] };
+    all.get(index).copied().unwrap_or_else(InstrumentRecord::new_zeroed)
+}
+
+pub(crate) fn check_tools<const KINDS: u32>(file: &File) -> Result<()> {
+    for (index, tool) in baked_tools(file).iter().enumerate() {
+        let path = file.slice(tool.path);
+        tool.check(path, file.dimension())?;
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
+            let own = baked_instrument::<KINDS>(file, index);
+            own.check(file.slice(own.parts), file.dimension())?;
+            let (turns, openings) = (file.slice::<[f64; 4]>(own.turns), file.slice::<[f64; 2]>(own.openings));
+            let are_turns = [0, path.len()].contains(&turns.len())
+                && turns.as_flattened().iter().all(|&part| range::within(part, -1.001, 1.001));
+            require(are_turns, "a tool's `turns` must be none, or a rotation for each point of its path")?;
+            let are_rising = openings.iter().all(|own| range::within(own[0], -0.0, 8e6))
+                && openings.is_sorted_by(|a, b| a[0].total_cmp(&b[0]).is_lt());
+            require(are_rising, "the times of the opening of jaws must rise, from 0 to 8e6 s")?;
+            openings.iter().try_for_each(|own| check_opening(own[1]))?;
+        }
+    }
+    Ok(())
+}
+
 pub(crate) fn write_tools<const D: usize>(tools: &[ToolDef<D>], sections: &mut SectionWriter) -> Result<()> {
     sections.table(TOOLS, tools, |out, index| {
         let tool = &tools[index];
         let points = tool.path.iter().map(|&(time, at)| Waypoint { time, position: Vector(at).padded(0.0) });
         let name = out.list(tool.name.bytes());
         Ok(ToolRecord { name, path: out.list(points), ..tool.record() })
+    })?;
+    let shaped = if tools.iter().all(ToolDef::is_plain) { &[] } else { tools };
+    sections.table(INSTRUMENTS, shaped, |out, index| {
+        let tool = &tools[index];
+        tool.parts.iter().try_for_each(|part| part.record().map(drop))?;
+        tool.turns.iter().try_for_each(|turn| turn.check(D))?;
+        let mut record = tool.instrument_record();
+        record.parts = out.list(tool.parts.iter().filter_map(|part| part.record().ok()));
+        record.turns = out.list(tool.turns.iter().map(Rotation::quaternion));
+        record.openings = out.list(tool.openings().iter().copied());
+        Ok(record)
     })
 }

@@ -1,46 +1,65 @@
-//! The haptic loop: one tick, from the device's position to the force on the hand.
+//! The haptic loop: one tick, from the device's pose to the force and the torque on the hand.
 
 use zerocopy::FromZeros;
 
 use super::definition::MOST_DELAY;
 use super::passivity::PassivityTick;
 use super::patch::Patch;
-use super::tuning::{Switches, ToolTuning};
+use super::row::Balance;
+use super::tuning::{Switches, ToolTuning, limited};
+use super::twist::{Pose, Twist};
 use super::{Space, dot, flushed, shortened, square};
+use crate::geometry::{Quaternion, Rotation};
 use crate::number::{Real, Scalar, Vector, range};
 use crate::storage::record;
 
-const FORCE_HISTORY: usize = 3 * (MOST_DELAY as usize + 1);
+const HISTORY: usize = 6 * (MOST_DELAY as usize + 1);
 /// The largest coordinate of a device's position, in metres.
-const REACH: f64 = 1e4;
+pub(super) const REACH: f64 = 1e4;
+
+/// What the hand feels, along the axes of the device's frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Wrench<T, const D: usize> {
+    /// Newtons.
+    pub force: [T; D],
+    /// Newton metres, about the device's position. In 2-D it is about z.
+    pub torque: [T; 3],
+}
+
+impl<T, const D: usize> Wrench<T, D> {
+    pub(crate) fn of<R: Real>(Twist([force, torque]): Twist<R>, convert: impl Fn(R) -> T) -> Self {
+        Self { force: core::array::from_fn(|axis| convert(force[axis])), torque: torque.0.map(convert) }
+    }
+}
 
 record! {
     /// The state that the haptic loop keeps between ticks, in the device's frame.
     pub(crate) struct Hand<R> {
-        pub(crate) position: [R; 3],
-        /// The offset from the device to the proxy, in metres.
-        pub(crate) stretch: [R; 3],
-        /// The last ticks' forces, the latest first.
-        forces: [R; FORCE_HISTORY],
+        pub(crate) pose: [R; 7],
+        /// The motion that takes the device to the proxy.
+        pub(crate) stretch: [R; 6],
+        /// The last ticks' forces and torques, the latest first.
+        pub(crate) wrenches: [R; HISTORY],
         /// The part of the stretch before it that the damper kept in the last tick.
-        kept: [R; 3],
-        /// The last tick's force, before the limit and the passivity controller.
-        smooth: [R; 3],
-        /// The jump in force that a new patch brought, which is blended in over a step.
-        force_jump: [R; 3],
+        kept: [R; 6],
+        /// The last tick's force and torque, before the limit and the passivity controller.
+        pub(crate) smooth: [R; 6],
+        /// The jump in those that a new patch brought, which is blended in over a step.
+        jump: [R; 6],
         /// The fraction of that jump which is still held back.
         held_back: R,
-        work: R,
+        pub(crate) work: R,
     }
 
-    /// Tells which input a position or a patch belongs to.
+    /// Tells which input a pose or a patch belongs to.
     #[derive(Default)]
     pub(crate) struct TickCount {
         /// The number of ticks so far.
         pub(crate) ticks: u32,
         /// The number of ticks with bad input.
         pub(crate) faults: u32,
-        /// Whether the last position can be used.
+        /// Whether the last pose can be used.
         pub(crate) present: u32,
         /// Whether a patch has come since the last tick.
         fresh: u32,
@@ -48,9 +67,9 @@ record! {
 }
 
 impl<R: Real> Hand<R> {
-    /// The force of so many ticks before the last.
-    pub(crate) fn force(&self, ago: u32) -> Space<R> {
-        Vector::from_fn(|axis| self.forces[3 * ago.min(MOST_DELAY) as usize + axis])
+    /// The force and the torque of so many ticks before the last.
+    pub(crate) fn wrench<const TURNS: bool>(&self, ago: u32) -> Twist<R, TURNS> {
+        Twist::of(&self.wrenches[6 * ago.min(MOST_DELAY) as usize..])
     }
 }
 
@@ -58,6 +77,12 @@ impl<R: Real> Hand<R> {
 pub(crate) fn checked<R: Real>(position: &[f64]) -> Option<Space<R>> {
     let sound = position.iter().all(|&part| range::within(part, -REACH, REACH));
     sound.then(|| Vector::from_fn(|axis| position.get(axis).map_or(R::ZERO, |&part| R::of(part))))
+}
+
+/// The same with a rotation, which in 2-D must be about z.
+pub(crate) fn checked_pose<R: Real>(position: &[f64], rotation: &Rotation) -> Option<Pose<R>> {
+    rotation.check(position.len()).ok()?;
+    Some(Pose { position: checked(position)?, rotation: Quaternion::of(rotation) })
 }
 
 /// All that a tick works on, whether a world or a [`Servo`](crate::haptics::Servo) keeps it.
@@ -80,93 +105,129 @@ impl<N: Scalar> FastSide<'_, N> {
         self.ticks.fresh = 1;
     }
 
-    /// Forgets the contact and the last position.
+    /// Forgets the contact and the last pose.
     pub(crate) fn lift(&mut self) {
         self.patch.zero();
         self.hand.zero();
         self.ticks.present = 0;
     }
 
+    /// A tick of a device that has not turned since the last. A ball's takes no torque into account, which is quicker.
+    #[inline(always)]
+    pub(crate) fn tick_unturned(
+        &mut self,
+        position: Option<Space<N::Real>>,
+        may_turn: bool,
+    ) -> Space<N::Real> {
+        let pose = position.map(|position| Pose { position, ..Pose::of(self.hand.pose) });
+        if may_turn && self.tuning.turns() {
+            self.tick::<true>(pose).0[0]
+        } else {
+            self.tick::<false>(pose).0[0]
+        }
+    }
+
     #[inline(never)]
-    pub(crate) fn tick(&mut self, position: Option<Space<N::Real>>) -> Space<N::Real> {
+    pub(crate) fn tick<const TURNS: bool>(&mut self, pose: Option<Pose<N::Real>>) -> Twist<N::Real, TURNS> {
         self.ticks.ticks = self.ticks.ticks.wrapping_add(1);
-        let Some(position) = position else { return self.fault() };
-        let moved =
-            if self.ticks.present == 0 { Vector::ZERO } else { position - Vector(self.hand.position) };
-        if square(moved) > self.tuning.jump {
+        let Some(pose) = pose else { return self.fault() };
+        let before = if self.ticks.present == 0 { pose } else { Pose::of(self.hand.pose) };
+        let moved = pose.since::<TURNS>(before);
+        if (0..=usize::from(TURNS)).any(|half| square(moved.0[half]) > self.tuning.jumps[half]) {
             return self.fault();
         }
-        self.hand.position = position.0;
+        self.hand.pose = pose.numbers();
         self.ticks.present = 1;
-        if core::mem::take(&mut self.ticks.fresh) != 0 && self.switches.ticks_per_step > 1 {
-            self.record_force_jump(position - moved);
+        let has_two_rates = self.switches.ticks_per_step > 1;
+        if core::mem::take(&mut self.ticks.fresh) != 0 && has_two_rates {
+            self.record_jump::<TURNS>(before);
         }
-        let wanted = self.follow(position);
-        let smooth = if self.switches.ticks_per_step > 1 { self.smoothed(wanted) } else { wanted };
-        let limited = shortened::<N>(smooth, self.patch.max_force);
-        let mut force = self.on_active_axes(limited.unwrap_or(smooth));
+        let (wanted, mut saturated) = self.follow::<TURNS>(pose);
+        let smooth = if has_two_rates { self.smoothed(wanted) } else { wanted };
+        let mut wrench = self.on_active_axes(Twist::from_fn(|half| {
+            let bounded = shortened::<N>(smooth.0[half], self.patch.limits[half]);
+            saturated |= bounded.is_some();
+            bounded.unwrap_or(smooth.0[half])
+        }));
         if self.switches.passivity != 0 {
             let exchange = PassivityTick {
                 moved: self.on_active_axes(moved),
-                acted: self.hand.force(self.switches.delay),
-                force,
-                stretch: Vector(self.hand.stretch),
-                saturated: limited.is_some(),
+                acted: self.hand.wrench(self.switches.delay),
+                wrench,
+                stretch: Twist::of(&self.hand.stretch),
+                saturated,
                 time: self.tuning.tick,
             };
-            force = exchange.control(&mut self.hand.work, self.patch);
+            wrench = exchange.control(&mut self.hand.work, self.patch);
         }
-        if !N::IS_FIXED && !force.0.iter().all(|&part| N::from_real(part, 0).is_sound()) {
+        if !N::IS_FIXED && !wrench.numbers().iter().all(|&part| N::from_real(part, 0).is_sound()) {
             return self.fault();
         }
-        self.hand.forces.copy_within(..FORCE_HISTORY - 3, 3);
-        force.put(&mut self.hand.forces);
-        force
+        self.hand.wrenches.copy_within(..6 * self.switches.delay.min(MOST_DELAY) as usize, 6);
+        self.hand.wrenches[..6].copy_from_slice(&wrench.numbers());
+        wrench
     }
 
     #[cold]
-    fn fault(&mut self) -> Space<N::Real> {
+    fn fault<const TURNS: bool>(&mut self) -> Twist<N::Real, TURNS> {
         self.lift();
         self.ticks.faults = self.ticks.faults.wrapping_add(1);
-        Vector::ZERO
+        Twist::ZERO
     }
 
-    fn on_active_axes(&self, vector: Space<N::Real>) -> Space<N::Real> {
-        Vector::from_fn(|axis| if self.switches.axes >> axis & 1 != 0 { vector[axis] } else { Real::ZERO })
+    fn on_active_axes<const TURNS: bool>(
+        &self,
+        Twist([linear, angular]): Twist<N::Real, TURNS>,
+    ) -> Twist<N::Real, TURNS> {
+        let is_active = |axis: usize| self.switches.axes >> axis & 1 != 0;
+        Twist([Vector::from_fn(|axis| if is_active(axis) { linear[axis] } else { Real::ZERO }), angular])
     }
 
-    /// Moves the proxy on the patch, and returns the force on it.
-    fn follow(&mut self, position: Space<N::Real>) -> Space<N::Real> {
-        let patch = &mut *self.patch;
-        patch.age = (patch.age + self.tuning.tick).at_most(patch.horizon);
-        let kept = if patch.lag == Real::ZERO {
-            Vector::ZERO
+    /// The force and the torque of the patch, for a device at that `pose`; the coupling's compliances; and whether it is
+    /// at a limit.
+    #[inline(never)]
+    fn evaluate<const TURNS: bool>(
+        &mut self,
+        pose: Pose<N::Real>,
+    ) -> (Twist<N::Real, TURNS>, [N::Real; 2], bool) {
+        let (patch, hand) = (&mut *self.patch, &*self.hand);
+        let (moved, kept) = (pose.since::<TURNS>(Pose::of(patch.pose)), Twist::of(&hand.kept));
+        let (compliance, saturated) =
+            limited(patch.compliance, Twist::of(&hand.stretch) - kept, patch.limits);
+        (patch.solve::<N, TURNS>(Balance { compliance, moved: moved + kept }), compliance, saturated)
+    }
+
+    /// Moves the proxy on the patch. Returns the force and the torque on it, and whether the coupling is at a limit.
+    fn follow<const TURNS: bool>(&mut self, pose: Pose<N::Real>) -> (Twist<N::Real, TURNS>, bool) {
+        self.patch.age = (self.patch.age + self.tuning.tick).at_most(self.patch.horizon);
+        let (stretch, lag) = (Twist::<N::Real, TURNS>::of(&self.hand.stretch), self.patch.lag);
+        let kept = if lag == Real::ZERO {
+            Twist::ZERO
         } else {
-            flushed(Vector(self.hand.stretch) * patch.lag)
+            Twist::from_fn(|half| flushed(stretch.0[half] * lag))
         };
-        let force = patch.force::<N>(position + kept);
-        self.hand.kept = kept.0;
-        self.hand.stretch = (kept + force * patch.compliance).0;
-        force
+        self.hand.kept = kept.numbers();
+        let (wrench, compliance, saturated) = self.evaluate(pose);
+        self.hand.stretch = (kept + wrench.scaled(compliance)).numbers();
+        (wrench, saturated)
     }
 
-    /// Notes how a new patch differs from the last force, where the device was `before`.
-    fn record_force_jump(&mut self, before: Space<N::Real>) {
-        let force = self.patch.force::<N>(before + Vector(self.hand.kept));
-        self.hand.force_jump = (Vector(self.hand.smooth) - force).0;
+    /// Notes how a new patch differs from the last tick, where the device was `before`.
+    fn record_jump<const TURNS: bool>(&mut self, before: Pose<N::Real>) {
+        self.hand.jump = (Twist::of(&self.hand.smooth) - self.evaluate::<TURNS>(before).0).numbers();
         self.hand.held_back = Real::ONE;
     }
 
     /// Spreads the change that a new patch brings over the ticks until the next.
-    fn smoothed(&mut self, wanted: Space<N::Real>) -> Space<N::Real> {
+    fn smoothed<const TURNS: bool>(&mut self, wanted: Twist<N::Real, TURNS>) -> Twist<N::Real, TURNS> {
         let hand = &mut *self.hand;
         hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
-        let mut smooth = wanted + Vector(hand.force_jump) * hand.held_back;
+        let mut smooth = wanted + Twist::of(&hand.jump) * hand.held_back;
         // What is held back must neither pull nor be felt in free space.
-        if self.patch.hold == Real::ZERO && dot(smooth, wanted) <= Real::ZERO {
-            smooth = Vector::ZERO;
+        if self.patch.holds == Real::ZERO && dot(smooth.0[0], wanted.0[0]) <= Real::ZERO {
+            smooth = Twist::ZERO;
         }
-        hand.smooth = smooth.0;
+        hand.smooth = smooth.numbers();
         smooth
     }
 }

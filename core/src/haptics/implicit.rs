@@ -1,80 +1,75 @@
 //! The tools against a body that is stepped implicitly. A proxy is a member of the [solver of rows](crate::rows),
 //! with the coupling in place of a mass, and each of its contacts is a row.
 
-use super::contacts::{ContactKey, RIGID, ToolContact};
-use super::explicit::{end_proxy_substep, look_for_tools, refresh_contacts};
-use super::mesh::points;
-use super::proxy::RECOVERY;
+use super::contacts::{ContactKey, RIGID};
+use super::explicit::Yielding;
+use super::proxy::Interval;
+use super::row::{Balance, ToolRow};
 use super::state::{OpenTool, Tools};
-use super::{dot, flushed};
+use super::twist::Twist;
+use super::{Space, UNLIMITED, along_axis, dot, flushed};
 use crate::dynamics::active::ActiveBody;
-use crate::geometry::Anchor;
+use crate::dynamics::implicit::places::on_mask;
 use crate::number::{Number, Real, Vector};
-use crate::rows::law::NEAR;
 use crate::rows::{End, Member, NONE, Owner, Problem, Row, Source};
 
-/// The least compliance that the haptic loop is told a contact has, as a fraction of the coupling's.
-const LEAST_COMPLIANCE: f64 = 0.05;
+/// A ball turns with the device. To the solver, its rim is this much stiffer about its centre than the coupling is.
+const RIGID_TURN: f64 = 1e4;
 
-/// Finds the tools' contacts with a body, whose velocity is the first guess of its solve.
-#[inline(never)]
-pub(crate) fn gather_tools<N: Number, const D: usize, const KINDS: u32>(
-    body: &mut ActiveBody<N, D, KINDS>,
-    tools: &mut Tools,
-) {
-    if tools.is_empty() {
-        return;
-    }
-    let speeds = body.arrays.nodes.velocity.iter().map(|node| Vector::<N, D>::head(node).taxicab());
-    look_for_tools(body, tools, speeds.fold(N::zeroed(), N::greater));
-    tools.each_near::<N>(body.index, |_, tool| refresh_contacts(body, tool));
+/// The solver's row for a contact whose ends would be `parted` so far without any force.
+fn solver_row<R: Real>(own: &ToolRow<R>, parted: Space<R>, time: R) -> Row<R> {
+    let (normal, force, rate) = (Vector(own.normal), Vector(own.force), R::ONE / time);
+    let velocity = (Vector(own.stretch) + parted) * -rate;
+    let is_yielding = own.most < R::of(UNLIMITED) && dot(velocity, normal) * time > own.most * own.compliance;
+    let mut row = if own.least != R::ZERO || is_yielding {
+        Row::two_way(normal, dot(velocity, normal), own.compliance * rate, own.most)
+    } else {
+        Row::contact(normal, own.friction, velocity, force)
+    };
+    (row.velocity, row.force) = ((-velocity).0, own.force);
+    (row.compliance, row.strength) = (own.compliance * rate, own.strength);
+    row.set_arm(0, Vector(own.arm));
+    row
 }
 
-/// The row of a contact with the body that is being stepped.
-fn touching_row<N: Number>(
-    tool: &OpenTool<N>,
-    key: &ContactKey,
-    contact: &ToolContact<N::Real>,
-    rate: N::Real,
-) -> Row<N::Real> {
-    let (normal, force) = (Vector(contact.normal), Vector(contact.force));
-    if key.is_held() {
-        let velocity = Vector(tool.proxy.hold_error) * (-rate * Real::of(RECOVERY));
-        return Row::spring(Real::ZERO, Real::of(1e18), velocity, force);
-    }
-    Row::contact(normal, contact.friction, normal * (-contact.gap(Vector(tool.proxy.before)) * rate), force)
+/// Whether a problem solves for a contact's force.
+fn is_solved<R: Real>(problem: &Problem<R>, key: &ContactKey) -> bool {
+    key.kind == RIGID || problem.find(Owner::Body, key.owner) != NONE
 }
 
-/// Adds a tool's proxy to a problem, with rows for its contacts with all that is no member of that. Those keep their
-/// velocity, and give way with their compliance.
-fn add_proxy<N: Number>(
-    problem: &mut Problem<N::Real>,
-    (place, tool): (u32, &OpenTool<N>),
-    [elapsed, time]: [N::Real; 2],
-) -> u32 {
-    let (target, compliance) = tool.proxy.pull(tool.tuning, elapsed, time);
-    let (rate, start) = (N::Real::ONE / time, Vector(tool.proxy.before));
-    let mut member = Member::new(time / compliance, [[Real::ZERO; 3]; 3]);
-    let loads = tool.contacts.iter().fold(Vector::ZERO, |sum, (_, contact)| sum + Vector(contact.force));
-    member.change[0] = (loads * (compliance * rate)).0;
-    member.velocity = ((target - start) * rate).0;
-    let member = problem.add_member((Owner::Tool, place), member);
-    for (index, (key, contact)) in (0..).zip(tool.contacts.iter()) {
-        if member == NONE || key.kind != RIGID && problem.find(Owner::Body, key.owner) != NONE {
-            continue;
+impl<N: Number> OpenTool<'_, N> {
+    /// The proxy under the coupling, and the forces that a problem leaves as they are.
+    fn unsolved(&self, problem: &Problem<N::Real>, interval: Interval<N::Real>) -> Balance<N::Real, true> {
+        let mut balance = self.proxy.pull(self.tuning, interval);
+        let fixed = self.contacts.iter().filter(|(key, ..)| !is_solved(problem, key));
+        fixed.for_each(|(_, row, _)| balance.apply(row.wrench()));
+        balance
+    }
+
+    /// Adds the proxy to a problem, with the rows of its colliders. Its unknown is its motion beyond `free`.
+    fn add_proxy(
+        &self,
+        problem: &mut Problem<N::Real>,
+        place: u32,
+        free: &Balance<N::Real, true>,
+        interval: Interval<N::Real>,
+    ) -> u32 {
+        let ([linear, angular], extent, time) = (free.compliance, self.tuning.extent, interval.time);
+        let angular = angular.at_least(linear / (extent * extent * Real::of(RIGID_TURN)));
+        let mut member =
+            Member::new(time / linear, [0, 1, 2].map(|axis| (along_axis(axis) * (time / angular)).0));
+        let solved = self.contacts.iter().filter(|(key, ..)| is_solved(problem, key));
+        let loads = solved.fold(Twist::<N::Real>::ZERO, |sum, (_, row, _)| sum + row.wrench());
+        member.change = loads.scaled([linear / time, angular / time]).0.map(|half| half.0);
+        let member = problem.add_member((Owner::Tool, place), member);
+        for (index, (key, own, _)) in (0..).zip(self.contacts.iter()) {
+            if member != NONE && key.kind == RIGID {
+                let row = solver_row(own, free.moved.at(Vector(own.arm)) - interval.travel(own), time);
+                problem.add_row(row, [End::rigid(member), End::FIXED], (Source::Tool, index));
+            }
         }
-        let (normal, velocity, softness) =
-            (Vector(contact.normal), Vector(contact.velocity), contact.compliance * rate);
-        let mut row = touching_row(tool, key, contact, rate);
-        row.compliance = softness;
-        row.add_velocity(
-            -(velocity
-                + normal * (dot(normal, velocity) * elapsed * rate)
-                + Vector(contact.force) * softness),
-        );
-        problem.add_row(row, [End::rigid(member), End::FIXED], (Source::Tool, index));
+        member
     }
-    member
 }
 
 /// Adds the tools that are near a body, which is that `member`, to a problem.
@@ -84,33 +79,19 @@ pub(crate) fn list_tools<N: Number, const D: usize, const KINDS: u32>(
     tools: &mut Tools,
     (problem, member): (&mut Problem<N::Real>, u32),
 ) {
-    let (index, hull, time, elapsed) = (body.index, body.arrays.surface, body.time, body.elapsed);
-    // Short of room, only contacts as near as this are rows.
-    let near = N::Real::of(body.model.record.spacing) * Real::of(NEAR);
-    tools.each_near::<N>(index, |place, tool| {
-        let known = problem.find(Owner::Tool, place);
-        let proxy = if known == NONE { add_proxy(problem, (place, tool), [elapsed, time]) } else { known };
-        let mut system = body.system();
-        system.measure_mobility();
-        let count = if proxy == NONE { 0 } else { tool.contacts.len() };
-        let is_crowded = count > problem.room();
-        for at in 0..count {
-            let (key, contact) = (tool.contacts.keys[at], tool.contacts.rows[at]);
-            let is_idle = contact.force == [Real::ZERO; 3] && !key.is_held();
-            if is_crowded && is_idle && contact.gap(Vector(tool.proxy.before)) > near {
-                continue;
+    let interval = body.interval();
+    tools.each_near::<N>(body.index, |place, tool| {
+        let (known, free) = (problem.find(Owner::Tool, place), tool.unsolved(problem, interval));
+        let proxy = if known == NONE { tool.add_proxy(problem, place, &free, interval) } else { known };
+        let is_crowded = tool.contacts.len() > problem.room();
+        for (index, (key, own, site)) in (0..).zip(tool.contacts.iter()) {
+            let parted = free.moved.at(Vector(own.arm)) - Vector(site.travel);
+            // Short of room, only the contacts that the coupling would close are rows.
+            let is_idle = own.rank() > Real::ZERO && own.gap() + dot(parted, Vector(own.normal)) > Real::ZERO;
+            if proxy != NONE && key.is_of_body(body.index) && !(is_crowded && is_idle) {
+                let ends = [End::rigid(proxy), End::on(member, on_mask(key.mask))];
+                problem.add_row(solver_row(own, parted, interval.time), ends, (Source::Tool, index));
             }
-            let corners = points::<D>(&hull, system.share.len(), key.facet).filter(|_| key.is_of_body(index));
-            let Some(corners) = corners else { continue };
-            let weight =
-                |corner: usize| if corner < D { contact.weights[corner].value() as f32 } else { 0.0 };
-            let anchor =
-                Anchor::new([0, 1, D - 1, D - 1].map(|at| corners[at] as u32), [weight(1), weight(2), 0.0]);
-            let least = N::Real::of(LEAST_COMPLIANCE) / tool.tuning.stiffness;
-            tool.contacts.rows[at].compliance =
-                (system.mobility(&anchor, Vector::ZERO) * time).at_least(least);
-            let row = touching_row(tool, &key, &contact, N::Real::ONE / time);
-            problem.add_row(row, [End::rigid(proxy), End::on(member, anchor)], (Source::Tool, at as u32));
         }
     });
 }
@@ -123,27 +104,25 @@ pub(crate) fn keep_tools<N: Number, const D: usize, const KINDS: u32>(
     problem: &mut Problem<N::Real>,
 ) {
     tools.each_near::<N>(body.index, |place, tool| {
-        let proxy = problem.find(Owner::Tool, place);
-        if proxy == NONE {
-            return;
+        let (proxy, free) = (problem.find(Owner::Tool, place), tool.unsolved(problem, body.interval()));
+        if proxy != NONE {
+            for (row, links) in problem.rows_of(proxy, Source::Tool) {
+                tool.contacts.rows[links.index as usize].force = flushed(Vector(row.force)).0;
+            }
+            let turns = if tool.tuning.turns() { body.time } else { Real::ZERO };
+            tool.proxy.moved =
+                (free.moved + Twist(problem.member(proxy).motion()).scaled([body.time, turns])).numbers();
         }
-        for (row, links) in problem.rows_of(proxy, Source::Tool) {
-            let (contact, force) =
-                (&mut tool.contacts.rows[links.index as usize], flushed(Vector(row.force)));
-            let change = dot(force - Vector(contact.force), Vector(contact.normal));
-            contact.level = contact.level - change * row.compliance * body.time;
-            contact.force = force.0;
-        }
-        let velocity = problem.member(proxy).motion()[0];
-        tool.proxy.arrive::<N>(velocity * body.time, &tool.contacts, body.elapsed + body.time);
     });
 }
 
 /// Ends the substep of each tool near the body, once the forces are found.
 #[inline(never)]
 pub(crate) fn end_tool_substeps<N: Number, const D: usize, const KINDS: u32>(
-    body: &mut ActiveBody<N, D, KINDS>,
+    body: &ActiveBody<N, D, KINDS>,
     tools: &mut Tools,
 ) {
-    tools.each_near::<N>(body.index, |_, tool| end_proxy_substep(body, tool));
+    tools.each_near::<N>(body.index, |_, tool| {
+        tool.end_substep(body.interval(), Some(body.index), &|key| body.motion(key).0);
+    });
 }

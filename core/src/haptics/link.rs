@@ -2,33 +2,39 @@
 
 use zerocopy::FromZeros;
 
-use super::hand::{FastSide, Hand, TickCount, checked};
+use super::Space;
+use super::hand::{FastSide, Hand, REACH, TickCount, Wrench, checked, checked_pose};
 use super::mailbox::Mailbox;
 use super::patch::Patch;
 use super::state::Tool;
 use super::tuning::{Switches, ToolTuning};
+use super::twist::Pose;
+use crate::geometry::{Quaternion, Rotation};
 use crate::number::{Number, Real, Vector};
+use crate::rows::law::spatial;
 use crate::storage::Handle;
+
+/// The power of two that a servo's own calls count in, in fixed point.
+const UNIT: i32 = -20;
 
 /// The memory through which a [`Servo`] and its [`Relay`] exchange positions and local
 /// models. Neither ever waits for the other. It can be a `static`.
 pub struct Link {
-    positions: Mailbox<{ (size_of::<TickCount>() + size_of::<[f64; 3]>()) / 4 }>,
+    poses: Mailbox<{ (size_of::<TickCount>() + size_of::<[f64; 7]>()) / 4 }>,
     patches: Mailbox<{ 1 + (size_of::<TickCount>() + size_of::<Patch<f64>>()) / 4 }>,
 }
 
 impl Link {
     /// All zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
-        Self { positions: Mailbox::new(), patches: Mailbox::new() }
+        Self { poses: Mailbox::new(), patches: Mailbox::new() }
     }
 
-    pub(crate) fn position<R: Real>(&self) -> (TickCount, [R; 3]) {
-        let (mut words, mut ticks, mut position) =
-            (self.positions.read(), TickCount::default(), [R::ZERO; 3]);
+    pub(crate) fn pose<R: Real>(&self) -> (TickCount, [R; 7]) {
+        let (mut words, mut ticks, mut pose) = (self.poses.read(), TickCount::default(), [R::ZERO; 7]);
         words.take(&mut ticks);
-        words.take(&mut position);
-        (ticks, position)
+        words.take(&mut pose);
+        (ticks, pose)
     }
 
     /// Sends a patch to the servo. `serial` must differ from that of the patch before.
@@ -81,6 +87,39 @@ impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
 
     /// One tick, as [`World::touch`](crate::World::touch). Its time has a bound that no scene changes.
     pub fn touch(&mut self, position: [f64; D]) -> [f64; D] {
+        Vector::head(&self.exchange(|side| side.tick_unturned(checked(&position), true)).0).values()
+    }
+
+    /// One tick, as [`World::touch_pose`](crate::World::touch_pose).
+    pub fn touch_pose(&mut self, position: [f64; D], rotation: Rotation) -> Wrench<f64, D> {
+        Wrench::of(self.exchange(|side| side.tick(checked_pose(&position, &rotation))), Real::value)
+    }
+
+    /// [`Servo::touch`] in the world's own number type, with no `f64`. A [`Fixed`](crate::Fixed) counts 2⁻²⁰ of a metre or
+    /// a newton.
+    pub fn tick(&mut self, position: [N; D]) -> [N; D] {
+        let force = self.exchange(|side| side.tick_unturned(Self::position(position), true));
+        Vector::from_real(Vector::head(&force.0), UNIT).0
+    }
+
+    /// The same for [`Servo::touch_pose`]. The `quaternion` is `[x, y, z, w]`, of any length but zero.
+    pub fn tick_pose(&mut self, position: [N; D], quaternion: [N; 4]) -> Wrench<N, D> {
+        let parts = quaternion.map(|part| part.to_real(UNIT));
+        let is_sound =
+            quaternion.iter().all(|part| part.is_sound()) && (D == 3 || parts[..2] == [Real::ZERO; 2]);
+        let pose = Self::position(position).zip(Quaternion::if_any(parts).filter(|_| is_sound));
+        let pose = pose.map(|(position, rotation)| Pose { position, rotation: rotation.normalised() });
+        Wrench::of(self.exchange(|side| side.tick(pose)), |part| N::from_real(part, UNIT))
+    }
+
+    fn position(position: [N; D]) -> Option<Space<N::Real>> {
+        let metres = spatial(Vector(position).to_real(UNIT));
+        (position.iter().all(|part| part.is_sound()) && metres.extent() < Real::of(REACH)).then_some(metres)
+    }
+
+    /// Takes up any new patch, runs a `tick`, and posts the pose.
+    #[inline(always)]
+    fn exchange<T>(&mut self, tick: impl FnOnce(&mut FastSide<N>) -> T) -> T {
         let Self { link, serial, tuning, switches, patch, hand, ticks } = self;
         let mut side = FastSide::<N> { tuning, switches, patch, hand, ticks };
         let (mut words, known) = (link.patches.read(), *serial);
@@ -91,12 +130,12 @@ impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
             words.take(side.patch);
             side.adopt(source);
         }
-        let force = side.tick(checked(&position));
-        link.positions.write(|words| {
+        let result = tick(&mut side);
+        link.poses.write(|words| {
             words.put(ticks);
-            words.put(&hand.position);
+            words.put(&hand.pose);
         });
-        Vector::head(&force.0).values()
+        result
     }
 
     /// The ticks so far whose position was not finite or had jumped.

@@ -1,10 +1,10 @@
-//! The haptic tool: a ball that a hand moves, and the force that the hand feels.
+//! Haptic tools: rigid shapes that a hand moves, and the force and the torque that the hand feels.
 //!
-//! The ball that touches things is a proxy, which stays outside them and is joined to the device by a
-//! spring and a damper (Ruspini, Kolarov and Khatib, "The haptic display of complex graphical
-//! environments"). Each step moves it with the bodies and leaves a small local model of the contact.
-//! [`World::touch`](crate::World::touch) evaluates that model in bounded time, and so does a [`Servo`],
-//! which can run in an interrupt or on a thread of its own.
+//! What touches things is a proxy, which stays outside them and is joined to the device by a spring and a damper
+//! (Ruspini, Kolarov and Khatib, "The haptic display of complex graphical environments"). Each step finds its contacts
+//! once, moves it with the bodies, and leaves a small local model of the contact.
+//! [`World::touch`](crate::World::touch) evaluates that model in bounded time, and so does a [`Servo`], which can run
+//! in an interrupt or on a thread of its own.
 //!
 //! ```
 //! use pliant_core::define::{ColliderDef, ToolDef};
@@ -28,32 +28,68 @@
 //! # Ok::<(), pliant_core::Error>(())
 //! ```
 
+mod balls;
 mod colliders;
 pub(crate) mod contacts;
 pub(crate) mod definition;
+mod dent;
 mod device;
+pub(crate) mod drawn;
 pub(crate) mod explicit;
+
+mod footprint;
 pub(crate) mod hand;
+mod holds;
 pub(crate) mod implicit;
+pub(crate) mod instruments;
 pub(crate) mod link;
 mod mailbox;
+mod mask;
 pub(crate) mod mesh;
 mod passivity;
 pub(crate) mod patch;
 mod patch_builder;
 mod path;
 mod place;
+mod pressing;
 mod proxy;
 pub(crate) mod reading;
+mod row;
+mod search;
+pub(crate) mod shape;
+mod smooth_surface;
 pub(crate) mod state;
 pub(crate) mod step;
 pub(crate) mod stored;
+pub(crate) mod tissue;
+mod touched;
 pub(crate) mod tuning;
+pub(crate) mod twist;
+pub(crate) mod version_1;
 
 pub use self::device::{Device, SimulatedHandle};
+pub use self::hand::Wrench;
 pub use self::link::{Link, Relay, Servo};
-use crate::number::{RATIO, Real, Scalar};
+use crate::number::{RATIO, Real, Scalar, Vector};
 pub(crate) use crate::rows::law::Space;
+
+/// A force that no device reaches, in newtons.
+const UNLIMITED: f64 = 1e12;
+
+/// The unit vector along one of x, y and z.
+fn along_axis<R: Real>(axis: usize) -> Space<R> {
+    Vector::from_fn(|other| R::of_count((other == axis).into()))
+}
+
+/// The direction of a vector, unless it has none.
+fn direction<R: Real>(vector: Space<R>) -> Option<Space<R>> {
+    let length = vector.length();
+    (length > R::of(1e-18)).then(|| vector * (R::ONE / length))
+}
+
+fn clamped<R: Real>(value: R, least: f64, most: f64) -> R {
+    value.at_least(R::of(least)).at_most(R::of(most))
+}
 
 /// The square of a vector's length.
 fn square<R: Real>(vector: Space<R>) -> R {

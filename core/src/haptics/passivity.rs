@@ -9,8 +9,9 @@
 //! is known beforehand, and is taken out at once.
 
 use super::patch::Patch;
-use super::{Space, dot, square};
-use crate::number::{Real, Vector};
+use super::square;
+use super::twist::Twist;
+use crate::number::Real;
 
 /// Work that the hand gets back counts this part more, since the damper can only answer a tick late.
 const WORK_MARGIN: f64 = 0.01;
@@ -21,50 +22,54 @@ const DEBT_DECAY: f64 = 4.0;
 pub(super) const FADING: f64 = 2.0;
 
 /// One tick, as the controller sees it.
-pub(super) struct PassivityTick<R> {
-    /// What the device moved by, and the force that acted on it meanwhile.
-    pub(super) moved: Space<R>,
-    pub(super) acted: Space<R>,
-    /// The force that is to act next, and the way from the device to the proxy.
-    pub(super) force: Space<R>,
-    pub(super) stretch: Space<R>,
+pub(super) struct PassivityTick<R, const TURNS: bool> {
+    /// What the device moved by, and the force and the torque that acted on it meanwhile.
+    pub(super) moved: Twist<R, TURNS>,
+    pub(super) acted: Twist<R, TURNS>,
+    /// Those that are to act next, and the way from the device to the proxy.
+    pub(super) wrench: Twist<R, TURNS>,
+    pub(super) stretch: Twist<R, TURNS>,
     pub(super) saturated: bool,
     pub(super) time: R,
 }
 
-impl<R: Real> PassivityTick<R> {
-    /// Brings the hand's `work` up to date, and returns the force to apply.
-    pub(super) fn control(&self, work: &mut R, patch: &Patch<R>) -> Space<R> {
-        let force_squared = square(self.force);
+impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
+    /// Brings the hand's `work` up to date, and returns the force and the torque to apply.
+    pub(super) fn control(&self, work: &mut R, patch: &Patch<R>) -> Twist<R, TURNS> {
+        // A turn counts as the travel of a lever, and a torque as the force at its end.
+        let at_lever = |Twist([linear, angular]): Twist<R, TURNS>, factor: R| {
+            Twist::<R, TURNS>::from_fn(|half| if half == 0 { linear } else { angular * (factor * factor) })
+        };
+        let (wrench, drag) = (self.wrench, at_lever(self.moved, patch.lever[0]));
+        let force_squared = wrench.inner(at_lever(wrench, patch.lever[1]));
         // F·e − F²/2k is the spring's energy, also beyond the force limit, and no more with a damper.
-        let stored =
-            (dot(self.force, self.stretch) - force_squared * patch.half_compliance).at_least(R::ZERO);
-        let given = dot(self.acted, self.moved);
+        let stored = wrench.inner(self.stretch - wrench.scaled(patch.half_compliance)).at_least(R::ZERO);
+        let given = self.acted.inner(self.moved);
         let given = given.at_least(given * R::of(1.0 + WORK_MARGIN));
         let surplus = (*work - given - stored).at_most(force_squared * patch.storage);
+        let is_free = force_squared == R::ZERO || self.saturated;
         if surplus > R::of(-1e-12) {
             *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
-            return if force_squared == R::ZERO || self.saturated {
-                self.force
-            } else {
-                let gain =
-                    (R::ONE - patch.lead * dot(self.force, self.moved) / force_squared).at_least(R::ZERO);
-                self.within_limit(self.force * gain, patch)
-            };
+            if is_free {
+                return wrench;
+            }
+            let gain = (R::ONE - patch.lead * wrench.inner(self.moved) / force_squared).at_least(R::ZERO);
+            return self.within_limits(wrench * gain, patch);
         }
         *work = stored + surplus * (R::ONE - self.time * R::of(DEBT_DECAY)).at_least(R::ZERO);
-        let travel_squared = square(self.moved);
-        if travel_squared == R::ZERO || force_squared == R::ZERO || self.saturated {
-            return self.force;
+        let travel_squared = drag.inner(self.moved);
+        if travel_squared == R::ZERO || is_free {
+            return wrench;
         }
         let brake =
             if -surplus < patch.brake * travel_squared { -surplus / travel_squared } else { patch.brake };
-        let brake = brake.at_least(patch.lead);
-        let damped = self.force - self.moved * brake;
-        if dot(damped, self.force) < R::ZERO { Vector::ZERO } else { self.within_limit(damped, patch) }
+        let damped = wrench - drag * brake.at_least(patch.lead);
+        let pulls = damped.inner(at_lever(wrench, patch.lever[1])) < R::ZERO;
+        if pulls { Twist::ZERO } else { self.within_limits(damped, patch) }
     }
 
-    fn within_limit(&self, damped: Space<R>, patch: &Patch<R>) -> Space<R> {
-        if square(damped) > patch.max_force * patch.max_force { self.force } else { damped }
+    fn within_limits(&self, damped: Twist<R, TURNS>, patch: &Patch<R>) -> Twist<R, TURNS> {
+        let exceeds = |half: usize| square(damped.0[half]) > patch.limits[half] * patch.limits[half];
+        if (0..=usize::from(TURNS)).any(exceeds) { self.wrench } else { damped }
     }
 }

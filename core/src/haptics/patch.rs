@@ -1,46 +1,45 @@
-//! The local model of a contact: up to three compliant, moving planes, and friction on the first.
+//! The local model of a contact, which the haptic loop evaluates: a few springs whose far ends move.
 //!
-//! It is an intermediate representation in the sense of Adachi, Kumano and Ogino ("Intermediate
-//! representation for stiff virtual objects"). All of it is in the device's frame.
+//! It is an intermediate representation in the sense of Adachi, Kumano and Ogino ("Intermediate representation for
+//! stiff virtual objects"). All of it is in the device's frame.
 
-use super::{Space, across, dot, shortened};
+use zerocopy::IntoBytes;
+
+use super::row::{Balance, ToolRow};
+use super::twist::Twist;
 use crate::number::{Real, Scalar, Vector};
-use crate::storage::record;
+use crate::storage::{cast_mut, record};
 
-pub(crate) const PLANES: usize = 3;
+pub(crate) const ROWS: usize = 4;
+const ROW_NUMBERS: usize = ROWS * size_of::<ToolRow<u8>>();
 
 record! {
-    /// The contact planes and the coupling that the haptic loop evaluates. All zeros is free space.
+    /// All zeros is free space.
     pub(crate) struct Patch<R> {
-        pub(crate) normals: [R; 3 * PLANES],
-        /// Unloaded, a plane keeps normal · proxy at or above its level, which rises at its speed.
-        pub(crate) levels: [R; PLANES],
-        pub(crate) speeds: [R; PLANES],
-        /// The stiffness of each plane in series with the coupling; zero where there is no plane.
-        pub(crate) gains: [R; PLANES],
-        pub(crate) loads: [R; PLANES],
-        /// Entry i is the product of the two normals other than i, times the coupling's compliance.
-        pub(crate) crosstalk: [R; PLANES],
-        /// Friction is `shear` while the target is at `origin`, which moves at `drift`.
-        pub(crate) shear: [R; 3],
-        pub(crate) origin: [R; 3],
-        pub(crate) drift: [R; 3],
-        pub(crate) friction: R,
-        /// The force with which a grabbed point holds, in any direction.
-        pub(crate) hold: R,
-        /// The coupling's compliance over one tick, in m/N. It and `lag` come from
+        /// Those that are not used come last, and are zeros.
+        rows: [R; ROW_NUMBERS],
+        /// The proxy's pose, which the rows start from.
+        pub(crate) pose: [R; 7],
+        /// The torque that was lost when more contacts were merged into these rows.
+        pub(crate) couple: [R; 3],
+        /// One if any row can pull.
+        pub(crate) holds: R,
+        /// The coupling's compliances over one tick. They and `lag` come from
         /// [`ToolTuning::coupling`](super::tuning::ToolTuning::coupling).
-        pub(crate) compliance: R,
+        pub(crate) compliance: [R; 2],
         pub(crate) lag: R,
-        pub(crate) max_force: R,
-        /// Half the compliance of the coupling's spring alone.
-        pub(crate) half_compliance: R,
+        /// The largest force and the largest torque.
+        pub(crate) limits: [R; 2],
+        /// Half the compliances of the coupling's spring alone.
+        pub(crate) half_compliance: [R; 2],
         /// The most energy that the body can have stored, over the force squared.
         pub(crate) storage: R,
         /// The most force for each metre of a tick's travel that the passivity controller may add.
         pub(crate) brake: R,
         /// The force for each metre of a tick's travel that the passivity controller always adds.
         pub(crate) lead: R,
+        /// The length at which that controller takes a turn for a displacement, and its inverse.
+        pub(crate) lever: [R; 2],
         /// The fraction of its banked energy that the passivity observer loses in a second.
         pub(crate) fading: R,
         /// Seconds since the moment that it describes, and the most for which its motion is trusted.
@@ -50,50 +49,37 @@ record! {
 }
 
 impl<R: Real> Patch<R> {
-    pub(crate) fn normal(&self, plane: usize) -> Space<R> {
-        Vector::from_fn(|axis| self.normals[3 * plane + axis])
+    pub(crate) fn rows(&mut self) -> &mut [ToolRow<R>] {
+        cast_mut(self.rows.as_mut_bytes())
     }
 
-    /// The force on a proxy that the coupling pulls to `target`.
-    pub(crate) fn force<N: Scalar<Real = R>>(&mut self, target: Space<R>) -> Space<R> {
-        let planes = self.gains.iter().take_while(|&&gain| gain != R::ZERO).count();
-        self.solve_normal_forces(planes, target);
-        let (mut force, mut load) = (Vector::ZERO, R::ZERO);
-        for plane in (0..planes).filter(|&plane| self.loads[plane] != R::ZERO) {
-            force = force + self.normal(plane) * self.loads[plane];
-            load = load + self.loads[plane];
-        }
-        if self.friction == R::ZERO && self.hold == R::ZERO {
-            return force;
-        }
-        force + self.friction_force::<N>(target, self.friction * load + self.hold)
-    }
-
-    /// Solves for the planes' normal forces by Gauss-Seidel, from the last tick's.
-    fn solve_normal_forces(&mut self, planes: usize, target: Space<R>) {
-        let mut depths = [R::ZERO; PLANES];
-        for (plane, depth) in depths.iter_mut().enumerate().take(planes) {
-            *depth = self.levels[plane] + self.speeds[plane] * self.age - dot(self.normal(plane), target);
-        }
-        for _ in 0..planes.min(2) {
-            for (plane, depth) in depths.into_iter().enumerate().take(planes) {
-                let (next, last) = ((plane + 1) % PLANES, (plane + 2) % PLANES);
-                let lifted =
-                    self.crosstalk[last] * self.loads[next] + self.crosstalk[next] * self.loads[last];
-                let least = if plane == 0 { -self.hold } else { R::ZERO };
-                self.loads[plane] = ((depth - lifted) * self.gains[plane]).at_least(least);
+    /// Solves the rows from their last forces, for a proxy that only the coupling has moved so far. Returns the force
+    /// and the torque on it.
+    pub(crate) fn solve<N: Scalar<Real = R>, const TURNS: bool>(
+        &mut self,
+        mut balance: Balance<R, TURNS>,
+    ) -> Twist<R, TURNS> {
+        let (age, couple, all) = (self.age, Vector(self.couple), self.rows());
+        let count = all.iter().take_while(|row| row.most != R::ZERO).count();
+        let rows = &mut all[..count];
+        let total = |rows: &[ToolRow<R>]| {
+            let loaded = rows.iter().filter(|row| row.is_loaded()).map(ToolRow::wrench::<TURNS>);
+            loaded
+                .reduce(|sum, own| sum + own)
+                .map(|sum| if TURNS { sum + Twist([Vector::ZERO, couple]) } else { sum })
+        };
+        total(rows).into_iter().for_each(|wrench| balance.apply(wrench));
+        for _ in 0..if TURNS { 4 } else { count.min(2) } {
+            for row in rows.iter_mut() {
+                balance.solve::<N>(row, Vector(row.velocity) * age, R::ZERO);
             }
         }
-    }
-
-    /// Returns the friction force: a spring along the first plane, whose far end slips when it pulls with
-    /// more than `limit`.
-    fn friction_force<N: Scalar<Real = R>>(&mut self, target: Space<R>, limit: R) -> Space<R> {
-        let moved = target - Vector(self.drift) * self.age;
-        let stuck = Vector(self.shear) - across(moved - Vector(self.origin), self.normal(0)) * self.gains[0];
-        let shear = shortened::<N>(stuck, limit).unwrap_or(stuck);
-        self.shear = shear.0;
-        self.origin = moved.0;
-        shear
+        for row in rows
+            .iter_mut()
+            .filter(|row| row.friction != R::ZERO || row.most < R::of(super::UNLIMITED) || row.holds())
+        {
+            row.slip(balance.moved.at(Vector(row.arm)) - Vector(row.velocity) * age);
+        }
+        total(rows).unwrap_or(Twist::ZERO)
     }
 }

@@ -1,38 +1,89 @@
 //! A tool that follows the path in its model.
 
-use super::Space;
 use super::definition::{MOST_TICKS, Waypoint};
 use super::state::OpenTool;
+use super::twist::Pose;
 use crate::format::File;
-use crate::number::{Real, Scalar, Vector};
+use crate::geometry::Quaternion;
+use crate::kinds;
+use crate::number::{Real, Scalar, Vector, Wide};
+
+/// The two of some rising `times` that `age` lies between, and how far it is from the first to the second. The search
+/// starts at `next`, and leaves that at the second.
+fn between<R: Real>(
+    count: usize,
+    times: impl Fn(usize) -> f64,
+    age: Wide,
+    next: &mut u32,
+) -> Option<([usize; 2], R)> {
+    while (*next as usize) < count {
+        let (to, left) = (*next as usize, -age.since::<R>(times(*next as usize)));
+        if left > R::ZERO {
+            let from = to.saturating_sub(1);
+            let done = age.since::<R>(times(from)).at_least(R::ZERO);
+            return Some(([from, to], done / (done + left)));
+        }
+        *next += 1;
+    }
+    count.checked_sub(1).map(|last| ([last; 2], R::ZERO))
+}
+
+/// The turn that is a `part` of the way from one to another, at a nearly even rate.
+fn interpolated<R: Real>(mut from: Quaternion<R>, mut to: Quaternion<R>, mut part: R) -> Quaternion<R> {
+    // Each halving is exact, and what is left of half a turn is then small enough to take straight.
+    let partway = |from: Quaternion<R>, to: Quaternion<R>, part: R| {
+        let (first, second) = (from.parts(), to.parts());
+        let along = (0..4).fold(R::ZERO, |sum, at| sum + first[at] * second[at]);
+        let weight = if along < R::ZERO { -part } else { part };
+        Quaternion::new(core::array::from_fn(|at| first[at] * (R::ONE - part) + second[at] * weight))
+            .normalised()
+    };
+    for _ in 0..3 {
+        let middle = partway(from, to, R::HALF);
+        (from, to, part) =
+            if part < R::HALF { (from, middle, part + part) } else { (middle, to, part + part - R::ONE) };
+    }
+    partway(from, to, part)
+}
 
 impl<N: Scalar> OpenTool<'_, N> {
     /// Takes one tick towards the next step, if there is one left. The scene's model is a world's first.
-    pub(crate) fn follow(&mut self, models: &[File]) -> bool {
-        if self.state.scripted == 0
-            || self.state.path_ticks >= self.state.switches.ticks_per_step.min(MOST_TICKS)
-        {
-            return false;
-        }
+    pub(crate) fn follow<const KINDS: u32>(&mut self, models: &[File]) -> bool {
+        let is_due = self.state.scripted != 0
+            && self.state.path_ticks < self.state.switches.ticks_per_step.min(MOST_TICKS);
+        let Some(model) = models.first().filter(|_| is_due) else { return false };
         self.state.path_ticks += 1;
         self.state.age.add(self.tuning.tick);
-        let position = models.first().and_then(|model| self.along(model.slice(self.state.record.path)));
-        self.tick(position);
+        self.tick_along::<KINDS>(model);
         true
     }
 
-    fn along(&mut self, path: &[Waypoint]) -> Option<Space<N::Real>> {
-        let (age, next) = (self.state.age, &mut self.state.waypoint);
-        while let Some(to) = path.get(*next as usize) {
-            let (left, goal) = (-age.since::<N::Real>(to.time), Vector::of(&to.position));
-            if left > Real::ZERO {
-                let Some(from) = path.get((*next as usize).wrapping_sub(1)) else { return Some(goal) };
-                let done = age.since::<N::Real>(from.time);
-                let start = Vector::of(&from.position);
-                return Some(start + (goal - start) * (done / (done + left)));
-            }
-            *next += 1;
+    /// A tick at the place of its path that it has come to.
+    pub(super) fn tick_along<const KINDS: u32>(&mut self, model: &File) {
+        let (state, has_instruments) = (&mut *self.state, const { kinds::has(KINDS, kinds::INSTRUMENTS) });
+        let path = model.slice::<Waypoint>(state.record.path);
+        let place = between::<N::Real>(path.len(), |at| path[at].time, state.age, &mut state.waypoint);
+        let position = place.map(|(ends, part)| {
+            let [from, to] = ends.map(|at| Vector::of(&path[at].position));
+            from + (to - from) * part
+        });
+        let turns: &[[f64; 4]] = if has_instruments { model.slice(state.instrument.turns) } else { &[] };
+        let openings: &[[f64; 2]] =
+            if has_instruments { model.slice(state.instrument.openings) } else { &[] };
+        if let Some((ends, part)) =
+            between::<N::Real>(openings.len(), |at| openings[at][0], state.age, &mut state.next_opening)
+        {
+            let [from, to] = ends.map(|at| N::Real::of(openings[at][1]));
+            state.opening = (from + (to - from) * part).value();
         }
-        path.last().map(|last| Vector::of(&last.position))
+        match position.zip(place).filter(|_| has_instruments && turns.len() == path.len()) {
+            Some((position, (ends, part))) => {
+                let [from, to] = ends.map(|at| Quaternion::new(turns[at].map(N::Real::of)));
+                self.tick(|side| {
+                    side.tick::<true>(Some(Pose { position, rotation: interpolated(from, to, part) }))
+                });
+            }
+            None => _ = self.tick(|side| side.tick_unturned(position, has_instruments)),
+        }
     }
 }

@@ -1,195 +1,190 @@
-//! The proxy through one substep: a ball without mass, between the coupling and its contacts.
+//! The proxy through one step: a rigid body without mass, between the coupling and its contacts.
 //!
-//! Contacts are constraints on where it and the surface will be at the substep's end, with Coulomb's
-//! friction, solved by projected Gauss-Seidel from the last substep's forces. A ball without mass would
-//! make that converge slowly between heavy nodes, so each sweep also ties it to where the sweep before
-//! left it, as firmly as a node's inertia would: a proximal step, which leaves the solution as it is. Against an
-//! implicit body it is a member of the [solver of rows](super::implicit) instead.
+//! Each body that it touches takes it through the whole step in turn, while the other bodies' forces stay as they are.
 
-use super::contacts::{ContactKey, RIGID, ToolContact, ToolContacts};
-use super::tuning::ToolTuning;
-use super::{Space, across, dot, flushed, shortened};
+use super::contacts::{ContactKey, RIGID};
+use super::row::{Balance, ToolRow};
+use super::state::OpenTool;
+use super::tuning::{ToolTuning, limited};
+use super::twist::{Pose, Twist};
+use super::{Space, dot, flushed, shortened};
+use crate::geometry::Quaternion;
 use crate::number::{Real, Scalar, Vector};
 use crate::storage::record;
 
-const SWEEPS: usize = 3;
-/// The part of an overlap with a body that one substep removes. All of it would make the contact ring.
-pub(crate) const RECOVERY: f64 = 0.2;
+/// The seconds over which the coupling fades in.
+const FADE_IN_TIME: f64 = 1.0;
+/// The most radians by which it follows the device in one step.
+const MOST_TURN: f64 = 0.5;
 
 record! {
-    /// The proxy's state. Vectors are in metres along the world's axes, from the origin of the device's
-    /// frame.
+    /// The proxy's state. Vectors are in metres along the world's axes, from the origin of the device's frame.
     pub(crate) struct Proxy<R> {
-        pub(crate) position: [R; 3],
-        /// The position at the start of the step.
-        pub(crate) start: [R; 3],
-        /// The position at the start of the substep.
-        pub(crate) before: [R; 3],
-        /// The device's position at the start of this step.
-        pub(crate) from: [R; 3],
-        /// The device's position at the end of this step.
-        pub(crate) to: [R; 3],
-        /// How far it may go in this step before the bodies are searched again.
-        pub(crate) margin: R,
+        /// Its position and its quaternion. Within a step, those that it started with.
+        pub(crate) pose: [R; 7],
+        /// The device's, at the end of this step.
+        pub(crate) device: [R; 7],
+        /// The motion that takes it to the device at the end of this step, and the device's own in the step.
+        aim: [R; 6],
+        pub(crate) lead: [R; 6],
+        /// How far it has moved in this step, and how far that leaves it from the device.
+        pub(crate) moved: [R; 6],
+        stretch: [R; 6],
+        /// How far it may go and turn in this step.
+        leash: [R; 2],
         /// The seconds of this step for which it has been moved.
         pub(crate) reached: R,
         /// A factor that rises from 0 to 1 while the coupling fades in.
         pub(crate) ramp: R,
-        /// The offset from a grabbed point to the proxy.
-        pub(crate) hold: [R; 3],
-        /// How much that offset now differs from `hold`.
-        pub(crate) hold_error: [R; 3],
+        /// The bodies' impulse on it in this step.
+        pub(crate) impulse: [R; 3],
+        /// The angle between its jaws, in radians.
+        pub(crate) opening: R,
     }
 }
 
-/// The body that is being stepped.
-pub(crate) trait TouchedSurface<R> {
-    /// How far a contact's point will move in this substep, as things stand.
-    fn travel(&self, key: &ContactKey, contact: &ToolContact<R>) -> Space<R>;
-
-    /// Gives that point the opposite of `force` for this substep.
-    fn react(&mut self, key: &ContactKey, contact: &ToolContact<R>, force: Space<R>);
-}
-
-/// One substep's problem.
-pub(crate) struct ProxySubstep<'s, R> {
-    /// The seconds since the step began.
+/// A part of a step, in seconds: what has `elapsed` before it, and its own `time`.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval<R> {
     pub(crate) elapsed: R,
-    /// The length of the substep, in seconds.
     pub(crate) time: R,
-    /// The index and the surface of the body being stepped. Other bodies stand still meanwhile, apart from
-    /// giving way at their contacts.
-    pub(crate) body: Option<(u32, &'s mut dyn TouchedSurface<R>)>,
 }
 
-/// The unknowns, while they are solved for.
-struct Unknowns<R> {
-    start: Space<R>,
-    position: Space<R>,
-    force: Space<R>,
-    /// How far a newton moves the proxy within a sweep.
-    proxy_compliance: R,
+impl<R: Real> Interval<R> {
+    fn end(self) -> R {
+        self.elapsed + self.time
+    }
+
+    /// How far the collider of a row has come by its end.
+    pub(super) fn travel(self, row: &ToolRow<R>) -> Space<R> {
+        Vector(row.velocity) * self.end()
+    }
 }
 
 impl<R: Real> Proxy<R> {
+    pub(crate) fn pose(&self) -> Pose<R> {
+        Pose::of(self.pose)
+    }
+
     /// The part of the coupling's stiffness and of the force limit that acts.
     pub(crate) fn strength(&self) -> R {
         self.ramp * self.ramp
     }
 
-    fn device(&self, part: R) -> Space<R> {
-        Vector(self.from) + (Vector(self.to) - Vector(self.from)) * part
+    /// How far a point of it may go in this step.
+    pub(crate) fn margin(&self, tuning: &ToolTuning<R>) -> R {
+        if tuning.turns() { self.leash[0] + self.leash[1] * tuning.extent } else { self.leash[0] }
     }
 
-    /// Where the coupling would take it from `before` in a substep of `time` that starts at `elapsed`, and how far a
-    /// newton holds it back.
-    #[inline(always)]
-    pub(super) fn pull(&self, tuning: &ToolTuning<R>, elapsed: R, time: R) -> (Space<R>, R) {
-        let (start, (compliance, lag)) = (Vector(self.before), tuning.coupling(time));
-        let target =
-            self.device((elapsed + time) / tuning.step) + (start - self.device(elapsed / tuning.step)) * lag;
-        (target, tuning.limited(compliance, target - start) / self.strength())
-    }
-
-    /// Ends a substep at `end` seconds into the step, after that `displacement` from `before`.
-    #[inline(always)]
-    pub(super) fn arrive<N: Scalar<Real = R>>(
-        &mut self,
-        displacement: Space<R>,
-        contacts: &ToolContacts<R>,
-        end: R,
-    ) {
-        let displacement = shortened::<N>(displacement, self.margin).unwrap_or(displacement);
-        self.position = flushed(above_floors(Vector(self.before) + displacement, contacts, end)).0;
-        self.reached = end;
-    }
-
-    /// Takes it from `before` to the end of a substep.
-    #[inline(never)]
-    pub(crate) fn advance<N: Scalar<Real = R>>(
-        &mut self,
-        tuning: &ToolTuning<R>,
-        contacts: &mut ToolContacts<R>,
-        mut substep: ProxySubstep<R>,
-    ) {
-        let (start, end) = (Vector(self.before), substep.elapsed + substep.time);
-        let (target, compliance) = self.pull(tuning, substep.elapsed, substep.time);
-        let mut unknowns = Unknowns {
-            start,
-            position: Vector(self.position),
-            force: Vector::ZERO,
-            proxy_compliance: compliance,
-        };
-        for (key, contact) in contacts.iter().filter(|(_, contact)| contact.is_loaded()) {
-            unknowns.force = unknowns.force + Vector(contact.force);
-            if key.kind != RIGID {
-                unknowns.proxy_compliance = unknowns
-                    .proxy_compliance
-                    .at_most(compliance * contact.compliance / (compliance + contact.compliance));
-            }
-        }
-        for _ in 0..SWEEPS {
-            let pull = (target - unknowns.position) * (R::ONE / compliance);
-            unknowns.position = unknowns.position + (unknowns.force + pull) * unknowns.proxy_compliance;
-            for (key, contact) in contacts.iter_mut() {
-                self.solve_contact::<N>(&mut unknowns, &mut substep, key, contact);
-            }
-        }
-        self.arrive::<N>(unknowns.position - start, contacts, end);
-    }
-
-    /// Solves one contact, with the others as they are.
-    fn solve_contact<N: Scalar<Real = R>>(
-        &self,
-        unknowns: &mut Unknowns<R>,
-        substep: &mut ProxySubstep<R>,
-        key: &ContactKey,
-        contact: &mut ToolContact<R>,
-    ) {
-        let (normal, old) = (Vector(contact.normal), Vector(contact.force));
-        let mut surface = substep.body.as_mut().filter(|(body, _)| key.is_of_body(*body));
-        let (travel, rise) = match &surface {
-            Some((_, surface)) => {
-                let travel = surface.travel(key, contact);
-                (travel, dot(normal, travel))
-            }
-            None if key.is_held() => return,
-            None => {
-                let velocity = Vector(contact.velocity);
-                (velocity * substep.time, dot(normal, velocity) * (substep.elapsed + substep.time))
-            }
-        };
-        let gap = contact.gap(unknowns.position) - rise;
-        if gap >= R::ZERO && !contact.is_loaded() && !key.is_held() {
-            return;
-        }
-        let gain = R::ONE / (unknowns.proxy_compliance + contact.compliance);
-        let slip = unknowns.position - unknowns.start - travel;
-        let force = flushed(if key.is_held() {
-            old - (slip + Vector(self.hold_error) * R::of(RECOVERY)) * gain
-        } else {
-            let load = (dot(old, normal) - gap * gain).at_least(R::ZERO);
-            let limit = load * contact.friction;
-            let stuck = if limit == R::ZERO { Vector::ZERO } else { across(old - slip * gain, normal) };
-            normal * load + shortened::<N>(stuck, limit).unwrap_or(stuck)
+    /// Starts a step at whose end the device is at `input`.
+    pub(super) fn begin(&mut self, tuning: &ToolTuning<R>, input: [R; 7], is_pressed: bool) {
+        let (device, before) = (Pose::of(input), Pose::of(core::mem::replace(&mut self.device, input)));
+        let (aim, lead) = (device.since::<true>(self.pose()), device.since::<true>(before));
+        let least = tuning.radius * R::of(1.0 / 32.0);
+        let floors = [least, least / tuning.extent];
+        self.leash = [0, 1].map(|half| {
+            let stretch = aim.0[half].length();
+            floors[half]
+                + if is_pressed {
+                    lead.0[half].length() * R::of(1.5) + stretch * R::of(0.125)
+                } else {
+                    stretch
+                }
         });
-        let change = force - old;
-        contact.force = force.0;
-        unknowns.position = unknowns.position + change * unknowns.proxy_compliance;
-        unknowns.force = unknowns.force + change;
-        match &mut surface {
-            Some((_, surface)) => surface.react(key, contact, change),
-            None => contact.level = contact.level - dot(change, normal) * contact.compliance,
+        self.leash[1] = self.leash[1].at_most(R::of(MOST_TURN));
+        // A proxy that has caught up with the device has no more need to be gentle.
+        let has_caught_up = !is_pressed && aim.0[0].extent() < least + lead.0[0].extent();
+        self.ramp = if has_caught_up {
+            R::ONE
+        } else {
+            (self.ramp + tuning.step / R::of(FADE_IN_TIME)).at_most(R::ONE)
+        };
+        (self.aim, self.lead, self.stretch) = (aim.numbers(), lead.numbers(), (lead - aim).numbers());
+        (self.moved, self.reached, self.impulse) = ([R::ZERO; 6], R::ZERO, [R::ZERO; 3]);
+    }
+
+    /// The motion that takes it to where the device is, so many `seconds` into the step.
+    fn aim_at(&self, tuning: &ToolTuning<R>, seconds: R) -> Twist<R> {
+        Twist::of(&self.aim) - Twist::of(&self.lead) * (R::ONE - seconds / tuning.step)
+    }
+
+    /// Where the coupling alone would take it in a substep, and how far it gives way.
+    #[inline(never)]
+    pub(super) fn pull(&self, tuning: &ToolTuning<R>, interval: Interval<R>) -> Balance<R, true> {
+        let ((compliance, lag), stretch) = (tuning.coupling(interval.time), Twist::of(&self.stretch));
+        let moved = self.aim_at(tuning, interval.end()) + stretch * lag;
+        let ahead = stretch * (R::ONE - lag) - Twist::of(&self.lead) * (interval.time / tuning.step);
+        Balance {
+            compliance: limited(compliance, ahead, tuning.limits).0.map(|own| own / self.strength()),
+            moved,
         }
     }
 }
 
-/// Whatever the sweeps left undone, the centre keeps clear of every surface, and so cannot pass one.
-fn above_floors<R: Real>(position: Space<R>, contacts: &ToolContacts<R>, time: R) -> Space<R> {
-    contacts.iter().filter(|(key, _)| !key.is_held()).fold(position, |position, (key, contact)| {
-        let normal = Vector(contact.normal);
-        let rise = if key.kind == RIGID { dot(normal, Vector(contact.velocity)) * time } else { R::ZERO };
-        let depth = contact.floor + rise - dot(normal, position);
-        if depth > R::ZERO { position + normal * depth } else { position }
-    })
+impl<N: Scalar> OpenTool<'_, N> {
+    /// The proxy under the coupling and all its present forces.
+    pub(super) fn balance(&self, interval: Interval<N::Real>) -> Balance<N::Real, true> {
+        let mut balance = self.proxy.pull(self.tuning, interval);
+        self.contacts
+            .iter()
+            .filter(|(_, row, _)| row.is_loaded())
+            .for_each(|(_, row, _)| balance.apply(row.wrench()));
+        balance
+    }
+
+    /// Ends a substep, in which the points of that `body` have come as far as `travel` says.
+    #[inline(never)]
+    pub(super) fn end_substep(
+        &mut self,
+        interval: Interval<N::Real>,
+        body: Option<u32>,
+        travel: &dyn Fn(&ContactKey) -> Space<N::Real>,
+    ) {
+        let (moved, proxy) = (Twist::<N::Real>::of(&self.proxy.moved), &mut *self.proxy);
+        proxy.reached = interval.end();
+        proxy.stretch = (moved - proxy.aim_at(self.tuning, interval.end())).numbers();
+        for own in self.contacts.iter_mut() {
+            let shift = moved.at(Vector(own.row.arm));
+            if own.key.kind == RIGID {
+                own.row.slip(shift - interval.travel(own.row));
+            } else if Some(own.key.owner) == body {
+                own.site.travel = (Vector(own.site.travel) + travel(own.key)).0;
+                proxy.impulse = (Vector(proxy.impulse) + Vector(own.row.force) * interval.time).0;
+                let slip = own.row.slip(shift - Vector(own.site.travel));
+                if own.key.is_embedded() {
+                    own.row.arm = (Vector(own.row.arm) - slip).0;
+                }
+            }
+        }
+    }
+
+    /// Ends the step. The rows then start from where the proxy is.
+    pub(super) fn arrive(&mut self) {
+        let (proxy, whole) = (&mut *self.proxy, Interval { elapsed: Real::ZERO, time: self.tuning.step });
+        let (moved, aim) = (Twist::<N::Real>::of(&proxy.moved), Twist::<N::Real>::of(&proxy.aim));
+        // It follows the device only as far as contacts were looked for. What pushes it back may go further.
+        let moved = Twist::from_fn(|half| {
+            let (own, is_led) = (moved.0[half], dot(moved.0[half], aim.0[half]) > Real::ZERO);
+            let has_leash = is_led && (half == 0 || self.tuning.turns());
+            flushed(shortened::<N>(own, proxy.leash[half]).filter(|_| has_leash).unwrap_or(own))
+        });
+        proxy.pose = proxy.pose().moved(moved).numbers();
+        let turn = (moved.0[1] != Vector::ZERO).then(|| Quaternion::from_angles(moved.0[1]));
+        for own in self.contacts.iter_mut() {
+            let (old, normal) = (Vector(own.row.arm), Vector(own.row.normal));
+            let (shift, arm) = match turn.filter(|_| own.key.kind > RIGID) {
+                Some(turn) => {
+                    own.row.normal = turn.turn(normal).0;
+                    (moved.0[0] + turn.turn(old) - old, turn.turn(old))
+                }
+                None => (moved.at(old), old),
+            };
+            let parted =
+                shift - if own.key.kind == RIGID { whole.travel(own.row) } else { Vector(own.site.travel) };
+            (own.row.arm, own.row.stretch) = (arm.0, (Vector(own.row.stretch) + parted).0);
+            if own.key.kind <= RIGID {
+                own.site.depth = own.site.depth - dot(parted, normal);
+            }
+        }
+    }
 }

@@ -2,48 +2,94 @@
 
 use zerocopy::FromZeros;
 
-use super::contacts::{ContactKey, GRABBING, RIGID, SOFT, ToolContact};
-use super::patch_builder::PatchBuilder;
-use super::proxy::{ProxySubstep, TouchedSurface};
+use super::Space;
+use super::balls::{Balls, part_of};
+use super::contacts::{BITTEN, ContactKey, EDGE, FLANK, HELD, MASKED, SURFACE, Site, TIP, TRACK};
+use super::footprint::balls_for;
+use super::instruments::definition::JAWS;
+use super::mask::Masks;
+use super::pressing::Pressing;
+use super::proxy::Interval;
+use super::search::Search;
+use super::shape::Part;
 use super::state::{LIFTED, OpenTool, Tools};
+use super::touched::Touched;
+use super::twist::Twist;
 use crate::collision::collider::Colliders;
+use crate::dynamics::arrays::BodyView;
 use crate::dynamics::bodies::Bodies;
+use crate::dynamics::state::{Body, BodyState, CONTAINED};
+use crate::format::File;
+use crate::kinds;
 use crate::number::{Number, Real, Scalar, Vector};
 use crate::report::Report;
+use crate::storage::{Others, Table};
 
-/// The seconds over which the coupling fades in.
-const FADE_IN_TIME: f64 = 1.0;
 /// A fast hand's speed, in m/s. The haptic loop is told of the nearest surface that it could reach in two
 /// steps at this speed.
 const FAST_HAND_SPEED: f64 = 1.0;
 
-/// What a tool can touch.
-pub(crate) struct Touchables<'w, 'a> {
-    pub(crate) bodies: &'w Bodies<'a>,
-    pub(crate) colliders: &'w mut Colliders<'a>,
+/// The bodies, to read.
+pub(super) struct Touchables<'w, 'a> {
+    table: &'w Table<'a, Body, BodyState>,
+    pool: Others<'w>,
+    pub(super) models: &'w [File<'a>],
+}
+
+impl<'w> Touchables<'w, '_> {
+    /// Visits each as a `tool` sees it.
+    pub(super) fn each<N: Scalar, const D: usize>(
+        &self,
+        tool: &mut OpenTool<N>,
+        visit: &mut dyn FnMut(&mut OpenTool<N>, &Touched<'w, N, D>),
+    ) {
+        for index in 0..self.table.places() as u32 {
+            match self
+                .table
+                .record_at(index)
+                .filter(|body| !body.is(CONTAINED))
+                .and_then(|body| body.model(self.models).map(|model| (body, model)))
+            {
+                Some((body, model)) => {
+                    let view = BodyView::new(body, model, self.pool.get(body.block));
+                    visit(tool, &Touched::new(index, view, &tool.state.origin, tool.tuning.root_friction));
+                }
+                None => tool
+                    .contacts
+                    .iter_mut()
+                    .filter(|own| own.key.is_of_body(index))
+                    .for_each(|own| own.key.is_lost = 1),
+            }
+        }
+    }
 }
 
 impl Tools<'_> {
     #[inline(never)]
     pub(crate) fn begin_step<N: Number, const D: usize, const KINDS: u32>(
         &mut self,
-        touchables: Touchables,
+        bodies: &mut Bodies,
+        colliders: &mut Colliders,
         step: f64,
     ) {
+        let (memory, pool) = bodies.pool.split(self.masks);
+        let (masks, bodies) = (
+            &mut Masks::new(self.masks, memory),
+            Touchables { table: &bodies.table, pool, models: &bodies.models },
+        );
         self.each::<N>(|tool| {
             if tool.state.step.to_bits() != step.to_bits() {
                 tool.tune(step);
             }
-            while tool.follow(&touchables.bodies.models) {}
+            while tool.follow::<KINDS>(bodies.models) {}
             tool.state.path_ticks = 0;
             if tool.state.phase != LIFTED && !tool.is_placed() {
-                tool.place::<D, KINDS>(&touchables);
+                tool.place::<D, KINDS>(&bodies, colliders);
             }
-            tool.proxy.from = tool.proxy.to;
-            tool.proxy.to = tool.input.0;
             if tool.is_placed() {
-                tool.begin_proxy_step();
-                tool.list_colliders::<D, KINDS>(touchables.colliders, &touchables.bodies.models);
+                tool.find_contacts::<D, KINDS>(&bodies, colliders, masks);
+            } else {
+                tool.proxy.device = tool.input.0;
             }
         });
     }
@@ -68,77 +114,148 @@ impl<N: Scalar> OpenTool<'_, N> {
         self.tuning.step * Real::of(2.0 * FAST_HAND_SPEED)
     }
 
-    pub(crate) fn insert(&mut self, key: ContactKey, contact: &ToolContact<N::Real>) {
-        let lost = self.contacts.insert(key, contact, Vector(self.proxy.position));
-        self.state.overflowed |= u32::from(lost.is_some_and(|gap| gap <= Real::ZERO));
-    }
-
-    pub(crate) fn advance(
+    fn find_contacts<const D: usize, const KINDS: u32>(
         &mut self,
-        elapsed: N::Real,
-        time: N::Real,
-        body: Option<(u32, &mut dyn TouchedSurface<N::Real>)>,
+        bodies: &Touchables,
+        colliders: &mut Colliders,
+        masks: &mut Masks,
     ) {
-        let body = body.map(|(index, surface)| (index, surface as _));
-        self.proxy.advance::<N>(self.tuning, &mut self.contacts, ProxySubstep { elapsed, time, body });
+        let is_pressed = self.contacts.iter().any(|(_, row, _)| row.is_loaded());
+        self.proxy.begin(self.tuning, self.input.0, is_pressed);
+        let mut margin = self.proxy.margin(self.tuning);
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } && self.state.instrument.kind == JAWS {
+            margin = margin + self.update_jaws(bodies.models);
+        }
+        // A ball that is not in a dent is found again.
+        self.contacts
+            .drop(&|key, row, site| key.kind == SURFACE && !row.is_loaded() && site.depth <= Real::ZERO);
+        self.list_colliders::<D, KINDS>(colliders, bodies.models, margin);
+        bodies.each::<N, D>(self, &mut |tool, body| {
+            tool.meet_body::<D, KINDS>(body, bodies.models, masks, margin)
+        });
+        self.contacts.drop(&|_, _, _| false);
+        self.state.overflowed |= u32::from(core::mem::take(&mut masks.has_overflowed));
     }
 
-    fn begin_proxy_step(&mut self) {
-        let (proxy, tuning) = (&mut *self.proxy, &*self.tuning);
-        let lead = Vector(proxy.to) - Vector(proxy.from);
-        let stretch = Vector(proxy.to) - Vector(proxy.position);
-        let pressed = self.contacts.iter().any(|(_, contact)| contact.is_loaded());
-        let least = tuning.radius * Real::of(1.0 / 32.0);
-        proxy.margin = least + if pressed { lead.length() * Real::of(1.5) } else { stretch.length() };
-        // A proxy that has caught up with the device has no more need to be gentle.
-        let caught_up = !pressed && stretch.extent() < least + lead.extent();
-        proxy.ramp = if caught_up {
-            Real::ONE
-        } else {
-            (proxy.ramp + tuning.step / Real::of(FADE_IN_TIME)).at_most(Real::ONE)
-        };
-        proxy.start = proxy.position;
-        proxy.reached = Real::ZERO;
-        self.sums.zero();
+    /// One part, and the balls with which it meets a body.
+    pub(super) fn balls<const D: usize, const KINDS: u32>(
+        &self,
+        body: &Touched<N, D>,
+        models: &[File],
+        index: usize,
+    ) -> Option<(Part<N::Real>, Balls<N::Real>)> {
+        let part = self.part::<KINDS>(models, index)?;
+        Some((part, balls_for((index, &part), body.whole().spacing, body.is_open, D)))
+    }
+
+    /// Finds the contacts with a body, from which the proxy may come `margin` nearer, and brings them up to date.
+    #[inline(never)]
+    fn meet_body<const D: usize, const KINDS: u32>(
+        &mut self,
+        body: &Touched<N, D>,
+        models: &[File],
+        masks: &mut Masks,
+        margin: N::Real,
+    ) {
+        let (origin, step) = (self.proxy.pose().position, self.tuning.step);
+        let margin = margin + body.top_speed() * step * Real::of(1.5);
+        let is_touching = self.contacts.has(|key| body.owns(key));
+        let ahead =
+            if !is_touching && self.state.switches.ticks_per_step > 1 { self.sight() } else { Real::ZERO };
+        let reach = margin + ahead + body.half_thickness;
+        if !is_touching && body.clearance(origin) > self.tuning.extent + reach {
+            return;
+        }
+        let (lead, least_compliance) = (Twist::of(&self.proxy.lead), self.tuning.least_compliance());
+        let pressing = Pressing { body, origin, lead, margin, step, least_compliance };
+        let has_instruments = const { kinds::has(KINDS, kinds::INSTRUMENTS) };
+        if has_instruments {
+            self.work_on(&pressing);
+        }
+        let (mut search, mut index) = (Search::new(body, margin, ahead), 0);
+        while let Some((_, balls)) = self.balls::<D, KINDS>(body, models, index) {
+            if !(has_instruments && self.is_within(index, body)) {
+                search.list(self, &balls);
+            }
+            index += 1;
+        }
+        search.finish(self);
+        for at in 0..self.contacts.len() {
+            if body.owns(&self.contacts.keys[at]) && self.contacts.keys[at].is_lost == 0 {
+                self.contacts.keys[at].is_lost =
+                    self.refresh::<D, KINDS>(at, &pressing, models, masks).is_none().into();
+            }
+        }
+    }
+
+    /// Finds the nodes of a contact, and sets its row for this step. `None` if it is lost.
+    fn refresh<const D: usize, const KINDS: u32>(
+        &mut self,
+        at: usize,
+        pressing: &Pressing<N, D>,
+        models: &[File],
+        masks: &mut Masks,
+    ) -> Option<()> {
+        let (key, body, has_instruments) =
+            (self.contacts.keys[at], pressing.body, const { kinds::has(KINDS, kinds::INSTRUMENTS) });
+        match key.kind {
+            SURFACE => {
+                let (part, balls) = self.balls::<D, KINDS>(body, models, part_of(key.ball))?;
+                let may_cut = has_instruments && body.view.model.can_be_cut();
+                if may_cut && self.cuts_through::<D>(&part, key.ball, self.contacts.rows[at].normal) {
+                    return None;
+                }
+                let puncture = self.puncture_force(key.ball).filter(|_| has_instruments);
+                pressing.refresh(masks, &mut self.contacts.at(at), &balls, puncture)?;
+                let is_twin = |(other, _, site): (&ContactKey, _, &Site<N::Real>)| {
+                    (other.kind, other.owner, other.ball, other.is_lost) == (SURFACE, key.owner, key.ball, 0)
+                        && site.is_beside(&self.contacts.sites[at])
+                };
+                if key.facet == MASKED && self.contacts.iter().take(at).any(is_twin) {
+                    return None;
+                }
+            }
+            HELD | BITTEN | TRACK => body.follow(masks, &mut self.contacts.at(at))?,
+            TIP | EDGE | FLANK if has_instruments => {
+                pressing.follow_tool(masks, &mut self.contacts.at(at))?
+            }
+            _ => return None,
+        }
+        let own = self.contacts.at(at);
+        if key.is_embedded() {
+            own.site.start = masks.blend(&|node| body.position(node)).0;
+        }
+        (own.site.travel, own.site.start_force) = ([Real::ZERO; 3], own.row.force);
+        (own.key.mask, own.key.revision) = (masks.finish(), body.view.surface.revision);
+        Some(())
     }
 
     fn finish(&mut self) {
         let (elapsed, step) = (self.proxy.reached, self.tuning.step);
         // No body has taken it to the end of the step.
         if step - elapsed > step * Real::of(1e-5) {
-            self.proxy.before = self.proxy.position;
-            self.advance(elapsed, step - elapsed, None);
-            self.sums.add(self.proxy, &self.contacts, None, step - elapsed);
+            self.advance(Interval { elapsed, time: step - elapsed }, None);
         }
-        let sound =
-            |vector: [N::Real; 3]| N::IS_FIXED || vector.iter().all(|&part| N::from_real(part, 0).is_sound());
-        if !sound(self.proxy.position) || !sound(self.sums.mean_force(step).0) {
+        self.arrive();
+        let is_sound =
+            |numbers: &[N::Real]| N::IS_FIXED || numbers.iter().all(|&part| N::from_real(part, 0).is_sound());
+        if !is_sound(&self.proxy.pose) || !is_sound(&self.proxy.impulse) {
             self.proxy.zero();
             self.leave();
             self.state.faults = self.state.faults.saturating_add(1);
             return;
         }
-        self.update_grab();
-        let Self { state, tuning, proxy, contacts, sums, learned, patch, .. } = self;
-        PatchBuilder { tuning, switches: &state.switches, proxy, contacts, sums }.build(learned, patch);
+        if self.state.instrument.kind != JAWS {
+            self.update_grip();
+        }
+        self.state.holding = self.contacts.has(|key| matches!(key.kind, HELD | BITTEN)).into();
+        self.build_patch();
         let source = *self.ticks;
         self.fast_side().adopt(source);
     }
 
-    /// Takes hold of a point, or lets go.
-    fn update_grab(&mut self) {
-        let held = self.contacts.iter().position(|(key, _)| key.is_held());
-        let proxy = Vector(self.proxy.position);
-        let within = self.tuning.radius * Real::of(1.0 / 32.0);
-        let touches = |key: &ContactKey, own: &ToolContact<_>| key.kind != RIGID && own.rank(proxy) < within;
-        let change = match held {
-            Some(at) if self.state.gripping == 0 => Some((at, SOFT)),
-            None if self.state.gripping != 0 => self.contacts.first(proxy, touches).map(|at| (at, GRABBING)),
-            _ => None,
-        };
-        if let Some((at, kind)) = change {
-            self.contacts.keys[at].kind = kind;
-        }
-        self.state.holding = (held.is_some() != change.is_some()).into();
+    /// The mean force of the bodies on the proxy in the last step.
+    pub(crate) fn mean_force(&self) -> Space<N::Real> {
+        Vector(self.proxy.impulse) * (N::Real::ONE / self.tuning.step)
     }
 }

@@ -1,17 +1,29 @@
 //! A tool's settings, in the world's number type.
 
-use super::Space;
 use super::definition::{MOST_DELAY, MOST_TICKS, ToolRecord};
-use crate::geometry::Rotation;
-use crate::number::{Real, Vector};
+use super::instruments::definition::InstrumentRecord;
+use super::twist::{Pose, Twist};
+use super::{Space, square};
+use crate::geometry::{Quaternion, Rotation};
+use crate::number::{Real, Vector, range};
 use crate::storage::record;
+
+/// The least compliance of a contact, as a part of the coupling's. Contacts that repeat each other need some.
+const LEAST_COMPLIANCE: f64 = 0.02;
+/// A turn of the device is a jump if it would be one at this distance from its origin, in metres.
+const GRIP_LEVER: f64 = 0.05;
 
 record! {
     pub(crate) struct ToolTuning<R> {
+        /// The radius of its thinnest part, and how far any part reaches from its origin.
         pub(crate) radius: R,
-        pub(crate) stiffness: R,
-        pub(crate) damping: R,
-        pub(crate) max_force: R,
+        pub(crate) extent: R,
+        /// The coupling's compliance along and about any axis. A ball has none of the second.
+        pub(crate) compliance: [R; 2],
+        /// Its damping over its stiffness, in seconds.
+        lag_time: R,
+        /// The largest force and the largest torque.
+        pub(crate) limits: [R; 2],
         /// The square root of the friction coefficient.
         pub(crate) root_friction: R,
         /// The length of a step, in seconds.
@@ -20,10 +32,11 @@ record! {
         pub(crate) tick: R,
         /// The length of a tick divided by that of a step.
         pub(crate) tick_share: R,
-        /// The square of the furthest that the device may move in a tick.
-        pub(crate) jump: R,
-        /// Where the device's x, y and z point in the world.
-        rotation: [R; 9],
+        /// The squares of the furthest that the device may move and turn in a tick.
+        pub(crate) jumps: [R; 2],
+        /// Where the device's x, y and z point in the world, and that turn as a quaternion.
+        axes: [R; 9],
+        rotation: [R; 4],
     }
 
     /// The settings that are whole numbers.
@@ -39,34 +52,72 @@ record! {
 
 /// The whole number that is nearest to `value`, up to `most`.
 fn nearest<R: Real>(value: R, most: u32) -> u32 {
-    let bits = (0..=most.ilog2()).rev().map(|place| 1 << place);
-    bits.fold(0, |sum, bit| if R::of_count(sum + bit) <= value + R::HALF { sum + bit } else { sum }).min(most)
+    ((value + R::HALF).truncated().max(0) as u32).min(most)
+}
+
+/// The compliances at which a coupling of that `stretch` keeps to its `limits`, and whether it is at one.
+#[inline(always)]
+pub(super) fn limited<R: Real, const TURNS: bool>(
+    mut compliance: [R; 2],
+    stretch: Twist<R, TURNS>,
+    limits: [R; 2],
+) -> ([R; 2], bool) {
+    let mut is_limited = false;
+    for half in 0..=usize::from(TURNS) {
+        let (own, most) = (square(stretch.0[half]), compliance[half] * limits[half]);
+        if own > most * most && most > R::ZERO {
+            (compliance[half], is_limited) = (own.root() / limits[half], true);
+        }
+    }
+    (compliance, is_limited)
 }
 
 impl<R: Real> ToolTuning<R> {
-    pub(crate) fn new(record: &ToolRecord, step: f64) -> (Self, Switches) {
+    /// For a tool whose thinnest part has that `radius`, and which has that `extent`.
+    pub(crate) fn new(
+        (record, instrument): (&ToolRecord, &InstrumentRecord),
+        [radius, extent]: [R; 2],
+        step: f64,
+    ) -> (Self, Switches) {
         let step = R::of(step);
         let ticks_per_step = nearest(step * R::of(record.rate), MOST_TICKS).max(1);
         let tick = step / R::of_count(ticks_per_step);
         let (jump, axes) = (R::of(record.max_speed) * tick, record.rotation.axes());
+        let (stiffness, max_force) = (R::of(record.stiffness), R::of(record.max_force));
+        let given = |value: f64, default: R| if range::is_zero(&[value]) { default } else { R::of(value) };
+        let turn_stiffness = given(instrument.turn_stiffness, stiffness * extent * extent);
         let tuning = Self {
-            radius: R::of(record.radius),
-            stiffness: R::of(record.stiffness),
-            damping: R::of(record.damping),
-            max_force: R::of(record.max_force),
+            radius,
+            extent,
+            compliance: [
+                R::ONE / stiffness,
+                if instrument.is_ball() { R::ZERO } else { R::ONE / turn_stiffness },
+            ],
+            lag_time: R::of(record.damping) / stiffness,
+            limits: [max_force, given(instrument.max_torque, max_force * extent)],
             root_friction: R::of(record.friction).root(),
             step,
             tick,
             tick_share: tick / step,
-            jump: jump * jump,
-            rotation: core::array::from_fn(|at| R::of(axes[at / 3][at % 3])),
+            jumps: [jump * jump, jump * jump / R::of(GRIP_LEVER * GRIP_LEVER)],
+            axes: core::array::from_fn(|at| R::of(axes[at / 3][at % 3])),
+            rotation: Quaternion::of(&record.rotation).parts(),
         };
         let delay = nearest(R::of(record.delay) / tick, MOST_DELAY);
         (tuning, Switches { ticks_per_step, delay, axes: record.axes, passivity: record.passivity })
     }
 
+    /// Whether the proxy can turn against the device.
+    pub(crate) fn turns(&self) -> bool {
+        self.compliance[1] != R::ZERO
+    }
+
+    pub(crate) fn least_compliance(&self) -> R {
+        self.compliance[0] * R::of(LEAST_COMPLIANCE)
+    }
+
     fn axes(&self) -> Vector<Space<R>, 3> {
-        Vector::from_fn(|axis| Vector::from_fn(|part| self.rotation[3 * axis + part]))
+        Vector::from_fn(|axis| Vector::from_fn(|part| self.axes[3 * axis + part]))
     }
 
     /// Rotates a vector from the device's axes to the world's.
@@ -78,16 +129,22 @@ impl<R: Real> ToolTuning<R> {
         self.axes().map(|axis| axis.inner(vector))
     }
 
-    /// Implicit Euler over `time` makes the spring and the damper one spring, which pulls to a target that
-    /// keeps a part of the last stretch. Returns its compliance, and that part.
-    pub(crate) fn coupling(&self, time: R) -> (R, R) {
-        let viscous = self.damping / time;
-        let compliance = R::ONE / (self.stiffness + viscous);
-        (compliance, viscous * compliance)
+    pub(crate) fn pose_in_world(&self, pose: Pose<R>) -> Pose<R> {
+        Pose {
+            position: self.in_world(pose.position),
+            rotation: Quaternion::new(self.rotation).after(pose.rotation),
+        }
     }
 
-    /// The compliance at which a spring of that `stretch` keeps to the force limit.
-    pub(crate) fn limited(&self, compliance: R, stretch: Space<R>) -> R {
-        compliance.at_least(stretch.length() / self.max_force)
+    pub(crate) fn pose_in_device(&self, pose: Pose<R>) -> Pose<R> {
+        let rotation = Quaternion::new(self.rotation).inverse().after(pose.rotation);
+        Pose { position: self.in_device(pose.position), rotation }
+    }
+
+    /// Implicit Euler over `time` makes the spring and the damper one spring, which pulls to a target that
+    /// keeps a part of the last stretch. Returns its compliances, and that part.
+    pub(crate) fn coupling(&self, time: R) -> ([R; 2], R) {
+        let lag = self.lag_time / (time + self.lag_time);
+        (self.compliance.map(|own| own * (R::ONE - lag)), lag)
     }
 }

@@ -53,7 +53,7 @@ impl Relaxation {
     }
 
     #[inline(always)]
-    pub(super) fn used(&self) -> &[[f64; 2]] {
+    pub(crate) fn used(&self) -> &[[f64; 2]] {
         &self.terms[..self.terms.iter().take_while(|term| !range::is_zero(&term[..1])).count()]
     }
 

@@ -100,7 +100,12 @@ impl<const D: usize> BodyDef<'_, D> {
     }
 
     /// Returns their directory.
-    fn write_sections<N: Number>(&self, frame: &BakedFrame<D>, out: &mut Writer) -> Result<Span> {
+    fn write_sections<N: Number>(
+        &self,
+        frame: &BakedFrame<D>,
+        spacing: f64,
+        out: &mut Writer,
+    ) -> Result<Span> {
         let mut sections = SectionWriter::new(out);
         sections.list(SHARES, self.masses.iter().map(|mass| N::from_f64(mass / frame.mass, RATIO)));
         // The nodes come after the sets, so a buffer that is large enough has scratch memory for those.
@@ -122,6 +127,7 @@ impl<const D: usize> BodyDef<'_, D> {
             sections
                 .list(ADAPTIVE, self.implicit.filter(|own| own.adaptive && self.rod.is_none()).map(|_| 1u32));
         }
+        self.write_tissue(spacing, &mut sections);
         sections.finish()
     }
 }
@@ -158,7 +164,7 @@ impl<const D: usize> SceneDef<'_, D> {
         let directory = match original {
             Some(first) if exponents(first.units) == exponents(units) => first.directory,
             None if copy_of.is_some() && !N::IS_FIXED => Span { offset: 0, length: 0 },
-            _ => body.write_sections::<N>(&BakedFrame { centre, mass, units }, out)?,
+            _ => body.write_sections::<N>(&BakedFrame { centre, mass, units }, expected.spacing, out)?,
         };
         let record = BodyRecord {
             directory,

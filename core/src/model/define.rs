@@ -23,5 +23,9 @@ pub use crate::elements::body_def::{BodyDef, ImplicitDef, Refresh, SurfaceDef};
 pub use crate::elements::definitions::*;
 pub use crate::elements::materials::definition::MaterialDef;
 pub use crate::haptics::definition::ToolDef;
+pub use crate::haptics::instruments::definition::{BladeDef, Instrument, JawsDef, NeedleDef};
+pub use crate::haptics::shape::ToolPart;
+#[doc(hidden)]
+pub use crate::haptics::tissue::indentation_modulus;
 pub use crate::laws::definitions::*;
 pub use crate::laws::{Fibres, Law, Relaxation};

@@ -24,7 +24,9 @@ use crate::elements::each_set;
 use crate::elements::set::ElementSet;
 use crate::error::{Error, Result, require};
 use crate::format::{BODIES, CAPACITY, File, NOTES, Preamble, SETTINGS, Settings, WRONG_LENGTH};
-use crate::haptics::definition::{TOOLS, baked_tools};
+use crate::haptics::definition::{TOOLS, baked_tools, check_tools};
+use crate::haptics::instruments::definition::INSTRUMENTS;
+use crate::haptics::tissue::Tissue;
 use crate::kinds;
 use crate::storage::is_aligned;
 
@@ -62,13 +64,14 @@ impl<'a> Model<'a> {
     fn check<const KINDS: u32>(&self) -> Result<u32> {
         let (file, scene) = (&self.file, self.file.scene());
         scene.check(&|tag| {
-            [SETTINGS, CAPACITY, BODIES, TOOLS, FLUIDS].contains(&tag)
+            [SETTINGS, CAPACITY, BODIES, TOOLS, INSTRUMENTS, FLUIDS].contains(&tag)
                 || COLLIDER_SECTIONS.contains(&tag)
                 || Constraints::has_section(tag)
         })?;
         scene.get::<Settings>(SETTINGS).first().ok_or(Error::Invalid(WRONG_LENGTH))?.check()?;
-        let mut needed =
-            kinds::when(scene.has(TOOLS), kinds::TOOL) | kinds::when(scene.has(FLUIDS), kinds::FLUIDS);
+        let mut needed = kinds::when(scene.has(TOOLS), kinds::TOOL)
+            | kinds::when(scene.has(INSTRUMENTS), kinds::INSTRUMENTS)
+            | kinds::when(scene.has(FLUIDS), kinds::FLUIDS);
         for body in self.bodies() {
             body.check::<KINDS>()?;
             if const { kinds::has(KINDS, kinds::IMPLICIT) } {
@@ -87,9 +90,8 @@ impl<'a> Model<'a> {
             needed |= collider.kinds();
         }
         if const { kinds::has(KINDS, kinds::TOOL) } {
-            baked_tools(file)
-                .iter()
-                .try_for_each(|tool| tool.check(file.slice(tool.path), file.dimension()))?;
+            check_tools::<KINDS>(file)?;
+            self.bodies().try_for_each(|body| Tissue::check(&body))?;
         }
         Ok(needed | Constraints::check_scene::<KINDS>(file)?)
     }

@@ -20,6 +20,18 @@ use super::{Math, Node, Number, NumberKind, Scalar, Vector, machine};
 #[repr(transparent)]
 pub struct Fixed(pub(super) i32);
 
+impl Fixed {
+    /// The number that is so many of its unit.
+    pub const fn from_bits(bits: i32) -> Self {
+        Self(bits)
+    }
+
+    /// Undoes [`Fixed::from_bits`].
+    pub const fn to_bits(self) -> i32 {
+        self.0
+    }
+}
+
 /// The bits below its unit that each axis of a position keeps in the node's fourth place.
 const CARRY_BITS: u32 = 10;
 const CARRY_MASK: i32 = (1 << CARRY_BITS) - 1;

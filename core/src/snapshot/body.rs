@@ -85,8 +85,8 @@ pub(super) fn visit_body(
     let model = body.model(&bodies.models).ok_or(Error::OtherModel)?;
     let (block, layout) = (bodies.pool.get(body.block), &body.layout);
     let stored = with_body_fields!(StoredBody, body, sleep_timer: body.sleep_timer, flags: u64::from(body.flags & !IN_ISLAND));
-    let BodyState { clearance, tool_clearance, .. } = *body;
-    let clearances = Clearances { clearance, tool_clearance, near_colliders: body.near_colliders.into() };
+
+    let clearances = Clearances { clearance: body.clearance, near_colliders: body.near_colliders.into() };
     let mut item = Item::new(BODY, index, slot);
     item.add(BODY, stored.as_bytes())?;
     item.add_nodes(
@@ -212,7 +212,7 @@ impl<'a, 's> ReadBody<'a, 's> {
         {
             fill(near.start, NEAR_POINTS);
             state.clearance = own.clearance;
-            state.tool_clearance = own.tool_clearance;
+
             state.near_colliders = own.near_colliders as u32;
         }
         state.account = item.record(ACCOUNT).unwrap_or_default();

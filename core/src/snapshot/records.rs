@@ -49,7 +49,7 @@ record! {
     /// Each field is that of a [`BodyState`](crate::dynamics::state::BodyState).
     pub(super) struct Clearances {
         pub(super) clearance: f64,
-        pub(super) tool_clearance: f64,
+
         pub(super) near_colliders: u64,
     }
 

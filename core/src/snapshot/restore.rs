@@ -22,7 +22,7 @@ use crate::format::{File, Preamble, Settings, check_surface};
 use crate::geometry::Geometry;
 use crate::haptics::definition::TOOLS;
 use crate::haptics::state::ToolState;
-use crate::haptics::stored::{is_tool_section, stored_tool_state};
+use crate::haptics::stored::{is_tool_section, stored_contacts, stored_tool_state};
 use crate::kinds;
 use crate::number::{Plain, range};
 use crate::step::state::{State, Surroundings};
@@ -69,13 +69,13 @@ impl State<'_> {
         source.each_item(None, &mut |item| checker.check(item))?;
         let Checker { step, usage, pool, .. } = checker;
         step.ok_or(DAMAGED)?;
-        if pool > self.bodies.pool.bytes.len() as u64 {
+        if pool + u64::from(self.surroundings.tools.masks.length) > self.bodies.pool.bytes.len() as u64 {
             return Err(Error::Full(Limit::Extra));
         }
 
         let Surroundings { colliders, constraints, tools, .. } = &mut self.surroundings;
         self.bodies.table.clear();
-        self.bodies.pool.used = 0;
+        self.bodies.pool.used = tools.masks.length as usize;
         self.bodies.pool.workspace = 0;
         self.bodies.usage = usage;
         colliders.clear();
@@ -165,9 +165,16 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
             TOOLS if const { kinds::has(KINDS, kinds::TOOL) } => {
                 self.check_item(item, usize::MAX, &tools.table, |this| {
                     item.check_tags(&is_tool_section)?;
-                    read_tool(item, &this.state.bodies.models, this.kernels)?
-                        .record
-                        .check(&[], this.kernels.types().1)
+                    let (models, dimension) = (&this.state.bodies.models, this.kernels.types().1);
+                    let tool = read_tool(item, models, this.kernels)?;
+                    kinds::check(kinds::when(!tool.instrument.is_ball(), kinds::INSTRUMENTS), KINDS)?;
+                    if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
+                        tool.instrument.check(tool.given_parts(models), dimension)?;
+                    }
+                    if stored_contacts(&|tag| item.section(tag)) > tools.contacts {
+                        return Err(Error::Full(Limit::ToolContacts));
+                    }
+                    tool.record.check(&[], dimension)
                 })
             }
             tag => {

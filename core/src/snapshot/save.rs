@@ -18,12 +18,12 @@ use crate::dynamics::clock::Clock;
 use crate::dynamics::state::EnergyAccount;
 use crate::error::{Error, Result};
 use crate::format::{File, Preamble, Tag};
-use crate::haptics::contacts::{ContactKey, ToolContact};
+
 use crate::haptics::definition::TOOLS;
 use crate::haptics::state::ToolState;
 use crate::haptics::stored::{TOOL_SECTIONS, store_tool};
 use crate::kinds;
-use crate::number::{NumberKind, Plain};
+use crate::number::Plain;
 use crate::step::sleep::Sleepers;
 use crate::step::state::{State, Surroundings};
 use crate::storage::{Slot, Table};
@@ -69,16 +69,15 @@ pub(super) fn visit_constraint<C: Constraint>(
     visit_record(C::TAG, place, [record.as_bytes(), block.within(pool).ok_or(DAMAGED)?], visit)
 }
 
-/// Visits the item of a tool, as [`store_tool`] takes it.
-pub(super) fn visit_tool(
+/// Visits the item of a tool, whose sections `store` gives.
+pub(super) fn visit_tool<'s>(
     (index, slot): (u32, Slot),
-    [state, block]: [&[u8]; 2],
-    sizes: (usize, NumberKind),
+    store: &dyn Fn(&mut dyn FnMut(Tag, &'s [u8])),
     visit: Visit,
 ) -> Result<()> {
     let mut item = Item::new(TOOLS, index, slot);
     let mut added = Ok(());
-    store_tool(state, block, sizes, &mut |tag, bytes| added = added.and(item.add(tag, bytes)));
+    store(&mut |tag, bytes| added = added.and(item.add(tag, bytes)));
     added.and_then(|()| visit(&item))
 }
 
@@ -96,10 +95,7 @@ impl State<'_> {
             + size_of::<StoredBody>()
             + size_of::<Clearances>()
             + size_of::<EnergyAccount>();
-        let tool = item_overhead(TOOL_SECTIONS)
-            + size_of::<ToolState>()
-            + size_of::<ContactKey>()
-            + size_of::<ToolContact<f64>>();
+        let tool = item_overhead(TOOL_SECTIONS) + size_of::<ToolState>();
         let mut size = size_of::<Preamble>()
             + world
             + self.bodies.table.places() * body
@@ -152,7 +148,11 @@ impl State<'_> {
         if const { kinds::has(KINDS, kinds::TOOL) } {
             visit_table(TOOLS, &tools.table, visit, |place, state, visit| {
                 let block = &tools.blocks[place.0 as usize * tools.block_size..];
-                visit_tool(place, [state.as_bytes(), block], (tools.contacts, number), visit)
+                visit_tool(
+                    place,
+                    &|add| store_tool(state.as_bytes(), block, (tools.contacts, number), add),
+                    visit,
+                )
             })?;
         }
         writer.finish()

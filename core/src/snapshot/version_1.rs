@@ -1,7 +1,7 @@
 //! Snapshots of format 1, read as the items of format 2.
 //!
 //! Such a snapshot is a copy of the first release's arena: a clock, each table at its whole capacity, and the part
-//! of the pool that was in use. The records of constraints and tools, and the lists of a topology, lie there as this
+//! of the pool that was in use. The records of constraints, and the lists of a topology, lie there as this
 //! release has them, but for a pin's torque, which the fixtures hold it to. The caches of contact and of implicit steps are dropped.
 
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
@@ -28,10 +28,10 @@ use crate::error::{Error, Result};
 use crate::format::{File, Handling, Tag, version_1};
 use crate::geometry::Geometry;
 use crate::haptics::definition::TOOLS;
-use crate::haptics::state::{ToolState, Tools};
+use crate::haptics::version_1::{self as tool_1, State1};
 use crate::kinds;
 use crate::number::{Place, Plain, Wide};
-use crate::storage::{Block, Capacity, Slot, record, take_bytes};
+use crate::storage::{Block, Slot, record, take_bytes};
 
 record! {
     /// What follows the preamble.
@@ -172,8 +172,8 @@ pub(super) struct Version1<'s, const KINDS: u32> {
     probes: Table1<'s>,
     tools: Table1<'s>,
     tool_blocks: &'s [u8],
-    /// It has only the counts of tools and of their contacts.
-    tool_capacity: Capacity,
+    /// The contacts that each tool had room for.
+    tool_contacts: u32,
     pool: &'s [u8],
 }
 
@@ -219,10 +219,9 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
         } else {
             proxies * PROXY_SIZE + u64::from(capacity.contacts) * PAIR_SIZE
         };
-        let tool_capacity =
-            Capacity { tools: capacity.tools, tool_contacts: capacity.tool_contacts, ..Capacity::NONE };
-        let block_size = Tools::block_size(&tool_capacity, kernels.types().0);
-        let tool_size = block_size + (size_of::<Slot>() + size_of::<ToolState>()) as u64;
+        let tool_contacts = tool_1::contacts_each(capacity.tools, capacity.tool_contacts);
+        let tool_size = tool_1::block_size(tool_contacts, kernels.types().0)
+            + (size_of::<Slot>() + size_of::<State1>()) as u64;
         let tools_size = tool_size.saturating_mul(capacity.tools.into());
         let has_tools =
             [0, contact_size].iter().any(|&contact| tables_size.checked_sub(contact) == Some(tools_size));
@@ -231,7 +230,7 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
         }
         let count = if has_tools { capacity.tools } else { 0 };
         tables = &tables[tables.len() - (tool_size * u64::from(count)) as usize..];
-        let tools = Table1::take::<ToolState>(&mut tables, count)?;
+        let tools = Table1::take::<State1>(&mut tables, count)?;
         kinds::check(kinds::when(tools.slots.iter().any(|&byte| byte != 0), kinds::TOOL), KINDS)?;
         Ok(Self {
             models,
@@ -246,7 +245,7 @@ impl<'s, const KINDS: u32> Version1<'s, KINDS> {
             probes,
             tools,
             tool_blocks: tables,
-            tool_capacity,
+            tool_contacts,
             pool,
         })
     }
@@ -327,11 +326,11 @@ impl<const KINDS: u32> Source for Version1<'_, KINDS> {
             return Ok(());
         }
         let number = self.kernels.types().0;
-        let sizes = (Tools::contacts_each(&self.tool_capacity) as usize, number);
-        self.tools.visit(TOOLS, only, visit, |place, state: ToolState, visit| {
+        let sizes = (self.tool_contacts as usize, number);
+        self.tools.visit(TOOLS, only, visit, |place, state: State1, visit| {
             let block = &self.tool_blocks
-                [place.0 as usize * Tools::block_size(&self.tool_capacity, number) as usize..];
-            visit_tool(place, [state.as_bytes(), block], sizes, visit)
+                [place.0 as usize * tool_1::block_size(self.tool_contacts, number) as usize..];
+            visit_tool(place, &|add| tool_1::store_tool(&state, block, sizes, add), visit)
         })
     }
 }

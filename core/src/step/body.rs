@@ -19,7 +19,7 @@ use crate::dynamics::state::BodyState;
 use crate::dynamics::timing::links_implicit;
 use crate::elements::OpenSets;
 use crate::elements::body_model::BodyModel;
-use crate::haptics::explicit::{add_tool_forces, look_for_tools, meet_tools};
+use crate::haptics::explicit::{add_tool_forces, meet_tools};
 use crate::kinds;
 use crate::number::Place;
 use crate::number::{Number, Vector};
@@ -257,9 +257,6 @@ pub(super) fn accelerate<N: Number, const D: usize, const KINDS: u32>(
     if const { links_implicit::<N>(KINDS) } && body.is_implicit() {
         surroundings.constraints.prescribe_implicitly(body);
     } else {
-        if const { kinds::has(KINDS, kinds::TOOL) } {
-            look_for_tools(body, &mut surroundings.tools, fastest);
-        }
         surroundings.constraints.apply_rows(body);
     }
     KickOutcome { fastest, uniform }

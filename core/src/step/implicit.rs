@@ -9,7 +9,7 @@ use crate::constraints::joints::OpenJoint;
 use crate::constraints::joints::rows::Exchange;
 use crate::dynamics::active::ActiveBody;
 use crate::geometry::V3;
-use crate::haptics::implicit::{end_tool_substeps, gather_tools, keep_tools, list_tools};
+use crate::haptics::implicit::{end_tool_substeps, keep_tools, list_tools};
 use crate::kinds;
 use crate::number::{Number, Real};
 use crate::rows::Source;
@@ -130,13 +130,10 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> Substep<'_, 'a, N, D, KIND
     fn begin(&mut self) -> N::Real {
         let (mut speed, mut last) = (N::Real::ZERO, None);
         while let Some(index) = self.company.next(last) {
-            self.company.visit(index, &mut |body, surroundings| {
+            self.company.visit(index, &mut |body, _| {
                 speed = speed.at_least(fastest(body));
                 body.begin_solve();
                 speed = speed.at_least(fastest(body));
-                if const { kinds::has(KINDS, kinds::TOOL) } {
-                    gather_tools(body, &mut surroundings.tools);
-                }
             });
             last = Some(index);
         }

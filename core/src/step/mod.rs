@@ -27,7 +27,7 @@ use crate::dynamics::active::{BodyTask, Typed};
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::state::{ASLEEP, SLEEPY};
 use crate::dynamics::timing::links_implicit;
-use crate::haptics::step::Touchables;
+
 use crate::kinds;
 use crate::number::{Number, range};
 use crate::report::Report;
@@ -44,7 +44,7 @@ impl State<'_> {
         let Surroundings { colliders, constraints, tools, .. } = &mut self.surroundings;
         constraints.begin_step::<N, D, KINDS>(&mut self.bodies, self.clock);
         if const { kinds::has(KINDS, kinds::TOOL) } {
-            tools.begin_step::<N, D, KINDS>(Touchables { bodies: &self.bodies, colliders }, self.clock.step);
+            tools.begin_step::<N, D, KINDS>(&mut self.bodies, colliders, self.clock.step);
         }
         if const { kinds::has(KINDS, kinds::SLEEP) } {
             self.update_sleep::<N, D, KINDS>();

@@ -9,7 +9,7 @@ use crate::dynamics::arrays::BodyView;
 use crate::dynamics::bodies::Bodies;
 use crate::format::File;
 use crate::geometry::Bounds;
-use crate::haptics::mesh::distance_to_nodes;
+use crate::haptics::mesh::NodeBounds;
 use crate::haptics::state::Tools;
 use crate::kinds;
 use crate::number::{Node, Number, Place, Real, Vector};
@@ -113,12 +113,13 @@ impl<'w, N: Number, const D: usize, const KINDS: u32> Region<'w, N, D, KINDS> {
             tools.each::<N>(|tool| {
                 let distance = || {
                     let offset = spatial(tool.state.origin.minus::<N::Real, D>(self.frame));
-                    distance_to_nodes::<N, D>(self.points, self.length_unit, Vector(tool.proxy.position) + offset)
+                    NodeBounds::<N::Real, D>::of(self.points, self.length_unit)
+                        .distance(tool.proxy.pose().position + offset)
                 };
-                let sight = self.padding + tool.tuning.radius + tool.proxy.margin + tool.sight();
+                let sight = self.padding + tool.tuning.extent + tool.proxy.margin(tool.tuning) + tool.sight();
                 is_near = is_near
                     || tool.is_placed() && distance() <= sight
-                    || matches!(member, Member::Body(body) if tool.contacts.iter().any(|(key, _)| key.is_of_body(body)));
+                    || matches!(member, Member::Body(body) if tool.contacts.has(|key| key.is_of_body(body)));
             });
         }
         is_near

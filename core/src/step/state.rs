@@ -58,6 +58,7 @@ impl Capacity {
             + Tools::room(&self, number)
             + self.contact_counts(number).room()
             + Sleepers::room(&self)
+            + Tools::mask_room(&self)
             + self.pool_size(number);
         // Offsets have 32 bits, so no arena can serve a larger world.
         if size < u32::MAX as u64 { size as usize } else { usize::MAX }
@@ -79,17 +80,19 @@ impl<'a> State<'a> {
         (number, dimension): (NumberKind, usize),
         arena: &'a mut [u8],
     ) -> Self {
-        let (tables, pool) = arena.split_at_mut(arena.len() - capacity.pool_size(number) as usize);
+        let for_tools = if const { kinds::has(KINDS, kinds::TOOL) } { &capacity } else { &Capacity::NONE };
+        let masks = Tools::mask_room(for_tools) as usize;
+        let (tables, pool) = arena.split_at_mut(arena.len() - capacity.pool_size(number) as usize - masks);
         tables.fill(0);
         let from = &mut Carver(tables);
         let clock = &mut from.take::<Clock>(1)[0];
         clock.start(&Settings::DEFAULT);
-        let for_tools = if const { kinds::has(KINDS, kinds::TOOL) } { &capacity } else { &Capacity::NONE };
+
         Self {
             clock,
             bodies: Bodies {
                 table: Table::carve(from, capacity.bodies, Limit::Bodies),
-                pool: Pool { bytes: pool, used: 0, workspace: 0 },
+                pool: Pool { bytes: pool, used: masks, workspace: 0 },
                 models: heapless::Vec::new(),
                 usage: Usage::default(),
             },

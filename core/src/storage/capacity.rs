@@ -56,9 +56,10 @@ capacity! {
     hull_points,
     /// Facets of collision meshes. One takes 52 bytes, and none without `contacts`.
     hull_facets,
-    /// Haptic tools. Each has room for 16 contacts.
+    /// Haptic tools. Each has room for 8 contacts.
     tools,
-    /// More contacts, shared equally among the tools. One takes 84 bytes in `f32`, and else 152.
+    /// More room for the facets and the nodes that tools touch, shared equally among them: see their
+    /// [footprint](crate::define::ToolDef::footprint). One takes 110 bytes in `f32`, and else 172.
     tool_contacts,
     /// Joints. Each also takes `extra`: see its [footprint](crate::define::JointDef::footprint).
     joints,

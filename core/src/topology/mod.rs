@@ -160,12 +160,18 @@ impl<'a, N: Scalar, const D: usize> Cutter<'a, N, D> {
         Ok(node as usize)
     }
 
+    /// Whether a side of a cell is neither severed nor marked for that.
+    fn is_intact(&self, cell: Index, side: usize) -> bool {
+        let (low, axis) = (if side & 1 == 0 { offset(cell, outward(side), 1) } else { cell }, side / 2);
+        self.marks(low) & (mark::pending(axis) | mark::cut(2 * axis + 1)) == 0
+    }
+
     /// Marks the face on a side of a cell, unless it is pending or open already. Returns whether it did.
     fn mark_for_severing(&mut self, cell: Index, side: usize) -> bool {
         let (other, axis) = (offset(cell, outward(side), 1), side / 2);
         let low = if side & 1 == 0 { other } else { cell };
-        let is_new = self.marks(low) & (mark::pending(axis) | mark::cut(2 * axis + 1)) == 0;
-        let inner = is_new && [cell, other].iter().all(|&cell| self.lookup().find(cell).is_some());
+        let inner = self.is_intact(cell, side)
+            && [cell, other].iter().all(|&cell| self.lookup().find(cell).is_some());
         let Some(at) = self.baked.grid.index(low).filter(|_| inner) else { return false };
         self.grid_data.marks[at] |= mark::pending(axis);
         let head = self.head();

@@ -14,9 +14,18 @@ pub(crate) struct CuttingPlane<'k, R, const D: usize> {
     pub(crate) normal: Vector<R, D>,
     /// The distance from `point` beyond which it cuts nothing, in metres.
     pub(crate) reach: R,
-    /// Whether to cut a face, given its number as in a [`Cap`](crate::elements::voxels::topology::Cap) and
-    /// the offset from `point` at which the plane crosses it.
-    pub(crate) cuts: &'k dyn Fn(usize, Vector<R, D>) -> bool,
+    /// Whether to cut a face.
+    pub(crate) cuts: &'k dyn Fn(Crossing<R, D>) -> bool,
+}
+
+/// Where a plane crosses a face. Each of the face's two cells may report it.
+pub(crate) struct Crossing<R, const D: usize> {
+    /// Its number, as in a [`Cap`](crate::elements::voxels::topology::Cap).
+    pub(crate) face: usize,
+    /// From the plane's point.
+    pub(crate) offset: Vector<R, D>,
+    /// The area of the plane that it stands for. Zero once it is marked, and from the further cell.
+    pub(crate) area: R,
 }
 
 impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
@@ -87,6 +96,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
 
     fn cut_around(&mut self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) {
         let own = self.centre(cell, element, plane);
+        let volume = Vector::<N::Real, D>::head(&self.baked.metrics.cell).reduce(|a, b| a * b);
         for side in 0..2 * D {
             let beside = offset(cell, outward(side), 1);
             let Some(neighbour) = self.lookup().find(beside) else { continue };
@@ -95,7 +105,15 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
             if (here > Real::ZERO) != (there > Real::ZERO) {
                 let crossing = own + (other - own) * (here / (here - there));
                 let low = self.baked.grid.index(if side & 1 == 0 { beside } else { cell }).unwrap_or(0);
-                if crossing.length() <= plane.reach && (plane.cuts)(3 * low + side / 2, crossing) {
+                let is_nearer = (here.magnitude(), side & 1) < (there.magnitude(), 1 - (side & 1));
+                let area = if is_nearer && self.is_intact(cell, side) {
+                    volume * (here - there).magnitude() / (other - own).inner(other - own)
+                } else {
+                    Real::ZERO
+                };
+                if crossing.length() <= plane.reach
+                    && (plane.cuts)(Crossing { face: 3 * low + side / 2, offset: crossing, area })
+                {
                     self.mark_for_severing(cell, side);
                 }
             }

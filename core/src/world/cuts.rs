@@ -37,9 +37,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         )?;
         require(range::time_or_never(reach), "a cut's reach must be 0 m or more")?;
         let reach = Real::of(if range::finite(&[reach]) { reach } else { ENDLESS });
-        Ok(self
-            .cut_body(body)?
-            .cut((&Place::of::<N::Real>(&point), Vector::of(&normal)), reach, &|_, _| true))
+        Ok(self.cut_body(body)?.cut((&Place::of::<N::Real>(&point), Vector::of(&normal)), reach, &|_| true))
     }
 
     /// As [`World::cut`], by the surface that a blade's edge sweeps as its two ends go `from` one place `to`

@@ -10,7 +10,7 @@ use crate::dynamics::limit::WorkLimit;
 use crate::dynamics::placement::Placement;
 use crate::error::{Error, Result};
 use crate::format::File;
-use crate::haptics::definition::baked_tools;
+use crate::haptics::definition::{baked_instrument, baked_tools};
 use crate::kinds;
 use crate::model::Model;
 use crate::model::header::capacity_of;
@@ -112,6 +112,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 & (kinds::GUIDES
                     | kinds::PRESSURES
                     | kinds::TOOL
+                    | kinds::INSTRUMENTS
                     | kinds::JOINTS
                     | kinds::ACTUATORS
                     | kinds::FLUIDS),
@@ -119,12 +120,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         )?;
         surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
         if const { kinds::has(KINDS, kinds::TOOL) } {
-            for tool in baked_tools(file) {
-                surroundings.tools.add::<N>(
+            for (index, tool) in baked_tools(file).iter().enumerate() {
+                let records = (tool, &baked_instrument::<KINDS>(file, index));
+                surroundings.tools.add::<N, KINDS>(
                     file.bytes_at(tool.name),
-                    tool,
-                    file.slice(tool.path),
-                    (clock.step, D),
+                    records,
+                    Some(file),
+                    clock.step,
                 )?;
             }
         }

@@ -11,6 +11,7 @@ use crate::elements::voxels::VoxelBody;
 use crate::elements::voxels::shape::Voxel;
 use crate::error::{Error, Limit, Result};
 use crate::geometry::Anchor;
+use crate::kinds;
 use crate::number::{Node, Number, RATIO, Vector};
 use crate::queries::measures::{Measures, Tear};
 use crate::storage::Handle;
@@ -48,20 +49,29 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
     /// Where each vertex of a body's seen surface is. [`World::seen`] joins them.
     pub fn surface(&self, body: Handle<Body>) -> Result<impl ExactSizeIterator<Item = [f64; D]>> {
-        let body = self.view(body)?;
-        let offset = body.section_offsets::<D, KINDS>();
+        let (offset, body) = (self.seen_offsets(body)?, self.view(body)?);
         Ok(body.seen().vertices.iter().map(move |anchor| {
             let position = body.position(anchor.sample(body.position));
             offset.as_ref().map_or(position, |offset| (Vector(position) + offset(anchor)).0)
         }))
     }
 
-    /// For a rod: the way from its centre line to each vertex of its render mesh.
-    pub(crate) fn section_offsets(
+    /// The way from each vertex's anchor to where it is drawn: out to the section of a rod, or down into a tool's dent.
+    pub(crate) fn seen_offsets(
         &self,
         body: Handle<Body>,
     ) -> Result<Option<impl Fn(&Anchor) -> Vector<f64, D>>> {
-        Ok(self.view(body)?.section_offsets::<D, KINDS>())
+        let (view, tools) = (self.view(body)?, &self.state.surroundings.tools);
+        let dents = if const { kinds::has(KINDS, kinds::TOOL) } {
+            tools.dents::<N, D>(body.index() as u32, &view)
+        } else {
+            None
+        };
+        let sections = view.section_offsets::<D, KINDS>();
+        Ok((dents.is_some() || sections.is_some()).then_some(move |anchor: &Anchor| {
+            let dent = || dents.as_ref().map_or(Vector::ZERO, |own| own(anchor));
+            sections.as_ref().map_or_else(dent, |own| own(anchor))
+        }))
     }
 
     /// The radians by which the last section of a rod is twisted against its first, beyond what it is at rest. Zero for

@@ -2,27 +2,51 @@
 
 use super::World;
 use crate::error::{Result, require};
+use crate::geometry::Rotation;
 use crate::haptics::definition::ToolDef;
-use crate::haptics::hand::{TickCount, checked};
+use crate::haptics::hand::{TickCount, Wrench, checked, checked_pose};
+use crate::haptics::instruments::definition::{InstrumentRecord, JAWS, check_opening};
 use crate::haptics::link::{Link, Relay, Servo};
 use crate::haptics::reading::ToolReading;
-use crate::haptics::state::Tool;
+use crate::haptics::shape::{PartRecord, ToolPart};
+use crate::haptics::state::{OWN_PARTS, OpenTool, Tool};
+use crate::haptics::twist::Twist;
 use crate::kinds;
-use crate::number::{Number, Vector};
+use crate::number::{Number, Real, Vector};
 use crate::report::Report;
 use crate::storage::Handle;
+use zerocopy::FromZeros;
 
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Adds a tool, which touches nothing until [`World::touch`] gives it a position.
     pub fn add_tool(&mut self, tool: &ToolDef<D>) -> Result<Handle<Tool>> {
-        require(tool.path.is_empty(), "only a tool in a model can have a path")?;
-        kinds::check(kinds::TOOL, KINDS)?;
-        self.state.surroundings.tools.add::<N>(
+        require(
+            tool.path.is_empty() && tool.turns.is_empty() && tool.openings().is_empty(),
+            "only a tool in a model can have a path",
+        )?;
+        require(tool.parts.len() <= OWN_PARTS, "only a tool in a model can have more than 6 parts")?;
+        kinds::check(kinds::TOOL | kinds::when(!tool.is_plain(), kinds::INSTRUMENTS), KINDS)?;
+        let (record, mut instrument, mut parts) =
+            (tool.record(), InstrumentRecord::new_zeroed(), [PartRecord::new_zeroed(); OWN_PARTS]);
+        record.check(&[], D)?;
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
+            parts
+                .iter_mut()
+                .zip(tool.parts)
+                .try_for_each(|(own, part)| part.record().map(|record| *own = record))?;
+            instrument = tool.instrument_record();
+            instrument.own_parts = tool.parts.len() as u32;
+            instrument.check(&[], D)?;
+        }
+        let tools = &mut self.state.surroundings.tools;
+        let handle = tools.add::<N, KINDS>(
             tool.name.as_bytes(),
-            &tool.record(),
-            &[],
-            (self.state.clock.step, D),
-        )
+            (&record, &instrument),
+            None,
+            self.state.clock.step,
+        )?;
+        tools.table.get_mut(handle)?.own_parts = parts;
+        Ok(handle)
     }
 
     /// Removes a tool.
@@ -40,9 +64,15 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         self.state.surroundings.tools.table.handles()
     }
 
-    /// A tool's settings, without its name and path.
+    /// A tool's settings, without its name, its path and its [parts](World::tool_parts).
     pub fn tool_def(&self, tool: Handle<Tool>) -> Result<ToolDef<'static, D>> {
-        Ok(ToolDef::of(&self.state.surroundings.tools.table.get(tool)?.record))
+        let tool = self.state.surroundings.tools.table.get(tool)?;
+        Ok(ToolDef::of(&tool.record, &tool.instrument))
+    }
+
+    /// The shapes to draw a tool with, where they are in the world now. They include its ball, needle, blade or jaws.
+    pub fn tool_parts(&self, tool: Handle<Tool>) -> Result<impl Iterator<Item = ToolPart<D>>> {
+        self.state.surroundings.tools.parts::<N, D, KINDS>(tool, &self.state.bodies.models)
     }
 
     /// One tick of the device: takes its position and returns the force on the hand, both in its own frame.
@@ -52,11 +82,32 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// is not finite or has jumped; the tool then starts again from the next good one, gently if that is inside
     /// something.
     pub fn touch(&mut self, tool: Handle<Tool>, position: [f64; D]) -> [f64; D] {
-        let Ok(mut tool) = self.state.surroundings.tools.open::<N>(tool) else { return [0.0; D] };
+        let Some(mut tool) = self.take_in_hand(tool) else { return [0.0; D] };
+        let may_turn = const { kinds::has(KINDS, kinds::INSTRUMENTS) };
+        Vector::head(&tool.tick(|side| side.tick_unturned(checked(&position), may_turn)).0).values()
+    }
+
+    /// As [`World::touch`], for a device that also turns. It returns the torque too. A turn in one tick that would take a
+    /// point 5 cm from the origin faster than `max_speed` is a fault.
+    pub fn touch_pose(
+        &mut self,
+        tool: Handle<Tool>,
+        position: [f64; D],
+        rotation: Rotation,
+    ) -> Wrench<f64, D> {
+        let wrench = self
+            .take_in_hand(tool)
+            .map(|mut tool| tool.tick(|side| side.tick(checked_pose(&position, &rotation))));
+        Wrench::of(wrench.unwrap_or(Twist::ZERO), Real::value)
+    }
+
+    /// Opens a tool, which leaves its path.
+    fn take_in_hand(&mut self, tool: Handle<Tool>) -> Option<OpenTool<'_, N>> {
+        let mut tool = self.state.surroundings.tools.open::<N>(tool).ok()?;
         if tool.state.scripted != 0 {
             tool.lift();
         }
-        Vector::head(&tool.tick(checked(&position)).0).values()
+        Some(tool)
     }
 
     /// Takes a tool out of the world, and off its path. The next [`World::touch`] may put it anywhere.
@@ -64,9 +115,19 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         self.state.surroundings.tools.open::<N>(tool).map(|mut tool| tool.lift())
     }
 
-    /// While `closed`, a tool takes hold of the first point of a body that it touches, and keeps it.
+    /// While `closed`, a tool takes hold of the first point of a body that it touches, and keeps it. Jaws shut, or
+    /// open to their first angle.
     pub fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()> {
-        self.state.surroundings.tools.table.get_mut(tool).map(|tool| tool.gripping = closed.into())
+        let tool = self.state.surroundings.tools.table.get_mut(tool)?;
+        (tool.gripping, tool.opening) = (closed.into(), if closed { 0.0 } else { tool.instrument.open() });
+        Ok(())
+    }
+
+    /// Asks a tool's jaws for an angle between them, in radians from 0 to π/2. They close until they press with their grip.
+    pub fn set_opening(&mut self, tool: Handle<Tool>, angle: f64) -> Result<()> {
+        let tool = self.state.surroundings.tools.table.get_mut(tool)?;
+        require(tool.instrument.kind == JAWS, "only a tool with jaws has an opening")?;
+        check_opening(angle).map(|()| tool.opening = angle)
     }
 
     /// Where a tool is, and its forces.
@@ -79,7 +140,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// [`World::step`] takes the ticks that are left, so no result depends on this call.
     pub fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>> {
         let mut tool = self.state.surroundings.tools.open::<N>(tool)?;
-        let taken = tool.follow(&self.state.bodies.models);
+        let taken = tool.follow::<KINDS>(&self.state.bodies.models);
         let part = f64::from(tool.state.path_ticks) / f64::from(tool.state.switches.ticks_per_step);
         Ok(taken.then_some(part * self.state.clock.step))
     }
@@ -140,11 +201,11 @@ impl Relay<'_> {
         report
     }
 
-    /// Before a step: gives the tool the servo's latest position.
+    /// Before a step: gives the tool the servo's latest pose.
     pub fn receive<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) {
         if let Ok(mut tool) = world.state.surroundings.tools.open::<N>(self.tool) {
-            let (source, position) = self.link.position();
-            tool.receive(source, position);
+            let (source, pose) = self.link.pose();
+            tool.receive(source, pose);
         }
     }
 
@@ -153,11 +214,9 @@ impl Relay<'_> {
         self.serial = self.serial.wrapping_add(1);
         match world.state.surroundings.tools.open::<N>(self.tool) {
             Ok(tool) => self.link.publish(self.serial, &tool.state.source, tool.patch),
-            Err(_) => self.link.publish::<N::Real>(
-                self.serial,
-                &TickCount::default(),
-                &zerocopy::FromZeros::new_zeroed(),
-            ),
+            Err(_) => {
+                self.link.publish::<N::Real>(self.serial, &TickCount::default(), &FromZeros::new_zeroed())
+            }
         }
     }
 }

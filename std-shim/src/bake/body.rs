@@ -9,6 +9,7 @@ use rand_pcg::Pcg64;
 
 use super::BakeSettings;
 use super::interleave::interleaved;
+use super::tissue::tissue;
 use crate::geometry::{to_array, to_arrays};
 use crate::meshing::{Anchor, Material};
 use crate::scene::{Element, ModelKind};
@@ -25,6 +26,7 @@ pub(super) struct BodyLists<const D: usize> {
     start: Vec<[f64; D]>,
     springs: Vec<SpringDef>,
     materials: Vec<MaterialDef>,
+    tissue: Vec<[f64; 2]>,
     hull: Hull,
     seen_vertices: Vec<pliant_core::Anchor>,
 }
@@ -77,6 +79,7 @@ impl<const D: usize> BodyLists<D> {
             start: to_arrays(&body.start),
             springs: springs(body, seed),
             materials: materials(body),
+            tissue: tissue(body),
             hull: Hull::new(body),
             seen_vertices: body.mesh.seen.vertices.iter().map(anchor).collect(),
         }
@@ -91,6 +94,7 @@ impl<const D: usize> BodyLists<D> {
         let mut def = BodyDef::new(&self.positions, &body.mesh.masses, &self.springs);
         def.name = &body.name;
         def.start = &self.start;
+        def.tissue = &self.tissue;
         def.top_speed = body.top_speed;
         def.reach = body.reach;
         if let ModelKind::Fem(element) = body.model {

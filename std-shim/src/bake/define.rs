@@ -5,8 +5,9 @@ use pliant_core::{Anchor, Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor};
 use super::collider::ColliderLists;
+use super::tool::ToolLists;
 use super::voxels::VoxelLists;
-use super::{BakeSettings, guide, integrator, joint, tool};
+use super::{BakeSettings, guide, integrator, joint};
 use crate::baked::AlignedBytes;
 use crate::geometry::to_array;
 use crate::scene::SpareCapacity;
@@ -78,9 +79,8 @@ fn bake_in<const D: usize>(
         pressures.iter().zip(&facets).map(|(own, facets)| (own.body, pressure(own, facets))).collect();
     let probes: Vec<_> =
         setup.probes.iter().map(|own| (own.body, ProbeDef::new(&own.name, anchor(&own.anchor)))).collect();
-    let path = setup.tool.as_ref().map(tool::path).unwrap_or_default();
-    let tool = setup.tool.as_ref().map(|own| tool::define(own, &path));
-
+    let tool_lists: Vec<_> = setup.tools.iter().map(ToolLists::<D>::new).collect();
+    let tools: Vec<_> = tool_lists.iter().map(ToolLists::define).collect();
     let paths = guide::paths(setup);
     let guides = guide::define(setup, &paths);
     let joints: Vec<_> = setup.joints.iter().map(joint::joint).collect();
@@ -93,7 +93,7 @@ fn bake_in<const D: usize>(
     scene.guides = &guides;
     scene.contacts = setup.spare.max_contacts;
     scene.work_limit = setup.spare.work_limit;
-    scene.tools = tool.as_slice();
+    scene.tools = &tools;
     scene.gravity = to_array(setup.gravity);
     scene.step = setup.step;
     scene.notes = notes;

@@ -134,5 +134,5 @@ fn needs_short_substeps<const D: usize>(setup: &Setup, def: &BodyDef<D>) -> bool
         || breaks
         || def.shell.is_some_and(|shell| shell.tear_strain.is_finite())
         || is_led_by_node
-        || setup.tool.as_ref().is_some_and(|tool| tool.settings.rate * setup.step < 1.5)
+        || setup.tools.iter().any(|tool| tool.spec.settings.rate * setup.step < 1.5)
 }

@@ -8,6 +8,7 @@ mod integrator;
 mod interleave;
 mod joint;
 mod order;
+mod tissue;
 mod tool;
 mod voxels;
 

@@ -31,8 +31,7 @@ pub(super) fn is_to_be_cut(setup: &Setup, body: &Body) -> bool {
 }
 
 fn may_tear(setup: &Setup, body: &Body) -> bool {
-    let tool_cuts = setup.tool.as_ref().is_some_and(|tool| tool.settings.cut_force.is_finite());
-    tool_cuts || body.tear_strain.or(body.cutting.force).is_some()
+    setup.tools.iter().any(|tool| tool.cuts()) || body.tear_strain.or(body.cutting.force).is_some()
 }
 
 /// The faces that there is room to sever.

@@ -36,7 +36,7 @@ const ROD: f64 = 29.0;
 const STEP: f64 = 8000.0;
 /// Kilobytes of code and of stack: of any firmware, and what each of the larger kinds adds.
 const BASE: [f64; 2] = [70.0, 4.5];
-const KINDS: [(u32, [f64; 2]); 8] = [
+const KINDS: [(u32, [f64; 2]); 9] = [
     (kinds::GUARD, [12.0, 0.0]),
     (kinds::VOXELS, [30.0, 1.0]),
     (kinds::CUTS, [55.0, 1.0]),
@@ -44,6 +44,7 @@ const KINDS: [(u32, [f64; 2]); 8] = [
     (kinds::IMPLICIT, [50.0, 1.5]),
     (kinds::SURFACE_CONTACT, [80.0, 4.0]),
     (kinds::TOOL, [40.0, 4.0]),
+    (kinds::INSTRUMENTS, [25.0, 1.0]),
     (kinds::RODS, [135.0, 0.5]),
 ];
 

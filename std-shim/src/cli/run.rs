@@ -134,7 +134,7 @@ fn remark(&(name, count): &(&str, u64)) -> String {
         "cuts_stopped" => ": the room for cutting is used up; raise the body's `cut_reserve`",
         "tool_faults" => ": the tool's path jumped; slow it down, or raise its `max_speed`",
         "tool_overflow" => {
-            ": the ball touched more facets than it has room for; press less deep, or use a coarser mesh"
+            ": a tool touched more than it has room for; press less deep, or use a coarser mesh or a smaller tool"
         }
         "deep_contacts" => {
             ": surfaces sank into each other or are tangled; shorten the step, use a finer mesh, or start them apart"

@@ -24,6 +24,7 @@ pub(crate) use body_mesh::{Anchor, BodyMesh, Material, Skin, Spring};
 pub(crate) use limits::{DEFAULT_NODES, MAX_DELAUNAY_NODES, MAX_NODES, nodes_at, spacing_for};
 pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
+pub(crate) use skins::divided;
 pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
 pub(crate) use union_find::UnionFind;
 pub(crate) use voxel_mesh::{VoxelMesh, voxel_cubes, voxel_simplices};

@@ -26,6 +26,13 @@ impl Skin {
 }
 
 impl BodyMesh {
+    /// Divides the render mesh's edges that are longer than the `limit` at their middles. The new vertices come last.
+    pub(crate) fn refine_seen(&mut self, limit: &dyn Fn(DVec3) -> f64) {
+        let mut finer = self.locator().skin(&divided(&self.seen.surface(&self.nodes), limit));
+        finer.vertices[..self.seen.vertices.len()].copy_from_slice(&self.seen.vertices);
+        self.seen = finer;
+    }
+
     /// The solid that the collision mesh encloses at rest, if it has one.
     pub(crate) fn hull_solid(&self) -> Option<Solid> {
         (!self.hull.facets.is_empty()).then(|| Solid::from_surface(self.hull.surface(&self.nodes)))
@@ -47,21 +54,23 @@ pub(super) fn seen(solid: &Solid, spacing: f64) -> Surface {
     if solid.seen().is_some() && !(0..source.facets.len()).any(coarse) {
         return source.clone();
     }
-    divided(source, 2.0 * spacing)
+    divided(source, &|_| 2.0 * spacing)
 }
 
-/// Halves every edge that is longer than `limit`. That depends on the edge alone, so seams stay closed.
-fn divided(source: &Surface, limit: f64) -> Surface {
+/// Halves every edge that is longer than the `limit` at its middle. That depends on the edge alone, so seams stay closed.
+pub(crate) fn divided(source: &Surface, limit: &dyn Fn(DVec3) -> f64) -> Surface {
     let mut surface = Surface { vertices: source.vertices.clone(), facets: Cells::new(source.dimension()) };
     let mut middles = BTreeMap::new();
     let mut waiting: Vec<Vec<u32>> = source.facets.iter().rev().map(<[u32]>::to_vec).collect();
     while let Some(facet) = waiting.pop() {
         let corners = Simplex::new(&surface.vertices, &facet);
-        let ([a, b], length) = corners.longest_edge();
-        if length <= limit {
+        let edges =
+            Simplex::edges(facet.len()).iter().map(|&[a, b]| ([a, b], corners[a].distance(corners[b])));
+        let long = edges.filter(|&([a, b], length)| length > limit(corners[a].midpoint(corners[b])));
+        let Some(([a, b], _)) = long.max_by(|first, second| first.1.total_cmp(&second.1)) else {
             surface.facets.push(&facet);
             continue;
-        }
+        };
         let middle = *middles.entry([facet[a].min(facet[b]), facet[a].max(facet[b])]).or_insert_with(|| {
             surface.vertices.push(corners[a].midpoint(corners[b]));
             surface.vertices.len() as u32 - 1

@@ -70,7 +70,12 @@ impl Appearance {
 
     /// The posed surface, without the facets that span a tear. It keeps every vertex, in the source's order.
     pub(super) fn skin(&self, pose: &BodyPose) -> Surface {
-        let vertices = pose.tube.clone().unwrap_or_else(|| self.skin.points(&pose.positions));
+        let vertices = pose
+            .tube
+            .as_ref()
+            .or(pose.dented.as_ref())
+            .cloned()
+            .unwrap_or_else(|| self.skin.points(&pose.positions));
         if pose.intact.len() == self.skin.facets.len() {
             let mut facets = Cells::new(self.skin.facets.corners());
             self.skin

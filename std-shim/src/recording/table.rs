@@ -1,11 +1,11 @@
-//! A row for each step: the time, the energies, where each probe is, the tool, the forces of pins, colliders
-//! and joints, and what each cavity and cable has.
+//! A row for each step: the time, the energies, where each probe is, the first tool, the forces of pins,
+//! colliders and joints, what each cavity and cable has, and then each tool by its name.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use crate::measurements::as_text;
-use crate::{Error, Result, Simulation, Summary, write_atomically};
+use crate::{Error, Result, Simulation, Summary, ToolSummary, write_atomically};
 
 const MAX_NUMBERS: u64 = 50_000_000;
 
@@ -36,6 +36,18 @@ impl Table {
         {
             columns.extend(fields.map(|field| as_text(&format!("{name}_{field}"))));
         }
+        for (index, (own, _)) in summary.tools.iter().enumerate() {
+            let (mut name, is_listed) = (own.clone(), is_listed(index, own));
+            while !is_listed
+                && ["x", "fx"].iter().any(|field| columns.contains(&as_text(&format!("{name}_{field}"))))
+            {
+                name = format!("tool_{name}");
+            }
+            columns.extend(
+                tool_fields(&ToolSummary::default(), summary.dimension, is_listed)
+                    .map(|(field, _)| as_text(&format!("{name}_{field}"))),
+            );
+        }
         let steps = steps.saturating_mul(simulation.ticks_per_step());
         let most = MAX_NUMBERS / columns.len() as u64;
         if steps > most {
@@ -61,6 +73,10 @@ impl Table {
         }
         self.numbers.extend(summary.cavities.iter().flat_map(|own| [own.pressure, own.volume]));
         self.numbers.extend(summary.cables.iter().flat_map(|own| [own.tension, own.length]));
+        for (index, (name, tool)) in summary.tools.iter().enumerate() {
+            self.numbers
+                .extend(tool_fields(tool, summary.dimension, is_listed(index, name)).map(|(_, value)| value));
+        }
     }
 
     /// Keeps only so many rows.
@@ -96,4 +112,22 @@ fn names_of_forces(summary: &Summary) -> Vec<String> {
         name
     };
     all.iter().map(unique).collect()
+}
+
+/// Whether the columns of the first tool already have this one's name.
+fn is_listed(index: usize, name: &str) -> bool {
+    index == 0 && name == "tool"
+}
+
+/// A tool's position and force, unless it `is_listed`; its torque; and a needle's depth.
+fn tool_fields(
+    tool: &ToolSummary,
+    dimension: usize,
+    is_listed: bool,
+) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+    let count = if is_listed { 0 } else { dimension };
+    let position = ["x", "y", "z"].into_iter().zip(tool.position).take(count);
+    let force = ["fx", "fy", "fz"].into_iter().zip(tool.force).take(count);
+    let torque = ["tx", "ty", "tz"].into_iter().zip(tool.torque).skip(if dimension == 2 { 2 } else { 0 });
+    position.chain(force).chain(torque).chain([("depth", tool.depth)])
 }

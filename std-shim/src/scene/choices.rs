@@ -1,5 +1,7 @@
 //! What a scene says that set-up passes on unchanged.
 
+use super::place::Place;
+use super::shape::PlacedShape;
 use glam::{DQuat, DVec3};
 use pliant_core::define::{Refresh, ToolDef};
 
@@ -99,15 +101,23 @@ pub(crate) struct SpareCapacity {
     pub(crate) work_limit: pliant_core::WorkLimit,
 }
 
-/// The scene's ball: a haptic tool, and the indenter of `estimate`.
+/// A haptic tool. The first is also the indenter of `estimate`.
 #[derive(Clone, Debug)]
 pub(crate) struct Tool {
     pub(crate) name: String,
+    /// Where it is written.
+    pub(crate) place: Place,
     pub(crate) radius: f64,
+    /// Its shapes, in place of a ball.
+    pub(crate) shapes: Vec<PlacedShape>,
     /// The origin of the device's frame.
     pub(crate) position: Option<DVec3>,
     pub(crate) rotation: DQuat,
     pub(crate) path: Vec<(f64, DVec3)>,
+    /// The device's rotation at each point of the path, unless it has none.
+    pub(crate) turns: Vec<DQuat>,
+    /// The times and the angles of its jaws.
+    pub(crate) opening: Vec<[f64; 2]>,
     /// The settings that go to the core as they are.
     pub(crate) settings: ToolDef<'static, 3>,
 }

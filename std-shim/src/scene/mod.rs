@@ -13,6 +13,7 @@ mod collider;
 mod cut;
 mod file;
 mod fluids;
+mod instrument;
 mod joint;
 mod load;
 mod material;
@@ -57,7 +58,7 @@ pub(crate) use place::Place;
 use place::Source;
 pub(crate) use plan::{Limits, PlanSpec, Sampling, Wiggle};
 pub(crate) use probe::ProbeSpec;
-pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape};
+pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape, angles_of};
 use table::Table;
 use value::Bounds;
 
@@ -101,7 +102,7 @@ pub struct Scene {
     pub(crate) fluids: Fluids<3>,
     pub(crate) cuts: Vec<CutSpec>,
     pub(crate) plans: Vec<PlanSpec>,
-    pub(crate) tool: Option<Tool>,
+    pub(crate) tools: Vec<Tool>,
     pub(crate) spare: SpareCapacity,
     bare_mesh: Option<MeshSummary>,
     /// A bare label map with several labels, which can only be listed.
@@ -217,12 +218,12 @@ impl Scene {
         let cavities = table.tables("cavity")?;
         let cables = table.tables("cable")?;
         let plans = table.tables("plan")?;
-        let tool = table.table("tool")?;
+        let tools = table.tables("tool")?;
         let capacity = table.table("capacity")?;
         table.finish()?;
 
         let spare = capacity.map(capacity::read).transpose()?.unwrap_or_default();
-        let colliders_move = colliders.iter().any(|own| tool.is_some() || own.has("mass"));
+        let colliders_move = colliders.iter().any(|own| !tools.is_empty() || own.has("mass"));
         if bodies.is_empty() && spare.bodies == 0 && !colliders_move {
             return Err(table
                 .place
@@ -259,7 +260,7 @@ impl Scene {
             probes: read_named("probe", probes, |name, table| ProbeSpec::read(name, table, &bodies))?,
             cuts: cuts.into_iter().map(|table| CutSpec::read(table, &bodies)).collect::<Result<_>>()?,
             plans: PlanSpec::read_all(plans, &bodies)?,
-            tool: tool.map(|table| tool::read(table, step)).transpose()?,
+            tools: read_named("tool", tools, |name, table| tool::read(name, table, (step, &bodies)))?,
             spare,
             bare_mesh: None,
             bare_labels: None,

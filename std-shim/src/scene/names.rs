@@ -32,7 +32,10 @@ fn each_named<'a>(
 ) -> Result<()> {
     let mut taken = BTreeMap::new();
     for (index, mut table) in tables.into_iter().enumerate() {
-        let name = table.text("name")?.unwrap_or_else(|| format!("{kind}{index}"));
+        // Programs find a scene's only tool as "tool".
+        let default =
+            || if (kind, index) == ("tool", 0) { kind.to_owned() } else { format!("{kind}{index}") };
+        let name = table.text("name")?.unwrap_or_else(default);
         let place = table.place_of("name");
         if name.len() > LONGEST {
             let fault = format!("this name is too long, at {} bytes", name.len());

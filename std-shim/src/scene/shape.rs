@@ -122,6 +122,13 @@ impl PlacedShape {
         })
     }
 
+    /// A shape about the origin, from the value of its key.
+    pub(super) fn unplaced(value: &Value) -> Result<Self> {
+        let (place, dimension) = (value.place.clone(), value.dimension);
+        let (scale, rotation, position) = (Scale::Unstated, DQuat::IDENTITY, DVec3::ZERO);
+        Ok(Self { place, dimension, shape: read_shape(value)?, scale, rotation, position })
+    }
+
     /// Points of the shape, in the world.
     pub(crate) fn place_points(&self, points: &[DVec3]) -> Vec<DVec3> {
         let factor = self.scale.factor(Bounds::of(points.iter().copied()).size().max_element());
@@ -195,8 +202,19 @@ impl RegionSpec {
 
 /// Reads `rotation`, which turns about x, then y, then z.
 pub(super) fn read_rotation(table: &mut Table) -> Result<DQuat> {
-    let turn = table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default().map(f64::to_radians);
-    Ok(DQuat::from_rotation_z(turn.z) * DQuat::from_rotation_y(turn.y) * DQuat::from_rotation_x(turn.x))
+    Ok(rotation_by(table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default()))
+}
+
+/// The turn by so many degrees about x, then y, then z.
+pub(super) fn rotation_by(degrees: DVec3) -> DQuat {
+    let turn = degrees.map(f64::to_radians);
+    DQuat::from_rotation_z(turn.z) * DQuat::from_rotation_y(turn.y) * DQuat::from_rotation_x(turn.x)
+}
+
+/// Undoes [`rotation_by`].
+pub(crate) fn angles_of(rotation: DQuat) -> DVec3 {
+    let (z, y, x) = rotation.to_euler(glam::EulerRot::ZYX);
+    DVec3::new(x, y, z).map(|angle| angle.to_degrees() + 0.0)
 }
 
 fn read_shape(value: &Value) -> Result<Shape> {

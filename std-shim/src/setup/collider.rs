@@ -25,7 +25,7 @@ pub(super) fn set_up(spec: &ColliderSpec, warnings: &mut Vec<String>) -> Result<
     })
 }
 
-fn scaled(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<ColliderShape> {
+pub(super) fn scaled(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<ColliderShape> {
     let factor = |longest: f64| placed.scale.factor(longest);
     Ok(match placed.shape {
         Shape::Plane { normal } => ColliderShape::Plane { normal },

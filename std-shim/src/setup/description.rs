@@ -7,11 +7,12 @@ use std::sync::Arc;
 use glam::{DQuat, DVec3};
 use pliant_core::define::Fluids;
 
+use super::Tool;
 use super::{Actuator, Cut, Guide, Joint};
 use crate::NumberType;
 use crate::geometry::{Solid, Surface};
 use crate::meshing::{Anchor, BodyMesh, Material};
-use crate::scene::{BodySpec, SpareCapacity, Tool};
+use crate::scene::{BodySpec, SpareCapacity};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -32,7 +33,7 @@ pub(crate) struct Setup {
     pub(crate) fluids: Fluids<3>,
     /// The guides, which only planning adds.
     pub(crate) guides: Vec<Guide>,
-    pub(crate) tool: Option<Tool>,
+    pub(crate) tools: Vec<Tool>,
     pub(crate) spare: SpareCapacity,
     pub(crate) warnings: Vec<String>,
 }

@@ -22,6 +22,7 @@ mod strain_ranges;
 #[cfg(test)]
 mod tests;
 mod thin;
+mod tool;
 mod warnings;
 
 pub(crate) use actuator::Actuator;
@@ -34,6 +35,7 @@ pub(crate) use laws::{Laws, POISSON_OF_COEFFICIENTS};
 pub(crate) use region::Region;
 pub(crate) use selection::Selection;
 pub(crate) use size::expected_nodes;
+pub(crate) use tool::Tool;
 pub(crate) use warnings::MEAN_OF_AXES;
 
 use pliant_core::define::{Drive, JointSide};
@@ -73,6 +75,13 @@ impl Scene {
             let shrinks = matches!(actuator.drive, Drive::Pressure(..0.0) | Drive::Volume(..1.0));
             bodies[actuator.body].self_collision |= shrinks;
         }
+        let tools = each(&self.tools, |spec| Tool::new(spec, &mut warnings))?;
+        for (index, body) in bodies.iter_mut().enumerate() {
+            // Copies share one render mesh.
+            if originals[index].is_none() && !originals.contains(&Some(index)) {
+                tool::refine_for_dents(body, &tools);
+            }
+        }
         let colliders = each(&self.colliders, |spec| collider::set_up(spec, &mut warnings))?;
         for (index, (spec, collider)) in self.colliders.iter().zip(&colliders).enumerate() {
             let touching = (0..bodies.len())
@@ -97,7 +106,7 @@ impl Scene {
             colliders,
             probes: each(&self.probes, |probe| attach::probe(probe, &bodies[probe.body]))?,
             guides: Vec::new(),
-            tool: self.tool.clone(),
+            tools,
             spare: self.spare,
             bodies,
             warnings: without_repeats(warnings),

@@ -16,6 +16,9 @@ use super::threads::CurrentPool;
 use crate::JointSummary;
 use crate::geometry::{to_array, to_arrays};
 use crate::{BodySummary, ElementSummary, NumberType, ToolSummary};
+use pliant_core::Rotation;
+use pliant_core::define::ToolPart;
+use pliant_core::haptics::Wrench;
 use pliant_core::{Actuator, ActuatorReading, Joint};
 
 /// The methods are those of [`World`] with the same names, unless they say otherwise.
@@ -80,6 +83,9 @@ pub(super) trait Engine {
 
     fn tool(&self, tool: Handle<Tool>) -> Result<ToolState>;
     fn touch(&mut self, tool: Handle<Tool>, position: [f64; 3]) -> [f64; 3];
+    fn touch_pose(&mut self, tool: Handle<Tool>, position: [f64; 3], rotation: Rotation) -> Wrench<f64, 3>;
+    fn set_opening(&mut self, tool: Handle<Tool>, angle: f64) -> Result<()>;
+    fn tool_parts(&self, tool: Handle<Tool>) -> Result<Vec<ToolPart<3>>>;
     fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()>;
     fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>>;
 }
@@ -125,7 +131,6 @@ pub(super) struct ToolState {
     pub(super) summary: ToolSummary,
     /// Whether it has been given a position yet.
     pub(super) is_present: bool,
-    pub(super) radius: f64,
     /// Its ticks in a second.
     pub(super) rate: f64,
 }
@@ -370,12 +375,35 @@ impl<N: Number, const D: usize> Engine for Adapter<'_, N, D> {
             position: padded(reading.position),
             device: padded(reading.device),
             force: padded(reading.force),
+            rotation: reading.rotation.quaternion(),
+            torque: reading.torque,
+            depth: reading.depth,
+            opening: reading.opening,
+            holding: reading.holding,
         };
-        Ok(ToolState { summary, is_present: reading.present, radius: def.radius, rate: def.rate })
+        Ok(ToolState { summary, is_present: reading.present, rate: def.rate })
     }
 
     fn touch(&mut self, tool: Handle<Tool>, position: [f64; 3]) -> [f64; 3] {
         padded(self.world.touch(tool, to_array(position.into())))
+    }
+
+    fn touch_pose(&mut self, tool: Handle<Tool>, position: [f64; 3], rotation: Rotation) -> Wrench<f64, 3> {
+        let Wrench { force, torque } = self.world.touch_pose(tool, to_array(position.into()), rotation);
+        Wrench { force: padded(force), torque }
+    }
+
+    fn set_opening(&mut self, tool: Handle<Tool>, angle: f64) -> Result<()> {
+        self.world.set_opening(tool, angle)
+    }
+
+    fn tool_parts(&self, tool: Handle<Tool>) -> Result<Vec<ToolPart<3>>> {
+        let in_space = |flat: ToolPart<D>| {
+            let mut part = ToolPart::new(spatial_shape(flat.shape));
+            (part.position, part.rotation) = (padded(flat.position), flat.rotation);
+            part
+        };
+        Ok(self.world.tool_parts(tool)?.map(in_space).collect())
     }
 
     fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()> {
@@ -407,19 +435,22 @@ impl BodyMeasures {
 
 impl ColliderState {
     fn new<const D: usize>(def: ColliderDef<D>) -> Self {
-        let shape = match def.shape {
-            Shape::Plane => Shape::Plane,
-            Shape::Sphere { radius } => Shape::Sphere { radius },
-            Shape::Box { size } => Shape::Box { size: padded(size) },
-            Shape::Capsule { radius, length } => Shape::Capsule { radius, length },
-            _ => Shape::Mesh,
-        };
         Self {
-            shape,
+            shape: spatial_shape(def.shape),
             position: padded(def.position).into(),
             velocity: padded(def.velocity).into(),
             axes: def.rotation.axes(),
         }
+    }
+}
+
+fn spatial_shape<const D: usize>(shape: Shape<D>) -> Shape<3> {
+    match shape {
+        Shape::Plane => Shape::Plane,
+        Shape::Sphere { radius } => Shape::Sphere { radius },
+        Shape::Box { size } => Shape::Box { size: padded(size) },
+        Shape::Capsule { radius, length } => Shape::Capsule { radius, length },
+        _ => Shape::Mesh,
     }
 }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use glam::{DMat3, DQuat, DVec3};
 use pliant_core::{Mesh, Result, Shape};
 
-use super::engine::ColliderState;
 use super::{LoadedWorld, VoxelTopology};
 use crate::ElementSummary;
 use crate::geometry::{Cells, Surface};
@@ -31,6 +30,8 @@ pub(crate) struct BodyPose {
     pub(crate) intact: Vec<bool>,
     /// The vertices of a rod's render mesh, which turn with its sections.
     pub(crate) tube: Option<Vec<DVec3>>,
+    /// The vertices of its render mesh with the dents of tools, in a scene that has any.
+    pub(crate) dented: Option<Vec<DVec3>>,
     /// The current topology of a body of voxels; `None` for any other body.
     pub(crate) topology: Option<Arc<VoxelTopology>>,
     /// Each element's stress and strain. Empty unless a picture is coloured by them.
@@ -48,23 +49,23 @@ impl LoadedWorld<'_> {
                 torn: engine.torn_springs(body)?,
                 intact: engine.intact_facets(body)?,
                 tube: engine.body_model(body)?.rod_def().map(|_| engine.surface(body)).transpose()?,
+                dented: (!self.handles.tools.is_empty()).then(|| engine.surface(body)).transpose()?,
                 topology: self.topology(index)?,
                 elements: Vec::new(),
             });
         }
         let mut obstacles = Vec::new();
         for (&collider, mesh) in self.handles.colliders.iter().zip(&self.collider_meshes) {
-            obstacles.push(obstacle(&engine.collider(collider)?, mesh));
+            let own = engine.collider(collider)?;
+            obstacles.push(obstacle((own.shape, own.position, own.axes), Some(mesh)));
         }
         for &tool in &self.handles.tools {
-            let tool = engine.tool(tool)?;
-            if tool.is_present {
-                let shape = ColliderShape::Sphere { radius: tool.radius };
-                obstacles.push(Obstacle {
-                    shape,
-                    position: tool.summary.position.into(),
-                    rotation: DQuat::IDENTITY,
-                });
+            if engine.tool(tool)?.is_present {
+                let parts = engine.tool_parts(tool)?.into_iter();
+                obstacles
+                    .extend(parts.map(|part| {
+                        obstacle((part.shape, part.position.into(), part.rotation.axes()), None)
+                    }));
             }
         }
         let mut lines =
@@ -78,16 +79,19 @@ impl LoadedWorld<'_> {
     }
 }
 
-fn obstacle(collider: &ColliderState, mesh: &Arc<Surface>) -> Obstacle {
-    let shape = match collider.shape {
+fn obstacle(
+    (shape, position, axes): (Shape<3>, DVec3, [[f64; 3]; 3]),
+    mesh: Option<&Arc<Surface>>,
+) -> Obstacle {
+    let shape = match shape {
         Shape::Plane => ColliderShape::Plane { normal: DVec3::Y },
         Shape::Sphere { radius } => ColliderShape::Sphere { radius },
         Shape::Box { size } => ColliderShape::Box { size: size.into() },
         Shape::Capsule { radius, length } => ColliderShape::Capsule { radius, length },
-        _ => ColliderShape::Mesh(mesh.clone()),
+        _ => mesh.cloned().map_or(ColliderShape::Sphere { radius: 0.0 }, ColliderShape::Mesh),
     };
-    let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&collider.axes));
-    Obstacle { shape, position: collider.position, rotation }
+    let rotation = DQuat::from_mat3(&DMat3::from_cols_array_2d(&axes));
+    Obstacle { shape, position, rotation }
 }
 
 /// Copies a collider's mesh out of the model.

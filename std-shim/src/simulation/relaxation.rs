@@ -34,7 +34,7 @@ const LONGEST_RETARDATION: f64 = 0.1;
 
 /// The scene in `f64`, with nothing that has a velocity, and without what only delays rest.
 pub(crate) fn stilled(setup: &Setup) -> Setup {
-    let mut still = Setup { number: NumberType::F64, tool: None, guides: Vec::new(), ..setup.clone() };
+    let mut still = Setup { number: NumberType::F64, tools: Vec::new(), guides: Vec::new(), ..setup.clone() };
     for collider in &mut still.colliders {
         collider.velocity = DVec3::ZERO;
         collider.spin = DVec3::ZERO;

@@ -22,6 +22,7 @@ impl LoadedWorld<'_> {
             lanes: engine.lanes(),
             probes: self.model.probe_names().filter_map(|name| self.probe(name)).collect(),
             tool: self.first_tool().map(|tool| tool.summary),
+            tools: self.tools().collect(),
             ..Summary::default()
         };
         for &body in &self.handles.bodies {

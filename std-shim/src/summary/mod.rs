@@ -57,8 +57,10 @@ pub struct Summary {
     pub cavities: Vec<CavitySummary>,
     /// The scene's cables.
     pub cables: Vec<CableSummary>,
-    /// The scene's haptic tool. Statics leave it out.
+    /// The scene's first haptic tool. Statics leave it out.
     pub tool: Option<ToolSummary>,
+    /// Each tool, with its name.
+    pub tools: Vec<(String, ToolSummary)>,
 }
 
 /// One body of a [`Summary`].
@@ -198,6 +200,12 @@ impl Summary {
         self.add_joints_json(&mut object);
         if let Some(tool) = &self.tool {
             object["tool"] = tool.json(d);
+            let named = |(name, tool): &(String, ToolSummary)| {
+                let mut own = tool.json(d);
+                own["name"] = name.as_str().into();
+                own
+            };
+            object["tools"] = self.tools.iter().map(named).collect();
         }
         object
     }
@@ -221,10 +229,11 @@ impl fmt::Display for Summary {
         for probe in &self.probes {
             writeln!(f, "probe `{}`: displacement {} m", probe.name, vector(&probe.displacement))?;
         }
-        if let Some(tool) = &self.tool {
+        for (name, tool) in &self.tools {
+            let label = if name == "tool" { name.clone() } else { format!("tool `{name}`") };
             writeln!(
                 f,
-                "tool: at {} m; force on the hand {} N",
+                "{label}: at {} m; force on the hand {} N",
                 vector(&tool.position),
                 vector(&tool.force)
             )?;

@@ -185,7 +185,7 @@ pub(crate) struct System<'k, N: Scalar, const D: usize> {
     /// The points of its collision mesh, and the corners of its facets.
     pub(crate) points: Points<'k>,
     facets: &'k [u32],
-    /// The lists of joints and actuators, in a world that links either.
+    /// The lists of joints, actuators and tools, in a world that links any.
     pool: Option<&'k Others<'k>>,
     /// The length of the substep, in seconds.
     pub(crate) time: N::Real,

@@ -1,12 +1,12 @@
-//! Where on an implicit body a row acts: between the points of its collision mesh, on a group of its nodes, on a
+//! Where on an implicit body a row acts: between the points of its collision mesh, on a group or a mask of its nodes, on a
 //! [cluster](Cluster) of them, or on a [gauge](Gauge).
 //!
-//! Each is stored as an [`Anchor`]. Those of the last three name a point that no mesh has.
+//! Each is stored as an [`Anchor`]. All but the first name a point that no mesh has.
 
 use super::{add_vector, vector_at};
 use crate::geometry::cluster::{Cluster, Grip};
 use crate::geometry::gauge::Gauge;
-use crate::geometry::{Anchor, Points, V3};
+use crate::geometry::{Anchor, NodeWeight, Points, V3};
 use crate::number::{Node, Real, Scalar, Vector};
 use crate::rows::law::{Space, spatial};
 use crate::storage::{Block, Others, cast};
@@ -15,10 +15,11 @@ use crate::storage::{Block, Others, cast};
 pub(crate) const MOST_GROUPS: u32 = u32::BITS;
 /// The numbers of the points that stand for the first group, and for each kind of place whose lists are in the pool.
 const FIRST_GROUP: u32 = MOST_GROUPS.wrapping_neg();
-const CLUSTER_POINT: u32 = FIRST_GROUP - 1;
-const CLUSTER_TURN: u32 = FIRST_GROUP - 2;
-const CAVITY: u32 = FIRST_GROUP - 3;
-const CABLE: u32 = FIRST_GROUP - 4;
+const MASK: u32 = FIRST_GROUP - 1;
+const CLUSTER_POINT: u32 = MASK - 1;
+const CLUSTER_TURN: u32 = MASK - 2;
+const CAVITY: u32 = MASK - 3;
+const CABLE: u32 = MASK - 4;
 const FIRST_LISTED: u32 = CABLE;
 
 /// The centre of mass of the nodes that have this `bit`. A force there gives them all the same acceleration.
@@ -29,6 +30,11 @@ pub(crate) const fn group(bit: u32) -> Anchor {
 fn listed(kind: u32, block: Block, numbers: [f32; 3]) -> Anchor {
     let [offset, length]: [u32; 2] = zerocopy::transmute!(block);
     Anchor::new([kind, offset, length, 0], numbers)
+}
+
+/// The weighted sum of nodes that is that `block`.
+pub(crate) fn on_mask(block: Block) -> Anchor {
+    listed(MASK, block, [0.0; 3])
 }
 
 /// A grip on the cluster whose head and nodes are that `block`.
@@ -63,12 +69,17 @@ pub(super) struct Places<'k, N> {
 }
 
 impl<'k, N: Scalar> Places<'k, N> {
-    /// Visits each node that a place between points, or a group, depends on, with its weight.
+    /// Visits each node that a place between points, a group or a mask depends on, with its weight.
     #[inline(always)]
     pub(super) fn each_node(&self, place: &Anchor, mut visit: impl FnMut(usize, N::Real)) {
         let parts = place.weighted::<N::Real>();
-        if let Some(bit) = (parts[0].0 as u32).checked_sub(FIRST_GROUP) {
-            return self.each_in_group(bit, &mut visit);
+        if parts[0].0 as u32 >= MASK {
+            return match (parts[0].0 as u32).checked_sub(FIRST_GROUP) {
+                Some(bit) => self.each_in_group(bit, &mut visit),
+                None => cast::<NodeWeight>(self.lists(place).unwrap_or_default())
+                    .iter()
+                    .for_each(|own| visit(own.node(), own.weight())),
+            };
         }
         for (point, weight) in parts.into_iter().filter(|(_, weight)| *weight != N::Real::ZERO) {
             self.points.each_node((self.share.len(), point), |node, own: N::Real| visit(node, weight * own));
@@ -85,12 +96,16 @@ impl<'k, N: Scalar> Places<'k, N> {
 
     #[inline(always)]
     pub(super) fn is_listed(place: &Anchor) -> bool {
-        (FIRST_LISTED..FIRST_GROUP).contains(&(place.first() as u32))
+        (FIRST_LISTED..MASK).contains(&(place.first() as u32))
+    }
+
+    fn lists(&self, place: &Anchor) -> Option<&'k [u8]> {
+        let ([_, offset, length, _], _) = place.raw();
+        Some(self.pool?.get(zerocopy::transmute!([offset, length])))
     }
 
     fn listed(&self, place: &Anchor) -> Option<Listed<'k>> {
-        let ([kind, offset, length, _], numbers) = place.raw();
-        let bytes = self.pool?.get(zerocopy::transmute!([offset, length]));
+        let (([kind, ..], numbers), bytes) = (place.raw(), self.lists(place)?);
         Some(match kind {
             CLUSTER_POINT => {
                 Listed::Cluster(Cluster::of(bytes, self.share.len())?, Grip::Point(Vector(numbers)))

@@ -61,7 +61,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             share: nodes.share,
             points: surface.points,
             facets: surface.columns,
-            pool: const { kinds::has(KINDS, kinds::JOINTS | kinds::ACTUATORS) }.then_some(self.others),
+            pool: const { kinds::has(KINDS, kinds::JOINTS | kinds::ACTUATORS | kinds::TOOL) }
+                .then_some(self.others),
             time: self.time,
             inertia,
             factor_inertia: inertia * (excess * excess).at_least(Real::ONE),

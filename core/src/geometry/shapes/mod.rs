@@ -111,7 +111,7 @@ trait Primitive {
 
 /// [`Primitive::distance`] for the points within a radius of a box, which may be flat.
 #[inline]
-fn distance_to_rounded_box<R: Real, const D: usize>(
+pub(crate) fn distance_to_rounded_box<R: Real, const D: usize>(
     size: Size<R, D>,
     point: Vector<R, D>,
 ) -> (R, Vector<R, D>) {

@@ -17,7 +17,7 @@ use crate::kinds;
 use crate::number::{Number, Place, Real, Scalar, Vector};
 use crate::report::Report;
 use crate::storage::Bits;
-use crate::topology::plane::CuttingPlane;
+use crate::topology::plane::{Crossing, CuttingPlane};
 use crate::topology::{Cutter, Progress};
 
 /// A distance beyond any body, in metres.
@@ -48,7 +48,7 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
         &mut self,
         (point, normal): (&Place, Vector<N::Real, D>),
         reach: N::Real,
-        cuts: &dyn Fn(usize, Vector<N::Real, D>) -> bool,
+        cuts: &dyn Fn(Crossing<N::Real, D>) -> bool,
     ) -> u32 {
         let length = normal.length();
         if length <= Real::ZERO {
@@ -64,8 +64,8 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
         let ways = corners.map(|corner| Place::of::<N::Real>(corner).minus::<N::Real, D>(&first));
         let facet = Triangle(ways.map(|way| Vector(way.padded(Real::ZERO))));
         let kerf = self.cell * Real::of(KERF);
-        let cuts = |_, crossing: Vector<N::Real, D>| {
-            let seen = Triangle(facet.0.map(|corner| corner - Vector(crossing.padded(Real::ZERO))));
+        let cuts = |crossing: Crossing<N::Real, D>| {
+            let seen = Triangle(facet.0.map(|corner| corner - Vector(crossing.offset.padded(Real::ZERO))));
             seen.at(seen.nearest()).length() <= kerf
         };
         let reach = ways[1].length().at_least(ways[2].length()) + kerf;
@@ -80,8 +80,9 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
                 return body.age.add(step);
             }
             let mask = model.file().slice::<u32>(cut.faces);
-            let allows =
-                |face: usize, _| mask.is_empty() || face / 32 < mask.len() && Bits::contains(mask, face);
+            let allows = |Crossing { face, .. }| {
+                mask.is_empty() || face / 32 < mask.len() && Bits::contains(mask, face)
+            };
             self.cut(
                 (&Place::of::<N::Real>(&cut.position), Vector::of(&cut.normal)),
                 Real::of(ENDLESS),
@@ -165,6 +166,12 @@ impl State<'_> {
             let Some(model) = body.model(models) else { continue };
             let block = pool.get_mut(body.block);
             let Some(mut cut_body) = CutBody::<N, D>::new(block, body, &model) else { continue };
+            if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
+                let thickness = if D == 2 { Real::of(model.record.thickness) } else { Real::ONE };
+                self.surroundings.tools.each::<N>(|tool| {
+                    tool.cut(&mut cut_body.cutter, (index, &body.frame, thickness), models)
+                });
+            }
             let progress = cut_body.advance::<KINDS>((body, &model), &mut self.surroundings, step);
             report.cuts_stopped += u32::from(progress.stopped);
             if !progress.changed && !progress.stopped {

@@ -61,12 +61,12 @@ impl<N: Number, const D: usize> CutBody<'_, N, D> {
         }
         if const { kinds::has(KINDS, kinds::TOOL) } {
             surroundings.tools.each::<N>(|tool| {
-                if tool.is_placed() {
+                if tool.is_placed() && tool.state.instrument.is_ball() {
                     self.cut_under(&CuttingSphere {
-                        centre: tool.state.origin.plus(Vector(tool.proxy.position)),
+                        centre: tool.state.origin.plus(tool.proxy.pose().position),
                         radius: tool.tuning.radius,
-                        force: tool.sums.mean_force(tool.tuning.step),
-                        velocity: Vector(tool.proxy.to) - Vector(tool.proxy.from),
+                        force: tool.mean_force(),
+                        velocity: Vector::head(&tool.proxy.lead),
                         threshold: tool.state.record.cut_force,
                     });
                 }
@@ -78,7 +78,7 @@ impl<N: Number, const D: usize> CutBody<'_, N, D> {
         if range::finite(&[ball.threshold]) && ball.force.length() > Real::of(ball.threshold) {
             let normal = Vector::head(&ball.normal(D).0);
             let reach = ball.radius + self.cell * Real::of(CUT_DEPTH);
-            self.cut((&ball.centre, normal), reach, &|_, _| true);
+            self.cut((&ball.centre, normal), reach, &|_| true);
         }
     }
 }

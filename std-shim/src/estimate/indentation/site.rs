@@ -25,7 +25,12 @@ pub(super) struct Site {
 
 impl Site {
     pub(super) fn new(specimen: &Specimen, depth: f64) -> Result<Self> {
-        let (Some(tool), Some(solid)) = (&specimen.setup.tool, &specimen.body().solid) else {
+        let ball = specimen
+            .setup
+            .tools
+            .first()
+            .filter(|tool| tool.parts.is_empty() && tool.spec.settings.instrument == Default::default());
+        let (Some(tool), Some(solid)) = (ball.map(|tool| &tool.spec), &specimen.body().solid) else {
             return Err(Error::bad_input(
                 "an indentation needs the ball that presses: add a [tool] with its `radius` to the scene",
             ));

@@ -1,0 +1,108 @@
+//! The dent that a mesh is too coarse to make.
+//!
+//! A contact's force is spread over a mask that the mesh can resolve. In series lies the difference between a
+//! half-space's answer to the ball, and its answer to that mask (after James and Pai, "A unified treatment of
+//! elastostatic contact simulation for real time haptics"). The first is Hertz's, and beyond small depths that of
+//! Sneddon ("The relation between load and penetration in the axisymmetric Boussinesq problem"). The mask grows with
+//! the contact, until little is left of the difference but the ball's own curve.
+
+use crate::number::Real;
+
+/// The radius of a mask, over that of the Hertzian pressure which sinks as far under the same force.
+const MASK_OVER_HERTZ: f64 = 1.278;
+/// The mask stays this much wider than the contact. Without that room the contact would be rigid, and ring.
+const SLACK: f64 = 1.15;
+const ITERATIONS: usize = 4;
+
+/// A ball, or a length of a cylinder, in a half-space.
+pub(super) struct Indenter<R> {
+    /// The radius of curvature of the two surfaces together.
+    pub(super) radius: R,
+    /// The length of a cylinder. Zero for a ball.
+    pub(super) length: R,
+    pub(super) modulus: R,
+    /// The least radius of a mask.
+    pub(super) least_reach: R,
+}
+
+/// One state of an indenter.
+#[derive(Clone, Copy)]
+pub(super) struct Dent<R> {
+    /// How deep it is below the mean of the surface under its mask.
+    pub(super) depth: R,
+    pub(super) force: R,
+    /// The radius of that mask.
+    pub(super) reach: R,
+}
+
+impl<R: Real> Indenter<R> {
+    /// The state in which a ball has sunk by `sunk` metres in all. A cylinder's contact is then as wide as a ball's.
+    fn at(&self, sunk: R) -> Dent<R> {
+        let part = sunk / self.radius;
+        // The Hertzian radius that has the same force and depth, over the ball's.
+        let width = if part < R::of_count(2) {
+            part.root() * (R::ONE - part * R::of(0.1))
+        } else {
+            R::of(1.5) - R::of(0.737_258) / part
+        };
+        let contact = width * self.radius;
+        let ratio = self.least_reach / (contact * R::of(SLACK * MASK_OVER_HERTZ));
+        let excess = (R::ONE + (ratio * ratio) * (ratio * ratio)).root().root() * R::of(SLACK);
+        let (depth, force) = if self.length == R::ZERO {
+            (sunk * (R::ONE - R::of(0.8) / excess), self.modulus * contact * sunk * R::of(4.0 / 3.0))
+        } else {
+            let eighth = excess.root().root().root();
+            let logarithm = (eighth - R::ONE / eighth) * R::of_count(4);
+            let force = self.modulus * self.length * sunk * R::of(core::f64::consts::FRAC_PI_4);
+            (sunk * (logarithm * R::HALF + R::of(0.125)), force)
+        };
+        let reach = contact * excess * R::of(MASK_OVER_HERTZ);
+        // A dent that is deeper than its mask is wide might reach through the body, so it stiffens.
+        let beyond = (depth - reach).at_least(R::ZERO);
+        Dent { depth, force: force + self.modulus * beyond * beyond * R::of_count(8), reach }
+    }
+
+    /// The state at a `depth`, and the compliance on the way to another, `further` on. `ratio` is a guess at how far it
+    /// has sunk in all over that depth, and is improved.
+    pub(super) fn press(&self, depth: R, further: R, ratio: &mut R) -> (Dent<R>, R) {
+        let least = self.radius * R::of(1.0 / 256.0);
+        let mut now = Dent { depth: R::ZERO, force: R::ZERO, reach: self.least_reach };
+        *ratio = super::clamped(*ratio, 0.1, 8.0);
+        if depth > least * R::of(1e-3) {
+            for _ in 0..ITERATIONS {
+                now = self.at(depth * *ratio);
+                *ratio = *ratio * depth / now.depth;
+            }
+        }
+        let sunk = now.depth * *ratio;
+        let step = further.magnitude().at_least(least + sunk * R::of(0.02));
+        let next =
+            self.at(if further < R::ZERO && step < sunk * R::of(0.9) { sunk - step } else { sunk + step });
+        let compliance = (next.depth - now.depth) / (next.force - now.force);
+        let compliance = compliance.at_least(next.depth / next.force * R::of(0.05));
+        (
+            Dent { depth, force: now.force + (depth.at_least(R::ZERO) - now.depth) / compliance, ..now },
+            compliance,
+        )
+    }
+}
+
+/// About how far a newton moves a half-space under a mask of that `reach`.
+pub(super) fn give<R: Real>(modulus: R, reach: R) -> R {
+    R::of(0.6 * MASK_OVER_HERTZ) / (modulus * reach)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn under_an_endless_mask_the_force_is_sneddons() {
+        let ball = Indenter { radius: 1.0, length: 0.0, modulus: 1.0, least_reach: 1e6 };
+        for contact in [0.05f64, 0.3, 0.6, 0.9, 0.97, 0.999, 0.999_999] {
+            let exact = (1.0 + contact * contact) * contact.atanh() - contact;
+            let force = ball.press(contact * contact.atanh(), 0.0, &mut 1.0).0.force;
+            assert!((force / exact - 1.0).abs() < 0.015, "{force} against {exact}");
+        }
+    }
+}

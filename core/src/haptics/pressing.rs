@@ -1,0 +1,151 @@
+//! Bringing the contact of a ball with a body's surface up to date, at the start of a step.
+
+use super::balls::{Ball, Balls};
+use super::contacts::{Contact, FRESH, MASKED, Site};
+use super::dent::{Indenter, give};
+use super::mask::Masks;
+use super::smooth_surface::Meeting;
+use super::touched::Touched;
+use super::twist::Twist;
+use super::{Space, across, clamped, direction, dot};
+use crate::number::{Real, Scalar, Vector};
+
+/// The part of its stiffness that a ball keeps where its neighbours hide it.
+const LEAST_EXPOSURE: f64 = 1e-4;
+
+/// What the contacts of one tool with one body share in a step.
+pub(super) struct Pressing<'s, 'w, N: Scalar, const D: usize> {
+    pub(super) body: &'s Touched<'w, N, D>,
+    /// Where the proxy is, and how the device moves in this step.
+    pub(super) origin: Space<N::Real>,
+    pub(super) lead: Twist<N::Real>,
+    /// How far a ball can come against the surface.
+    pub(super) margin: N::Real,
+    pub(super) step: N::Real,
+    /// That of a contact which takes no dent.
+    pub(super) least_compliance: N::Real,
+}
+
+/// A contact along its normal: its force is its `depth` over its `compliance`.
+struct Spring<R> {
+    depth: R,
+    compliance: R,
+}
+
+impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
+    /// Starts the contact's mask, and sets its row. A needle's point takes no dent up to its `puncture` force.
+    #[inline(never)]
+    pub(super) fn refresh(
+        &self,
+        masks: &mut Masks,
+        contact: &mut Contact<N::Real>,
+        balls: &Balls<N::Real>,
+        puncture: Option<N::Real>,
+    ) -> Option<()> {
+        let ball = balls.ball(contact.key.ball);
+        let meeting = match contact.key.facet {
+            MASKED => self.body.meet(masks, (&ball, contact.site), self.margin)?,
+            _ => self.meet_facet(masks, contact, &ball)?,
+        };
+        let (normal, site) = (meeting.normal, &mut *contact.site);
+        let arm = ball.centre - normal * ball.radius - self.origin;
+        (contact.row.normal, contact.row.arm) = (normal.0, arm.0);
+        (site.depth, site.reach) = (-meeting.gap, meeting.least_reach);
+        let spring = match puncture {
+            _ if meeting.modulus == Real::ZERO => {
+                site.give = self.body.give_by_mass(masks, self.step);
+                Spring { depth: site.depth, compliance: self.least_compliance }
+            }
+            Some(force) => {
+                site.give = give(meeting.modulus, site.reach);
+                Spring { depth: site.depth, compliance: self.firm_compliance(site, force) }
+            }
+            None => self.dent(contact, &meeting, balls),
+        };
+        // As a contact shrinks, the part of it that lifts off lets go of its shear. Else that would make energy.
+        let row = &mut *contact.row;
+        let shear = across(Vector(row.force), normal) * row.compliance.at_most(spring.compliance);
+        row.stretch = (-(normal * spring.depth + shear)).0;
+        (row.compliance, row.friction) = (spring.compliance, self.body.friction);
+        Some(())
+    }
+
+    /// The compliance of an instrument's contact at a `site`, which must reach a `force` long before it has gone an
+    /// element further.
+    pub(super) fn firm_compliance(&self, site: &Site<N::Real>, force: N::Real) -> N::Real {
+        (site.give * Real::HALF).at_most(site.reach * Real::of(0.05) / force).at_least(self.least_compliance)
+    }
+
+    /// A ball against one facet, whose corners take the force.
+    fn meet_facet(
+        &self,
+        masks: &mut Masks,
+        contact: &mut Contact<N::Real>,
+        ball: &Ball<N::Real>,
+    ) -> Option<Meeting<N::Real>> {
+        let (body, key, old) = (self.body, *contact.key, Vector(contact.row.normal));
+        let is_current = [FRESH, body.view.surface.revision].contains(&key.revision);
+        let corners = body.mesh(ball.centre).facet(key.facet).filter(|_| is_current)?;
+        contact.site.rest = corners.nearest();
+        body.facet_mask(masks, key.facet, contact.site.rest)?;
+        // A centre that has passed the facet is still on its old side.
+        let way = -corners.at(contact.site.rest);
+        let normal =
+            direction(way).map_or(old, |own| if dot(own, old) < -N::Real::HALF { -own } else { own });
+        let gap = dot(way, normal) - ball.radius - body.half_thickness;
+        Some(Meeting {
+            normal,
+            gap,
+            curvature: Real::ZERO,
+            modulus: Real::ZERO,
+            least_reach: body.whole().spacing,
+        })
+    }
+
+    /// The spring that stands for the [dent](super::dent) in this step.
+    fn dent(
+        &self,
+        contact: &mut Contact<N::Real>,
+        meeting: &Meeting<N::Real>,
+        balls: &Balls<N::Real>,
+    ) -> Spring<N::Real> {
+        let (number, site) = (contact.key.ball, &mut *contact.site);
+        let (length, thickness) = (balls.length(number), N::Real::of(self.body.view.model.record.thickness));
+        let indenter = Indenter {
+            radius: balls.radius / (N::Real::ONE + clamped(meeting.curvature * balls.radius, -0.5, 1.0)),
+            length: if D == 3 { length } else { thickness },
+            modulus: meeting.modulus,
+            least_reach: meeting.least_reach.at_least(balls.pitch() * Real::of(1.25)),
+        };
+        let further = -dot(self.lead.at(Vector(contact.row.arm)), meeting.normal);
+        let (dent, compliance) = indenter.press(site.depth, further, &mut site.ratio);
+        (site.reach, site.give) = (
+            dent.reach,
+            give(meeting.modulus, if indenter.length == Real::ZERO { dent.reach } else { indenter.length }),
+        );
+        // The force relaxes as the stress does (Lee and Radok, "The contact problem for viscoelastic bodies").
+        let (mut force, mut at_first) = (dent.force, N::Real::ONE);
+        let terms = self.body.tissue.map_or(&[][..], |tissue| tissue.relaxation);
+        for (term, relaxed) in terms.iter().zip(&mut site.relaxed) {
+            let [weight, seconds] = term.map(N::Real::of_f32);
+            *relaxed = *relaxed + (dent.force - *relaxed) * self.step / (seconds + self.step);
+            force = force + (dent.force - *relaxed) * weight;
+            at_first = at_first + weight;
+        }
+        let exposure = balls.exposure(number, meeting.normal).at_least(Real::of(LEAST_EXPOSURE));
+        let compliance = compliance / at_first;
+        Spring {
+            depth: force * compliance + site.depth.at_most(Real::ZERO),
+            compliance: compliance / exposure,
+        }
+    }
+}
+
+impl<N: Scalar, const D: usize> Touched<'_, N, D> {
+    /// Starts the mask of a point on a facet.
+    pub(super) fn facet_mask(&self, masks: &mut Masks, facet: u32, weights: [N::Real; 3]) -> Option<()> {
+        masks.begin();
+        self.each_node_of(facet, weights, &mut |node, weight| masks.add(node, weight));
+        masks.normalise::<N::Real>()
+    }
+}
