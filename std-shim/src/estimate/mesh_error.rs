@@ -79,6 +79,7 @@ fn failure(error: &crate::Error) -> String {
 /// The specimen on a lattice of wider cells. `None` for a file's own mesh, and for one that is as coarse as can be.
 fn coarser(scene: &Scene, specimen: &Specimen, settings: &EstimateSettings) -> Option<(Specimen, Other)> {
     let (body, mut scene) = (specimen.body(), scene.clone());
+    scene.bodies[specimen.index].refinements.iter_mut().for_each(|refinement| refinement.cell *= COARSER);
     let resolution = &mut scene.bodies[specimen.index].meshing.resolution;
     let dimension = body.mesh.dimension as f64;
     *resolution = match *resolution {

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::materials::Ownership;
 use crate::geometry::Cells;
 
 /// A material: its moduli at small strain, its density, and which law it has.
@@ -76,6 +77,8 @@ pub(crate) struct BodyMesh {
     pub(crate) simplices: Cells,
     /// The material of each simplex.
     pub(crate) materials: Vec<Material>,
+    /// How each simplex of a Delaunay mesh with parts came by its material. Empty for any other mesh.
+    pub(crate) ownership: Vec<Ownership>,
     /// The fraction of each simplex that the true shape fills.
     pub(crate) fill: Vec<f64>,
     /// The volume of the true shape, or of the skin that holds a gas.

@@ -46,7 +46,7 @@ pub(super) fn mesh(
                 "the skin has a facet with no area at {place}: set `nodes` to remesh it"
             )));
         }
-        let material = mixer.in_simplex(&facet);
+        let material = mixer.in_simplex(&facet, None);
         let volume = surface.facet_area(index) * wall * mesh.thickness;
         network.add_simplex(nodes, &facet, volume, material.young);
         nodes

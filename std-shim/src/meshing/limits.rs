@@ -12,6 +12,8 @@ const MAX_RELAX: usize = 1000;
 const SIZES: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
 /// No side is shorter than this share of the longest, or of the distance from the origin.
 const THINNEST: f64 = 1e-9;
+/// No refinement has a `cell` under this share of the longest side.
+const FINEST: f64 = 1e-5;
 /// The default lattice has the first number of nodes, or up to the second where that resolves thin parts.
 pub(crate) const DEFAULT_NODES: [f64; 2] = [800.0, 1500.0];
 
@@ -57,6 +59,14 @@ pub(super) fn check(solid: &Solid, spec: &MeshSpec) -> Result<()> {
         if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
             return Err(Error::bad_input(format!("`{key}` is {value}, and must be positive")));
         }
+    }
+    let finest = FINEST * solid.bounds().size().max_element();
+    if let Some(refinement) = spec.refinements.iter().find(|refinement| refinement.cell < finest) {
+        return Err(Error::bad_input(format!(
+            "a [[body.refine]] has a `cell` of {:e} m, and the least for a shape of this size is {finest:.1e} m: \
+             check its unit",
+            refinement.cell
+        )));
     }
     let fewest = solid.dimension() + 1;
     match spec.resolution {

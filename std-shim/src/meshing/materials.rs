@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::borders::Owner;
 use super::{BodyMesh, Material, MeshSpec, Resolution};
 use crate::geometry::{Bounds, Simplex, Solid};
 
@@ -10,8 +11,14 @@ const SAMPLES: u32 = 256;
 /// The steps of Roberts's sequence, which fills a cube evenly: 1/g, 1/g² and 1/g³, where g⁴ = g + 1.
 const STRIDE: DVec3 = DVec3::new(0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2);
 
-/// The part that a point belongs to, if any.
-type Owner = Option<usize>;
+/// How a simplex comes by its material.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ownership {
+    /// It has the mean of whatever lies in it.
+    ByVolume,
+    /// The mesh follows a border here, and all of the simplex counts as this owner's.
+    Whole(Owner),
+}
 
 pub(super) struct MaterialMixer<'a> {
     solid: &'a Solid,
@@ -28,8 +35,16 @@ impl<'a> MaterialMixer<'a> {
         self.mean(&self.owners_in_cell(cell))
     }
 
-    pub(super) fn in_simplex(&self, simplex: &Simplex) -> Material {
-        self.mean(&self.owners_in_simplex(simplex))
+    pub(super) fn in_simplex(&self, simplex: &Simplex, ownership: Option<&Ownership>) -> Material {
+        self.mean(&self.given_owners(simplex, ownership))
+    }
+
+    fn given_owners(&self, simplex: &Simplex, ownership: Option<&Ownership>) -> Vec<Owner> {
+        if let Some(&Ownership::Whole(owner)) = ownership {
+            vec![owner]
+        } else {
+            self.owners_in_simplex(simplex)
+        }
     }
 
     fn owners_in_cell(&self, cell: Bounds) -> Vec<Owner> {
@@ -41,7 +56,8 @@ impl<'a> MaterialMixer<'a> {
         if owners.is_empty() { vec![self.owner(self.solid.closest_point(centre), centre)] } else { owners }
     }
 
-    fn owners_in_simplex(&self, simplex: &Simplex) -> Vec<Owner> {
+    /// The owners of points that fill the simplex evenly.
+    pub(super) fn owners_in_simplex(&self, simplex: &Simplex) -> Vec<Owner> {
         let centre = simplex.centre();
         let reach = simplex.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max);
         // The gaps between sorted uniform numbers are uniform barycentric weights.
@@ -106,11 +122,15 @@ pub(crate) fn part_fractions(solid: &Solid, spec: &MeshSpec, mesh: &BodyMesh) ->
     let lattice =
         matches!((spec.resolution, solid.mesh()), (Resolution::Cell(_), _) | (Resolution::Default, None));
     let mut fractions = vec![Vec::new(); spec.parts.len()];
-    for nodes in mesh.simplices.iter() {
+    for (index, nodes) in mesh.simplices.iter().enumerate() {
         let simplex = Simplex::new(&mesh.nodes, nodes);
         // Each simplex of a lattice spans its cell, and has the cell's material.
         let cell = Bounds::of(simplex.iter().copied());
-        let owners = if lattice { mixer.owners_in_cell(cell) } else { mixer.owners_in_simplex(&simplex) };
+        let owners = if lattice {
+            mixer.owners_in_cell(cell)
+        } else {
+            mixer.given_owners(&simplex, mesh.ownership.get(index))
+        };
         for (part, fractions) in fractions.iter_mut().enumerate() {
             fractions.push(
                 owners.iter().filter(|&&owner| owner == Some(part)).count() as f64 / owners.len() as f64,

@@ -1,6 +1,7 @@
 //! From a shape and a material to nodes, masses and elements.
 
 mod body_mesh;
+mod borders;
 mod delaunay;
 mod gas_skin;
 mod lattice;
@@ -25,7 +26,7 @@ pub(crate) use limits::{DEFAULT_NODES, MAX_DELAUNAY_NODES, MAX_NODES, nodes_at, 
 pub(crate) use masses::match_moments;
 pub(crate) use materials::part_fractions;
 pub(crate) use skins::divided;
-pub(crate) use spec::{MeshKind, MeshSpec, Part, Resolution};
+pub(crate) use spec::{MeshKind, MeshSpec, Part, Refinement, Resolution};
 pub(crate) use union_find::UnionFind;
 pub(crate) use voxel_mesh::{VoxelMesh, voxel_cubes, voxel_simplices};
 
@@ -52,8 +53,8 @@ pub(crate) fn mesh_body(
         (_, Resolution::Default, None) => lattice::mesh(solid, spec, limits::default_cell(solid), warnings)?,
         (_, Resolution::Cell(cell), _) => lattice::mesh(solid, spec, cell, warnings)?,
         (_, Resolution::Nodes { count, relax }, _) => {
-            let (simplices, spacing) = delaunay::mesh(solid, spec, count, relax, progress)?;
-            let mesh = unstructured::generated(solid, spec, simplices, spacing, warnings);
+            let generated = delaunay::mesh(solid, spec, (count, relax), warnings, progress)?;
+            let mesh = unstructured::generated(solid, spec, generated, warnings);
             warnings.extend(unstructured::shortfalls(&mesh, solid, count));
             mesh
         }
@@ -125,6 +126,7 @@ impl BodyMesh {
             voxels: None,
             simplices: Cells::new(dimension + 1),
             materials: Vec::new(),
+            ownership: Vec::new(),
             fill: Vec::new(),
             volume: 0.0,
             hull: Skin::of_nodes(Cells::new(dimension)),

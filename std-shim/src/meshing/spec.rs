@@ -39,6 +39,14 @@ pub(crate) struct Part {
     pub(crate) is_of_elements: bool,
 }
 
+/// A region in which a Delaunay mesh is finer.
+#[derive(Clone, Debug)]
+pub(crate) struct Refinement {
+    pub(crate) region: Solid,
+    /// The distance between nodes there, in metres: each has a cube of this side to itself.
+    pub(crate) cell: f64,
+}
+
 /// Everything but the shape that decides a body's mesh.
 #[derive(Clone, Debug)]
 pub(crate) struct MeshSpec {
@@ -48,6 +56,7 @@ pub(crate) struct MeshSpec {
     pub(crate) thickness: f64,
     pub(crate) material: Material,
     pub(crate) parts: Vec<Part>,
+    pub(crate) refinements: Vec<Refinement>,
     /// The body's total, to which all densities are scaled.
     pub(crate) mass: Option<f64>,
     /// N/m for every spring, in place of the material's.
@@ -67,6 +76,7 @@ impl MeshSpec {
             thickness: 1.0,
             material,
             parts: Vec::new(),
+            refinements: Vec::new(),
             mass: None,
             stiffness: None,
             spring_damping: None,

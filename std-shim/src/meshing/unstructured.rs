@@ -1,6 +1,7 @@
 //! A body from triangles or tetrahedra that follow its surface: a file's, or those of the Delaunay mesher.
 
-use super::materials::MaterialMixer;
+use super::delaunay::Generated;
+use super::materials::{MaterialMixer, Ownership};
 use super::springs::Network;
 use super::union_find::UnionFind;
 use super::{BodyMesh, MeshKind, MeshSpec, Skin, masses, skins};
@@ -23,18 +24,17 @@ pub(super) fn as_given(solid: &Solid, spec: &MeshSpec, given: &SimplexMesh) -> R
             "the element at {place} has no volume: set `nodes` or `cell` to mesh the shape anew"
         )));
     }
-    Ok(body(solid, spec, given.clone(), solid.seen().unwrap_or(solid.surface())))
+    Ok(body(solid, spec, given.clone(), Vec::new(), solid.seen().unwrap_or(solid.surface())))
 }
 
 /// The Delaunay mesher's simplices, with masses that have the true shape's moments.
 pub(super) fn generated(
     solid: &Solid,
     spec: &MeshSpec,
-    simplices: SimplexMesh,
-    spacing: f64,
+    Generated { simplices, ownership, spacing }: Generated,
     warnings: &mut Vec<String>,
 ) -> BodyMesh {
-    let mut mesh = body(solid, spec, simplices, &skins::seen(solid, spacing));
+    let mut mesh = body(solid, spec, simplices, ownership, &skins::seen(solid, spacing));
     if !masses::match_moments(&mut mesh, solid, &MASS_FLOORS) {
         warnings.push(format!(
             "no well-balanced masses on these {} nodes have the shape's inertia, which is {:.1} % off; \
@@ -76,16 +76,24 @@ pub(super) fn shortfalls(mesh: &BodyMesh, solid: &Solid, count: usize) -> Vec<St
     warnings
 }
 
-fn body(solid: &Solid, spec: &MeshSpec, mut simplices: SimplexMesh, seen: &Surface) -> BodyMesh {
+fn body(
+    solid: &Solid,
+    spec: &MeshSpec,
+    mut simplices: SimplexMesh,
+    ownership: Vec<Ownership>,
+    seen: &Surface,
+) -> BodyMesh {
     simplices.drop_unused_nodes();
     let mixer = MaterialMixer::new(solid, spec);
-    let materials: Vec<_> =
-        (0..simplices.simplices.len()).map(|at| mixer.in_simplex(&simplices.simplex(at))).collect();
+    let materials: Vec<_> = (0..simplices.simplices.len())
+        .map(|at| mixer.in_simplex(&simplices.simplex(at), ownership.get(at)))
+        .collect();
     let mut mesh = BodyMesh {
         hull: Skin::of_nodes(simplices.simplices.boundary()),
         simplices: simplices.simplices,
         fill: vec![1.0; materials.len()],
         materials,
+        ownership,
         ..BodyMesh::of_nodes(simplices.nodes, solid, spec)
     };
     masses::lump(&mut mesh);

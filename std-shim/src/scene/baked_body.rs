@@ -31,6 +31,7 @@ const BAKED_IN: &[&str] = &[
     "density",
     "mass",
     "part",
+    "refine",
     "stiffness",
     "spring_damping",
     "viscosity",

@@ -1,4 +1,4 @@
-//! `[[body]]` and `[[body.part]]`.
+//! `[[body]]`, `[[body.part]]` and `[[body.refine]]`.
 //!
 //! [`BodySpec`] is the only description of a body: set-up keeps it beside the mesh. A new key is a field and
 //! a line here, and a line where it is used, which for a key of the engine is `bake/body.rs`.
@@ -43,13 +43,14 @@ pub(crate) struct BodySpec {
     /// The thickness of a shell, or of the skin around a gas.
     pub(crate) wall: Option<f64>,
     pub(crate) thin: Thin,
-    /// The keys that every mesher reads. Set-up fills in the kind, the material, the parts and the seed.
+    /// The keys that every mesher reads. Set-up fills in the kind, the material, the regions and the seed.
     pub(crate) meshing: MeshSpec,
     pub(crate) cutting: Cutting,
     pub(crate) material: MaterialSpec,
     /// Whether a 2-D body is a slice of a long one, and not a thin sheet.
     pub(crate) is_plane_strain: bool,
     pub(crate) parts: Vec<PartSpec>,
+    pub(crate) refinements: Vec<RefineSpec>,
     pub(crate) gas: Option<Gas>,
     /// The decay rate of internal motion, in 1/s. `None` leaves the choice to the baker.
     pub(crate) damping: Option<f64>,
@@ -79,6 +80,14 @@ pub(crate) struct PartSpec {
     pub(crate) material: MaterialSpec,
 }
 
+/// A region in which the mesh is finer.
+#[derive(Clone, Debug)]
+pub(crate) struct RefineSpec {
+    pub(crate) region: RegionSpec,
+    /// The wanted distance between nodes there.
+    pub(crate) cell: f64,
+}
+
 impl BodySpec {
     /// Reads one `[[body]]`. `thickness` is the scene's, which the body may override.
     pub(super) fn read(
@@ -106,6 +115,7 @@ impl BodySpec {
             parts: super::names::read_named("part", table.tables("part")?, |name, table| {
                 PartSpec::read(name, table, model)
             })?,
+            refinements: table.tables("refine")?.into_iter().map(RefineSpec::read).collect::<Result<_>>()?,
             gas: (model == ModelKind::Pressure
                 || model == ModelKind::Shell && (table.has("pressure") || table.has("ambient")))
             .then_some(gas),
@@ -131,6 +141,7 @@ impl BodySpec {
             return Ok(body);
         }
         body.check_shape(&table)?;
+        body.check_refinements()?;
         body.check_thin(&mut table)?;
         body.check_model(&table)?;
         body.check_material(&table)?;
@@ -169,7 +180,7 @@ impl BodySpec {
                 if self.model != ModelKind::Springs {
                     table.refuse(&["model"], case, "remove it: a network is made of springs")?;
                 }
-                table.refuse(&["cell", "nodes", "thickness", "part"], case, "remove it")?;
+                table.refuse(&["cell", "nodes", "thickness", "part", "refine"], case, "remove it")?;
                 let cure = "use `stiffness`, `spring_damping` and `mass`";
                 table.refuse(&["material", "young", "poisson", "density", "viscosity"], case, cure)?;
                 if self.meshing.mass.is_none() || self.meshing.stiffness.is_none() {
@@ -179,6 +190,25 @@ impl BodySpec {
             }
             _ => Ok(()),
         }
+    }
+
+    fn check_refinements(&self) -> Result<()> {
+        let Some(first) = self.refinements.first() else { return Ok(()) };
+        let (case, cure) = match (self.model, self.meshing.resolution) {
+            (ModelKind::Springs | ModelKind::Fem(_), Resolution::Nodes { .. }) => return Ok(()),
+            (ModelKind::Springs | ModelKind::Fem(_), Resolution::Cell(_)) => {
+                ("a lattice".to_owned(), "give the body `nodes` in place of its `cell`, or remove this")
+            }
+            (ModelKind::Springs | ModelKind::Fem(_), Resolution::Default) => (
+                "the default lattice, or to a file's own elements".to_owned(),
+                "give the body `nodes`, such as `nodes = 1000`, to mesh it anew",
+            ),
+            _ => (
+                format!("the `{}` model", self.model.name()),
+                "remove it, or use `model = \"fem\"` or `\"springs\"` with `nodes`",
+            ),
+        };
+        Err(first.region.place.error(format!("[[body.refine]] does not apply to {case}"), cure))
     }
 
     fn check_model(&self, table: &Table) -> Result<()> {
@@ -276,6 +306,15 @@ impl PartSpec {
         let part = Self { name, material, region: RegionSpec::read(&mut table)? };
         table.finish()?;
         Ok(part)
+    }
+}
+
+impl RefineSpec {
+    fn read(mut table: Table) -> Result<Self> {
+        let region = RegionSpec::read(&mut table)?;
+        let cell = table.require("cell", "\"4 mm\"")?.number(Quantity::LENGTH, Positive)?;
+        table.finish()?;
+        Ok(Self { region, cell })
     }
 }
 

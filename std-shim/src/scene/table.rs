@@ -127,6 +127,8 @@ impl<'a> Table<'a> {
             "this is a setting of the whole scene: move it above the first table".to_owned()
         } else if self.kind == "scene" && word == "part" {
             "a part belongs to a body: write [[body.part]]".to_owned()
+        } else if self.kind == "scene" && word == "refine" {
+            "a refinement belongs to a body: write [[body.refine]]".to_owned()
         } else {
             suggest(word, &self.known)
         };

@@ -30,6 +30,7 @@ pub(super) fn mesh(model: &BodyModel, placed: &PlacedShape, material: Material) 
             Material { density: model.mass() / model.rest_volume(), ..material };
             simplices.len()
         ],
+        ownership: Vec::new(),
         fill: vec![model.rest_volume() / (covered * model.thickness()); simplices.len()],
         voxels: None,
         volume: model.rest_volume(),

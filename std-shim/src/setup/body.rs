@@ -6,10 +6,15 @@ use super::region::{Region, selects_nothing};
 use super::shapes::{self, Holes};
 use super::{Body, BodyPart, Laws, baked_body};
 use crate::Result;
-use crate::geometry::{Cells, Solid};
-use crate::meshing::{self, Anchor, BodyMesh, Material, MeshSpec, Part, Resolution, Skin, Spring};
+use crate::geometry::{Cells, Simplex, Solid};
+use crate::meshing::{
+    self, Anchor, BodyMesh, Material, MeshSpec, Part, Refinement, Resolution, Skin, Spring,
+};
 use crate::progress::Progress;
 use crate::scene::{BodySpec, Extent, ModelKind, Shape};
+
+/// The user is told of a part that has more than this share of its volume in elements of mixed material.
+const MIXED_SHARE: f64 = 0.5;
 
 pub(super) fn set_up(
     spec: &BodySpec,
@@ -43,12 +48,15 @@ pub(super) fn set_up(
             let holes = if spec.gas.is_some() { Holes::Refuse } else { Holes::CapSmall };
             let solid = shapes::solid(&spec.shape, holes, warnings)?;
             let parts = part_solids(spec, &materials[1..], &solid, warnings)?;
-            let mut request = MeshSpec { kind: spec.mesh_kind(), material, parts, seed, ..spec.meshing };
+            let refinements = refinements(spec, &solid, warnings)?;
+            let mut request =
+                MeshSpec { kind: spec.mesh_kind(), material, parts, refinements, seed, ..spec.meshing };
             if let (Resolution::Default, Some(cell)) = (request.resolution, own_cell(spec, &solid)) {
                 request.resolution = Resolution::Cell(cell);
             }
             let mesh = mesh(spec, &solid, &request, warnings, progress)?;
             let parts = meshed_parts(spec, request, &mesh, &solid)?;
+            warnings.extend(unfollowed_parts(spec, &mesh, &parts));
             (mesh, Some(solid), parts)
         }
     };
@@ -123,6 +131,55 @@ fn part_solids(
         Ok(Part { region, material, is_of_elements })
     });
     parts.collect()
+}
+
+fn refinements(spec: &BodySpec, solid: &Solid, warnings: &mut Vec<String>) -> Result<Vec<Refinement>> {
+    let bounds = solid.bounds();
+    let dimension = solid.dimension();
+    let refinements = spec.refinements.iter().map(|written| {
+        let region = Region::of_solid(&written.region, Some(solid), bounds, warnings)?
+            .solid_near(bounds, dimension)
+            .filter(|region| reaches(region, solid, written.cell) || reaches(solid, region, written.cell))
+            .ok_or_else(|| selects_nothing(&written.region, "volume", &spec.name, bounds, dimension))?;
+        Ok(Refinement { region, cell: written.cell })
+    });
+    refinements.collect()
+}
+
+/// Whether a vertex of `from` lies in `to`, or projecting one back and forth brings it within `gap` of both.
+fn reaches(from: &Solid, to: &Solid, gap: f64) -> bool {
+    let vertices = &from.surface().vertices;
+    let converges = |&start: &DVec3| {
+        let end = (0..32).fold(start, |point, _| from.closest_point(to.closest_point(point)));
+        to.is_near(end, gap)
+    };
+    vertices.iter().any(|&vertex| to.contains(vertex, 0.0))
+        || vertices.iter().step_by(1 + vertices.len() / 64).any(converges)
+}
+
+/// A warning for each part that is too small or too thin for a Delaunay mesh to follow.
+fn unfollowed_parts(spec: &BodySpec, mesh: &BodyMesh, parts: &[BodyPart]) -> Vec<String> {
+    if !matches!(spec.meshing.resolution, Resolution::Nodes { .. }) {
+        return Vec::new();
+    }
+    let is_mixed = |part: &BodyPart| {
+        let (mut mixed, mut total) = (0.0, 0.0);
+        for (nodes, &fraction) in mesh.simplices.iter().zip(&part.fractions) {
+            let volume = fraction * Simplex::new(&mesh.nodes, nodes).volume();
+            total += volume;
+            mixed += if fraction < 1.0 { volume } else { 0.0 };
+        }
+        mixed > MIXED_SHARE * total
+    };
+    let unfollowed = spec.parts.iter().zip(parts).filter(|(_, part)| is_mixed(part));
+    let warnings = unfollowed.map(|(written, part)| {
+        written.region.place.warning(format!(
+            "body `{}`: part `{}` is too small or too thin for the mesh to follow, so its elements mix materials: \
+             add a [[body.refine]] around it, or raise `nodes`",
+            spec.name, part.name
+        ))
+    });
+    warnings.collect()
 }
 
 fn meshed_parts(spec: &BodySpec, request: MeshSpec, mesh: &BodyMesh, solid: &Solid) -> Result<Vec<BodyPart>> {

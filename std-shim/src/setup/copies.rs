@@ -17,7 +17,9 @@ pub(super) fn originals<'a>(specs: impl ExactSizeIterator<Item = &'a BodySpec>) 
     let is_alone = specs.len() == 1;
     let original = |(index, spec): (usize, &'a BodySpec)| {
         // A region of the world meets a body at another place in another part.
-        let moves_whole = spec.parts.iter().all(|part| matches!(part.region.extent, Extent::Set(_)));
+        let regions = spec.parts.iter().map(|part| &part.region);
+        let mut regions = regions.chain(spec.refinements.iter().map(|refinement| &refinement.region));
+        let moves_whole = regions.all(|region| matches!(region.extent, Extent::Set(_)));
         if is_alone || !moves_whole || spec.thin.is_straight || matches!(spec.shape.shape, Shape::Baked(_)) {
             return None;
         }
@@ -26,7 +28,11 @@ pub(super) fn originals<'a>(specs: impl ExactSizeIterator<Item = &'a BodySpec>) 
             BodySpec { name: String::new(), velocity: DVec3::ZERO, spin: DVec3::ZERO, ..spec.clone() };
         shared.shape.position = DVec3::ZERO;
         let of_parts = shared.parts.iter_mut().map(|part| &mut part.region.place);
-        of_parts.chain([&mut shared.place, &mut shared.shape.place]).for_each(|own| own.clone_from(place));
+        let of_refinements = shared.refinements.iter_mut().map(|refinement| &mut refinement.region.place);
+        of_parts
+            .chain(of_refinements)
+            .chain([&mut shared.place, &mut shared.shape.place])
+            .for_each(|own| own.clone_from(place));
         // The printed form has every key, and every number to its last bit.
         Some(*firsts.entry(format!("{shared:?}")).or_insert(index)).filter(|&first| first != index)
     };

@@ -29,6 +29,7 @@ fn bare_mesh(dimension: usize, nodes: Field, simplices: Cells) -> BodyMesh {
             .map(|ends| Spring { ends, stiffness: 2.0, damping: 0.0 })
             .collect(),
         materials: (0..simplices.len()).map(material).collect(),
+        ownership: Vec::new(),
         fill: vec![0.8; simplices.len()],
         volume: 1.0,
         seen: hull.clone(),

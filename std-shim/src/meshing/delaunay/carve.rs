@@ -13,14 +13,14 @@ const MIN_HINGED_PIECE: usize = 3;
 const DROPPING_ROUNDS: usize = 3;
 const JOINING_ROUNDS: usize = 12;
 
-/// The first `on_surface` nodes are the surface's; in 2-D, the vertices of the body's outline. An inner node
+/// The first `fixed` nodes are never dropped; in 2-D they begin with the body's outline. Any other node
 /// that is joined to something outside the body has broken through the surface, and is dropped.
-pub(super) fn simplices(body: &Solid, nodes: &mut Vec<DVec3>, on_surface: usize) -> Cells {
+pub(super) fn simplices(body: &Solid, nodes: &mut Vec<DVec3>, fixed: usize) -> Cells {
     let (mut all, mut kept) = join(body, nodes);
     for _ in 0..DROPPING_ROUNDS {
         let mut breaks_out = vec![false; nodes.len()];
         let outside = all.iter().zip(&kept).filter(|simplex| !simplex.1).flat_map(|simplex| simplex.0);
-        outside.for_each(|&node| breaks_out[node as usize] = node as usize >= on_surface);
+        outside.for_each(|&node| breaks_out[node as usize] = node as usize >= fixed);
         if !breaks_out.contains(&true) {
             break;
         }

@@ -12,7 +12,7 @@ const COSINE_OF_FOLD: f64 = 0.7;
 /// A merge may change the volume around its node by this share.
 const LOSS: f64 = 0.1;
 
-impl Tetrahedra {
+impl Tetrahedra<'_> {
     /// Replaces the cells around an edge by the best triangulation of its ring, coned to both ends. On the
     /// boundary this turns the edge, and it peels off a sliver that lies flat on the surface.
     pub(super) fn remove_edge(&mut self, a: u32, b: u32) -> bool {

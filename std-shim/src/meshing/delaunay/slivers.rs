@@ -5,15 +5,14 @@ use glam::DVec3;
 
 use super::flips::improves;
 use super::tetrahedra::{Corners, Tetrahedra};
-use crate::geometry::{Simplex, SimplexMesh, Solid};
+use crate::geometry::{Simplex, SimplexMesh};
+use crate::meshing::borders::Borders;
 use crate::random::Random;
 use crate::sorting::SortByNumber;
 
 const ROUNDS: usize = 24;
 /// Places tried for a node in one visit.
 const TRIALS: i32 = 16;
-/// In spacings: a smaller element is judged by its height over this, since that height sets the substep.
-const MIN_SIZE: f64 = 0.7;
 
 /// In spacings: how far a move may take an edge of the boundary from the shape.
 const STRAY: f64 = 0.1;
@@ -41,21 +40,21 @@ const MERGING: [Merging; 2] = [
 pub(super) enum Freedom {
     Fixed,
     OnSurface,
+    /// On the surface of this part.
+    OnBorder(usize),
     Inside,
 }
 
 pub(super) struct SliverRemover<'a> {
-    pub(super) solid: &'a Solid,
+    pub(super) borders: Borders<'a>,
     pub(super) freedom: Vec<Freedom>,
-    pub(super) spacing: f64,
     /// The fatness that is good enough.
     pub(super) goal: f64,
     pub(super) random: Random,
 }
 
 impl SliverRemover<'_> {
-    pub(super) fn remove_slivers(mut self, mesh: SimplexMesh) -> SimplexMesh {
-        let mut mesh = Tetrahedra::new(mesh, MIN_SIZE * self.spacing);
+    pub(super) fn remove_slivers(mut self, mut mesh: Tetrahedra) -> SimplexMesh {
         for round in 0..ROUNDS {
             let fatness = mesh.cells().map(|(cell, corners)| (mesh.fatness(corners), cell));
             let mut poor: Vec<_> = fatness.filter(|cell| cell.0 < self.goal).collect();
@@ -99,25 +98,24 @@ impl SliverRemover<'_> {
         if freedom == Freedom::Fixed {
             return;
         }
-        let least_size = mesh.least_size;
-        let fatness =
-            |at: DVec3, face: &[DVec3; 3]| Simplex::of([at, face[0], face[1], face[2]]).fatness(least_size);
+        let fatness = |mesh: &Tetrahedra, at: DVec3, &[a, b, c]: &[u32; 3]| {
+            mesh.fatness_at([node, a, b, c], &Simplex::of([at, mesh.node(a), mesh.node(b), mesh.node(c)]))
+        };
         let mut place = mesh.node(node);
-        let mut faces: Vec<[DVec3; 3]> =
-            mesh.link(node).map(|(_, face)| face.map(|other| mesh.node(other))).collect();
-        faces.sort_by_number(|face| (fatness(place, face) * 1e6) as i64 as f64);
-        let reach = faces[0].iter().map(|corner| corner.distance(place)).sum::<f64>() / 3.0;
-        let mut worst = fatness(place, &faces[0]);
+        let mut faces: Vec<[u32; 3]> = mesh.link(node).map(|(_, face)| face).collect();
+        faces.sort_by_number(|face| (fatness(mesh, place, face) * 1e6) as i64 as f64);
+        let reach = faces[0].iter().map(|&corner| mesh.node(corner).distance(place)).sum::<f64>() / 3.0;
+        let mut worst = fatness(mesh, place, &faces[0]);
         for trial in 0..TRIALS {
             let step = (self.random.in_cube() - 0.5) * 0.5 * reach * 0.88f64.powi(trial);
             for step in [step, -step] {
-                let next = if freedom == Freedom::Inside {
-                    place + step
-                } else {
-                    self.solid.closest_point(place + step)
+                let next = match freedom {
+                    Freedom::Inside => place + step,
+                    Freedom::OnBorder(part) => self.borders.parts[part].region.closest_point(place + step),
+                    _ => self.borders.solid.closest_point(place + step),
                 };
                 let least = faces.iter().try_fold(f64::INFINITY, |least, face| {
-                    Some(fatness(next, face))
+                    Some(fatness(mesh, next, face))
                         .filter(|&fatness| improves(fatness, worst))
                         .map(|fatness| fatness.min(least))
                 });
@@ -131,32 +129,39 @@ impl SliverRemover<'_> {
         }
     }
 
-    /// Whether moving the node there leaves the boundary near the shape's, and on it where it was so.
+    /// Whether moving the node there leaves the boundary near the shape's, and on it where it was so. The node
+    /// must also stay among the same materials.
     fn keeps_shape(&self, mesh: &Tetrahedra, node: u32, place: DVec3) -> bool {
-        if self.freedom[node as usize] == Freedom::Inside {
-            return self.solid.contains(place, 0.0);
+        let solid = self.borders.solid;
+        if self.borders.sides(place) != mesh.sides[node as usize] {
+            return false;
         }
+        if self.freedom[node as usize] != Freedom::OnSurface {
+            return solid.contains(place, 0.0);
+        }
+        let spacing = mesh.spacing(&[node]);
         let rim = mesh.rim(node);
         let stray = |from: DVec3| {
             let middles = rim.iter().map(|&other| from.midpoint(mesh.node(other)));
-            middles.map(|middle| self.solid.closest_point(middle).distance(middle)).fold(0.0, f64::max)
+            middles.map(|middle| solid.closest_point(middle).distance(middle)).fold(0.0, f64::max)
         };
         let before = stray(mesh.node(node));
-        stray(place) <= (2.0 * before).clamp(1e-6 * self.spacing, STRAY * self.spacing).max(before)
+        stray(place) <= (2.0 * before).clamp(1e-6 * spacing, STRAY * spacing).max(before)
     }
 
     fn merge(&self, mesh: &mut Tetrahedra, corners: Corners, stage: &Merging) {
-        let length = |[a, b]: [u32; 2]| mesh.node(a).distance(mesh.node(b)) / self.spacing;
+        let spacing = mesh.spacing(&corners);
+        let length = |[a, b]: [u32; 2]| mesh.node(a).distance(mesh.node(b)) / spacing;
         let edges =
             Simplex::edges(4).iter().flat_map(|&[a, b]| [[corners[a], corners[b]], [corners[b], corners[a]]]);
         let mut edges: Vec<_> = edges.map(|edge| (length(edge), edge)).collect();
         edges.retain(|&(length, [from, _])| match self.freedom[from as usize] {
             Freedom::Fixed => length < stage.on_crease,
-            Freedom::OnSurface => length < stage.on_surface,
+            Freedom::OnSurface | Freedom::OnBorder(_) => length < stage.on_surface,
             Freedom::Inside => true,
         });
         let negligible_volume =
-            stage.negligible_volume * self.spacing.powi(3).min(self.solid.volume() / 30.0);
+            stage.negligible_volume * spacing.powi(3).min(self.borders.solid.volume() / 30.0);
         edges.sort_by_number(|&(length, _)| length);
         let _ = edges.into_iter().any(|(_, [from, to])| mesh.collapse(from, to, negligible_volume));
     }

@@ -3,13 +3,21 @@
 use glam::DVec3;
 
 use crate::geometry::{Cells, Simplex, SimplexMesh};
+use crate::meshing::borders::Sides;
+
+/// In spacings: a smaller element is judged by its height over this, since that height sets the substep.
+const MIN_SIZE: f64 = 0.7;
+/// An element that straddles a border counts as this much less fat, so only a sliver is traded for one.
+const STRADDLING: f64 = 0.35;
 
 pub(super) type Corners = [u32; 4];
 
-pub(super) struct Tetrahedra {
+pub(super) struct Tetrahedra<'a> {
     pub(super) nodes: Vec<DVec3>,
-    /// An element counts as no smaller than this across, so that one far too small counts as thin.
-    pub(super) least_size: f64,
+    /// The wanted distance between nodes, at each node.
+    spacings: &'a [f64],
+    /// The materials that meet at each node.
+    pub(super) sides: &'a [Sides],
     cells: Vec<Option<Corners>>,
     stars: Vec<Vec<u32>>,
 }
@@ -22,9 +30,14 @@ pub(super) struct Ring {
     pub(super) open: bool,
 }
 
-impl Tetrahedra {
-    pub(super) fn new(SimplexMesh { nodes, simplices }: SimplexMesh, least_size: f64) -> Self {
-        let mut mesh = Self { stars: vec![Vec::new(); nodes.len()], nodes, least_size, cells: Vec::new() };
+impl<'a> Tetrahedra<'a> {
+    pub(super) fn new(
+        SimplexMesh { nodes, simplices }: SimplexMesh,
+        spacings: &'a [f64],
+        sides: &'a [Sides],
+    ) -> Self {
+        let mut mesh =
+            Self { stars: vec![Vec::new(); nodes.len()], nodes, spacings, sides, cells: Vec::new() };
         mesh.replace(&[], simplices.iter().map(|at| [at[0], at[1], at[2], at[3]]));
         mesh
     }
@@ -49,7 +62,18 @@ impl Tetrahedra {
     }
 
     pub(super) fn fatness(&self, corners: Corners) -> f64 {
-        Simplex::new(&self.nodes, &corners).fatness(self.least_size)
+        self.fatness_at(corners, &Simplex::new(&self.nodes, &corners))
+    }
+
+    /// The fatness that a cell would have in this `shape`.
+    pub(super) fn fatness_at(&self, corners: Corners, shape: &Simplex) -> f64 {
+        let straddles = Sides::shared(self.sides, &corners).next().is_none();
+        shape.fatness(MIN_SIZE * self.spacing(&corners)) * if straddles { STRADDLING } else { 1.0 }
+    }
+
+    /// The least spacing at some nodes.
+    pub(super) fn spacing(&self, nodes: &[u32]) -> f64 {
+        nodes.iter().map(|&node| self.spacings[node as usize]).fold(f64::INFINITY, f64::min)
     }
 
     /// The least fatness among some cells.

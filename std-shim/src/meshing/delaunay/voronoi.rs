@@ -4,9 +4,9 @@
 
 use glam::{DVec3, UVec3};
 
+use super::border_nodes::BorderNodes;
 use super::sizing::Sizing;
 use crate::geometry::{Bounds, BoxTree, Solid, spatial_order};
-use crate::meshing::lattice::covering_boxes;
 use crate::random::Random;
 
 /// In spacings: the depth of the layer that belongs to the surface's nodes, and the least depth of an inner
@@ -17,15 +17,16 @@ const CLEARANCE: f64 = 0.35;
 const BATCH: usize = 16;
 
 #[derive(Clone, Copy)]
-struct Sample {
-    point: DVec3,
-    spacing: f64,
+pub(super) struct Sample {
+    pub(super) point: DVec3,
+    pub(super) spacing: f64,
     /// The number of nodes that its volume is due.
-    due: f64,
-    deep: bool,
+    pub(super) due: f64,
+    /// Whether an inner node may start here.
+    pub(super) deep: bool,
 }
 
-/// Points that fill a body evenly, in an order that keeps neighbours together.
+/// Points that fill a body, more densely where it is refined, in an order that keeps neighbours together.
 pub(super) struct Samples<'a> {
     body: &'a Solid,
     samples: Vec<Sample>,
@@ -36,15 +37,15 @@ impl<'a> Samples<'a> {
     pub(super) fn new(body: &'a Solid, sizing: &Sizing, per_side: u32, random: &mut Random) -> Self {
         let dimension = body.dimension() as u32;
         let mut samples = Vec::new();
-        for (cell, fill) in covering_boxes(body, sizing.spacing) {
+        for (cell, is_full) in sizing.boxes(body) {
             let pitch = cell.size() / f64::from(per_side);
             let volume: f64 = pitch.to_array()[..body.dimension()].iter().product();
-            let clear = fill == 1.0
+            let clear = is_full
                 && !body.is_near(cell.centre(), cell.size().length() / 2.0 + SURFACE_LAYER * sizing.spacing);
             for index in 0..per_side.pow(dimension) {
                 let place = UVec3::new(index, index / per_side, index / (per_side * per_side)) % per_side;
                 let point = cell.min + (place.as_dvec3() + random.in_cube()) * pitch;
-                if fill == 1.0 || body.contains(point, 0.0) {
+                if is_full || body.contains(point, 0.0) {
                     let spacing = sizing.at(point);
                     let deep = clear || !body.is_near(point, SURFACE_LAYER * spacing);
                     samples.push(Sample {
@@ -63,6 +64,20 @@ impl<'a> Samples<'a> {
     /// How many inner nodes there is room for.
     pub(super) fn room(&self) -> f64 {
         self.deep().map(|sample| sample.due).sum()
+    }
+
+    /// The share of the nodes whose spacing no refinement decides.
+    pub(super) fn unrefined_share(&self, sizing: &Sizing) -> f64 {
+        let unrefined = self.samples.iter().filter(|sample| !sizing.is_refined(sample.point));
+        unrefined.map(|sample| sample.due).sum::<f64>()
+            / self.samples.iter().map(|sample| sample.due).sum::<f64>()
+    }
+
+    /// Leaves the layer along each border to the nodes on it.
+    pub(super) fn keep_clear_of(&mut self, borders: &BorderNodes) {
+        for sample in &mut self.samples {
+            sample.deep = sample.deep && !borders.is_near(sample.point, SURFACE_LAYER * sample.spacing);
+        }
     }
 
     fn deep(&self) -> impl Iterator<Item = &Sample> {
@@ -88,34 +103,46 @@ impl<'a> Samples<'a> {
     }
 
     /// One Voronoi iteration, which moves all but the first `fixed` nodes.
-    pub(super) fn relax(&self, nodes: &mut [DVec3], fixed: usize, sizing: &Sizing) {
-        let tree = BoxTree::of_points(nodes);
-        let mut regions = vec![(DVec3::ZERO, 0.0); nodes.len()];
-        let mut near = Vec::new();
-        for batch in self.samples.chunks(BATCH) {
-            let bounds = Bounds::of(batch.iter().map(|sample| sample.point));
-            let central = tree.nearest(bounds.centre(), |node| nodes[node].distance_squared(bounds.centre()));
-            let central = nodes[central.unwrap_or(0)];
-            let reach = batch.iter().map(|sample| sample.point.distance_squared(central)).fold(0.0, f64::max);
-            near.clear();
-            tree.visit(|other| other.gap_squared(&bounds) <= reach, |node| near.push((node, nodes[node])));
-            near.retain(|node| bounds.distance_squared(node.1) <= reach);
-            for sample in batch {
-                let gaps = near.iter().map(|&(node, at)| (at.distance_squared(sample.point), node));
-                let (_, owner) =
-                    gaps.fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best });
-                // A density of spacing^−(d + 2) makes the regions one spacing wide.
-                let weight = sample.due / (sample.spacing * sample.spacing);
-                regions[owner].0 += (sample.point - nodes[owner]) * weight;
-                regions[owner].1 += weight;
-            }
-        }
-        for (node, (pull, weight)) in nodes.iter_mut().zip(regions).skip(fixed).filter(|node| node.1.1 > 0.0)
-        {
-            let centroid = *node + pull / weight;
-            if self.body.holds(centroid, CLEARANCE * sizing.at(centroid)) {
+    pub(super) fn relax(&self, nodes: &mut [DVec3], fixed: usize, sizing: &Sizing, borders: &BorderNodes) {
+        let centroids = centroids(&self.samples, nodes);
+        for (node, centroid) in nodes.iter_mut().zip(centroids).skip(fixed) {
+            let Some(centroid) = centroid else { continue };
+            let spacing = sizing.at(centroid);
+            if self.body.holds(centroid, CLEARANCE * spacing)
+                && !borders.is_near(centroid, SURFACE_LAYER * spacing)
+            {
                 *node = centroid;
             }
         }
     }
+}
+
+/// The centroid of the samples that are nearest to each node, if any are.
+pub(super) fn centroids(samples: &[Sample], nodes: &[DVec3]) -> Vec<Option<DVec3>> {
+    let tree = BoxTree::of_points(nodes);
+    let mut regions = vec![(DVec3::ZERO, 0.0); nodes.len()];
+    let mut near = Vec::new();
+    for batch in samples.chunks(BATCH) {
+        let bounds = Bounds::of(batch.iter().map(|sample| sample.point));
+        let central = tree.nearest(bounds.centre(), |node| nodes[node].distance_squared(bounds.centre()));
+        let central = nodes[central.unwrap_or(0)];
+        let reach = batch.iter().map(|sample| sample.point.distance_squared(central)).fold(0.0, f64::max);
+        near.clear();
+        tree.visit(|other| other.gap_squared(&bounds) <= reach, |node| near.push((node, nodes[node])));
+        near.retain(|node| bounds.distance_squared(node.1) <= reach);
+        for sample in batch {
+            let gaps = near.iter().map(|&(node, at)| (at.distance_squared(sample.point), node));
+            let (_, owner) =
+                gaps.fold((f64::INFINITY, 0), |best, next| if next.0 < best.0 { next } else { best });
+            // A density of spacing^−(d + 2) makes the regions one spacing wide.
+            let weight = sample.due / (sample.spacing * sample.spacing);
+            regions[owner].0 += (sample.point - nodes[owner]) * weight;
+            regions[owner].1 += weight;
+        }
+    }
+    nodes
+        .iter()
+        .zip(regions)
+        .map(|(node, (pull, weight))| (weight > 0.0).then(|| node + pull / weight))
+        .collect()
 }

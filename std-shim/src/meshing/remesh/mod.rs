@@ -3,6 +3,7 @@
 
 mod conform;
 mod creases;
+mod junctions;
 mod outline;
 mod sphere;
 mod triangles;
@@ -10,6 +11,7 @@ mod uniform;
 
 use glam::DVec3;
 
+use super::borders::Borders;
 use crate::geometry::{Solid, Surface};
 
 /// The length that edges should have near a point.
@@ -17,7 +19,7 @@ pub(super) type Spacing<'a> = &'a dyn Fn(DVec3) -> f64;
 
 pub(super) fn surface(solid: &Solid, spacing: Spacing) -> Surface {
     if solid.dimension() == 2 {
-        outline::resample(solid, spacing, None)
+        outline::resample(Borders::new(solid, &[]), spacing, None)
     } else {
         uniform::remesh(solid, spacing).mesh.into_surface()
     }
@@ -31,14 +33,32 @@ pub(super) struct Boundary {
 }
 
 /// A surface that the Delaunay simplices of its vertices and of some `inner` points follow, unless that takes
-/// more than `most` vertices.
-pub(super) fn boundary(solid: &Solid, spacing: Spacing, inner: &[DVec3], most: usize) -> Boundary {
+/// more than `most` vertices. It has vertices where borders meet it.
+pub(super) fn boundary(borders: Borders, spacing: Spacing, inner: &[DVec3], most: usize) -> Boundary {
+    let solid = borders.solid;
     if solid.dimension() == 2 {
-        let surface = outline::resample(solid, spacing, None);
+        let surface = outline::resample(borders, spacing, None);
         return Boundary { nodes: surface.vertices.iter().map(|&vertex| (vertex, true)).collect(), surface };
     }
     let mut remesher = uniform::remesh(solid, spacing);
+    if !borders.parts.is_empty() {
+        remesher.borders = borders;
+        remesher.follow_junctions();
+    }
     remesher.conform(inner, most);
+    boundary_of(remesher)
+}
+
+/// A new surface in which only the vertices on sharp edges, corners and extremes must stay where they are.
+pub(super) fn with_features(solid: &Solid, spacing: Spacing) -> Boundary {
+    if solid.dimension() == 2 {
+        let surface = surface(solid, spacing);
+        return Boundary { nodes: outline::with_corners(&surface), surface };
+    }
+    boundary_of(uniform::remesh(solid, spacing))
+}
+
+fn boundary_of(remesher: uniform::Remesher) -> Boundary {
     let exposed = remesher.exposed();
     let mesh = remesher.mesh;
     let node = |&at: &u32| (mesh.point(at), mesh.vertex(at).pinned || !mesh.vertex(at).creases.is_empty());
@@ -52,7 +72,7 @@ pub(super) fn with_vertices(solid: &Solid, count: usize) -> Surface {
     }
     let area_each = solid.surface().area() / count as f64;
     if solid.dimension() == 2 {
-        return outline::resample(solid, &|_| area_each, Some(count));
+        return outline::resample(Borders::new(solid, &[]), &|_| area_each, Some(count));
     }
     let miss = |surface: &Surface| surface.vertices.len().abs_diff(count);
     let mut spacing = triangle_side(area_each);
@@ -68,6 +88,11 @@ pub(super) fn with_vertices(solid: &Solid, count: usize) -> Surface {
         best = if miss(&next) < miss(&best) { next } else { best };
     }
     best
+}
+
+/// The side of the facets that suit nodes a unit apart.
+pub(super) fn facet_side(dimension: usize) -> f64 {
+    if dimension == 2 { 1.0 } else { triangle_side(1.0) }
 }
 
 /// The side of equilateral triangles that give each vertex this area.

@@ -12,6 +12,7 @@ use super::Spacing;
 use super::creases::Creases;
 use super::triangles::Triangles;
 use crate::geometry::{Simplex, Solid};
+use crate::meshing::borders::Borders;
 
 const ROUNDS: usize = 6;
 /// In units of the spacing: the longest edge, the shortest, one so short that it goes whatever the shape
@@ -28,12 +29,14 @@ pub(super) struct Remesher<'a> {
     creases: Creases,
     pub(super) solid: &'a Solid,
     pub(super) spacing: Spacing<'a>,
+    /// The borders that no flip may lay an edge across.
+    pub(super) borders: Borders<'a>,
 }
 
 pub(super) fn remesh<'a>(solid: &'a Solid, spacing: Spacing<'a>) -> Remesher<'a> {
     let mut mesh = Triangles::new(solid.surface());
     let creases = Creases::mark(&mut mesh, spacing);
-    let mut remesher = Remesher { mesh, creases, solid, spacing };
+    let mut remesher = Remesher { mesh, creases, solid, spacing, borders: Borders::new(solid, &[]) };
     for _ in 0..ROUNDS {
         remesher.split_long_edges();
         // Short edges go first, which keeps the triangles even while a fine source is thinned.
@@ -75,7 +78,7 @@ impl Remesher<'_> {
         }
     }
 
-    fn collapse_edges_under(&mut self, limit: f64) {
+    pub(super) fn collapse_edges_under(&mut self, limit: f64) {
         for [a, b] in self.mesh.edges() {
             if self.length(a, b) < limit && self.mesh.joined(a, b) {
                 let _ =
@@ -95,7 +98,7 @@ impl Remesher<'_> {
     }
 
     /// Merges `from` into `to`, which may move to a new `place`, and says whether that was allowed.
-    fn collapse(&mut self, from: u32, to: u32, place: Option<DVec3>) -> bool {
+    pub(super) fn collapse(&mut self, from: u32, to: u32, place: Option<DVec3>) -> bool {
         let mesh = &self.mesh;
         let creases = &self.mesh.vertex(from).creases;
         let along_crease =
@@ -119,7 +122,7 @@ impl Remesher<'_> {
     }
 
     /// Whether the first corner of these triangles may go to `point`.
-    fn may_move(
+    pub(super) fn may_move(
         &self,
         triangles: impl Iterator<Item = [u32; 3]> + Clone,
         point: DVec3,
@@ -159,13 +162,14 @@ impl Remesher<'_> {
             let upright = |corners| agree(normal, mesh.shape(corners).area_vector());
             let [old, new] = [[a, b], [left, right]].map(|[a, b]| mesh.point(a).midpoint(mesh.point(b)));
             let close = || self.stray(new) <= self.stray(old).max(1.5 * STRAY * (self.spacing)(new));
-            if upright([a, right, left]) && upright([b, left, right]) && close() {
+            let crosses = || self.borders.separates(mesh.point(left), mesh.point(right));
+            if upright([a, right, left]) && upright([b, left, right]) && close() && !crosses() {
                 self.mesh.flip(a, b, wings);
             }
         }
     }
 
-    fn slide(&mut self, vertex: u32) {
+    pub(super) fn slide(&mut self, vertex: u32) {
         let mesh = &self.mesh;
         let point = self.mesh.point(vertex);
         if mesh.vertex(vertex).pinned || mesh.vertex(vertex).triangles.is_empty() {

@@ -1,9 +1,11 @@
 //! Shapes, checks and a small truss solver that the mesher's tests share.
 
+mod borders;
 mod delaunay;
 mod gas_skin;
 mod lattice;
 mod published;
+mod refinement;
 
 use std::collections::BTreeMap;
 
