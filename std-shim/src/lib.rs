@@ -64,8 +64,9 @@ pub use formats::{check_writable, write_atomically};
 pub use geometry::Quality;
 pub use inspection::Inspection;
 pub use measurements::{Marker, Measurements, Readings, TableSettings, TestKind};
+pub use picture::{Camera, Section, View};
 #[doc(hidden)]
-pub use picture::check_drawable;
+pub use picture::{check_drawable, is_picture};
 pub use plan::{Motion, PlanSettings, PlanSummary};
 /// The engine, for a program that pushes, grabs or adds things while they run.
 pub use pliant_core as core;

@@ -1,4 +1,5 @@
-//! What a run needs to tell whether a body is strained beyond the range of its material. A file does not store it.
+//! What a run needs to tell whether a body is strained beyond the range of its material, and to draw its parts
+//! in a section. A file does not store it.
 
 use glam::DVec3;
 

@@ -36,10 +36,10 @@ pub use self::report::{BodyFit, Change};
 pub use self::settings::{CalibrateSettings, FitMethod};
 use crate::geometry::Solid;
 use crate::meshing::MAX_NODES as MAX_SCENE_NODES;
-use crate::picture::write_png;
+use crate::picture::{SectionPlane, write_png};
 use crate::scene::ModelKind;
 use crate::setup::{Body, MEAN_OF_AXES, Setup, expected_nodes, poisson_of_springs_in};
-use crate::{BakeSettings, Baked, Error, Progress, Result, Scene, Simulation};
+use crate::{BakeSettings, Baked, Error, Progress, Result, Scene, Simulation, View};
 
 /// The most substeps of a fitted body, as a multiple of those before.
 const MAX_SUBSTEP_GROWTH: f64 = 1.5;
@@ -193,12 +193,22 @@ impl Calibration {
 
     /// Writes a PNG of the material beside the springs before and after, for the body that fits worst.
     pub fn write_picture(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.write_picture_with_view(path, &View::default())
+    }
+
+    /// As [`Self::write_picture`], with a camera or a section. A section that misses the body is an error.
+    pub fn write_picture_with_view(&self, path: impl AsRef<Path>, view: &View) -> Result<()> {
+        view.check(self.setup.dimension)?;
         let bodies = self.fits.iter().zip(&self.shown);
         let worst = bodies.max_by(|a, b| a.0.error.after.total_cmp(&b.0.error.after));
-        let panels = worst.into_iter().flat_map(|(_, (body, comparisons))| {
-            comparisons.iter().flat_map(|comparison| comparison.panels(&self.setup.bodies[*body].mesh))
-        });
-        write_png(path.as_ref(), &panels.collect::<Vec<_>>())
+        let mut panels = Vec::new();
+        if let Some((_, (body, comparisons))) = worst {
+            let body = &self.setup.bodies[*body];
+            let plane = SectionPlane::through(view, || picture::at_rest(body))?;
+            panels.extend(comparisons.iter().flat_map(|comparison| comparison.panels(body, plane)));
+        }
+        panels.iter_mut().for_each(|panel| panel.camera = view.chosen_camera());
+        write_png(path.as_ref(), &panels)
     }
 }
 

@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::Change;
 use super::report::percent;
 use crate::geometry::Surface;
-use crate::meshing::BodyMesh;
-use crate::picture::{Figure, Frame, Paint};
+use crate::picture::{Figure, Frame, Interior, Paint, SectionPlane};
+use crate::setup::Body;
 use crate::statics::field::{Field, largest, plus};
 use crate::statics::{Space, painted_skin};
 
@@ -24,18 +24,32 @@ pub(super) struct Comparison {
     pub(super) error: Change<f64>,
 }
 
+/// The body at rest.
+pub(super) fn at_rest(body: &Body) -> Frame {
+    let skin = painted_skin(&body.mesh);
+    let surface = Surface { vertices: skin.points(&body.mesh.nodes), facets: skin.facets };
+    Frame { figures: vec![Figure::new(surface, Paint::Palette(0))], ..Frame::new(body.mesh.dimension) }
+}
+
 impl Comparison {
-    pub(super) fn panels(&self, mesh: &BodyMesh) -> [Frame; 3] {
+    pub(super) fn panels(&self, body: &Body, plane: Option<SectionPlane>) -> [Frame; 3] {
         let before = percent(self.error.before);
         let after = percent(self.error.after);
         [
-            self.panel(mesh, &self.reference, format!("{}: the material", self.name)),
-            self.panel(mesh, &self.springs.before, format!("springs before: {before} off")),
-            self.panel(mesh, &self.springs.after, format!("springs after: {after} off")),
+            self.panel(body, plane, &self.reference, format!("{}: the material", self.name)),
+            self.panel(body, plane, &self.springs.before, format!("springs before: {before} off")),
+            self.panel(body, plane, &self.springs.after, format!("springs after: {after} off")),
         ]
     }
 
-    fn panel(&self, mesh: &BodyMesh, displacement: &[DVec3], caption: String) -> Frame {
+    fn panel(
+        &self,
+        body: &Body,
+        plane: Option<SectionPlane>,
+        displacement: &[DVec3],
+        caption: String,
+    ) -> Frame {
+        let mesh = &body.mesh;
         let skin = painted_skin(mesh);
         let reach = largest(&self.reference);
         let places = plus(&mesh.nodes, SWING * Space::linear(mesh).size() / reach, displacement);
@@ -45,11 +59,25 @@ impl Comparison {
         let vertices = skin.points(&places);
         let outlined = skin.facets.len() <= MAX_OUTLINED_FACETS;
         let figure = Figure::new(Surface { vertices, facets: skin.facets }, Paint::PerVertex(errors));
-        Frame {
+        let mut frame = Frame {
             figures: vec![if outlined { figure.with_edges() } else { figure }],
             caption,
             scale_label: "error (% of the largest displacement)".to_owned(),
             ..Frame::new(mesh.dimension)
+        };
+        if let Some(plane) = plane {
+            let errors: Vec<_> = miss.iter().map(|miss| 100.0 * miss.length() / reach).collect();
+            let interior = Interior {
+                positions: &places,
+                rest: &mesh.nodes,
+                tetrahedra: &mesh.simplices,
+                values: Some(&errors),
+                parts: body.parts.iter().map(|part| &part.region).collect(),
+                colour: 0,
+            };
+            frame.figures = plane.cut(&frame.figures[0], Some(&interior)).collect();
+            plane.label(&mut frame);
         }
+        frame
     }
 }

@@ -9,6 +9,7 @@ use pliant::{CalibrateSettings, Error, FitMethod, Progress, Result, check_writab
 
 use crate::bake::BakeFlags;
 use crate::console::Console;
+use crate::view::ViewFlags;
 
 /// The shell's status for a command that an interrupt ended.
 const INTERRUPTED: i32 = 130;
@@ -24,6 +25,8 @@ pub struct Calibrate {
     /// Draw the material beside the springs, before and after
     #[arg(long, value_name = "FILE.png")]
     picture: Option<PathBuf>,
+    #[command(flatten)]
+    view: ViewFlags,
     /// How to search
     #[arg(long, value_enum, default_value_t = Method::Gradient)]
     method: Method,
@@ -71,7 +74,9 @@ fn weights(text: &str) -> Result<[f64; 3], &'static str> {
 impl Calibrate {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         self.picture.as_deref().map(check_picture).transpose()?;
+        let view = self.view.view(&self.picture, "--picture FILE.png")?;
         let scene = self.flags.read_scene(&self.scene, self.out.as_deref())?;
+        view.check(scene.dimension())?;
         let calibration = scene.calibrate(&self.settings(), &mut until_interrupted(console))?;
         let model = calibration.bake(&self.flags.settings(), console)?;
         console.warn(model.warnings());
@@ -80,7 +85,7 @@ impl Calibrate {
             None if console.json => {}
             None => console.note("no model is written without --out FILE.pliant"),
         }
-        self.picture.iter().try_for_each(|path| calibration.write_picture(path))?;
+        self.picture.iter().try_for_each(|path| calibration.write_picture_with_view(path, &view))?;
         if console.json {
             return console.print(calibration.to_json());
         }

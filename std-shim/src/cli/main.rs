@@ -12,6 +12,7 @@ mod plan;
 mod run;
 mod solve;
 mod table;
+mod view;
 
 use std::process::ExitCode;
 

@@ -7,6 +7,7 @@ use clap::Args;
 use pliant::{Baked, Error, NumberType, Outputs, PlanSettings, Result, Scene, check_writable};
 
 use crate::console::Console;
+use crate::view::{OUT_PICTURE, ViewFlags};
 
 /// Find a path through a scene's waypoints, and drive a body along it
 #[derive(Args)]
@@ -27,6 +28,8 @@ pub struct Plan {
     /// path; may be repeated
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    #[command(flatten)]
+    view: ViewFlags,
 }
 
 impl Plan {
@@ -38,7 +41,7 @@ impl Plan {
         let (models, others): (Vec<_>, Vec<_>) = self.out.iter().partition(|path| Baked::is_model_file(path));
         models.iter().try_for_each(|path| check_writable(path))?;
         let mut settings = PlanSettings::default();
-        settings.outputs = Outputs::new(&others)?;
+        settings.outputs = Outputs::new(&others)?.with_view(self.view.view(&others, OUT_PICTURE)?)?;
         settings.threads = self.threads.map_or(0, NonZero::get);
         settings.arrays = self.full;
         let mut scene = Scene::from_file(&self.scene)?;

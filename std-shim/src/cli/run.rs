@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use pliant::{
-    BakeSettings, Baked, Colouring, Error, NumberType, Outputs, Result, Scene, Simulation, Summary,
+    BakeSettings, Baked, Colouring, Error, NumberType, Outputs, Result, Scene, Simulation, Summary, View,
 };
 
 use crate::console::Console;
 use crate::input::{Input, check_apart};
+use crate::view::{OUT_PICTURE, ViewFlags};
 
 /// Where the built-in scene goes unless `--out` says.
 const DEFAULT_OUTPUT: &str = "pliant.gif";
@@ -49,6 +50,8 @@ pub struct Run {
     /// Colour finite elements and voxels in pictures
     #[arg(long, alias = "color", value_name = "stress|volume|energy|level")]
     colour: Option<Colouring>,
+    #[command(flatten)]
+    view: ViewFlags,
     /// Plot the force on the hand against the depth of the scene's [tool]
     #[arg(long, value_name = "FILE.png")]
     plot: Option<PathBuf>,
@@ -70,10 +73,11 @@ impl Run {
         if self.input.is_none() && self.out.is_empty() && !console.json && can_draw {
             self.out.push(DEFAULT_OUTPUT.into());
         }
+        let view = self.view.view(&self.out, OUT_PICTURE)?;
         let outputs = self.plot.iter().try_fold(Outputs::new(&self.out)?, Outputs::with_force_plot)?;
-        let outputs = self.colour.into_iter().fold(outputs, Outputs::coloured);
+        let outputs = self.colour.into_iter().fold(outputs, Outputs::coloured).with_view(view)?;
         self.out.extend(self.plot.take());
-        let mut simulation = Simulation::new(self.model(console)?)?;
+        let mut simulation = Simulation::new(self.model(&view, console)?)?;
         console.warn(simulation.baked().warnings());
         simulation.set_simd(!self.scalar);
         simulation.set_threads(self.threads.map_or(0, NonZero::get));
@@ -91,7 +95,7 @@ impl Run {
         self.judge(&summary, console)
     }
 
-    fn model(&self, console: &mut Console) -> Result<Baked> {
+    fn model(&self, view: &View, console: &mut Console) -> Result<Baked> {
         let input = match &self.input {
             Some(path) => {
                 self.out.iter().try_for_each(|output| check_apart(path, output))?;
@@ -100,7 +104,10 @@ impl Run {
             None => Input::of_scene(Scene::built_in(), self.number),
         };
         match input {
-            Input::Scene(scene) => scene.bake(&BakeSettings::default(), console),
+            Input::Scene(scene) => {
+                view.check(scene.dimension())?;
+                scene.bake(&BakeSettings::default(), console)
+            }
             Input::Baked(baked) => Ok(baked),
         }
     }

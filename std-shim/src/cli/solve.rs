@@ -7,6 +7,7 @@ use pliant::{Equilibrium, Error, Order, Result, Scene, SolveSettings, check_writ
 
 use crate::console::Console;
 use crate::measure::{MeasureFlags, is_table};
+use crate::view::{OUT_PICTURE, ViewFlags};
 
 /// Find a scene's static equilibrium, and its natural frequencies
 #[derive(Args)]
@@ -27,6 +28,8 @@ pub struct Solve {
     /// Write a file, by its extension: .vtu .msh .obj .png .gif, or .csv for measurements; may be repeated
     #[arg(long, value_name = "FILE")]
     out: Vec<PathBuf>,
+    #[command(flatten)]
+    view: ViewFlags,
     #[command(flatten)]
     measure: MeasureFlags,
 }
@@ -75,11 +78,13 @@ impl Solve {
             ));
         }
         self.measure.check(&tables)?;
+        let view = self.view.view(&self.out, OUT_PICTURE)?;
         let scene = Scene::from_file(&self.scene)?;
+        view.check(scene.dimension())?;
         let equilibrium = scene.solve_with(&settings, console)?;
         console.warn(equilibrium.warnings());
         self.measure.write(&scene, &self.model, &tables, console)?;
-        others.iter().try_for_each(|path| equilibrium.write(path, console))?;
+        others.iter().try_for_each(|path| equilibrium.write_with_view(path, &view, console))?;
         if console.json {
             return console.print(equilibrium.to_json());
         }

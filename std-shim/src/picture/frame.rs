@@ -2,14 +2,17 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::geometry::{Cells, Primitive, Simplex, Solid, Surface};
+use super::Camera;
+use crate::geometry::{Bounds, Cells, Primitive, Simplex, Solid, Surface};
 use crate::setup::{Collider, ColliderShape};
 
 /// One still, one panel, or one moment of an animation. Whatever is not finite is left out.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
-    /// 2 is seen face on and unlit; 3 from above and aside.
+    /// 2 is seen face on and unlit; 3 is lit.
     pub(crate) dimension: usize,
+    /// Where a 3-D frame is seen from; by default from above and aside. A file takes that of its first frame.
+    pub(crate) camera: Option<Camera>,
     pub(crate) figures: Vec<Figure>,
     pub(crate) obstacles: Vec<Obstacle>,
     pub(crate) marks: Vec<Mark>,
@@ -23,12 +26,21 @@ impl Frame {
     pub(crate) fn new(dimension: usize) -> Self {
         Self {
             dimension,
+            camera: None,
             figures: Vec::new(),
             obstacles: Vec::new(),
             marks: Vec::new(),
             caption: String::new(),
             scale_label: String::new(),
         }
+    }
+
+    /// The bounds of the figures, and of the dots and segments that stand for bodies without a surface.
+    pub(crate) fn bounds_of_bodies(&self) -> Bounds {
+        let marks = self.marks.iter().filter(|mark| !matches!(mark, Mark::Polyline { .. }));
+        let points =
+            self.figures.iter().flat_map(Figure::points).chain(marks.flat_map(Mark::points).copied());
+        Bounds::of(points.filter(|point| point.is_finite()))
     }
 }
 
@@ -39,11 +51,19 @@ pub(crate) struct Figure {
     pub(crate) paint: Paint,
     /// Pairs of vertices, drawn as thin lines wherever they are not hidden.
     pub(crate) edges: Cells,
+    /// The same for borders between materials, which are drawn pale so that they show on a dark field.
+    pub(crate) borders: Cells,
 }
 
 impl Figure {
     pub(crate) fn new(surface: Surface, paint: Paint) -> Self {
-        Self { surface, paint, edges: Cells::new(2) }
+        Self { surface, paint, edges: Cells::new(2), borders: Cells::new(2) }
+    }
+
+    /// The vertices that its facets and edges use.
+    pub(super) fn points(&self) -> impl Iterator<Item = DVec3> {
+        let used = self.surface.facets.indices().iter().chain(self.edges.indices());
+        used.map(|&vertex| self.surface.vertices[vertex as usize])
     }
 
     /// Adds the edges of all its facets to those that are drawn.
@@ -67,12 +87,17 @@ pub(crate) enum Paint {
     Palette(usize),
     PerVertex(Vec<f64>),
     PerFacet(Vec<f64>),
+    /// The cut face of the `body` with this number in the palette, and the part that each facet lies in, if any.
+    Parts {
+        body: usize,
+        owners: Vec<Option<usize>>,
+    },
 }
 
 impl Paint {
     pub(super) fn values(&self) -> &[f64] {
         match self {
-            Self::Palette(_) => &[],
+            Self::Palette(_) | Self::Parts { .. } => &[],
             Self::PerVertex(values) | Self::PerFacet(values) => values,
         }
     }
@@ -97,6 +122,18 @@ impl Obstacle {
     pub(super) fn normal(&self) -> Option<DVec3> {
         let ColliderShape::Plane { normal } = self.shape else { return None };
         Some(self.rotation * normal)
+    }
+
+    /// Whether it is far longer than it is wide, as the shaft of a tool is.
+    pub(super) fn is_slender(&self) -> bool {
+        const SLENDERNESS: f64 = 5.0;
+        let mut sides = match self.shape {
+            ColliderShape::Box { size } => size.to_array(),
+            ColliderShape::Capsule { radius, length } => [2.0 * radius, 2.0 * radius, length + 2.0 * radius],
+            _ => return false,
+        };
+        sides.sort_by(f64::total_cmp);
+        sides[2] > SLENDERNESS * sides[1]
     }
 
     /// The surface, in the world, of any shape but a plane.

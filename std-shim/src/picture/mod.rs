@@ -10,6 +10,8 @@ mod frame;
 mod plot;
 #[cfg(feature = "pictures")]
 mod render;
+mod section;
+mod view;
 
 use std::path::Path;
 
@@ -19,14 +21,20 @@ pub(crate) use frame::{Figure, Frame, Mark, Obstacle, Paint};
 pub(crate) use plot::{Plot, Series, Style};
 #[cfg(feature = "pictures")]
 pub(crate) use render::{write_gif, write_png};
+pub(crate) use section::{Interior, SectionPlane};
+pub use view::{Camera, Section, View};
 
 use crate::{Error, Result};
 
+/// Whether a file's name ends in `.png` or `.gif`.
+pub fn is_picture(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["png", "gif"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
 /// Fails if `path` names a picture and this build cannot draw, so that a long job can ask before it starts.
 pub fn check_drawable(path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default();
-    let is_picture = ["png", "gif"].iter().any(|known| extension.eq_ignore_ascii_case(known));
-    if is_picture && cfg!(not(feature = "pictures")) { Err(cannot_draw(path)) } else { Ok(()) }
+    if is_picture(path) && cfg!(not(feature = "pictures")) { Err(cannot_draw(path)) } else { Ok(()) }
 }
 
 fn cannot_draw(path: &Path) -> Error {

@@ -73,6 +73,7 @@ impl Scene {
         if self.plans.is_empty() {
             return Err(Error::bad_input("the scene has no [[plan]]; add one with `waypoints`"));
         }
+        settings.outputs.view.check(self.dimension)?;
         let mut setup = self.set_up_with(progress)?;
         let start = Instant::now();
         let threads = Threads::new(settings.threads);
@@ -96,7 +97,7 @@ impl Scene {
         if failure.is_none() {
             failure = executor.run(progress)?.map(|(plan, what)| (plan, format!("it {what}")));
         }
-        executor.recording.write(&executor.simulation, &settings.outputs, progress)?;
+        let warnings = executor.recording.write(&executor.simulation, &settings.outputs, progress)?;
 
         let summary =
             if settings.arrays { executor.simulation.full_summary() } else { executor.simulation.summary() };
@@ -111,6 +112,7 @@ impl Scene {
         let planning_seconds = planning_seconds + executor.planning_seconds;
         setup.guides = guides(&routes, 0);
         setup.seconds = summary.time;
+        setup.warnings.extend(warnings);
         Ok(Motion { summary, plans, planning_seconds, failure, setup })
     }
 

@@ -10,7 +10,8 @@ use pliant_core::BodyModel;
 
 use crate::baked::{hull_of, rest_positions, seen_of, simplices_of};
 use crate::geometry::{Cells, Simplex, Surface};
-use crate::meshing::{Anchor, Skin, UnionFind};
+use crate::meshing::{Anchor, Skin, UnionFind, voxel_simplices};
+use crate::picture::SectionPlane;
 use crate::simulation::BodyPose;
 
 #[derive(Clone)]
@@ -19,6 +20,8 @@ pub(super) struct Appearance {
     pub(super) rest: Vec<DVec3>,
     skin: Skin,
     pub(super) simplices: Cells,
+    /// Whether it is a shell or a skin around a gas, so that a section gives it no cut face.
+    pub(super) is_hollow: bool,
     /// Or the edges of a rod.
     springs: Vec<[u32; 2]>,
 }
@@ -37,6 +40,7 @@ impl Appearance {
             rest: rest_positions(body),
             skin: if seen.facets.is_empty() && edges.is_empty() { hull_of(body, dimension) } else { seen },
             simplices: simplices_of(body, dimension),
+            is_hollow: body.shell_def().is_some() || body.gas_def().is_some() && body.simplices().is_empty(),
             springs: (0..body.springs())
                 .filter_map(|spring| Some(body.spring(spring)?.0))
                 .chain(edges.map(|end| [end - 1, end]))
@@ -64,6 +68,7 @@ impl Appearance {
             rest: topology.rest.clone(),
             skin,
             simplices,
+            is_hollow: self.is_hollow,
             springs: Vec::new(),
         })
     }
@@ -145,6 +150,15 @@ impl Appearance {
         }
         facets.iter_mut().flatten().for_each(|at| *at = self.skin.vertices[*at as usize].nodes[0]);
         facets
+    }
+
+    /// Simplices that hold, among them all that `plane` crosses.
+    pub(super) fn simplices_at(&self, plane: &SectionPlane, pose: &BodyPose) -> Cells {
+        let Some(topology) = &pose.topology else { return self.whole_simplices(pose) };
+        let mut simplices = Cells::new(4);
+        let crossed = topology.voxels.iter().filter(|(_, nodes)| plane.crosses(&pose.positions, nodes));
+        crossed.for_each(|(voxel, nodes)| voxel_simplices(voxel, nodes, 3, &mut simplices));
+        simplices
     }
 
     fn whole_simplices(&self, pose: &BodyPose) -> Cells {

@@ -74,7 +74,7 @@ impl Colouring {
     }
 
     /// The mean by volume over each node's elements.
-    fn at_nodes(self, simplices: &Cells, pose: &BodyPose) -> Vec<f64> {
+    pub(super) fn at_nodes(self, simplices: &Cells, pose: &BodyPose) -> Vec<f64> {
         let mut sums = vec![(0.0, 0.0); pose.positions.len()];
         let voxels = pose.topology.iter().flat_map(|topology| &topology.voxels).map(|(_, nodes)| &nodes[..]);
         for (nodes, element) in voxels.chain(simplices.iter()).zip(&pose.elements) {

@@ -8,6 +8,8 @@ mod meshes;
 mod outputs;
 mod pictures;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use pliant_core::Report;
 
@@ -37,6 +39,7 @@ pub(crate) struct Recording {
 impl Recording {
     /// Starts recording a run of about `steps` steps.
     pub(crate) fn new(simulation: &Simulation, steps: u64, outputs: &Outputs) -> Result<Self> {
+        outputs.view.check(simulation.baked().header().dimension())?;
         let moves = outputs.has(Kind::Gif) || outputs.has(Kind::Pvd);
         let plot = || simulation.tool().map(|_| ForcePlot::default());
         Ok(Self {
@@ -64,14 +67,15 @@ impl Recording {
         self.frames.rewind(steps);
     }
 
+    /// Writes the files, and returns what there is to warn of.
     pub(crate) fn write(
         &mut self,
         simulation: &Simulation,
         outputs: &Outputs,
         progress: &mut dyn Progress,
-    ) -> Result<()> {
+    ) -> Result<Vec<String>> {
         self.frames.finish(simulation);
-        let painter = || Painter::new(simulation, outputs.colouring);
+        let painter = || Painter::new(simulation, outputs);
         outputs.files.iter().try_for_each(|(path, kind)| match kind {
             Kind::Gif => painter().write_animation(path, (&self.frames, simulation.step_size()), progress),
             Kind::Png => painter().write_still(path, simulation),
@@ -79,7 +83,8 @@ impl Recording {
             Kind::Pvd => meshes::write_series(path, simulation, &self.frames, progress),
             Kind::Csv => self.table.iter().try_for_each(|table| table.write(path)),
             Kind::ForcePlot => self.plot.iter().try_for_each(|plot| plot.write(path)),
-        })
+        })?;
+        Ok(outputs.view.section.map_or(Vec::new(), |_| painter().warnings(simulation, &self.frames)))
     }
 }
 
@@ -110,7 +115,8 @@ impl Simulation {
             recording.add(self, done);
             strains.look(self, done, done == steps);
         }
-        recording.write(self, outputs, progress)?;
+        let warnings = recording.write(self, outputs, progress)?;
+        self.warn(warnings);
         Ok(report)
     }
 

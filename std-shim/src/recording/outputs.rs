@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Colouring, meshes};
-use crate::{Error, Result, check_writable};
+use crate::{Error, Result, View, check_writable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -31,6 +31,7 @@ const KINDS: &[(&str, Kind)] =
 pub struct Outputs {
     pub(super) files: Vec<(PathBuf, Kind)>,
     pub(super) colouring: Option<Colouring>,
+    pub(crate) view: View,
 }
 
 impl Outputs {
@@ -40,7 +41,7 @@ impl Outputs {
             .into_iter()
             .map(|path| Self::checked(path.as_ref()))
             .collect::<Result<_>>()
-            .map(|files| Self { files, colouring: None })
+            .map(|files| Self { files, ..Self::default() })
     }
 
     /// Adds a `.png` of the force on the hand against the depth of the scene's tool.
@@ -62,6 +63,18 @@ impl Outputs {
     #[must_use]
     pub fn coloured(self, colouring: Colouring) -> Self {
         Self { colouring: Some(colouring), ..self }
+    }
+
+    /// Sets the camera and the section of the pictures. Fails if it sets either, and no file is a picture of the
+    /// bodies.
+    pub fn with_view(self, view: View) -> Result<Self> {
+        if view != View::default() && !self.has(Kind::Png) && !self.has(Kind::Gif) {
+            return Err(Error::bad_input(
+                "a camera or a section needs a picture to act on; add a .png or a .gif file",
+            ));
+        }
+        view.check(3)?;
+        Ok(Self { view, ..self })
     }
 
     fn checked(path: &Path) -> Result<(PathBuf, Kind)> {

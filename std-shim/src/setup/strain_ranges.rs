@@ -13,7 +13,8 @@ const RUBBERY: f64 = 0.48;
 impl Body {
     pub(crate) fn strain_ranges(&self) -> BodyRanges {
         let Some(material) = self.material.filter(|_| self.model.is_continuum()) else {
-            return BodyRanges { own: None, parts: Vec::new() };
+            let parts = self.parts.iter().map(|part| (part.region.clone(), None)).collect();
+            return BodyRanges { own: None, parts };
         };
         let of_part = |(part, written): (&BodyPart, &MaterialSpec)| {
             let source = if written.law.is_some() { written } else { &self.spec.material };

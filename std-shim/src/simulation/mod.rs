@@ -138,9 +138,16 @@ impl Simulation {
         &self.world.borrow_owner().0
     }
 
-    /// What [`Simulation::record`] has had to say: which bodies it strained beyond the range of their material.
+    /// What [`Simulation::record`] has had to say: which bodies it strained beyond the range of their material,
+    /// and what a section could not show.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Adds those of `warnings` that it has not given yet.
+    pub(crate) fn warn(&mut self, mut warnings: Vec<String>) {
+        warnings.retain(|warning| !self.warnings.contains(warning));
+        self.warnings.extend(warnings);
     }
 
     /// Turns vector instructions off, or on again. No result changes.

@@ -10,15 +10,15 @@ use super::{Equilibrium, pictures};
 use crate::formats::{self, Grid, write_atomically};
 use crate::geometry::{Cells, SimplexMesh, Surface};
 use crate::meshing::BodyMesh;
-use crate::{Error, Progress, Result};
+use crate::{Error, Progress, Result, View};
 
-type Writer = fn(&Equilibrium, &Path, &mut dyn Progress) -> Result<()>;
+type Writer = fn(&Equilibrium, &Path, &View, &mut dyn Progress) -> Result<()>;
 
 const WRITERS: &[(&str, Writer)] = &[
-    ("vtu", |equilibrium, path, _| write_fields(equilibrium, path)),
-    ("msh", |equilibrium, path, _| write_mesh(equilibrium, path)),
-    ("obj", |equilibrium, path, _| write_surfaces(equilibrium, path)),
-    ("png", |equilibrium, path, _| pictures::write_still(equilibrium, path)),
+    ("vtu", |equilibrium, path, _, _| write_fields(equilibrium, path)),
+    ("msh", |equilibrium, path, _, _| write_mesh(equilibrium, path)),
+    ("obj", |equilibrium, path, _, _| write_surfaces(equilibrium, path)),
+    ("png", |equilibrium, path, view, _| pictures::write_still(equilibrium, path, view)),
     ("gif", pictures::write_animation),
 ];
 
@@ -40,7 +40,19 @@ impl Equilibrium {
     /// | `.png` | displacement and stress in colour |
     /// | `.gif` | each mode in turn; without modes, the load coming on |
     pub fn write(&self, path: impl AsRef<Path>, progress: &mut dyn Progress) -> Result<()> {
-        writer(path.as_ref())?(self, path.as_ref(), progress)
+        self.write_with_view(path, &View::default(), progress)
+    }
+
+    /// As [`Self::write`], with a camera or a section for a picture. A mesh file is always whole. A section
+    /// that misses the bodies is an error.
+    pub fn write_with_view(
+        &self,
+        path: impl AsRef<Path>,
+        view: &View,
+        progress: &mut dyn Progress,
+    ) -> Result<()> {
+        view.check(self.setup.dimension)?;
+        writer(path.as_ref())?(self, path.as_ref(), view, progress)
     }
 
     /// Fails if [`Self::write`] does not know this extension, so that a caller can ask before it solves.

@@ -11,8 +11,9 @@ use super::{Equilibrium, Kinematics, Mode};
 use crate::geometry::{Cells, Surface};
 use crate::meshing::{Anchor, BodyMesh, Skin};
 use crate::numerals::significant;
-use crate::picture::{Figure, Frame, Mark, Obstacle, Paint, write_gif, write_png};
-use crate::{Progress, Result};
+use crate::picture::{Figure, Frame, Interior, Mark, Obstacle, Paint, SectionPlane, write_gif, write_png};
+use crate::scene::ModelKind;
+use crate::{Progress, Result, View};
 
 /// The least displacement that is drawn to scale, as a fraction of the body's size.
 const VISIBLE: f64 = 0.02;
@@ -21,26 +22,31 @@ const AMPLITUDE: f64 = 0.1;
 const FRAMES_PER_CYCLE: usize = 20;
 const SECONDS_PER_FRAME: f64 = 0.07;
 
-pub(super) fn write_still(equilibrium: &Equilibrium, path: &Path) -> Result<()> {
-    let mut panels = vec![displacement_frame(equilibrium, 1.0, false)];
+pub(super) fn write_still(equilibrium: &Equilibrium, path: &Path, view: &View) -> Result<()> {
+    let plane = SectionPlane::through(view, || displacement_frame(equilibrium, 1.0, false, None))?;
+    let mut panels = vec![displacement_frame(equilibrium, 1.0, false, plane)];
     if equilibrium.bodies.iter().any(|body| body.stress.is_some()) {
-        panels.push(displacement_frame(equilibrium, 1.0, true));
+        panels.push(displacement_frame(equilibrium, 1.0, true, plane));
     }
+    panels[0].camera = view.chosen_camera();
     write_png(path, &panels)
 }
 
 pub(super) fn write_animation(
     equilibrium: &Equilibrium,
     path: &Path,
+    view: &View,
     progress: &mut dyn Progress,
 ) -> Result<()> {
     let modes = equilibrium.modes();
+    let plane = SectionPlane::through(view, || displacement_frame(equilibrium, 0.0, false, None))?;
     let frame = |index: usize| {
         let (cycle, phase) = (index / FRAMES_PER_CYCLE, TAU * index as f64 / FRAMES_PER_CYCLE as f64);
-        match modes.get(cycle) {
-            Some(&(body, mode)) => mode_frame(equilibrium, body, mode, cycle + 1, phase.sin()),
-            None => displacement_frame(equilibrium, (1.0 - phase.cos()) / 2.0, false),
-        }
+        let frame = match modes.get(cycle) {
+            Some(&(body, mode)) => mode_frame(equilibrium, body, mode, cycle + 1, phase.sin(), plane),
+            None => displacement_frame(equilibrium, (1.0 - phase.cos()) / 2.0, false, plane),
+        };
+        Frame { camera: view.chosen_camera(), ..frame }
     };
     write_gif(path, FRAMES_PER_CYCLE * modes.len().max(1), SECONDS_PER_FRAME, frame, progress)
 }
@@ -61,7 +67,12 @@ fn magnification(equilibrium: &Equilibrium) -> f64 {
         .unwrap_or(decade)
 }
 
-fn displacement_frame(equilibrium: &Equilibrium, fraction: f64, by_stress: bool) -> Frame {
+fn displacement_frame(
+    equilibrium: &Equilibrium,
+    fraction: f64,
+    by_stress: bool,
+    plane: Option<SectionPlane>,
+) -> Frame {
     let factor = magnification(equilibrium);
     let mut frame = Frame::new(equilibrium.setup.dimension);
     frame.scale_label = if by_stress { "von Mises stress (Pa)" } else { "displacement (m)" }.to_owned();
@@ -82,12 +93,21 @@ fn displacement_frame(equilibrium: &Equilibrium, fraction: f64, by_stress: bool)
             index,
             &scaled(&body.displacement, factor * fraction),
             values.as_deref(),
+            plane,
         );
     }
+    plane.inspect(|plane| plane.label(&mut frame));
     frame
 }
 
-fn mode_frame(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usize, sine: f64) -> Frame {
+fn mode_frame(
+    equilibrium: &Equilibrium,
+    index: usize,
+    mode: &Mode,
+    number: usize,
+    sine: f64,
+    plane: Option<SectionPlane>,
+) -> Frame {
     let body = &equilibrium.bodies[index];
     let reach = largest(&mode.shape);
     let mut displacement = scaled(&mode.shape, sine * AMPLITUDE * body.space.size() / reach);
@@ -98,7 +118,8 @@ fn mode_frame(equilibrium: &Equilibrium, index: usize, mode: &Mode, number: usiz
     let mut frame = Frame::new(equilibrium.setup.dimension);
     frame.caption = format!("mode {number}: {} Hz", significant(mode.frequency, 4));
     frame.scale_label = "relative amplitude".to_owned();
-    add_body(&mut frame, equilibrium, index, &displacement, Some(&amplitudes));
+    add_body(&mut frame, equilibrium, index, &displacement, Some(&amplitudes), plane);
+    plane.inspect(|plane| plane.label(&mut frame));
     frame
 }
 
@@ -119,13 +140,16 @@ fn add_body(
     index: usize,
     moved: &[DVec3],
     values: Option<&[f64]>,
+    plane: Option<SectionPlane>,
 ) {
-    let (mesh, solved) = (&equilibrium.setup.bodies[index].mesh, &equilibrium.bodies[index]);
+    let body = &equilibrium.setup.bodies[index];
+    let (mesh, solved) = (&body.mesh, &equilibrium.bodies[index]);
     let skin = painted_skin(mesh);
     if skin.facets.is_empty() {
         let ends = mesh.springs.iter().flat_map(|spring| spring.ends.map(|end| end as usize));
         let points = ends.map(|node| mesh.nodes[node] + moved[node]).collect();
-        return frame.marks.push(Mark::Segments { points, colour: index });
+        let mark = Mark::Segments { points, colour: index };
+        return frame.marks.push(plane.iter().fold(mark, |mark, plane| plane.cut_mark(mark)));
     }
     let value_at = |vertex: &Anchor, values: &[f64]| {
         let terms =
@@ -136,5 +160,17 @@ fn add_body(
         Paint::PerVertex(skin.vertices.iter().map(|vertex| value_at(vertex, values)).collect())
     });
     let surface = Surface { vertices: solved.place(mesh, &skin, moved), facets: skin.facets };
-    frame.figures.push(Figure::new(surface, paint));
+    let figure = Figure::new(surface, paint);
+    let Some(plane) = plane else { return frame.figures.push(figure) };
+    let positions: Vec<_> = mesh.nodes.iter().zip(moved).map(|(rest, moved)| rest + moved).collect();
+    let interior = Interior {
+        positions: &positions,
+        rest: &mesh.nodes,
+        tetrahedra: &mesh.simplices,
+        values,
+        parts: body.parts.iter().map(|part| &part.region).collect(),
+        colour: index,
+    };
+    let is_hollow = matches!(body.model, ModelKind::Shell | ModelKind::Pressure);
+    frame.figures.extend(plane.cut(&figure, (!is_hollow).then_some(&interior)));
 }

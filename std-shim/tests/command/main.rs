@@ -93,6 +93,44 @@ fn no_answer_is_status_one_and_bad_input_is_status_two() {
 }
 
 #[test]
+fn a_camera_and_a_section_change_the_picture() {
+    let folder = folder_with(&[BLOCK, BASE].concat());
+    for job in ["run scene.toml --steps 1", "solve scene.toml"] {
+        let [plain, turned, cut] =
+            ["", " --camera -30,-10", " --camera -30,-10 --section x=-1cm"].map(|flags| {
+                json(&folder, &format!("{job} --out a.png{flags}"));
+                std::fs::read(folder.path().join("a.png")).unwrap()
+            });
+        assert!(plain != turned && turned != cut, "{job}");
+    }
+}
+
+#[test]
+fn a_view_that_cannot_be_drawn_is_refused_with_its_cure() {
+    let folder = folder_with(&[BLOCK, BASE].concat());
+    let flat = "dimension = 2\nbody = [{ shape = { box = [0.1, 0.1] }, cell = 0.05, young = 1e5 }]";
+    std::fs::write(folder.path().join("flat.toml"), flat).unwrap();
+    for (arguments, words) in [
+        ("run scene.toml --section z --plot a.png", "add --out FILE.png"),
+        ("solve scene.toml --camera 0,0 --out a.vtu", "add --out FILE.png"),
+        ("plan scene.toml --section z", "add --out FILE.png"),
+        ("calibrate scene.toml --section z", "add --picture"),
+        ("run scene.toml --out a.png --camera 30", "such as -30,20"),
+        ("run scene.toml --out a.png --camera 0,91", "from -90 to 90"),
+        ("run scene.toml --out a.png --camera nan,0", "finite"),
+        ("run scene.toml --out a.png --section w", "x, y or z"),
+        ("run scene.toml --out a.png --section z=5kg", "length"),
+        ("run scene.toml --out a.png --section z --camera 90,0", "edge on"),
+        ("solve scene.toml --out a.png --section z=5", "misses the bodies"),
+        ("run flat.toml --out a.png --section z", "2-D"),
+    ] {
+        let output = pliant(&folder, arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(words), "{arguments}: {message}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = folder_with(&[BLOCK, BASE].concat());
     let (reader, writer) = std::io::pipe().unwrap();

@@ -16,7 +16,11 @@ pub(super) struct Camera {
 /// The turn that looks back along `toward`, which is not vertical, with the world's y up.
 pub(super) fn looking_from(toward: DVec3) -> DMat3 {
     let toward = toward.normalize();
-    let right = DVec3::Y.cross(toward).normalize();
+    turn_of(DVec3::Y.cross(toward).normalize(), toward)
+}
+
+/// The turn that has these unit vectors of the world pointing right and toward the viewer.
+pub(super) fn turn_of(right: DVec3, toward: DVec3) -> DMat3 {
     DMat3::from_cols(right, right.cross(toward), toward).transpose()
 }
 

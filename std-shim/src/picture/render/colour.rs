@@ -26,6 +26,14 @@ pub(super) fn palette(number: usize) -> Colour {
     hex(PALETTE[number % PALETTE.len()])
 }
 
+/// The colour of a cut face: a pale shade of the `body`'s own, or for a part another of the palette.
+pub(super) fn of_part(body: usize, part: Option<usize>) -> Colour {
+    match part {
+        None => palette(body).lerp(Colour::ONE, 0.45),
+        Some(part) => palette(body + 1 + part % (PALETTE.len() - 1)),
+    }
+}
+
 /// The colour of `value` on a scale from `low` to `high`; grey if it is not finite.
 pub(super) fn of_value(value: f64, [low, high]: [f64; 2]) -> Colour {
     if !value.is_finite() {

@@ -8,14 +8,16 @@ use std::collections::BTreeMap;
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::camera::{Camera, looking_from};
-use super::{Frame, Mark, overlay, ticks};
+use super::camera::{Camera, looking_from, turn_of};
+use super::{Figure, Frame, Mark, overlay, ticks};
 use crate::geometry::Bounds;
 
 /// The widest window, in sizes of the bodies, before the camera follows them instead.
 const WIDEST_WINDOW: f64 = 3.0;
 /// An obstacle is framed too if that widens the window by no more than this.
 const OBSTACLE_GROWTH: f64 = 2.0;
+/// A slender obstacle is framed only as far as this from the bodies, in their size.
+const SLENDER_REACH: f64 = 0.15;
 /// The share of the picture that the window fills.
 const FILL: f64 = 0.82;
 const ELEVATION_DEGREES: f64 = 21.0;
@@ -77,13 +79,20 @@ impl Framing {
         bounds.size().is_finite().then_some(bounds)
     }
 
-    /// The bounds of each obstacle; for a plane, of the spot on it that is under the bodies.
+    /// The bounds of each obstacle; for a plane, of the spot on it that is under the bodies, and for a
+    /// slender one, of the stretch that is near them.
     fn scenery(&self, frame: &Frame) -> Vec<Bounds> {
-        let centre = Bounds::of(points(frame)).centre();
+        let bodies = Bounds::of(points(frame));
+        let centre = bodies.centre();
+        let reach = SLENDER_REACH * bodies.size().max_element();
+        let near = |point: DVec3| point.max(bodies.min - reach).min(bodies.max + reach);
         let bounds = frame.obstacles.iter().filter_map(|obstacle| match obstacle.normal() {
             Some(normal) => {
                 let foot = centre - normal * normal.dot(centre - obstacle.position);
                 self.seen_bounds([foot].into_iter().filter(|foot| foot.is_finite()))
+            }
+            None if frame.dimension == 3 && obstacle.is_slender() => {
+                self.seen_bounds(obstacle.surface(3)?.vertices.into_iter().map(near))
             }
             None => self.seen_bounds(obstacle.surface(frame.dimension)?.vertices.into_iter()),
         });
@@ -117,17 +126,17 @@ impl Framing {
 
 /// The finite points that the camera must keep in view.
 fn points(frame: &Frame) -> impl Iterator<Item = DVec3> {
-    let corners = frame.figures.iter().flat_map(|figure| {
-        let used = figure.surface.facets.indices().iter().chain(figure.edges.indices());
-        used.map(|&vertex| figure.surface.vertices[vertex as usize])
-    });
+    let corners = frame.figures.iter().flat_map(Figure::points);
     corners.chain(frame.marks.iter().flat_map(Mark::points).copied()).filter(|point| point.is_finite())
 }
 
-/// The camera's rotation: face on in 2-D, and in 3-D a three-quarter view that favours the longer side.
+/// The camera's rotation: face on in 2-D, and in 3-D the frame's own, or a three-quarter view that favours the longer side.
 fn viewpoint(frame: &Frame) -> DMat3 {
     if frame.dimension == 2 {
         return looking_from(DVec3::Z);
+    }
+    if let Some(camera) = frame.camera {
+        return turn_of(camera.right(), camera.toward());
     }
     let size = Bounds::of(points(frame)).size();
     let azimuth: f64 = if size.z > 1.2 * size.x { 118.0 } else { 28.0 };

@@ -4,11 +4,11 @@ use glam::{DVec2, DVec3, Vec3};
 
 use super::camera::Camera;
 use super::canvas::{Canvas, Outline, Pen};
-use super::colour::{self, Colour, INK, OBSTACLE, SHADOW};
+use super::colour::{self, BACKGROUND, Colour, INK, OBSTACLE, SHADOW};
 use super::raster::{DepthBuffer, Hit, SAMPLES};
 use super::shadow::ShadowMap;
 use super::{Figure, Obstacle, Paint, ground, normals};
-use crate::geometry::Surface;
+use crate::geometry::{Cells, Surface};
 
 /// Directions on the screen: toward the main light, and halfway between it and the viewer.
 const KEY: Vec3 = Vec3::new(-0.45, -0.70, 0.555);
@@ -77,11 +77,22 @@ pub(super) fn draw_unlit<'a>(
     figures.for_each(|figure| draw_edges(canvas, figure, camera, &[]));
 }
 
-/// Draws the stretches of a figure's edges that none of `screens` hides.
+/// Draws the stretches of a figure's edges and borders that none of `screens` hides.
 pub(super) fn draw_edges(canvas: &mut Canvas, figure: &Figure, camera: &Camera, screens: &[&DepthBuffer]) {
+    let visible = |lines| visible_stretches(&figure.surface.vertices, lines, camera, screens);
+    canvas.stroke(&visible(&figure.edges), Pen { opacity: 0.4, ..Pen::new(INK, 1.0) });
+    canvas.stroke(&visible(&figure.borders), Pen::new(BACKGROUND, 1.2));
+}
+
+fn visible_stretches(
+    vertices: &[DVec3],
+    lines: &Cells,
+    camera: &Camera,
+    screens: &[&DepthBuffer],
+) -> Outline {
     let mut outline = Outline::default();
-    for edge in figure.edges.iter() {
-        let [from, to] = [0, 1].map(|end| camera.project(figure.surface.vertices[edge[end] as usize]));
+    for edge in lines.iter() {
+        let [from, to] = [0, 1].map(|end| camera.project(vertices[edge[end] as usize]));
         let pieces = (from.distance(to) / 3.0).clamp(1.0, 512.0) as usize;
         let at = |place: f64| from.lerp(to, place / pieces as f64);
         let is_hidden = |piece: usize| screens.iter().any(|depth| depth.hides(at(piece as f64 + 0.5)));
@@ -93,7 +104,7 @@ pub(super) fn draw_edges(canvas: &mut Canvas, figure: &Figure, camera: &Camera, 
             start = end + 1;
         }
     }
-    canvas.stroke(&outline, Pen { opacity: 0.4, ..Pen::new(INK, 1.0) });
+    outline
 }
 
 fn triangles(surface: &Surface, camera: &Camera, shading: impl Fn(usize) -> Shading) -> Vec<Triangle> {
@@ -122,6 +133,7 @@ impl Layer {
             let value = |place: usize| paint.values().get(place).copied().unwrap_or(f64::NAN);
             triangles(surface, camera, |facet| match *paint {
                 Paint::Palette(number) => Shading::Glossy(colour::palette(number)),
+                Paint::Parts { body, ref owners } => Shading::Matte(colour::of_part(body, owners[facet])),
                 Paint::PerFacet(_) => Shading::Values(DVec3::splat(value(facet))),
                 Paint::PerVertex(_) => Shading::Values(
                     [0, 1, 2].map(|corner| value(surface.facets[facet][corner] as usize)).into(),

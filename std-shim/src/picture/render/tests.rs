@@ -87,6 +87,35 @@ fn the_camera_holds_still_for_a_hop_and_follows_a_flight() {
 }
 
 #[test]
+fn the_camera_has_the_axes_that_its_angles_name() {
+    let [x, y, z] = DVec3::AXES;
+    for (angles, right, up) in
+        [("0,0", x, y), ("90,0", -z, y), ("-90,0", z, y), ("0,90", x, -z), ("180,-90", -x, -z)]
+    {
+        let frame = Frame { camera: angles.parse().ok(), ..frame_of(shape(BALL, 3, DVec3::ZERO)) };
+        let turn = Framing::new(1, |_| &frame, PANEL).camera(0).turn;
+        let seen = [right, -up, right.cross(up)].map(|axis| turn * axis);
+        assert!(seen.iter().zip(DVec3::AXES).all(|(seen, axis)| seen.abs_diff_eq(axis, 1e-12)), "{angles}");
+        assert!((seen_area(&[frame], 0) / PI - 1.0).abs() < 0.02, "{angles}");
+    }
+}
+
+#[test]
+fn a_long_shaft_leaves_the_body_large() {
+    let zoom = |obstacles| {
+        let frame = Frame { obstacles, ..frame_of(shape(BALL, 3, DVec3::ZERO)) };
+        Framing::new(1, |_| &frame, PANEL).camera(0).zoom
+    };
+    for length in [2.5, 30.0] {
+        let size = DVec3::new(0.05, length, 0.05);
+        for shape in [ColliderShape::Capsule { radius: 0.02, length }, ColliderShape::Box { size }] {
+            let shaft = Obstacle { shape, position: DVec3::Y * length / 2.0, rotation: DQuat::IDENTITY };
+            assert!(shaft.surface(3).is_some() && zoom(vec![shaft]) > 0.85 * zoom(Vec::new()));
+        }
+    }
+}
+
+#[test]
 fn a_body_darkens_the_ground_beside_it() {
     let frame = Frame { obstacles: vec![FLOOR], ..frame_of(shape(BALL, 3, DVec3::Y)) };
     let framing = Framing::new(1, |_| &frame, PANEL);
