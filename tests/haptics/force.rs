@@ -52,14 +52,17 @@ fn a_balloon_passes_the_force_to_the_floor() {
 }
 
 #[test]
-fn a_ball_smaller_than_a_face_is_stopped_by_it() {
+fn a_ball_smaller_than_a_face_dents_it() {
     let scene = block(
         MILLISECOND,
         "cell = 0.016\nyoung = 1e6",
         "path = [[0, 0.003, 0, 0.001], [0.1, 0.003, -0.012, 0.001]]",
     );
     let tool = run(&scene.replace("radius = 0.01", "radius = 0.001"), 0.2).tool().unwrap();
-    assert!((0.0007..0.001).contains(&tool.position[1]), "{tool:?}");
+    // Sneddon's law, for a contact whose radius is 0.91 of the ball's. Springs have a Poisson's ratio of a quarter.
+    let (contact, depth) = (0.91f64, 0.001 - tool.position[1]);
+    let force = 1e6 / (1.0 - 0.0625) * 1e-6 * ((1.0 + contact * contact) * contact.atanh() - contact);
+    assert_close(tool.force[1] / depth, force / (0.001 * contact * contact.atanh()), 0.1);
 }
 
 #[test]

@@ -48,9 +48,10 @@ fn forces_come_last_under_names_that_are_distinct_and_text() {
             { name = '=1', shape = { sphere = 1 }, position = [11, 0] },
         ]";
     let (names, row) = table(scene, 1);
-    let along_x: Vec<_> = names[3..].iter().step_by(2).collect();
+    let along_x: Vec<_> = names[3..names.len() - 2].iter().step_by(2).collect();
     let forces = ["pin_tool_fx", "a_fx", "collider_collider_a_fx", "collider_a_fx", "'=1_fx"];
     assert_eq!(along_x[..3], ["a_x", "tool_x", "tool_fx"]);
     assert_eq!(along_x[3..], forces);
+    assert_eq!(names[names.len() - 2..], ["tool_tz", "tool_depth"]);
     assert_eq!(row.len(), names.len());
 }

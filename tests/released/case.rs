@@ -13,6 +13,9 @@ use super::record::Record;
 const SCENES: [&str; 2] = ["scene.toml", "second.toml"];
 /// The files of a case's first and second model.
 const MODELS: [&str; 2] = ["model.pliant", "second.pliant"];
+/// The tolerance under a tool of version 1, in a scene that is baked again. That release lacked the dent that is finer
+/// than the mesh, which here is up to a fifth of a cell deep.
+const DENTED: f64 = 0.005;
 
 /// Something to do with each case, whatever its number type and dimension.
 pub trait Visitor {
@@ -41,6 +44,11 @@ pub struct Case<N: Number, const D: usize> {
 /// An arena that lives as long as the test.
 pub fn arena<N: Number>(capacity: Capacity) -> &'static mut [u8] {
     vec![0; capacity.arena_size(N::KIND)].leak()
+}
+
+/// Every format has its version after the 8 bytes of the magic.
+fn version_of(model: Model) -> u32 {
+    u32::from_le_bytes(model.bytes()[8..12].try_into().unwrap())
 }
 
 fn leak(baked: Baked) -> Model<'static> {
@@ -111,9 +119,19 @@ impl<N: Number, const D: usize> Case<N, D> {
         world
     }
 
-    fn assert_agrees(&self, record: &Record, version: u32, file: &str) {
-        let stored = fs::read_to_string(self.file(version, file)).unwrap();
-        let differences = record.differences(&stored, self.tolerance).join("\n");
+    /// How a record differs from the one that a version stored. A tool has more state now, so its hash is another.
+    fn differences(&self, record: &Record, (version, file): (u32, &str), tolerance: f64) -> Vec<String> {
+        let mut lines = record.differences(&fs::read_to_string(self.file(version, file)).unwrap(), tolerance);
+        lines.retain(|line| !(self.has_old_tool(version) && line.starts_with("world hash")));
+        lines
+    }
+
+    fn has_old_tool(&self, version: u32) -> bool {
+        version == 1 && self.name.starts_with("tool_")
+    }
+
+    fn assert_agrees(&self, record: &Record, version: u32, file: &str, tolerance: f64) {
+        let differences = self.differences(record, (version, file), tolerance).join("\n");
         assert!(differences.is_empty(), "fixtures/{version}/{}/{file} differs:\n{differences}", self.name);
     }
 
@@ -125,14 +143,16 @@ impl<N: Number, const D: usize> Case<N, D> {
         models: &[Model<'static>],
     ) {
         self.run_to(&mut world, models, self.rest_at);
-        self.assert_agrees(&Record::of_rest(&world, models), version, "at_rest.txt");
+        let is_dented = self.has_old_tool(version) && models.iter().any(|&model| version_of(model) > 1);
+        let tolerance = if is_dented { DENTED } else { self.tolerance };
+        self.assert_agrees(&Record::of_rest(&world, models), version, "at_rest.txt", tolerance);
     }
 
     /// Restores a version's snapshot in a new world of these models, and compares it with both records.
     pub fn assert_snapshot_opens(&self, version: u32, models: &[Model<'static>]) {
         let mut world = (self.open)(models);
         world.restore(&fs::read(self.file(version, "snapshot.bin")).unwrap()).unwrap();
-        self.assert_agrees(&Record::of_state(&mut world, models), version, "at_snapshot.txt");
+        self.assert_agrees(&Record::of_state(&mut world, models), version, "at_snapshot.txt", self.tolerance);
         self.assert_comes_to_rest(version, world, models);
     }
 
@@ -141,8 +161,11 @@ impl<N: Number, const D: usize> Case<N, D> {
         let models = &self.bake(version);
         let mut world = (self.open)(models);
         world.restore(&fs::read(self.file(version, "snapshot.bin")).unwrap()).unwrap();
-        let stored = fs::read_to_string(self.file(version, "at_snapshot.txt")).unwrap();
-        let mut differences = Record::of_state(&mut world, models).differences(&stored, self.tolerance);
+        let mut differences = self.differences(
+            &Record::of_state(&mut world, models),
+            (version, "at_snapshot.txt"),
+            self.tolerance,
+        );
         differences.retain(|line| !line.contains("seen facet corners"));
         assert!(differences.is_empty(), "{differences:#?}");
         self.assert_comes_to_rest(version, world, models);
@@ -153,8 +176,7 @@ impl<N: Number, const D: usize> Case<N, D> {
     pub fn store(&self) {
         let newest = *self.versions().last().unwrap();
         let models = self.bake(newest);
-        // Every format has its version after the 8 bytes of the magic.
-        let version = u32::from_le_bytes(models[0].bytes()[8..12].try_into().unwrap());
+        let version = version_of(models[0]);
         if self.file(version, "snapshot.bin").exists() {
             return;
         }

@@ -12,6 +12,7 @@ use super::springs::definition::SpringDef;
 use super::voxels::definition::VoxelDef;
 use crate::error::{Result, require};
 use crate::geometry::{Anchor, volume};
+use crate::haptics::layers::LAYERS;
 use crate::number::{Vector, range};
 
 /// A render mesh or a collision mesh: a surface whose vertices are embedded among the nodes.
@@ -140,6 +141,9 @@ pub struct BodyDef<'a, const D: usize> {
     /// material and then for each node. Default none, which is one mean of each.
     #[doc(hidden)]
     pub tissue: &'a [[f64; 2]],
+    /// For a body with parts: each node's compliance under contacts of rising radii, over that of its own material.
+    #[doc(hidden)]
+    pub layers: &'a [[f64; LAYERS]],
     /// The gas that it holds. Default none.
     pub gas: Option<GasDef>,
     /// The rest volume, in cubic metres. Default that of the collision mesh, or of the material of a rod, or of a
@@ -200,6 +204,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             seen: SurfaceDef::new(&[], &[]),
             simplices: &[],
             tissue: &[],
+            layers: &[],
             gas: None,
             volume: None,
             thickness: 1.0,

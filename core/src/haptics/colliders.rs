@@ -219,9 +219,7 @@ impl<N: Scalar> OpenTool<'_, N> {
 
     /// Lists a contact with a collider, with the force that it had in the last step. The collider has that much `give`.
     fn warm_start(&mut self, key: ContactKey, mut row: ToolRow<N::Real>, give: N::Real) {
-        let old = self.contacts.find(|old| {
-            (old.kind, old.owner, old.ball, old.facet) == (RIGID, key.owner, key.ball, key.facet)
-        });
+        let old = self.contacts.find(|old| old.is(&key));
         row.force = old.map_or(row.force, |at| self.contacts.rows[at].force);
         row.stretch =
             (Vector(row.stretch) - across(Vector(row.force), Vector(row.normal)) * row.compliance).0;

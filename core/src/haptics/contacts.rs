@@ -79,6 +79,11 @@ impl ContactKey {
         Self { kind, owner, ball, facet, revision: FRESH, is_lost: 0, mask: Block::default() }
     }
 
+    /// Whether it names the same contact.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        (self.kind, self.owner, self.ball, self.facet) == (other.kind, other.owner, other.ball, other.facet)
+    }
+
     pub(crate) fn is_of_body(&self, body: u32) -> bool {
         self.kind != RIGID && self.owner == body
     }
@@ -95,6 +100,8 @@ pub(crate) struct Contact<'c, R> {
     pub(crate) row: &'c mut ToolRow<R>,
     pub(crate) site: &'c mut Site<R>,
 }
+
+type Filter<'f, R> = &'f dyn Fn(&ContactKey, &ToolRow<R>, &Site<R>) -> bool;
 
 /// A tool's contacts, as a list of fixed capacity.
 pub(crate) struct ToolContacts<'t, R> {
@@ -135,7 +142,7 @@ impl<R: Real> ToolContacts<'_, R> {
 
     /// Drops those that are `unwanted`, and those that were lost.
     #[inline(never)]
-    pub(crate) fn drop(&mut self, unwanted: &dyn Fn(&ContactKey, &ToolRow<R>, &Site<R>) -> bool) {
+    pub(crate) fn drop(&mut self, unwanted: Filter<R>) {
         let mut kept = 0;
         for at in 0..self.len() {
             if self.keys[at].is_lost == 0 && !unwanted(&self.keys[at], &self.rows[at], &self.sites[at]) {

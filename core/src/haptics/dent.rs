@@ -11,7 +11,10 @@ use crate::number::Real;
 /// The radius of a mask, over that of the Hertzian pressure which sinks as far under the same force.
 const MASK_OVER_HERTZ: f64 = 1.278;
 /// The mask stays this much wider than the contact. Without that room the contact would be rigid, and ring.
-const SLACK: f64 = 1.15;
+pub(super) const SLACK: f64 = 1.5;
+/// In a deep dent the square of that factor is this many times the depth over the contact's radius. That keeps the
+/// pressure under a quarter of the modulus, beyond which springs and corotated elements cave in.
+const DEEP_SLACK: f64 = 3.2;
 const ITERATIONS: usize = 4;
 
 /// A ball, or a length of a cylinder, in a half-space.
@@ -23,6 +26,8 @@ pub(super) struct Indenter<R> {
     pub(super) modulus: R,
     /// The least radius of a mask.
     pub(super) least_reach: R,
+    /// What the depth of a dent tends to, so that it cannot reach through the body.
+    pub(super) deepest: R,
 }
 
 /// One state of an indenter.
@@ -35,19 +40,35 @@ pub(super) struct Dent<R> {
     pub(super) reach: R,
 }
 
-impl<R: Real> Indenter<R> {
-    /// The state in which a ball has sunk by `sunk` metres in all. A cylinder's contact is then as wide as a ball's.
-    fn at(&self, sunk: R) -> Dent<R> {
-        let part = sunk / self.radius;
-        // The Hertzian radius that has the same force and depth, over the ball's.
-        let width = if part < R::of_count(2) {
+/// The Hertzian radius that has the force of a ball of that `radius`, which has sunk by `sunk`.
+pub(super) fn contact_radius<R: Real>(radius: R, sunk: R) -> R {
+    let part = sunk / radius;
+    radius
+        * if part < R::of_count(2) {
             part.root() * (R::ONE - part * R::of(0.1))
         } else {
             R::of(1.5) - R::of(0.737_258) / part
-        };
-        let contact = width * self.radius;
-        let ratio = self.least_reach / (contact * R::of(SLACK * MASK_OVER_HERTZ));
-        let excess = (R::ONE + (ratio * ratio) * (ratio * ratio)).root().root() * R::of(SLACK);
+        }
+}
+
+/// About the greater of one and `value`, with no corner.
+fn above_one<R: Real>(value: R) -> R {
+    (R::ONE + (value * value) * (value * value)).root().root()
+}
+
+/// The radius of the mask of a `contact`, which is no less than `least`.
+pub(super) fn mask_radius<R: Real>(contact: R, least: R, slack: R) -> R {
+    let own = contact * slack * R::of(MASK_OVER_HERTZ);
+    own * above_one(least / own)
+}
+
+impl<R: Real> Indenter<R> {
+    /// The state in which a ball has sunk by `sunk` metres in all. A cylinder's contact is then as wide as a ball's.
+    fn at(&self, sunk: R) -> Dent<R> {
+        let contact = contact_radius(self.radius, sunk);
+        let slack = (sunk / contact * (R::of(DEEP_SLACK))).root().at_least(R::of(SLACK));
+        let reach = mask_radius(contact, self.least_reach, slack);
+        let excess = reach / (contact * R::of(MASK_OVER_HERTZ));
         let (depth, force) = if self.length == R::ZERO {
             (sunk * (R::ONE - R::of(0.8) / excess), self.modulus * contact * sunk * R::of(4.0 / 3.0))
         } else {
@@ -56,10 +77,7 @@ impl<R: Real> Indenter<R> {
             let force = self.modulus * self.length * sunk * R::of(core::f64::consts::FRAC_PI_4);
             (sunk * (logarithm * R::HALF + R::of(0.125)), force)
         };
-        let reach = contact * excess * R::of(MASK_OVER_HERTZ);
-        // A dent that is deeper than its mask is wide might reach through the body, so it stiffens.
-        let beyond = (depth - reach).at_least(R::ZERO);
-        Dent { depth, force: force + self.modulus * beyond * beyond * R::of_count(8), reach }
+        Dent { depth: depth / above_one(depth / self.deepest), force, reach }
     }
 
     /// The state at a `depth`, and the compliance on the way to another, `further` on. `ratio` is a guess at how far it
@@ -80,8 +98,10 @@ impl<R: Real> Indenter<R> {
             self.at(if further < R::ZERO && step < sunk * R::of(0.9) { sunk - step } else { sunk + step });
         let compliance = (next.depth - now.depth) / (next.force - now.force);
         let compliance = compliance.at_least(next.depth / next.force * R::of(0.05));
+        // The mask is for the next step.
+        let reach = now.reach + (next.reach - now.reach) * further.magnitude() / step;
         (
-            Dent { depth, force: now.force + (depth.at_least(R::ZERO) - now.depth) / compliance, ..now },
+            Dent { depth, force: now.force + (depth.at_least(R::ZERO) - now.depth) / compliance, reach },
             compliance,
         )
     }
@@ -98,7 +118,7 @@ mod tests {
 
     #[test]
     fn under_an_endless_mask_the_force_is_sneddons() {
-        let ball = Indenter { radius: 1.0, length: 0.0, modulus: 1.0, least_reach: 1e6 };
+        let ball = Indenter { radius: 1.0, length: 0.0, modulus: 1.0, least_reach: 1e6, deepest: 1e6 };
         for contact in [0.05f64, 0.3, 0.6, 0.9, 0.97, 0.999, 0.999_999] {
             let exact = (1.0 + contact * contact) * contact.atanh() - contact;
             let force = ball.press(contact * contact.atanh(), 0.0, &mut 1.0).0.force;

@@ -4,9 +4,14 @@
 //! the change.
 
 use super::Space;
+use super::contacts::Contact;
 use super::contacts::{ContactKey, RIGID};
+use super::newton::Stiffness;
 use super::proxy::Interval;
+use super::row::Balance;
+use super::row::ToolRow;
 use super::state::{OpenTool, Tools};
+use super::twist::Twist;
 use crate::constraints::Constraints;
 use crate::dynamics::active::ActiveBody;
 use crate::geometry::NodeWeight;
@@ -15,6 +20,8 @@ use crate::rows::law::spatial;
 use crate::storage::cast;
 
 const SWEEPS: usize = 3;
+/// With several contacts on the body, so many steps of [Newton's method](super::newton) replace all but the last.
+const NEWTON_STEPS: usize = 2;
 
 /// The body that is being stepped.
 pub(super) trait Yielding<R> {
@@ -62,7 +69,57 @@ impl<N: Number, const D: usize, const KINDS: u32> Yielding<N::Real> for ActiveBo
     }
 }
 
+/// Solves one contact, unless it is another body's. Returns how far a newton moves its far end.
+#[inline(never)]
+fn solve<N: Scalar>(
+    own: Contact<N::Real>,
+    balance: &mut Balance<N::Real, true>,
+    interval: Interval<N::Real>,
+    body: &mut Option<&mut dyn Yielding<N::Real>>,
+) -> Option<N::Real> {
+    if own.key.kind == RIGID {
+        balance.solve::<N>(own.row, interval.travel(own.row), Real::ZERO);
+        return Some(Real::ZERO);
+    }
+    let body = body.as_mut().filter(|body| body.index() == own.key.owner)?;
+    let (travel, mobility) = body.motion(own.key);
+    let change = balance.solve::<N>(own.row, Vector(own.site.travel) + travel, mobility);
+    if change != Vector::ZERO {
+        body.react(own.key, change);
+    }
+    Some(mobility)
+}
+
 impl<N: Scalar> OpenTool<'_, N> {
+    /// Brings the contacts' forces near to those of the end of the substep.
+    #[inline(never)]
+    fn share_load(&mut self, interval: Interval<N::Real>, body: &mut Option<&mut dyn Yielding<N::Real>>) {
+        let mut moved = Twist::of(&self.proxy.moved);
+        for round in 0..=NEWTON_STEPS {
+            let mut stiffness = Stiffness::ZERO;
+            for at in 0..self.contacts.len() {
+                // A collider may be rigid, so its force is approached as in an augmented Lagrangian.
+                let slack = if self.contacts.keys[at].kind == RIGID {
+                    self.tuning.least_compliance()
+                } else {
+                    Real::ZERO
+                };
+                let mut held = Balance { compliance: [slack, Real::ZERO], moved };
+                let (mobility, row) =
+                    (solve::<N>(self.contacts.at(at), &mut held, interval, body), &self.contacts.rows[at]);
+                if let Some(mobility) =
+                    mobility.filter(|_| round < NEWTON_STEPS && (row.is_loaded() || row.holds()))
+                {
+                    stiffness.add(row, row.compliance + mobility + slack);
+                }
+            }
+            if round < NEWTON_STEPS {
+                let wanted = self.balance(interval);
+                moved = moved + stiffness.yielding(wanted.compliance, wanted.moved - moved);
+            }
+        }
+    }
+
     /// Takes the proxy through a substep, against the colliders and one `body`.
     #[inline(never)]
     pub(super) fn advance(
@@ -70,19 +127,17 @@ impl<N: Scalar> OpenTool<'_, N> {
         interval: Interval<N::Real>,
         mut body: Option<&mut dyn Yielding<N::Real>>,
     ) {
+        let is_active = |(key, row, _): &(&ContactKey, &ToolRow<N::Real>, _)| {
+            body.as_ref().is_some_and(|body| key.is_of_body(body.index())) && (row.is_loaded() || row.holds())
+        };
+        let mut sweeps = if self.contacts.len() > 1 || self.tuning.turns() { SWEEPS } else { 1 };
+        if self.contacts.iter().filter(is_active).count() > 1 {
+            self.share_load(interval, &mut body);
+            sweeps = 1;
+        }
         let mut balance = self.balance(interval);
-        for _ in 0..if self.contacts.len() > 1 || self.tuning.turns() { SWEEPS } else { 1 } {
-            for own in self.contacts.iter_mut() {
-                if own.key.kind == RIGID {
-                    balance.solve::<N>(own.row, interval.travel(own.row), Real::ZERO);
-                } else if let Some(body) = body.as_mut().filter(|body| body.index() == own.key.owner) {
-                    let (travel, mobility) = body.motion(own.key);
-                    let change = balance.solve::<N>(own.row, Vector(own.site.travel) + travel, mobility);
-                    if change != Vector::ZERO {
-                        body.react(own.key, change);
-                    }
-                }
-            }
+        for _ in 0..sweeps {
+            self.contacts.iter_mut().for_each(|own| _ = solve::<N>(own, &mut balance, interval, &mut body));
         }
         self.proxy.moved = balance.moved.numbers();
         let travel = |key: &ContactKey| body.as_ref().map_or(Vector::ZERO, |body| body.motion(key).0);

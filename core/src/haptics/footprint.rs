@@ -41,13 +41,14 @@ impl<const D: usize> ToolDef<'_, D> {
     pub fn footprint<'b>(&self, bodies: impl IntoIterator<Item = BodyModel<'b>>) -> Capacity {
         let on_a_collider =
             self.all_parts().enumerate().map(|(index, part)| balls_against(index, &part, false, D).facing());
-        let on_a_collider = shares(f64::from(on_a_collider.sum::<u32>() - 1).min(MOST_BALLS), 0.0);
+        let on_a_collider =
+            shares(f64::from(on_a_collider.sum::<u32>().saturating_sub(1)).min(MOST_BALLS), 0.0);
         let on_a_body = bodies.into_iter().map(|body| self.shares_on(&body)).fold(0.0, f64::max);
         Capacity { tools: 1, tool_contacts: (on_a_body + on_a_collider) as u32, ..Capacity::NONE }
     }
 
     fn shares_on(&self, body: &BodyModel) -> f64 {
-        let (tissue, nodes) = (Tissue::of(body), body.nodes() as f64);
+        let (tissue, nodes) = (Tissue::under(body, self.cut_force), body.nodes() as f64);
         let [finest, coarsest] = tissue.map_or([body.record.spacing; 2], |own| own.spacings());
         let spacing = tissue.map_or(finest, |own| own.whole().spacing);
         let is_solid = tissue.is_some_and(|own| own.whole::<f64>().modulus > 0.0);
@@ -65,7 +66,7 @@ impl<const D: usize> ToolDef<'_, D> {
         for (index, part) in self.all_parts().enumerate() {
             let balls = balls_for((index, &part), spacing, body.is_open(), D);
             let own = f64::from(balls.facing()).min(MOST_BALLS - count);
-            let reach = (2.2 * balls.radius).max(1.25 * balls.pitch()).max(SURFACE_REACH * coarsest);
+            let reach = (3.0 * balls.radius).max(1.25 * balls.pitch()).max(SURFACE_REACH * coarsest);
             count += own;
             contacts += own * if is_solid { 2.0 } else { (2.0 * covered(balls.radius)).min(facets) };
             weights += own * (2.0 * covered(reach)).min(nodes);

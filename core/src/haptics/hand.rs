@@ -49,7 +49,9 @@ record! {
         jump: [R; 6],
         /// The fraction of that jump which is still held back.
         held_back: R,
+        /// The passivity observer's sum, and the most that its damper may now add.
         pub(crate) work: R,
+        brake: R,
     }
 
     /// Tells which input a pose or a patch belongs to.
@@ -158,7 +160,7 @@ impl<N: Scalar> FastSide<'_, N> {
                 saturated,
                 time: self.tuning.tick,
             };
-            wrench = exchange.control(&mut self.hand.work, self.patch);
+            wrench = exchange.control([&mut self.hand.work, &mut self.hand.brake], self.patch);
         }
         if !N::IS_FIXED && !wrench.numbers().iter().all(|&part| N::from_real(part, 0).is_sound()) {
             return self.fault();

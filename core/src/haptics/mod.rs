@@ -36,16 +36,17 @@ mod dent;
 mod device;
 pub(crate) mod drawn;
 pub(crate) mod explicit;
-
 mod footprint;
 pub(crate) mod hand;
 mod holds;
 pub(crate) mod implicit;
 pub(crate) mod instruments;
+pub(crate) mod layers;
 pub(crate) mod link;
 mod mailbox;
 mod mask;
 pub(crate) mod mesh;
+mod newton;
 mod passivity;
 pub(crate) mod patch;
 mod patch_builder;
@@ -108,11 +109,11 @@ fn across<R: Real>(vector: Space<R>, normal: Space<R>) -> Space<R> {
 
 /// Returns `vector` clamped to just under the length `limit`, or `None` if it is no longer than that.
 fn shortened<N: Scalar>(vector: Space<N::Real>, limit: N::Real) -> Option<Space<N::Real>> {
-    let (own, allowed) = (square(vector), limit * limit);
+    let (own, allowed) = (square(vector), limit * limit * Real::of(1.0 - 1e-6));
     if own <= allowed {
         return None;
     }
-    let ratio = allowed / own * Real::of(1.0 - 1e-6);
+    let ratio = allowed / own;
     // In fixed point this root is several times cheaper than the other, and needs a ratio that is not tiny.
     let root =
         if ratio > Real::of(1e-3) { ratio * N::from_real(ratio, RATIO).inverse_root() } else { ratio.root() };

@@ -34,8 +34,8 @@ pub(super) struct PassivityTick<R, const TURNS: bool> {
 }
 
 impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
-    /// Brings the hand's `work` up to date, and returns the force and the torque to apply.
-    pub(super) fn control(&self, work: &mut R, patch: &Patch<R>) -> Twist<R, TURNS> {
+    /// Brings the hand's `work` and its `brake` up to date, and returns the force and the torque to apply.
+    pub(super) fn control(&self, [work, brake]: [&mut R; 2], patch: &Patch<R>) -> Twist<R, TURNS> {
         // A turn counts as the travel of a lever, and a torque as the force at its end.
         let at_lever = |Twist([linear, angular]): Twist<R, TURNS>, factor: R| {
             Twist::<R, TURNS>::from_fn(|half| if half == 0 { linear } else { angular * (factor * factor) })
@@ -48,7 +48,14 @@ impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
         let given = given.at_least(given * R::of(1.0 + WORK_MARGIN));
         let surplus = (*work - given - stored).at_most(force_squared * patch.storage);
         let is_free = force_squared == R::ZERO || self.saturated;
-        if surplus > R::of(-1e-12) {
+        let is_in_credit = surplus > R::of(-1e-12);
+        let wanted = if is_in_credit { R::ZERO } else { patch.brake };
+        *brake = if (wanted - *brake).magnitude() < R::of(1e-6) {
+            wanted
+        } else {
+            *brake + (wanted - *brake) * patch.onset
+        };
+        if is_in_credit {
             *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
             if is_free {
                 return wrench;
@@ -61,8 +68,7 @@ impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
         if travel_squared == R::ZERO || is_free {
             return wrench;
         }
-        let brake =
-            if -surplus < patch.brake * travel_squared { -surplus / travel_squared } else { patch.brake };
+        let brake = if -surplus < *brake * travel_squared { -surplus / travel_squared } else { *brake };
         let damped = wrench - drag * brake.at_least(patch.lead);
         let pulls = damped.inner(at_lever(wrench, patch.lever[1])) < R::ZERO;
         if pulls { Twist::ZERO } else { self.within_limits(damped, patch) }

@@ -36,6 +36,8 @@ record! {
         pub(crate) storage: R,
         /// The most force for each metre of a tick's travel that the passivity controller may add.
         pub(crate) brake: R,
+        /// The part of the way to that by which it comes on in a tick. A strong one would knock if it came at once.
+        pub(crate) onset: R,
         /// The force for each metre of a tick's travel that the passivity controller always adds.
         pub(crate) lead: R,
         /// The length at which that controller takes a turn for a displacement, and its inverse.

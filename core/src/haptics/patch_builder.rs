@@ -23,6 +23,8 @@ const MOST_SOFTNESS: f64 = 1024.0;
 const HORIZON: u32 = 3;
 /// A force that is held for a tick comes half a tick late. The rest is a margin.
 const HOLD_DELAY: f64 = 0.6;
+/// The rate at which the damper of a slowly stepped body comes on, for each step.
+const ONSET: f64 = 0.5;
 
 record! {
     /// How far the bodies have yielded lately, and how far they were expected to. Each step counts by how far the
@@ -141,6 +143,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         patch.brake =
             (stiffness + stiffness) * Real::of_count(late.saturating_add(switches.delay.saturating_mul(2)));
         patch.lead = stiffness * (N::Real::of_count(switches.delay) + Real::of(HOLD_DELAY));
+        patch.onset = if late > 1 { tuning.tick_share * Real::of(ONSET) } else { Real::ONE };
         patch.fading = if late > 1 { Real::of(FADING) } else { Real::ZERO };
         let [linear, angular] = tuning.compliance;
         let lever =

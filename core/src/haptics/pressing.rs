@@ -12,6 +12,8 @@ use crate::number::{Real, Scalar, Vector};
 
 /// The part of its stiffness that a ball keeps where its neighbours hide it.
 const LEAST_EXPOSURE: f64 = 1e-4;
+/// The part of its radius by which a ball may sink into a surface that takes no dent.
+const CUSHION: f64 = 0.02;
 
 /// What the contacts of one tool with one body share in a step.
 pub(super) struct Pressing<'s, 'w, N: Scalar, const D: usize> {
@@ -54,7 +56,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         let spring = match puncture {
             _ if meeting.modulus == Real::ZERO => {
                 site.give = self.body.give_by_mass(masks, self.step);
-                Spring { depth: site.depth, compliance: self.least_compliance }
+                self.cushion(site, Vector(contact.row.force).length())
             }
             Some(force) => {
                 site.give = give(meeting.modulus, site.reach);
@@ -68,6 +70,15 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         row.stretch = (-(normal * spring.depth + shear)).0;
         (row.compliance, row.friction) = (spring.compliance, self.body.friction);
         Some(())
+    }
+
+    /// The spring of a contact that takes no dent, and had that `load`. It is no stiffer than it need be, and damped:
+    /// a rigid one would make light nodes chatter against the ball.
+    fn cushion(&self, site: &Site<N::Real>, load: N::Real) -> Spring<N::Real> {
+        let most = site.radius * Real::of(CUSHION) / load.at_least(Real::of(1e-9));
+        let compliance =
+            ((site.give * Real::HALF).at_most(most) * Real::HALF).at_least(self.least_compliance);
+        Spring { depth: site.depth.at_most(site.depth * Real::HALF), compliance }
     }
 
     /// The compliance of an instrument's contact at a `site`, which must reach a `force` long before it has gone an
@@ -115,6 +126,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
             radius: balls.radius / (N::Real::ONE + clamped(meeting.curvature * balls.radius, -0.5, 1.0)),
             length: if D == 3 { length } else { thickness },
             modulus: meeting.modulus,
+            deepest: self.body.tissue.map_or(meeting.least_reach, |tissue| Real::of_f32(tissue.deepest)),
             least_reach: meeting.least_reach.at_least(balls.pitch() * Real::of(1.25)),
         };
         let further = -dot(self.lead.at(Vector(contact.row.arm)), meeting.normal);

@@ -57,6 +57,17 @@ impl<R: Real> ToolRow<R> {
         dot(Vector(self.stretch), Vector(self.normal))
     }
 
+    /// Whether its force along the normal is within its bounds.
+    pub(crate) fn is_elastic(&self) -> bool {
+        self.least * R::of(AT_BOUND) < self.load() && self.load() < self.most * R::of(AT_BOUND)
+    }
+
+    /// The same across the normal.
+    pub(crate) fn sticks(&self) -> bool {
+        let limit = (self.strength + self.friction * self.load()) * R::of(AT_BOUND);
+        square(across(Vector(self.force), Vector(self.normal))) < limit * limit
+    }
+
     /// A sort key that is lower for the row that matters more: the most loaded, and then the nearest.
     pub(crate) fn rank(&self) -> R {
         if self.is_loaded() || self.holds() {
@@ -80,12 +91,7 @@ impl<R: Real> ToolRow<R> {
     pub(crate) fn slip(&mut self, shift: Space<R>) -> Space<R> {
         let (normal, force, load) = (Vector(self.normal), Vector(self.force), self.load());
         let excess = Vector(self.stretch) + shift + force * self.compliance;
-        let limit = (self.strength + self.friction * load) * R::of(AT_BOUND);
-        let mut slip = if square(across(force, normal)) >= limit * limit {
-            across(excess, normal)
-        } else {
-            Vector::ZERO
-        };
+        let mut slip = if self.sticks() { Vector::ZERO } else { across(excess, normal) };
         // Rounding in a large force across the normal must not hide a small bound along it.
         let bound = self.most * R::of(AT_BOUND) - force.extent() * R::of(1e-6);
         let yields = if self.least == R::ZERO {

@@ -6,6 +6,7 @@
 
 use super::balls::Ball;
 use super::contacts::Site;
+use super::dent::contact_radius;
 use super::mask::{Masks, duals, taper};
 use super::mesh::LocalMesh;
 use super::tissue::Grain;
@@ -19,7 +20,7 @@ pub(super) const CREASE: f64 = 0.8;
 /// A facet is no part of the mask if the cosine of its tilt is below the first, and is all in it above the second.
 const FACING: [f64; 2] = [0.2, 0.7];
 /// A mask is at least this many times as wide as the longest edge that it lies on.
-const OVER_AN_EDGE: f64 = 1.25;
+const OVER_AN_EDGE: f64 = 0.9;
 
 /// Where a ball meets the surface.
 pub(super) struct Meeting<R> {
@@ -118,12 +119,17 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let spread = masks.centre(&|node| across(self.rest(node) - centre, normal) * inverse) * reach * reach;
         let drop = dot(normal, masks.blend(&|node| point - self.rest(node)));
         let (grain, least_reach) = self.grain_on(foot.facet, &foot.corners, foot.weights);
+        let (gap, ratio) = (dot(normal, centre - point) - ball.radius - self.half_thickness, site.ratio);
+        let depth = (-gap).at_least(Real::ZERO);
+        let dent = [contact_radius(ball.radius, depth * ratio), depth, least_reach.at_most(reach)];
+        let (modulus, tilt) =
+            self.layered(masks, [point, normal], dent).unwrap_or((grain.modulus, Vector::ZERO));
         (site.rest, site.facing) = (point.0, normal.0);
         Some(Meeting {
-            normal: strain.normal(normal)?,
-            gap: dot(normal, centre - point) - ball.radius - self.half_thickness,
+            normal: strain.normal(normal + tilt)?,
+            gap,
             curvature: if spread > Real::ZERO { (drop + drop) / spread } else { Real::ZERO },
-            modulus: grain.modulus,
+            modulus,
             least_reach,
         })
     }

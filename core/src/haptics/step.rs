@@ -4,7 +4,7 @@ use zerocopy::FromZeros;
 
 use super::Space;
 use super::balls::{Balls, part_of};
-use super::contacts::{BITTEN, ContactKey, EDGE, FLANK, HELD, MASKED, SURFACE, Site, TIP, TRACK};
+use super::contacts::{BITTEN, EDGE, FLANK, HELD, MASKED, SURFACE, TIP, TRACK};
 use super::footprint::balls_for;
 use super::instruments::definition::JAWS;
 use super::mask::Masks;
@@ -52,7 +52,8 @@ impl<'w> Touchables<'w, '_> {
             {
                 Some((body, model)) => {
                     let view = BodyView::new(body, model, self.pool.get(body.block));
-                    visit(tool, &Touched::new(index, view, &tool.state.origin, tool.tuning.root_friction));
+                    let body = Touched::new(index, view, tool);
+                    visit(tool, &body);
                 }
                 None => tool
                     .contacts
@@ -207,11 +208,14 @@ impl<N: Scalar> OpenTool<'_, N> {
                 }
                 let puncture = self.puncture_force(key.ball).filter(|_| has_instruments);
                 pressing.refresh(masks, &mut self.contacts.at(at), &balls, puncture)?;
-                let is_twin = |(other, _, site): (&ContactKey, _, &Site<N::Real>)| {
-                    (other.kind, other.owner, other.ball, other.is_lost) == (SURFACE, key.owner, key.ball, 0)
-                        && site.is_beside(&self.contacts.sites[at])
-                };
-                if key.facet == MASKED && self.contacts.iter().take(at).any(is_twin) {
+                let site = &self.contacts.sites[at];
+                if key.facet == MASKED
+                    && self
+                        .contacts
+                        .iter()
+                        .take(at)
+                        .any(|(other, _, own)| other.is(&key) && other.is_lost == 0 && own.is_beside(site))
+                {
                     return None;
                 }
             }

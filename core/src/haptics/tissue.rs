@@ -1,17 +1,24 @@
 //! What a tool needs to know of a body beyond its elements: how stiff its material is, and how fine its mesh.
 
+use super::layers::{self, LAYERS};
 use crate::elements::body_def::BodyDef;
 use crate::elements::body_model::BodyModel;
 use crate::elements::materials::definition::MaterialDef;
 use crate::error::{Result, require};
 use crate::format::{SectionWriter, Tag};
+use crate::geometry::Triangle;
 use crate::laws::Relaxation;
 use crate::number::{Real, range};
+use crate::rows::law::spatial;
 
 /// A modulus and a spacing for the body's own material, and then for each node if they differ.
 const TISSUE: Tag = *b"tiss";
 /// Each term of its relaxation: what it adds to the modulus at first, as a factor, and its seconds.
 const RELAXATION: Tag = *b"rlax";
+/// Each node's [layers].
+const LAYERED: Tag = *b"layr";
+/// The deepest that a dent can be.
+const DEEPEST: Tag = *b"deep";
 
 /// Σ k·l² of a solid of springs, over its volume and its indentation modulus; in 2-D, and in 3-D.
 const SPRING_MODULUS: [f64; 2] = [3.0, 5.625];
@@ -29,23 +36,34 @@ pub(crate) struct Grain<R> {
 pub(crate) struct Tissue<'a> {
     samples: &'a [[f32; 2]],
     pub(crate) relaxation: &'a [[f32; 2]],
+    pub(super) layers: &'a [[u16; LAYERS]],
+    /// Twice its volume over its area, which for a slab is the thickness.
+    pub(super) deepest: f32,
 }
 
 impl<'a> Tissue<'a> {
     /// `None` for a rod, for a body with no surface, and in format 1.
     pub(crate) fn of(model: &BodyModel<'a>) -> Option<Self> {
-        let samples = model.raw.sections.get(TISSUE);
-        (!samples.is_empty()).then(|| Self { samples, relaxation: model.raw.sections.get(RELAXATION) })
+        let (sections, samples) = (&model.raw.sections, model.raw.sections.get(TISSUE));
+        let &deepest = sections.get(DEEPEST).first().filter(|_| !samples.is_empty())?;
+        Some(Self { samples, relaxation: sections.get(RELAXATION), layers: sections.get(LAYERED), deepest })
+    }
+
+    /// The same for a tool with that `cut_force`. A ball that cuts wedges the facets apart, so it makes no dent.
+    pub(super) fn under(model: &BodyModel<'a>, cut_force: f64) -> Option<Self> {
+        Self::of(model).filter(|_| !(range::finite(&[cut_force]) && model.can_be_cut()))
     }
 
     pub(crate) fn check(model: &BodyModel) -> Result<()> {
-        let Some(Tissue { samples, relaxation }) = Tissue::of(model) else { return Ok(()) };
+        let Some(Tissue { samples, relaxation, layers, deepest }) = Tissue::of(model) else { return Ok(()) };
         let is_sound = |pair: &[f32; 2]| {
             pair[0].to_bits() <= 1e18f32.to_bits()
                 && (1e-12f32.to_bits()..=1e18f32.to_bits()).contains(&pair[1].to_bits())
         };
         require(
-            samples.iter().chain(relaxation).all(is_sound) && relaxation.len() <= Relaxation::MOST_TERMS,
+            samples.iter().chain(relaxation).chain([&[0.0, deepest]]).all(is_sound)
+                && layers.as_flattened().iter().all(|&own| layers::is_sound(own))
+                && relaxation.len() <= Relaxation::MOST_TERMS,
             "a body's moduli and spacings are out of range; bake it again",
         )
     }
@@ -110,6 +128,12 @@ impl<const D: usize> BodyDef<'_, D> {
             [if range::positive(&[first]) { first as f32 } else { 0.0 }, second.clamp(2e-12, 9e17) as f32]
         };
         sections.list(TISSUE, samples.iter().copied().map(narrow));
+        sections.list(LAYERED, self.layers.iter().map(|own| own.map(layers::packed)));
+        let areas = self.facets().iter().map(|facet| {
+            Triangle([0, 1, D - 1].map(|corner| spatial(self.hull_point(facet[corner])))).outward(D).length()
+        });
+        let area = areas.sum::<f64>() / (D - 1) as f64 * self.thickness;
+        sections.list(DEEPEST, [narrow([0.0, (2.0 * self.rest_volume() / area).max(0.0)])[1]]);
         let misfit = |own: &&MaterialDef| (self.modulus_of(own) - samples[0][0]).abs();
         let own = self.materials().min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
         sections.list(RELAXATION, own.into_iter().flat_map(|own| own.relaxation.used()).copied().map(narrow));

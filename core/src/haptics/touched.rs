@@ -3,11 +3,12 @@
 use super::contacts::ContactKey;
 use super::mask::{Masks, taper};
 use super::mesh::{LocalMesh, NodeBounds, points};
+use super::state::OpenTool;
 use super::tissue::{Grain, Tissue};
 use super::{Space, square};
 use crate::dynamics::arrays::BodyView;
 use crate::kinds;
-use crate::number::{Node, Place, RATIO, Real, Scalar, Vector};
+use crate::number::{Node, RATIO, Real, Scalar, Vector};
 use crate::rows::law::spatial;
 
 /// The least radius of a mask on the surface, and that of one inside, in spacings.
@@ -31,11 +32,12 @@ pub(crate) struct Touched<'w, N: Scalar, const D: usize> {
 }
 
 impl<'w, N: Scalar, const D: usize> Touched<'w, N, D> {
-    pub(super) fn new(index: u32, view: BodyView<'w, N>, origin: &Place, root_friction: N::Real) -> Self {
+    pub(super) fn new(index: u32, view: BodyView<'w, N>, tool: &OpenTool<N>) -> Self {
+        let (origin, root_friction) = (&tool.state.origin, tool.tuning.root_friction);
         let is_thin = !N::IS_FIXED && kinds::has(view.state.kinds, kinds::THIN);
         Self {
             index,
-            tissue: Tissue::of(&view.model),
+            tissue: Tissue::under(&view.model, tool.state.record.cut_force),
             bounds: NodeBounds::of(view.position, view.model.record.units.length),
             offset: spatial(origin.minus::<N::Real, D>(&view.state.frame)),
             friction: root_friction * view.state.root_friction(),

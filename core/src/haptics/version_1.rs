@@ -22,7 +22,7 @@ pub(super) const TAGS: [Tag; 3] = [*b"NUM1", *b"KEY1", *b"HLD1"];
 /// The part of a [`ToolState`] that it had.
 pub(crate) type State1 = [u8; core::mem::offset_of!(ToolState, instrument)];
 
-const NUMBERS: usize = 140;
+const NUMBERS: usize = 143;
 /// Where among those it had the device's input, the hand's position, stretch, forces and work, the proxy's position, the
 /// device's in the last step, the factor of fading in, the offset from a held point, and the bodies' impulse.
 const INPUT: usize = 18;

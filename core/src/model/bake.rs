@@ -117,10 +117,11 @@ impl<const D: usize> SceneDef<'_, D> {
     /// What the section [`CAPACITY`] holds.
     fn capacity(&self, model: &Model) -> Result<Capacity> {
         let colliders = Capacity { colliders: self.colliders.len() as u32, ..Capacity::NONE };
-        let footprints = model
-            .bodies()
-            .map(|body| body.footprint())
-            .chain(self.tools.iter().map(|tool| tool.footprint(model.bodies())));
+        // Tools share their room equally, so each counts as the one that needs the most.
+        let largest =
+            self.tools.iter().map(|tool| tool.footprint(model.bodies())).max_by_key(|own| own.tool_contacts);
+        let tools = largest.map(|own| Capacity::NONE.plus_many(own, self.tools.len() as u32));
+        let footprints = model.bodies().map(|body| body.footprint()).chain(tools);
         let own = footprints
             .fold(Constraints::scene_needs::<{ kinds::ALL }>(&model.file).plus(colliders), Capacity::plus);
         let asked = self.spare.plus(own.with_extra(0));

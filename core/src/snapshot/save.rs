@@ -69,10 +69,12 @@ pub(super) fn visit_constraint<C: Constraint>(
     visit_record(C::TAG, place, [record.as_bytes(), block.within(pool).ok_or(DAMAGED)?], visit)
 }
 
+type AddSection<'f, 's> = &'f mut dyn FnMut(Tag, &'s [u8]);
+
 /// Visits the item of a tool, whose sections `store` gives.
 pub(super) fn visit_tool<'s>(
     (index, slot): (u32, Slot),
-    store: &dyn Fn(&mut dyn FnMut(Tag, &'s [u8])),
+    store: &dyn Fn(AddSection<'_, 's>),
     visit: Visit,
 ) -> Result<()> {
     let mut item = Item::new(TOOLS, index, slot);

@@ -9,11 +9,13 @@ use rand_pcg::Pcg64;
 
 use super::BakeSettings;
 use super::interleave::interleaved;
+use super::layers::layers;
 use super::tissue::tissue;
 use crate::geometry::{to_array, to_arrays};
 use crate::meshing::{Anchor, Material};
 use crate::scene::{Element, ModelKind};
 use crate::setup::Body;
+use pliant_core::define::LAYERS;
 
 pub(super) fn anchor(anchor: &Anchor) -> pliant_core::Anchor {
     pliant_core::Anchor::new(anchor.nodes, [1, 2, 3].map(|corner| anchor.weights[corner] as f32))
@@ -27,6 +29,7 @@ pub(super) struct BodyLists<const D: usize> {
     springs: Vec<SpringDef>,
     materials: Vec<MaterialDef>,
     tissue: Vec<[f64; 2]>,
+    layers: Vec<[f64; LAYERS]>,
     hull: Hull,
     seen_vertices: Vec<pliant_core::Anchor>,
 }
@@ -74,12 +77,14 @@ impl Hull {
 
 impl<const D: usize> BodyLists<D> {
     pub(super) fn new(body: &Body, seed: u64) -> Self {
+        let tissue = tissue(body);
         Self {
             positions: to_arrays(&body.mesh.nodes),
             start: to_arrays(&body.start),
             springs: springs(body, seed),
             materials: materials(body),
-            tissue: tissue(body),
+            layers: layers(body, &tissue),
+            tissue,
             hull: Hull::new(body),
             seen_vertices: body.mesh.seen.vertices.iter().map(anchor).collect(),
         }
@@ -95,6 +100,7 @@ impl<const D: usize> BodyLists<D> {
         def.name = &body.name;
         def.start = &self.start;
         def.tissue = &self.tissue;
+        def.layers = &self.layers;
         def.top_speed = body.top_speed;
         def.reach = body.reach;
         if let ModelKind::Fem(element) = body.model {

@@ -7,6 +7,7 @@ mod guide;
 mod integrator;
 mod interleave;
 mod joint;
+mod layers;
 mod order;
 mod tissue;
 mod tool;

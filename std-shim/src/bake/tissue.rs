@@ -27,16 +27,13 @@ pub(super) fn tissue(body: &Body) -> Vec<[f64; 2]> {
     let is_of_material =
         body.model != ModelKind::Springs || body.meshing.stiffness.is_none() && body.as_baked.is_none();
     let Some(own) = body.material.filter(|_| is_of_material) else { return Vec::new() };
-    let is_plane_stress = mesh.dimension == 2 && !body.is_plane_strain;
-    let modulus =
-        |material: &Material| indentation_modulus(material.young, material.poisson, is_plane_stress);
     let mut sums = vec![Around::default(); mesh.nodes.len()];
     let mut add = |nodes: &[u32], material: &Material, edge: f64| {
         for &node in nodes {
             let Around { elements, compliance, edges } = sums[node as usize];
             sums[node as usize] = Around {
                 elements: elements + 1.0,
-                compliance: compliance + 1.0 / modulus(material),
+                compliance: compliance + 1.0 / modulus(body, material),
                 edges: edges + edge,
             };
         }
@@ -59,10 +56,14 @@ pub(super) fn tissue(body: &Body) -> Vec<[f64; 2]> {
         sums.iter().map(|sum| [sum.elements / sum.compliance, sum.edges / sum.elements]).collect();
     let mut spacings: Vec<_> = samples.iter().map(|sample| sample[1]).collect();
     spacings.sort_by_number(|&spacing| spacing);
-    let whole = [modulus(&own), spacings[spacings.len() / 2]];
+    let whole = [modulus(body, &own), spacings[spacings.len() / 2]];
     let is_even = spacings[spacings.len() - 1] < EVEN * spacings[0]
         && samples.iter().all(|sample| (sample[0] / whole[0] - 1.0).abs() < 1e-3);
     [whole].into_iter().chain(samples.into_iter().filter(|_| !is_even)).collect()
+}
+
+pub(super) fn modulus(body: &Body, material: &Material) -> f64 {
+    indentation_modulus(material.young, material.poisson, body.mesh.dimension == 2 && !body.is_plane_strain)
 }
 
 fn mean_edge(simplex: &Simplex) -> f64 {

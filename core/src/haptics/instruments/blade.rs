@@ -31,6 +31,8 @@ const LEAST_STRETCH: f64 = 3.0;
 pub(crate) const MOST_CONTACTS: usize = 2 * 4 * STRETCHES;
 /// The tissue at the edge holds it sideways with this multiple of the force that cuts.
 const SIDEWAYS: f64 = 4.0;
+/// The cells of travel over which the force follows the count of faces ahead.
+const EASING: f64 = 0.25;
 
 /// A part without its thinnest side. In 2-D that leaves a segment, and the second axis is z.
 pub(super) struct Plate<R> {
@@ -127,6 +129,9 @@ impl<N: Scalar> OpenTool<'_, N> {
                 continue;
             };
             let (arm, most) = (arm + ahead.offset * (N::Real::ONE / ahead.area), ahead.area * per_area);
+            let old =
+                self.contacts.find(|own| own.is(&key(EDGE))).map_or(most, |at| self.contacts.rows[at].most);
+            let most = old + (most - old) * (travel / (cell * Real::of(EASING))).at_most(Real::ONE);
             self.bound(key(EDGE), [-outward, arm], [Real::ZERO, most]);
             self.bound(key(FLANK), [plate.normal, arm], [-most, most].map(|own| own * Real::of(SIDEWAYS)));
         }
@@ -134,7 +139,7 @@ impl<N: Scalar> OpenTool<'_, N> {
 
     /// Gives a contact, which may be new, a normal, an arm and bounds.
     fn bound(&mut self, key: ContactKey, [normal, arm]: [Space<N::Real>; 2], [least, most]: [N::Real; 2]) {
-        let is_it = |own: &ContactKey| (own.kind, own.owner, own.ball) == (key.kind, key.owner, key.ball);
+        let is_it = |own: &ContactKey| own.is(&key);
         if !self.contacts.has(is_it) {
             self.insert(key, &ToolRow::contact(normal, Real::ZERO), &Site::new_zeroed());
         }
