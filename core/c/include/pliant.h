@@ -78,7 +78,7 @@ typedef uint32_t PliantNumber;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
-// The shapes of a collider, each centred on its position.
+// The shapes of a collider or of a tool's part, each centred on its position.
 enum PliantShapeKind
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
   : uint32_t
@@ -190,6 +190,29 @@ enum PliantDrive
 typedef enum PliantDrive PliantDrive;
 #else
 typedef uint32_t PliantDrive;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// What a tool does beyond pressing.
+enum PliantInstrumentKind
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Nothing.
+  PLIANT_PROBE = 0,
+  // It punctures, and is held to its track.
+  PLIANT_NEEDLE = 1,
+  // It cuts voxels.
+  PLIANT_BLADE = 2,
+  // It takes hold by friction.
+  PLIANT_JAWS = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PliantInstrumentKind PliantInstrumentKind;
+#else
+typedef uint32_t PliantInstrumentKind;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -463,6 +486,176 @@ typedef struct PliantFluids {
   double water_density;
 } PliantFluids;
 
+// One rigid part of a tool. Start from `pliant_default_tool_part`.
+typedef struct PliantToolPart {
+  // `PLIANT_SPHERE`, `PLIANT_BOX` or `PLIANT_CAPSULE`. Default a sphere.
+  uint32_t shape;
+  // Metres. Default 0.01.
+  double radius;
+  // Of a capsule's straight part, in metres. Default 0.
+  double length;
+  // The whole length of each side of a box, in metres. Default 0.
+  struct PliantVec3 size;
+  // Of its centre. Default the tool's origin.
+  struct PliantVec3 position;
+  // Default none.
+  struct PliantQuat rotation;
+} PliantToolPart;
+
+// A ball that a hand moves. It takes one of the capacity's `tools`. Start from `pliant_default_tool_def`.
+typedef struct PliantToolDef {
+  // Metres. Default 0.01.
+  double radius;
+  // Of the spring from the device to the ball, in N/m. Default 1000.
+  double stiffness;
+  // N s/m, beside that spring. Default 0.
+  double damping;
+  // Newtons. Default 10.
+  double max_force;
+  // m/s. A position further from the last than this allows is a fault. Default 10.
+  double max_speed;
+  // Default 0.5.
+  double friction;
+  // Calls of `pliant_touch` in a second. Default 0, which is one a step.
+  double rate;
+  // Newtons. Pressed harder than this, voxels part under the ball. Default infinity.
+  double cut_force;
+  // Of the device's frame. Default the world's.
+  struct PliantVec3 position;
+  struct PliantQuat rotation;
+  // Default null, for none.
+  const char *name;
+  // Whether the passivity controller acts. Default true.
+  bool passivity;
+} PliantToolDef;
+
+// A needle of the tool's `radius`. Its tip is the tool's origin, and its shaft runs from there along y.
+typedef struct PliantNeedleDef {
+  // The force along the needle at which its tip breaks a surface, in newtons. Needed.
+  double puncture_force;
+  // The force on its tip as that goes on, in newtons. Default 0.
+  double cutting_force;
+  // The force along the shaft, in newtons for each metre that is inside. Default 0.
+  double friction;
+  // Metres. Default 0.15.
+  double length;
+} PliantNeedleDef;
+
+// A scalpel. Its blade is the tool's first part, without its thinnest side; or a square in the plane of x and y
+// that reaches the tool's `radius` from its origin.
+typedef struct PliantBladeDef {
+  // The work of a cut, in J/m². Needed.
+  double toughness;
+} PliantBladeDef;
+
+// Forceps: two round jaws that hang from the tool's origin along -y, and open along x.
+typedef struct PliantJawsDef {
+  // Of each jaw, in metres. Needed.
+  double length;
+  // The diameter of each, in metres. Needed.
+  double width;
+  // The most that each presses with, in newtons. Together they hold twice that, times the friction. Needed.
+  double grip_force;
+  // The angle between them at the start and while the grip is open, in radians up to pi/2. Default 0.5.
+  double open;
+} PliantJawsDef;
+
+// A tool that has a shape and feels torque. Start from `pliant_default_instrument_def`.
+typedef struct PliantInstrumentDef {
+  // What it has in common with a ball.
+  struct PliantToolDef tool;
+  // Up to 6 parts, in place of the ball or beside a needle or jaws. They are copied. Default none.
+  const struct PliantToolPart *parts;
+  size_t part_count;
+  // Of the spring against turning, in N m/rad. Default 0: `stiffness` times the square of how far the tool
+  // reaches from its origin. A probe with no parts always turns with the device.
+  double turn_stiffness;
+  // The largest torque on the hand, in N m. Default 0: `max_force` times that reach.
+  double max_torque;
+  // A `PliantInstrumentKind`, which says which of the next three is read. Default a probe.
+  uint32_t kind;
+  struct PliantNeedleDef needle;
+  struct PliantBladeDef blade;
+  struct PliantJawsDef jaws;
+} PliantInstrumentDef;
+
+// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies. Joints and
+// actuators are in `PliantRoom`.
+typedef struct PliantCapacity {
+  // Bodies, each instance counted. Default 0.
+  uint32_t bodies;
+  // Nodes of all bodies together. Default 0.
+  uint32_t nodes;
+  // Default 8.
+  uint32_t colliders;
+  // Default 8.
+  uint32_t pins;
+  // Default 4.
+  uint32_t grabs;
+  // Pairs of features that touch or are about to, at 160 bytes each. Default 0. Set it back to 0 after
+  // `pliant_reserve` for a smaller world whose bodies pass through each other, with no contact events.
+  uint32_t contacts;
+  // The points and facets of all bodies' contact surfaces. Default 0.
+  uint32_t hull_points;
+  uint32_t hull_facets;
+  // Haptic tools. `pliant_reserve_instrument` counts this and the next. Default 0.
+  uint32_t tools;
+  // More room for the facets and the nodes that tools touch, shared equally among them. Default 0.
+  uint32_t tool_contacts;
+  // Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
+  uint32_t extra;
+} PliantCapacity;
+
+// What a world is made from. Start from `pliant_default_world_def`.
+typedef struct PliantWorldDef {
+  // A model whose whole scene is set up: bodies, colliders, pins, gravity and step. Default null, for an
+  // empty world with the Earth's gravity and a step of 1/60 s.
+  const struct PliantModel *scene;
+  // A `PliantNumber`, for a world without a scene. Default `PLIANT_F32`.
+  uint32_t number;
+  // Likewise. Default 3.
+  uint32_t dimension;
+  // The most vertices of one body that `pliant_skin` can take, at 32 bytes each. The scene's bodies are
+  // counted in any case. Default 0.
+  uint32_t vertices;
+  // The most events of each kind that one call of `pliant_step` or `pliant_advance` keeps. Default 64.
+  uint32_t events;
+  struct PliantCapacity spare;
+} PliantWorldDef;
+
+// Names a haptic tool.
+typedef struct PliantTool {
+  uint64_t id;
+} PliantTool;
+
+// Where a tool is and what it feels, along the world's axes.
+typedef struct PliantToolReading {
+  // The centre of the ball to draw, which stays outside the bodies.
+  struct PliantVec3 position;
+  // On the hand at the last touch, in newtons.
+  struct PliantVec3 force;
+  // On the bodies: the mean over the last step.
+  struct PliantVec3 body_force;
+  // Whether it is in the world at all.
+  bool present;
+  // Whether it holds a point of a body.
+  bool holding;
+} PliantToolReading;
+
+// All that is known of a tool, along the world's axes.
+typedef struct PliantInstrumentReading {
+  // What `pliant_read_tool` gives. Its `position` is the tool's origin.
+  struct PliantToolReading tool;
+  // Of the tool to draw, which may differ from the device's.
+  struct PliantQuat rotation;
+  // On the hand at the last touch, in N m about the device's position; along z in 2-D.
+  struct PliantVec3 torque;
+  // The metres from a needle's tip to where it went into a body.
+  double depth;
+  // The angle between its jaws, in radians.
+  double opening;
+} PliantInstrumentReading;
+
 // Does the job at `index` of `jobs`.
 typedef void (*PliantRunJob)(void *jobs, uint32_t index);
 
@@ -664,96 +857,6 @@ typedef struct PliantReport {
   // Cuts that ended short because their body's room for cutting was used up.
   uint32_t cuts_stopped;
 } PliantReport;
-
-// A ball that a hand moves. It takes one of the capacity's `tools`. Start from `pliant_default_tool_def`.
-typedef struct PliantToolDef {
-  // Metres. Default 0.01.
-  double radius;
-  // Of the spring from the device to the ball, in N/m. Default 1000.
-  double stiffness;
-  // N s/m, beside that spring. Default 0.
-  double damping;
-  // Newtons. Default 10.
-  double max_force;
-  // m/s. A position further from the last than this allows is a fault. Default 10.
-  double max_speed;
-  // Default 0.5.
-  double friction;
-  // Calls of `pliant_touch` in a second. Default 0, which is one a step.
-  double rate;
-  // Newtons. Pressed harder than this, voxels part under the ball. Default infinity.
-  double cut_force;
-  // Of the device's frame. Default the world's.
-  struct PliantVec3 position;
-  struct PliantQuat rotation;
-  // Default null, for none.
-  const char *name;
-  // Whether the passivity controller acts. Default true.
-  bool passivity;
-} PliantToolDef;
-
-// Names a haptic tool.
-typedef struct PliantTool {
-  uint64_t id;
-} PliantTool;
-
-// Where a tool is and what it feels, along the world's axes.
-typedef struct PliantToolReading {
-  // The centre of the ball to draw, which stays outside the bodies.
-  struct PliantVec3 position;
-  // On the hand at the last touch, in newtons.
-  struct PliantVec3 force;
-  // On the bodies: the mean over the last step.
-  struct PliantVec3 body_force;
-  // Whether it is in the world at all.
-  bool present;
-  // Whether it holds a point of a body.
-  bool holding;
-} PliantToolReading;
-
-// Room for what the program adds, beyond the scene's own. `pliant_reserve` counts it for bodies. Joints and
-// actuators are in `PliantRoom`.
-typedef struct PliantCapacity {
-  // Bodies, each instance counted. Default 0.
-  uint32_t bodies;
-  // Nodes of all bodies together. Default 0.
-  uint32_t nodes;
-  // Default 8.
-  uint32_t colliders;
-  // Default 8.
-  uint32_t pins;
-  // Default 4.
-  uint32_t grabs;
-  // Pairs of features that touch or are about to, at 160 bytes each. Default 0. Set it back to 0 after
-  // `pliant_reserve` for a smaller world whose bodies pass through each other, with no contact events.
-  uint32_t contacts;
-  // The points and facets of all bodies' contact surfaces. Default 0.
-  uint32_t hull_points;
-  uint32_t hull_facets;
-  // Haptic tools. Default 0.
-  uint32_t tools;
-  // Facets that the tools may touch at once, beyond 16 each. Default 0.
-  uint32_t tool_contacts;
-  // Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
-  uint32_t extra;
-} PliantCapacity;
-
-// What a world is made from. Start from `pliant_default_world_def`.
-typedef struct PliantWorldDef {
-  // A model whose whole scene is set up: bodies, colliders, pins, gravity and step. Default null, for an
-  // empty world with the Earth's gravity and a step of 1/60 s.
-  const struct PliantModel *scene;
-  // A `PliantNumber`, for a world without a scene. Default `PLIANT_F32`.
-  uint32_t number;
-  // Likewise. Default 3.
-  uint32_t dimension;
-  // The most vertices of one body that `pliant_skin` can take, at 32 bytes each. The scene's bodies are
-  // counted in any case. Default 0.
-  uint32_t vertices;
-  // The most events of each kind that one call of `pliant_step` or `pliant_advance` keeps. Default 64.
-  uint32_t events;
-  struct PliantCapacity spare;
-} PliantWorldDef;
 
 // A world as a whole.
 typedef struct PliantWorldInfo {
@@ -993,6 +1096,43 @@ PliantStatus pliant_get_fluids(struct PliantWorld *world, struct PliantFluids *f
 // Changes the air and the water, from the next step on.
 PliantStatus pliant_set_fluids(struct PliantWorld *world, const struct PliantFluids *fluids);
 
+// A sphere of 1 cm radius about the tool's origin.
+struct PliantToolPart pliant_default_tool_part(void);
+
+// The ball of `pliant_default_tool_def`.
+struct PliantInstrumentDef pliant_default_instrument_def(void);
+
+// Makes room in `def` for one more tool, pressed halfway into a collider, a body of the scene or a body of one
+// of `models`, which may be null if there are none. Call it once `def` has its dimension. Tools share
+// `tool_contacts` equally, so each gets as much as the one that needs most.
+PliantStatus pliant_reserve_instrument(struct PliantWorldDef *def,
+                                       const struct PliantInstrumentDef *instrument,
+                                       const struct PliantModel *models,
+                                       size_t model_count);
+
+// Adds a tool, which touches nothing until `pliant_touch_pose` or `pliant_touch` gives it a position. Every
+// call for a tool takes it.
+PliantStatus pliant_add_instrument(struct PliantWorld *world,
+                                   const struct PliantInstrumentDef *def,
+                                   struct PliantTool *tool);
+
+// Asks a tool's jaws for an angle between them, in radians from 0 to pi/2. They close until they press with
+// their `grip_force`.
+PliantStatus pliant_set_opening(struct PliantWorld *world, struct PliantTool tool, double angle);
+
+// As `pliant_read_tool`, with the rotation, the torque, a needle's depth and the opening of jaws.
+PliantStatus pliant_read_instrument(struct PliantWorld *world,
+                                    struct PliantTool tool,
+                                    struct PliantInstrumentReading *reading);
+
+// Counts and lists the shapes to draw a tool with, as `pliant_bodies` does the bodies. They are placed in the
+// world, and include its ball, needle, blade or jaws.
+PliantStatus pliant_tool_parts(struct PliantWorld *world,
+                               struct PliantTool tool,
+                               struct PliantToolPart *parts,
+                               size_t capacity,
+                               size_t *count);
+
 // The bytes of memory that `pliant_set_jobs` needs.
 PliantStatus pliant_jobs_size(struct PliantWorld *world, size_t *size);
 
@@ -1228,10 +1368,20 @@ PliantStatus pliant_touch(struct PliantWorld *world,
                           struct PliantVec3 position,
                           struct PliantVec3 *force);
 
+// As `pliant_touch`, for a device that also turns. The torque is in N m about the device's position; along z
+// in 2-D. A turn that would take a point 5 cm from that position faster than `max_speed` is a jump.
+PliantStatus pliant_touch_pose(struct PliantWorld *world,
+                               struct PliantTool tool,
+                               struct PliantVec3 position,
+                               struct PliantQuat rotation,
+                               struct PliantVec3 *force,
+                               struct PliantVec3 *torque);
+
 // Takes a tool out of the world. The next `pliant_touch` may put it anywhere.
 PliantStatus pliant_lift_tool(struct PliantWorld *world, struct PliantTool tool);
 
-// While `closed`, a tool takes hold of the first point of a body that it touches.
+// While `closed`, a tool takes hold of the first point of a body that it touches. Jaws shut, or
+// open to their first angle.
 PliantStatus pliant_set_grip(struct PliantWorld *world, struct PliantTool tool, bool closed);
 
 // Where a tool is, and its forces.

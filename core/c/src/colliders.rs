@@ -12,7 +12,7 @@ use crate::status::{Outcome, PliantStatus};
 use crate::values::{PliantCollider, PliantQuat, PliantVec3};
 use crate::world::{PliantWorld, act, answer, call};
 
-/// The shapes of a collider, each centred on its position.
+/// The shapes of a collider or of a tool's part, each centred on its position.
 #[repr(u32)]
 pub enum PliantShapeKind {
     /// Solid below y = 0.
@@ -25,6 +25,44 @@ pub enum PliantShapeKind {
     PliantCapsule = 3,
     /// A mesh, which is baked: see `pliant_add_mesh_collider`.
     PliantMesh = 4,
+}
+
+/// A shape, as the fields that a collider and a tool's part both have.
+pub(crate) struct ShapeFields {
+    pub(crate) shape: u32,
+    pub(crate) radius: f64,
+    pub(crate) length: f64,
+    pub(crate) size: PliantVec3,
+}
+
+impl ShapeFields {
+    /// Returns `None` unless `shape` is a [`PliantShapeKind`].
+    pub(crate) fn shape<const D: usize>(self) -> Option<Shape<D>> {
+        use PliantShapeKind::*;
+        let Self { shape, radius, length, size } = self;
+        Some(match shape {
+            _ if shape == PliantPlane as u32 => Shape::Plane,
+            _ if shape == PliantSphere as u32 => Shape::Sphere { radius },
+            _ if shape == PliantBox as u32 => Shape::Box { size: size.head() },
+            _ if shape == PliantCapsule as u32 => Shape::Capsule { radius, length },
+            _ if shape == PliantMesh as u32 => Shape::Mesh,
+            _ => return None,
+        })
+    }
+}
+
+impl<const D: usize> From<Shape<D>> for ShapeFields {
+    fn from(shape: Shape<D>) -> Self {
+        use PliantShapeKind::*;
+        let (shape, radius, length, size) = match shape {
+            Shape::Plane => (PliantPlane, 0.0, 0.0, [0.0; D]),
+            Shape::Sphere { radius } => (PliantSphere, radius, 0.0, [0.0; D]),
+            Shape::Box { size } => (PliantBox, 0.0, 0.0, size),
+            Shape::Capsule { radius, length } => (PliantCapsule, radius, length, [0.0; D]),
+            _ => (PliantMesh, 0.0, 0.0, [0.0; D]),
+        };
+        Self { shape: shape as u32, radius, length, size: size.into() }
+    }
 }
 
 /// A collider. Start from `pliant_default_collider_def`.
@@ -57,16 +95,11 @@ pub struct PliantColliderDef {
 
 impl PliantColliderDef {
     unsafe fn open<'a, const D: usize>(&self) -> Outcome<ColliderDef<'a, D>> {
-        use PliantShapeKind::*;
-        let &Self { radius, length, .. } = self;
-        let mut def = ColliderDef::new(match self.shape {
-            shape if shape == PliantPlane as u32 => Shape::Plane,
-            shape if shape == PliantSphere as u32 => Shape::Sphere { radius },
-            shape if shape == PliantBox as u32 => Shape::Box { size: self.size.head() },
-            shape if shape == PliantCapsule as u32 => Shape::Capsule { radius, length },
-            shape if shape == PliantMesh as u32 => Shape::Mesh,
-            _ => return Err(Error::Invalid("a collider's shape must be one of `PliantShapeKind`").into()),
-        });
+        let &Self { shape, radius, length, size, .. } = self;
+        let shape = ShapeFields { shape, radius, length, size }.shape();
+        let mut def = ColliderDef::new(
+            shape.ok_or(Error::Invalid("a collider's shape must be one of `PliantShapeKind`"))?,
+        );
         def.name = name(self.name)?;
         def.position = self.position.head();
         def.rotation = self.rotation.into();
@@ -79,20 +112,13 @@ impl PliantColliderDef {
     }
 
     fn of<const D: usize>(def: &ColliderDef<D>) -> Self {
-        use PliantShapeKind::*;
-        let (shape, radius, length, size) = match def.shape {
-            Shape::Plane => (PliantPlane, 0.0, 0.0, [0.0; D]),
-            Shape::Sphere { radius } => (PliantSphere, radius, 0.0, [0.0; D]),
-            Shape::Box { size } => (PliantBox, 0.0, 0.0, size),
-            Shape::Capsule { radius, length } => (PliantCapsule, radius, length, [0.0; D]),
-            _ => (PliantMesh, 0.0, 0.0, [0.0; D]),
-        };
+        let ShapeFields { shape, radius, length, size } = def.shape.into();
         Self {
             name: core::ptr::null(),
-            shape: shape as u32,
+            shape,
             radius,
             length,
-            size: size.into(),
+            size,
             position: def.position.into(),
             rotation: def.rotation.into(),
             velocity: def.velocity.into(),

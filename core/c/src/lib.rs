@@ -23,6 +23,8 @@ mod cutting;
 mod drawing;
 mod events;
 mod fluids;
+mod instrument_def;
+mod instruments;
 mod jobs;
 mod joints;
 mod loads;

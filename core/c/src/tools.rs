@@ -2,12 +2,14 @@
 
 use core::ffi::c_char;
 
+use pliant_core::ToolReading;
 use pliant_core::define::ToolDef;
 
-use crate::pointers::{input, name, text};
-use crate::status::PliantStatus;
+use crate::any::each;
+use crate::pointers::{give, input, name, output, text};
+use crate::status::{Outcome, PliantStatus};
 use crate::values::{PliantQuat, PliantTool, PliantVec3};
-use crate::world::{PliantWorld, act, answer};
+use crate::world::{PliantWorld, act, answer, call};
 
 /// A ball that a hand moves. It takes one of the capacity's `tools`. Start from `pliant_default_tool_def`.
 #[repr(C)]
@@ -37,6 +39,24 @@ pub struct PliantToolDef {
     pub passivity: bool,
 }
 
+impl PliantToolDef {
+    pub(crate) unsafe fn open<'a, const D: usize>(&self) -> Outcome<ToolDef<'a, D>> {
+        let mut def = ToolDef::new(self.radius);
+        def.stiffness = self.stiffness;
+        def.damping = self.damping;
+        def.friction = self.friction;
+        def.max_force = self.max_force;
+        def.max_speed = self.max_speed;
+        def.cut_force = self.cut_force;
+        def.position = self.position.head();
+        def.rotation = self.rotation.into();
+        def.name = name(self.name)?;
+        def.rate = self.rate;
+        def.passivity = self.passivity;
+        Ok(def)
+    }
+}
+
 /// Where a tool is and what it feels, along the world's axes.
 #[repr(C)]
 pub struct PliantToolReading {
@@ -50,6 +70,18 @@ pub struct PliantToolReading {
     pub present: bool,
     /// Whether it holds a point of a body.
     pub holding: bool,
+}
+
+impl<const D: usize> From<ToolReading<D>> for PliantToolReading {
+    fn from(read: ToolReading<D>) -> Self {
+        Self {
+            position: read.position.into(),
+            force: read.force.into(),
+            body_force: read.body_force.into(),
+            present: read.present,
+            holding: read.holding,
+        }
+    }
 }
 
 /// A ball of 1 cm radius.
@@ -91,22 +123,7 @@ pub unsafe extern "C" fn pliant_add_tool(
     def: *const PliantToolDef,
     tool: *mut PliantTool,
 ) -> PliantStatus {
-    answer!(world, give(tool), world => {
-        let given = input(def)?;
-        let mut def = ToolDef::new(given.radius);
-        def.stiffness = given.stiffness;
-        def.damping = given.damping;
-        def.friction = given.friction;
-        def.max_force = given.max_force;
-        def.max_speed = given.max_speed;
-        def.cut_force = given.cut_force;
-        def.position = given.position.head();
-        def.rotation = given.rotation.into();
-        def.name = name(given.name)?;
-        def.rate = given.rate;
-        def.passivity = given.passivity;
-        world.add_tool(&def)?.into()
-    })
+    answer!(world, give(tool), world => world.add_tool(&input(def)?.open()?)?.into())
 }
 
 /// Removes a tool.
@@ -140,13 +157,38 @@ pub unsafe extern "C" fn pliant_touch(
     })
 }
 
+/// As `pliant_touch`, for a device that also turns. The torque is in N m about the device's position; along z
+/// in 2-D. A turn that would take a point 5 cm from that position faster than `max_speed` is a jump.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pliant_touch_pose(
+    world: *mut PliantWorld,
+    tool: PliantTool,
+    position: PliantVec3,
+    rotation: PliantQuat,
+    force: *mut PliantVec3,
+    torque: *mut PliantVec3,
+) -> PliantStatus {
+    call(world, |host| {
+        give(force, || {
+            let torque = output(torque)?;
+            each!(&mut host.any, world => {
+                world.tool_def(tool.into())?;
+                let wrench = world.touch_pose(tool.into(), position.head(), rotation.into());
+                torque.write(wrench.torque.into());
+                Ok(wrench.force.into())
+            })
+        })
+    })
+}
+
 /// Takes a tool out of the world. The next `pliant_touch` may put it anywhere.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_lift_tool(world: *mut PliantWorld, tool: PliantTool) -> PliantStatus {
     act!(world, world => world.lift_tool(tool.into()))
 }
 
-/// While `closed`, a tool takes hold of the first point of a body that it touches.
+/// While `closed`, a tool takes hold of the first point of a body that it touches. Jaws shut, or
+/// open to their first angle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_set_grip(
     world: *mut PliantWorld,
@@ -163,14 +205,5 @@ pub unsafe extern "C" fn pliant_read_tool(
     tool: PliantTool,
     reading: *mut PliantToolReading,
 ) -> PliantStatus {
-    answer!(world, give(reading), world => {
-        let read = world.read_tool(tool.into())?;
-        PliantToolReading {
-            position: read.position.into(),
-            force: read.force.into(),
-            body_force: read.body_force.into(),
-            present: read.present,
-            holding: read.holding,
-        }
-    })
+    answer!(world, give(reading), world => world.read_tool(tool.into())?.into())
 }

@@ -28,9 +28,9 @@ pub struct PliantCapacity {
     /// The points and facets of all bodies' contact surfaces. Default 0.
     pub hull_points: u32,
     pub hull_facets: u32,
-    /// Haptic tools. Default 0.
+    /// Haptic tools. `pliant_reserve_instrument` counts this and the next. Default 0.
     pub tools: u32,
-    /// Facets that the tools may touch at once, beyond 16 each. Default 0.
+    /// More room for the facets and the nodes that tools touch, shared equally among them. Default 0.
     pub tool_contacts: u32,
     /// Bytes for what differs between bodies, and 20 for each pinned node (36 in `double`). Default 4096.
     pub extra: u32,
