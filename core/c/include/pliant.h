@@ -3,7 +3,8 @@
 // Every call that can fail returns a PliantStatus, and changes nothing unless that is PLIANT_OK. A null
 // or misaligned pointer, a short buffer and a stale handle are such failures. What cannot be checked is
 // yours to keep: a pointer reaches as much memory as its type or its size says, buffers do not overlap,
-// and one world is used by one thread at a time. Different worlds share nothing but their models.
+// and one world is used by one thread at a time, as is one servo. Different worlds share nothing but
+// their models.
 //
 // Generated from core/c/src by `core/c/header`; do not edit.
 
@@ -24,13 +25,14 @@ enum PliantStatus
   PLIANT_OK = 0,
   // A pointer that is needed is null.
   PLIANT_NULL_POINTER = 1,
-  // A pointer is not aligned for its type; memory for a world or a model needs a multiple of 8.
+  // A pointer is not aligned for its type; memory for a world, a model or a servo needs a multiple of 8.
   PLIANT_MISALIGNED = 2,
   // A buffer is too short.
   PLIANT_TOO_SMALL = 3,
   // The handle's item has been removed, or never was.
   PLIANT_STALE_HANDLE = 4,
-  // A world or a model did not come from its own function, or the world's memory has moved.
+  // A world, a model, a servo, a relay or a simulated handle did not come from its own function, or its
+  // memory has moved.
   PLIANT_NOT_CREATED = 5,
   // A value is not finite, or is out of range.
   PLIANT_INVALID = 6,
@@ -44,7 +46,7 @@ enum PliantStatus
   PLIANT_DAMAGED = 10,
   // A later format, or a number type, dimension or element that this build leaves out.
   PLIANT_UNSUPPORTED = 11,
-  // A model of another number type or dimension, or a snapshot of another world.
+  // A model or a servo of another number type or dimension, or a snapshot or a relay of another world.
   PLIANT_MISMATCH = 12,
   // A body would need more than 10,000 substeps in a step.
   PLIANT_TOO_STIFF = 13,
@@ -215,6 +217,15 @@ typedef enum PliantInstrumentKind PliantInstrumentKind;
 typedef uint32_t PliantInstrumentKind;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
+
+// Carries a servo's poses into its world, and the world's local model of the contact back. Use it on the
+// world's thread.
+typedef struct PliantRelay PliantRelay;
+
+// The haptic loop of a tool, from `pliant_split_tool`. One thread or interrupt may call it while another steps
+// the world. Its calls take a bounded time and no lock, and touch neither the world nor `pliant_last_error`.
+// Unlike other calls, a tick that fails still writes its force and torque, as zeros.
+typedef struct PliantServo PliantServo;
 
 // A simulation. It lives in the memory that was given to `pliant_world_create`, which must not move, and
 // owns nothing else: to destroy it, free that memory.
@@ -416,6 +427,40 @@ typedef struct PliantVoxel {
   uint32_t nodes[27];
 } PliantVoxel;
 
+// The mechanics and the timing of a haptic device, the same along each axis, as felt at the handle. Start from
+// `pliant_default_device`.
+typedef struct PliantDevice {
+  // The moving mass, in kilograms. Default 0.1.
+  double mass;
+  // Its own viscous damping, in N s/m. Default 1.
+  double damping;
+  // Its own dry friction, in newtons. Default 0.
+  double friction;
+  // The encoders' resolution, in metres for each count. Default 0, which is exact.
+  double encoder_step;
+  // Ticks in a second. Default 1000.
+  double rate;
+  // Whole ticks from a reading until its force acts, at most 16. Default 0.
+  uint32_t delay;
+} PliantDevice;
+
+// A device that moves, to close a haptic loop with no hardware. It does not turn, and belongs to no world. Copy
+// it freely.
+typedef struct PliantSimulatedHandle {
+  // Not for reading or writing.
+  uint64_t opaque[80];
+} PliantSimulatedHandle;
+
+// Where a simulated handle is.
+typedef struct PliantSimulatedHandleReading {
+  // What the encoders say: the position, rounded down to a whole step.
+  struct PliantVec3 encoders;
+  // The exact position, in metres.
+  struct PliantVec3 position;
+  // m/s.
+  struct PliantVec3 velocity;
+} PliantSimulatedHandleReading;
+
 // Your vertex buffer. A position and a normal are three `float`s each, at any alignment. The other bytes
 // are left alone and none is read, so it may be mapped memory of a GPU. Start from `pliant_default_vertices`.
 typedef struct PliantVertices {
@@ -548,7 +593,8 @@ typedef struct PliantBladeDef {
   double toughness;
 } PliantBladeDef;
 
-// Forceps: two round jaws that hang from the tool's origin along -y, and open along x.
+// Forceps: two round jaws that hang from the tool's origin along -y, and open along x. Unless the tool
+// has parts, its ball stays at their hinge.
 typedef struct PliantJawsDef {
   // Of each jaw, in metres. Needed.
   double length;
@@ -783,6 +829,33 @@ typedef struct PliantPin {
   uint64_t id;
 } PliantPin;
 
+// What a call of `pliant_step` or `pliant_advance` did. The world stays valid whatever it says.
+typedef struct PliantReport {
+  // The part of a step that is left over, from 0 up to 1.
+  double fraction;
+  // Seconds that were given up, because they needed more steps than allowed.
+  double dropped_seconds;
+  // The steps that it took.
+  uint32_t steps;
+  // Events that found no room.
+  uint32_t dropped_events;
+  // Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
+  uint32_t non_finite;
+  // Bodies in fixed point in which a value left its range.
+  uint32_t range_exceeded;
+  // Times that the solver fell short: implicit solves that gave up short of their tolerance, and the counts
+  // `deep_contacts`, `inside_out`, `slowed`, `energy_gained` and `overstretched`. `pliant_report_count` gives each.
+  uint32_t not_converged;
+  // Pairs that found no room among the capacity's `contacts`, and may pass through each other.
+  uint32_t contacts_dropped;
+  // Touches of a tool whose position was not finite or had jumped.
+  uint32_t tool_faults;
+  // Tools that touched more facets than the capacity's `tool_contacts` has room for.
+  uint32_t tool_overflow;
+  // Cuts that ended short because their body's room for cutting was used up.
+  uint32_t cuts_stopped;
+} PliantReport;
+
 // Room for the joints and actuators that the program adds, beyond the scene's own. It counts their share of
 // `extra` by itself. Start from `pliant_default_room`, and give it to `pliant_world_size_with` and
 // `pliant_world_create_with`.
@@ -830,33 +903,6 @@ typedef struct PliantShellFacet {
   // False once it has torn away.
   bool intact;
 } PliantShellFacet;
-
-// What a call of `pliant_step` or `pliant_advance` did. The world stays valid whatever it says.
-typedef struct PliantReport {
-  // The part of a step that is left over, from 0 up to 1.
-  double fraction;
-  // Seconds that were given up, because they needed more steps than allowed.
-  double dropped_seconds;
-  // The steps that it took.
-  uint32_t steps;
-  // Events that found no room.
-  uint32_t dropped_events;
-  // Bodies that went non-finite. Each is put back to its rest shape, and moves no more.
-  uint32_t non_finite;
-  // Bodies in fixed point in which a value left its range.
-  uint32_t range_exceeded;
-  // Times that the solver fell short: implicit solves that gave up short of their tolerance, and the counts
-  // `deep_contacts`, `inside_out`, `slowed`, `energy_gained` and `overstretched`. `pliant_report_count` gives each.
-  uint32_t not_converged;
-  // Pairs that found no room among the capacity's `contacts`, and may pass through each other.
-  uint32_t contacts_dropped;
-  // Touches of a tool whose position was not finite or had jumped.
-  uint32_t tool_faults;
-  // Tools that touched more facets than the capacity's `tool_contacts` has room for.
-  uint32_t tool_overflow;
-  // Cuts that ended short because their body's room for cutting was used up.
-  uint32_t cuts_stopped;
-} PliantReport;
 
 // A world as a whole.
 typedef struct PliantWorldInfo {
@@ -1063,6 +1109,29 @@ PliantStatus pliant_vertex_origins(struct PliantWorld *world,
                                    size_t capacity,
                                    size_t *count);
 
+// A device with mass and damping, and otherwise ideal.
+struct PliantDevice pliant_default_device(void);
+
+// The highest `stiffness` of a tool with that `damping`, in N/m, that is passive on a device with no help from
+// the passivity controller. It is 0 for a device that has encoder steps and no friction.
+PliantStatus pliant_stiffest_coupling(const struct PliantDevice *device,
+                                      double damping,
+                                      double *stiffness);
+
+// Makes a handle that is at rest at `position`.
+PliantStatus pliant_simulated_handle_create(const struct PliantDevice *device,
+                                            struct PliantVec3 position,
+                                            struct PliantSimulatedHandle *handle);
+
+// Moves a handle on by one tick. `motor` acts after the device's delay, and `hand` at once; both are in newtons.
+PliantStatus pliant_simulated_handle_tick(struct PliantSimulatedHandle *handle,
+                                          struct PliantVec3 motor,
+                                          struct PliantVec3 hand);
+
+// A handle's encoders, and its true motion.
+PliantStatus pliant_simulated_handle_read(const struct PliantSimulatedHandle *handle,
+                                          struct PliantSimulatedHandleReading *reading);
+
 // Each position followed by its normal. It lacks only its memory.
 struct PliantVertices pliant_default_vertices(void);
 
@@ -1268,8 +1337,85 @@ PliantStatus pliant_pin_force(struct PliantWorld *world, struct PliantPin pin, s
 // The torque that goes with that force, in N m about the middle of the pin's nodes; along z in 2-D.
 PliantStatus pliant_pin_torque(struct PliantWorld *world, struct PliantPin pin, struct PliantVec3 *torque);
 
+// The bytes of memory that `pliant_split_tool` needs, for any tool of any world.
+size_t pliant_split_size(void);
+
+// Splits a tool in two: a servo that ticks at the tool's `rate` on a thread or in an interrupt, and a relay that
+// stays with the world. Neither ever waits for the other. The tool is lifted until the servo's first tick.
+//
+// Both live in `memory`, which starts on a multiple of 8 and must not move. Stop the servo's thread before you
+// free that memory or split into it again. Split again after `pliant_set_step`.
+PliantStatus pliant_split_tool(struct PliantWorld *world,
+                               struct PliantTool tool,
+                               void *memory,
+                               size_t size,
+                               struct PliantServo **servo,
+                               struct PliantRelay **relay);
+
+// `pliant_relay_receive`, `pliant_step`, then `pliant_relay_send`. `report` may be null.
+PliantStatus pliant_relay_step(struct PliantWorld *world,
+                               struct PliantRelay *relay,
+                               struct PliantReport *report);
+
+// Before a step: gives the tool the servo's latest pose. With several tools, call it for each.
+PliantStatus pliant_relay_receive(struct PliantWorld *world, struct PliantRelay *relay);
+
+// After a step: gives the servo the new local model, which is free space if the tool has been removed.
+PliantStatus pliant_relay_send(struct PliantWorld *world, struct PliantRelay *relay);
+
 // No room for either.
 struct PliantRoom pliant_default_room(void);
+
+// One tick, as `pliant_touch`, for a world of any number type.
+PliantStatus pliant_servo_touch(struct PliantServo *servo,
+                                struct PliantVec3 position,
+                                struct PliantVec3 *force);
+
+// One tick, as `pliant_touch_pose`, for a world of any number type.
+PliantStatus pliant_servo_touch_pose(struct PliantServo *servo,
+                                     struct PliantVec3 position,
+                                     struct PliantQuat rotation,
+                                     struct PliantVec3 *force,
+                                     struct PliantVec3 *torque);
+
+// The ticks so far whose pose was not finite or had jumped. Those give `PLIANT_OK` and no force. Call it where
+// the servo ticks; the world's thread has `tool_faults` in its reports.
+PliantStatus pliant_servo_faults(struct PliantServo *servo,
+                                 uint32_t *faults);
+
+// `pliant_servo_touch` with no arithmetic in `double`, for a `PLIANT_F32` world; any other is a `PLIANT_MISMATCH`.
+// `position` and `force` are three numbers each, in 2-D too.
+PliantStatus pliant_servo_tick_f32(struct PliantServo *servo,
+                                   const float *position,
+                                   float *force);
+
+// The same for a `PLIANT_F64` world, in `double`.
+PliantStatus pliant_servo_tick_f64(struct PliantServo *servo, const double *position, double *force);
+
+// The same for a `PLIANT_FIXED` world, in counts of 2^-20 of a metre and of a newton.
+PliantStatus pliant_servo_tick_fixed(struct PliantServo *servo, const int32_t *position, int32_t *force);
+
+// As `pliant_servo_tick_f32`, for a device that also turns. `quaternion` is x, y, z and w, of any length but zero,
+// and `torque` is three numbers.
+PliantStatus pliant_servo_tick_pose_f32(struct PliantServo *servo,
+                                        const float *position,
+                                        const float *quaternion,
+                                        float *force,
+                                        float *torque);
+
+// The same for a `PLIANT_F64` world, in `double`.
+PliantStatus pliant_servo_tick_pose_f64(struct PliantServo *servo,
+                                        const double *position,
+                                        const double *quaternion,
+                                        double *force,
+                                        double *torque);
+
+// The same for a `PLIANT_FIXED` world, in counts of 2^-20 of a metre, of a newton and of a newton metre.
+PliantStatus pliant_servo_tick_pose_fixed(struct PliantServo *servo,
+                                          const int32_t *position,
+                                          const int32_t *quaternion,
+                                          int32_t *force,
+                                          int32_t *torque);
 
 // A cube of jelly.
 struct PliantSimpleDef pliant_default_simple_def(void);

@@ -83,7 +83,8 @@ pub struct PliantBladeDef {
     pub toughness: f64,
 }
 
-/// Forceps: two round jaws that hang from the tool's origin along -y, and open along x.
+/// Forceps: two round jaws that hang from the tool's origin along -y, and open along x. Unless the tool
+/// has parts, its ball stays at their hinge.
 #[repr(C)]
 pub struct PliantJawsDef {
     /// Of each jaw, in metres. Needed.

@@ -4,8 +4,8 @@
 //!
 //! Every function has the one contract that heads the header: a pointer that is neither null nor
 //! misaligned reaches as much memory as its type or its size says, buffers do not overlap, a model's
-//! bytes outlive their use, and a world is used by one thread at a time. Only `pointers`, `jobs`, and the `open`
-//! of a world and of a model, rely on it.
+//! bytes outlive their use, and a world or a servo is used by one thread at a time. Only `pointers`, `seal`,
+//! `jobs`, and what creates or opens a world, a model, a relay or a simulated handle, rely on it.
 #![no_std]
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, clippy::missing_safety_doc, reason = "see above")]
 #![allow(clippy::enum_variant_names, reason = "C has one namespace")]
@@ -20,6 +20,7 @@ mod any;
 mod bodies;
 mod colliders;
 mod cutting;
+mod device;
 mod drawing;
 mod events;
 mod fluids;
@@ -32,7 +33,10 @@ mod model;
 mod picking;
 mod pins;
 mod pointers;
+mod relay;
 mod room;
+mod seal;
+mod servo;
 mod simple;
 mod snapshots;
 mod status;

@@ -13,13 +13,14 @@ pub enum PliantStatus {
     PliantOk = 0,
     /// A pointer that is needed is null.
     PliantNullPointer = 1,
-    /// A pointer is not aligned for its type; memory for a world or a model needs a multiple of 8.
+    /// A pointer is not aligned for its type; memory for a world, a model or a servo needs a multiple of 8.
     PliantMisaligned = 2,
     /// A buffer is too short.
     PliantTooSmall = 3,
     /// The handle's item has been removed, or never was.
     PliantStaleHandle = 4,
-    /// A world or a model did not come from its own function, or the world's memory has moved.
+    /// A world, a model, a servo, a relay or a simulated handle did not come from its own function, or its
+    /// memory has moved.
     PliantNotCreated = 5,
     /// A value is not finite, or is out of range.
     PliantInvalid = 6,
@@ -33,7 +34,7 @@ pub enum PliantStatus {
     PliantDamaged = 10,
     /// A later format, or a number type, dimension or element that this build leaves out.
     PliantUnsupported = 11,
-    /// A model of another number type or dimension, or a snapshot of another world.
+    /// A model or a servo of another number type or dimension, or a snapshot or a relay of another world.
     PliantMismatch = 12,
     /// A body would need more than 10,000 substeps in a step.
     PliantTooStiff = 13,
@@ -43,17 +44,17 @@ pub enum PliantStatus {
 const MESSAGES: [&CStr; 14] = [
     c"done",
     c"a pointer is null",
-    c"a pointer is misaligned: memory for a world or a model must start on a multiple of 8",
+    c"a pointer is misaligned: memory for a world, a model or a servo must start on a multiple of 8",
     c"a buffer is too small: ask for its size first",
     c"the handle's item has been removed, or never was",
-    c"the world or the model was never created, or the world's memory has moved",
+    c"the world, model, servo, relay or simulated handle was never created, or its memory has moved",
     c"a value is not finite or is out of range",
     c"no room is left: raise the world's capacity",
     c"nothing has that name or index",
     c"not a Pliant model or snapshot: make a model with `pliant bake`",
     c"the bytes are truncated or corrupt: copy or bake them again",
     c"it needs a later Pliant, or a number type or dimension that this build leaves out",
-    c"the model or snapshot does not match the world's number type, dimension or models",
+    c"the model, snapshot, relay or servo call is for another world, number type or dimension",
     c"too stiff: shorten the step, or use fewer nodes or a softer material",
 ];
 
@@ -62,6 +63,7 @@ pub(crate) enum Fault {
     Null,
     NotCreated,
     NotBuilt,
+    Mismatch,
     Engine(Error),
 }
 
@@ -80,6 +82,7 @@ impl From<Outcome> for PliantStatus {
             Err(Fault::Null) => Self::PliantNullPointer,
             Err(Fault::NotCreated) => Self::PliantNotCreated,
             Err(Fault::NotBuilt) => Self::PliantUnsupported,
+            Err(Fault::Mismatch) => Self::PliantMismatch,
             Err(Fault::Engine(error)) => match error {
                 Error::Misaligned => Self::PliantMisaligned,
                 Error::TooSmall(_) => Self::PliantTooSmall,

@@ -64,21 +64,21 @@ impl PliantReport {
     }
 }
 
+/// Takes one step, and keeps its events and its report.
+pub(crate) fn step(PliantWorld { any, events, last_report, .. }: &mut PliantWorld) -> PliantReport {
+    events.clear();
+    *last_report = each!(any, world => {
+        let report = world.step();
+        events.gather(world);
+        report
+    });
+    PliantReport::of_one_step(*last_report, events)
+}
+
 /// Takes one step. Bodies are then drawn as they are. `report` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pliant_step(world: *mut PliantWorld, report: *mut PliantReport) -> PliantStatus {
-    call(world, |PliantWorld { any, events, last_report, .. }| {
-        offer(report, || {
-            events.clear();
-            let report = each!(any, world => {
-                let report = world.step();
-                events.gather(world);
-                report
-            });
-            *last_report = report;
-            Ok(PliantReport::of_one_step(report, events))
-        })
-    })
+    call(world, |host| offer(report, || Ok(step(host))))
 }
 
 /// Takes the steps that `seconds` more of a frame's time pay for, but at most `max_steps`, so that one
