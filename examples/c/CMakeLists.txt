@@ -11,6 +11,13 @@ foreach(example step_model frame)
   target_link_libraries(${example} PRIVATE Pliant::Pliant)
 endforeach()
 
+# It needs POSIX threads and clock_nanosleep.
+if(UNIX AND NOT APPLE)
+  find_package(Threads REQUIRED)
+  add_executable(servo servo.c)
+  target_link_libraries(servo PRIVATE Pliant::Pliant Threads::Threads)
+endif()
+
 # Debian's package is libbullet-dev.
 find_package(Bullet)
 if(BULLET_FOUND)
