@@ -221,7 +221,11 @@ fn a_gallbladder_that_is_glued_to_its_liver_hands_on_the_push_of_a_tool() {
     .summary();
     let push = DVec3::from(now.tool.as_ref().unwrap().force);
     assert!(push.length() > 0.1 && opening(&now) < 1e-4, "{push}, {}", opening(&now));
-    assert!(push.distance(now.joints[0].force.into()) < 0.03 * push.length(), "{now:?}");
+    assert!(
+        push.distance(now.joints[0].force.into()) < 0.03 * push.length(),
+        "{push} against {:?}",
+        now.joints[0]
+    );
 }
 
 fn settled(scene: &str) -> Summary {

@@ -4,7 +4,7 @@ use super::contacts::{Contact, FRESH, HELD, MASKED, SURFACE};
 use super::mask::Masks;
 use super::row::ToolRow;
 use super::state::OpenTool;
-use super::touched::Touched;
+use super::touched::{POINT_STIFFNESS, Touched};
 use super::{Space, UNLIMITED};
 use crate::number::{Real, Scalar, Vector};
 
@@ -20,7 +20,8 @@ impl<R: Real> Contact<'_, R> {
     /// Makes a contact of the surface one of that `kind`, which holds its point with the force that it has.
     pub(super) fn take_hold(&mut self, kind: u32, normal: Space<R>, strength: R) {
         // A dent that is just beginning is far softer than a pinch of tissue.
-        let compliance = self.row.compliance.at_most(self.site.give * R::HALF);
+        let part = if self.key.facet == MASKED { R::HALF } else { R::of(POINT_STIFFNESS) };
+        let compliance = self.row.compliance.at_most(self.site.give * part);
         let ToolRow { arm, force, .. } = *self.row;
         let stretch = (Vector(force) * -compliance).0;
         *self.row =

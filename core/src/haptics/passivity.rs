@@ -69,9 +69,10 @@ impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
             return wrench;
         }
         let brake = if -surplus < *brake * travel_squared { -surplus / travel_squared } else { *brake };
-        let damped = wrench - drag * brake.at_least(patch.lead);
-        let pulls = damped.inner(at_lever(wrench, patch.lever[1])) < R::ZERO;
-        if pulls { Twist::ZERO } else { self.within_limits(damped, patch) }
+        // The damper never reverses the wrench, and its part across that fades out with it.
+        let (brake, rate) = (brake.at_least(patch.lead), wrench.inner(self.moved) / force_squared);
+        let left = (R::ONE - brake * rate).at_least(R::ZERO);
+        self.within_limits(wrench * left - (drag - wrench * rate) * (brake * left.at_most(R::ONE)), patch)
     }
 
     fn within_limits(&self, damped: Twist<R, TURNS>, patch: &Patch<R>) -> Twist<R, TURNS> {

@@ -6,7 +6,7 @@
 
 use zerocopy::FromZeros;
 
-use super::contacts::RIGID;
+use super::contacts::{MASKED, RIGID, SURFACE};
 use super::passivity::FADING;
 use super::patch::ROWS;
 use super::row::ToolRow;
@@ -21,6 +21,9 @@ const LEARNING_SPAN: f64 = 1.0 / 16.0;
 const MOST_SOFTNESS: f64 = 1024.0;
 /// The steps for which a body's motion is carried on.
 const HORIZON: u32 = 3;
+/// A dent's stiffness goes as the cube root of its force, and a patch is used about two and a half steps after the
+/// middle of its own.
+const STIFFENING: f64 = 2.5 / 3.0;
 /// A force that is held for a tick comes half a tick late. The rest is a margin.
 const HOLD_DELAY: f64 = 0.6;
 /// The rate at which the damper of a slowly stepped body comes on, for each step.
@@ -104,7 +107,15 @@ impl<N: Scalar> OpenTool<'_, N> {
                 let give = site.give * softness;
                 let rise = Vector(row.force) - Vector(site.start_force);
                 row.velocity = flushed((Vector(site.travel) + rise * give) * (N::Real::ONE / tuning.step)).0;
-                row.set_compliance(row.compliance + give);
+                let is_dent = (key.kind, key.facet) == (SURFACE, MASKED) && row.is_loaded();
+                let growth = if is_dent {
+                    dot(rise, Vector(row.force)) / square(Vector(row.force))
+                } else {
+                    Real::ZERO
+                };
+                row.set_compliance(
+                    (row.compliance + give) / clamped(N::Real::ONE + growth * Real::of(STIFFENING), 0.7, 1.5),
+                );
                 has_bodies = true;
             }
             torque = torque + row.wrench::<true>().0[1];

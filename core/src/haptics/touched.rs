@@ -15,7 +15,7 @@ use crate::rows::law::spatial;
 pub(super) const SURFACE_REACH: f64 = 1.75;
 pub(super) const INNER_REACH: f64 = 1.5;
 /// A point of a thin body is about this part as stiff as its highest frequency and a node's mass suggest.
-const POINT_STIFFNESS: f64 = 1.0 / 32.0;
+pub(super) const POINT_STIFFNESS: f64 = 1.0 / 32.0;
 
 pub(crate) struct Touched<'w, N: Scalar, const D: usize> {
     pub(super) index: u32,
