@@ -1,12 +1,17 @@
 //! The haptic tool: its force against statics, its safety, its passivity, and its two rates.
 
 mod force;
+mod instruments;
+mod needle;
 mod passivity;
+mod places;
+mod quiet;
 mod rates;
 mod safety;
 mod tissue;
+mod turning;
 
-use pliant::{Simulation, ToolSummary};
+use pliant::{Instrument, MeasureSettings, Order, Readings, Scene, Silent, Simulation, ToolSummary};
 
 use crate::support::build;
 
@@ -14,23 +19,28 @@ const RADIUS: f64 = 0.01;
 
 /// A block 48 × 16 × 48 mm whose top is at y = 0, held by its base, and a ball that touches it at the device's origin.
 fn block(scene: &str, body: &str, tool: &str) -> String {
+    slab([0.048, 0.016], scene, body, &format!("radius = {RADIUS}\nposition = [0, {RADIUS}, 0]\n{tool}"))
+}
+
+/// A square block whose top is at y = 0, held by its base, and any tool.
+fn slab([width, height]: [f64; 2], scene: &str, body: &str, tool: &str) -> String {
     format!(
         "gravity = [0, 0, 0]
          {scene}
          [[body]]
-         shape = {{ box = [0.048, 0.016, 0.048] }}
-         position = [0, -0.008, 0]
+         shape = {{ box = [{width}, {height}, {width}] }}
+         position = [0, {}, 0]
          {body}
          [[pin]]
-         region = {{ min = [-1, -1, -1], max = [1, -0.0159, 1] }}
+         region = {{ min = [-1, -1, -1], max = [1, {}, 1] }}
          [tool]
-         radius = {RADIUS}
-         position = [0, {RADIUS}, 0]
-         {tool}"
+         {tool}",
+        -height / 2.0,
+        1e-5 - height
     )
 }
 
-/// The same in 2-D: 120 × 30 mm, and 20 mm thick.
+/// A block and its ball in 2-D: 120 × 30 mm, and 20 mm thick.
 fn strip(scene: &str, body: &str, tool: &str) -> String {
     format!(
         "dimension = 2
@@ -77,6 +87,23 @@ fn trace(scene: &str, seconds: f64) -> (Vec<ToolSummary>, Simulation) {
         world.tool().unwrap()
     };
     ((0..steps).map(step).collect(), world)
+}
+
+/// The force on the scene's ball at that depth, by the statics' quadratic elements and their own contact.
+fn indented(scene: &str, depth: f64) -> f64 {
+    let mut settings = MeasureSettings::default();
+    (settings.instrument, settings.order) = (Instrument::Indenter(depth), Order::Quadratic);
+    match scene.parse::<Scene>().unwrap().measure(&settings, &mut Silent).unwrap().readings() {
+        Readings::Indentation(curve) => curve.last().unwrap()[1],
+        other => panic!("{other:?}"),
+    }
+}
+
+/// The work of the hand in each tick, whose force acts until the next.
+fn works(ticks: &[ToolSummary]) -> impl Iterator<Item = f64> {
+    ticks.windows(2).map(|pair| {
+        (0..3).map(|axis| pair[0].force[axis] * (pair[0].device[axis] - pair[1].device[axis])).sum()
+    })
 }
 
 #[track_caller]

@@ -80,11 +80,7 @@ proptest! {
         }
         let tool = format!("friction = {friction}\npath = [{path}]");
         let (ticks, _) = trace(&strip(MILLISECOND, &format!("cell = 0.005\nyoung = {young}"), &tool), time + 0.01);
-        // Each force acts until the next tick.
-        let work = |pair: &[ToolSummary]| {
-            (0..2).map(|axis| pair[0].force[axis] * (pair[0].device[axis] - pair[1].device[axis])).sum::<f64>()
-        };
-        let (net, taken) = ticks.windows(2).map(work).fold((0.0, 0.0), |(net, taken), work| (net + work, taken + work.max(0.0)));
+        let (net, taken) = works(&ticks).fold((0.0, 0.0), |(net, taken), work| (net + work, taken + work.max(0.0)));
         println!("net {net:e} of {taken:e}");
         prop_assert!(net >= 0.0, "{net} J of {taken} J with {tool}");
     }

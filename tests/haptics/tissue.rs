@@ -1,7 +1,5 @@
 //! A ball on voxels, against Hertz's law and against quadratic elements.
 
-use pliant::{Instrument, MeasureSettings, Order, Readings, Scene, Silent};
-
 use super::*;
 use crate::support::{assert_close, run};
 
@@ -9,26 +7,11 @@ const DEPTH: f64 = 0.001;
 
 /// A block of 10 kPa on a fixed base, into which a frictionless ball is pressed.
 fn pressed(width: f64, height: f64, body: &str) -> String {
-    format!(
-        "gravity = [0, 0, 0]
-         {MILLISECOND}
-         pin = [{{ region = {{ min = [-1, -1, -1], max = [1, {}, 1] }} }}]
-         [tool]
-         radius = {RADIUS}
-         friction = 0
-         stiffness = 5000
-         position = [0, {RADIUS}, 0]
-         path = [[0, 0, 0, 0], [0.06, 0, -{DEPTH}, 0]]
-         [[body]]
-         shape = {{ box = [{width}, {height}, {width}] }}
-         position = [0, {}, 0]
-         young = 1e4
-         poisson = 0.3
-         damping = 120
-         {body}",
-        1e-6 - height,
-        -height / 2.0
-    )
+    let tool = format!(
+        "radius = {RADIUS}\nfriction = 0\nstiffness = 5000\nposition = [0, {RADIUS}, 0]
+         path = [[0, 0, 0, 0], [0.06, 0, -{DEPTH}, 0]]"
+    );
+    slab([width, height], MILLISECOND, &format!("young = 1e4\npoisson = 0.3\ndamping = 120\n{body}"), &tool)
 }
 
 /// With the proxy at [`DEPTH`], of which the coupling takes a hundredth.
@@ -47,16 +30,8 @@ fn a_ball_in_a_thick_block_has_the_force_of_hertz() {
 fn a_lump_is_felt_as_quadratic_elements_say() {
     let lump = "part = [{ region = { shape = { sphere = 0.005 }, position = [0, -0.01, 0] }, young = 1e5 }]";
     let felt = |part| force(&pressed(0.03, 0.02, &format!("model = 'voxels'\ncell = 0.00125\n{part}")));
-    let solved = |part| {
-        let scene: Scene =
-            pressed(0.03, 0.02, &format!("model = 'fem'\ncell = 0.0025\n{part}")).parse().unwrap();
-        let mut settings = MeasureSettings::default();
-        (settings.instrument, settings.order) = (Instrument::Indenter(DEPTH), Order::Quadratic);
-        match scene.measure(&settings, &mut Silent).unwrap().readings() {
-            Readings::Indentation(curve) => curve.last().unwrap()[1],
-            other => panic!("{other:?}"),
-        }
-    };
+    let solved =
+        |part| indented(&pressed(0.03, 0.02, &format!("model = 'fem'\ncell = 0.0025\n{part}")), DEPTH);
     assert_close(felt(lump) - felt(""), solved(lump) - solved(""), 0.2);
 }
 

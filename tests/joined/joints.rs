@@ -213,8 +213,7 @@ fn a_gallbladder_that_is_glued_to_its_liver_hands_on_the_push_of_a_tool() {
              [[joint]]\nbetween = ['gallbladder', 'liver']\nregion = {{ min = [-9, -9, -9], max = [9, {y}, 9] }}
              [[pin]]\nbody = 'liver'\nregion = {{ min = [-9, -9, -9], max = [9, {back}, 9] }}
              [tool]\nradius = 0.01\npath = [[0, {x}, {}, {z}], [0.5, {x}, {}, {z}]]",
-            top + 0.02,
-            y + 0.01
+            top + 0.02, top - 0.002
         ),
         1.2,
     )

@@ -73,6 +73,8 @@ pub struct PliantNeedleDef {
     pub friction: f64,
     /// Metres. Default 0.15.
     pub length: f64,
+    /// E times I of the shaft, in N m^2, which then bends as a rod. Default 0, for a rigid one.
+    pub bending_stiffness: f64,
 }
 
 /// A scalpel. Its blade is the tool's first part, without its thinnest side; or a square in the plane of x and y
@@ -145,7 +147,7 @@ impl PliantInstrumentDef {
             kind if kind == PliantProbe as u32 => Instrument::Probe,
             kind if kind == PliantNeedle as u32 => {
                 let mut def = NeedleDef::new(needle.puncture_force, needle.cutting_force, needle.friction);
-                def.length = needle.length;
+                (def.length, def.bending_stiffness) = (needle.length, needle.bending_stiffness);
                 Instrument::Needle(def)
             }
             kind if kind == PliantBlade as u32 => Instrument::Blade(BladeDef::new(blade.toughness)),
@@ -172,7 +174,8 @@ pub extern "C" fn pliant_default_tool_part() -> PliantToolPart {
 /// The ball of `pliant_default_tool_def`.
 #[unsafe(no_mangle)]
 pub extern "C" fn pliant_default_instrument_def() -> PliantInstrumentDef {
-    let NeedleDef { puncture_force, cutting_force, friction, length, .. } = NeedleDef::new(0.0, 0.0, 0.0);
+    let NeedleDef { puncture_force, cutting_force, friction, length, bending_stiffness, .. } =
+        NeedleDef::new(0.0, 0.0, 0.0);
     PliantInstrumentDef {
         tool: pliant_default_tool_def(),
         parts: core::ptr::null(),
@@ -180,7 +183,7 @@ pub extern "C" fn pliant_default_instrument_def() -> PliantInstrumentDef {
         turn_stiffness: 0.0,
         max_torque: 0.0,
         kind: PliantInstrumentKind::PliantProbe as u32,
-        needle: PliantNeedleDef { puncture_force, cutting_force, friction, length },
+        needle: PliantNeedleDef { puncture_force, cutting_force, friction, length, bending_stiffness },
         blade: PliantBladeDef { toughness: 0.0 },
         jaws: PliantJawsDef {
             length: 0.0,

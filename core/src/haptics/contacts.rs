@@ -62,6 +62,8 @@ record! {
         pub(crate) depth: R,
         /// The whole dent over that depth. At a tip, the force that is left of the puncture.
         pub(crate) ratio: R,
+        /// On a track, how far it is up the needle from the tip.
+        pub(crate) height: R,
         /// A guess at how far a newton moves the body there, in the end.
         pub(crate) give: R,
         /// The force that each term of a relaxation has come to expect.

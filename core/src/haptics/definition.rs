@@ -103,12 +103,7 @@ impl<const D: usize> ToolDef<'_, D> {
     pub(crate) fn all_parts(&self) -> impl Iterator<Item = Part<f64>> {
         let record = InstrumentRecord::new(&self.instrument);
         let implied = (0..).map_while(move |index| record.part(&[], index, [self.radius, record.open()]));
-        let count = match self.instrument {
-            _ if self.parts.is_empty() => usize::MAX,
-            Instrument::Needle(_) => 1,
-            Instrument::Jaws(_) => 2,
-            _ => 0,
-        };
+        let count = if self.parts.is_empty() { usize::MAX } else { record.implied_parts() };
         implied.take(count).chain(self.parts.iter().filter_map(|part| Some(part.record().ok()?.part())))
     }
 

@@ -31,21 +31,23 @@ impl<R: Real> Stiffness<R> {
     /// How far the proxy goes, if a coupling of that `compliance` alone would take it by `free`.
     #[inline(never)]
     pub(super) fn yielding(&self, compliance: [R; 2], free: Twist<R>) -> Twist<R> {
-        let (mut columns, mut motion) =
-            (self.0.map(|column| column.scaled(compliance).numbers()), free.numbers());
-        (0..6).for_each(|at| columns[at][at] = columns[at][at] + R::ONE);
-        // The matrix is a scaled positive definite one, so Gauss-Jordan elimination needs no pivoting.
-        for pivot in 0..6 {
-            let (own, (_, later)) = (columns[pivot], columns.split_at_mut(pivot + 1));
-            let inverse = R::ONE / own[pivot].at_least(R::ONE);
-            for column in later.iter_mut().chain([&mut motion]) {
-                let factor = column[pivot] * inverse;
-                *column =
-                    core::array::from_fn(
-                        |at| if at == pivot { factor } else { column[at] - own[at] * factor },
-                    );
-            }
+        let mut motion = [free.numbers()];
+        eliminate(self.0.map(|column| column.scaled(compliance).numbers()), &mut motion);
+        Twist::of(&motion[0])
+    }
+}
+
+/// Solves (I + A)·x = b in place for each of the `sides` b. The `columns` are those of A, which is a stiffness with
+/// each row times a compliance; so Gauss-Jordan elimination needs no pivoting.
+pub(super) fn eliminate<R: Real, const SIZE: usize>(mut columns: [[R; SIZE]; SIZE], sides: &mut [[R; SIZE]]) {
+    (0..SIZE).for_each(|at| columns[at][at] = columns[at][at] + R::ONE);
+    for pivot in 0..SIZE {
+        let (own, (_, later)) = (columns[pivot], columns.split_at_mut(pivot + 1));
+        let inverse = R::ONE / own[pivot].at_least(R::ONE);
+        for column in later.iter_mut().chain(&mut *sides) {
+            let factor = column[pivot] * inverse;
+            *column =
+                core::array::from_fn(|at| if at == pivot { factor } else { column[at] - own[at] * factor });
         }
-        Twist::of(&motion)
     }
 }

@@ -14,6 +14,8 @@ use crate::number::{Real, Scalar, Vector};
 const LEAST_EXPOSURE: f64 = 1e-4;
 /// The part of its radius by which a ball may sink into a surface that takes no dent.
 const CUSHION: f64 = 0.02;
+/// A dent that slides is elastic only to a part in a thousand. This much friction keeps the error from yielding work.
+const LEAST_FRICTION: f64 = 0.005;
 
 /// What the contacts of one tool with one body share in a step.
 pub(super) struct Pressing<'s, 'w, N: Scalar, const D: usize> {
@@ -68,7 +70,8 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         let row = &mut *contact.row;
         let shear = across(Vector(row.force), normal) * row.compliance.at_most(spring.compliance);
         row.stretch = (-(normal * spring.depth + shear)).0;
-        (row.compliance, row.friction) = (spring.compliance, self.body.friction);
+        let least = if meeting.modulus == Real::ZERO { Real::ZERO } else { Real::of(LEAST_FRICTION) };
+        (row.compliance, row.friction) = (spring.compliance, self.body.friction.at_least(least));
         Some(())
     }
 

@@ -3,6 +3,7 @@
 //! Each body that it touches takes it through the whole step in turn, while the other bodies' forces stay as they are.
 
 use super::contacts::{ContactKey, RIGID};
+use super::instruments::definition::SEGMENTS;
 use super::row::{Balance, ToolRow};
 use super::state::OpenTool;
 use super::tuning::{ToolTuning, limited};
@@ -16,6 +17,7 @@ use crate::storage::record;
 const FADE_IN_TIME: f64 = 1.0;
 /// The most radians by which it follows the device in one step.
 const MOST_TURN: f64 = 0.5;
+const BENDS: usize = 2 * SEGMENTS;
 
 record! {
     /// The proxy's state. Vectors are in metres along the world's axes, from the origin of the device's frame.
@@ -40,6 +42,8 @@ record! {
         pub(crate) impulse: [R; 3],
         /// The angle between its jaws, in radians.
         pub(crate) opening: R,
+        /// How each arc of a flexible needle is bent, in radians about the tool's x and z.
+        pub(crate) bends: [R; BENDS],
     }
 }
 
@@ -153,6 +157,7 @@ impl<N: Scalar> OpenTool<'_, N> {
                 let slip = own.row.slip(shift - Vector(own.site.travel));
                 if own.key.is_embedded() {
                     own.row.arm = (Vector(own.row.arm) - slip).0;
+                    own.site.height = own.site.height - dot(slip, Vector(own.row.normal));
                 }
             }
         }

@@ -64,8 +64,8 @@ impl Tools<'_> {
         let flat = |vector: Space<N::Real>| Vector::<N::Real, D>::head(&vector.0);
         let placed = |vector| state.origin.plus(flat(vector)).values::<N::Real, D>();
         let pose = seen.pose(state);
-        let track = seen.keys.iter().zip(seen.rows).filter(|(key, _)| key.kind == TRACK);
-        let depths = track.map(|(_, row)| Vector(row.arm).inner(Vector(row.normal)));
+        let track = seen.keys.iter().zip(seen.sites).filter(|(key, _)| key.kind == TRACK);
+        let depths = track.map(|(_, site)| site.height);
         Ok(ToolReading {
             position: placed(pose.position),
             rotation: pose.rotation.rotation(),
@@ -87,7 +87,7 @@ impl Tools<'_> {
         models: &'s [File],
     ) -> Result<impl Iterator<Item = ToolPart<D>> + 's> {
         let (state, seen) = self.view::<N::Real>(tool)?;
-        let posture = (seen.pose(state), seen.proxy.opening);
+        let posture = (seen.pose(state), seen.proxy);
         let parts = (0..).map_while(move |index| state.part::<N::Real, KINDS>(models, index, posture));
         Ok(parts.map(|part| {
             part.public(

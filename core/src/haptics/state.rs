@@ -305,7 +305,7 @@ impl<'t, N: Scalar> OpenTool<'t, N> {
 
     /// One of its parts, where the proxy is.
     pub(crate) fn part<const KINDS: u32>(&self, models: &[File], index: usize) -> Option<Part<N::Real>> {
-        self.state.part::<N::Real, KINDS>(models, index, (self.proxy.pose(), self.proxy.opening))
+        self.state.part::<N::Real, KINDS>(models, index, (self.proxy.pose(), self.proxy))
     }
 
     pub(crate) fn insert(&mut self, key: ContactKey, row: &ToolRow<N::Real>, site: &Site<N::Real>) {

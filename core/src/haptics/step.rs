@@ -124,8 +124,13 @@ impl<N: Scalar> OpenTool<'_, N> {
         let is_pressed = self.contacts.iter().any(|(_, row, _)| row.is_loaded());
         self.proxy.begin(self.tuning, self.input.0, is_pressed);
         let mut margin = self.proxy.margin(self.tuning);
-        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } && self.state.instrument.kind == JAWS {
-            margin = margin + self.update_jaws(bodies.models);
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
+            margin = margin
+                + if self.state.instrument.kind == JAWS {
+                    self.update_jaws(bodies.models)
+                } else {
+                    self.bend()
+                };
         }
         // A ball that is not in a dent is found again.
         self.contacts

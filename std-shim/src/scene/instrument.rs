@@ -33,6 +33,9 @@ pub(super) fn read(
     if let Some(mut keys) = needle {
         let mut needle = read_needle(&mut keys)?;
         radius = take_shaft(shapes, &mut needle)?.unwrap_or(NEEDLE_RADIUS);
+        needle.bending_stiffness =
+            read_bending(&mut keys, if tool.radius > 0.0 { tool.radius } else { radius })?;
+        keys.finish()?;
         tool.instrument = Instrument::Needle(needle);
     } else if let Some(mut keys) = blade {
         let toughness = keys.require("toughness", "100")?.number(Quantity::TOUGHNESS, Positive)?;
@@ -70,8 +73,21 @@ fn read_needle(keys: &mut Table) -> Result<NeedleDef> {
         keys.require("friction", "\"20 N/m\"")?.number(Quantity::STIFFNESS, NotNegative)?,
     );
     needle.length = keys.number("length", Quantity::LENGTH, Positive)?.unwrap_or(needle.length);
-    keys.finish()?;
     Ok(needle)
+}
+
+/// E·I of a tube of that outer `radius`, or zero for a needle that has no modulus.
+fn read_bending(keys: &mut Table, radius: f64) -> Result<f64> {
+    let Some(young) = keys.number("young", Quantity::PRESSURE, Positive)? else {
+        return keys.refuse(&["bore"], "a rigid needle", "give it a `young` too").map(|()| 0.0);
+    };
+    let bore = keys.number("bore", Quantity::LENGTH, NotNegative)?.unwrap_or(0.0);
+    if bore >= radius {
+        return Err(keys
+            .place_of("bore")
+            .error("the bore leaves the needle no wall", "give the inner radius"));
+    }
+    Ok(young * std::f64::consts::FRAC_PI_4 * (radius.powi(4) - bore.powi(4)))
 }
 
 /// Takes the first of the `shapes` for the needle itself, and returns its radius.

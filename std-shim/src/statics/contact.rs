@@ -44,7 +44,7 @@ pub(super) fn check(settings: &SolveSettings, feature: Option<&str>) -> Result<(
     let subject = feature.map_or("--contact".to_owned(), |feature| format!("a scene with {feature}"));
     if settings.order != Order::Linear {
         return Err(Error::bad_input(format!(
-            "{subject} has no quadratic elements; leave out --order 2, and use a finer mesh"
+            "{subject} has no quadratic elements; leave out --order 2, and use a finer mesh; or for a ball, use --indent with no --contact"
         )));
     }
     match feature {

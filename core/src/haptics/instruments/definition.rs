@@ -20,6 +20,8 @@ pub(crate) const NEEDLE: u32 = 1;
 pub(crate) const BLADE: u32 = 2;
 pub(crate) const JAWS: u32 = 3;
 
+/// The arcs of a flexible needle.
+pub(crate) const SEGMENTS: usize = 8;
 /// The widest that jaws open, in radians.
 pub(crate) const WIDEST: f64 = core::f64::consts::FRAC_PI_2;
 /// The thickness of a blade that has no shape, over its width.
@@ -58,12 +60,14 @@ pub struct NeedleDef {
     pub friction: f64,
     /// Metres. Default 0.15.
     pub length: f64,
+    /// E·I of the shaft, in N·m², which then bends as a rod that the tool holds by its far end. Default 0, for a rigid one.
+    pub bending_stiffness: f64,
 }
 
 impl NeedleDef {
     /// A needle with those forces.
     pub const fn new(puncture_force: f64, cutting_force: f64, friction: f64) -> Self {
-        Self { puncture_force, cutting_force, friction, length: 0.15 }
+        Self { puncture_force, cutting_force, friction, length: 0.15, bending_stiffness: 0.0 }
     }
 }
 
@@ -124,40 +128,59 @@ record! {
         /// The radius of its thinnest part, and how far any part reaches from its origin.
         pub(crate) sizes: [f64; 2],
         /// The numbers of its kind's definition, in their order.
-        numbers: [f64; 4],
+        numbers: [f64; 5],
     }
 }
 
 impl InstrumentRecord {
     pub(crate) fn new(instrument: &Instrument) -> Self {
         let (kind, numbers) = match *instrument {
-            Instrument::Probe => (0, [0.0; 4]),
-            Instrument::Needle(own) => {
-                (NEEDLE, [own.puncture_force, own.cutting_force, own.friction, own.length])
-            }
-            Instrument::Blade(own) => (BLADE, [own.toughness, 0.0, 0.0, 0.0]),
-            Instrument::Jaws(own) => (JAWS, [own.length, own.width, own.grip_force, own.open]),
+            Instrument::Probe => (0, [0.0; 5]),
+            Instrument::Needle(own) => (
+                NEEDLE,
+                [own.puncture_force, own.cutting_force, own.friction, own.length, own.bending_stiffness],
+            ),
+            Instrument::Blade(own) => (BLADE, [own.toughness, 0.0, 0.0, 0.0, 0.0]),
+            Instrument::Jaws(own) => (JAWS, [own.length, own.width, own.grip_force, own.open, 0.0]),
         };
         Self { kind, numbers, ..Self::new_zeroed() }
     }
 
     pub(crate) fn instrument(&self) -> Instrument<'static> {
-        let [first, second, third, last] = self.numbers;
+        let [first, second, third, last, bending_stiffness] = self.numbers;
         match self.kind {
-            NEEDLE => Instrument::Needle(NeedleDef { length: last, ..NeedleDef::new(first, second, third) }),
+            NEEDLE => Instrument::Needle(NeedleDef {
+                length: last,
+                bending_stiffness,
+                ..NeedleDef::new(first, second, third)
+            }),
             BLADE => Instrument::Blade(BladeDef::new(first)),
             JAWS => Instrument::Jaws(JawsDef { open: last, ..JawsDef::new(first, second, third) }),
             _ => Instrument::Probe,
         }
     }
 
-    pub(crate) fn numbers<R: Real>(&self) -> [R; 4] {
+    pub(crate) fn numbers<R: Real>(&self) -> [R; 5] {
         self.numbers.map(R::of)
     }
 
     /// The angle between its jaws while the grip is open.
     pub(crate) fn open(&self) -> f64 {
         if self.kind == JAWS { self.numbers[3] } else { 0.0 }
+    }
+
+    pub(crate) fn is_flexible(&self) -> bool {
+        self.kind == NEEDLE && !range::is_zero(&self.numbers[4..])
+    }
+
+    /// How many parts a needle or jaws are.
+    pub(crate) fn implied_parts(&self) -> usize {
+        match self.kind {
+            NEEDLE if self.is_flexible() => SEGMENTS,
+            NEEDLE => 1,
+            JAWS => 2,
+            _ => 0,
+        }
     }
 
     pub(crate) fn is_ball(&self) -> bool {
@@ -171,19 +194,30 @@ impl InstrumentRecord {
         index: usize,
         [radius, opening]: [R; 2],
     ) -> Option<Part<R>> {
-        let (numbers, origin) = (self.numbers::<R>(), Pose::of([R::ZERO; 7]));
-        let rest = match (self.kind, index) {
-            (NEEDLE, 0) => return Some(Part::shaft(origin, radius, numbers[3])),
-            (NEEDLE, _) => return given.get(index - 1).map(PartRecord::part),
-            (JAWS, 0 | 1) => {
+        let (numbers, implied) = (self.numbers::<R>(), self.implied_parts());
+        let rest = match (self.kind, index.checked_sub(implied)) {
+            (NEEDLE, None) => {
+                // Each arc reaches into the next, so that the shaft has no waist there.
+                let pitch = numbers[3] / R::of_count(implied as u32);
+                let base = Pose {
+                    position: along_axis(1) * (pitch * R::of_count(index as u32)),
+                    rotation: Quaternion::IDENTITY,
+                };
+                return Some(Part::shaft(
+                    base,
+                    radius,
+                    if index + 1 < implied { pitch + radius + radius } else { pitch },
+                ));
+            }
+            (NEEDLE, Some(rest)) => return given.get(rest).map(PartRecord::part),
+            (_, None) => {
                 let side = if index == 0 { R::HALF } else { -R::HALF };
                 let down = Quaternion::new([R::ZERO, R::ZERO, R::ONE, R::ZERO]);
                 let rotation = Quaternion::from_angles(along_axis(2) * (opening * side)).after(down);
                 let hinge = Pose { position: along_axis(0) * (numbers[1] * side), rotation };
                 return Some(Part::shaft(hinge, numbers[1] * R::HALF, numbers[0]));
             }
-            (JAWS, _) => index - 2,
-            _ => index,
+            (_, Some(rest)) => rest,
         };
         let square = Part {
             half_sides: Vector([radius, radius, radius * R::of(BLADE_THICKNESS)]),
@@ -215,6 +249,10 @@ impl InstrumentRecord {
                     "a needle's `cutting_force` and `friction` must be from 0 to 1e9",
                 )?;
                 require(within(3, 1e-6, 1e3), "a needle's length must be from 1e-6 to 1000 m")?;
+                require(
+                    !self.is_flexible() || within(4, 1e-12, 1e12),
+                    "a needle's `bending_stiffness` must be 0, or from 1e-12 to 1e12 N·m²",
+                )?;
             }
             BLADE => require(within(0, 1e-6, 1e9), "a blade's `toughness` must be from 1e-6 to 1e9 J/m²")?,
             JAWS => {
@@ -232,7 +270,7 @@ impl InstrumentRecord {
             is_given(self.turn_stiffness) && is_given(self.max_torque),
             "a tool's `turn_stiffness` and `max_torque` must be from 1e-12 to 1e12",
         )?;
-        require(parts.len() + 2 <= MOST_PARTS, "a tool may have at most 2046 parts")?;
+        require(parts.len() + SEGMENTS <= MOST_PARTS, "a tool may have at most 2040 parts")?;
         parts.iter().try_for_each(|part| part.check(dimension))?;
         require(self.is_ball() || range::positive(&self.sizes), "a tool must have a size")
     }

@@ -27,7 +27,7 @@ fn outward<R: Real>(jaw: &Part<R>, index: usize) -> Space<R> {
 impl<N: Scalar> OpenTool<'_, N> {
     /// Moves the jaws towards the angle that is asked for. Returns how far their tips have come.
     pub(in crate::haptics) fn update_jaws(&mut self, models: &[File]) -> N::Real {
-        let ([length, width, grip, _], wanted) =
+        let ([length, width, grip, ..], wanted) =
             (self.state.instrument.numbers::<N::Real>(), N::Real::of(self.state.opening));
         let (old, most) = (self.proxy.opening, self.tuning.step * Real::of(TOP_SPEED));
         let [Some(first), Some(second)] = [0, 1].map(|jaw| self.part::<{ kinds::ALL }>(models, jaw)) else {

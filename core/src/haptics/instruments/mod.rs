@@ -6,18 +6,22 @@ pub(super) mod blade;
 pub(crate) mod definition;
 mod jaws;
 pub(super) mod needle;
+mod shaft;
 
 use self::definition::{BLADE, JAWS, NEEDLE};
+use self::shaft::Shaft;
 use super::balls::part_of;
 use super::contacts::{BITTEN, Contact, EDGE, TRACK};
 use super::dent::give;
 use super::mask::Masks;
 use super::pressing::Pressing;
+use super::proxy::Proxy;
 use super::shape::{Part, PartRecord};
 use super::state::{OpenTool, ToolState};
 use super::touched::Touched;
 use super::twist::Pose;
 use crate::format::File;
+use crate::geometry::Quaternion;
 use crate::kinds;
 use crate::number::{Real, Scalar, Vector};
 
@@ -30,18 +34,22 @@ impl ToolState {
         }
     }
 
-    /// One of its parts, for a proxy at that `pose` whose jaws have that `opening`.
+    /// One of its parts, for a `proxy` that is at that `pose`.
     pub(crate) fn part<R: Real, const KINDS: u32>(
         &self,
         models: &[File],
         index: usize,
-        (pose, opening): (Pose<R>, R),
+        (pose, proxy): (Pose<R>, &Proxy<R>),
     ) -> Option<Part<R>> {
         let radius = R::of(self.record.radius);
         if const { !kinds::has(KINDS, kinds::INSTRUMENTS) } || self.instrument.is_ball() {
             return (index == 0).then_some(Part { pose, ..Part::ball(radius) });
         }
-        let own = self.instrument.part(self.given_parts(models), index, [radius, opening])?;
+        let mut own = self.instrument.part(self.given_parts(models), index, [radius, proxy.opening])?;
+        if self.instrument.is_flexible() && index < self.instrument.implied_parts() {
+            let shaft = Shaft::new(proxy, Quaternion::IDENTITY, self.instrument.numbers()[3]);
+            own = Part::shaft(shaft.chord(index), radius, own.size() + own.size());
+        }
         Some(Part { pose: pose.place(own.pose), ..own })
     }
 }
@@ -57,7 +65,7 @@ impl<N: Scalar> OpenTool<'_, N> {
     /// Whether a part is in a body's tissue, where its balls touch nothing.
     pub(super) fn is_within<const D: usize>(&self, part: usize, body: &Touched<N, D>) -> bool {
         let (parts, kind) = match self.state.instrument.kind {
-            NEEDLE => (1, TRACK),
+            NEEDLE => (self.state.instrument.implied_parts(), TRACK),
             BLADE => (1, EDGE),
             JAWS => (2, BITTEN),
             _ => return false,

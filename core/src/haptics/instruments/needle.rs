@@ -6,12 +6,14 @@
 
 use zerocopy::FromZeros;
 
+use super::shaft::Shaft;
 use crate::haptics::balls::part_of;
 use crate::haptics::contacts::{ContactKey, MASKED, SURFACE, Site, TIP, TRACK};
 use crate::haptics::pressing::Pressing;
 use crate::haptics::row::ToolRow;
 use crate::haptics::state::OpenTool;
-use crate::haptics::{Space, UNLIMITED, dot};
+use crate::haptics::twist::Pose;
+use crate::haptics::{UNLIMITED, across, dot};
 use crate::number::{Real, Scalar, Vector};
 
 /// The number of the ball at the tip. The point of a track at which the needle went in keeps it.
@@ -24,42 +26,39 @@ const RELEASE_TIME: f64 = 0.05;
 /// A bound on a force is never less than this, in newtons.
 const LEAST_FORCE: f64 = 1e-9;
 
-/// How far up the shaft a row is.
-fn height<R: Real>(row: &ToolRow<R>, axis: Space<R>) -> R {
-    dot(Vector(row.arm), axis)
-}
-
 impl<N: Scalar> OpenTool<'_, N> {
     pub(super) fn update_needle<const D: usize>(&mut self, pressing: &Pressing<N, D>) {
-        let (body, axis) = (pressing.body, self.proxy.pose().rotation.axis(1));
+        let (body, shaft) = (pressing.body, self.shaft());
+        let tip = shaft.at(Real::ZERO);
         let is_entry = |key: &ContactKey| key.kind == TRACK && key.ball == POINT && body.owns(key);
-        let Some(entry) = self.contacts.find(is_entry).or_else(|| self.puncture(pressing, axis)) else {
+        let Some(entry) = self.contacts.find(is_entry).or_else(|| self.puncture(pressing, tip)) else {
             return self.contacts.drop(&|key, _, _| key.kind >= TRACK && body.owns(key));
         };
-        let depth = height(&self.contacts.rows[entry], axis);
+        let depth = self.contacts.sites[entry].height;
         let has_left = depth < -self.tuning.radius;
         if has_left {
             self.contacts.at(entry).let_go();
         }
-        let is_passed = |key: &ContactKey, row: &ToolRow<N::Real>| {
-            has_left || key.ball == DEEPER && height(row, axis) < Real::ZERO
+        let is_passed = |key: &ContactKey, site: &Site<N::Real>| {
+            has_left || key.ball == DEEPER && site.height < Real::ZERO
         };
-        self.contacts.drop(&|key, row, _| key.kind >= TRACK && body.owns(key) && is_passed(key, row));
+        self.contacts.drop(&|key, _, site| key.kind >= TRACK && body.owns(key) && is_passed(key, site));
         if has_left {
             return;
         }
         let pitch = body.whole().spacing * Real::of(PITCH);
-        let is_inside = || body.mesh(pressing.origin).encloses(pitch * Real::of(1e-3));
+        let is_inside = || body.mesh(pressing.origin + tip.position).encloses(pitch * Real::of(1e-3));
         let cuts = body.takes_dents() && (depth < pitch || is_inside());
-        self.update_tip(pressing, axis, cuts.then_some(pitch));
-        self.share_friction(pressing, axis, cuts);
+        self.update_tip(pressing, tip, cuts.then_some(pitch));
+        self.share_friction(pressing, &shaft, cuts);
     }
 
     /// If the tip is pressed hard enough, makes its contact the first point of a track, and returns its place.
-    fn puncture<const D: usize>(&mut self, pressing: &Pressing<N, D>, axis: Space<N::Real>) -> Option<usize> {
+    fn puncture<const D: usize>(&mut self, pressing: &Pressing<N, D>, tip: Pose<N::Real>) -> Option<usize> {
+        let (axis, parts) = (tip.rotation.axis(1), self.state.instrument.implied_parts());
         let (body, [puncture, cutting, ..]) = (pressing.body, self.state.instrument.numbers::<N::Real>());
         let is_on_surface =
-            |key: &ContactKey| key.kind == SURFACE && body.owns(key) && part_of(key.ball) == 0;
+            |key: &ContactKey| key.kind == SURFACE && body.owns(key) && part_of(key.ball) < parts;
         let pressed = self.contacts.iter().filter(|(key, ..)| is_on_surface(key));
         let force = pressed.fold(N::Real::ZERO, |sum, (_, row, _)| sum + dot(Vector(row.force), axis));
         let at = self
@@ -69,11 +68,16 @@ impl<N: Scalar> OpenTool<'_, N> {
         let mut entry = self.contacts.at(at);
         entry.row.force = [Real::ZERO; 3];
         entry.take_hold(TRACK, axis, Real::of(UNLIMITED));
-        entry.row.arm = (axis * entry.site.depth.at_least(Real::ZERO)).0;
+        entry.site.height = entry.site.depth.at_least(Real::ZERO);
+        entry.row.arm = (tip.position + axis * entry.site.height).0;
         (entry.site.depth, entry.site.ratio) = (entry.site.reach * Real::of(0.125), Real::ONE);
         self.contacts.drop(&|key, _, _| is_on_surface(key));
         if body.takes_dents() {
-            let row = ToolRow { force: (axis * force).0, ..ToolRow::contact(axis, Real::ZERO) };
+            let row = ToolRow {
+                force: (axis * force).0,
+                arm: tip.position.0,
+                ..ToolRow::contact(axis, Real::ZERO)
+            };
             let site = Site { ratio: force - cutting, depth: Real::ONE, ..Site::new_zeroed() };
             self.insert(ContactKey::new(TIP, body.index, POINT, MASKED), &row, &site);
         }
@@ -84,19 +88,16 @@ impl<N: Scalar> OpenTool<'_, N> {
     fn update_tip<const D: usize>(
         &mut self,
         pressing: &Pressing<N, D>,
-        axis: Space<N::Real>,
+        frame: Pose<N::Real>,
         pitch: Option<N::Real>,
     ) {
+        let row = ToolRow { arm: frame.position.0, ..ToolRow::contact(frame.rotation.axis(1), Real::ZERO) };
         let (body, cutting) = (pressing.body, self.state.instrument.numbers::<N::Real>()[1]);
         let is_tip = |key: &ContactKey| key.kind == TIP && body.owns(key);
         let Some(pitch) = pitch else { return self.contacts.drop(&|key, _, _| is_tip(key)) };
         if !self.contacts.has(is_tip) {
             let site = Site { depth: Real::ONE, ..Site::new_zeroed() };
-            self.insert(
-                ContactKey::new(TIP, body.index, POINT, MASKED),
-                &ToolRow::contact(axis, Real::ZERO),
-                &site,
-            );
+            self.insert(ContactKey::new(TIP, body.index, POINT, MASKED), &row, &site);
         }
         let Some(tip) = self.contacts.find(is_tip).map(|at| self.contacts.at(at)) else { return };
         let kept = N::Real::of(RELEASE_TIME) / (N::Real::of(RELEASE_TIME) + pressing.step);
@@ -105,14 +106,14 @@ impl<N: Scalar> OpenTool<'_, N> {
         } else {
             Real::ZERO
         };
-        tip.row.normal = axis.0;
+        tip.row.normal = row.normal;
         tip.row.most = (cutting * tip.site.depth + tip.site.ratio).at_least(Real::of(LEAST_FORCE));
         let site = Site { ratio: tip.site.depth, depth: Real::ZERO, ..*tip.site };
-        let is_near = |(key, row, _): (&ContactKey, &ToolRow<N::Real>, _)| {
-            key.kind == TRACK && body.owns(key) && height(row, axis) < pitch
+        let is_near = |(key, _, site): (&ContactKey, _, &Site<N::Real>)| {
+            key.kind == TRACK && body.owns(key) && site.height < pitch
         };
         if site.reach > Real::ZERO && !self.contacts.iter().any(is_near) {
-            let row = ToolRow { strength: Real::of(UNLIMITED), ..ToolRow::contact(axis, Real::ZERO) };
+            let row = ToolRow { strength: Real::of(UNLIMITED), ..row };
             self.insert(ContactKey::new(TRACK, body.index, DEEPER, MASKED), &row, &site);
         }
     }
@@ -122,18 +123,18 @@ impl<N: Scalar> OpenTool<'_, N> {
     fn share_friction<const D: usize>(
         &mut self,
         pressing: &Pressing<N, D>,
-        axis: Space<N::Real>,
+        shaft: &Shaft<N::Real>,
         cuts: bool,
     ) {
-        let [.., friction, length] = self.state.instrument.numbers::<N::Real>();
+        let [_, _, friction, length, _] = self.state.instrument.numbers::<N::Real>();
         let is_track = |key: &ContactKey| key.kind == TRACK && pressing.body.owns(key);
         for at in 0..self.contacts.len() {
             if !is_track(&self.contacts.keys[at]) {
                 continue;
             }
-            let own = height(&self.contacts.rows[at], axis);
+            let own = self.contacts.sites[at].height;
             let heights =
-                self.contacts.iter().filter(|(key, ..)| is_track(key)).map(|(_, row, _)| height(row, axis));
+                self.contacts.iter().filter(|(key, ..)| is_track(key)).map(|(.., site)| site.height);
             let next = heights.filter(|&other| other < own).reduce(Real::at_least);
             let point = self.contacts.at(at);
             let span = (own.at_most(length) - next.unwrap_or(Real::ZERO)).at_least(Real::ZERO);
@@ -142,7 +143,18 @@ impl<N: Scalar> OpenTool<'_, N> {
             }
             let most = (friction * point.site.ratio * span.at_most(point.site.depth))
                 .at_least(Real::of(LEAST_FORCE));
-            (point.row.normal, point.row.least, point.row.most) = (axis.0, -most, most);
+            // It has slid along a tangent, which leaves a bent shaft.
+            let frame = shaft.at(own);
+            let (normal, off) = (frame.rotation.axis(1), frame.position - Vector(point.row.arm));
+            let stretch = Vector(point.row.stretch) + across(off, normal);
+            *point.row = ToolRow {
+                normal: normal.0,
+                arm: frame.position.0,
+                stretch: stretch.0,
+                least: -most,
+                most,
+                ..*point.row
+            };
             point.row.set_compliance(pressing.firm_compliance(point.site, most));
         }
     }
