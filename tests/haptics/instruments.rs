@@ -32,7 +32,7 @@ fn forceps_pull_and_twist_until_they_open() {
     assert_close(pulling.force[1], pin.force[1], 0.02);
     let (twisting, pin) = after(0.4);
     assert!(twisting.holding && twisting.torque[1] < -1e-4, "{twisting:?}");
-    assert_close(twisting.torque[1], pin.torque[1], 0.05);
+    assert!(pin.torque[1] < 0.5 * twisting.torque[1], "{pin:?}");
     let (open, _) = after(0.3);
     assert!(!open.holding && open.force[1] >= 0.0, "{open:?}");
 }

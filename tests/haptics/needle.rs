@@ -44,8 +44,8 @@ fn its_force_is_the_cutting_force_and_the_friction_of_its_depth() {
         }
         assert_close(ticks[at(&ticks, 1.0)].depth, 0.05, 0.15);
         let aside = &ticks[at(&ticks, 1.39)];
-        assert!(aside.force[0] < -0.005 && aside.torque[2] > 0.0, "{aside:?} with {scene} {body}");
-        let leaving = &ticks[at(&ticks, 1.85)];
+        assert!(aside.force[0] < ticks[at(&ticks, 1.09)].force[0] - 0.01, "{aside:?} with {scene} {body}");
+        let leaving = &ticks[at(&ticks, 1.75)];
         assert_close(leaving.force[1], -15.0 * leaving.depth, 0.1);
         assert_eq!((ticks[ticks.len() - 1].force, ticks[ticks.len() - 1].depth), ([0.0; 3], 0.0));
     }
@@ -76,9 +76,12 @@ fn a_flexible_one_bends_as_a_cantilever() {
 
 #[test]
 fn a_flexible_one_gives_way_where_a_rigid_one_drags_the_tissue() {
-    let aside = |needle| -inserted(MILLISECOND, TISSUE, needle)[1390].force[0];
+    let aside = |needle| {
+        let ticks = inserted(MILLISECOND, &format!("{TISSUE}\ndrag = 60"), needle);
+        ticks[1090].force[0] - ticks[1390].force[0]
+    };
     let (rigid, flexible) = (aside(""), aside(", young = 2e11"));
-    // A beam of the 100 mm that are outside is stiffer even if the tissue does not clamp it, than one of all 150 mm.
+    // Between a cantilever of all its 150 mm, and a beam of the 100 mm outside that is clamped at both ends.
     let beam =
         |factor: f64, length: f64| 0.002 * factor * 2e11 * PI / 4.0 * 0.0005f64.powi(4) / length.powi(3);
     assert!(

@@ -24,6 +24,7 @@ fn a_rod_that_is_pressed_off_its_centre_has_the_torque_of_its_force() {
         let arm = DVec3::new(0.0, -0.02, 0.0) - DVec3::from(tool.position);
         let torque = DVec3::from(pin.torque) + arm.cross(pin.force.into());
         assert!(tool.force[1] > 0.1, "{tool:?} with {scene}");
+
         assert_close(tool.torque[2], torque.z, 0.02);
         assert_close(tool.torque[2], -0.05 * tool.force[1], 0.02);
     }

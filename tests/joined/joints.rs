@@ -205,15 +205,14 @@ fn a_gallbladder_that_is_glued_to_its_liver_hands_on_the_push_of_a_tool() {
          [[body]]\nname = 'gallbladder'\nshape = {{ file = {scan:?}, label = 4 }}\nmodel = 'fem'\ncell = 0.012\nyoung = 2e4\ndrag = 20"
     );
     let at_rest = build(&organs).summary();
-    let ([x, y, z], top, back) =
-        (at_rest.bodies[1].centroid, at_rest.bodies[1].max[1], at_rest.bodies[0].centroid[1]);
+    let ([x, y, z], side, back) =
+        (at_rest.bodies[1].centroid, at_rest.bodies[1].min[2], at_rest.bodies[0].centroid[1]);
     let now = run(
         &format!(
             "{organs}
              [[joint]]\nbetween = ['gallbladder', 'liver']\nregion = {{ min = [-9, -9, -9], max = [9, {y}, 9] }}
              [[pin]]\nbody = 'liver'\nregion = {{ min = [-9, -9, -9], max = [9, {back}, 9] }}
-             [tool]\nradius = 0.01\npath = [[0, {x}, {}, {z}], [0.5, {x}, {}, {z}]]",
-            top + 0.02, top - 0.002
+             [tool]\nradius = 0.01\npath = [[0, {x}, {y}, {}], [0.5, {x}, {y}, {}]]", side - 0.02, z - 0.022
         ),
         1.2,
     )

@@ -196,6 +196,11 @@ impl<N: Scalar> OpenTool<'_, N> {
             && !balls.is_single()
             && !collider.geometry.is_plane()
         {
+            // It goes on from where it touched in the last step.
+            let old = self.contacts.find(|old| old.is(&ContactKey::new(RIGID, owner, ball.number, 0)));
+            if let Some(row) = old.map(|at| &self.contacts.rows[at]) {
+                ball = balls.slid(ball.number, self.proxy.pose().position + Vector(row.arm));
+            }
             for _ in 0..SLIDES {
                 let Some(point) = sphere(&ball).nearest((collider, models), sight + balls.pitch()) else {
                     return;

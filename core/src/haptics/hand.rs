@@ -49,7 +49,7 @@ record! {
         jump: [R; 6],
         /// The fraction of that jump which is still held back.
         held_back: R,
-        /// The passivity observer's sum, and the most that its damper may now add.
+        /// The passivity observer's sum, and its damper.
         pub(crate) work: R,
         brake: R,
     }
@@ -225,8 +225,10 @@ impl<N: Scalar> FastSide<'_, N> {
         let hand = &mut *self.hand;
         hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
         let mut smooth = wanted + Twist::of(&hand.jump) * hand.held_back;
-        // What is held back must neither pull nor be felt in free space.
-        if self.patch.holds == Real::ZERO && dot(smooth.0[0], wanted.0[0]) <= Real::ZERO {
+        // What is held back may die away after a surface is left, but must never pull.
+        if self.patch.holds == Real::ZERO
+            && dot(smooth.0[0], wanted.0[0] + Vector::head(&hand.smooth)) <= Real::ZERO
+        {
             smooth = Twist::ZERO;
         }
         hand.smooth = smooth.numbers();

@@ -100,10 +100,9 @@ impl<'m> Masks<'m> {
         Some(())
     }
 
-    /// Tilts the weights, until the mean of the nodes' `offsets` is zero. Those are in radii of the mask. Returns
-    /// the mean square of their distances from their old centre.
+    /// Tilts the weights, until the mean of the nodes' `offsets` is zero. Those are in radii of the mask.
     #[inline(never)]
-    pub(super) fn centre<R: Real>(&mut self, offsets: &dyn Fn(usize) -> Space<R>) -> R {
+    pub(super) fn centre<R: Real>(&mut self, offsets: &dyn Fn(usize) -> Space<R>) {
         let mean = self.blend(offsets);
         let mut moments = Vector([Space::<R>::ZERO; 3]);
         for (node, weight) in self.weights::<R>() {
@@ -117,7 +116,6 @@ impl<'m> Masks<'m> {
         let tilt = duals(moments).map_or(Vector::ZERO, |rows| rows.map(|row| -dot(row, mean)));
         let tilt = tilt * (R::ONE / (dot(tilt, mean).magnitude() * R::of(0.25)).at_least(R::ONE));
         self.scale(&|node| R::ONE + dot(tilt, offsets(node) - mean));
-        spread
     }
 
     /// Keeps the mask, and returns where it is in the pool.

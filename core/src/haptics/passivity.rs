@@ -49,30 +49,27 @@ impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
         let surplus = (*work - given - stored).at_most(force_squared * patch.storage);
         let is_free = force_squared == R::ZERO || self.saturated;
         let is_in_credit = surplus > R::of(-1e-12);
-        let wanted = if is_in_credit { R::ZERO } else { patch.brake };
-        *brake = if (wanted - *brake).magnitude() < R::of(1e-6) {
-            wanted
-        } else {
-            *brake + (wanted - *brake) * patch.onset
-        };
-        if is_in_credit {
-            *work = stored + surplus * (R::ONE - self.time * patch.fading).at_least(R::ZERO);
-            if is_free {
-                return wrench;
-            }
-            let gain = (R::ONE - patch.lead * wrench.inner(self.moved) / force_squared).at_least(R::ZERO);
-            return self.within_limits(wrench * gain, patch);
-        }
-        *work = stored + surplus * (R::ONE - self.time * R::of(DEBT_DECAY)).at_least(R::ZERO);
         let travel_squared = drag.inner(self.moved);
-        if travel_squared == R::ZERO || is_free {
+        let wanted = match is_in_credit {
+            true => R::ZERO,
+            false if -surplus < patch.brake * travel_squared => -surplus / travel_squared,
+            false => patch.brake,
+        };
+        let change = wanted - *brake;
+        *brake = if change.magnitude() < R::of(1e-6) { wanted } else { *brake + change * patch.onset };
+        let decay = if is_in_credit { patch.fading } else { R::of(DEBT_DECAY) };
+        *work = stored + surplus * (R::ONE - self.time * decay).at_least(R::ZERO);
+        if is_free {
             return wrench;
         }
-        let brake = if -surplus < *brake * travel_squared { -surplus / travel_squared } else { *brake };
         // The damper never reverses the wrench, and its part across that fades out with it.
-        let (brake, rate) = (brake.at_least(patch.lead), wrench.inner(self.moved) / force_squared);
-        let left = (R::ONE - brake * rate).at_least(R::ZERO);
-        self.within_limits(wrench * left - (drag - wrench * rate) * (brake * left.at_most(R::ONE)), patch)
+        let (rate, along) = (wrench.inner(self.moved) / force_squared, brake.at_least(patch.lead));
+        let left = (R::ONE - along * rate).at_least(R::ZERO);
+        if *brake == R::ZERO {
+            return self.within_limits(wrench * left, patch);
+        }
+        let aside = if is_in_credit { *brake } else { along };
+        self.within_limits(wrench * left - (drag - wrench * rate) * (aside * left.at_most(R::ONE)), patch)
     }
 
     fn within_limits(&self, damped: Twist<R, TURNS>, patch: &Patch<R>) -> Twist<R, TURNS> {

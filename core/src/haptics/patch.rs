@@ -36,7 +36,7 @@ record! {
         pub(crate) storage: R,
         /// The most force for each metre of a tick's travel that the passivity controller may add.
         pub(crate) brake: R,
-        /// The part of the way to that by which it comes on in a tick. A strong one would knock if it came at once.
+        /// The part of the way to what is needed that the damper goes in a tick. A strong one would knock if it came at once.
         pub(crate) onset: R,
         /// The force for each metre of a tick's travel that the passivity controller always adds.
         pub(crate) lead: R,

@@ -12,7 +12,7 @@ use super::patch::ROWS;
 use super::row::ToolRow;
 use super::state::OpenTool;
 use super::twist::Twist;
-use super::{UNLIMITED, across, clamped, direction, dot, flushed, square};
+use super::{Space, UNLIMITED, across, clamped, direction, dot, flushed, square};
 use crate::number::{Real, Scalar, Vector};
 use crate::storage::record;
 
@@ -45,6 +45,15 @@ impl<R: Real> ToolRow<R> {
         square(Vector(self.normal) - Vector(other.normal))
             + square(Vector(self.arm) - Vector(other.arm)) / (extent * extent)
             + R::of_count(if law(self) == law(other) { 0 } else { 8 })
+    }
+
+    /// The part of its stiffness that it has along the unit vector `way`. An instrument that slips has none.
+    fn firmness(&self, way: Space<R>) -> R {
+        if !self.holds() && self.most >= R::of(UNLIMITED) {
+            return R::ONE;
+        }
+        let along = dot(way, Vector(self.normal)) * dot(way, Vector(self.normal));
+        along * R::of_count(self.is_elastic().into()) + (R::ONE - along) * R::of_count(self.sticks().into())
     }
 
     /// One row with the force and the stiffness of both. One that has no force gives way to the other.
@@ -129,7 +138,8 @@ impl<N: Scalar> OpenTool<'_, N> {
         patch.limits = tuning.limits.map(|own| own * strength);
         patch.half_compliance = tuning.compliance.map(|own| own * Real::HALF / strength);
         patch.horizon = tuning.step * Real::of_count(HORIZON);
-        let mut stiffness = N::Real::ZERO;
+        let (mut stiffnesses, way) =
+            (Vector::ZERO, direction(rows.iter().fold(Vector::ZERO, |sum, row| sum + Vector(row.force))));
         for (at, row) in rows.iter().enumerate() {
             torque = torque - row.wrench::<true>().0[1];
             let [normal, arm, stretch, force, velocity] =
@@ -137,23 +147,25 @@ impl<N: Scalar> OpenTool<'_, N> {
                     .map(|own| tuning.in_device(Vector(own)).0);
             patch.rows()[at] = ToolRow { normal, arm, stretch, force, velocity, ..*row };
             patch.holds = patch.holds.at_least(Real::of_count(row.holds().into()));
-            stiffness = stiffness + N::Real::ONE / (patch.compliance[0] + row.compliance);
+            let firmness = Vector([Real::ONE, way.map_or(Real::ONE, |way| row.firmness(way))]);
+            stiffnesses = stiffnesses + firmness * (N::Real::ONE / (patch.compliance[0] + row.compliance));
             if row.is_loaded() {
                 patch.storage = patch.storage.at_least(row.compliance * Real::of_count(4));
             }
         }
         patch.couple = tuning.in_device(torque).0;
-        self.tune_passivity(stiffness.at_most(N::Real::ONE / self.patch.compliance[0]), has_bodies);
+        let most = N::Real::ONE / patch.compliance[0];
+        self.tune_passivity(stiffnesses.0.map(|own| own.at_most(most)), has_bodies);
     }
 
-    /// Tells the passivity controller of rows that have this `stiffness` together with the coupling.
-    fn tune_passivity(&mut self, stiffness: N::Real, has_bodies: bool) {
+    /// Tells the passivity controller of rows that have this `stiffness` together with the coupling, and so much of it `along` their force.
+    fn tune_passivity(&mut self, [stiffness, along]: [N::Real; 2], has_bodies: bool) {
         let (patch, tuning, switches) = (&mut *self.patch, &*self.tuning, self.state.switches);
         // A spring that is felt t late leaks as a damper of −K·t would. The brake can take four times that.
         let late = if has_bodies { switches.ticks_per_step } else { 1 };
         patch.brake =
             (stiffness + stiffness) * Real::of_count(late.saturating_add(switches.delay.saturating_mul(2)));
-        patch.lead = stiffness * (N::Real::of_count(switches.delay) + Real::of(HOLD_DELAY));
+        patch.lead = along * (N::Real::of_count(switches.delay) + Real::of(HOLD_DELAY));
         patch.onset = if late > 1 { tuning.tick_share * Real::of(ONSET) } else { Real::ONE };
         patch.fading = if late > 1 { Real::of(FADING) } else { Real::ZERO };
         let [linear, angular] = tuning.compliance;

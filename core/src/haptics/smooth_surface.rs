@@ -53,6 +53,44 @@ impl<R: Real> Strain<R> {
     }
 }
 
+/// Weighted sums over facets, for a straight fit of their normals against their places.
+struct Bending<R> {
+    total: R,
+    place: Space<R>,
+    normal: Space<R>,
+    squares: R,
+    products: R,
+}
+
+impl<R: Real> Bending<R> {
+    const NONE: Self = Self {
+        total: R::ZERO,
+        place: Vector::ZERO,
+        normal: Vector::ZERO,
+        squares: R::ZERO,
+        products: R::ZERO,
+    };
+
+    fn add(&mut self, weight: R, place: Space<R>, normal: Space<R>) {
+        let weighted = place * weight;
+        (self.total, self.place, self.normal) =
+            (self.total + weight, self.place + weighted, self.normal + normal * weight);
+        (self.squares, self.products) =
+            (self.squares + dot(weighted, place), self.products + dot(weighted, normal));
+    }
+
+    /// The slope of that fit. Facets that are close together for a mask of that `reach` tell little.
+    fn curvature(&self, reach: R) -> R {
+        let least = self.total * reach * R::of(0.25);
+        let variance = (self.squares * self.total - square(self.place)).at_least(least * least);
+        if variance > R::ZERO {
+            (self.products * self.total - dot(self.place, self.normal)) / variance
+        } else {
+            R::ZERO
+        }
+    }
+}
+
 /// A point of the collision mesh at rest.
 #[derive(Clone, Copy)]
 struct Foot<R> {
@@ -103,9 +141,10 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
     ) -> Option<Meeting<N::Real>> {
         let (old, facing) = (Vector(site.rest), Vector(site.facing));
         // Short of room, a narrow mask is better than none.
-        let reach = [site.reach, site.reach * Real::HALF, site.reach * Real::of(0.25)].into_iter().find(
-            |&reach| self.gather(masks, (ball, site), [reach, slide.at_most(reach + reach)]).is_some(),
-        )?;
+        let (reach, curvature) = [1.0, 0.5, 0.25].into_iter().find_map(|part| {
+            let reach = site.reach * Real::of(part);
+            Some((reach, self.gather(masks, (ball, site), [reach, slide.at_most(reach + reach)])?))
+        })?;
         let strain = self.strain(masks, facing, reach)?;
         let centre = strain.at_rest(ball.centre);
         // A ball that is deep in its dent looks at the surface from above it.
@@ -116,8 +155,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let (normal, bulge) = self.smooth(masks, &mesh, &foot)?;
         let point = eye + foot.corners.at(foot.weights) + normal * bulge;
         let inverse = N::Real::ONE / reach;
-        let spread = masks.centre(&|node| across(self.rest(node) - centre, normal) * inverse) * reach * reach;
-        let drop = dot(normal, masks.blend(&|node| point - self.rest(node)));
+        masks.centre(&|node| across(self.rest(node) - centre, normal) * inverse);
         let (grain, least_reach) = self.grain_on(foot.facet, &foot.corners, foot.weights);
         let (gap, ratio) = (dot(normal, centre - point) - ball.radius - self.half_thickness, site.ratio);
         let depth = (-gap).at_least(Real::ZERO);
@@ -125,25 +163,21 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let (modulus, tilt) =
             self.layered(masks, [point, normal], dent).unwrap_or((grain.modulus, Vector::ZERO));
         (site.rest, site.facing) = (point.0, normal.0);
-        Some(Meeting {
-            normal: strain.normal(normal + tilt)?,
-            gap,
-            curvature: if spread > Real::ZERO { (drop + drop) / spread } else { Real::ZERO },
-            modulus,
-            least_reach,
-        })
+        Some(Meeting { normal: strain.normal(normal + tilt)?, gap, curvature, modulus, least_reach })
     }
 
-    /// Starts a mask of the surface within `reach` of a site, and notes the facets up to `slide` beyond that.
+    /// Starts a mask of the surface within `reach` of a site, and notes the facets up to `slide` beyond that. Returns its
+    /// mean curvature.
     fn gather(
         &self,
         masks: &mut Masks,
         (ball, site): (&Ball<N::Real>, &Site<N::Real>),
         [reach, slide]: [N::Real; 2],
-    ) -> Option<()> {
+    ) -> Option<N::Real> {
         let (facing, mesh) = (Vector(site.facing), self.mesh_at_rest(Vector(site.rest)));
         let (now, inverse) = (self.mesh(ball.centre), N::Real::ONE / (reach * reach));
         let furthest = (reach + reach + slide + ball.radius + site.depth.magnitude()) * Real::of_count(2);
+        let mut bending = Bending::NONE;
         masks.begin();
         mesh.around(reach + slide, &mut |facet, corners| {
             let outward = self.outward(&corners, facing);
@@ -158,12 +192,17 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
                         0.0,
                         1.0,
                     );
+
                 let weights = corners.0.map(|corner| taper(square(corner) * inverse) * share);
                 self.each_node_of(facet, weights, &mut |node, weight| masks.add(node, weight));
+                let middle = Vector(corners.0).reduce(|sum, own| sum + own)
+                    - if D == 2 { corners.0[2] } else { Vector::ZERO };
+                let middle = across(middle * Real::of(1.0 / D as f64), facing);
+                bending.add(taper(square(middle) * inverse) * share, middle, outward * (N::Real::ONE / area));
             }
             reach + slide
         });
-        masks.normalise::<N::Real>()
+        masks.normalise::<N::Real>().map(|()| bending.curvature(reach))
     }
 
     fn strain(&self, masks: &Masks, facing: Space<N::Real>, reach: N::Real) -> Option<Strain<N::Real>> {

@@ -13,7 +13,7 @@ use super::fixed::{shift_down, times};
 use super::{Real, Wide};
 
 /// `fraction × 2^(exponent − 31)`, with the fraction's size from 2³⁰ up to 2³¹, or zero.
-#[derive(Clone, Copy, Debug, PartialEq, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[derive(Clone, Copy, Debug, FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C)]
 pub struct Scaled {
     pub(super) fraction: i32,
@@ -133,6 +133,14 @@ impl Div for Scaled {
         }
         let negative = (self.fraction < 0) != (other.fraction < 0);
         Self::from_parts(negative, quotient, self.unit().wrapping_sub(other.exponent))
+    }
+}
+
+impl PartialEq for Scaled {
+    /// Memory that is all zeros is zero too, though it has another exponent.
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.fraction == other.fraction && (self.fraction == 0 || self.exponent == other.exponent)
     }
 }
 

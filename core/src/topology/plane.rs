@@ -6,6 +6,10 @@ use crate::number::{Real, Scalar, Vector};
 
 /// The part of a cell by which a plane is moved on, so that rounding does not decide for centres on it.
 const BIAS: f64 = 1e-3;
+/// In cells: how far a cell may wander across a plane and keep its side, and the least that the neighbour which it
+/// was cut from is then further across.
+const WANDER: f64 = 0.75;
+const PARTED: f64 = 0.25;
 
 /// A plane, or a part of one, in metres in a body's frame.
 pub(crate) struct CuttingPlane<'k, R, const D: usize> {
@@ -14,6 +18,9 @@ pub(crate) struct CuttingPlane<'k, R, const D: usize> {
     pub(crate) normal: Vector<R, D>,
     /// The distance from `point` beyond which it cuts nothing, in metres.
     pub(crate) reach: R,
+    /// Whether it stays in the body for many steps. A cell that it has cut then keeps its side, though it may wander
+    /// across; else it would be cut on both sides, and fall out.
+    pub(crate) lingers: bool,
     /// Whether to cut a face.
     pub(crate) cuts: &'k dyn Fn(Crossing<R, D>) -> bool,
 }
@@ -94,16 +101,38 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         )
     }
 
+    /// Whether a cell whose centre is at that `height` counts as above the plane.
+    fn is_above(&self, cell: Index, height: N::Real, plane: &CuttingPlane<N::Real, D>) -> bool {
+        let (width, mut votes) = (self.baked.metrics.shortest(), 0);
+        if plane.lingers && height.magnitude() < width * Real::of(WANDER) {
+            for side in 0..2 * D {
+                let beside = offset(cell, outward(side), 1);
+                if let Some(neighbour) = self.lookup().find(beside).filter(|_| !self.is_intact(cell, side)) {
+                    let lead = height - self.centre(beside, neighbour, plane).inner(plane.normal);
+                    votes += i32::from(lead > width * Real::of(PARTED))
+                        - i32::from(-lead > width * Real::of(PARTED));
+                }
+            }
+        }
+        if votes == 0 { height > Real::ZERO } else { votes > 0 }
+    }
+
     fn cut_around(&mut self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) {
         let own = self.centre(cell, element, plane);
+        let is_above = self.is_above(cell, own.inner(plane.normal), plane);
         let volume = Vector::<N::Real, D>::head(&self.baked.metrics.cell).reduce(|a, b| a * b);
         for side in 0..2 * D {
             let beside = offset(cell, outward(side), 1);
             let Some(neighbour) = self.lookup().find(beside) else { continue };
             let other = self.centre(beside, neighbour, plane);
             let [here, there] = [own, other].map(|relative| relative.inner(plane.normal));
-            if (here > Real::ZERO) != (there > Real::ZERO) {
-                let crossing = own + (other - own) * (here / (here - there));
+            if is_above != self.is_above(beside, there, plane) {
+                let part = if (here > Real::ZERO) != (there > Real::ZERO) {
+                    here / (here - there)
+                } else {
+                    Real::HALF
+                };
+                let crossing = own + (other - own) * part;
                 let low = self.baked.grid.index(if side & 1 == 0 { beside } else { cell }).unwrap_or(0);
                 let is_nearer = (here.magnitude(), side & 1) < (there.magnitude(), 1 - (side & 1));
                 let area = if is_nearer && self.is_intact(cell, side) {

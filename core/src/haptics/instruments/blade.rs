@@ -114,6 +114,7 @@ impl<N: Scalar> OpenTool<'_, N> {
             point,
             normal: Vector::head(&plate.normal.0),
             reach: part.size() + part.radius + cell,
+            lingers: true,
             cuts: &cuts,
         });
         let per_area = self.state.instrument.numbers::<N::Real>()[0] * thickness / cell;

@@ -55,7 +55,13 @@ impl<'k, N: Scalar, const D: usize> CutBody<'k, N, D> {
             return 0;
         }
         let normal = normal * (N::Real::ONE / length);
-        self.cutter.cut(&CuttingPlane { point: point.minus(&self.frame), normal, reach, cuts })
+        self.cutter.cut(&CuttingPlane {
+            point: point.minus(&self.frame),
+            normal,
+            reach,
+            lingers: false,
+            cuts,
+        })
     }
 
     /// Cuts by a triangle, or a segment in 2-D.
