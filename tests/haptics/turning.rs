@@ -15,7 +15,7 @@ fn a_rod_that_is_pressed_off_its_centre_has_the_torque_of_its_force() {
     let path = "friction = 0\npath = [[0, 0.05, 0.005, 0], [0.1, 0.05, 0.001, 0]]";
     let numbers = NUMBERS.map(|number| format!("{MILLISECOND}\nnumber = '{number}'"));
     for scene in
-        numbers.iter().map(String::as_str).chain(["step = 0.02", "step = 0.004\nintegrator = 'implicit'"])
+        numbers.iter().map(String::as_str).chain(["step = 0.01", "step = 0.004\nintegrator = 'implicit'"])
     {
         let summary =
             run(&slab([0.02, 0.02], scene, PAD, &format!("{ROD}\n{path}\nrate = 1000")), 0.6).summary();

@@ -223,14 +223,19 @@ impl<N: Scalar> FastSide<'_, N> {
     /// Spreads the change that a new patch brings over the ticks until the next.
     fn smoothed<const TURNS: bool>(&mut self, wanted: Twist<N::Real, TURNS>) -> Twist<N::Real, TURNS> {
         let hand = &mut *self.hand;
-        hand.held_back = (hand.held_back - self.tuning.tick_share).at_least(Real::ZERO);
-        let mut smooth = wanted + Twist::of(&hand.jump) * hand.held_back;
-        // What is held back may die away after a surface is left, but must never pull.
-        if self.patch.holds == Real::ZERO
-            && dot(smooth.0[0], wanted.0[0] + Vector::head(&hand.smooth)) <= Real::ZERO
-        {
-            smooth = Twist::ZERO;
-        }
+        let before = hand.held_back;
+        hand.held_back = (before - self.tuning.tick_share).at_least(Real::ZERO);
+        let (held, force) = (Twist::of(&hand.jump) * hand.held_back, wanted.0[0]);
+        let smooth = match square(force) {
+            _ if self.patch.holds != Real::ZERO || hand.held_back == Real::ZERO => wanted + held,
+            // What is held back dies away once a surface is left.
+            own if own == Real::ZERO => Twist::of(&hand.smooth) * (hand.held_back / before),
+            // It may take the whole force away, but must not pull.
+            own => {
+                let along = (dot(held.0[0], force) / own).at_most(Real::ZERO);
+                (wanted + held - wanted * along) * (N::Real::ONE + along).at_least(Real::ZERO)
+            }
+        };
         hand.smooth = smooth.numbers();
         smooth
     }

@@ -62,13 +62,15 @@ impl<R: Real, const TURNS: bool> PassivityTick<R, TURNS> {
         if is_free {
             return wrench;
         }
-        // The damper never reverses the wrench, and its part across that fades out with it.
+        // The damper never reverses the wrench, and its part across that is never the stronger.
         let (rate, along) = (wrench.inner(self.moved) / force_squared, brake.at_least(patch.lead));
         let left = (R::ONE - along * rate).at_least(R::ZERO);
         if *brake == R::ZERO {
             return self.within_limits(wrench * left, patch);
         }
         let aside = if is_in_credit { *brake } else { along };
+        let is_too_strong = aside * aside * travel_squared > force_squared;
+        let aside = if is_too_strong { (force_squared / travel_squared).root() } else { aside };
         self.within_limits(wrench * left - (drag - wrench * rate) * (aside * left.at_most(R::ONE)), patch)
     }
 

@@ -7,6 +7,7 @@ use super::balls::{Balls, part_of};
 use super::contacts::{BITTEN, EDGE, FLANK, HELD, MASKED, SURFACE, TIP, TRACK};
 use super::footprint::balls_for;
 use super::instruments::definition::JAWS;
+use super::instruments::needle::bound_point;
 use super::mask::Masks;
 use super::pressing::Pressing;
 use super::proxy::Interval;
@@ -28,6 +29,8 @@ use crate::storage::{Others, Table};
 /// A fast hand's speed, in m/s. The haptic loop is told of the nearest surface that it could reach in two
 /// steps at this speed.
 const FAST_HAND_SPEED: f64 = 1.0;
+/// The most that the true shape is taken to stand above the facets, in spacings.
+const BULGE: f64 = 0.06;
 
 /// The bodies, to read.
 pub(super) struct Touchables<'w, 'a> {
@@ -164,7 +167,8 @@ impl<N: Scalar> OpenTool<'_, N> {
         margin: N::Real,
     ) {
         let (origin, step) = (self.proxy.pose().position, self.tuning.step);
-        let margin = margin + body.top_speed() * step * Real::of(1.5);
+        let bulge = if body.tissue.is_some() { body.whole().spacing * Real::of(BULGE) } else { Real::ZERO };
+let margin = margin + bulge + body.top_speed() * step * Real::of(1.5);
         let is_touching = self.contacts.has(|key| body.owns(key));
         let ahead =
             if !is_touching && self.state.switches.ticks_per_step > 1 { self.sight() } else { Real::ZERO };
@@ -213,6 +217,9 @@ impl<N: Scalar> OpenTool<'_, N> {
                 }
                 let puncture = self.puncture_force(key.ball).filter(|_| has_instruments);
                 pressing.refresh(masks, &mut self.contacts.at(at), &balls, puncture)?;
+                if let Some(force) = puncture {
+                    bound_point(&mut self.contacts.rows[at], part.pose.rotation.axis(1), force);
+                }
                 let site = &self.contacts.sites[at];
                 if key.facet == MASKED
                     && self

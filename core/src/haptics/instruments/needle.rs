@@ -13,7 +13,7 @@ use crate::haptics::pressing::Pressing;
 use crate::haptics::row::ToolRow;
 use crate::haptics::state::OpenTool;
 use crate::haptics::twist::Pose;
-use crate::haptics::{UNLIMITED, across, dot};
+use crate::haptics::{Space, UNLIMITED, across, dot};
 use crate::number::{Real, Scalar, Vector};
 
 /// The number of the ball at the tip. The point of a track at which the needle went in keeps it.
@@ -25,6 +25,12 @@ pub(crate) const PITCH: f64 = 0.75;
 const RELEASE_TIME: f64 = 0.05;
 /// A bound on a force is never less than this, in newtons.
 const LEAST_FORCE: f64 = 1e-9;
+
+/// Bounds the contact of a needle's point just above where it has the `puncture` force along the needle's `axis`. So
+/// the hand feels no more than that while it waits for the step that punctures.
+pub(in crate::haptics) fn bound_point<R: Real>(row: &mut ToolRow<R>, axis: Space<R>, puncture: R) {
+    row.most = puncture * R::of(1.01) / dot(Vector(row.normal), axis).at_least(R::of(1e-3));
+}
 
 impl<N: Scalar> OpenTool<'_, N> {
     pub(super) fn update_needle<const D: usize>(&mut self, pressing: &Pressing<N, D>) {
