@@ -584,6 +584,8 @@ typedef struct PliantNeedleDef {
   double friction;
   // Metres. Default 0.15.
   double length;
+  // E times I of the shaft, in N m^2, which then bends as a rod. Default 0, for a rigid one.
+  double bending_stiffness;
 } PliantNeedleDef;
 
 // A scalpel. Its blade is the tool's first part, without its thinnest side; or a square in the plane of x and y
@@ -618,6 +620,8 @@ typedef struct PliantInstrumentDef {
   double turn_stiffness;
   // The largest torque on the hand, in N m. Default 0: `max_force` times that reach.
   double max_torque;
+  // Seconds from a reading until its force acts, for the passivity observer; up to 4 ticks count. Default 0.
+  double delay;
   // A `PliantInstrumentKind`, which says which of the next three is read. Default a probe.
   uint32_t kind;
   struct PliantNeedleDef needle;

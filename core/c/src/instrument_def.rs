@@ -112,6 +112,8 @@ pub struct PliantInstrumentDef {
     pub turn_stiffness: f64,
     /// The largest torque on the hand, in N m. Default 0: `max_force` times that reach.
     pub max_torque: f64,
+    /// Seconds from a reading until its force acts, for the passivity observer; up to 4 ticks count. Default 0.
+    pub delay: f64,
     /// A `PliantInstrumentKind`, which says which of the next three is read. Default a probe.
     pub kind: u32,
     pub needle: PliantNeedleDef,
@@ -137,6 +139,7 @@ impl PliantInstrumentDef {
         def.instrument = self.instrument()?;
         def.turn_stiffness = self.turn_stiffness;
         def.max_torque = self.max_torque;
+        def.delay = self.delay;
         Ok(def)
     }
 
@@ -182,6 +185,7 @@ pub extern "C" fn pliant_default_instrument_def() -> PliantInstrumentDef {
         part_count: 0,
         turn_stiffness: 0.0,
         max_torque: 0.0,
+        delay: 0.0,
         kind: PliantInstrumentKind::PliantProbe as u32,
         needle: PliantNeedleDef { puncture_force, cutting_force, friction, length, bending_stiffness },
         blade: PliantBladeDef { toughness: 0.0 },

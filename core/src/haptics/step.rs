@@ -168,7 +168,7 @@ impl<N: Scalar> OpenTool<'_, N> {
     ) {
         let (origin, step) = (self.proxy.pose().position, self.tuning.step);
         let bulge = if body.tissue.is_some() { body.whole().spacing * Real::of(BULGE) } else { Real::ZERO };
-let margin = margin + bulge + body.top_speed() * step * Real::of(1.5);
+        let margin = margin + bulge + body.top_speed() * step * Real::of(1.5);
         let is_touching = self.contacts.has(|key| body.owns(key));
         let ahead =
             if !is_touching && self.state.switches.ticks_per_step > 1 { self.sight() } else { Real::ZERO };

@@ -44,9 +44,9 @@ impl Tool {
             }
         }
         let tool = Self { spec: spec.clone(), parts };
-        if tool.parts.len() > 2046 {
+        if tool.parts.len() > 2040 {
             return Err(spec.place.error(
-                "this tool has over 2046 parts",
+                "this tool has over 2040 parts",
                 "a mesh takes about 300; use fewer, or boxes and capsules",
             ));
         }
