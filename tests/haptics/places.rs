@@ -103,7 +103,7 @@ fn liver(young: f64, mesh: &str, tool: &str) -> Option<String> {
 fn a_tumour_in_a_liver_is_felt_as_quadratic_elements_say() {
     // The force 5 mm below the first touch, some way aside from the top.
     let felt = |young: f64, [x, z]: [f64; 2]| {
-        let mut world = build(&liver(young, "nodes = 600", "")?);
+        let mut world = build(&liver(young, "nodes = 450", "")?);
         let (mut height, mut touched, mut force) = (0.001, None, 0.0);
         for _ in 0..500 {
             height = (height - 3e-5f64).max(touched.unwrap_or(0.0) - 0.005);

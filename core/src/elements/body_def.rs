@@ -12,7 +12,7 @@ use super::springs::definition::SpringDef;
 use super::voxels::definition::VoxelDef;
 use crate::error::{Result, require};
 use crate::geometry::{Anchor, volume};
-use crate::haptics::layers::LAYERS;
+use crate::haptics::layers::LayerDef;
 use crate::number::{Vector, range};
 
 /// A render mesh or a collision mesh: a surface whose vertices are embedded among the nodes.
@@ -141,9 +141,9 @@ pub struct BodyDef<'a, const D: usize> {
     /// material and then for each node. Default none, which is one mean of each.
     #[doc(hidden)]
     pub tissue: &'a [[f64; 2]],
-    /// For a body with parts: each node's compliance under contacts of rising radii, over that of its own material.
+    /// For a body with parts: how it gives under contacts of rising radii, all over its surface.
     #[doc(hidden)]
-    pub layers: &'a [[f64; LAYERS]],
+    pub layers: &'a [LayerDef],
     /// The gas that it holds. Default none.
     pub gas: Option<GasDef>,
     /// The rest volume, in cubic metres. Default that of the collision mesh, or of the material of a rod, or of a

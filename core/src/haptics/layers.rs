@@ -1,17 +1,22 @@
 //! The modulus of a dent in layered tissue, which depends on how wide the contact is.
 
-use super::mask::{Masks, taper};
+use super::mask::taper;
 use super::touched::Touched;
 use super::{Space, across, square};
 use crate::number::{Real, Scalar, Vector};
+use crate::storage::record;
 
-/// How many radii of contact a model tells each node's compliance for. Each is twice the one before.
+/// How many radii of contact a model tells the compliance for. Each is twice the one before.
 pub const LAYERS: usize = 8;
 /// The first, in the body's spacings.
 const NARROWEST: f64 = 1.0 / 16.0;
 /// A dent stores this part of its force times its depth; on average, at this part of its present width.
 const ENERGY: f64 = 0.4;
 const MEAN_WIDTH: f64 = 5.0 / 6.0;
+/// A model counts so many lengths to a spacing. These are the bounds of its radii, and of its compliances.
+const TICKS: f64 = 4096.0;
+const WIDEST: u32 = 1 << 30;
+const CONTRAST: f64 = 1e9;
 
 /// Those radii in a body of that `spacing`, each with about that of its mask where edges are `edge` long.
 pub fn layer_radii(spacing: f64, edge: f64) -> [[f64; 2]; LAYERS] {
@@ -21,13 +26,44 @@ pub fn layer_radii(spacing: f64, edge: f64) -> [[f64; 2]; LAYERS] {
     })
 }
 
-/// The upper half of an `f32`, rounded.
-pub(super) fn packed(compliance: f64) -> u16 {
-    (((compliance.clamp(1e-9, 1e9) as f32).to_bits() + 0x8000) >> 16) as u16
+/// A point of the surface, and how the body gives under it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LayerDef {
+    /// Where it is at rest, in metres.
+    pub position: [f64; 3],
+    /// How far around it counts, which is well past its neighbours.
+    pub radius: f64,
+    /// Under each of the [`layer_radii`], over that of the body's own material.
+    pub compliances: [f64; LAYERS],
 }
 
-pub(super) fn is_sound(compliance: u16) -> bool {
-    (packed(1e-9)..=packed(1e9)).contains(&compliance)
+record! {
+    pub(super) struct LayerRecord {
+        /// From the body's centre, in `TICKS` to a spacing; and the radius.
+        position: [i32; 3],
+        radius: u32,
+        /// The upper halves of `f32`s.
+        compliances: [u16; LAYERS],
+    }
+}
+
+const fn packed(compliance: f64) -> u16 {
+    (((compliance as f32).to_bits() + 0x8000) >> 16) as u16
+}
+
+impl LayerRecord {
+    pub(super) fn new(layer: &LayerDef, centre: Space<f64>, spacing: f64) -> Self {
+        Self {
+            position: (Vector(layer.position) - centre).0.map(|own| (own / spacing * TICKS) as i32),
+            radius: ((layer.radius / spacing * TICKS) as u32).clamp(1, WIDEST),
+            compliances: layer.compliances.map(|own| packed(own.clamp(1.0 / CONTRAST, CONTRAST))),
+        }
+    }
+
+    pub(super) fn is_sound(&self) -> bool {
+        let range = const { packed(1.0 / CONTRAST)..=packed(CONTRAST) };
+        (1..=WIDEST).contains(&self.radius) && self.compliances.iter().all(|own| range.contains(own))
+    }
 }
 
 /// A radius of contact: the one of the list that is below it, and the part of the way to the next.
@@ -50,34 +86,37 @@ impl<R: Real> Width<R> {
 }
 
 impl<N: Scalar, const D: usize> Touched<'_, N, D> {
-    /// The modulus of a dent with that radius of `contact` and `depth`, from the mask's nodes within `reach` of its
-    /// `point` at rest. Also how far it tilts the force from the `normal`: it takes work to slide a dent to where it
+    /// The modulus of a dent with that radius of `contact` and `depth`, at a `point` of the surface at rest.
+    /// Also how far it tilts the force from the `normal`: it takes work to slide a dent to where it
     /// stores more. `None` for a body of one material.
     #[inline(never)]
     pub(super) fn layered(
         &self,
-        masks: &Masks,
         [point, normal]: [Space<N::Real>; 2],
-        [contact, depth, reach]: [N::Real; 3],
+        [contact, depth]: [N::Real; 2],
     ) -> Option<(N::Real, Space<N::Real>)> {
         let (layers, whole) =
             (self.tissue.map(|own| own.layers).filter(|own| !own.is_empty())?, self.whole());
         let widths = [contact, contact * Real::of(MEAN_WIDTH)].map(|own| Width::new(own / whole.spacing));
         let (mut sums, mut slopes) = (Vector::<N::Real, 3>::ZERO, [Space::<N::Real>::ZERO; 2]);
-        for (node, _) in masks.weights::<N::Real>() {
-            let offset = across(self.rest(node) - point, normal) * (N::Real::ONE / reach);
+        let ticks = N::Real::of(TICKS) / whole.spacing;
+        let here = point.0.map(|own| (own * ticks).truncated());
+        for layer in layers
+            .iter()
+            .filter(|own| (0..D).all(|axis| own.position[axis].abs_diff(here[axis]) < own.radius))
+        {
+            let inverse = N::Real::ONE / Real::of_count(layer.radius);
+            let offset = (Vector(layer.position.map(N::Real::of_signed)) - point * ticks) * inverse;
             let (left, own) = (N::Real::ONE - square(offset), taper(square(offset)));
-            if let Some(compliances) = layers.get(node).filter(|_| left > Real::ZERO) {
-                let (now, mean) = (widths[0].of(compliances), widths[1].of(compliances));
-                let slope = offset * (own * left * Real::of_count(8));
-                sums = sums + Vector([N::Real::ONE, now, mean]) * (own * own);
-                slopes = [slopes[0] + slope, slopes[1] + slope * mean];
-            }
+            let (now, mean) = (widths[0].of(&layer.compliances), widths[1].of(&layer.compliances));
+            let slope = offset * (own * left * inverse * Real::of_count(8));
+            sums = sums + Vector([N::Real::ONE, now, mean]) * (own * own);
+            slopes = [slopes[0] + slope, slopes[1] + slope * mean];
         }
         let [total, now, mean] = sums.0;
         (total > Real::of(1e-6)).then(|| {
             let softening = slopes[1] * (N::Real::ONE / mean) - slopes[0] * (N::Real::ONE / total);
-            (whole.modulus * total / now, softening * (depth * Real::of(ENERGY) / reach))
+            (whole.modulus * total / now, across(softening, normal) * (depth * ticks * Real::of(ENERGY)))
         })
     }
 }

@@ -159,9 +159,8 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let (grain, least_reach) = self.grain_on(foot.facet, &foot.corners, foot.weights);
         let (gap, ratio) = (dot(normal, centre - point) - ball.radius - self.half_thickness, site.ratio);
         let depth = (-gap).at_least(Real::ZERO);
-        let dent = [contact_radius(ball.radius, depth * ratio), depth, least_reach.at_most(reach)];
-        let (modulus, tilt) =
-            self.layered(masks, [point, normal], dent).unwrap_or((grain.modulus, Vector::ZERO));
+        let dent = [contact_radius(ball.radius, depth * ratio), depth];
+        let (modulus, tilt) = self.layered([point, normal], dent).unwrap_or((grain.modulus, Vector::ZERO));
         (site.rest, site.facing) = (point.0, normal.0);
         Some(Meeting { normal: strain.normal(normal + tilt)?, gap, curvature, modulus, least_reach })
     }

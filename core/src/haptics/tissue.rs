@@ -1,6 +1,6 @@
 //! What a tool needs to know of a body beyond its elements: how stiff its material is, and how fine its mesh.
 
-use super::layers::{self, LAYERS};
+use super::layers::LayerRecord;
 use crate::elements::body_def::BodyDef;
 use crate::elements::body_model::BodyModel;
 use crate::elements::materials::definition::MaterialDef;
@@ -8,14 +8,14 @@ use crate::error::{Result, require};
 use crate::format::{SectionWriter, Tag};
 use crate::geometry::Triangle;
 use crate::laws::Relaxation;
-use crate::number::{Real, range};
+use crate::number::{Real, Vector, range};
 use crate::rows::law::spatial;
 
 /// A modulus and a spacing for the body's own material, and then for each node if they differ.
 const TISSUE: Tag = *b"tiss";
 /// Each term of its relaxation: what it adds to the modulus at first, as a factor, and its seconds.
 const RELAXATION: Tag = *b"rlax";
-/// Each node's [layers].
+/// Its [layers](super::layers).
 const LAYERED: Tag = *b"layr";
 /// The deepest that a dent can be.
 const DEEPEST: Tag = *b"deep";
@@ -36,7 +36,7 @@ pub(crate) struct Grain<R> {
 pub(crate) struct Tissue<'a> {
     samples: &'a [[f32; 2]],
     pub(crate) relaxation: &'a [[f32; 2]],
-    pub(super) layers: &'a [[u16; LAYERS]],
+    pub(super) layers: &'a [LayerRecord],
     /// Twice its volume over its area, which for a slab is the thickness.
     pub(super) deepest: f32,
 }
@@ -62,7 +62,7 @@ impl<'a> Tissue<'a> {
         };
         require(
             samples.iter().chain(relaxation).chain([&[0.0, deepest]]).all(is_sound)
-                && layers.as_flattened().iter().all(|&own| layers::is_sound(own))
+                && layers.iter().all(LayerRecord::is_sound)
                 && relaxation.len() <= Relaxation::MOST_TERMS,
             "a body's moduli and spacings are out of range; bake it again",
         )
@@ -118,7 +118,11 @@ impl<const D: usize> BodyDef<'_, D> {
     }
 
     /// `spacing` is the mean length of its edges.
-    pub(crate) fn write_tissue(&self, spacing: f64, sections: &mut SectionWriter) {
+    pub(crate) fn write_tissue(
+        &self,
+        (centre, spacing): (Vector<f64, D>, f64),
+        sections: &mut SectionWriter,
+    ) {
         if self.hull.facets.is_empty() {
             return;
         }
@@ -128,7 +132,10 @@ impl<const D: usize> BodyDef<'_, D> {
             [if range::positive(&[first]) { first as f32 } else { 0.0 }, second.clamp(2e-12, 9e17) as f32]
         };
         sections.list(TISSUE, samples.iter().copied().map(narrow));
-        sections.list(LAYERED, self.layers.iter().map(|own| own.map(layers::packed)));
+        sections.list(
+            LAYERED,
+            self.layers.iter().map(|own| LayerRecord::new(own, spatial(centre), samples[0][1])),
+        );
         let areas = self.facets().iter().map(|facet| {
             Triangle([0, 1, D - 1].map(|corner| spatial(self.hull_point(facet[corner])))).outward(D).length()
         });

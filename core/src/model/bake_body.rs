@@ -127,7 +127,7 @@ impl<const D: usize> BodyDef<'_, D> {
             sections
                 .list(ADAPTIVE, self.implicit.filter(|own| own.adaptive && self.rod.is_none()).map(|_| 1u32));
         }
-        self.write_tissue(spacing, &mut sections);
+        self.write_tissue((frame.centre, spacing), &mut sections);
         sections.finish()
     }
 }

@@ -25,7 +25,7 @@ pub use crate::elements::materials::definition::MaterialDef;
 pub use crate::haptics::definition::ToolDef;
 pub use crate::haptics::instruments::definition::{BladeDef, Instrument, JawsDef, NeedleDef};
 #[doc(hidden)]
-pub use crate::haptics::layers::{LAYERS, layer_radii};
+pub use crate::haptics::layers::{LAYERS, LayerDef, layer_radii};
 pub use crate::haptics::shape::ToolPart;
 #[doc(hidden)]
 pub use crate::haptics::tissue::indentation_modulus;

@@ -15,7 +15,7 @@ use crate::geometry::{to_array, to_arrays};
 use crate::meshing::{Anchor, Material};
 use crate::scene::{Element, ModelKind};
 use crate::setup::Body;
-use pliant_core::define::LAYERS;
+use pliant_core::define::LayerDef;
 
 pub(super) fn anchor(anchor: &Anchor) -> pliant_core::Anchor {
     pliant_core::Anchor::new(anchor.nodes, [1, 2, 3].map(|corner| anchor.weights[corner] as f32))
@@ -29,7 +29,7 @@ pub(super) struct BodyLists<const D: usize> {
     springs: Vec<SpringDef>,
     materials: Vec<MaterialDef>,
     tissue: Vec<[f64; 2]>,
-    layers: Vec<[f64; LAYERS]>,
+    layers: Vec<LayerDef>,
     hull: Hull,
     seen_vertices: Vec<pliant_core::Anchor>,
 }

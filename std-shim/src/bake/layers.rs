@@ -1,17 +1,18 @@
-//! How stiff a body with parts is under a small contact, at each node of its surface.
+//! How stiff a body with parts is under a small contact, all over its surface.
 //!
 //! The dent that a mesh cannot make is strained as deep as it is wide, so it feels a lump or a layer that the mesh may
 //! be too coarse for. Each material counts by the strain energy that the dent puts into it (after Gao, Chiu and Lee,
 //! "Elastic contact versus indentation modeling of multi-layered materials"), and they are mixed self-consistently
 //! (Budiansky, "On the elastic moduli of some heterogeneous materials").
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
-use pliant_core::define::{LAYERS, layer_radii};
+use pliant_core::define::{LAYERS, LayerDef, layer_radii};
 
-use super::tissue::modulus;
-use crate::geometry::{Simplex, Solid};
+use super::tissue::{mean_edge, modulus};
+use crate::geometry::Simplex;
 use crate::meshing::BodyMesh;
 use crate::setup::Body;
 
@@ -19,47 +20,66 @@ use crate::setup::Body;
 /// multiple of the body's spacing.
 const SHELLS_IN_AN_OCTAVE: f64 = 3.0;
 const REACH: [f64; 2] = [1.0 / 64.0, 32.0];
-/// The fewest and the most directions. Between those, all nodes together take so many on each hemisphere.
+/// The fewest and the most directions. Between those, all points together take so many on each hemisphere.
 const DIRECTIONS: [usize; 2] = [8, 64];
 const BUDGET: usize = 60_000;
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 /// The compliance rises by at most this factor from one radius to the next, so that the force never falls with depth.
 const STEEPEST: f64 = 3.0;
+/// A collision mesh of up to so many vertices is sampled in the middle of each edge too.
+const COARSE: usize = 2000;
+/// A sample counts within this multiple of the distance between samples.
+const OVERLAP: f64 = 1.75;
 
 /// As [`BodyDef::layers`](pliant_core::define::BodyDef::layers), for a body with that
 /// [`tissue`](super::tissue::tissue).
-pub(super) fn layers(body: &Body, tissue: &[[f64; 2]]) -> Vec<[f64; LAYERS]> {
+pub(super) fn layers(body: &Body, tissue: &[[f64; 2]]) -> Vec<LayerDef> {
     let (Some(solid), Some(&[own, spacing])) = (&body.solid, tissue.first()) else { return Vec::new() };
     let moduli: Vec<_> =
         std::iter::once(own).chain(body.parts.iter().map(|part| modulus(body, &part.material))).collect();
     if moduli.iter().all(|&other| other == own) {
         return Vec::new();
     }
-    let normals = normals(&body.mesh);
-    let count = (BUDGET / normals.iter().flatten().count().max(1)).clamp(DIRECTIONS[0], DIRECTIONS[1]);
-    let probe = Probe { body, moduli, spacing, directions: count };
-    let at = |(node, normal): (usize, &Option<DVec3>)| match *normal {
-        Some(normal) => probe.under(
-            solid,
-            (body.mesh.nodes[node], normal),
-            tissue.get(node + 1).map_or(spacing, |own| own[1]),
-        ),
-        None => [1.0; LAYERS],
+    let (spots, pitch) = spots(&body.mesh);
+    let directions = (BUDGET / spots.len().max(1)).clamp(DIRECTIONS[0], DIRECTIONS[1]);
+    let probe = Probe { body, moduli, spacing, directions };
+    let sample = |spot: Spot| {
+        let (foot, edge) = (solid.closest_point(spot.position), spot.edges / spot.facets);
+        LayerDef {
+            position: spot.position.to_array(),
+            radius: OVERLAP * pitch * edge,
+            compliances: probe.under(foot, spot.area.normalize_or(DVec3::Y), edge),
+        }
     };
-    normals.iter().enumerate().map(at).collect()
+    spots.into_iter().map(sample).collect()
 }
 
-/// The outward normal at each node that the collision mesh hangs on.
-fn normals(mesh: &BodyMesh) -> Vec<Option<DVec3>> {
+/// A point of the collision mesh, with sums over the facets that it is on.
+#[derive(Default)]
+struct Spot {
+    position: DVec3,
+    facets: f64,
+    area: DVec3,
+    /// Of each facet's mean edge.
+    edges: f64,
+}
+
+/// The points to sample, and the part of an edge that they are apart.
+fn spots(mesh: &BodyMesh) -> (Vec<Spot>, f64) {
     let points: Vec<_> = mesh.hull.vertices.iter().map(|vertex| vertex.sample(&mesh.nodes)).collect();
-    let mut sums = vec![DVec3::ZERO; mesh.nodes.len()];
+    let (is_coarse, mut spots) = (points.len() <= COARSE, BTreeMap::<_, Spot>::new());
     for facet in mesh.hull.facets.iter() {
-        let area = Simplex::new(&points, facet).area_vector();
-        for node in facet.iter().flat_map(|&corner| mesh.hull.vertices[corner as usize].nodes) {
-            sums[node as usize] += area;
+        let simplex = Simplex::new(&points, facet);
+        let pairs = facet.iter().flat_map(|&first| facet.iter().map(move |&second| [first, second]));
+        for ends in pairs.filter(|[first, second]| first == second || is_coarse && first < second) {
+            let spot = spots.entry(ends).or_default();
+            spot.position = points[ends[0] as usize].midpoint(points[ends[1] as usize]);
+            spot.facets += 1.0;
+            spot.area += simplex.area_vector();
+            spot.edges += mean_edge(&simplex);
         }
     }
-    sums.into_iter().map(DVec3::try_normalize).collect()
+    (spots.into_values().collect(), if is_coarse { 0.5 } else { 1.0 })
 }
 
 struct Probe<'b> {
@@ -71,9 +91,9 @@ struct Probe<'b> {
 }
 
 impl Probe<'_> {
-    /// The compliances at a `node` where the edges are `edge` long.
-    fn under(&self, solid: &Solid, (node, normal): (DVec3, DVec3), edge: f64) -> [f64; LAYERS] {
-        let (foot, dimension) = (solid.closest_point(node), self.body.mesh.dimension as i32);
+    /// The compliances under a `foot` on the surface, where the edges are `edge` long.
+    fn under(&self, foot: DVec3, normal: DVec3, edge: f64) -> [f64; LAYERS] {
+        let dimension = self.body.mesh.dimension as i32;
         let radii =
             (0..).map(|shell| self.spacing * REACH[0] * (f64::from(shell) / SHELLS_IN_AN_OCTAVE).exp2());
         let shells: Vec<_> = radii

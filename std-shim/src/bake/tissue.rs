@@ -66,7 +66,7 @@ pub(super) fn modulus(body: &Body, material: &Material) -> f64 {
     indentation_modulus(material.young, material.poisson, body.mesh.dimension == 2 && !body.is_plane_strain)
 }
 
-fn mean_edge(simplex: &Simplex) -> f64 {
+pub(super) fn mean_edge(simplex: &Simplex) -> f64 {
     let edges = Simplex::edges(simplex.len());
     edges.iter().map(|&[a, b]| simplex[a].distance(simplex[b])).sum::<f64>() / edges.len() as f64
 }
