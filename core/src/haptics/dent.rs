@@ -107,6 +107,15 @@ impl<R: Real> Indenter<R> {
     }
 }
 
+/// The part of its own depth that a dent has where the `square` of the distance from it is that much. It has that
+/// radius of `contact`, under a mask of that `reach`.
+pub(super) fn overlap<R: Real>(square: R, contact: R, reach: R) -> R {
+    // A load of radius a sinks a half-space about as a point load would from 0.42·a further away.
+    let sinks = |square: R, radius: R| R::ONE / (square + radius * radius * R::of(0.176)).root();
+    let [contact, reach] = [contact.at_least(reach * R::of(1e-3)).at_most(reach * R::HALF), reach];
+    (sinks(square, contact) - sinks(square, reach)) / (sinks(R::ZERO, contact) - sinks(R::ZERO, reach))
+}
+
 /// About how far a newton moves a half-space under a mask of that `reach`.
 pub(super) fn give<R: Real>(modulus: R, reach: R) -> R {
     R::of(0.6 * MASK_OVER_HERTZ) / (modulus * reach)

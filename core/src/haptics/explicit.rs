@@ -3,7 +3,6 @@
 //! The last substep's forces act as loads, so that pins and colliders answer them. The contacts are then solved for
 //! the change.
 
-use super::Space;
 use super::contacts::Contact;
 use super::contacts::{ContactKey, RIGID};
 use super::newton::Stiffness;
@@ -12,6 +11,7 @@ use super::row::Balance;
 use super::row::ToolRow;
 use super::state::{OpenTool, Tools};
 use super::twist::Twist;
+use super::{Space, dot, shortened};
 use crate::constraints::Constraints;
 use crate::dynamics::active::ActiveBody;
 use crate::geometry::NodeWeight;
@@ -91,9 +91,13 @@ fn solve<N: Scalar>(
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
-    /// Brings the contacts' forces near to those of the end of the substep.
+    /// Brings the contacts' forces near to those of the end of the substep, and returns how far the proxy has then moved.
     #[inline(never)]
-    fn share_load(&mut self, interval: Interval<N::Real>, body: &mut Option<&mut dyn Yielding<N::Real>>) {
+    fn share_load(
+        &mut self,
+        interval: Interval<N::Real>,
+        body: &mut Option<&mut dyn Yielding<N::Real>>,
+    ) -> Twist<N::Real> {
         let mut moved = Twist::of(&self.proxy.moved);
         for round in 0..=NEWTON_STEPS {
             let mut stiffness = Stiffness::ZERO;
@@ -115,9 +119,23 @@ impl<N: Scalar> OpenTool<'_, N> {
             }
             if round < NEWTON_STEPS {
                 let wanted = self.balance(interval);
-                moved = moved + stiffness.yielding(wanted.compliance, wanted.moved - moved);
+                let step = stiffness.yielding(wanted.compliance, wanted.moved - moved);
+                moved = moved + step * self.free_part(moved, step);
             }
         }
+        moved
+    }
+
+    /// The part of a `step` from `moved` on that takes no open contact far into its surface.
+    fn free_part(&self, moved: Twist<N::Real>, step: Twist<N::Real>) -> N::Real {
+        let open = self.contacts.iter().filter(|(_, row, _)| !row.is_loaded() && !row.holds());
+        open.fold(N::Real::ONE, |part, (_, row, site)| {
+            let (arm, normal) = (Vector(row.arm), Vector(row.normal));
+            let gap = (row.gap() + dot(moved.at(arm) - Vector(site.travel), normal)).at_least(Real::ZERO);
+            let (room, closing) =
+                (gap + self.tuning.least_motion()[0] * Real::of(0.125), -dot(step.at(arm), normal));
+            if closing * part > room { room / closing } else { part }
+        })
     }
 
     /// Takes the proxy through a substep, against the colliders and one `body`.
@@ -130,16 +148,19 @@ impl<N: Scalar> OpenTool<'_, N> {
         let is_active = |(key, row, _): &(&ContactKey, &ToolRow<N::Real>, _)| {
             body.as_ref().is_some_and(|body| key.is_of_body(body.index())) && (row.is_loaded() || row.holds())
         };
-        let mut sweeps = if self.contacts.len() > 1 || self.tuning.turns() { SWEEPS } else { 1 };
-        if self.contacts.iter().filter(is_active).count() > 1 {
-            self.share_load(interval, &mut body);
-            sweeps = 1;
-        }
+        let is_crowded = self.contacts.iter().filter(is_active).count() > 1;
+        let shared = is_crowded.then(|| self.share_load(interval, &mut body));
+        let is_single = self.contacts.len() <= 1 && !self.tuning.turns();
         let mut balance = self.balance(interval);
-        for _ in 0..sweeps {
+        for _ in 0..if is_single || is_crowded { 1 } else { SWEEPS } {
             self.contacts.iter_mut().for_each(|own| _ = solve::<N>(own, &mut balance, interval, &mut body));
         }
-        self.proxy.moved = balance.moved.numbers();
+        // A coupling that is fading in is so soft that the least error in the forces would take the proxy far away.
+        let near = |guess: Twist<N::Real>| {
+            let (error, most) = (balance.moved - guess, self.tuning.least_motion());
+            guess + Twist::from_fn(|half| shortened::<N>(error.0[half], most[half]).unwrap_or(error.0[half]))
+        };
+        self.proxy.moved = shared.map_or(balance.moved, near).numbers();
         let travel = |key: &ContactKey| body.as_ref().map_or(Vector::ZERO, |body| body.motion(key).0);
         self.end_substep(interval, body.as_ref().map(|body| body.index()), &travel);
     }

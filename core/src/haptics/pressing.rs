@@ -1,18 +1,18 @@
 //! Bringing the contact of a ball with a body's surface up to date, at the start of a step.
 
-use super::balls::{Ball, Balls};
-use super::contacts::{Contact, FRESH, MASKED, Site};
-use super::dent::{Indenter, give};
+use super::balls::{Ball, Balls, part_of};
+use super::contacts::{Contact, FRESH, MASKED, SURFACE, Site, ToolContacts};
+use super::dent::{Indenter, contact_radius, give, overlap};
 use super::mask::Masks;
 use super::smooth_surface::Meeting;
 use super::touched::Touched;
 use super::twist::Twist;
-use super::{Space, across, clamped, direction, dot};
+use super::{Space, across, clamped, direction, dot, square};
 use crate::number::{Real, Scalar, Vector};
 
 /// The part of its stiffness that a ball keeps where its neighbours hide it.
 const LEAST_EXPOSURE: f64 = 1e-4;
-/// The part of its radius by which a ball may sink into a surface that takes no dent.
+/// The part of its radius, or of an element, by which a ball may sink into a surface that takes no dent.
 const CUSHION: f64 = 0.02;
 /// A dent that slides is elastic only to a part in a thousand. This much friction keeps the error from yielding work.
 const LEAST_FRICTION: f64 = 0.005;
@@ -37,13 +37,14 @@ struct Spring<R> {
 }
 
 impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
-    /// Starts the contact's mask, and sets its row. A needle's point takes no dent up to its `puncture` force.
+    /// Starts the contact's mask, and sets its row. Its dent is `crowding` times as soft as it would be alone.
+    /// A needle's point takes no dent up to its `puncture` force.
     #[inline(never)]
     pub(super) fn refresh(
         &self,
         masks: &mut Masks,
         contact: &mut Contact<N::Real>,
-        balls: &Balls<N::Real>,
+        (balls, crowding): (&Balls<N::Real>, N::Real),
         puncture: Option<N::Real>,
     ) -> Option<()> {
         let ball = balls.ball(contact.key.ball);
@@ -64,7 +65,10 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
                 site.give = give(meeting.modulus, site.reach);
                 Spring { depth: site.depth, compliance: self.firm_compliance(site, force) }
             }
-            None => self.dent(contact, &meeting, balls),
+            None => {
+                let alone = self.dent(contact, &meeting, balls);
+                Spring { compliance: alone.compliance * crowding, ..alone }
+            }
         };
         // As a contact shrinks, the part of it that lifts off lets go of its shear. Else that would make energy.
         let row = &mut *contact.row;
@@ -78,7 +82,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
     /// The spring of a contact that takes no dent, and had that `load`. It is no stiffer than it need be, and damped:
     /// a rigid one would make light nodes chatter against the ball.
     fn cushion(&self, site: &Site<N::Real>, load: N::Real) -> Spring<N::Real> {
-        let most = site.radius * Real::of(CUSHION) / load.at_least(Real::of(1e-9));
+        let most = site.radius.at_least(site.reach) * Real::of(CUSHION) / load.at_least(Real::of(1e-9));
         let compliance =
             ((site.give * Real::HALF).at_most(most) * Real::HALF).at_least(self.least_compliance);
         Spring { depth: site.depth.at_most(site.depth * Real::HALF), compliance }
@@ -153,6 +157,26 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
             depth: force * compliance + site.depth.at_most(Real::ZERO),
             compliance: compliance / exposure,
         }
+    }
+}
+
+impl<R: Real> ToolContacts<'_, R> {
+    /// How many times softer the dent of the contact `at` that place is, for those that other parts of the tool make
+    /// beside it. Their forces are taken to go as their depths.
+    #[inline(never)]
+    pub(super) fn crowding(&self, at: usize) -> R {
+        let (key, site) = (&self.keys[at], &self.sites[at]);
+        let neighbours = self.iter().filter(|(other, _, own)| {
+            (other.kind, other.owner, other.facet) == (SURFACE, key.owner, MASKED)
+                && part_of(other.ball) != part_of(key.ball)
+                && own.depth > R::ZERO
+        });
+        neighbours.fold(R::ONE, |sum, (_, row, own)| {
+            let apart = square(across(Vector(row.arm) - Vector(self.rows[at].arm), Vector(row.normal)));
+            let contact = contact_radius(own.radius, own.depth * own.ratio);
+            sum + overlap(apart, contact, own.reach) * own.depth
+                / site.depth.at_least(own.depth * R::of(0.125))
+        })
     }
 }
 

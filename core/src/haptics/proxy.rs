@@ -84,8 +84,7 @@ impl<R: Real> Proxy<R> {
     pub(super) fn begin(&mut self, tuning: &ToolTuning<R>, input: [R; 7], is_pressed: bool) {
         let (device, before) = (Pose::of(input), Pose::of(core::mem::replace(&mut self.device, input)));
         let (aim, lead) = (device.since::<true>(self.pose()), device.since::<true>(before));
-        let least = tuning.radius * R::of(1.0 / 32.0);
-        let floors = [least, least / tuning.extent];
+        let floors = tuning.least_motion();
         self.leash = [0, 1].map(|half| {
             let stretch = aim.0[half].length();
             floors[half]
@@ -97,7 +96,7 @@ impl<R: Real> Proxy<R> {
         });
         self.leash[1] = self.leash[1].at_most(R::of(MOST_TURN));
         // A proxy that has caught up with the device has no more need to be gentle.
-        let has_caught_up = !is_pressed && aim.0[0].extent() < least + lead.0[0].extent();
+        let has_caught_up = !is_pressed && aim.0[0].extent() < floors[0] + lead.0[0].extent();
         self.ramp = if has_caught_up {
             R::ONE
         } else {

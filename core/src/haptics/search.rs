@@ -14,6 +14,8 @@ use crate::number::{Real, Scalar, Vector};
 
 /// Two contacts of a ball are one if the cosine between their normals is above the first; on facets, the second.
 const SAME_WAY: [f64; 2] = [0.9, 0.999_99];
+/// Below this cosine two surfaces face each other, as the walls of a cut do.
+const OPPOSED: f64 = -0.3;
 
 /// A contact that a ball may have.
 struct Candidate<R> {
@@ -97,11 +99,15 @@ impl<'s, 'w, N: Scalar, const D: usize> Search<'s, 'w, N, D> {
 }
 
 impl<R: Real> Site<R> {
-    /// Whether two masked contacts of a ball are on the same stretch of the surface.
+    /// Whether two masked contacts of a ball are on the same stretch of the surface. That may bend away from the ball, as
+    /// at an edge, but not towards it, as in a groove.
     pub(super) fn is_beside(&self, other: &Self) -> bool {
         let reach = self.reach + self.radius + self.radius + self.depth.magnitude() + other.depth.magnitude();
-        dot(Vector(self.facing), Vector(other.facing)) > R::of(CREASE)
-            && square(Vector(self.rest) - Vector(other.rest)) < reach * reach
+        let (way, facings) =
+            (Vector(other.rest) - Vector(self.rest), [self.facing, other.facing].map(Vector));
+        let (cosine, opening) = (dot(facings[0], facings[1]), dot(facings[1] - facings[0], way));
+        let is_convex = cosine > R::of(OPPOSED) && opening > -self.radius * R::of(1e-2);
+        (cosine > R::of(CREASE) || is_convex) && square(way) < reach * reach
     }
 }
 

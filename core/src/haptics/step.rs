@@ -32,6 +32,8 @@ const FAST_HAND_SPEED: f64 = 1.0;
 /// The most that the true shape is taken to stand above the facets, in spacings.
 const BULGE: f64 = 0.06;
 
+type Lined<R> = (Part<R>, Balls<R>);
+
 /// The bodies, to read.
 pub(super) struct Touchables<'w, 'a> {
     table: &'w Table<'a, Body, BodyState>,
@@ -152,7 +154,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         body: &Touched<N, D>,
         models: &[File],
         index: usize,
-    ) -> Option<(Part<N::Real>, Balls<N::Real>)> {
+    ) -> Option<Lined<N::Real>> {
         let part = self.part::<KINDS>(models, index)?;
         Some((part, balls_for((index, &part), body.whole().spacing, body.is_open, D)))
     }
@@ -216,7 +218,8 @@ impl<N: Scalar> OpenTool<'_, N> {
                     return None;
                 }
                 let puncture = self.puncture_force(key.ball).filter(|_| has_instruments);
-                pressing.refresh(masks, &mut self.contacts.at(at), &balls, puncture)?;
+                let crowding = self.contacts.crowding(at);
+                pressing.refresh(masks, &mut self.contacts.at(at), (&balls, crowding), puncture)?;
                 if let Some(force) = puncture {
                     bound_point(&mut self.contacts.rows[at], part.pose.rotation.axis(1), force);
                 }

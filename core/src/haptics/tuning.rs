@@ -112,6 +112,12 @@ impl<R: Real> ToolTuning<R> {
         self.compliance[1] != R::ZERO
     }
 
+    /// A shift and a turn that are small beside its thinnest part.
+    pub(crate) fn least_motion(&self) -> [R; 2] {
+        let least = self.radius * R::of(1.0 / 32.0);
+        [least, least / self.extent]
+    }
+
     pub(crate) fn least_compliance(&self) -> R {
         self.compliance[0] * R::of(LEAST_COMPLIANCE)
     }

@@ -19,7 +19,7 @@ pub(crate) struct CuttingPlane<'k, R, const D: usize> {
     /// The distance from `point` beyond which it cuts nothing, in metres.
     pub(crate) reach: R,
     /// Whether it stays in the body for many steps. A cell that it has cut then keeps its side, though it may wander
-    /// across; else it would be cut on both sides, and fall out.
+    /// across; else it would be cut on both sides, and fall out. Nor is the last face of a cell cut.
     pub(crate) lingers: bool,
     /// Whether to cut a face.
     pub(crate) cuts: &'k dyn Fn(Crossing<R, D>) -> bool,
@@ -117,6 +117,14 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
         if votes == 0 { height > Real::ZERO } else { votes > 0 }
     }
 
+    /// Whether a cell is joined to its neighbours by one face at most.
+    fn dangles(&self, cell: Index) -> bool {
+        let holds = |&side: &usize| {
+            self.is_intact(cell, side) && self.lookup().find(offset(cell, outward(side), 1)).is_some()
+        };
+        (0..2 * D).filter(holds).count() <= 1
+    }
+
     fn cut_around(&mut self, cell: Index, element: usize, plane: &CuttingPlane<N::Real, D>) {
         let own = self.centre(cell, element, plane);
         let is_above = self.is_above(cell, own.inner(plane.normal), plane);
@@ -142,6 +150,7 @@ impl<N: Scalar, const D: usize> Cutter<'_, N, D> {
                 };
                 if crossing.length() <= plane.reach
                     && (plane.cuts)(Crossing { face: 3 * low + side / 2, offset: crossing, area })
+                    && !(plane.lingers && (self.dangles(cell) || self.dangles(beside)))
                 {
                     self.mark_for_severing(cell, side);
                 }

@@ -30,7 +30,10 @@ const STRETCHES: usize = 6;
 const LEAST_STRETCH: f64 = 3.0;
 pub(crate) const MOST_CONTACTS: usize = 2 * 4 * STRETCHES;
 /// The tissue at the edge holds it sideways with this multiple of the force that cuts.
-const SIDEWAYS: f64 = 4.0;
+pub(super) const SIDEWAYS: f64 = 32.0;
+/// The part of that force with which tissue presses on the rim, and the sine at which the rim runs into it.
+const PRESSED: f64 = 0.25;
+const GLANCING: f64 = 0.1;
 /// The cells of travel over which the force follows the count of faces ahead.
 const EASING: f64 = 0.25;
 
@@ -93,7 +96,15 @@ impl<N: Scalar> OpenTool<'_, N> {
         let (lead, arm) =
             (Twist::<N::Real>::of(&self.proxy.lead), part.pose.position - self.proxy.pose().position);
         let travel = lead.0[0].length() + lead.0[1].length() * self.tuning.extent;
-        let is_slapping = dot(lead.at(arm), plate.normal).magnitude() > travel * Real::of(0.9);
+        // A stretch of the rim cuts if tissue presses on it, or it runs into tissue. The back of the blade does neither.
+        let pressed = self.contacts.iter().filter(|(key, row, _)| {
+            key.kind == EDGE && key.owner == index && row.load() > row.most * Real::of(PRESSED)
+        });
+        let pressed = pressed.fold(0u32, |bits, (key, ..)| bits | 1 << (key.ball % u32::BITS));
+        let bites = |stretch: usize, offset: Space<N::Real>, outward: Space<N::Real>| {
+            let motion = lead.at(arm + offset);
+            pressed >> stretch & 1 != 0 || dot(motion, outward) > motion.length() * Real::of(GLANCING)
+        };
         let none = Ahead { area: N::Real::ZERO, offset: Vector::ZERO, outward: Vector::ZERO };
         let stretches = RefCell::new([none; 4 * STRETCHES]);
         let cuts = |Crossing { offset, area, .. }: Crossing<N::Real, D>| {
@@ -107,7 +118,7 @@ impl<N: Scalar> OpenTool<'_, N> {
                     outward: sum.outward + outward * area,
                 };
             }
-            left <= Real::ZERO && -left < cell + travel + travel && !is_slapping
+            left <= Real::ZERO && -left < cell + travel + travel && bites(stretch, spatial(offset), outward)
         };
         let point = self.state.origin.minus::<N::Real, D>(frame) + Vector::head(&part.pose.position.0);
         cutter.cut(&CuttingPlane {

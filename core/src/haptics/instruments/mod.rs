@@ -11,7 +11,7 @@ mod shaft;
 use self::definition::{BLADE, JAWS, NEEDLE};
 use self::shaft::Shaft;
 use super::balls::part_of;
-use super::contacts::{BITTEN, Contact, EDGE, TRACK};
+use super::contacts::{BITTEN, Contact, EDGE, FLANK, TRACK};
 use super::dent::give;
 use super::mask::Masks;
 use super::pressing::Pressing;
@@ -105,7 +105,12 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
             true => (give(modulus, site.reach), (modulus / body.whole().modulus).root()),
             false => (body.give_by_mass(masks, self.step), Real::ONE),
         };
-        contact.row.set_compliance(self.firm_compliance(site, contact.row.most));
+        let usual = if contact.key.kind == FLANK {
+            contact.row.most * Real::of(4.0 / blade::SIDEWAYS)
+        } else {
+            contact.row.most
+        };
+        contact.row.set_compliance(self.firm_compliance(site, usual));
         Some(())
     }
 }

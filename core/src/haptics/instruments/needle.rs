@@ -23,6 +23,8 @@ const DEEPER: u32 = 1;
 pub(crate) const PITCH: f64 = 0.75;
 /// The seconds in which the force of a puncture falls to a third. At once, the tissue would fly off the tip.
 const RELEASE_TIME: f64 = 0.05;
+/// The sine of the flattest angle at which it punctures.
+const GRAZING: f64 = 0.17;
 /// A bound on a force is never less than this, in newtons.
 const LEAST_FORCE: f64 = 1e-9;
 
@@ -65,12 +67,12 @@ impl<N: Scalar> OpenTool<'_, N> {
         let (body, [puncture, cutting, ..]) = (pressing.body, self.state.instrument.numbers::<N::Real>());
         let is_on_surface =
             |key: &ContactKey| key.kind == SURFACE && body.owns(key) && part_of(key.ball) < parts;
-        let pressed = self.contacts.iter().filter(|(key, ..)| is_on_surface(key));
-        let force = pressed.fold(N::Real::ZERO, |sum, (_, row, _)| sum + dot(Vector(row.force), axis));
-        let at = self
-            .contacts
-            .find(|key| is_on_surface(key) && key.ball == POINT)
-            .filter(|_| force >= puncture)?;
+        let at = self.contacts.find(|key| is_on_surface(key) && key.ball == POINT)?;
+        let [force, slope] =
+            [self.contacts.rows[at].force, self.contacts.rows[at].normal].map(|own| dot(Vector(own), axis));
+        if force < puncture || slope < Real::of(GRAZING) {
+            return None;
+        }
         let mut entry = self.contacts.at(at);
         entry.row.force = [Real::ZERO; 3];
         entry.take_hold(TRACK, axis, Real::of(UNLIMITED));
