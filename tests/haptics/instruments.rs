@@ -50,6 +50,16 @@ fn forceps_hold_by_the_friction_of_their_grip() {
 }
 
 #[test]
+fn jaws_that_start_inside_a_light_body_leave_it_gently() {
+    let scene = "step = 0.001
+        body = [{ shape = { box = [0.012, 0.012, 0.012] }, position = [0, -0.024, 0], model = 'fem', cell = 0.004, young = 2e4 }]
+        collider = [{ shape = { plane = [0, 1, 0] }, position = [0, -0.03, 0] }]
+        tool = { jaws = { length = 0.02, width = 0.004, grip_force = 2, opening = [[0, 50]] }, path = [[0, 0, -0.008, 0]] }";
+    let (ticks, world) = trace(scene, 0.2);
+    assert!(ticks.iter().all(|tick| length(tick.force) < 0.1) && world.summary().kinetic_energy < 1e-5);
+}
+
+#[test]
 fn a_scalpels_work_is_the_toughness_times_the_area() {
     for (scene, seconds, slant) in
         [(MILLISECOND, 1.0, 0.0f64), (MILLISECOND, 0.4, 20.0), ("step = 0.005", 1.0, 0.0)]
@@ -84,6 +94,14 @@ fn a_stroke_right_through_leaves_two_pieces_and_no_crumbs() {
             0.2,
         );
     }
+}
+
+#[test]
+fn the_back_of_a_narrow_blade_cuts_nothing_that_closes_behind_it() {
+    let blade = "blade = { toughness = 80 }\nshape = { box = [0.08, 0.01, 0.0005] }\nrotation = [90, 0, 0]
+                 position = [0, -0.011, 0]\npath = [[0, 0, 0.025, 0], [1.6, 0, -0.055, 0]]";
+    let body = "model = 'voxels'\ncell = 0.005\nyoung = 3e4\nlaw = 'neo_hookean'";
+    assert_eq!(trace(&slab([0.03, 0.03], MILLISECOND, body, blade), 1.6).1.summary().bodies[0].pieces, 2);
 }
 
 #[test]

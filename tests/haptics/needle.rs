@@ -52,6 +52,13 @@ fn its_force_is_the_cutting_force_and_the_friction_of_its_depth() {
 }
 
 #[test]
+fn its_shaft_does_not_puncture() {
+    let tool = format!("needle = {{ {FORCES} }}\npath = [[0, -0.032, -0.015, 0], [0.3, -0.018, -0.015, 0]]");
+    let (ticks, _) = trace(&slab([0.06, 0.03], MILLISECOND, TISSUE, &tool), 0.4);
+    assert!(ticks[399].force[0] < -1.2 && ticks.iter().all(|tick| tick.depth == 0.0), "{:?}", ticks[399]);
+}
+
+#[test]
 fn it_feels_a_layer() {
     let layer = "part = [{ region = { min = [-1, -1, -1], max = [1, -0.02, 1] }, young = 4e4 }]";
     let ticks = inserted(MILLISECOND, &format!("{TISSUE}\n{layer}"), "");

@@ -59,6 +59,20 @@ fn so_has_one_that_slides_over_any_model() {
 }
 
 #[test]
+fn a_tool_that_is_lined_with_spheres_has_the_force_of_its_shape() {
+    let punch = "shape = { cylinder = { radius = 0.005, length = 0.01 } }\nfriction = 0
+                 path = [[0, 0.003, 0.005, 0.002], [0.05, 0.003, 0.002, 0.002]]";
+    let forces = ["0.01", "0.006"].map(|cell| {
+        let body = format!("model = 'fem'\ncell = {cell}\nyoung = 5e3\npoisson = 0.45\ndamping = 60");
+        trace(&slab([0.06, 0.06], MILLISECOND, &body, punch), 0.2).0[199].force[1]
+    });
+    // Boussinesq's flat punch. The lining rounds its rim, so it is softer.
+    let flat = 2.0 * 5e3 / (1.0 - 0.45 * 0.45) * 0.005 * 0.003;
+    assert!((0.8 * flat..1.05 * flat).contains(&forces[0]), "{forces:?} against {flat}");
+    assert_close(forces[1], forces[0], 0.05);
+}
+
+#[test]
 fn the_drawn_surface_has_a_dent_that_is_finer_than_the_mesh() {
     let path = [[0.0, 0.005, 0.0, 0.005], [0.05, 0.005, -0.002, 0.005]];
     let mut world: World<f32, 3> = world(&deep(MILLISECOND, COARSE, 0.0025, &path));

@@ -51,3 +51,24 @@ fn at_two_rates() {
         }
     }
 }
+
+#[test]
+fn on_a_corner_a_balloon_and_a_sheet() {
+    let corner = "radius = 0.005\npath = [[0, 0.035, 0.005, 0.035], [0.3, 0.025, -0.005, 0.025]]";
+    let mut scenes = vec![slab([0.06, 0.03], MILLISECOND, "model = 'fem'\ncell = 0.01\nyoung = 1e4", corner)];
+    let balloon = "shape = { sphere = 0.03 }\nposition = [0, -0.03, 0]\nmodel = 'pressure'\npressure = 500\nyoung = 5e5\nnodes = 162
+                   [[pin]]\nregion = { min = [-1, -1, -1], max = [1, -0.05, 1] }";
+    let sheet = "shape = { sheet = [0.1, 0.1] }\nwall = 0.001\nyoung = 1e5\nnodes = 121
+                 [[pin]]\nregion = { min = [-1, -1, -1], max = [-0.049, 1, 1] }
+                 [[pin]]\nregion = { min = [0.049, -1, -1], max = [1, 1, 1] }";
+    for (body, friction) in [(balloon, 0.5), (balloon, 0.0), (sheet, 0.5)] {
+        scenes.push(format!(
+            "{MILLISECOND}\ngravity = [0, 0, 0]\n[[body]]\n{body}
+             [tool]\nradius = 0.003\nfriction = {friction}\npath = [[0, 0.003, 0.005, 0.002], [0.3, 0.003, -0.015, 0.002]]"
+        ));
+    }
+    for scene in scenes {
+        let (low, high) = extremes(trace(&scene, 2.0).0[1500..].iter().map(|tick| length(tick.force)));
+        assert!(low > 0.05 && high < 1.01 * low, "{low} to {high} N in {scene}");
+    }
+}

@@ -4,7 +4,7 @@
 //! the change.
 
 use super::contacts::Contact;
-use super::contacts::{ContactKey, RIGID};
+use super::contacts::{ContactKey, MASKED, RIGID, SURFACE};
 use super::newton::Stiffness;
 use super::proxy::Interval;
 use super::row::Balance;
@@ -22,6 +22,8 @@ use crate::storage::cast;
 const SWEEPS: usize = 3;
 /// With several contacts on the body, so many steps of [Newton's method](super::newton) replace all but the last.
 const NEWTON_STEPS: usize = 2;
+/// The seconds of a step beyond which a facet's corners are damped no harder, since that drags on the body.
+const LONGEST_LAG: f64 = 0.002;
 
 /// The body that is being stepped.
 pub(super) trait Yielding<R> {
@@ -37,6 +39,18 @@ pub(super) trait Yielding<R> {
 impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS> {
     fn mask(&self, key: &ContactKey) -> impl Iterator<Item = (usize, N::Real)> + use<'k, N, D, KINDS> {
         cast::<NodeWeight>(self.others.get(key.mask)).iter().map(|entry| (entry.node(), entry.weight()))
+    }
+
+    /// Damps a contact's nodes towards a `velocity`, with that many N·s/m on each.
+    fn calm(&mut self, key: &ContactKey, velocity: Space<N::Real>, damping: N::Real) {
+        let wanted =
+            Vector::<N, D>::from_real(Vector::head(&velocity.0) - self.frame_velocity, self.units.speed);
+        for (node, _) in self.mask(key) {
+            let mobility = N::factor(self.arrays.nodes.mobility[node], self.units.speed, self.units.force);
+            let (part, own) = (damping * mobility, &mut self.arrays.nodes.velocity[node]);
+            let change = (wanted - Vector::head(own)).scaled(part / (N::Real::ONE + part));
+            (Vector::head(own) + change).map(Math::flushed).put(own);
+        }
     }
 
     pub(super) fn interval(&self) -> Interval<N::Real> {
@@ -176,13 +190,21 @@ pub(crate) fn add_tool_forces<N: Number, const D: usize, const KINDS: u32>(
     let index = body.index;
     tools.each_near::<N>(index, |_, tool| {
         body.pushed = true;
-        for (key, row, _) in tool.contacts.iter() {
+        for (key, row, site) in tool.contacts.iter() {
             if key.is_of_body(index) && row.is_loaded() && !body.is_implicit() {
                 let force = Vector::<N, D>::from_real(-Vector::head(&row.force), body.units.force);
                 body.mask(key).for_each(|(node, weight)| {
                     force.scaled(weight).add_to(&mut body.arrays.nodes.force[node])
                 });
                 body.overflow = body.overflow.flagging(force);
+                if key.kind == SURFACE && key.facet != MASKED {
+                    // A facet's normal is held for a step, while its corners swing. That lag is a negative damper.
+                    let (lead, step) =
+                        (Twist::<N::Real>::of(&tool.proxy.lead).at(Vector(row.arm)), tool.tuning.step);
+                    let damping =
+                        row.load() * step.at_most(Real::of(LONGEST_LAG)) / site.radius.at_most(site.reach);
+                    body.calm(key, lead * (N::Real::ONE / step), damping);
+                }
             }
         }
     });

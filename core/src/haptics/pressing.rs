@@ -12,8 +12,8 @@ use crate::number::{Real, Scalar, Vector};
 
 /// The part of its stiffness that a ball keeps where its neighbours hide it.
 const LEAST_EXPOSURE: f64 = 1e-4;
-/// The part of its radius, or of an element, by which a ball may sink into a surface that takes no dent.
-const CUSHION: f64 = 0.02;
+/// The part of its radius by which the largest force may press a ball into a surface that takes no dent.
+const CUSHION: f64 = 0.4;
 /// A dent that slides is elastic only to a part in a thousand. This much friction keeps the error from yielding work.
 const LEAST_FRICTION: f64 = 0.005;
 
@@ -26,8 +26,9 @@ pub(super) struct Pressing<'s, 'w, N: Scalar, const D: usize> {
     /// How far a ball can come against the surface.
     pub(super) margin: N::Real,
     pub(super) step: N::Real,
-    /// That of a contact which takes no dent.
+    /// That of any contact, and the tool's largest force.
     pub(super) least_compliance: N::Real,
+    pub(super) max_force: N::Real,
 }
 
 /// A contact along its normal: its force is its `depth` over its `compliance`.
@@ -59,7 +60,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         let spring = match puncture {
             _ if meeting.modulus == Real::ZERO => {
                 site.give = self.body.give_by_mass(masks, self.step);
-                self.cushion(site, Vector(contact.row.force).length())
+                self.cushion(site)
             }
             Some(force) => {
                 site.give = give(meeting.modulus, site.reach);
@@ -79,12 +80,11 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         Some(())
     }
 
-    /// The spring of a contact that takes no dent, and had that `load`. It is no stiffer than it need be, and damped:
-    /// a rigid one would make light nodes chatter against the ball.
-    fn cushion(&self, site: &Site<N::Real>, load: N::Real) -> Spring<N::Real> {
-        let most = site.radius.at_least(site.reach) * Real::of(CUSHION) / load.at_least(Real::of(1e-9));
-        let compliance =
-            ((site.give * Real::HALF).at_most(most) * Real::HALF).at_least(self.least_compliance);
+    /// The spring of a contact that takes no dent. A rigid one would make light nodes chatter against the ball. It is
+    /// twice as stiff within a step as at rest, which damps it.
+    fn cushion(&self, site: &Site<N::Real>) -> Spring<N::Real> {
+        let at_rest = (site.give * Real::HALF).at_most(site.radius * Real::of(CUSHION) / self.max_force);
+        let compliance = (at_rest * Real::HALF).at_least(self.least_compliance);
         Spring { depth: site.depth.at_most(site.depth * Real::HALF), compliance }
     }
 

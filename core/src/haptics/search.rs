@@ -78,16 +78,14 @@ impl<'s, 'w, N: Scalar, const D: usize> Search<'s, 'w, N, D> {
         if square(way) > (radius + self.sight) * (radius + self.sight) {
             return None;
         }
-        let (normal, is_masked) = (direction(way)?, body.is_masked_for(ball.radius));
+        let (normal, is_masked) = (direction(way)?, body.takes_dents());
         let mut row = ToolRow::contact(normal, body.friction);
         row.stretch = (way - normal * radius).0;
         let mut site = Site { rest: weights, ratio: Real::ONE, ..Site::new_zeroed() };
         if is_masked {
-            let side = dot(corners.outward(D), way);
-            let at_rest =
-                body.mesh_at_rest(Vector::ZERO).facet(facet).filter(|_| body.is_open || side > Real::ZERO)?;
-            let outward = direction(at_rest.outward(D))?;
-            site.facing = (if side < Real::ZERO { -outward } else { outward }).0;
+            let is_outside = dot(corners.outward(D), way) > Real::ZERO;
+            let at_rest = body.mesh_at_rest(Vector::ZERO).facet(facet).filter(|_| is_outside)?;
+            site.facing = direction(at_rest.outward(D))?.0;
             site.rest = at_rest.at(weights).0;
             site.reach = body.grain_on(facet, &at_rest, weights).1;
             site.depth = -row.gap();

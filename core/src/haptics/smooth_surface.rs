@@ -102,12 +102,6 @@ struct Foot<R> {
 }
 
 impl<N: Scalar, const D: usize> Touched<'_, N, D> {
-    /// A facet's normal, as long as its area goes. That of a body with no inside is on the side of `facing`.
-    pub(super) fn outward(&self, corners: &Triangle<N::Real>, facing: Space<N::Real>) -> Space<N::Real> {
-        let outward = corners.outward(D);
-        if self.is_open && dot(outward, facing) < Real::ZERO { -outward } else { outward }
-    }
-
     /// The grain at a point of a facet, and the least radius of a mask there.
     pub(super) fn grain_on(
         &self,
@@ -157,7 +151,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let inverse = N::Real::ONE / reach;
         masks.centre(&|node| across(self.rest(node) - centre, normal) * inverse);
         let (grain, least_reach) = self.grain_on(foot.facet, &foot.corners, foot.weights);
-        let (gap, ratio) = (dot(normal, centre - point) - ball.radius - self.half_thickness, site.ratio);
+        let (gap, ratio) = (dot(normal, centre - point) - ball.radius, site.ratio);
         let depth = (-gap).at_least(Real::ZERO);
         let dent = [contact_radius(ball.radius, depth * ratio), depth];
         let (modulus, tilt) = self.layered([point, normal], dent).unwrap_or((grain.modulus, Vector::ZERO));
@@ -179,7 +173,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let mut bending = Bending::NONE;
         masks.begin();
         mesh.around(reach + slide, &mut |facet, corners| {
-            let outward = self.outward(&corners, facing);
+            let outward = corners.outward(D);
             let (area, faced) = (outward.length(), dot(outward, facing));
             // What a cut has parted is still side by side at rest.
             let has_left = || now.facet(facet).is_some_and(|own| own.0[0].length() > furthest);
@@ -241,7 +235,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
             Some(((has_turned, distance), Foot { facet, corners, weights, normal: Vector::ZERO }))
         });
         let (_, foot) = feet.reduce(|best, other| if other.0 < best.0 { other } else { best })?;
-        Some(Foot { normal: direction(self.outward(&foot.corners, facing))?, ..foot })
+        Some(Foot { normal: direction(foot.corners.outward(D))?, ..foot })
     }
 
     /// The normal of the true shape at a foot, and how far that shape is above the facet.
@@ -255,7 +249,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         for facet in masks.noted() {
             let own = mesh.points(facet)?;
             if points.iter().any(|point| own.contains(point))
-                && let Some(normal) = direction(self.outward(&mesh.facet(facet)?, foot.normal))
+                && let Some(normal) = direction(mesh.facet(facet)?.outward(D))
                 && dot(normal, foot.normal) > Real::of(CREASE)
             {
                 for corner in (0..D).filter(|&corner| own.contains(&points[corner])) {

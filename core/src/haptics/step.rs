@@ -169,7 +169,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         margin: N::Real,
     ) {
         let (origin, step) = (self.proxy.pose().position, self.tuning.step);
-        let bulge = if body.tissue.is_some() { body.whole().spacing * Real::of(BULGE) } else { Real::ZERO };
+        let bulge = if body.takes_dents() { body.whole().spacing * Real::of(BULGE) } else { Real::ZERO };
         let margin = margin + bulge + body.top_speed() * step * Real::of(1.5);
         let is_touching = self.contacts.has(|key| body.owns(key));
         let ahead =
@@ -179,7 +179,8 @@ impl<N: Scalar> OpenTool<'_, N> {
             return;
         }
         let (lead, least_compliance) = (Twist::of(&self.proxy.lead), self.tuning.least_compliance());
-        let pressing = Pressing { body, origin, lead, margin, step, least_compliance };
+        let pressing =
+            Pressing { body, origin, lead, margin, step, least_compliance, max_force: self.tuning.limits[0] };
         let has_instruments = const { kinds::has(KINDS, kinds::INSTRUMENTS) };
         if has_instruments {
             self.work_on(&pressing);

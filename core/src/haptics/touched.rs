@@ -123,14 +123,9 @@ impl<'w, N: Scalar, const D: usize> Touched<'w, N, D> {
         self.tissue.map_or_else(|| self.whole(), |tissue| self.scaled(tissue.at(node)))
     }
 
-    /// Whether it is a solid of a known material.
+    /// Whether it is a solid of a known material. A ball meets any other body facet by facet.
     pub(super) fn takes_dents(&self) -> bool {
         self.whole().modulus > Real::ZERO
-    }
-
-    /// Whether a ball of that radius meets it through a mask, and not facet by facet. A skin wraps around a larger one.
-    pub(super) fn is_masked_for(&self, radius: N::Real) -> bool {
-        self.takes_dents() || self.tissue.is_some() && radius < self.whole().spacing * Real::HALF
     }
 
     /// A guess at how far a newton moves the newest mask in the end, from the mass of its nodes.

@@ -60,7 +60,7 @@ impl ForcePlot {
             title: title.to_owned(),
             x: "depth (mm)".to_owned(),
             y: "force (N)".to_owned(),
-            series: vec![series("ball", |tick| tick.position), series("handle", |tick| tick.device)],
+            series: vec![series("tool", |tick| tick.position), series("handle", |tick| tick.device)],
         }
     }
 }
