@@ -260,9 +260,9 @@ fn under_a_stiff_tool(scene: &str) -> Verdict {
     let change = run.largest(|frame| (frame.bodies[0].volume_ratio - 1.0).abs());
     at_most("volume", "the change of volume", change, 0.005)?;
     let force = run.largest(|frame| -frame.colliders[0].force.y);
-    // The dent is a spring in series, of at least a tenth of E times the cell, which takes up to 9 % off. A step's
-    // mean misses the peak by up to half of its travel, which is 6 % more.
-    within("force", "the most force on the floor", force, 17_000.0..=22_000.0).and(run.is_clean())
+    // The device is at most 18.4 mm deep at the end of a step, and 17.2 mm on average over one. Hertz's dent takes 0.7 mm
+    // of that from the coupling, which leaves 16.5 kN.
+    within("force", "the most force on the floor", force, 16_000.0..=18_400.0).and(run.is_clean())
 }
 
 fn wheel_on_a_slope(scene: &str) -> Verdict {

@@ -64,8 +64,7 @@ impl<'a> LimitMonitor<'a> {
         let body = &setup.bodies[spec.body];
         let mesh = &body.mesh;
         let points = outline(&body.mesh, &body.mesh.nodes);
-        let volumes =
-            if body.model.is_thin() && body.gas.is_none() { Vec::new() } else { volumes(mesh, &mesh.nodes) };
+        let volumes = if body.is_open() { Vec::new() } else { volumes(mesh, &mesh.nodes) };
         let lacks = |what: &str, cure: &str| {
             Err(spec.place.error(format!("body `{}` has no {what} to limit", body.name), cure))
         };

@@ -34,7 +34,7 @@ impl Obstacle {
 
     /// A body's hull with its nodes at `positions`. A bare network and a rod have none.
     pub(super) fn body(body: &Body, positions: &[DVec3]) -> Option<Self> {
-        let (name, mesh, is_hollow) = (&body.name, &body.mesh, body.model.is_thin() && body.gas.is_none());
+        let (name, mesh, is_hollow) = (&body.name, &body.mesh, body.is_open());
         let hull = Surface { vertices: outline(mesh, positions), facets: mesh.hull.facets.clone() };
         (!hull.facets.is_empty()).then(|| Self {
             is_hollow,

@@ -84,6 +84,11 @@ pub(crate) struct Body {
 }
 
 impl Body {
+    /// Whether it is a shell or a rod that holds no gas, and so has no inside.
+    pub(crate) fn is_open(&self) -> bool {
+        self.model.is_thin() && self.gas.is_none()
+    }
+
     pub(crate) fn can_yield(&self) -> bool {
         self.yield_strain().is_some() || self.laws.can_yield()
     }

@@ -223,7 +223,7 @@ fn summarise_body(body: &Body, solved: &SolvedBody, arrays: bool) -> BodySummary
             usize::from(is_continuum) * mesh.elements()
         },
         mass,
-        volume: if body.model.is_thin() && body.gas.is_none() {
+        volume: if body.is_open() {
             mesh.volume
         } else if rest > 0.0 {
             mesh.volume * covered_volume(mesh, positions) / rest
