@@ -6,7 +6,7 @@ use super::definition::ToolDef;
 use super::instruments::definition::Instrument;
 use super::instruments::{blade, needle};
 use super::shape::Part;
-use super::state::{SHARES_OF_A_CONTACT, WEIGHTS_OF_A_SHARE};
+use super::state::{OWN_CONTACTS, OWN_WEIGHTS, SHARES_OF_A_CONTACT, WEIGHTS_OF_A_SHARE};
 use super::tissue::Tissue;
 use super::touched::{INNER_REACH, SURFACE_REACH};
 use crate::elements::body_model::BodyModel;
@@ -78,6 +78,8 @@ impl<const D: usize> ToolDef<'_, D> {
             Instrument::Jaws(_) => count,
             Instrument::Probe => 1.0,
         };
-        shares(contacts + within, weights + notes + within * inside)
+        // Half of the contacts that every tool has room for are kept for colliders.
+        let [own_contacts, own_weights] = [OWN_CONTACTS / 2, OWN_WEIGHTS].map(f64::from);
+        shares(contacts + within - own_contacts, weights + notes + within * inside - own_weights)
     }
 }

@@ -7,7 +7,7 @@ use super::proxy::Interval;
 use super::row::{Balance, ToolRow};
 use super::state::{OpenTool, Tools};
 use super::twist::Twist;
-use super::{Space, UNLIMITED, along_axis, dot, flushed};
+use super::{Space, along_axis, dot, flushed};
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::implicit::places::on_mask;
 use crate::number::{Number, Real, Vector};
@@ -20,7 +20,7 @@ const RIGID_TURN: f64 = 1e4;
 fn solver_row<R: Real>(own: &ToolRow<R>, parted: Space<R>, time: R) -> Row<R> {
     let (normal, force, rate) = (Vector(own.normal), Vector(own.force), R::ONE / time);
     let velocity = (Vector(own.stretch) + parted) * -rate;
-    let is_yielding = own.most < R::of(UNLIMITED) && dot(velocity, normal) * time > own.most * own.compliance;
+    let is_yielding = own.is_bounded() && dot(velocity, normal) * time > own.most * own.compliance;
     let mut row = if own.least != R::ZERO || is_yielding {
         Row::two_way(normal, dot(velocity, normal), own.compliance * rate, own.most)
     } else {

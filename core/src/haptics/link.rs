@@ -1,6 +1,6 @@
 //! The haptic loop for a thread or an interrupt, and the link that joins it to a world.
 
-use zerocopy::FromZeros;
+use zerocopy::{FromZeros, IntoBytes};
 
 use super::Space;
 use super::hand::{FastSide, Hand, REACH, TickCount, Wrench, checked, checked_pose};
@@ -12,7 +12,7 @@ use super::twist::Pose;
 use crate::geometry::{Quaternion, Rotation};
 use crate::number::{Number, Real, Vector};
 use crate::rows::law::spatial;
-use crate::storage::Handle;
+use crate::storage::{Handle, cast, cast_mut};
 
 /// The power of two that a servo's own calls count in, in fixed point.
 const UNIT: i32 = -20;
@@ -21,13 +21,18 @@ const UNIT: i32 = -20;
 /// models. Neither ever waits for the other. It can be a `static`.
 pub struct Link {
     poses: Mailbox<{ (size_of::<TickCount>() + size_of::<[f64; 7]>()) / 4 }>,
-    patches: Mailbox<{ 1 + (size_of::<TickCount>() + size_of::<Patch<f64>>()) / 4 }>,
+    patches: Mailbox<{ 1 + (size_of::<TickCount>() + size_of::<Patch<f32>>() + size_of::<[f64; 7]>()) / 4 }>,
 }
 
 impl Link {
     /// All zeros, so that a `static` takes no flash.
     pub const fn new() -> Self {
         Self { poses: Mailbox::new(), patches: Mailbox::new() }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.poses.clear();
+        self.patches.clear();
     }
 
     pub(crate) fn pose<R: Real>(&self) -> (TickCount, [R; 7]) {
@@ -42,7 +47,9 @@ impl Link {
         self.patches.write(|words| {
             words.put(&serial);
             words.put(source);
-            words.put(patch);
+            // A chip has little RAM for these four slots, and only the pose needs all its digits.
+            words.put_narrowed::<R>(cast(patch.as_bytes()));
+            words.put(&patch.pose);
         });
     }
 }
@@ -80,6 +87,7 @@ pub struct Servo<'l, N: Number, const D: usize> {
 }
 
 impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
+    #[inline(always)]
     pub(crate) fn new(link: &'l Link, tuning: ToolTuning<N::Real>, switches: Switches) -> Self {
         let (patch, hand) = (Patch::new_zeroed(), Hand::new_zeroed());
         Self { link, serial: 0, tuning, switches, patch, hand, ticks: TickCount::default() }
@@ -127,7 +135,8 @@ impl<'l, N: Number, const D: usize> Servo<'l, N, D> {
         if *serial != known {
             let mut source = TickCount::default();
             words.take(&mut source);
-            words.take(side.patch);
+            words.take_narrowed::<N::Real>(cast_mut(side.patch.as_mut_bytes()));
+            words.take(&mut side.patch.pose);
             side.adopt(source);
         }
         let result = tick(&mut side);

@@ -4,7 +4,7 @@
 use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-use crate::number::Plain;
+use crate::number::{Plain, Real};
 
 pub(super) struct Mailbox<const WORDS: usize> {
     slots: [[[AtomicU32; WORDS]; 2]; 2],
@@ -23,6 +23,21 @@ impl Words<'_> {
         for (bytes, word) in value.as_bytes().as_chunks().0.iter().zip(&mut self.0) {
             word.store(u32::from_ne_bytes(*bytes), Relaxed);
         }
+    }
+
+    /// One word for each number, whatever its type.
+    pub(super) fn put_narrowed<R: Real>(&mut self, numbers: &[R]) {
+        numbers
+            .iter()
+            .zip(&mut self.0)
+            .for_each(|(number, word)| word.store(number.to_f32().to_bits(), Relaxed));
+    }
+
+    pub(super) fn take_narrowed<R: Real>(&mut self, numbers: &mut [R]) {
+        numbers
+            .iter_mut()
+            .zip(&mut self.0)
+            .for_each(|(number, word)| *number = R::of_f32(f32::from_bits(word.load(Relaxed))));
     }
 
     pub(super) fn take(&mut self, value: &mut impl Plain) {
@@ -45,6 +60,11 @@ impl<const WORDS: usize> Mailbox<WORDS> {
             latest: AtomicU32::new(0),
             reading: AtomicU32::new(0),
         }
+    }
+
+    /// Makes it read as zeros again, with no copy of it on the stack.
+    pub(super) fn clear(&mut self) {
+        self.slots.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|word| *word.get_mut() = 0);
     }
 
     pub(super) fn write(&self, fill: impl FnOnce(&mut Words)) {

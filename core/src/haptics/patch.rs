@@ -76,10 +76,7 @@ impl<R: Real> Patch<R> {
                 balance.solve::<N>(row, Vector(row.velocity) * age, R::ZERO);
             }
         }
-        for row in rows
-            .iter_mut()
-            .filter(|row| row.friction != R::ZERO || row.most < R::of(super::UNLIMITED) || row.holds())
-        {
+        for row in rows.iter_mut().filter(|row| row.friction != R::ZERO || row.is_bounded() || row.holds()) {
             row.slip(balance.moved.at(Vector(row.arm)) - Vector(row.velocity) * age);
         }
         total(rows).unwrap_or(Twist::ZERO)

@@ -12,7 +12,7 @@ use super::patch::ROWS;
 use super::row::ToolRow;
 use super::state::OpenTool;
 use super::twist::Twist;
-use super::{Space, UNLIMITED, across, clamped, direction, dot, flushed, square};
+use super::{Space, across, clamped, direction, dot, flushed, square};
 use crate::number::{Real, Scalar, Vector};
 use crate::storage::record;
 
@@ -41,7 +41,7 @@ record! {
 impl<R: Real> ToolRow<R> {
     /// How unlike two rows are, in a tool of that `extent`.
     fn difference(&self, other: &Self, extent: R) -> R {
-        let law = |row: &Self| [row.least != R::ZERO, row.most < R::of(UNLIMITED), row.strength != R::ZERO];
+        let law = |row: &Self| [row.least != R::ZERO, row.is_bounded(), row.strength != R::ZERO];
         square(Vector(self.normal) - Vector(other.normal))
             + square(Vector(self.arm) - Vector(other.arm)) / (extent * extent)
             + R::of_count(if law(self) == law(other) { 0 } else { 8 })
@@ -49,7 +49,7 @@ impl<R: Real> ToolRow<R> {
 
     /// The part of its stiffness that it has along the unit vector `way`. An instrument that slips has none.
     fn firmness(&self, way: Space<R>) -> R {
-        if !self.holds() && self.most >= R::of(UNLIMITED) {
+        if !self.holds() && !self.is_bounded() {
             return R::ONE;
         }
         let along = dot(way, Vector(self.normal)) * dot(way, Vector(self.normal));

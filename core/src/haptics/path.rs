@@ -48,6 +48,7 @@ fn interpolated<R: Real>(mut from: Quaternion<R>, mut to: Quaternion<R>, mut par
 
 impl<N: Scalar> OpenTool<'_, N> {
     /// Takes one tick towards the next step, if there is one left. The scene's model is a world's first.
+    #[inline(never)]
     pub(crate) fn follow<const KINDS: u32>(&mut self, models: &[File]) -> bool {
         let is_due = self.state.scripted != 0
             && self.state.path_ticks < self.state.switches.ticks_per_step.min(MOST_TICKS);

@@ -95,6 +95,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
     }
 
     /// A ball against one facet, whose corners take the force.
+    #[inline(never)]
     fn meet_facet(
         &self,
         masks: &mut Masks,
@@ -121,6 +122,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
     }
 
     /// The spring that stands for the [dent](super::dent) in this step.
+    #[inline(never)]
     fn dent(
         &self,
         contact: &mut Contact<N::Real>,

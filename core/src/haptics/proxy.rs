@@ -81,6 +81,7 @@ impl<R: Real> Proxy<R> {
     }
 
     /// Starts a step at whose end the device is at `input`.
+    #[inline(never)]
     pub(super) fn begin(&mut self, tuning: &ToolTuning<R>, input: [R; 7], is_pressed: bool) {
         let (device, before) = (Pose::of(input), Pose::of(core::mem::replace(&mut self.device, input)));
         let (aim, lead) = (device.since::<true>(self.pose()), device.since::<true>(before));

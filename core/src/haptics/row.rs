@@ -40,6 +40,11 @@ impl<R: Real> ToolRow<R> {
         Self { normal: normal.0, friction, most: R::of(UNLIMITED), ..zerocopy::FromZeros::new_zeroed() }
     }
 
+    /// Whether its push has a bound.
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.most < R::of(UNLIMITED / 2.0)
+    }
+
     pub(crate) fn is_loaded(&self) -> bool {
         self.force != [R::ZERO; 3]
     }

@@ -67,7 +67,8 @@ impl<'s, 'w, N: Scalar, const D: usize> Search<'s, 'w, N, D> {
     }
 
     /// The contact with a facet whose `corners` are from the ball's centre, if that is within sight.
-    fn candidate(
+    #[inline(never)]
+fn candidate(
         &self,
         ball: &Ball<N::Real>,
         facet: u32,
@@ -111,7 +112,8 @@ impl<R: Real> Site<R> {
 
 impl<N: Scalar> OpenTool<'_, N> {
     /// Adds a contact, unless its ball has one that stands for it. Of two new ones the nearer stays.
-    fn offer(&mut self, new: &Candidate<N::Real>) {
+    #[inline(never)]
+fn offer(&mut self, new: &Candidate<N::Real>) {
         let is_masked = new.key.facet == MASKED;
         let known = self.contacts.iter().position(|(key, row, site)| {
             let is_same_way = || {

@@ -161,6 +161,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
 
     /// Starts a mask of the surface within `reach` of a site, and notes the facets up to `slide` beyond that. Returns its
     /// mean curvature.
+    #[inline(never)]
     fn gather(
         &self,
         masks: &mut Masks,
@@ -170,9 +171,12 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let (facing, mesh) = (Vector(site.facing), self.mesh_at_rest(Vector(site.rest)));
         let (now, inverse) = (self.mesh(ball.centre), N::Real::ONE / (reach * reach));
         let furthest = (reach + reach + slide + ball.radius + site.depth.magnitude()) * Real::of_count(2);
-        let mut bending = Bending::NONE;
+        let (mut bending, around) = (Bending::NONE, reach + slide);
         masks.begin();
-        mesh.around(reach + slide, &mut |facet, corners| {
+        mesh.around(around, &mut |facet, corners| {
+            if corners.0.iter().all(|&corner| square(corner) > around * around) {
+                return around;
+            }
             let outward = corners.outward(D);
             let (area, faced) = (outward.length(), dot(outward, facing));
             // What a cut has parted is still side by side at rest.
@@ -193,11 +197,12 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
                 let middle = across(middle * Real::of(1.0 / D as f64), facing);
                 bending.add(taper(square(middle) * inverse) * share, middle, outward * (N::Real::ONE / area));
             }
-            reach + slide
+            around
         });
         masks.normalise::<N::Real>().map(|()| bending.curvature(reach))
     }
 
+    #[inline(never)]
     fn strain(&self, masks: &Masks, facing: Space<N::Real>, reach: N::Real) -> Option<Strain<N::Real>> {
         let aside = along_axis(if D == 2 || facing[2].magnitude() < Real::of(0.7) { 2 } else { 0 });
         let first = direction(aside.outer(facing))? * (N::Real::ONE / (reach * reach));
@@ -220,6 +225,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
     }
 
     /// The nearest point of the facets that were noted. In a groove it stays on the side that it was `facing` from.
+    #[inline(never)]
     fn nearest(
         &self,
         masks: &Masks,
@@ -239,6 +245,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
     }
 
     /// The normal of the true shape at a foot, and how far that shape is above the facet.
+    #[inline(never)]
     fn smooth(
         &self,
         masks: &Masks,

@@ -24,11 +24,11 @@ use crate::storage::{Block, Capacity, Carver, Handle, Table, record, room};
 pub enum Tool {}
 
 /// The contacts that every tool has room for, beside its share of the capacity.
-const OWN_CONTACTS: u32 = 8;
+pub(super) const OWN_CONTACTS: u32 = 6;
 /// How many of [`Capacity::tool_contacts`] make one more; and the weights of masks for each, and for each tool.
 pub(super) const SHARES_OF_A_CONTACT: u32 = 3;
 pub(super) const WEIGHTS_OF_A_SHARE: u32 = 3;
-const OWN_WEIGHTS: u32 = 96;
+pub(super) const OWN_WEIGHTS: u32 = 64;
 /// The most parts of a tool that is in no model.
 pub(crate) const OWN_PARTS: usize = 6;
 

@@ -181,18 +181,10 @@ impl<N: Scalar> OpenTool<'_, N> {
         let (lead, least_compliance) = (Twist::of(&self.proxy.lead), self.tuning.least_compliance());
         let pressing =
             Pressing { body, origin, lead, margin, step, least_compliance, max_force: self.tuning.limits[0] };
-        let has_instruments = const { kinds::has(KINDS, kinds::INSTRUMENTS) };
-        if has_instruments {
+        if const { kinds::has(KINDS, kinds::INSTRUMENTS) } {
             self.work_on(&pressing);
         }
-        let (mut search, mut index) = (Search::new(body, margin, ahead), 0);
-        while let Some((_, balls)) = self.balls::<D, KINDS>(body, models, index) {
-            if !(has_instruments && self.is_within(index, body)) {
-                search.list(self, &balls);
-            }
-            index += 1;
-        }
-        search.finish(self);
+        self.search::<D, KINDS>(body, models, [margin, ahead]);
         for at in 0..self.contacts.len() {
             if body.owns(&self.contacts.keys[at]) && self.contacts.keys[at].is_lost == 0 {
                 self.contacts.keys[at].is_lost =
@@ -201,7 +193,26 @@ impl<N: Scalar> OpenTool<'_, N> {
         }
     }
 
+    /// Lists the new contacts of all its parts with a body.
+    #[inline(never)]
+    fn search<const D: usize, const KINDS: u32>(
+        &mut self,
+        body: &Touched<N, D>,
+        models: &[File],
+        [margin, ahead]: [N::Real; 2],
+    ) {
+        let (mut search, mut index) = (Search::new(body, margin, ahead), 0);
+        while let Some((_, balls)) = self.balls::<D, KINDS>(body, models, index) {
+            if !(const { kinds::has(KINDS, kinds::INSTRUMENTS) } && self.is_within(index, body)) {
+                search.list(self, &balls);
+            }
+            index += 1;
+        }
+        search.finish(self);
+    }
+
     /// Finds the nodes of a contact, and sets its row for this step. `None` if it is lost.
+    #[inline(never)]
     fn refresh<const D: usize, const KINDS: u32>(
         &mut self,
         at: usize,

@@ -32,6 +32,7 @@ pub(crate) struct Touched<'w, N: Scalar, const D: usize> {
 }
 
 impl<'w, N: Scalar, const D: usize> Touched<'w, N, D> {
+    #[inline(never)]
     pub(super) fn new(index: u32, view: BodyView<'w, N>, tool: &OpenTool<N>) -> Self {
         let (origin, root_friction) = (&tool.state.origin, tool.tuning.root_friction);
         let is_thin = !N::IS_FIXED && kinds::has(view.state.kinds, kinds::THIN);

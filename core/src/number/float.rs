@@ -179,6 +179,11 @@ macro_rules! float {
             }
 
             #[inline(always)]
+            fn to_f32(self) -> f32 {
+                self as f32
+            }
+
+            #[inline(always)]
             fn of_count(count: u32) -> Self {
                 count as Self
             }

@@ -276,6 +276,9 @@ pub trait Real:
 
     fn of_f32(value: f32) -> Self;
 
+    /// To seven digits. Fixed point takes no floating-point routine for it.
+    fn to_f32(self) -> f32;
+
     fn of_count(count: u32) -> Self;
 
     fn value(self) -> f64;

@@ -183,6 +183,18 @@ impl Real for Scaled {
         }
     }
 
+    fn to_f32(self) -> f32 {
+        let exponent = self.exponent.saturating_add(126).min(254);
+        if self.fraction == 0 || exponent <= 0 {
+            return 0.0;
+        }
+        f32::from_bits(
+            u32::from(self.fraction < 0) << 31
+                | (exponent as u32) << 23
+                | self.fraction.unsigned_abs() << 2 >> 9,
+        )
+    }
+
     fn of_count(count: u32) -> Self {
         Self::new(count.min(i32::MAX as u32) as i32, 0)
     }

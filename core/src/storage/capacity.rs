@@ -56,7 +56,7 @@ capacity! {
     hull_points,
     /// Facets of collision meshes. One takes 52 bytes, and none without `contacts`.
     hull_facets,
-    /// Haptic tools. Each has room for 8 contacts.
+    /// Haptic tools. Each has room for 6 contacts.
     tools,
     /// More room for the facets and the nodes that tools touch, shared equally among them: see their
     /// [footprint](crate::define::ToolDef::footprint). One takes 110 bytes in `f32`, and else 172.

@@ -174,6 +174,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// assert!((force[1] - 2.0).abs() < 0.01);
     /// # Ok::<(), pliant_core::Error>(())
     /// ```
+    #[inline(always)]
     pub fn split_tool<'l>(
         &mut self,
         tool: Handle<Tool>,
@@ -184,7 +185,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         open.tune(self.state.clock.step);
         *open.ticks = TickCount::default();
         open.state.source = TickCount::default();
-        *link = Link::new();
+        link.clear();
         Ok((Servo::new(link, *open.tuning, open.state.switches), Relay { link, tool, serial: 0 }))
     }
 }

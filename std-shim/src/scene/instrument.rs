@@ -40,7 +40,7 @@ pub(super) fn read(
     } else if let Some(mut keys) = blade {
         let toughness = keys.require("toughness", "100")?.number(Quantity::TOUGHNESS, Positive)?;
         keys.finish()?;
-        if !bodies.is_empty() && !bodies.iter().any(|body| matches!(body.model, ModelKind::Voxels { .. })) {
+        if !bodies.is_empty() && !bodies.iter().any(|body| body.model == ModelKind::Voxels) {
             return Err(keys.place.error(
                 "a blade cuts only voxels, and no body is of those",
                 "give the body `model = \"voxels\"`",

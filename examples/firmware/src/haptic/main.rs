@@ -69,8 +69,7 @@ fn split(world: &mut model::World, tool: Handle<Tool>, axes: rig::Axes) -> Resul
     Ok(relay)
 }
 
-fn run() -> Result<(), Error> {
-    let mut world = model::load()?;
+fn run(world: &mut model::World) -> Result<(), Error> {
     let tool = world.tools().next().ok_or(Error::NoSuchName)?;
     let ticks_per_step = ((world.step_size() * f64::from(TICKS_PER_SECOND) + 0.5) as u32).max(1);
     let meter = board::Meter::start(board::CLOCK_HZ / TICKS_PER_SECOND);
@@ -85,10 +84,10 @@ fn run() -> Result<(), Error> {
             });
         }
     } else {
-        let mut relay = split(&mut world, tool, axes)?;
+        let mut relay = split(world, tool, axes)?;
         for step in 0..STEPS {
             wait_for(first + step * ticks_per_step);
-            report += timed(&worst, || relay.step(&mut world));
+            report += timed(&worst, || relay.step(world));
         }
     }
     cortex_m::interrupt::disable();
@@ -102,5 +101,6 @@ fn run() -> Result<(), Error> {
 #[board::entry]
 fn main() -> ! {
     board::paint_stack();
-    model::exit(run())
+    // The world stays where it was loaded: moving it would put a second copy on the stack.
+    model::exit(model::load().as_mut().map_err(|error| *error).and_then(run))
 }

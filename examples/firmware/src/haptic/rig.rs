@@ -54,6 +54,7 @@ impl SetDutyCycle for Channel {
 
 pub type Axes = [Axis<Channel, Bridge<Channel>>; D];
 
+#[inline(never)]
 pub fn start() -> pliant_core::Result<Axes> {
     let handle = SimulatedHandle::new(Device::new(0.1, 3.0), [0.0; D])?;
     free(|alone| RIG.borrow(alone).replace(Some(Rig { handle, duties: [FULL_DUTY / 2; D] })));
