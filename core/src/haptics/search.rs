@@ -8,7 +8,7 @@ use super::row::ToolRow;
 use super::smooth_surface::CREASE;
 use super::state::OpenTool;
 use super::touched::Touched;
-use super::{direction, dot, square};
+use super::{Space, direction, dot, square};
 use crate::geometry::Triangle;
 use crate::number::{Real, Scalar, Vector};
 
@@ -17,11 +17,16 @@ const SAME_WAY: [f64; 2] = [0.9, 0.999_99];
 /// Below this cosine two surfaces face each other, as the walls of a cut do.
 const OPPOSED: f64 = -0.3;
 
-/// A contact that a ball may have.
+/// A contact that a ball may have. The fields are those of its key, its row and its site.
 struct Candidate<R> {
-    key: ContactKey,
-    row: ToolRow<R>,
-    site: Site<R>,
+    ball: u32,
+    facet: u32,
+    normal: Space<R>,
+    gap: R,
+    rest: [R; 3],
+    facing: [R; 3],
+    reach: R,
+    radius: R,
 }
 
 /// One body's search.
@@ -51,11 +56,11 @@ impl<'s, 'w, N: Scalar, const D: usize> Search<'s, 'w, N, D> {
             balls.each_near(corners.0, radius + self.sight, &mut |ball| {
                 let own = Triangle(corners.0.map(|corner| corner + (centre - ball.centre)));
                 let Some(found) = self.candidate(&ball, facet, &own) else { return };
-                if found.row.gap() <= self.margin {
+                if found.gap <= self.margin {
                     (self.sight, self.nearest) = (self.margin, None);
-                    tool.offer(&found);
+                    tool.offer(self.body.index, &found);
                 } else {
-                    (self.sight, self.nearest) = (found.row.gap(), Some(found));
+                    (self.sight, self.nearest) = (found.gap, Some(found));
                 }
             });
             size + self.sight
@@ -63,12 +68,12 @@ impl<'s, 'w, N: Scalar, const D: usize> Search<'s, 'w, N, D> {
     }
 
     pub(super) fn finish(self, tool: &mut OpenTool<N>) {
-        self.nearest.iter().for_each(|found| tool.offer(found));
+        self.nearest.iter().for_each(|found| tool.offer(self.body.index, found));
     }
 
     /// The contact with a facet whose `corners` are from the ball's centre, if that is within sight.
     #[inline(never)]
-fn candidate(
+    fn candidate(
         &self,
         ball: &Ball<N::Real>,
         facet: u32,
@@ -79,21 +84,25 @@ fn candidate(
         if square(way) > (radius + self.sight) * (radius + self.sight) {
             return None;
         }
-        let (normal, is_masked) = (direction(way)?, body.takes_dents());
-        let mut row = ToolRow::contact(normal, body.friction);
-        row.stretch = (way - normal * radius).0;
-        let mut site = Site { rest: weights, ratio: Real::ONE, ..Site::new_zeroed() };
-        if is_masked {
+        let normal = direction(way)?;
+        let (gap, zero) = (dot(way, normal) - radius, N::Real::ZERO);
+        let mut found = Candidate {
+            ball: ball.number,
+            facet,
+            normal,
+            gap,
+            rest: weights,
+            facing: [zero; 3],
+            reach: zero,
+            radius: ball.radius,
+        };
+        if body.takes_dents() {
             let is_outside = dot(corners.outward(D), way) > Real::ZERO;
             let at_rest = body.mesh_at_rest(Vector::ZERO).facet(facet).filter(|_| is_outside)?;
-            site.facing = direction(at_rest.outward(D))?.0;
-            site.rest = at_rest.at(weights).0;
-            site.reach = body.grain_on(facet, &at_rest, weights).1;
-            site.depth = -row.gap();
+            (found.facet, found.reach) = (MASKED, body.grain_on(facet, &at_rest, weights).1);
+            (found.rest, found.facing) = (at_rest.at(weights).0, direction(at_rest.outward(D))?.0);
         }
-        site.radius = ball.radius;
-        let key = ContactKey::new(SURFACE, body.index, ball.number, if is_masked { MASKED } else { facet });
-        Some(Candidate { key, row, site })
+        Some(found)
     }
 }
 
@@ -113,27 +122,28 @@ impl<R: Real> Site<R> {
 impl<N: Scalar> OpenTool<'_, N> {
     /// Adds a contact, unless its ball has one that stands for it. Of two new ones the nearer stays.
     #[inline(never)]
-fn offer(&mut self, new: &Candidate<N::Real>) {
-        let is_masked = new.key.facet == MASKED;
+    fn offer(&mut self, body: u32, new: &Candidate<N::Real>) {
+        let &Candidate { ball, facet, normal, gap, rest, facing, reach, radius } = new;
+        let (is_masked, new_key) = (facet == MASKED, ContactKey::new(SURFACE, body, ball, facet));
+        let new_row = ToolRow { stretch: (normal * gap).0, ..ToolRow::contact(normal, Real::ZERO) };
+        let new_site =
+            Site { rest, facing, reach, radius, depth: -gap, ratio: Real::ONE, ..Site::new_zeroed() };
         let known = self.contacts.iter().position(|(key, row, site)| {
-            let is_same_way = || {
-                dot(Vector(row.normal), Vector(new.row.normal)) > Real::of(SAME_WAY[usize::from(!is_masked)])
-            };
+            let is_same_way =
+                || dot(Vector(row.normal), normal) > Real::of(SAME_WAY[usize::from(!is_masked)]);
             // A ball whose centre is below the surface would see the body from inside.
-            let covers = || site.depth > site.radius || site.is_beside(&new.site);
-            key.is_of_body(new.key.owner)
-                && key.ball == new.key.ball
+            let covers = || site.depth > site.radius || site.is_beside(&new_site);
+            key.is_of_body(body)
+                && key.ball == ball
                 && key.kind <= HELD
                 && (key.kind != SURFACE
                     || is_same_way()
-                    || if is_masked { covers() } else { key.facet == new.key.facet })
+                    || if is_masked { covers() } else { key.facet == facet })
         });
         match known.map(|at| self.contacts.at(at)) {
-            None => self.insert(new.key, &new.row, &new.site),
-            Some(old)
-                if old.key.revision == FRESH && old.key.kind == SURFACE && new.row.gap() < old.row.gap() =>
-            {
-                (*old.key, *old.row, *old.site) = (new.key, new.row, new.site);
+            None => self.insert(new_key, &new_row, &new_site),
+            Some(old) if old.key.revision == FRESH && old.key.kind == SURFACE && gap < old.row.gap() => {
+                (*old.key, *old.row, *old.site) = (new_key, new_row, new_site);
             }
             Some(_) => {}
         }

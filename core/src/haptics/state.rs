@@ -28,7 +28,7 @@ pub(super) const OWN_CONTACTS: u32 = 6;
 /// How many of [`Capacity::tool_contacts`] make one more; and the weights of masks for each, and for each tool.
 pub(super) const SHARES_OF_A_CONTACT: u32 = 3;
 pub(super) const WEIGHTS_OF_A_SHARE: u32 = 3;
-pub(super) const OWN_WEIGHTS: u32 = 64;
+pub(super) const OWN_WEIGHTS: u32 = 96;
 /// The most parts of a tool that is in no model.
 pub(crate) const OWN_PARTS: usize = 6;
 

@@ -203,6 +203,7 @@ impl Relay<'_> {
     }
 
     /// Before a step: gives the tool the servo's latest pose.
+    #[inline(never)]
     pub fn receive<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) {
         if let Ok(mut tool) = world.state.surroundings.tools.open::<N>(self.tool) {
             let (source, pose) = self.link.pose();
@@ -211,6 +212,7 @@ impl Relay<'_> {
     }
 
     /// After it: gives the servo the new local model, which is free space if the tool has been removed.
+    #[inline(never)]
     pub fn send<N: Number, const D: usize, const KINDS: u32>(&mut self, world: &mut World<N, D, KINDS>) {
         self.serial = self.serial.wrapping_add(1);
         match world.state.surroundings.tools.open::<N>(self.tool) {

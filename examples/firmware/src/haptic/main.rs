@@ -69,20 +69,33 @@ fn split(world: &mut model::World, tool: Handle<Tool>, axes: rig::Axes) -> Resul
     Ok(relay)
 }
 
+/// Ticks the tool in the main loop, from the `first` tick on.
+#[inline(never)]
+fn at_one_rate(
+    world: &mut model::World,
+    tool: Handle<Tool>,
+    mut axes: rig::Axes,
+    (first, worst): (u32, &AtomicU32),
+) -> Report {
+    let mut report = Report::default();
+    for step in 0..STEPS {
+        wait_for(first + step);
+        timed(worst, || {
+            axis::tick(&mut axes, |position| timed(&WORST_TOUCH, || world.touch(tool, position)));
+            report += world.step();
+        });
+    }
+    report
+}
+
 fn run(world: &mut model::World) -> Result<(), Error> {
     let tool = world.tools().next().ok_or(Error::NoSuchName)?;
     let ticks_per_step = ((world.step_size() * f64::from(TICKS_PER_SECOND) + 0.5) as u32).max(1);
     let meter = board::Meter::start(board::CLOCK_HZ / TICKS_PER_SECOND);
-    let (mut axes, first) = (rig::start()?, TICKS.load(Relaxed) + 1);
+    let (axes, first) = (rig::start()?, TICKS.load(Relaxed) + 1);
     let (mut report, worst) = (Report::default(), AtomicU32::new(0));
     if ticks_per_step == 1 {
-        for step in 0..STEPS {
-            wait_for(first + step);
-            timed(&worst, || {
-                axis::tick(&mut axes, |position| timed(&WORST_TOUCH, || world.touch(tool, position)));
-                report += world.step();
-            });
-        }
+        report = at_one_rate(world, tool, axes, (first, &worst));
     } else {
         let mut relay = split(world, tool, axes)?;
         for step in 0..STEPS {
