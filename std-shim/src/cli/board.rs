@@ -25,7 +25,9 @@ const CYCLES_PER_INSTRUCTION: f64 = 1.5;
 const NODE: f64 = 2.0;
 const ELEMENT: [f64; 2] = [12.0, 25.0];
 const BODY: f64 = 40.0;
-const TOOL: f64 = 1700.0;
+const TOOL: f64 = 150.0;
+/// The same, once in a step, for finding a tool's contact.
+const TOUCH: f64 = 5200.0;
 /// A spring's cost in 2-D and in 3-D.
 const DIMENSION: [f64; 2] = [0.7, 1.0];
 /// A hard implicit step is about so many substeps.
@@ -43,7 +45,7 @@ const KINDS: [(u32, [f64; 2]); 9] = [
     (kinds::FEM, [20.0, 0.5]),
     (kinds::IMPLICIT, [50.0, 1.5]),
     (kinds::SURFACE_CONTACT, [80.0, 4.0]),
-    (kinds::TOOL, [40.0, 4.0]),
+    (kinds::TOOL, [65.0, 4.0]),
     (kinds::INSTRUMENTS, [25.0, 1.0]),
     (kinds::RODS, [135.0, 0.5]),
 ];
@@ -92,7 +94,8 @@ impl Board {
                 1.0
             };
             let substep = factor * own;
-            body.substeps as f64 * if uses(kinds::TOOL) { substep + TOOL } else { substep }
+            let tools = f64::from(uses(kinds::TOOL));
+            body.substeps as f64 * (substep + tools * TOOL) + tools * TOUCH
         };
         let spring = self.spring(inspection.number) * DIMENSION[summary.dimension - 2];
         let instructions: f64 = summary.bodies.iter().map(|body| STEP + spring * work(body)).sum();
