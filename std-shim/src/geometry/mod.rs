@@ -1,5 +1,6 @@
 //! Shapes and meshes, with no physics. A 2-D point is a 3-D one with z = 0.
 
+mod angles;
 mod bounds;
 mod box_tree;
 mod coordinates;
@@ -22,6 +23,7 @@ mod tests;
 mod thickness;
 mod winding;
 
+pub(crate) use angles::{angles_of, rotation_by};
 pub(crate) use bounds::Bounds;
 pub(crate) use box_tree::{BoxTree, spatial_order};
 pub(crate) use coordinates::{to_array, to_arrays};

@@ -58,7 +58,7 @@ pub(crate) use place::Place;
 use place::Source;
 pub(crate) use plan::{Limits, PlanSpec, Sampling, Wiggle};
 pub(crate) use probe::ProbeSpec;
-pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape, angles_of};
+pub(crate) use shape::{Extent, PlacedShape, RegionSpec, Scale, Shape};
 use table::Table;
 use value::Bounds;
 

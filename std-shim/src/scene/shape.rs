@@ -12,6 +12,7 @@ use super::table::Table;
 use super::value::Bounds::{Any, NotNegative, Positive};
 use super::value::Value;
 use crate::formats::{FileOptions, MeshFile};
+use crate::geometry::rotation_by;
 use crate::geometry::{Bounds, Primitive};
 use crate::units::Quantity;
 use crate::{Baked, Result};
@@ -203,18 +204,6 @@ impl RegionSpec {
 /// Reads `rotation`, which turns about x, then y, then z.
 pub(super) fn read_rotation(table: &mut Table) -> Result<DQuat> {
     Ok(rotation_by(table.axial("rotation", Quantity::ANGLE)?.unwrap_or_default()))
-}
-
-/// The turn by so many degrees about x, then y, then z.
-pub(super) fn rotation_by(degrees: DVec3) -> DQuat {
-    let turn = degrees.map(f64::to_radians);
-    DQuat::from_rotation_z(turn.z) * DQuat::from_rotation_y(turn.y) * DQuat::from_rotation_x(turn.x)
-}
-
-/// Undoes [`rotation_by`].
-pub(crate) fn angles_of(rotation: DQuat) -> DVec3 {
-    let (z, y, x) = rotation.to_euler(glam::EulerRot::ZYX);
-    DVec3::new(x, y, z).map(|angle| angle.to_degrees() + 0.0)
 }
 
 fn read_shape(value: &Value) -> Result<Shape> {

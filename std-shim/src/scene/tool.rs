@@ -5,12 +5,13 @@ use pliant_core::define::{Instrument, ToolDef};
 
 use super::body::BodySpec;
 use super::pin::read_axes;
-use super::shape::{PlacedShape, Shape, read_rotation, rotation_by};
+use super::shape::{PlacedShape, Shape, read_rotation};
 use super::table::Table;
 use super::value::Bounds::{Any, NotNegative, Positive};
 use super::value::Value;
 use super::{Tool, instrument};
 use crate::Result;
+use crate::geometry::rotation_by;
 use crate::numerals::significant;
 use crate::units::Quantity;
 

@@ -4,7 +4,7 @@ use glam::DQuat;
 use serde_json::{Value, json};
 
 use super::Summary;
-use crate::scene::angles_of;
+use crate::geometry::angles_of;
 
 /// A tool of a [`Summary`], along the world's axes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::setup::Body;
+
 use crate::{Scene, SolveSettings};
 
 /// A unit cube or square about the origin, with these further keys and tables.
@@ -10,15 +10,25 @@ pub(super) fn unit_body(dimension: usize, keys: &str) -> String {
     format!("dimension = {dimension}\n[[body]]\nshape = {{ box = {size:?} }}\nyoung = 1e6\n{keys}")
 }
 
+/// A mesh, and each part's share of each of its simplices.
+struct Body {
+    mesh: BodyMesh,
+    fractions: Vec<Vec<f64>>,
+}
+
 fn set_up(scene: &str) -> (Body, Vec<String>) {
     let mut setup = scene.parse::<Scene>().unwrap().set_up().unwrap();
-    (setup.bodies.remove(0), setup.warnings)
+    let body = setup.bodies.remove(0);
+    (
+        Body { mesh: body.mesh, fractions: body.parts.into_iter().map(|part| part.fractions).collect() },
+        setup.warnings,
+    )
 }
 
 /// The volume of a part, and the share of it that is in elements of mixed material.
 fn volume_and_mixed_share(body: &Body, part: usize) -> (f64, f64) {
     let (mut total, mut mixed) = (0.0, 0.0);
-    for (nodes, &fraction) in body.mesh.simplices.iter().zip(&body.parts[part].fractions) {
+    for (nodes, &fraction) in body.mesh.simplices.iter().zip(&body.fractions[part]) {
         let volume = fraction * Simplex::new(&body.mesh.nodes, nodes).volume();
         total += volume;
         mixed += if fraction < 1.0 { volume } else { 0.0 };
@@ -38,7 +48,7 @@ fn a_round_inclusion_keeps_its_volume_in_whole_elements() {
         assert_eq!(sound_pieces(&body.mesh), 1);
         let quality = body.mesh.quality().unwrap();
         assert!(quality.min_angle > 15.0 && quality.min_edge > 0.5 * 0.055, "{quality:?}");
-        for (material, fraction) in body.mesh.materials.iter().zip(&body.parts[0].fractions) {
+        for (material, fraction) in body.mesh.materials.iter().zip(&body.fractions[0]) {
             assert_close(material.young, 1e6 + 1.9e7 * fraction, 1e-12);
         }
     }
