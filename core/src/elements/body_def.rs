@@ -3,6 +3,7 @@
 use super::body_model::NO_SUCH_VERTEX;
 use super::each_set;
 use super::gas::definition::GasDef;
+use super::layer_def::LayerDef;
 use super::materials::definition::MaterialDef;
 use super::rod::definition::RodDef;
 use super::set::ElementSet;
@@ -12,7 +13,6 @@ use super::springs::definition::SpringDef;
 use super::voxels::definition::VoxelDef;
 use crate::error::{Result, require};
 use crate::geometry::{Anchor, volume};
-use crate::haptics::layers::LayerDef;
 use crate::number::{Vector, range};
 
 /// A render mesh or a collision mesh: a surface whose vertices are embedded among the nodes.

@@ -9,6 +9,7 @@ pub(crate) mod body_def;
 pub(crate) mod body_model;
 pub(crate) mod gas;
 pub(crate) mod guard;
+pub(crate) mod layer_def;
 pub(crate) mod materials;
 pub(crate) mod nodes;
 pub(crate) mod open_sets;

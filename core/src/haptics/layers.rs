@@ -3,12 +3,11 @@
 use super::mask::taper;
 use super::touched::Touched;
 use super::{Space, across, square};
+use crate::elements::layer_def::{LAYERS, LayerDef};
 use crate::number::{Real, Scalar, Vector};
 use crate::storage::record;
 
-/// How many radii of contact a model tells the compliance for. Each is twice the one before.
-pub const LAYERS: usize = 8;
-/// The first, in the body's spacings.
+/// The first radius of contact, in the body's spacings.
 const NARROWEST: f64 = 1.0 / 16.0;
 /// A dent stores this part of its force times its depth; on average, at this part of its present width.
 const ENERGY: f64 = 0.4;
@@ -18,23 +17,12 @@ const TICKS: f64 = 4096.0;
 const WIDEST: u32 = 1 << 30;
 const CONTRAST: f64 = 1e9;
 
-/// Those radii in a body of that `spacing`, each with about that of its mask where edges are `edge` long.
+/// The radii of contact in a body of that `spacing`, each with about that of its mask where edges are `edge` long.
 pub fn layer_radii(spacing: f64, edge: f64) -> [[f64; 2]; LAYERS] {
     core::array::from_fn(|octave| {
         let contact = spacing * NARROWEST * f64::from(1 << octave);
         [contact, super::dent::mask_radius(contact, edge * super::touched::SURFACE_REACH, super::dent::SLACK)]
     })
-}
-
-/// A point of the surface, and how the body gives under it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LayerDef {
-    /// Where it is at rest, in metres.
-    pub position: [f64; 3],
-    /// How far around it counts, which is well past its neighbours.
-    pub radius: f64,
-    /// Under each of the [`layer_radii`], over that of the body's own material.
-    pub compliances: [f64; LAYERS],
 }
 
 record! {

@@ -21,11 +21,13 @@ pub use crate::constraints::probes::ProbeDef;
 pub use crate::elements::body_def::PatternDef;
 pub use crate::elements::body_def::{BodyDef, ImplicitDef, Refresh, SurfaceDef};
 pub use crate::elements::definitions::*;
+#[doc(hidden)]
+pub use crate::elements::layer_def::{LAYERS, LayerDef};
 pub use crate::elements::materials::definition::MaterialDef;
 pub use crate::haptics::definition::ToolDef;
 pub use crate::haptics::instruments::definition::{BladeDef, Instrument, JawsDef, NeedleDef};
 #[doc(hidden)]
-pub use crate::haptics::layers::{LAYERS, LayerDef, layer_radii};
+pub use crate::haptics::layers::layer_radii;
 pub use crate::haptics::shape::ToolPart;
 #[doc(hidden)]
 pub use crate::haptics::tissue::indentation_modulus;
