@@ -24,13 +24,7 @@ impl<'a, const D: usize> ColliderLists<'a, D> {
 
     pub(super) fn define(&self) -> ColliderDef<'_, D> {
         let collider = self.collider;
-        let mut def = ColliderDef::new(match collider.shape {
-            ColliderShape::Plane { .. } => Shape::Plane,
-            ColliderShape::Sphere { radius } => Shape::Sphere { radius },
-            ColliderShape::Box { size } => Shape::Box { size: to_array(size) },
-            ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
-            ColliderShape::Mesh(_) => Shape::Mesh,
-        });
+        let mut def = ColliderDef::new(shape(&collider.shape));
         def.rotation = match collider.shape {
             ColliderShape::Plane { normal } => Rotation::y_to(to_array::<D>(collider.rotation * normal)),
             _ => Rotation::from_quaternion(collider.rotation.to_array()),
@@ -44,5 +38,16 @@ impl<'a, const D: usize> ColliderLists<'a, D> {
         def.friction = collider.friction;
         def.restitution = collider.restitution;
         def
+    }
+}
+
+/// The core's name for a shape. A plane's normal and a mesh's facets are given apart from it.
+pub(super) fn shape<const D: usize>(shape: &ColliderShape) -> Shape<D> {
+    match *shape {
+        ColliderShape::Plane { .. } => Shape::Plane,
+        ColliderShape::Sphere { radius } => Shape::Sphere { radius },
+        ColliderShape::Box { size } => Shape::Box { size: to_array(size) },
+        ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
+        ColliderShape::Mesh(_) => Shape::Mesh,
     }
 }

@@ -1,10 +1,11 @@
 //! A scene's tool as the core's definition.
 
+use pliant_core::Rotation;
 use pliant_core::define::{Instrument, ToolDef, ToolPart};
-use pliant_core::{Rotation, Shape};
 
+use super::collider;
 use crate::geometry::to_array;
-use crate::setup::{ColliderShape, Tool};
+use crate::setup::Tool;
 
 /// The lists that a [`ToolDef`] borrows.
 pub(super) struct ToolLists<'a, const D: usize> {
@@ -23,12 +24,7 @@ impl<'a, const D: usize> ToolLists<'a, D> {
             path.push((0.0, [0.0; D]));
         }
         let parts = tool.parts.iter().map(|(shape, position, rotation)| {
-            let mut part = ToolPart::new(match *shape {
-                ColliderShape::Sphere { radius } => Shape::Sphere { radius },
-                ColliderShape::Box { size } => Shape::Box { size: to_array(size) },
-                ColliderShape::Capsule { radius, length } => Shape::Capsule { radius, length },
-                _ => Shape::Mesh,
-            });
+            let mut part = ToolPart::new(collider::shape(shape));
             part.position = to_array(*position);
             part.rotation = Rotation::from_quaternion(rotation.to_array());
             part

@@ -7,7 +7,7 @@ use super::collider::scaled;
 use super::shapes::{self, Holes};
 use super::{Body, ColliderShape};
 use crate::Result;
-use crate::geometry::Solid;
+
 use crate::meshing::divided;
 use crate::scene::{self, PlacedShape};
 
@@ -98,7 +98,7 @@ impl Tool {
 /// Spheres that touch the surface of a shape from inside.
 fn lining(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Vec<(ColliderShape, DVec3, DQuat)>> {
     let solid = shapes::solid(placed, Holes::CapSmall, warnings)?;
-    let (area, spread) = (area_of(&solid), 1.0 / (solid.dimension() as f64 - 1.0));
+    let (area, spread) = (solid.surface().area(), 1.0 / (solid.dimension() as f64 - 1.0));
     let radius = (LINING[0] * solid.bounds().size().max_element()).min(1.5 * solid.volume() / area);
     let pitch = (LINING[1] * radius).max((area / MOST_SPHERES).powf(spread));
     let (surface, mut centres) = (divided(solid.surface(), &|_| pitch / 2.0), Vec::<DVec3>::new());
@@ -121,15 +121,12 @@ fn lining(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Vec<(Colli
         .collect())
 }
 
-fn area_of(solid: &Solid) -> f64 {
-    (0..solid.surface().facets.len()).map(|facet| solid.surface().facet(facet).area_vector().length()).sum()
-}
-
 /// Makes a solid's render mesh fine enough to show the dents of `tools`. That of a file stays as it is away from their paths.
 pub(super) fn refine_for_dents(body: &mut Body, tools: &[Tool]) {
     let is_meshed = !body.mesh.simplices.is_empty() && body.mesh.voxels.is_none() && body.as_baked.is_none();
     let Some(solid) = body.solid.as_ref().filter(|_| is_meshed) else { return };
-    let finest = (4.0 * area_of(solid) / MOST_DRAWN_FACETS).powf(1.0 / (solid.dimension() as f64 - 1.0));
+    let finest =
+        (4.0 * solid.surface().area() / MOST_DRAWN_FACETS).powf(1.0 / (solid.dimension() as f64 - 1.0));
     let denting = tools.iter().filter(|tool| solid.seen().is_none() || !tool.spec.path.is_empty());
     let denting: Vec<_> = denting.map(|tool| (tool, tool.sizes())).collect();
     let limit = |point: DVec3| {
