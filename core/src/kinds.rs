@@ -9,8 +9,8 @@
 //! type Balloon<'a> = World<'a, Fixed, 2, { kinds::SPRINGS | kinds::GAS }>;
 //! ```
 //!
-//! [`Header::kinds`](crate::Header::kinds) gives the set that a model needs, at compile time. Planes,
-//! pins, loads and probes are always linked.
+//! [`Header::kinds`](crate::Header::kinds) gives the set that a model needs, at compile time. Planes are always
+//! linked. So are pins, loads, grabs and probes, unless the set is [`BARE`].
 
 /// Elastic springs.
 pub const SPRINGS: u32 = 1;
@@ -67,6 +67,9 @@ pub const PRESSURES: u32 = 1 << 21;
 pub const JOBS: u32 = 1 << 26;
 /// The audit that finds [energy from nowhere](crate::Report::energy_gained). It changes no result, and no model needs it.
 pub const AUDIT: u32 = 1 << 27;
+/// Leaves pins, loads, grabs and probes out, so that adding one is refused. It has no effect beside [`FORMAT_1`], or
+/// beside a kind that builds on them: [`BONES`], [`GUIDES`], [`PRESSURES`], [`JOINTS`] or [`ACTUATORS`].
+pub const BARE: u32 = 1 << 29;
 /// With [`FORMAT_2`], keeps the readers of models and snapshots of format 1, which every other set has.
 pub const FORMAT_1: u32 = 1 << 30;
 /// Without [`FORMAT_1`], leaves the readers of format 1 out. The kinds of a model of format 2 include it.
@@ -96,7 +99,7 @@ pub(crate) const GENERAL: u32 = BREAKING
 pub(crate) const THIN: u32 = SHELLS | RODS;
 
 /// The kinds that say how a world runs, whatever its models hold.
-pub(crate) const OF_THE_WORLD: u32 = JOBS | AUDIT | FORMAT_1 | FORMAT_2;
+pub(crate) const OF_THE_WORLD: u32 = JOBS | AUDIT | BARE | FORMAT_1 | FORMAT_2;
 
 /// Whether the set `linked` has `kind`.
 pub(crate) const fn has(linked: u32, kind: u32) -> bool {
@@ -106,6 +109,16 @@ pub(crate) const fn has(linked: u32, kind: u32) -> bool {
 /// Whether a world that links these kinds reads format 1.
 pub(crate) const fn reads_format_1(linked: u32) -> bool {
     has(linked, FORMAT_1) || !has(linked, FORMAT_2)
+}
+
+/// Whether a world that links these kinds has any constraints.
+pub(crate) const fn has_constraints(linked: u32) -> bool {
+    !has(linked, BARE) || has(linked, FORMAT_1 | BONES | GUIDES | PRESSURES | JOINTS | ACTUATORS)
+}
+
+/// Refuses a constraint in a world that is [`BARE`].
+pub(crate) fn check_constraints(linked: u32) -> crate::error::Result<()> {
+    if has_constraints(linked) { Ok(()) } else { Err(crate::error::Error::KindNotLinked) }
 }
 
 /// `kind` if it is used, and else none.

@@ -110,6 +110,7 @@ pub use geometry::{Anchor, Rotation, Shape};
 pub use haptics::reading::ToolReading;
 pub use haptics::state::Tool;
 pub use model::header::Header;
+pub use model::trusted::TrustedModel;
 pub use model::{Model, define};
 pub use number::{FastF32, Fixed, Number, NumberKind};
 pub use queries::contacts::{Contact, Party};

@@ -35,7 +35,7 @@ pub(crate) trait Constraint: Plain {
     const SECTIONS: &[Tag] = &[];
     /// The limit that is named when its table is full.
     const LIMIT: Limit;
-    /// The bit of [`kinds`] that links it, or zero if it always is.
+    /// The bit of [`kinds`] that links it, or zero if every world has it that is not [bare](kinds::BARE).
     const KIND: u32 = 0;
     /// Whether it has any effect on its body.
     const ACTS: bool = true;
@@ -208,7 +208,7 @@ pub(crate) fn body_number(body: usize) -> u32 {
 
 /// Whether a world that links these kinds has the constraint `C`.
 pub(crate) const fn is_linked<C: Constraint>(linked: u32) -> bool {
-    C::KIND == 0 || kinds::has(linked, C::KIND)
+    if C::KIND == 0 { kinds::has_constraints(linked) } else { kinds::has(linked, C::KIND) }
 }
 
 /// The part of a way of `over` seconds that is gone after `elapsed`, with a smooth start and end.

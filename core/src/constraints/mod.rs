@@ -51,6 +51,11 @@ macro_rules! constraints {
                 Self { $($table: Table::carve(from, capacity.$table, <$table::$Kind>::LIMIT),)* }
             }
 
+            /// With no room for any.
+            pub(crate) const fn none() -> Self {
+                Self { $($table: Table::empty(<$table::$Kind>::LIMIT),)* }
+            }
+
             /// For a job: the tables of the kinds that act on bodies.
             pub(crate) fn copy<'k>(&self, to: &mut Carver<'k>) -> Constraints<'k> {
                 Constraints {

@@ -22,7 +22,9 @@ impl Constraints<'_> {
         bodies: &mut Bodies,
         clock: &Clock,
     ) {
-        each_table!(C, table = &self => table.iter().for_each(|own| own.begin_step::<N, D, KINDS>(bodies, clock)));
+        each_table!(C, table = &self => if const { is_linked::<C>(KINDS) } {
+            table.iter().for_each(|own| own.begin_step::<N, D, KINDS>(bodies, clock));
+        });
     }
 
     /// Whether any prescribes a velocity of a body now.
@@ -69,7 +71,9 @@ impl Constraints<'_> {
         &mut self,
         body: &mut ActiveBody<N, D, KINDS>,
     ) {
-        each_table!(C, table = &mut self => of_body(table, body.index).for_each(|own| own.prescribe(body)));
+        each_table!(C, table = &mut self => if const { is_linked::<C>(KINDS) } {
+            of_body(table, body.index).for_each(|own| own.prescribe(body));
+        });
     }
 
     /// As [`Constraints::prescribe`], which must follow in the same substep. No constraint grows older by it.
@@ -77,7 +81,7 @@ impl Constraints<'_> {
         &mut self,
         body: &mut ActiveBody<N, D, KINDS>,
     ) {
-        each_table!(C, table = &mut self => for own in of_body(table, body.index) {
+        each_table!(C, table = &mut self => for own in of_body(table, body.index).filter(|_| const { is_linked::<C>(KINDS) }) {
             let mut copy = *own;
             copy.prescribe(body);
             if let Some((own, found)) = own.mean_force().zip(copy.mean_force()) {
@@ -96,7 +100,7 @@ impl Constraints<'_> {
         body: &mut ActiveBody<N, D, KINDS>,
     ) {
         each_table!(C, table = &mut self => for own in of_body(table, body.index) {
-            if own.row().is_some() {
+            if const { is_linked::<C>(KINDS) } && own.row().is_some() {
                 apply_row(own, body);
             }
         });

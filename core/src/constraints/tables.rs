@@ -20,6 +20,20 @@ impl<'a> Constraints<'a> {
         needs
     }
 
+    /// Whether a model's scene has any.
+    pub(crate) const fn are_in(file: &File) -> bool {
+        each_kind!(C => {
+            let mut tags = C::SECTIONS;
+            while let [tag, rest @ ..] = tags {
+                if file.scene().has(*tag) {
+                    return true;
+                }
+                tags = rest;
+            }
+        });
+        false
+    }
+
     /// Whether a section of a scene belongs to a kind of constraint.
     pub(crate) fn has_section(tag: Tag) -> bool {
         let mut is_known = false;
@@ -94,9 +108,11 @@ impl<'a> Constraints<'a> {
     }
 
     /// Whether all that are attached to a body [are steady](Constraint::is_steady).
-    pub(crate) fn are_steady<R: Real>(&self, body: u32) -> bool {
+    pub(crate) fn are_steady<R: Real, const KINDS: u32>(&self, body: u32) -> bool {
         let mut all = true;
-        each_table!(C, table = &self => all = all && (!C::ACTS || table.iter().all(|own| !own.is_on(body) || own.is_steady::<R>())));
+        each_table!(C, table = &self => if const { C::ACTS && is_linked::<C>(KINDS) } {
+            all = all && table.iter().all(|own| !own.is_on(body) || own.is_steady::<R>());
+        });
         all
     }
 

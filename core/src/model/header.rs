@@ -57,8 +57,12 @@ impl Header {
     /// # Panics
     /// If `bytes` do not start with a whole model of this format version or an earlier one.
     pub const fn of(bytes: &[u8]) -> Self {
+        Self::read(&Self::file_of(bytes))
+    }
+
+    pub(super) const fn file_of(bytes: &[u8]) -> File<'_> {
         match File::open::<{ kinds::ALL }>(bytes) {
-            Ok(file) if file.has_known_types() => Self::read(&file),
+            Ok(file) if file.has_known_types() => file,
             Err(Error::LaterVersion(_)) => panic!("the model is of a later format version: update Pliant"),
             _ => panic!("these bytes are not a whole baked model: make one with `pliant bake`"),
         }

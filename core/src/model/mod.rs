@@ -8,9 +8,11 @@ mod impacts;
 mod network;
 mod scene;
 mod simple;
+pub(crate) mod trusted;
 mod units;
 
 use self::header::Header;
+use self::trusted::TrustedModel;
 use crate::collision::definition::{COLLIDER_SECTIONS, baked_colliders};
 use crate::collision::mesh::Mesh;
 use crate::constraints::Constraints;
@@ -46,10 +48,7 @@ impl<'a> Model<'a> {
     #[inline(never)]
     pub(crate) fn open<const KINDS: u32>(bytes: &'a [u8]) -> Result<Self> {
         let file = File::open::<KINDS>(bytes)?;
-        Preamble::verify(file.bytes)?;
-        if !is_aligned(file.bytes) {
-            return Err(Error::Misaligned);
-        }
+        Self::check_bytes(file.bytes)?;
         require(
             file.has_known_types(),
             "a model's dimension must be 2 or 3, and its number type f32, f64 or fixed",
@@ -58,6 +57,19 @@ impl<'a> Model<'a> {
         let model = Self { file };
         kinds::check(model.check::<KINDS>()?, KINDS)?;
         Ok(model)
+    }
+
+    /// For a model whose contents the baker has checked: only that it is undamaged, and that `KINDS` can run it.
+    #[inline(always)]
+    pub(crate) fn trust<const KINDS: u32>(trusted: &TrustedModel<'a>) -> Result<Self> {
+        Self::check_bytes(trusted.file.bytes)?;
+        kinds::check(trusted.file.kinds(), KNOWN_KINDS & KINDS)?;
+        Ok(Self { file: trusted.file })
+    }
+
+    fn check_bytes(bytes: &[u8]) -> Result<()> {
+        Preamble::verify(bytes)?;
+        if is_aligned(bytes) { Ok(()) } else { Err(Error::Misaligned) }
     }
 
     /// Returns the kinds that its scene needs.

@@ -257,6 +257,7 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
     }
 
     fn check_constraint<C: Constraint>(&mut self, item: &Item) -> Result<()> {
+        kinds::check_constraints(KINDS)?;
         item.check_tags(&|tag| [C::TAG, LISTS].contains(&tag))?;
         let mut record: C = item.record(C::TAG)?;
         self.state.check_collider::<KINDS>(record.kinds())?;

@@ -98,7 +98,11 @@ impl<'a> State<'a> {
             },
             surroundings: Surroundings {
                 colliders: Table::carve(from, capacity.colliders, Limit::Colliders),
-                constraints: Constraints::carve(from, &capacity),
+                constraints: if const { kinds::has_constraints(KINDS) } {
+                    Constraints::carve(from, &capacity)
+                } else {
+                    Constraints::none()
+                },
                 tools: Tools::carve(from, for_tools, number),
                 limit: WorkLimit::DEFAULT,
                 fluids: FluidRecord::default(),
@@ -170,6 +174,7 @@ impl Surroundings<'_> {
     /// Whether something other than contact may bear the weight of a body, so that it is not in free flight.
     #[inline(always)]
     pub(super) fn may_bear<R: Real, const KINDS: u32>(&self, body: u32) -> bool {
-        self.constraints.hold::<R>(body) || const { kinds::has(KINDS, kinds::FLUIDS) } && self.fluids.act()
+        (const { kinds::has_constraints(KINDS) }) && self.constraints.hold::<R>(body)
+            || const { kinds::has(KINDS, kinds::FLUIDS) } && self.fluids.act()
     }
 }

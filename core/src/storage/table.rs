@@ -106,6 +106,10 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
         room(capacity, size_of::<Slot>()) + room(capacity, size_of::<R>())
     }
 
+    pub(crate) const fn empty(limit: Limit) -> Self {
+        Self { slots: &mut [], records: &mut [], limit, item: PhantomData }
+    }
+
     pub(crate) fn carve(carver: &mut Carver<'a>, capacity: u32, limit: Limit) -> Self {
         Self { slots: carver.take(capacity), records: carver.take(capacity), limit, item: PhantomData }
     }

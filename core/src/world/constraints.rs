@@ -19,6 +19,7 @@ use crate::storage::Handle;
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Pins nodes of a body where they are now.
     pub fn add_pin(&mut self, body: Handle<Body>, pin: &PinDef<D>) -> Result<Handle<Pin>> {
+        kinds::check_constraints(KINDS)?;
         let record = pin.record();
         record.check(pin.nodes, self.node_count(body)?)?;
         let State { clock, bodies, surroundings, .. } = &mut self.state;
@@ -81,6 +82,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Puts a load on a body.
     pub fn add_load(&mut self, body: Handle<Body>, load: &LoadDef<D>) -> Result<Handle<Load>> {
+        kinds::check_constraints(KINDS)?;
         let record = load.record();
         record.check(load.nodes, load.shares, (self.node_count(body)?, Some(self.body_model(body)?.raw)))?;
         let State { clock, bodies, surroundings, .. } = &mut self.state;
@@ -130,6 +132,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Takes hold of a body. [`World::nearest_node`] finds a point for a mouse.
     pub fn add_grab(&mut self, body: Handle<Body>, grab: &GrabDef<D>) -> Result<Handle<Grab>> {
+        kinds::check_constraints(KINDS)?;
         let grab = GrabState::new::<N::Real, D>(grab, body.index() as u32, self.node_count(body)?)?;
         self.state.surroundings.constraints.grabs.insert(&[], &grab)
     }
@@ -155,6 +158,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Starts to watch a point of a body.
     pub fn add_probe(&mut self, body: Handle<Body>, probe: &ProbeDef) -> Result<Handle<Probe>> {
+        kinds::check_constraints(KINDS)?;
         probe.anchor.check(self.node_count(body)?)?;
         let view = self.view(body)?;
         let state = ProbeState::new::<N, D>((body.index() as u32, &view), probe.anchor, view.position);

@@ -4,6 +4,7 @@ use core::marker::PhantomData;
 
 use super::World;
 use crate::collision::definition::baked_colliders;
+use crate::constraints::Constraints;
 use crate::constraints::fluids::FluidRecord;
 use crate::constraints::joints::definition::baked_joints;
 use crate::dynamics::limit::WorkLimit;
@@ -14,6 +15,7 @@ use crate::haptics::definition::{baked_instrument, baked_tools};
 use crate::kinds;
 use crate::model::Model;
 use crate::model::header::capacity_of;
+use crate::model::trusted::TrustedModel;
 use crate::number::Number;
 use crate::step::state::State;
 use crate::storage::{Capacity, aligned_front};
@@ -21,6 +23,7 @@ use crate::storage::{Capacity, aligned_front};
 impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// An empty world, with the Earth's gravity and a step of 1/60 s. `arena` starts on a multiple of 8,
     /// and has [`Capacity::arena_size`] bytes.
+    #[inline]
     pub fn new(mut capacity: Capacity, arena: &'a mut [u8]) -> Result<Self> {
         if const { !kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
             capacity.contacts = 0;
@@ -34,6 +37,13 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     pub fn load(model: &'a [u8], arena: &'a mut [u8]) -> Result<Self> {
         let model = Model::open::<KINDS>(model)?;
         Self::with_scene(model, capacity_of::<KINDS>(&model.file), arena)
+    }
+
+    /// As [`World::load`], for a model that is a constant of the program. Only its checksum is checked, and that
+    /// the world links all of its [kinds](crate::Header::kinds). So firmware is smaller.
+    #[inline(always)]
+    pub fn load_trusted(model: TrustedModel<'a>, arena: &'a mut [u8]) -> Result<Self> {
+        Self::with_scene(Model::trust::<KINDS>(&model)?, model.header().capacity(), arena)
     }
 
     /// As [`World::load`], with room for `spare` as well.
@@ -118,6 +128,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                     | kinds::FLUIDS),
             KINDS,
         )?;
+        if const { !kinds::has_constraints(KINDS) } && Constraints::are_in(file) {
+            return Err(Error::KindNotLinked);
+        }
         surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
         if const { kinds::has(KINDS, kinds::TOOL) } {
             for (index, tool) in baked_tools(file).iter().enumerate() {

@@ -1,12 +1,12 @@
 //! The baked model, the world that follows from it at compile time, and the log of a run.
 
 use defmt_semihosting as _;
-use pliant_core::{Arena, Error, Fixed, Header, Report, include_model};
+use pliant_core::{Arena, Error, Fixed, Header, Report, TrustedModel, include_model};
 use static_cell::ConstStaticCell;
 
 /// Stays in flash. The arena's size, the dimension and the code that is linked all follow from it.
-const MODEL: &[u8] = include_model!(env!("PLIANT_MODEL"));
-pub const HEADER: Header = Header::of(MODEL);
+const MODEL: TrustedModel = TrustedModel::of(include_model!(env!("PLIANT_MODEL")));
+pub const HEADER: Header = MODEL.header();
 
 static ARENA: ConstStaticCell<Arena<{ HEADER.arena_size() }>> = ConstStaticCell::new(Arena::new());
 
@@ -39,12 +39,13 @@ impl Runs for Baked<{ pliant_core::NumberKind::Fixed as u8 }> {
     type As = Fixed;
 }
 
-pub type World = pliant_core::World<'static, Number, { HEADER.dimension() }, { HEADER.kinds() }>;
+/// To add a pin, a load, a grab or a probe while it runs, link `HEADER.kinds()`.
+pub type World = pliant_core::World<'static, Number, { HEADER.dimension() }, { MODEL.least_kinds() }>;
 
 /// Only once: it takes the arena.
 #[inline(always)]
 pub fn load() -> Result<World, Error> {
-    World::load(MODEL, ARENA.take())
+    World::load_trusted(MODEL, ARENA.take())
 }
 
 pub fn log(report: Report, hash: u64, instructions: u32) {

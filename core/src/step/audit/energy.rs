@@ -80,7 +80,7 @@ impl<N: Number, const D: usize, const KINDS: u32> AuditKernels for Typed<N, D, K
                     body.sets,
                     N::Real::of(clock.step),
                 )
-                && constraints.are_steady::<N::Real>(index)
+                && constraints.are_steady::<N::Real, KINDS>(index)
                 && constraints.loads.iter().all(|load| load.body != index),
         )
     }

@@ -88,7 +88,7 @@ impl State<'_> {
         let is_in_island = self.is_in_group::<KINDS>(Member::Body(index));
         let surroundings = &mut self.surroundings;
         if !body.layout.sets.are_steady::<_, KINDS>(&view.model, view.sets, step)
-            || !surroundings.constraints.are_steady::<N::Real>(index)
+            || !surroundings.constraints.are_steady::<N::Real, KINDS>(index)
             || region.may_be_pushed(Member::Body(index), (surroundings, &bodies.models), step)
         {
             return Some(true);
@@ -110,7 +110,9 @@ impl State<'_> {
         let touches = body.is(SUPPORTED) && !range::is_zero(&[body.handling.damping]);
         let is_joined = const { kinds::has(KINDS, kinds::JOINTS) }
             && surroundings.constraints.joints.of(Member::Body(index).side()).next().is_some();
-        let rests = touches && !is_joined && !surroundings.constraints.hold::<N::Real>(index);
+        let is_held =
+            const { kinds::has_constraints(KINDS) } && surroundings.constraints.hold::<N::Real>(index);
+        let rests = touches && !is_joined && !is_held;
         // A thin body is in an island just for meeting itself.
         let is_thin = const { kinds::has(KINDS, kinds::THIN) } && kinds::has(body.kinds, kinds::THIN);
         let may_jitter = rests || touches && is_in_island && (!is_thin || self.contacts.is_pushed(index));
