@@ -51,6 +51,10 @@ pub const SURFACE_CONTACT: u32 = 1 << 16;
 pub const SLEEP: u32 = 1 << 17;
 /// [Air and water](crate::define::Fluids).
 pub const FLUIDS: u32 = 1 << 18;
+/// Reduced bodies. They need [`IMPLICIT`] too, or else [`STYLUS`].
+pub const REDUCED: u32 = 1 << 19;
+/// The short cut of one ball on one reduced body. That tool does not need [`TOOL`], and cannot be split.
+pub const STYLUS: u32 = 1 << 28;
 /// [Haptic tools](crate::haptics).
 pub const TOOL: u32 = 1 << 22;
 /// Tools that are no plain ball: shapes, needles, blades and jaws. They need [`TOOL`] too.
@@ -98,12 +102,20 @@ pub(crate) const GENERAL: u32 = BREAKING
 /// The kinds of body that have no inside.
 pub(crate) const THIN: u32 = SHELLS | RODS;
 
+/// The kinds of tool.
+pub(crate) const ANY_TOOL: u32 = TOOL | STYLUS;
+
 /// The kinds that say how a world runs, whatever its models hold.
 pub(crate) const OF_THE_WORLD: u32 = JOBS | AUDIT | BARE | FORMAT_1 | FORMAT_2;
 
 /// Whether the set `linked` has `kind`.
 pub(crate) const fn has(linked: u32, kind: u32) -> bool {
     linked & kind != 0
+}
+
+/// Whether a world that links these kinds can hold nothing but a [`STYLUS`] and its body.
+pub(crate) const fn is_only_stylus(linked: u32) -> bool {
+    linked & !OF_THE_WORLD == REDUCED | STYLUS
 }
 
 /// Whether a world that links these kinds reads format 1.

@@ -39,7 +39,7 @@
 //! 4. `geometry`: shapes, the box tree and closest points.
 //! 5. `format`: the tagged sections of models and snapshots.
 //! 6. `laws`: stress from strain; `rows`: the law of a contact, and the solver of implicit substeps.
-//! 7. `elements`: the sets of springs, gas, simplices, voxels, shells and rods, and the guard, with their forces.
+//! 7. `elements`: the sets of springs, gas, simplices, voxels, shells, rods and modes, and the guard, with their forces.
 //! 8. `topology`: cutting voxels.
 //! 9. `dynamics`: a body's state, its explicit and implicit integrators, and its way out of a knot.
 //! 10. `collision`: colliders and contact.

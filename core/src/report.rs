@@ -31,7 +31,7 @@ pub struct Report {
     /// a few times a second, in a world that links [`kinds::AUDIT`](crate::kinds::AUDIT).
     pub energy_gained: u32,
     /// Bodies of which a part is strained beyond the range of its [law](crate::define::Law), counted in each step. That
-    /// part stiffens no further.
+    /// part stiffens no further. A reduced body counts if it is bent or pressed beyond what it was reduced for.
     pub overstretched: u32,
 }
 

@@ -27,6 +27,13 @@ impl Constraints<'_> {
         });
     }
 
+    /// Whether any acts on a body.
+    pub(crate) fn are_on(&self, body: u32) -> bool {
+        let mut any = false;
+        each_table!(C, table = &self => any = any || C::ACTS && table.iter().any(|own| own.is_on(body)));
+        any
+    }
+
     /// Whether any prescribes a velocity of a body now.
     #[inline(always)]
     pub(crate) fn hold<R: Real>(&self, body: u32) -> bool {

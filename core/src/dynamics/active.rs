@@ -177,6 +177,10 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     pub(crate) fn begin_substep(&mut self, substep: u32) -> Option<RigidMotion<N::Real, D>> {
         self.elapsed = self.time * Real::of_count(substep);
         self.node_turns().zero();
+        if self.is_reduced() {
+            self.begin_reduced(substep == 0);
+            return None;
+        }
         (substep == 0 || self.is_damped_whole()).then(|| {
             let rigid = RigidMotion::of(self.simd, &self.arrays.nodes, self.units);
             if substep == 0 { self.follow(rigid) } else { rigid }
@@ -190,6 +194,9 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         sets: &OpenSets<N, D, KINDS>,
         starts_step: bool,
     ) -> Vector<N::Real, D> {
+        if self.is_reduced() {
+            return Vector::of(&self.clock.gravity);
+        }
         if self.is_untangling() {
             // Without its elements it could not bear its weight.
             return if self.flying { Vector::of(&self.clock.gravity) } else { Vector::ZERO };
@@ -265,10 +272,11 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         self.state.set(SUPPORTED, self.supported);
         self.state.set(ISOLATED, self.flying && !self.supported && !self.pushed);
         let mut report = self.check_soundness();
-        if const { links_implicit::<N>(KINDS) } && self.is_implicit() {
+        if const { links_implicit::<N>(KINDS) } && self.is_implicit() && !self.is_clear() {
             self.report_solves(&mut report);
         }
-        report.overstretched = self.condition().is_some_and(|own| own.is_overstretched).into();
+        report.overstretched =
+            (self.condition().is_some_and(|own| own.is_overstretched) || self.is_bent_too_far()).into();
         report.inside_out = self.end_watch().into();
         sets.prepare_readings(self.arrays.sets, self.arrays.nodes.position, self.simd);
         report

@@ -171,6 +171,7 @@ impl BodyState {
     pub(crate) fn attach<const KINDS: u32>(&mut self, model: &BodyModel, model_place: u32) -> Result<u64> {
         self.kinds = model.kinds::<KINDS>();
         kinds::check(self.kinds, KINDS)?;
+        kinds::check(kinds::when(kinds::is_only_stylus(KINDS), kinds::STYLUS), self.kinds)?;
         let (layout, size) = BlockLayout::of::<KINDS>(&model.raw);
         self.layout = layout;
         self.model = model_place;

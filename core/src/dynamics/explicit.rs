@@ -86,6 +86,10 @@ impl<N: Number, const D: usize, const KINDS: u32> ActiveBody<'_, N, D, KINDS> {
     /// Adds the forces, `uniform`, drag and damping to the velocities. Returns a bound on their size.
     #[inline(never)]
     pub(crate) fn kick(&mut self, uniform: Vector<N::Real, D>, rigid: Option<RigidMotion<N::Real, D>>) -> N {
+        if self.is_reduced() {
+            self.kick_reduced(uniform);
+            return N::zeroed();
+        }
         let (drag, damping) =
             (N::Real::of(self.state.timing.drag_loss), N::Real::of(self.state.timing.damping_loss));
         if self.is_in_pieces() && damping != Real::ZERO {
@@ -114,5 +118,8 @@ impl<N: Number, const D: usize, const KINDS: u32> ActiveBody<'_, N, D, KINDS> {
     pub(crate) fn drift(&mut self) {
         drift::<N, D>(&mut self.arrays.nodes, self.to_travel);
         self.move_frame();
+        if self.is_reduced() {
+            self.end_reduced();
+        }
     }
 }

@@ -15,6 +15,7 @@ pub(crate) mod limit;
 pub(crate) mod pieces;
 pub(crate) mod placement;
 mod recovery;
+pub(crate) mod reduced;
 pub(crate) mod rigid;
 pub(crate) mod state;
 mod stiffening;

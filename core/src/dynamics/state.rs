@@ -98,6 +98,9 @@ pub(crate) const IN_ISLAND: u32 = 1 << 16;
 /// Within a step: it could be stepped implicitly, and is not.
 pub(crate) const STEPS_EXPLICITLY: u32 = 1 << 17;
 
+/// Within a step: no row can act on it.
+pub(crate) const CLEAR: u32 = 1 << 19;
+
 /// It is being [led out of a knot](super::recovery), in explicit substeps in which its elements rest.
 pub(crate) const UNTANGLING: u32 = 1 << 29;
 

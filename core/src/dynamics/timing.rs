@@ -60,7 +60,11 @@ impl Timing {
         set_state: &dyn Fn(usize) -> &'s [u8],
     ) -> Result<Self> {
         let variable = variable_stiffness::<N, KINDS>(model, set_state);
-        let substeps = if const { links_implicit::<N>(KINDS) } && model.is_implicit() {
+        let substeps = if const { kinds::is_only_stylus(KINDS) }
+            || const { kinds::has(KINDS, kinds::STYLUS) } && model.is_palpated()
+        {
+            1
+        } else if const { links_implicit::<N>(KINDS) } && model.is_implicit() {
             implicit_substeps(model, Real::of(step), variable, material)
         } else {
             explicit_substeps(

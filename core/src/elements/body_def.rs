@@ -5,6 +5,7 @@ use super::each_set;
 use super::gas::definition::GasDef;
 use super::layer_def::LayerDef;
 use super::materials::definition::MaterialDef;
+use super::modes::definition::ReducedDef;
 use super::rod::definition::RodDef;
 use super::set::ElementSet;
 use super::shell::definition::ShellDef;
@@ -120,6 +121,9 @@ pub struct BodyDef<'a, const D: usize> {
     pub shell: Option<ShellDef<'a>>,
     /// Makes it a rod. Default none.
     pub rod: Option<RodDef>,
+    /// Makes it a reduced body, as `pliant bake` does. Default none.
+    #[doc(hidden)]
+    pub reduced: Option<ReducedDef<'a, D>>,
     /// How it is stepped implicitly. Default none, which is explicit steps.
     pub implicit: Option<ImplicitDef<'a>>,
     /// Where the nodes start. Default none, which is at rest.
@@ -196,6 +200,7 @@ impl<'a, const D: usize> BodyDef<'a, D> {
             voxels: None,
             shell: None,
             rod: None,
+            reduced: None,
             seen_blends: &[],
             implicit: None,
             start: &[],
@@ -289,6 +294,11 @@ impl<'a, const D: usize> BodyDef<'a, D> {
         require(
             self.rod.is_none() || !is_solid && self.shell.is_none() && self.gas.is_none(),
             "a rod can have no other elements",
+        )?;
+        require(
+            self.reduced.is_none()
+                || !is_solid && self.shell.is_none() && self.rod.is_none() && self.gas.is_none(),
+            "a reduced body can have no other elements",
         )?;
         each_set!(S, _ => if S::is_in(self) { S::check_definition(self)? });
         let Some(ImplicitDef { ranks, refresh, .. }) = self.implicit else { return Ok(()) };

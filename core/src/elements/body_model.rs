@@ -130,6 +130,13 @@ impl<'a> BodyModel<'a> {
         (0..columns.len())
             .map(move |at| columns[at % dimension * (columns.len() / dimension) + at / dimension])
     }
+
+    /// The usual distance between its nodes, in metres.
+    #[doc(hidden)]
+    pub fn spacing(&self) -> f64 {
+        self.record.spacing
+    }
+
     /// Whether it has room for cutting.
     pub fn can_be_cut(&self) -> bool {
         self.raw.can_be_cut()

@@ -11,6 +11,7 @@ pub(crate) mod gas;
 pub(crate) mod guard;
 pub(crate) mod layer_def;
 pub(crate) mod materials;
+pub(crate) mod modes;
 pub(crate) mod nodes;
 pub(crate) mod open_sets;
 pub(crate) mod reading;
@@ -111,4 +112,5 @@ element_sets! {
     rod::RodSet,
     gas::GasSet,
     guard::GuardSet,
+    modes::ModalSet,
 }

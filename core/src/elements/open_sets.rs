@@ -11,7 +11,7 @@ use super::set::{
     Condition, Crush, ElementSet, Elements, Entries, ForcePass, SetMemory, SetNeeds, SetReader, TangentPass,
     is_dispensable,
 };
-use super::{OpenSets, SET_COUNT, each_open, each_set};
+use super::{OpenSets, SET_COUNT, SetPlace, each_open, each_set};
 use crate::format::{RawBody, Units};
 use crate::geometry::Rotation;
 use crate::kinds;
@@ -58,6 +58,12 @@ impl SetLayout {
     pub(crate) fn scratch(&self, place: usize) -> Range<usize> {
         let [state_end, end] = self.0[place];
         state_end.next_multiple_of(16) as usize..end as usize
+    }
+
+    /// The memory of the set at `place`, within that of `all` the sets.
+    #[inline(always)]
+    pub(crate) fn memory<'k>(&self, place: SetPlace, all: &'k mut [u8]) -> SetMemory<'k> {
+        OpenSet::new((), self, place as usize).memory(all)
     }
 
     /// Visits the state of each [material](ElementSet::IS_MATERIAL) set within `memory`.

@@ -64,7 +64,7 @@ pub(super) fn mask_radius<R: Real>(contact: R, least: R, slack: R) -> R {
 
 impl<R: Real> Indenter<R> {
     /// The state in which a ball has sunk by `sunk` metres in all. A cylinder's contact is then as wide as a ball's.
-    fn at(&self, sunk: R) -> Dent<R> {
+    pub(super) fn at(&self, sunk: R) -> Dent<R> {
         let contact = contact_radius(self.radius, sunk);
         let slack = (sunk / contact * (R::of(DEEP_SLACK))).root().at_least(R::of(SLACK));
         let reach = mask_radius(contact, self.least_reach, slack);

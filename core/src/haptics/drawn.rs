@@ -56,6 +56,24 @@ impl<R: Real> Dimple<R> {
 }
 
 impl Tools<'_> {
+    /// Where the centre of a stylus is in the frame of its `body`, and its radius.
+    pub(crate) fn stylus_centre<N: Scalar>(&self, body: &BodyView<N>) -> Option<(Space<N::Real>, N::Real)> {
+        let (state, seen) = self.view::<N::Real>(self.table.handles().next()?).ok()?;
+        Some((
+            seen.pose(state).position + state.origin.minus::<N::Real, 3>(&body.state.frame),
+            seen.tuning.radius,
+        ))
+    }
+
+    /// The dent of a stylus in its `body`. It is placed in the body as that is now.
+    fn dent_of_stylus<N: Scalar>(&self, body: &BodyView<N>) -> Option<Dimple<N::Real>> {
+        let touch = body.touch().filter(|touch| touch.depth > Real::ZERO)?;
+        let ((centre, radius), normal, depth) =
+            (self.stylus_centre(body)?, Vector(touch.normal), touch.depth);
+        let reach = (radius + depth).at_least(Real::of(body.model.record.spacing)) * Real::of_count(2);
+        Some(Dimple { at_rest: centre - normal * (radius - depth), centre, normal, radius, reach, depth })
+    }
+
     /// The way by which they move each vertex of the render mesh of the `body` at that `index`, if they dent it.
     pub(crate) fn dents<'w, N: Scalar, const D: usize>(
         &self,
@@ -80,7 +98,11 @@ impl Tools<'_> {
                 }
             }
         }
-        let (rest, position, unit) = (body.rest, body.position, body.model.record.units.length);
+        let (mut rest, position, unit) = (body.rest, body.position, body.model.record.units.length);
+        if let Some(dent) = self.dent_of_stylus::<N>(body) {
+            rest = position;
+            dents.extend([dent]);
+        }
         (!dents.is_empty()).then_some(move |anchor: &Anchor| {
             let sample = |nodes| spatial(anchor.sample::<N, D>(nodes).to_real(unit));
             let at_rest = sample(rest);

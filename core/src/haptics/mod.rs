@@ -62,6 +62,8 @@ mod smooth_surface;
 pub(crate) mod state;
 pub(crate) mod step;
 pub(crate) mod stored;
+pub(crate) mod stylus;
+pub(crate) mod survey;
 pub(crate) mod tissue;
 mod touched;
 pub(crate) mod tuning;

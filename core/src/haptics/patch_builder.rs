@@ -130,13 +130,10 @@ impl<N: Scalar> OpenTool<'_, N> {
             torque = torque + row.wrench::<true>().0[1];
             add_row(&mut rows, row, tuning.extent);
         }
-        let (strength, patch) = (self.proxy.strength(), &mut *self.patch);
-        let (compliance, lag) = tuning.coupling(tuning.tick);
-        patch.zero();
+        self.patch.zero();
+        self.tune_coupling();
+        let (tuning, patch) = (&*self.tuning, &mut *self.patch);
         patch.pose = tuning.pose_in_device(self.proxy.pose()).numbers();
-        (patch.compliance, patch.lag) = (compliance.map(|own| own / strength), lag);
-        patch.limits = tuning.limits.map(|own| own * strength);
-        patch.half_compliance = tuning.compliance.map(|own| own * Real::HALF / strength);
         patch.horizon = tuning.step * Real::of_count(HORIZON);
         let (mut stiffnesses, way) =
             (Vector::ZERO, direction(rows.iter().fold(Vector::ZERO, |sum, row| sum + Vector(row.force))));
@@ -158,8 +155,21 @@ impl<N: Scalar> OpenTool<'_, N> {
         self.tune_passivity(stiffnesses.0.map(|own| own.at_most(most)), has_bodies);
     }
 
+    /// Tells the patch of the coupling, as far as that has faded in.
+    pub(crate) fn tune_coupling(&mut self) {
+        let (strength, patch, tuning) = (self.proxy.strength(), &mut *self.patch, &*self.tuning);
+        let (compliance, lag) = tuning.coupling(tuning.tick);
+        (patch.compliance, patch.lag) = (compliance.map(|own| own / strength), lag);
+        patch.limits = tuning.limits.map(|own| own * strength);
+        patch.half_compliance = tuning.compliance.map(|own| own * Real::HALF / strength);
+        let [linear, angular] = tuning.compliance;
+        let lever =
+            if tuning.turns() { (linear / angular).root().at_most(tuning.extent) } else { tuning.extent };
+        patch.lever = [lever, N::Real::ONE / lever];
+    }
+
     /// Tells the passivity controller of rows that have this `stiffness` together with the coupling, and so much of it `along` their force.
-    fn tune_passivity(&mut self, [stiffness, along]: [N::Real; 2], has_bodies: bool) {
+    pub(super) fn tune_passivity(&mut self, [stiffness, along]: [N::Real; 2], has_bodies: bool) {
         let (patch, tuning, switches) = (&mut *self.patch, &*self.tuning, self.state.switches);
         // A spring that is felt t late leaks as a damper of −K·t would. The brake can take four times that.
         let late = if has_bodies { switches.ticks_per_step } else { 1 };
@@ -168,10 +178,6 @@ impl<N: Scalar> OpenTool<'_, N> {
         patch.lead = along * (N::Real::of_count(switches.delay) + Real::of(HOLD_DELAY));
         patch.onset = if late > 1 { tuning.tick_share * Real::of(ONSET) } else { Real::ONE };
         patch.fading = if late > 1 { Real::of(FADING) } else { Real::ZERO };
-        let [linear, angular] = tuning.compliance;
-        let lever =
-            if tuning.turns() { (linear / angular).root().at_most(tuning.extent) } else { tuning.extent };
-        patch.lever = [lever, N::Real::ONE / lever];
     }
 
     /// Returns how many times softer than guessed the bodies are.

@@ -1,5 +1,6 @@
 //! A tool that follows the path in its model.
 
+use super::Space;
 use super::definition::{MOST_TICKS, Waypoint};
 use super::state::OpenTool;
 use super::twist::Pose;
@@ -50,24 +51,35 @@ impl<N: Scalar> OpenTool<'_, N> {
     /// Takes one tick towards the next step, if there is one left. The scene's model is a world's first.
     #[inline(never)]
     pub(crate) fn follow<const KINDS: u32>(&mut self, models: &[File]) -> bool {
-        let is_due = self.state.scripted != 0
-            && self.state.path_ticks < self.state.switches.ticks_per_step.min(MOST_TICKS);
-        let Some(model) = models.first().filter(|_| is_due) else { return false };
-        self.state.path_ticks += 1;
-        self.state.age.add(self.tuning.tick);
+        let Some(model) = models.first().filter(|_| self.begin_path_tick()) else { return false };
         self.tick_along::<KINDS>(model);
         true
     }
 
+    /// Moves its time on by a tick, if it follows a path and the next step is not due yet.
+    pub(crate) fn begin_path_tick(&mut self) -> bool {
+        let is_due = self.state.scripted != 0
+            && self.state.path_ticks < self.state.switches.ticks_per_step.min(MOST_TICKS);
+        if is_due {
+            self.state.path_ticks += 1;
+            self.state.age.add(self.tuning.tick);
+        }
+        is_due
+    }
+
+    /// The two points of its path that it is between, how far it is from the first to the second, and that position.
+    pub(crate) fn place_on_path(&mut self, model: &File) -> Option<([usize; 2], N::Real, Space<N::Real>)> {
+        let path = model.slice::<Waypoint>(self.state.record.path);
+        let (ends, part) =
+            between::<N::Real>(path.len(), |at| path[at].time, self.state.age, &mut self.state.waypoint)?;
+        let [from, to] = ends.map(|at| Vector::of(&path[at].position));
+        Some((ends, part, from + (to - from) * part))
+    }
+
     /// A tick at the place of its path that it has come to.
     pub(super) fn tick_along<const KINDS: u32>(&mut self, model: &File) {
+        let place = self.place_on_path(model);
         let (state, has_instruments) = (&mut *self.state, const { kinds::has(KINDS, kinds::INSTRUMENTS) });
-        let path = model.slice::<Waypoint>(state.record.path);
-        let place = between::<N::Real>(path.len(), |at| path[at].time, state.age, &mut state.waypoint);
-        let position = place.map(|(ends, part)| {
-            let [from, to] = ends.map(|at| Vector::of(&path[at].position));
-            from + (to - from) * part
-        });
         let turns: &[[f64; 4]] = if has_instruments { model.slice(state.instrument.turns) } else { &[] };
         let openings: &[[f64; 2]] =
             if has_instruments { model.slice(state.instrument.openings) } else { &[] };
@@ -77,14 +89,14 @@ impl<N: Scalar> OpenTool<'_, N> {
             let [from, to] = ends.map(|at| N::Real::of(openings[at][1]));
             state.opening = (from + (to - from) * part).value();
         }
-        match position.zip(place).filter(|_| has_instruments && turns.len() == path.len()) {
-            Some((position, (ends, part))) => {
+        match place.filter(|_| has_instruments && !turns.is_empty()) {
+            Some((ends, part, position)) => {
                 let [from, to] = ends.map(|at| Quaternion::new(turns[at].map(N::Real::of)));
                 self.tick(|side| {
                     side.tick::<true>(Some(Pose { position, rotation: interpolated(from, to, part) }))
                 });
             }
-            None => _ = self.tick(|side| side.tick_unturned(position, has_instruments)),
+            None => _ = self.tick(|side| side.tick_unturned(place.map(|own| own.2), has_instruments)),
         }
     }
 }

@@ -130,14 +130,7 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
         balls: &Balls<N::Real>,
     ) -> Spring<N::Real> {
         let (number, site) = (contact.key.ball, &mut *contact.site);
-        let (length, thickness) = (balls.length(number), N::Real::of(self.body.view.model.record.thickness));
-        let indenter = Indenter {
-            radius: balls.radius / (N::Real::ONE + clamped(meeting.curvature * balls.radius, -0.5, 1.0)),
-            length: if D == 3 { length } else { thickness },
-            modulus: meeting.modulus,
-            deepest: self.body.tissue.map_or(meeting.least_reach, |tissue| Real::of_f32(tissue.deepest)),
-            least_reach: meeting.least_reach.at_least(balls.pitch() * Real::of(1.25)),
-        };
+        let indenter = self.body.indenter(meeting, [balls.radius, balls.length(number), balls.pitch()]);
         let further = -dot(self.lead.at(Vector(contact.row.arm)), meeting.normal);
         let (dent, compliance) = indenter.press(site.depth, further, &mut site.ratio);
         (site.reach, site.give) = (
@@ -183,6 +176,22 @@ impl<R: Real> ToolContacts<'_, R> {
 }
 
 impl<N: Scalar, const D: usize> Touched<'_, N, D> {
+    /// A ball of that `radius` where it meets the surface. It stands for a `length` of a cylinder, or for none, and its
+    /// neighbours are `pitch` away.
+    pub(super) fn indenter(
+        &self,
+        meeting: &Meeting<N::Real>,
+        [radius, length, pitch]: [N::Real; 3],
+    ) -> Indenter<N::Real> {
+        Indenter {
+            radius: radius / (N::Real::ONE + clamped(meeting.curvature * radius, -0.5, 1.0)),
+            length: if D == 3 { length } else { Real::of(self.view.model.record.thickness) },
+            modulus: meeting.modulus,
+            deepest: self.tissue.map_or(meeting.least_reach, |tissue| Real::of_f32(tissue.deepest)),
+            least_reach: meeting.least_reach.at_least(pitch * Real::of(1.25)),
+        }
+    }
+
     /// Starts the mask of a point on a facet.
     pub(super) fn facet_mask(&self, masks: &mut Masks, facet: u32, weights: [N::Real; 3]) -> Option<()> {
         masks.begin();

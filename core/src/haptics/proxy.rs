@@ -75,6 +75,11 @@ impl<R: Real> Proxy<R> {
         self.ramp * self.ramp
     }
 
+    /// Lets its coupling fade in for `time`, or at once if it `is_free`.
+    pub(super) fn fade_in(&mut self, time: R, is_free: bool) {
+        self.ramp = if is_free { R::ONE } else { (self.ramp + time / R::of(FADE_IN_TIME)).at_most(R::ONE) };
+    }
+
     /// How far a point of it may go in this step.
     pub(crate) fn margin(&self, tuning: &ToolTuning<R>) -> R {
         if tuning.turns() { self.leash[0] + self.leash[1] * tuning.extent } else { self.leash[0] }
@@ -98,11 +103,7 @@ impl<R: Real> Proxy<R> {
         self.leash[1] = self.leash[1].at_most(R::of(MOST_TURN));
         // A proxy that has caught up with the device has no more need to be gentle.
         let has_caught_up = !is_pressed && aim.0[0].extent() < floors[0] + lead.0[0].extent();
-        self.ramp = if has_caught_up {
-            R::ONE
-        } else {
-            (self.ramp + tuning.step / R::of(FADE_IN_TIME)).at_most(R::ONE)
-        };
+        self.fade_in(tuning.step, has_caught_up);
         (self.aim, self.lead, self.stretch) = (aim.numbers(), lead.numbers(), (lead - aim).numbers());
         (self.moved, self.reached, self.impulse) = ([R::ZERO; 6], R::ZERO, [R::ZERO; 3]);
     }

@@ -40,7 +40,7 @@ pub struct ToolReading<const D: usize> {
 
 impl<R: Real> ToolView<'_, R> {
     /// The proxy's pose after the last step, or where later ticks have put it.
-    fn pose(&self, state: &ToolState) -> Pose<R> {
+    pub(super) fn pose(&self, state: &ToolState) -> Pose<R> {
         if state.path_ticks == 0 && state.phase == PLACED {
             return self.proxy.pose();
         }

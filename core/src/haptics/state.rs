@@ -16,6 +16,7 @@ use super::twist::Pose;
 use crate::error::{Error, Limit, Result};
 use crate::format::File;
 use crate::geometry::NodeWeight;
+use crate::kinds;
 use crate::number::{NumberKind, Place, Plain, Real, Scalar, Wide};
 use crate::storage::{Block, Capacity, Carver, Handle, Table, record, room};
 
@@ -202,7 +203,9 @@ impl<'a> Tools<'a> {
         let mut tool = self.open::<N>(handle)?;
         tool.tune(step);
         if let Some(model) = model.filter(|_| record.path.length > 0) {
-            tool.tick_along::<KINDS>(model);
+            if const { kinds::has(KINDS, kinds::TOOL) } && !kinds::has(model.kinds(), kinds::STYLUS) {
+                tool.tick_along::<KINDS>(model);
+            }
             tool.state.scripted = 1;
         }
         tool.proxy.opening = Real::of(tool.state.opening);
@@ -213,6 +216,15 @@ impl<'a> Tools<'a> {
         let state = self.table.get_mut(tool)?;
         OpenTool::new(state, &mut self.blocks[tool.index() * self.block_size..], self.contacts)
             .ok_or(Error::Corrupt)
+    }
+
+    /// Opens a tool, which leaves its path.
+    pub(crate) fn take_in_hand<N: Scalar>(&mut self, tool: Handle<Tool>) -> Option<OpenTool<'_, N>> {
+        let mut tool = self.open::<N>(tool).ok()?;
+        if tool.state.scripted != 0 {
+            tool.lift();
+        }
+        Some(tool)
     }
 
     pub(crate) fn each<N: Scalar>(&mut self, mut visit: impl FnMut(&mut OpenTool<N>)) {
@@ -233,6 +245,12 @@ impl<'a> Tools<'a> {
             }
             place += 1;
         });
+    }
+
+    /// Whether any may have a contact with a body.
+    pub(crate) fn are_near<R: Real>(&self, body: u32) -> bool {
+        let mut views = self.table.handles().filter_map(|tool| self.view::<R>(tool).ok());
+        views.any(|(_, seen)| seen.keys.iter().any(|key| key.is_of_body(body)))
     }
 
     /// How many there are.

@@ -143,6 +143,16 @@ impl<const D: usize> BodyDef<'_, D> {
         sections.list(DEEPEST, [narrow([0.0, (2.0 * self.rest_volume() / area).max(0.0)])[1]]);
         let misfit = |own: &&MaterialDef| (self.modulus_of(own) - samples[0][0]).abs();
         let own = self.materials().min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
-        sections.list(RELAXATION, own.into_iter().flat_map(|own| own.relaxation.used()).copied().map(narrow));
+        let terms = own.map(|own| own.relaxation.used()).or(self.reduced.map(|own| own.relaxation));
+        sections
+            .list(RELAXATION, terms.into_iter().flatten().take(Relaxation::MOST_TERMS).copied().map(narrow));
+    }
+}
+
+impl BodyModel<'_> {
+    /// The indentation modulus of its own material, and the mean length of its edges. `None` if it has no surface.
+    #[doc(hidden)]
+    pub fn grain(&self) -> Option<[f64; 2]> {
+        Tissue::of(self).map(|tissue| tissue.samples[0].map(f64::from))
     }
 }

@@ -124,6 +124,10 @@ impl<const D: usize> SceneDef<'_, D> {
         let footprints = model.bodies().map(|body| body.footprint()).chain(tools);
         let own = footprints
             .fold(Constraints::scene_needs::<{ kinds::ALL }>(&model.file).plus(colliders), Capacity::plus);
+        if self.bodies.iter().any(|body| body.reduced.is_some_and(|own| own.surface.is_some())) {
+            // Nothing can be added to it, and its ball keeps no contacts.
+            return Ok(Capacity { contacts: 0, tool_contacts: 0, ..own.with_extra(0) });
+        }
         let asked = self.spare.plus(own.with_extra(0));
         Ok(Capacity { contacts: self.contacts(model, asked)?, ..asked })
     }

@@ -30,6 +30,8 @@ pub use crate::haptics::instruments::definition::{BladeDef, Instrument, JawsDef,
 pub use crate::haptics::layers::layer_radii;
 pub use crate::haptics::shape::ToolPart;
 #[doc(hidden)]
+pub use crate::haptics::survey::SurveyPlace;
+#[doc(hidden)]
 pub use crate::haptics::tissue::indentation_modulus;
 pub use crate::laws::definitions::*;
 pub use crate::laws::{Fibres, Law, Relaxation};

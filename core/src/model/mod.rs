@@ -28,6 +28,7 @@ use crate::error::{Error, Result, require};
 use crate::format::{BODIES, CAPACITY, File, NOTES, Preamble, SETTINGS, Settings, WRONG_LENGTH};
 use crate::haptics::definition::{TOOLS, baked_tools, check_tools};
 use crate::haptics::instruments::definition::INSTRUMENTS;
+use crate::haptics::patch::ROWS;
 use crate::haptics::tissue::Tissue;
 use crate::kinds;
 use crate::storage::is_aligned;
@@ -81,7 +82,12 @@ impl<'a> Model<'a> {
                 || Constraints::has_section(tag)
         })?;
         scene.get::<Settings>(SETTINGS).first().ok_or(Error::Invalid(WRONG_LENGTH))?.check()?;
-        let mut needed = kinds::when(scene.has(TOOLS), kinds::TOOL)
+        let is_palpated =
+            const { kinds::has(KINDS, kinds::STYLUS) } && self.bodies().any(|body| body.is_palpated());
+        if is_palpated {
+            self.check_palpated()?;
+        }
+        let mut needed = kinds::when(scene.has(TOOLS) && !is_palpated, kinds::TOOL)
             | kinds::when(scene.has(INSTRUMENTS), kinds::INSTRUMENTS)
             | kinds::when(scene.has(FLUIDS), kinds::FLUIDS);
         for body in self.bodies() {
@@ -101,11 +107,26 @@ impl<'a> Model<'a> {
             }
             needed |= collider.kinds();
         }
-        if const { kinds::has(KINDS, kinds::TOOL) } {
+        if const { kinds::has(KINDS, kinds::ANY_TOOL) } {
             check_tools::<KINDS>(file)?;
+        }
+        if const { kinds::has(KINDS, kinds::TOOL) } {
             self.bodies().try_for_each(|body| Tissue::check(&body))?;
         }
         Ok(needed | Constraints::check_scene::<KINDS>(file)?)
+    }
+
+    /// The scene of a body that only its ball can touch has nothing else that could act.
+    fn check_palpated(&self) -> Result<()> {
+        let (file, planes) = (&self.file, baked_colliders(&self.file));
+        require(
+            self.bodies().count() == 1
+                && baked_tools(file).len() == 1
+                && !file.scene().has(INSTRUMENTS)
+                && planes.len() < ROWS
+                && planes.iter().all(|own| own.geometry.is_plane()),
+            "a body that only a ball can touch must be alone with that ball and at most 3 planes",
+        )
     }
 
     /// Its number type, dimension, capacity and size.

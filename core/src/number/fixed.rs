@@ -231,6 +231,11 @@ impl Scalar for Fixed {
     }
 
     #[inline(always)]
+    fn of_fraction(bits: i32) -> Self {
+        Self(bits)
+    }
+
+    #[inline(always)]
     fn is_sound(self) -> bool {
         self.0.unsigned_abs() < 1 << 30
     }

@@ -244,6 +244,12 @@ pub trait Scalar: Math<Factor = Self::Real> + Plain + PartialOrd {
         Self::from_real(Real::of(value), unit)
     }
 
+    /// The ratio `bits` / 2³¹.
+    #[inline(always)]
+    fn of_fraction(bits: i32) -> Self {
+        Self::from_real(Self::Real::of_signed(bits) * Real::of(1.0 / f64::from(1u32 << 31)), RATIO)
+    }
+
     /// A constant between 0 and 1, which the compiler converts.
     #[inline(always)]
     fn ratio(value: f64) -> Self {
@@ -269,6 +275,8 @@ pub trait Real:
     const ZERO: Self;
     const ONE: Self;
     const HALF: Self;
+    /// Whether it is a floating-point type, whose tiniest values differ from one target to another.
+    const FLOATS: bool = true;
 
     /// Converts from `f64`. For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point
     /// routine.

@@ -28,7 +28,7 @@ impl State<'_> {
                 add(collider.geometry.rotation.as_bytes());
             }
         }
-        if const { kinds::has(KINDS, kinds::TOOL) } {
+        if const { kinds::has(KINDS, kinds::ANY_TOOL) } {
             self.surroundings.tools.digest::<N::Real>(add);
         }
         hash

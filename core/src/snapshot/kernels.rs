@@ -99,7 +99,7 @@ impl<N: Number, const D: usize, const KINDS: u32> SnapshotKernels for Typed<N, D
     }
 
     fn restore_tool<'s>(&self, tools: &mut Tools, index: u32, section: &dyn Fn(Tag) -> &'s [u8]) {
-        if const { kinds::has(KINDS, kinds::TOOL) }
+        if const { kinds::has(KINDS, kinds::ANY_TOOL) }
             && let Ok(mut tool) = tools.table.at(index).and_then(|tool| tools.open::<N>(tool))
         {
             tool.restore(section);

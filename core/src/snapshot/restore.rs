@@ -114,7 +114,7 @@ impl State<'_> {
                 let stored: StoredCollider = item.record(COLLIDER)?;
                 Ok(stored.to_state(kernels.root_friction(stored.friction)))
             })?,
-            TOOLS if const { kinds::has(KINDS, kinds::TOOL) } => {
+            TOOLS if const { kinds::has(KINDS, kinds::ANY_TOOL) } => {
                 tools.table.put_back(index, slot, || read_tool(item, models, kernels))?;
                 kernels.restore_tool(tools, index, &|tag| item.section(tag));
             }
@@ -162,7 +162,7 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
             WORLD => Err(DAMAGED),
             BODY => self.check_item(item, 0, &self.state.bodies.table, |this| this.check_body(item, step)),
             COLLIDER => self.check_item(item, 1, colliders, |this| this.check_collider(item)),
-            TOOLS if const { kinds::has(KINDS, kinds::TOOL) } => {
+            TOOLS if const { kinds::has(KINDS, kinds::ANY_TOOL) } => {
                 self.check_item(item, usize::MAX, &tools.table, |this| {
                     item.check_tags(&is_tool_section)?;
                     let (models, dimension) = (&this.state.bodies.models, this.kernels.types().1);

@@ -147,7 +147,7 @@ impl State<'_> {
         each_table!(C, table = &constraints => {
             visit_table(C::TAG, table, visit, |place, own, visit| visit_constraint(place, *own, bodies.pool.bytes, visit))?;
         });
-        if const { kinds::has(KINDS, kinds::TOOL) } {
+        if const { kinds::has(KINDS, kinds::ANY_TOOL) } {
             visit_table(TOOLS, &tools.table, visit, |place, state, visit| {
                 let block = &tools.blocks[place.0 as usize * tools.block_size..];
                 visit_tool(

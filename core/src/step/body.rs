@@ -208,7 +208,7 @@ pub(super) fn step_alone<N: Number, const D: usize, const KINDS: u32>(
     let mut substep = 0;
     while substep < body.state.timing.substeps as u32 {
         let kick = accelerate(body, surroundings, &sets, substep);
-        if const { links_implicit::<N>(KINDS) } && body.is_implicit() {
+        if const { links_implicit::<N>(KINDS) } && body.is_implicit() && !body.is_clear() {
             solve_alone(body, surroundings, workspace);
         }
         correct_and_move(body, surroundings, kick);
@@ -255,7 +255,9 @@ pub(super) fn accelerate<N: Number, const D: usize, const KINDS: u32>(
     let uniform = body.accelerate(gravity);
     let fastest = body.kick(uniform, rigid);
     if const { links_implicit::<N>(KINDS) } && body.is_implicit() {
-        surroundings.constraints.prescribe_implicitly(body);
+        if !body.is_clear() {
+            surroundings.constraints.prescribe_implicitly(body);
+        }
     } else {
         surroundings.constraints.apply_rows(body);
     }

@@ -14,6 +14,7 @@ pub(crate) mod jobs;
 mod joints;
 pub(crate) mod members;
 mod pace;
+mod palpation;
 mod reach;
 pub(crate) mod sleep;
 mod stages;
@@ -36,6 +37,9 @@ impl State<'_> {
     /// Moves the world on by one step.
     #[inline(always)]
     pub(crate) fn step<N: Number, const D: usize, const KINDS: u32>(&mut self) -> Report {
+        if const { kinds::is_only_stylus(KINDS) } || self.bodies.is_palpated::<KINDS>() {
+            return self.step_palpated::<N, KINDS>();
+        }
         let kernels = &Typed::<N, D, KINDS>::NEW;
         let mut report = Report::default();
         if const { kinds::has(KINDS, kinds::CUTS) } {

@@ -10,7 +10,7 @@ use crate::collision::surfaces::kernels::narrow;
 use crate::dynamics::active::{ActiveBody, BodyTask};
 use crate::dynamics::arrays::BodyView;
 use crate::dynamics::implicit::vector_at;
-use crate::dynamics::state::{STEPS_EXPLICITLY, WAS_CUT};
+use crate::dynamics::state::{CLEAR, STEPS_EXPLICITLY, WAS_CUT};
 use crate::dynamics::timing::{least, rate_for_mass};
 use crate::elements::SetPlace;
 use crate::elements::rod::Rod;
@@ -139,6 +139,15 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let (gravity, Company { speed: company_speed, may_strike }) =
         (V3::of(&body.clock.gravity).length(), company.unwrap_or_default());
 
+    if body.is_reduced()
+        && outlook.is_none()
+        && company.is_none()
+        && !surroundings.act_on::<N::Real>(body.index)
+    {
+        body.forget_solve();
+        body.state.set(CLEAR, true);
+    }
+
     let travel = TRAVEL * radius;
     let mut rate = 0.5 * own.spread / travel;
     if outlook.is_some() || company.is_some() {
@@ -210,7 +219,7 @@ pub(super) fn set_pace<N: Number, const D: usize, const KINDS: u32>(task: &mut B
 /// Ends a step in which a body took other substeps than its `own`.
 pub(super) fn end_pace<N: Number>(task: &mut BodyTask, own: u32) {
     task.state.substeps_taken = task.state.timing.substeps as u32;
-    task.state.set(STEPS_EXPLICITLY, false);
+    task.state.set(STEPS_EXPLICITLY | CLEAR, false);
     task.set_substeps::<N>(own);
 }
 

@@ -80,7 +80,8 @@ impl<'a> State<'a> {
         (number, dimension): (NumberKind, usize),
         arena: &'a mut [u8],
     ) -> Self {
-        let for_tools = if const { kinds::has(KINDS, kinds::TOOL) } { &capacity } else { &Capacity::NONE };
+        let for_tools =
+            if const { kinds::has(KINDS, kinds::ANY_TOOL) } { &capacity } else { &Capacity::NONE };
         let masks = Tools::mask_room(for_tools) as usize;
         let (tables, pool) = arena.split_at_mut(arena.len() - capacity.pool_size(number) as usize - masks);
         tables.fill(0);
@@ -171,6 +172,11 @@ impl<'a> State<'a> {
 }
 
 impl Surroundings<'_> {
+    /// Whether a constraint, a fluid or a tool may act on a body.
+    pub(super) fn act_on<R: Real>(&self, body: u32) -> bool {
+        self.constraints.are_on(body) || self.fluids.act() || self.tools.are_near::<R>(body)
+    }
+
     /// Whether something other than contact may bear the weight of a body, so that it is not in free flight.
     #[inline(always)]
     pub(super) fn may_bear<R: Real, const KINDS: u32>(&self, body: u32) -> bool {

@@ -5,11 +5,13 @@ use crate::constraints::joints::definition::JointSide;
 use crate::dynamics::placement::Placement;
 use crate::dynamics::state::{ASLEEP, Body};
 use crate::elements::body_model::BodyModel;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::kinds;
 use crate::number::Number;
 use crate::step::state::State;
 use crate::storage::Handle;
+
+const PALPATED: &str = "a reduced body that was baked for its scene's ball can meet nothing else; bake it with `palpated = false`";
 
 impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// Adds an instance of a body, which shares its rest data with every other.
@@ -20,10 +22,32 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         placement: &Placement<D>,
     ) -> Result<Handle<Body>> {
         let place = self.place_of(model.file())?;
+        require(!model.is_palpated(), PALPATED)?;
+        self.check_open()?;
         placement.check()?;
         let body = self.spawn((model, place), name.as_bytes(), placement)?;
         self.state.bodies.add_model(model.file(), place);
         Ok(body)
+    }
+
+    /// Refuses to add anything that acts to a world whose body only its ball can touch.
+    pub(super) fn check_open(&self) -> Result<()> {
+        require(!self.state.bodies.is_palpated::<KINDS>(), PALPATED)
+    }
+
+    /// Refuses to change what holds the body at `index`, if it is reduced. Its modes are those of its supports.
+    pub(super) fn check_supports(&self, index: u32) -> Result<()> {
+        let is_reduced = const { kinds::has(KINDS, kinds::REDUCED) }
+            && self
+                .state
+                .bodies
+                .table
+                .record_at(index)
+                .is_some_and(|body| kinds::has(body.kinds, kinds::REDUCED));
+        require(
+            !is_reduced,
+            "the pins of a reduced body are baked into its modes; hold it by a joint or a grab, or do not reduce it",
+        )
     }
 
     pub(super) fn spawn(

@@ -18,6 +18,7 @@ use crate::storage::Handle;
 impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// Adds a collider of any shape but a mesh.
     pub fn add_collider(&mut self, collider: &ColliderDef<D>) -> Result<Handle<Collider>> {
+        self.check_open()?;
         let record = collider.record();
         record.check(D)?;
         require(!record.geometry.is_mesh(), "a mesh must come from a model: use `add_mesh_collider`")?;
@@ -34,6 +35,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         name: &str,
         collider: &ColliderDef<D>,
     ) -> Result<Handle<Collider>> {
+        self.check_open()?;
         let place = self.place_of(model.file)?;
         let index = model.collider_names().position(|own| own == name).ok_or(Error::NoSuchName)?;
         require(

@@ -20,6 +20,8 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Pins nodes of a body where they are now.
     pub fn add_pin(&mut self, body: Handle<Body>, pin: &PinDef<D>) -> Result<Handle<Pin>> {
         kinds::check_constraints(KINDS)?;
+        self.check_open()?;
+        self.check_supports(body.index() as u32)?;
         let record = pin.record();
         record.check(pin.nodes, self.node_count(body)?)?;
         let State { clock, bodies, surroundings, .. } = &mut self.state;
@@ -29,8 +31,14 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         Ok(handle)
     }
 
+    /// Refuses a pin that is stale, or that cannot be changed.
+    fn check_pin(&self, pin: Handle<Pin>) -> Result<()> {
+        self.check_supports(self.state.surroundings.constraints.pins.get(pin)?.body())
+    }
+
     /// Lets a pin's nodes go.
     pub fn remove_pin(&mut self, pin: Handle<Pin>) -> Result<()> {
+        self.check_pin(pin)?;
         let pin = self.state.surroundings.constraints.pins.remove(pin)?;
         self.disturb_body(pin.body() as usize);
         self.state.release(pin.block);
@@ -49,6 +57,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
     /// Leads a pin's nodes to `shift` from where they were pinned, smoothly in `over` seconds from now.
     pub fn move_pin(&mut self, pin: Handle<Pin>, shift: [f64; D], over: f64) -> Result<()> {
+        self.check_pin(pin)?;
         self.state.surroundings.constraints.pins.get_mut(pin)?.move_to::<N::Real, D, KINDS>(shift, over)
     }
 
@@ -63,6 +72,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         over: f64,
     ) -> Result<()> {
         kinds::check(kinds::BONES, KINDS)?;
+        self.check_pin(pin)?;
         self.state.surroundings.constraints.pins.get_mut(pin)?.pose::<N::Real, D>(translation, rotation, over)
     }
 
@@ -83,6 +93,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Puts a load on a body.
     pub fn add_load(&mut self, body: Handle<Body>, load: &LoadDef<D>) -> Result<Handle<Load>> {
         kinds::check_constraints(KINDS)?;
+        self.check_open()?;
         let record = load.record();
         record.check(load.nodes, load.shares, (self.node_count(body)?, Some(self.body_model(body)?.raw)))?;
         let State { clock, bodies, surroundings, .. } = &mut self.state;
@@ -133,6 +144,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Takes hold of a body. [`World::nearest_node`] finds a point for a mouse.
     pub fn add_grab(&mut self, body: Handle<Body>, grab: &GrabDef<D>) -> Result<Handle<Grab>> {
         kinds::check_constraints(KINDS)?;
+        self.check_open()?;
         let grab = GrabState::new::<N::Real, D>(grab, body.index() as u32, self.node_count(body)?)?;
         self.state.surroundings.constraints.grabs.insert(&[], &grab)
     }
@@ -159,6 +171,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Starts to watch a point of a body.
     pub fn add_probe(&mut self, body: Handle<Body>, probe: &ProbeDef) -> Result<Handle<Probe>> {
         kinds::check_constraints(KINDS)?;
+        self.check_open()?;
         probe.anchor.check(self.node_count(body)?)?;
         let view = self.view(body)?;
         let state = ProbeState::new::<N, D>((body.index() as u32, &view), probe.anchor, view.position);

@@ -16,6 +16,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Starts to lead a body along a path. It takes the room of [`Capacity::guide`](crate::Capacity::guide), and
     /// [`World::remove_load`] lets the body go.
     pub fn add_guide(&mut self, body: Handle<Body>, guide: &GuideDef<D>) -> Result<Handle<Load>> {
+        self.check_open()?;
         kinds::check(kinds::GUIDES, KINDS)?;
         let (tuning, path) = (guide.tuning(), guide.path.as_flattened());
         tuning.check(guide.nodes, self.node_count(body)?)?;

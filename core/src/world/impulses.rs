@@ -15,6 +15,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Strikes a material point, such as that of a [`Hit`](crate::Hit), with an impulse in N·s. The
     /// nodes around the point take all of it at first; [`World::add_velocity`] moves a body as a whole.
     pub fn apply_impulse(&mut self, body: Handle<Body>, point: Anchor, impulse: [f64; D]) -> Result<()> {
+        self.check_open()?;
         point.check(self.node_count(body)?)?;
         let (state, model, block) = self.state.bodies.parts(body)?;
         let nodes = &mut BodyArrays::<N>::carve(block, &state.layout, &model).nodes;
@@ -29,6 +30,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
     /// Adds a velocity in m/s to a whole body, and a spin in rad/s about its centre of mass; in 2-D, about z.
     pub fn add_velocity(&mut self, body: Handle<Body>, velocity: [f64; D], spin: [f64; 3]) -> Result<()> {
+        self.check_open()?;
         check_motion(&[], &velocity, &spin)?;
         let (state, model, block) = self.state.bodies.parts(body)?;
         let nodes = BodyArrays::<N>::carve(block, &state.layout, &model).nodes;

@@ -46,9 +46,14 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         Self::with_scene(Model::trust::<KINDS>(&model)?, model.header().capacity(), arena)
     }
 
-    /// As [`World::load`], with room for `spare` as well.
+    /// As [`World::load`], with room for `spare` as well. A [palpated](crate::BodyModel::is_palpated) body leaves none.
     pub fn load_with(model: Model<'a>, spare: Capacity, arena: &'a mut [u8]) -> Result<Self> {
-        Self::with_scene(model, model.header().capacity().plus(spare), arena)
+        let is_closed = kinds::has(model.file.kinds(), kinds::STYLUS);
+        Self::with_scene(
+            model,
+            model.header().capacity().plus(if is_closed { Capacity::NONE } else { spare }),
+            arena,
+        )
     }
 
     #[inline(always)]
@@ -132,7 +137,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             return Err(Error::KindNotLinked);
         }
         surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
-        if const { kinds::has(KINDS, kinds::TOOL) } {
+        if const { kinds::has(KINDS, kinds::ANY_TOOL) } {
             for (index, tool) in baked_tools(file).iter().enumerate() {
                 let records = (tool, &baked_instrument::<KINDS>(file, index));
                 surroundings.tools.add::<N, KINDS>(

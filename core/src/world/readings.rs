@@ -62,7 +62,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         body: Handle<Body>,
     ) -> Result<Option<impl Fn(&Anchor) -> Vector<f64, D>>> {
         let (view, tools) = (self.view(body)?, &self.state.surroundings.tools);
-        let dents = if const { kinds::has(KINDS, kinds::TOOL) } {
+        let dents = if const { kinds::has(KINDS, kinds::ANY_TOOL) } {
             tools.dents::<N, D>(body.index() as u32, &view)
         } else {
             None

@@ -1,6 +1,7 @@
 //! Adding, moving and reading haptic tools, at one rate or two.
 
 use super::World;
+use crate::dynamics::state::Body;
 use crate::error::{Result, require};
 use crate::geometry::Rotation;
 use crate::haptics::definition::ToolDef;
@@ -9,7 +10,8 @@ use crate::haptics::instruments::definition::{InstrumentRecord, JAWS, check_open
 use crate::haptics::link::{Link, Relay, Servo};
 use crate::haptics::reading::ToolReading;
 use crate::haptics::shape::{PartRecord, ToolPart};
-use crate::haptics::state::{OWN_PARTS, OpenTool, Tool};
+use crate::haptics::state::{OWN_PARTS, Tool};
+use crate::haptics::survey::SurveyPlace;
 use crate::haptics::twist::Twist;
 use crate::kinds;
 use crate::number::{Number, Real, Vector};
@@ -20,6 +22,7 @@ use zerocopy::FromZeros;
 impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// Adds a tool, which touches nothing until [`World::touch`] gives it a position.
     pub fn add_tool(&mut self, tool: &ToolDef<D>) -> Result<Handle<Tool>> {
+        self.check_open()?;
         require(
             tool.path.is_empty() && tool.turns.is_empty() && tool.openings().is_empty(),
             "only a tool in a model can have a path",
@@ -82,7 +85,11 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// is not finite or has jumped; the tool then starts again from the next good one, gently if that is inside
     /// something.
     pub fn touch(&mut self, tool: Handle<Tool>, position: [f64; D]) -> [f64; D] {
-        let Some(mut tool) = self.take_in_hand(tool) else { return [0.0; D] };
+        if const { kinds::is_only_stylus(KINDS) } || self.state.bodies.is_palpated::<KINDS>() {
+            return Vector::head(&self.state.touch_organ::<N, KINDS>(tool, checked(&position)).0).values();
+        }
+
+        let Some(mut tool) = self.state.surroundings.tools.take_in_hand::<N>(tool) else { return [0.0; D] };
         let may_turn = const { kinds::has(KINDS, kinds::INSTRUMENTS) };
         Vector::head(&tool.tick(|side| side.tick_unturned(checked(&position), may_turn)).0).values()
     }
@@ -95,19 +102,19 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         position: [f64; D],
         rotation: Rotation,
     ) -> Wrench<f64, D> {
+        if const { kinds::is_only_stylus(KINDS) } || self.state.bodies.is_palpated::<KINDS>() {
+            let force = self
+                .state
+                .touch_organ::<N, KINDS>(tool, checked_pose(&position, &rotation).map(|pose| pose.position));
+            return Wrench::of(Twist([force, self.state.torque_on_stylus::<N>(tool)]), Real::value);
+        }
         let wrench = self
-            .take_in_hand(tool)
+            .state
+            .surroundings
+            .tools
+            .take_in_hand::<N>(tool)
             .map(|mut tool| tool.tick(|side| side.tick(checked_pose(&position, &rotation))));
         Wrench::of(wrench.unwrap_or(Twist::ZERO), Real::value)
-    }
-
-    /// Opens a tool, which leaves its path.
-    fn take_in_hand(&mut self, tool: Handle<Tool>) -> Option<OpenTool<'_, N>> {
-        let mut tool = self.state.surroundings.tools.open::<N>(tool).ok()?;
-        if tool.state.scripted != 0 {
-            tool.lift();
-        }
-        Some(tool)
     }
 
     /// Takes a tool out of the world, and off its path. The next [`World::touch`] may put it anywhere.
@@ -118,6 +125,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// While `closed`, a tool takes hold of the first point of a body that it touches, and keeps it. Jaws shut, or
     /// open to their first angle.
     pub fn set_grip(&mut self, tool: Handle<Tool>, closed: bool) -> Result<()> {
+        self.check_open()?;
         let tool = self.state.surroundings.tools.table.get_mut(tool)?;
         (tool.gripping, tool.opening) = (closed.into(), if closed { 0.0 } else { tool.instrument.open() });
         Ok(())
@@ -132,7 +140,31 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
 
     /// Where a tool is, and its forces.
     pub fn read_tool(&self, tool: Handle<Tool>) -> Result<ToolReading<D>> {
-        self.state.surroundings.tools.read::<N, D>(tool)
+        let reading = self.state.surroundings.tools.read::<N, D>(tool)?;
+        if !self.state.bodies.is_palpated::<KINDS>() {
+            return Ok(reading);
+        }
+        let (_, seen) = self.state.surroundings.tools.view::<N::Real>(tool)?;
+        Ok(ToolReading {
+            torque: seen.tuning.in_world(self.state.torque_on_stylus::<N>(tool)).values(),
+            ..reading
+        })
+    }
+
+    /// For `pliant bake`: what the ball of a `tool` at the world's origin would meet at a `place` of a `body`. It gives
+    /// each node of the mask its `weight`. Each of `dents` comes with how far the ball has sunk, and is given the dent's depth,
+    /// its force, and how much its mask adds to the compliance of that one. `memory` is aligned, with room for a mask.
+    /// Returns the gap under the ball.
+    #[doc(hidden)]
+    pub fn survey(
+        &mut self,
+        (tool, body): (Handle<Tool>, Handle<Body>),
+        (place, memory): (&SurveyPlace, &mut [u8]),
+        weight: &mut dyn FnMut(usize, f64),
+        dents: &mut [[f64; 3]],
+    ) -> Option<f64> {
+        let view = self.state.bodies.view::<N>(body).ok()?;
+        self.state.surroundings.tools.open::<N>(tool).ok()?.survey::<D>((view, memory), place, weight, dents)
     }
 
     /// For watching a tool whose `rate` is faster than the step: takes the next tick along its path, and returns
@@ -140,7 +172,8 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
     /// [`World::step`] takes the ticks that are left, so no result depends on this call.
     pub fn tick_path(&mut self, tool: Handle<Tool>) -> Result<Option<f64>> {
         let mut tool = self.state.surroundings.tools.open::<N>(tool)?;
-        let taken = tool.follow::<KINDS>(&self.state.bodies.models);
+        let taken =
+            !self.state.bodies.is_palpated::<KINDS>() && tool.follow::<KINDS>(&self.state.bodies.models);
         let part = f64::from(tool.state.path_ticks) / f64::from(tool.state.switches.ticks_per_step);
         Ok(taken.then_some(part * self.state.clock.step))
     }
@@ -180,6 +213,7 @@ impl<N: Number, const D: usize, const KINDS: u32> World<'_, N, D, KINDS> {
         tool: Handle<Tool>,
         link: &'l mut Link,
     ) -> Result<(Servo<'l, N, D>, Relay<'l>)> {
+        self.check_open()?;
         let mut open = self.state.surroundings.tools.open::<N>(tool)?;
         open.lift();
         open.tune(self.state.clock.step);

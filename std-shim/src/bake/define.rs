@@ -5,6 +5,7 @@ use pliant_core::{Anchor, Capacity, Fixed, Number};
 
 use super::body::{BodyLists, anchor};
 use super::collider::ColliderLists;
+use super::reduced::ReducedLists;
 use super::tool::ToolLists;
 use super::voxels::VoxelLists;
 use super::{BakeSettings, guide, integrator, joint};
@@ -58,12 +59,21 @@ fn bake_in<const D: usize>(
         def.seen_blends = voxels.as_ref().filter(|_| settings.skin).map_or(&[], |voxels| &voxels.seen_blends);
     }
     let choose = |index: usize| match originals[index] {
-        Some(_) => Ok(None),
-        None => integrator::choose(setup, &setup.bodies[index], &bodies[index]),
+        None if setup.bodies[index].reduction.is_none() => {
+            integrator::choose(setup, &setup.bodies[index], &bodies[index])
+        }
+        _ => Ok(None),
     };
     let choices = (0..bodies.len()).map(choose).collect::<Result<Vec<_>>>()?;
+    let reduced: Vec<_> = setup
+        .bodies
+        .iter()
+        .zip(originals)
+        .map(|(body, original)| original.map_or_else(|| ReducedLists::<D>::new(setup, body), |_| None))
+        .collect();
     for (index, (def, body)) in bodies.iter_mut().zip(&setup.bodies).enumerate() {
         choices[originals[index].unwrap_or(index)].iter().for_each(|implicit| implicit.apply(body, def));
+        reduced[originals[index].unwrap_or(index)].iter().for_each(|own| own.apply(body, def));
         def.copy_of = originals[index];
     }
     let collider_lists: Vec<_> = setup.colliders.iter().map(ColliderLists::<D>::new).collect();

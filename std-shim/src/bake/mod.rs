@@ -9,6 +9,7 @@ mod interleave;
 mod joint;
 mod layers;
 mod order;
+mod reduced;
 mod tissue;
 mod tool;
 mod voxels;
@@ -28,11 +29,14 @@ pub struct BakeSettings {
     /// Whether to start in equilibrium with all that acts at time zero, a gas at its full pressure. Default
     /// no. A scene that has none is an error of kind [`Failed`](crate::ErrorKind::Failed).
     pub settle: bool,
+    /// The bytes of flash that the model should fit in. A reduced body that only a ball can touch takes its sizes from that,
+    /// and keeps no nodes. Default none.
+    pub room: Option<usize>,
 }
 
 impl Default for BakeSettings {
     fn default() -> Self {
-        Self { skin: true, settle: false }
+        Self { skin: true, settle: false, room: None }
     }
 }
 
@@ -40,6 +44,11 @@ impl Baked {
     /// The set-up as it is, settled or not. `notes` is null, or an object of what else tools should know.
     pub(crate) fn of(setup: &Setup, settings: &BakeSettings, mut notes: Value) -> Result<Self> {
         notes["seconds"] = setup.seconds.into();
+        let errors: Vec<_> =
+            setup.bodies.iter().map(|body| body.reduction.as_ref().map(|own| own.error)).collect();
+        if errors.iter().any(Option::is_some) {
+            notes["reduction_errors"] = errors.into();
+        }
         let originals = setup.originals();
         let bytes = define::bake(setup, &originals, settings, &notes.to_string())?;
         let mut baked = Self::new(bytes, setup.warnings.clone());

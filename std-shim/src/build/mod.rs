@@ -1,5 +1,6 @@
 //! A scene all the way to a model, or to a running world.
 
+mod reduce;
 mod settle;
 
 use serde_json::Value;
@@ -23,14 +24,17 @@ impl Scene {
 }
 
 impl Baked {
-    /// As [`Self::of`], after settling it if `settings` say so.
+    /// As [`Self::of`], after settling it if `settings` say so, and reducing the bodies that ask for it.
     pub(crate) fn of_with(
         setup: &Setup,
         settings: &BakeSettings,
         notes: Value,
         progress: &mut dyn Progress,
     ) -> Result<Self> {
-        let settled = settings.settle.then(|| settle::settled(setup, progress)).transpose()?;
-        Self::of(settled.as_ref().unwrap_or(setup), settings, notes)
+        let mut ready = settings.settle.then(|| settle::settled(setup, progress)).transpose()?;
+        if setup.bodies.iter().any(|body| body.reduce.is_some()) {
+            reduce::reduce(ready.get_or_insert_with(|| setup.clone()), settings, progress)?;
+        }
+        Self::of(ready.as_ref().unwrap_or(setup), settings, notes)
     }
 }

@@ -154,7 +154,8 @@ fn remark(&(name, count): &(&str, u64)) -> String {
              [capacity]"
         }
         "overstretched" => {
-            ": a part of a body was strained beyond the range of its law, and stiffened no further; load it less"
+            ": a part of a body was strained beyond the range of its law, or a reduced body was bent or pressed beyond what \
+             it was reduced for; load it less"
         }
         "energy_gained" => {
             ": bodies gained energy that nothing gave them; shorten the step, use f64, or set \

@@ -67,7 +67,8 @@ impl Scene {
         inspection.warnings = [setup.warnings.clone(), setup.bending_warnings()].concat();
         inspection.quality = setup.bodies.iter().map(|body| body.mesh.quality()).collect();
         let is_for_statics = setup.bodies.iter().any(|body| body.model.is_continuum());
-        match Baked::of(&setup, &BakeSettings::default(), Value::Null).and_then(|baked| baked.inspect(arrays))
+        match Baked::of_with(&setup, &BakeSettings::default(), Value::Null, progress)
+            .and_then(|baked| baked.inspect(arrays))
         {
             Ok(baked) => {
                 inspection.summary = baked.summary;
@@ -207,6 +208,16 @@ impl fmt::Display for Inspection {
             writeln!(f, "body `{}`: {}", body.name, body.counts())?;
             writeln!(f, "  {mass} kg, {volume} m³, from {min} to {max}")?;
             quality.iter().try_for_each(|quality| describe_quality(f, quality))?;
+            if let (Some(error), [low, .., high] | [low @ high]) =
+                (body.reduction_error, &body.frequencies[..])
+            {
+                let [low, high] = [low, high].map(|frequency| significant(*frequency, 3));
+                writeln!(
+                    f,
+                    "  reduced: {low} to {high} Hz, and a force within {:.1} % of the full body's",
+                    100.0 * error
+                )?;
+            }
         }
         crate::calibrate::describe_note(&self.calibration)
             .iter()

@@ -33,6 +33,13 @@ impl BodyMesh {
         self.seen = finer;
     }
 
+    /// A surface on its true shape, the `solid`, with about so many `vertices`.
+    pub(crate) fn hull_of_about(&self, solid: &Solid, vertices: usize) -> Skin {
+        // Two equilateral triangles for each.
+        let spacing = (solid.surface().area() / (vertices as f64 * 0.75f64.sqrt())).sqrt();
+        self.locator().skin(&hull(solid, spacing))
+    }
+
     /// The solid that the collision mesh encloses at rest, if it has one.
     pub(crate) fn hull_solid(&self) -> Option<Solid> {
         (!self.hull.facets.is_empty()).then(|| Solid::from_surface(self.hull.surface(&self.nodes)))

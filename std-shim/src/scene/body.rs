@@ -9,6 +9,7 @@ use super::collider::read_contact;
 use super::cut::{VOXEL_KEYS, read_cutting};
 use super::material::{LAW_KEYS, MaterialSpec};
 use super::place::Place;
+use super::reduce::Reduce;
 use super::shape::{PlacedShape, RegionSpec, Shape};
 use super::table::Table;
 use super::thin::Thin;
@@ -71,6 +72,7 @@ pub(crate) struct BodySpec {
     pub(crate) self_collision: bool,
     pub(crate) sleep: bool,
     pub(crate) stepping: Stepping,
+    pub(crate) reduce: Option<Reduce>,
 }
 
 #[derive(Clone, Debug)]
@@ -132,9 +134,11 @@ impl BodySpec {
             self_collision: table.flag("self_collision")?.unwrap_or(model.is_thin()),
             sleep: table.flag("sleep")?.unwrap_or(true),
             stepping: super::stepping::read(&mut table)?,
+            reduce: Reduce::read(&mut table)?,
         };
         table.finish()?;
         body.check_tearing(&table)?;
+        body.check_reduction(&table)?;
         if let Shape::Baked(baked) = body.shape.shape.clone() {
             body.gas = Some(gas);
             baked.complete(&mut body, &table)?;

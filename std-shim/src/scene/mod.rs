@@ -23,6 +23,7 @@ mod pin;
 mod place;
 mod plan;
 mod probe;
+mod reduce;
 mod shape;
 mod stepping;
 mod table;

@@ -70,6 +70,7 @@ pub(super) fn set_up(
         cuts: Vec::new(),
         start,
         as_baked,
+        reduction: None,
     })
 }
 

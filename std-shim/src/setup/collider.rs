@@ -8,6 +8,7 @@ use super::shapes::{self, Holes};
 use super::{Collider, ColliderShape};
 use crate::Result;
 use crate::formats;
+use crate::geometry::Solid;
 use crate::geometry::{Cells, Primitive, Surface};
 use crate::scene::{ColliderSpec, PlacedShape, Scale, Shape};
 
@@ -72,5 +73,42 @@ fn mesh(placed: &PlacedShape, warnings: &mut Vec<String>) -> Result<Surface> {
             let own = PlacedShape { scale, rotation, position, ..placed.clone() };
             Ok(shapes::solid(&own, Holes::CapSmall, warnings)?.surface().clone())
         }
+    }
+}
+
+impl Collider {
+    /// Whether nothing moves it.
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.mass.is_none() && [self.velocity, self.spin] == [DVec3::ZERO; 2]
+    }
+
+    /// How far each of some `points` is outside it.
+    pub(crate) fn distances(&self, points: &[DVec3]) -> impl Iterator<Item = f64> {
+        let mesh = if let ColliderShape::Mesh(mesh) = &self.shape {
+            Some(Solid::from_surface((**mesh).clone()))
+        } else {
+            None
+        };
+        points.iter().map(move |&point| {
+            let local = self.rotation.inverse() * (point - self.position);
+            mesh.as_ref()
+                .map_or_else(|| self.shape.distance(local), |mesh| mesh.closest_point(local).distance(local))
+        })
+    }
+}
+
+impl ColliderShape {
+    /// How far a point of its own frame is outside it. A mesh counts as far away.
+    pub(super) fn distance(&self, point: DVec3) -> f64 {
+        let (core, radius) = match *self {
+            Self::Plane { normal } => return normal.dot(point),
+            Self::Sphere { radius } => (DVec3::ZERO, radius),
+            Self::Capsule { radius, length } => (DVec3::Y * length / 2.0, radius),
+            Self::Box { size } => (size / 2.0, 0.0),
+            Self::Mesh(_) => return f64::MAX,
+        };
+        let beyond = point.abs() - core;
+        let inside = if core.z > 0.0 { beyond.max_element() } else { beyond.truncate().max_element() };
+        beyond.max(DVec3::ZERO).length() + inside.min(0.0) - radius
     }
 }

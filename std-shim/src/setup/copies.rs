@@ -77,6 +77,7 @@ impl Body {
             cuts: Vec::new(),
             start: Vec::new(),
             as_baked: None,
+            reduction: None,
         }
     }
 

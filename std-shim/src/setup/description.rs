@@ -39,6 +39,25 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
+    /// A scene of the body at `index` and nothing else, under the same gravity.
+    pub(crate) fn with_only(&self, index: usize) -> Self {
+        Self {
+            bodies: vec![self.bodies[index].clone()],
+            pins: Vec::new(),
+            loads: Vec::new(),
+            colliders: Vec::new(),
+            probes: Vec::new(),
+            joints: Vec::new(),
+            actuators: Vec::new(),
+            fluids: Fluids::NONE,
+            guides: Vec::new(),
+            tools: Vec::new(),
+            spare: SpareCapacity::default(),
+            warnings: Vec::new(),
+            ..*self
+        }
+    }
+
     pub(crate) fn has_fluids(&self) -> bool {
         self.fluids.air_density + self.fluids.water_density > 0.0
     }
@@ -81,6 +100,8 @@ pub(crate) struct Body {
     /// Where the nodes start. Empty, which is at rest, unless the body has been settled or is a straight rod.
     pub(crate) start: Vec<DVec3>,
     pub(crate) as_baked: Option<AsBaked>,
+    /// What stands in for its elements in a model, once it has been reduced.
+    pub(crate) reduction: Option<Arc<super::Reduction>>,
 }
 
 impl Body {
@@ -160,6 +181,23 @@ pub(crate) struct Pin {
     pub(crate) shift: DVec3,
     pub(crate) over: f64,
     pub(crate) until: Option<f64>,
+}
+
+impl Pin {
+    /// One that holds these `nodes` of a `body` where they start, for good.
+    pub(crate) fn still(name: String, body: usize, nodes: Vec<u32>) -> Self {
+        Self {
+            name,
+            body,
+            covered: Vec::new(),
+            nodes,
+            axes: [true; 3],
+            clamp: false,
+            shift: DVec3::ZERO,
+            over: 0.0,
+            until: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

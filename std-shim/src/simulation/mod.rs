@@ -41,6 +41,8 @@ struct LoadedWorld<'a> {
     handles: Handles,
     /// The most substeps that each body has taken in a step.
     most_substeps: Vec<u32>,
+    /// What the baker measured of each reduced body.
+    reduction_errors: Vec<Option<f64>>,
     /// Each collider's mesh, which all poses share. It is empty for a primitive.
     collider_meshes: Vec<Arc<Surface>>,
     /// The topology that was last read of each body of voxels.
@@ -67,7 +69,18 @@ impl<'a> LoadedWorld<'a> {
         }
         let topologies = RefCell::new(vec![None; handles.bodies.len()]);
         let most_substeps = vec![0; handles.bodies.len()];
-        Ok(Self { engine, model, dimension, handles, most_substeps, collider_meshes, topologies })
+        let reduction_errors =
+            serde_json::from_value(baked.notes()["reduction_errors"].take()).unwrap_or_default();
+        Ok(Self {
+            engine,
+            model,
+            dimension,
+            handles,
+            most_substeps,
+            reduction_errors,
+            collider_meshes,
+            topologies,
+        })
     }
 }
 

@@ -82,8 +82,16 @@ impl LoadedWorld<'_> {
             elements,
             twist: model.rod_def().map(|_| self.engine.twist(body)).transpose()?,
             mass: model.mass(),
+            frequencies: model.frequencies().collect(),
+            reduction_error: self.reduction_errors.get(summary.bodies.len()).copied().flatten(),
             rest_volume: model.rest_volume(),
-            integrator: if model.is_implicit() { "implicit" } else { "explicit" },
+            integrator: if model.frequencies().len() > 0 {
+                "reduced"
+            } else if model.is_implicit() {
+                "implicit"
+            } else {
+                "explicit"
+            },
             substeps,
             arrays: arrays.then(|| self.arrays(body)).transpose()?,
             ..measures.summary

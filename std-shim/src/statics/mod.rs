@@ -22,6 +22,7 @@ mod ranges;
 mod solver;
 mod space;
 mod sparse;
+mod tangent;
 #[cfg(test)]
 mod tests;
 
@@ -35,3 +36,4 @@ pub(crate) use newton::Newton;
 pub(crate) use pictures::painted_skin;
 pub(crate) use solver::Solver;
 pub(crate) use space::Space;
+pub(crate) use tangent::Tangent;

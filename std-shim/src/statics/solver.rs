@@ -83,6 +83,11 @@ impl<'a> Solver<'a> {
         self.matrix.size() - self.motions.count()
     }
 
+    /// How many motions cost no energy, the rigid ones among them.
+    pub(super) fn free_motions(&self) -> usize {
+        self.motions.count()
+    }
+
     /// How many motions, other than rigid ones, the last [`factor`](Self::factor) found to cost no energy.
     pub(crate) fn mechanisms(&self) -> usize {
         self.mechanisms

@@ -93,11 +93,15 @@ pub struct BodySummary {
     pub max: [f64; 3],
     /// For a rod: the radians by which its last section is twisted against its first.
     pub twist: Option<f64>,
+    /// For a reduced body: the natural frequency of each of its modes, in Hz.
+    pub frequencies: Vec<f64>,
+    /// For a reduced body: the worst error in a ball's force against the full body, as a part of that force.
+    pub reduction_error: Option<f64>,
     /// The number of connected pieces.
     pub pieces: usize,
     /// Whether it went non-finite. It was then put back to its rest shape, and moves no more.
     pub non_finite: bool,
-    /// `explicit`, `implicit` or `static`.
+    /// `explicit`, `implicit`, `reduced` or `static`.
     pub integrator: &'static str,
     /// The most substeps that the body has taken in one step.
     pub substeps: usize,
@@ -303,6 +307,10 @@ impl BodySummary {
         });
         if let Some(twist) = self.twist {
             object["twist"] = twist.into();
+        }
+        if let Some(error) = self.reduction_error {
+            object["reduction_error"] = error.into();
+            object["frequencies"] = json!(self.frequencies);
         }
         if let Some(arrays) = &self.arrays {
             object["positions"] = arrays.positions.iter().map(|position| &position[..d]).collect();

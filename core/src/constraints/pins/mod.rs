@@ -161,6 +161,12 @@ impl PinState {
         (homes, <[u32]>::ref_from_prefix_with_elems(rest, self.count as usize).unwrap_or_default().0)
     }
 
+    /// The mean of the places at which its nodes were pinned, in metres from their frame. `block` is its own.
+    pub(crate) fn middle<N: Scalar>(&self, block: &[u8], unit: i32) -> Vector<N::Real, 3> {
+        let homes = self.lists::<N>(block).0.iter().map(|home| Vector::head(home).to_real(unit));
+        homes.fold(Vector::ZERO, |sum, home| sum + home) * (N::Real::ONE / Real::of_count(self.count.max(1)))
+    }
+
     /// Visits each node of a rod or a shell that it clamps in this substep.
     #[inline(always)]
     fn each_clamped<N: Number, const D: usize, const KINDS: u32>(

@@ -1,5 +1,5 @@
-//! A rod as a member of a [`Problem`]. Its factor is exact and new in each substep, so the matrix times a correction is
-//! the force that was corrected, and no stiff product is ever formed. It has no rigid motion apart from its nodes'.
+//! A body that knows its own exact answer to a force, as a member of a [`Problem`]: a rod, or a reduced body. The matrix
+//! times a correction is the force that was corrected, so no stiff product is ever formed.
 
 use super::places::Places;
 use super::{System, add_vector, clear_field, vector_at};
@@ -8,43 +8,108 @@ use crate::number::{Real, Scalar, Vector};
 use crate::rows::law::spatial;
 use crate::rows::{Descent, Move, Problem, for_side};
 
-/// A system with the rod that solves it.
-pub(super) struct Direct<'k, N: Scalar, const D: usize> {
-    pub(super) system: System<'k, N, D>,
+/// What solves such a body's substep.
+pub(super) trait Exact<N: Scalar, const D: usize> {
+    /// Sets the velocity to what it would be without any row.
+    fn begin(&mut self, system: &mut System<N, D>);
+
+    /// Sets `image` to what `force` adds to the velocity.
+    fn solve(&mut self, system: &mut System<N, D>);
+
+    /// About what a newton on a node adds to its velocity.
+    fn mobility(&self, node: usize) -> N::Real;
+
+    /// Tells a problem of any rigid motion that it has apart from its nodes'.
+    fn describe(&self, _system: &System<N, D>, _member: (&mut Problem<N::Real>, u32)) {}
+
+    /// After a solve, in which its free nodes have answered the opposite of their `residual`: leaves the opposite of what
+    /// pins bear in `force`. Returns whether it should be solved again.
+    fn conclude(&mut self, system: &mut System<N, D>, member: (&mut Problem<N::Real>, u32)) -> bool;
+
+    /// Ends the substep.
+    fn finish(&mut self, system: &mut System<N, D>);
+}
+
+/// A rod's factor is exact, and new in each substep.
+pub(super) struct Banded<'k, N: Scalar> {
     pub(super) solver: Solver<'k, N>,
     /// As in [`Motion`].
     pub(super) loss: N::Real,
 }
 
-/// The [`Motion`] of a [`Direct`], which borrows only the fields that no solve changes.
+/// The [`Motion`] of a system, which borrows only the fields that no solve changes.
 macro_rules! motion {
-    ($direct:expr) => {{
-        let System { work, position, share, time, inertia, strength, .. } = &$direct.system;
+    ($system:expr, $loss:expr) => {{
+        let System { work, position, share, time, inertia, strength, .. } = &$system;
         let (before, target, free) = (&*work.before, &*work.target, &*work.free);
-        let (time, inertia, strength, loss) = (*time, *inertia, *strength, $direct.loss);
+        let (time, inertia, strength, loss) = (*time, *inertia, *strength, $loss);
         Motion { position, before, target, free, share, time, inertia, strength, loss, dimension: D }
     }};
 }
 
-impl<N: Scalar, const D: usize> Direct<'_, N, D> {
-    /// Sets `image` to what `force` adds to the velocity.
+impl<N: Scalar, const D: usize> Exact<N, D> for Banded<'_, N> {
+    fn begin(&mut self, system: &mut System<N, D>) {
+        let velocity = core::mem::take(&mut system.velocity);
+        self.solver.begin(&motion!(system, self.loss), velocity);
+        system.velocity = velocity;
+    }
+
+    fn solve(&mut self, system: &mut System<N, D>) {
+        let image = core::mem::take(&mut system.work.image);
+        self.solver.solve(&motion!(system, self.loss), system.work.force, image);
+        system.work.image = image;
+    }
+
+    fn mobility(&self, node: usize) -> N::Real {
+        self.solver.mobility(node)
+    }
+
+    fn conclude(
+        &mut self,
+        system: &mut System<N, D>,
+        (problem, member): (&mut Problem<N::Real>, u32),
+    ) -> bool {
+        let has_rows = problem.has_rows(member);
+        if has_rows {
+            // A pinned node takes the rows' force.
+            system.gather_forces((problem, member));
+            let work = &mut system.work;
+            let forces = work.force.as_flattened_mut().iter_mut().zip(work.residual.as_flattened());
+            for ((force, &residual), &free) in forces.zip(work.free.as_flattened()) {
+                *force = if free > N::zeroed() { -residual } else { *force };
+            }
+        }
+        let force = core::mem::take(&mut system.work.force);
+        let is_stale = self.solver.conclude(&motion!(system, self.loss), force, has_rows);
+        system.work.force = force;
+        is_stale
+    }
+
+    fn finish(&mut self, system: &mut System<N, D>) {
+        self.solver.finish(system.time);
+    }
+}
+
+/// A system with what solves it.
+pub(super) struct Direct<'s, 'k, N: Scalar, const D: usize> {
+    pub(super) system: System<'k, N, D>,
+    pub(super) solver: &'s mut dyn Exact<N, D>,
+}
+
+impl<N: Scalar, const D: usize> Direct<'_, '_, N, D> {
     fn solve(&mut self) {
-        let image = core::mem::take(&mut self.system.work.image);
-        self.solver.solve(&motion!(self), self.system.work.force, image);
-        self.system.work.image = image;
+        self.solver.solve(&mut self.system);
         self.system.work.memory.solves = self.system.work.memory.solves.saturating_add(1);
     }
 
-    /// As [`System::enter`]. The solve starts from the rod's answer to the forces that the rows start from.
+    /// As [`System::enter`]. The solve starts from the body's answer to the forces that the rows start from.
     #[inline(never)]
     pub(super) fn enter(
         &mut self,
         (problem, member): (&mut Problem<N::Real>, u32),
         frame_velocity: Vector<N::Real, D>,
     ) {
-        let velocity = core::mem::take(&mut self.system.velocity);
-        self.solver.begin(&motion!(self), velocity);
-        self.system.velocity = velocity;
+        self.solver.begin(&mut self.system);
         if !problem.has_rows(member) {
             return;
         }
@@ -63,6 +128,7 @@ impl<N: Scalar, const D: usize> Direct<'_, N, D> {
         clear_field(work.direction);
         clear_field(work.resisted);
         problem.member(member).velocity = spatial(frame_velocity).0;
+        self.solver.describe(&self.system, (problem, member));
         let (system, places): (_, Places<N>) = (&self.system, self.system.places());
         problem.each_end(member, |row, side, links| {
             let place = &links.ends[side].place;
@@ -99,24 +165,5 @@ impl<N: Scalar, const D: usize> Direct<'_, N, D> {
             *force = force.times(*free);
         }
         self.system.products()
-    }
-
-    /// After a solve: leaves the opposite of what pins bear in `force`. Returns whether it should be solved again.
-    #[inline(never)]
-    pub(super) fn leave(&mut self, (problem, member): (&mut Problem<N::Real>, u32)) -> bool {
-        let has_rows = problem.has_rows(member);
-        if has_rows {
-            // What a free node has answered is the opposite of its residual. A pinned one takes the rows' force.
-            self.system.gather_forces((problem, member));
-            let work = &mut self.system.work;
-            let forces = work.force.as_flattened_mut().iter_mut().zip(work.residual.as_flattened());
-            for ((force, &residual), &free) in forces.zip(work.free.as_flattened()) {
-                *force = if free > N::zeroed() { -residual } else { *force };
-            }
-        }
-        let force = core::mem::take(&mut self.system.work.force);
-        let is_stale = self.solver.conclude(&motion!(self), force, has_rows);
-        self.system.work.force = force;
-        is_stale
     }
 }

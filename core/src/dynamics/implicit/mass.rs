@@ -130,3 +130,13 @@ impl<R: Real, const D: usize> MassProperties<R, D> {
         Polar::<N>::new().rotation::<N, D>(sum).map(|column| column.to_real(0))
     }
 }
+
+/// A body's centre of mass, and the rotation that best takes its shape at `rest` to that at `position`.
+pub(in crate::dynamics) fn orientation<N: Scalar, const D: usize>(
+    position: &[Node<N>],
+    rest: &[Node<N>],
+    share: &[N],
+) -> (Vector<N::Real, D>, Matrix<N::Real, D>) {
+    let (centre, inertia) = inertia_tensor::<N, D>(position, share);
+    (centre, MassProperties::new(centre, inertia).orientation((position, rest), share))
+}

@@ -9,12 +9,13 @@
 //! - [`mass`] has the body's rigid motion. Unless it is pinned, that is an unknown of its own, where a stiff matrix
 //!   cannot drown it, and momentum and angular momentum are kept to rounding.
 //! - [`member`] is the body's part in the [solver of rows](crate::rows), which finds v and p together.
-//! - [`direct`] stands in for all three in a rod, which is solved exactly.
+//! - [`direct`] stands in for all three in a body that is solved exactly: a rod, or a reduced body, through [`modal`].
 
 mod direct;
 pub(crate) mod factor;
 mod mass;
 pub(crate) mod member;
+pub(super) mod modal;
 pub(crate) mod places;
 mod preconditioner;
 pub(crate) mod profile;
@@ -24,6 +25,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use self::factor::{Factor, Profile};
 use self::mass::MassProperties;
+pub(super) use self::mass::orientation;
 use crate::geometry::Points;
 use crate::number::{Node, Real, Scalar, Simd, Vector};
 use crate::storage::{Carver, Others, room};

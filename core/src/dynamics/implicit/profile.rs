@@ -4,6 +4,7 @@ use super::ImplicitCounts;
 use super::factor::{Profile, Run, TILE};
 use crate::elements::body_def::{BodyDef, ImplicitDef, PatternDef, Refresh, WRONG_RANKS};
 use crate::elements::body_model::BodyModel;
+use crate::elements::modes::ModalSet;
 use crate::elements::rod::RodSet;
 use crate::elements::simplices::SimplexSet;
 use crate::elements::strains::GROUP;
@@ -65,7 +66,7 @@ impl<'a> BodyModel<'a> {
         require(
             is_whole
                 && can_run
-                && if self.has::<RodSet>() {
+                && if self.has::<RodSet>() || self.has::<ModalSet>() {
                     profile.ends.is_empty()
                 } else {
                     profile.is_valid(self.nodes())
@@ -78,8 +79,8 @@ impl<'a> BodyModel<'a> {
 impl<const D: usize> BodyDef<'_, D> {
     /// Writes the sections of a body that is stepped implicitly.
     pub(crate) fn write_implicit(&self, sections: &mut SectionWriter) -> Result<()> {
-        if self.rod.is_some() {
-            // It makes a factor of its own in each substep.
+        if self.rod.is_some() || self.reduced.is_some_and(|own| own.surface.is_none()) {
+            // It needs no factor from here.
             sections.list(IMPLICIT, [ImplicitRecord { interval: 1, price: 0 }]);
             return Ok(());
         }

@@ -2,20 +2,25 @@
 
 use zerocopy::{FromBytes, FromZeros};
 
-use super::direct::Direct;
+use super::direct::{Banded, Direct};
 use super::factor::Factor;
+use super::modal::Modal;
 use super::preconditioner::{RefreshPolicy, Stiffness};
 use super::{ImplicitCounts, SolverMemory, System, add_vector, clear_field};
 use crate::dynamics::active::ActiveBody;
 use crate::dynamics::arrays::BodyArrays;
 use crate::dynamics::bodies::Bodies;
 use crate::dynamics::layout::lasting_solver_bytes;
+use crate::dynamics::reduced::Reduced;
 use crate::dynamics::state::Body;
 use crate::dynamics::timing::rate_for_mass;
 use crate::elements::OpenSets;
+use crate::elements::SetPlace;
+use crate::elements::modes::{Compliances, Modes};
 use crate::elements::set::TangentPass;
 use crate::error::Result;
 use crate::kinds;
+use crate::number::Vector;
 use crate::number::{Node, Number, Real};
 use crate::report::Report;
 use crate::rows::{Descent, Move, Problem};
@@ -91,22 +96,39 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         (const { kinds::has(KINDS, kinds::RODS) }) && kinds::has(self.state.kinds, kinds::RODS)
     }
 
-    /// `None` unless it is a rod.
+    /// Does some `work` on it, if it is a rod or a reduced body.
     #[inline(always)]
-    fn direct(&mut self) -> Option<Direct<'_, N, D>> {
-        if const { N::IS_FIXED || !kinds::has(KINDS, kinds::RODS) } || !self.is_rod() {
-            None
-        } else {
-            self.open_rod()
+    fn directly<T>(&mut self, work: impl FnOnce(&mut Direct<N, D>) -> T) -> Option<T> {
+        let (mut work, mut result) = (Some(work), None);
+        let work = &mut |direct: &mut Direct<N, D>| result = work.take().map(|work| work(direct));
+        if const { !N::IS_FIXED } && self.is_rod() {
+            self.with_rod(work);
+        } else if self.is_reduced() {
+            self.with_modes(work);
+        }
+        result
+    }
+
+    #[inline(never)]
+    fn with_rod(&mut self, work: &mut dyn FnMut(&mut Direct<N, D>)) {
+        let (sets, timing) = (self.open_sets(), &self.state.timing);
+        let loss = N::Real::of(timing.damping_loss + timing.drag_loss).at_most(Real::ONE);
+        let (system, memory) = self.system_and_sets();
+        if let Some(solver) = sets.rod_solver(memory) {
+            work(&mut Direct { system, solver: &mut Banded { solver, loss } });
         }
     }
 
     #[inline(never)]
-    fn open_rod(&mut self) -> Option<Direct<'_, N, D>> {
-        let (sets, timing) = (self.open_sets(), &self.state.timing);
-        let loss = N::Real::of(timing.damping_loss + timing.drag_loss).at_most(Real::ONE);
+    fn with_modes(&mut self, work: &mut dyn FnMut(&mut Direct<N, D>)) {
+        let Some(modes) = Modes::of(self.model) else { return };
+        let (compliances, layout) = (Compliances::of(self.model), self.state.layout.sets);
+        let (loads, gravity) =
+            (core::mem::take(&mut self.arrays.nodes.force), Vector::of(&self.clock.gravity));
         let (system, memory) = self.system_and_sets();
-        Some(Direct { system, solver: sets.rod_solver(memory)?, loss })
+        let body = Reduced { modes, memory: modes.solid_memory(layout.memory(SetPlace::ModalSet, memory)) };
+        work(&mut Direct { system, solver: &mut Modal { body, compliances, loads, gravity } });
+        self.arrays.nodes.force = loads;
     }
 
     fn policy(&self) -> RefreshPolicy<'k, N> {
@@ -140,7 +162,10 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     #[inline(never)]
     pub(crate) fn begin_solve(&mut self) {
         let (policy, starts_step) = (self.policy(), self.elapsed == Real::ZERO);
-        let (is_rod, is_thin) = (self.is_rod(), self.is_thin());
+        let (is_direct, is_thin) = (self.is_rod() || self.is_reduced(), self.is_thin());
+        if self.is_reduced() {
+            self.recall_velocities();
+        }
         let (mut system, mut tangent) = self.system_and_tangent();
         if starts_step {
             system.work.memory.failures = 0;
@@ -149,7 +174,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
             system.work.memory.solves = 0;
         }
         system.work.target.copy_from_slice(system.velocity);
-        if is_rod {
+        if is_direct {
             system.note_pins();
             // What a tool takes its nodes for.
             system.work.memory.factored = [system.time; 2];
@@ -157,6 +182,18 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         } else {
             let before = tangent.pass.before;
             system.begin((&mut tangent, before), policy, [starts_step, is_thin]);
+        }
+    }
+
+    /// Gives the system of a reduced body the velocities of the last substep.
+    fn recall_velocities(&mut self) {
+        let (modes, layout) = (Modes::<N>::of(self.model), self.state.layout.sets);
+        let (system, memory) = self.system_and_sets();
+        if let Some(modes) = modes {
+            system
+                .work
+                .before
+                .copy_from_slice(modes.solid_memory(layout.memory(SetPlace::ModalSet, memory)).expected);
         }
     }
 
@@ -181,9 +218,12 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         let scale = |system: &System<N, D>| {
             [system.inertia, system.inertia * system.speed_tolerance * system.speed_tolerance]
         };
-        if let Some(mut rod) = self.direct() {
-            rod.enter((problem, member), frame_velocity);
-            return scale(&rod.system);
+        let entered = self.directly(|own| {
+            own.enter((problem, member), frame_velocity);
+            scale(&own.system)
+        });
+        if let Some(scale) = entered {
+            return scale;
         }
         let (mut system, mut tangent) = self.system_and_tangent();
         system.enter(&mut tangent, (problem, member), frame_velocity);
@@ -197,16 +237,14 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         member: u32,
         step: Option<Move<N::Real>>,
     ) -> Descent<N::Real> {
-        if let Some(mut rod) = self.direct() {
-            return rod.correct((problem, member), step);
-        }
-        self.system().correct((problem, member), step)
+        self.directly(|own| own.correct((problem, member), step))
+            .unwrap_or_else(|| self.system().correct((problem, member), step))
     }
 
     /// Its part of [`Bodies::multiply`](crate::rows::Bodies::multiply).
     pub(crate) fn multiply(&mut self, has_rows: bool) -> [N::Real; 2] {
-        if let Some(mut rod) = self.direct() {
-            return rod.multiply(has_rows);
+        if let Some(sums) = self.directly(|own| own.multiply(has_rows)) {
+            return sums;
         }
         let policy = self.policy();
         let (mut system, mut tangent) = self.system_and_tangent();
@@ -216,8 +254,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     /// Takes its velocity from a problem that has been solved. Returns whether its spin has changed so much that the
     /// problem should be solved again.
     pub(crate) fn leave(&mut self, problem: &mut Problem<N::Real>, member: u32) -> bool {
-        if let Some(mut rod) = self.direct() {
-            return rod.leave((problem, member));
+        if let Some(is_stale) = self.directly(|own| own.solver.conclude(&mut own.system, (problem, member))) {
+            return is_stale;
         }
         let record = self.model.record;
         let mut system = self.system();
@@ -233,9 +271,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     /// Ends a substep that has been solved.
     pub(crate) fn end_solve(&mut self) {
         self.system().finish();
-        if let Some(Direct { system, mut solver, .. }) = self.direct() {
-            solver.finish(system.time);
-        }
+        self.directly(|own| own.solver.finish(&mut own.system));
     }
 
     /// Before it takes explicit substeps: drops what the next implicit one would start from.
