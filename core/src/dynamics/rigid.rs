@@ -28,18 +28,25 @@ pub(super) fn add_moments<L: Math, const D: usize>(
 ) {
     let weighted = x.times(share);
     let angular = weighted.cross(v);
-    for axis in 0..3 {
-        if axis < D {
-            sums[CENTRE + axis] = sums[CENTRE + axis] + weighted[axis];
-            sums[VELOCITY + axis] = sums[VELOCITY + axis] + v[axis].times(share);
-            sums[SQUARES + axis] = sums[SQUARES + axis] + weighted[axis].times(x[axis]);
-        }
-        if D == 3 || axis == 2 {
-            sums[ANGULAR + axis] = sums[ANGULAR + axis] + angular[axis];
-        }
-        if const { D == 3 } {
-            sums[PRODUCTS + axis] = sums[PRODUCTS + axis] + weighted[(axis + 1) % D].times(x[(axis + 2) % D]);
-        }
+    #[inline(always)]
+    fn add<L: Math>(sum: &mut L, term: L) {
+        *sum = *sum + term;
+    }
+    // A build for size would keep a loop over the axes.
+    Vector::<(), D>::from_fn(
+        #[inline(always)]
+        |axis| {
+            add(&mut sums[CENTRE + axis], weighted[axis]);
+            add(&mut sums[VELOCITY + axis], v[axis].times(share));
+            add(&mut sums[SQUARES + axis], weighted[axis].times(x[axis]));
+            if const { D == 3 } {
+                add(&mut sums[ANGULAR + axis], angular[axis]);
+                add(&mut sums[PRODUCTS + axis], weighted[(axis + 1) % D].times(x[(axis + 2) % D]));
+            }
+        },
+    );
+    if const { D == 2 } {
+        add(&mut sums[ANGULAR + 2], angular[2]);
     }
 }
 
@@ -53,6 +60,7 @@ pub(crate) struct RigidMotion<R, const D: usize> {
 
 impl<R: Real, const D: usize> RigidMotion<R, D> {
     /// The motion of all of a body's nodes.
+    #[inline(never)]
     pub(crate) fn of<N: Scalar<Real = R>>(simd: Simd, nodes: &Nodes<N>, units: Units) -> Self {
         Self::from_moments(&N::run(simd, Sum::<N, D>(nodes)), units, |sum| sum)
     }
@@ -90,7 +98,11 @@ impl<R: Real, const D: usize> RigidMotion<R, D> {
 
     /// The velocity field times `gain`, as its value at the origin and the factors that turn a position.
     pub(crate) fn field<N: Scalar<Real = R>>(&self, gain: R, units: Units) -> (Vector<R, D>, [R; 3]) {
-        let spin = self.spin * gain;
+        // In 2-D it spins only about z.
+        let spin =
+            Vector::<R, 3>::from_fn(
+                |axis| if D == 3 || axis == 2 { self.spin[axis] * gain } else { R::ZERO },
+            );
         let at_origin = self.velocity * gain - self.centre.turned_by(spin.0, R::mul);
         (at_origin, spin.map(|rate| N::factor(rate, units.length, units.speed)).0)
     }

@@ -8,6 +8,8 @@ use core::ops::{Add, Neg, Sub};
 use fixed::types::I1F31;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
+use super::machine::{leading_zeros, product, rounded_shift, saturating_product};
+use super::root::Root;
 use super::scaled::Scaled;
 use super::{Math, Node, Number, NumberKind, Scalar, Vector, machine};
 
@@ -54,40 +56,10 @@ impl Neg for Fixed {
     }
 }
 
-/// `high × 2¹⁶ + low`, with `low` as small as it can be.
-#[inline(always)]
-fn halves(value: i32) -> (i32, i32) {
-    let low = i32::from(value as i16);
-    ((value >> 16) - (low >> 16), low)
-}
-
-/// `a × b / 2³¹` within one unit, as half of it and the rest. It takes three 32-bit products, since a Cortex-M0
-/// has no wider one; the fourth would add under half a unit, of either sign.
-#[inline(always)]
-fn product_parts(a: i32, b: i32) -> (i32, i32) {
-    let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
-    let (half, across) = (a_high * b_high, (a_high * b_low).wrapping_add(a_low * b_high));
-    (half, half + (((across >> 14) + 1) >> 1))
-}
-
-/// `a × b / 2³¹`, where they are not both −2³¹.
-#[inline(always)]
-pub(super) fn times(a: i32, b: i32) -> i32 {
-    let (half, rest) = product_parts(a, b);
-    half.wrapping_add(rest)
-}
-
 /// `value / 2^shift`, rounded.
 #[inline(always)]
 pub(super) fn shift_down(value: i32, shift: u32) -> i32 {
-    match shift {
-        0 => value,
-        1..32 => {
-            let halves = value.wrapping_add(value >> 31) >> (shift - 1);
-            (halves >> 1) + (halves & 1)
-        }
-        _ => 0,
-    }
+    if shift < 32 { rounded_shift(value, shift) } else { 0 }
 }
 
 /// `value × 2^shift`, saturated.
@@ -108,26 +80,14 @@ fn size_bits<const D: usize>(vector: Vector<Fixed, D>) -> u32 {
     vector.map(|component| component.0.unsigned_abs()).reduce(|a, b| a | b)
 }
 
-/// 2¹⁴/√s at the middle of each 256th of s, from s = 1/4 on.
-static INVERSE_ROOTS: [u16; 192] = {
-    let mut table = [0; 192];
-    let mut at = 0;
-    while at < table.len() {
-        table[at] = ((1u64 << 37) / (2 * (at as u64 + 64) + 1)).isqrt() as u16;
-        at += 1;
-    }
-    table
-};
-
-/// 2³⁰·√s and 2²⁹/√s, for s = `square`/2³¹ from 1/4 to 1: a table, then Newton's step twice, the first in 16 bits.
+/// A `travel` times 2 to the power `by`, as whole units and as what goes to the carry.
 #[inline(always)]
-fn root_and_inverse(square: i32) -> (i32, i32) {
-    let guess = i32::from(INVERSE_ROOTS[((square >> 23) as usize).wrapping_sub(64).min(191)]);
-    let error = ((1 << 30) - (square >> 15) * ((guess * guess) >> 14)) >> 13;
-    let inverse = (guess << 15) + ((guess * error) >> 3);
-    let root = times(square, inverse) << 1;
-    let error = (1 << 28) - times(root, inverse);
-    (root + (((root >> 16) * error) >> 13), inverse + (((inverse >> 16) * error) >> 13))
+fn split_travel(travel: i32, by: i32) -> (i32, i32) {
+    match by.wrapping_neg() as u32 {
+        down @ ..=CARRY_BITS => (travel >> down, travel << (CARRY_BITS - down) & CARRY_MASK),
+        _ if by > 0 => (shift_up(travel, by as u32), 0),
+        down => (0, shift_down(travel, down - CARRY_BITS)),
+    }
 }
 
 impl Math for Fixed {
@@ -140,17 +100,18 @@ impl Math for Fixed {
 
     #[inline(always)]
     fn times(self, other: Self) -> Self {
-        let (half, rest) = product_parts(self.0, other.0);
-        Self(half) + Self(rest)
+        Self(saturating_product(self.0, other.0))
     }
 
-    #[inline]
-    fn scaled(self, factor: Scaled) -> Self {
-        Self(if factor.exponent > 0 {
-            times(shift_up(self.0, factor.exponent as u32), factor.fraction)
-        } else {
-            shift_down(times(self.0, factor.fraction), factor.exponent.unsigned_abs())
-        })
+    super::inline_unless_tiny! {
+        fn scaled(self, factor: Scaled) -> Self {
+            let Scaled { fraction, exponent } = factor;
+            Self(match exponent.wrapping_neg() as u32 {
+                down @ ..32 => rounded_shift(product(self.0, fraction), down),
+                _ if exponent > 0 => product(shift_up(self.0, exponent as u32), fraction),
+                _ => 0,
+            })
+        }
     }
 
     #[inline(always)]
@@ -174,23 +135,27 @@ impl Math for Fixed {
         if bits == 0 {
             return (Self(0), Vector::from_fn(|axis| Self(if axis == 0 { i32::MAX } else { 0 })));
         }
-        let mut gain = bits.leading_zeros() as i32 - 2;
+        let mut gain = leading_zeros(bits) as i32 - 2;
         let mut large = vector.map(|c| if gain >= 0 { c.0 << gain } else { c.0 >> -gain });
-        let mut square = large.map(|component| times(component, component)).reduce(i32::add);
+        let mut square = large.map(|component| product(component, component)).reduce(i32::add);
         if square < 1 << 29 {
             square <<= 2;
             large = large.map(|component| component << 1);
             gain += 1;
         }
-        let (root, inverse) = root_and_inverse(square);
-        (Self(shift(root, 1 - gain)), large.map(|component| Self(shift_up(times(component, inverse), 2))))
+        let root = Root::of(square);
+        let halves = large.map(
+            #[inline(always)]
+            |component| Self(root.divide(component)),
+        );
+        (Self(shift(root.value(), 1 - gain)), halves + halves)
     }
 
     #[inline]
     fn inverse_root(self) -> Scaled {
         let square = self.0.max(1);
-        let quarters = (square.leading_zeros() - 1) / 2;
-        Scaled::new(root_and_inverse(square << (2 * quarters)).1, quarters as i32 - 29)
+        let quarters = (leading_zeros(square as u32) - 1) / 2;
+        Scaled::new(Root::of(square << (2 * quarters)).divide(1 << 30), quarters as i32 - 29)
     }
 
     #[inline(always)]
@@ -237,19 +202,17 @@ impl Scalar for Fixed {
 
     #[inline(always)]
     fn drift<const D: usize>(position: &mut Node<Self>, velocity: &Node<Self>, time: Scaled) {
-        let mut carries = 0;
-        for axis in 0..D {
-            let travel = times(velocity[axis].0, time.fraction);
-            let (whole, fine) = match time.exponent.unsigned_abs() {
-                down if time.exponent >= 0 => (shift_up(travel, down), 0),
-                down @ ..=CARRY_BITS => (travel >> down, travel << (CARRY_BITS - down) & CARRY_MASK),
-                down => (0, shift_down(travel, down - CARRY_BITS)),
-            };
-            let place = axis as u32 * CARRY_BITS;
-            let fine = fine + (position[3].0 >> place & CARRY_MASK);
-            position[axis] = position[axis] + Self(whole.wrapping_add(fine >> CARRY_BITS));
-            carries |= (fine & CARRY_MASK) << place;
-        }
+        let (carried, mut carries) = (position[3].0, 0);
+        Vector::<(), D>::from_fn(
+            #[inline(always)]
+            |axis| {
+                let (whole, fine) = split_travel(product(velocity[axis].0, time.fraction), time.exponent);
+                let place = axis as u32 * CARRY_BITS;
+                let fine = fine + (carried >> place & CARRY_MASK);
+                position[axis] = position[axis] + Self(whole.wrapping_add(fine >> CARRY_BITS));
+                carries |= (fine & CARRY_MASK) << place;
+            },
+        );
         position[3].0 = carries;
     }
 }

@@ -16,6 +16,7 @@ mod lanes;
 mod machine;
 mod matrix;
 pub(crate) mod range;
+mod root;
 mod scaled;
 #[cfg(test)]
 mod tests;
@@ -328,6 +329,16 @@ pub trait Real:
         if self < Self::ZERO { -self } else { self }
     }
 }
+
+/// Inlines a function, except on a Cortex-M0. There a call costs a few instructions, and saves about a hundred bytes.
+macro_rules! inline_unless_tiny {
+    ($function:item) => {
+        #[cfg_attr(all(target_arch = "arm", not(target_has_atomic = "8")), inline(never))]
+        #[cfg_attr(not(all(target_arch = "arm", not(target_has_atomic = "8"))), inline(always))]
+        $function
+    };
+}
+use inline_unless_tiny;
 
 /// Gives a one-field wrapper the listed operators, each as an expression in the two fields.
 macro_rules! operators {

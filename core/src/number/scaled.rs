@@ -6,10 +6,12 @@
 use core::cmp::Ordering;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use fixed::types::{I24F40, U2F62};
+use fixed::types::I24F40;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
-use super::fixed::{shift_down, times};
+use super::fixed::shift_down;
+use super::machine::{leading_zeros, product};
+use super::root::Root;
 use super::{Real, Wide};
 
 /// `fraction × 2^(exponent − 31)`, with the fraction's size from 2³⁰ up to 2³¹, or zero.
@@ -43,7 +45,7 @@ impl Scaled {
         } else if size >> 29 != 0 {
             (size << 1, unit.wrapping_sub(1))
         } else {
-            let shift = size.leading_zeros() - 1;
+            let shift = leading_zeros(size) - 1;
             (size << shift, unit.wrapping_sub(shift as i32))
         };
         let fraction = if negative { -(size as i32) } else { size as i32 };
@@ -107,7 +109,7 @@ impl Mul for Scaled {
         if self.fraction == 0 || other.fraction == 0 {
             return Self::ZERO;
         }
-        let product = times(self.fraction, other.fraction);
+        let product = product(self.fraction, other.fraction);
         Self::from_parts(product < 0, product.unsigned_abs(), self.unit().wrapping_add(other.exponent))
     }
 }
@@ -209,13 +211,20 @@ impl Real for Scaled {
         f64::from_bits(u64::from(self.fraction < 0) << 63 | exponent << 52 | mantissa)
     }
 
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        Self { fraction: self.fraction.wrapping_abs(), ..self }
+    }
+
     #[inline(never)]
     fn root(self) -> Self {
         if self.fraction <= 0 {
             return Self::ZERO;
         }
-        let square = U2F62::from_bits((self.fraction as u64) << (31 + (self.exponent & 1)));
-        Self::from_parts(false, (square.sqrt().to_bits() >> 31) as u32, (self.exponent >> 1) - 31)
+        // A baked fraction may be too small.
+        let Self { fraction, exponent } = Self::new(self.fraction, self.unit());
+        let square = i64::from(fraction) << (31 - (exponent & 1));
+        Self::from_parts(false, Root::nearest(square), (exponent >> 1) + (exponent & 1) - 31)
     }
 
     #[inline(never)]
@@ -231,15 +240,20 @@ impl Real for Scaled {
     #[inline(never)]
     fn narrow(wide: Wide) -> Self {
         let size = (wide.0 as i64).unsigned_abs();
-        let shift = 32 - ((size >> 32) as u32).leading_zeros();
+        let shift = 32 - leading_zeros((size >> 32) as u32);
         Self::from_parts((wide.0 as i64) < 0, (size >> shift) as u32, WIDE_UNIT + shift as i32)
     }
 
     #[inline(never)]
     fn wide_of(value: f64) -> Wide {
-        // The crate's own conversion panics on NaN, which a caller's checks have kept out.
-        let beyond = if value.is_sign_negative() { I24F40::MIN } else { I24F40::MAX };
-        Wide(I24F40::checked_from_num(value).unwrap_or(beyond).to_bits() as u64)
+        // Rounds to the nearest, and a tie away from zero. The crate's own conversion takes four times the code.
+        let (bits, is_negative) = (value.to_bits(), value.is_sign_negative());
+        let size = match 1023 + I24F40::INT_NBITS as i32 - 2 - ((bits >> 52) as i32 & 0x7ff) {
+            ..0 => return Wide((if is_negative { i64::MIN } else { i64::MAX }) as u64),
+            shift @ 0..64 => ((bits << 11 | 1 << 63) >> shift).div_ceil(2),
+            _ => 0,
+        };
+        Wide(if is_negative { size.wrapping_neg() } else { size })
     }
 
     fn wide_value(wide: Wide) -> f64 {

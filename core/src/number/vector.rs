@@ -109,12 +109,13 @@ impl<L: Math, const D: usize> Vector<L, D> {
         Self([L::zeroed(); D])
     }
 
-    #[inline(always)]
-    pub fn times(self, by: L) -> Self {
-        self.map(
-            #[inline(always)]
-            |component| component.times(by),
-        )
+    super::inline_unless_tiny! {
+        pub fn times(self, by: L) -> Self {
+            self.map(
+                #[inline(always)]
+                |component| component.times(by),
+            )
+        }
     }
 
     #[inline(always)]
@@ -125,9 +126,10 @@ impl<L: Math, const D: usize> Vector<L, D> {
         )
     }
 
-    #[inline(always)]
-    pub fn dot(self, other: Self) -> L {
-        self.zip(other, L::times).reduce(L::add)
+    super::inline_unless_tiny! {
+        pub fn dot(self, other: Self) -> L {
+            self.zip(other, L::times).reduce(L::add)
+        }
     }
 
     #[inline(always)]
@@ -188,10 +190,11 @@ impl<R: Real, const D: usize> Vector<R, D> {
         self.inner(self).root()
     }
 
-    /// The sum of the components' magnitudes: a bound on the length that needs no root.
-    #[inline]
-    pub fn extent(self) -> R {
-        self.map(R::magnitude).reduce(R::add)
+    super::inline_unless_tiny! {
+        /// The sum of the components' magnitudes: a bound on the length that needs no root.
+        pub fn extent(self) -> R {
+            self.map(R::magnitude).reduce(R::add)
+        }
     }
 
     /// Adds itself to a total that is kept as `f64`.

@@ -73,19 +73,10 @@ core::cfg_select! {
     // Stable Rust tells the Cortex-M0 from its successors only by its lack of atomics.
     all(target_arch = "arm", target_os = "none", not(target_has_atomic = "8")) => {
         mod thumb1;
-        pub(super) use thumb1::{saturating_difference, saturating_sum};
+        pub(super) use thumb1::*;
     }
     _ => {
-        use fixed::types::I1F31;
-
-        #[inline(always)]
-        pub(super) fn saturating_sum(a: i32, b: i32) -> i32 {
-            I1F31::from_bits(a).saturating_add(I1F31::from_bits(b)).to_bits()
-        }
-
-        #[inline(always)]
-        pub(super) fn saturating_difference(a: i32, b: i32) -> i32 {
-            I1F31::from_bits(a).saturating_sub(I1F31::from_bits(b)).to_bits()
-        }
+        mod integer;
+        pub(super) use integer::*;
     }
 }
