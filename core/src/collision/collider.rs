@@ -113,7 +113,9 @@ pub(crate) trait ForceSum {
 impl<N: Scalar, const D: usize, const KINDS: u32> ForceSum for Typed<N, D, KINDS> {
     #[inline(never)]
     fn add(&self, total: &mut [f64; 3], part: [f64; 3]) {
-        Vector::<N::Real, 3>::of(&part).accumulate(total);
+        for (total, part) in total.iter_mut().zip(part) {
+            *total = (N::Real::of(*total) + Real::of(part)).value();
+        }
     }
 }
 

@@ -91,7 +91,7 @@ impl<'k> BodyTask<'k> {
             pushed: false,
             overflow: N::zeroed(),
             index: self.index,
-            arrays: BodyArrays::carve(self.block, &self.state.layout, &self.model),
+            arrays: BodyArrays::carve_in::<KINDS>(self.block, &self.state.layout, &self.model),
             state: self.state,
             model: &self.model,
             others: &self.others,
@@ -184,7 +184,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     }
 
     /// Adds the forces of its elements, and returns the gravity that is to act with them.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn add_element_forces(
         &mut self,
         sets: &OpenSets<N, D, KINDS>,
@@ -276,7 +276,10 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
 
     fn check_soundness(&mut self) -> Report {
         let nodes = &mut self.arrays.nodes;
-        let sound = nodes.position.iter().all(|node| node[..D].iter().all(|place| place.is_sound()));
+        let sound = nodes
+            .position
+            .iter()
+            .all(|node| Vector::<N, D>::head(node).map(N::is_sound).reduce(|a, b| a & b));
         if N::IS_FIXED {
             return Report {
                 range_exceeded: u32::from(!sound || !self.overflow.is_sound()),

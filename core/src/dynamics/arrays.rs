@@ -87,12 +87,35 @@ fn halves(bytes: &mut [u8]) -> (&mut [u32], &mut [u32]) {
 }
 
 impl<'a, N: Scalar> BodyArrays<'a, N> {
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn carve(block: &'a mut [u8], layout: &BlockLayout, model: &BodyModel<'a>) -> Self {
+        Self::carve_with::<true>(block, layout, model)
+    }
+
+    /// The same in a world that links `KINDS`, which leaves out the code for a cut body if it can have none.
+    #[inline(always)]
+    pub(crate) fn carve_in<const KINDS: u32>(
+        block: &'a mut [u8],
+        layout: &BlockLayout,
+        model: &BodyModel<'a>,
+    ) -> Self {
+        if const { kinds::has(KINDS, kinds::CUTS) } {
+            Self::carve(block, layout, model)
+        } else {
+            Self::carve_with::<false>(block, layout, model)
+        }
+    }
+
+    #[inline(never)]
+    fn carve_with<const CUTS: bool>(
+        block: &'a mut [u8],
+        layout: &BlockLayout,
+        model: &BodyModel<'a>,
+    ) -> Self {
         let mut from = Carver(block);
         let mut next = |part: Part| from.bytes(layout.length(part));
         let topology = &*next(Part::Topology);
-        let (share, surface) = CutShape::of(topology, model)
+        let (share, surface) = CutShape::of(if CUTS { topology } else { &[] }, model)
             .map_or_else(|| (model.shares(), model.surface()), |cut| (cut.share, cut.surface));
         let nodes = share.len();
         let position = live(cast_mut(next(Part::Position)), nodes);
@@ -163,12 +186,32 @@ pub(crate) struct BodyView<'w, N> {
 }
 
 impl<'w, N: Scalar> BodyView<'w, N> {
+    #[inline(always)]
+    pub(crate) fn new(state: &'w BodyState, model: BodyModel<'w>, block: &'w [u8]) -> Self {
+        Self::with::<true>(state, model, block)
+    }
+
+    /// As [`BodyArrays::carve_in`].
+    #[inline(always)]
+    pub(crate) fn new_in<const KINDS: u32>(
+        state: &'w BodyState,
+        model: BodyModel<'w>,
+        block: &'w [u8],
+    ) -> Self {
+        if const { kinds::has(KINDS, kinds::CUTS) } {
+            Self::new(state, model, block)
+        } else {
+            Self::with::<false>(state, model, block)
+        }
+    }
+
     #[inline(never)]
-    pub(crate) fn new(state: &'w BodyState, model: BodyModel<'w>, mut block: &'w [u8]) -> Self {
+    fn with<const CUTS: bool>(state: &'w BodyState, model: BodyModel<'w>, mut block: &'w [u8]) -> Self {
         let mut next = |part: Part| take_bytes(&mut block, state.layout.length(part) as u32, 1);
         let topology = next(Part::Topology);
         let baked = || CutShape { share: model.shares(), rest: model.rest(), surface: model.surface() };
-        let CutShape { share, rest, surface } = CutShape::of(topology, &model).unwrap_or_else(baked);
+        let CutShape { share, rest, surface } =
+            CutShape::of(if CUTS { topology } else { &[] }, &model).unwrap_or_else(baked);
         let position = cast(next(Part::Position)).get(..share.len()).unwrap_or_default();
         let velocity = cast(next(Part::Velocity)).get(..share.len()).unwrap_or_default();
         let sets = next(Part::Sets);

@@ -55,6 +55,14 @@ impl<'a> Bodies<'a> {
         Some(BodyView::new(state, state.model(&self.models)?, self.pool.get(state.block)))
     }
 
+    /// As [`BodyView::new_in`].
+    pub(crate) fn view_in<'w, N: Scalar, const KINDS: u32>(
+        &'w self,
+        state: &'w BodyState,
+    ) -> Option<BodyView<'w, N>> {
+        Some(BodyView::new_in::<KINDS>(state, state.model(&self.models)?, self.pool.get(state.block)))
+    }
+
     /// The body that is at `index` now.
     pub(crate) fn view_at<N: Scalar>(&self, index: u32) -> Option<BodyView<'_, N>> {
         self.view_of(self.table.record_at(index)?)
@@ -73,17 +81,33 @@ impl<'a> Bodies<'a> {
         self.table.record_at(index).is_some_and(|body| body.is(flag))
     }
 
-    /// Adds an instance of a body whose model is at `model_place`.
+    /// Adds an instance of a body whose model is at `model_place`, and whose nodes are [sound](check_nodes).
+    #[inline(always)]
     pub(crate) fn spawn<N: Number, const D: usize, const KINDS: u32>(
         &mut self,
-        (model, model_place): (BodyModel<'a>, u32),
+        (model, model_place): (&BodyModel<'a>, u32),
         name: &[u8],
         placement: &Placement<D>,
         (capacity, step, simd): (&Capacity, f64, Simd),
     ) -> Result<Handle<Body>> {
+        let body = self.insert::<N, D, KINDS>((model, model_place), name, placement, (capacity, step))?;
+        let state = self.table.get_mut(body)?;
+        state.start::<N, D, KINDS>(model, self.pool.get_mut(state.block), placement, simd);
+        Ok(body)
+    }
+
+    /// Gives a new instance its record and its block. It is not inlined, so that a chip's stack never holds its locals
+    /// with those of [`BodyState::start`].
+    #[inline(never)]
+    fn insert<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        (model, model_place): (&BodyModel<'a>, u32),
+        name: &[u8],
+        placement: &Placement<D>,
+        (capacity, step): (&Capacity, f64),
+    ) -> Result<Handle<Body>> {
         let mut body = BodyState::new_zeroed();
-        let size = body.attach::<KINDS>(&model, model_place)?;
-        check_nodes::<N>(&model)?;
+        let size = body.attach::<KINDS>(model, model_place)?;
         self.table.vacancy()?;
         let usage = self.usage.with::<KINDS>(&model.raw, capacity)?;
         body.frame = Place::of::<N::Real>(&placement.position);
@@ -92,32 +116,19 @@ impl<'a> Bodies<'a> {
         body.material = Factors::ONE;
         // A first step in flight would give what has been settled on a floor half a substep's weight too little.
         body.set(SUPPORTED, model.raw.sections.has(START));
-        body.timing = Timing::of::<N, KINDS>(&model, step, (&body.handling, body.material), &|_| &[])?;
+        body.timing = Timing::of::<N, KINDS>(model, step, (&body.handling, body.material), &|_| &[])?;
         body.block = self
             .pool
             .claim_with(size, workspace_size::<KINDS>(&model.raw))
             .ok_or(Error::Full(Limit::Extra))?;
         self.usage = usage;
-
-        let block = self.pool.get_mut(body.block);
-        if const { kinds::has(KINDS, kinds::CUTS) }
-            && let Some(mut cutter) = Cutter::<N, D>::open(block, &model)
-        {
-            cutter.start(&model);
-        }
-        let mut arrays = BodyArrays::<N>::carve(block, &body.layout, &model);
-        placement.apply(&mut arrays.nodes, &model);
-        let sets = body.open_sets::<N, D, KINDS>(&model, arrays.topology);
-        sets.start(arrays.sets, simd);
-        sets.place(arrays.sets, arrays.nodes.position, &placement.rotation);
-        body.derive(&model, &mut arrays, &sets, simd);
         self.table.insert(name, &body)
     }
 
     /// Removes a body's record, and returns its block, which is still to be released.
     pub(crate) fn remove<const KINDS: u32>(&mut self, body: Handle<Body>) -> Result<Block> {
         let model = self.model(body)?;
-        self.usage = self.usage.without(&model.raw);
+        self.usage = self.usage.without::<KINDS>(&model.raw);
         self.pool.workspace -= workspace_size::<KINDS>(&model.raw);
         Ok(self.table.remove(body)?.block)
     }
@@ -179,6 +190,28 @@ impl BodyState {
         Ok(size)
     }
 
+    /// Fills the `block` of a new instance.
+    #[inline(never)]
+    fn start<N: Number, const D: usize, const KINDS: u32>(
+        &mut self,
+        model: &BodyModel,
+        block: &mut [u8],
+        placement: &Placement<D>,
+        simd: Simd,
+    ) {
+        if const { kinds::has(KINDS, kinds::CUTS) }
+            && let Some(mut cutter) = Cutter::<N, D>::open(block, model)
+        {
+            cutter.start(model);
+        }
+        let mut arrays = BodyArrays::<N>::carve_in::<KINDS>(block, &self.layout, model);
+        placement.apply(&mut arrays.nodes, model);
+        let sets = self.open_sets::<N, D, KINDS>(model, arrays.topology);
+        sets.start(arrays.sets, simd);
+        sets.place(arrays.sets, arrays.nodes.position, &placement.rotation);
+        self.derive(model, &mut arrays, &sets, simd);
+    }
+
     /// Finds all that follows from its timing, its nodes and its elements' state.
     pub(crate) fn derive<N: Scalar, const D: usize, const KINDS: u32>(
         &mut self,
@@ -193,7 +226,8 @@ impl BodyState {
     }
 }
 
-fn check_nodes<N: Scalar>(model: &BodyModel) -> Result<()> {
+/// Refuses nodes that the number type `N` cannot step.
+pub(crate) fn check_nodes<N: Scalar>(model: &BodyModel) -> Result<()> {
     let lists = [model.rest::<N>().as_flattened(), model.start().as_flattened()];
     require(
         lists.iter().all(|list| list.iter().all(|x| x.is_sound())),

@@ -161,7 +161,7 @@ impl Usage {
 
     /// With one more body, unless that is beyond `capacity`. Collision meshes count only in a world with contacts.
     pub(crate) fn with<const KINDS: u32>(self, body: &RawBody, capacity: &Capacity) -> Result<Self> {
-        let total = self.combine(body, u32::saturating_add);
+        let total = self.combine::<KINDS>(body, u32::saturating_add);
         let has_contacts = const { kinds::has(KINDS, kinds::SURFACE_CONTACT) } && capacity.contacts > 0;
         if total.nodes > capacity.nodes {
             Err(Error::Full(Limit::Nodes))
@@ -174,11 +174,14 @@ impl Usage {
         }
     }
 
-    pub(crate) fn without(self, body: &RawBody) -> Self {
-        self.combine(body, u32::saturating_sub)
+    pub(crate) fn without<const KINDS: u32>(self, body: &RawBody) -> Self {
+        self.combine::<KINDS>(body, u32::saturating_sub)
     }
 
-    fn combine(self, body: &RawBody, combine: fn(u32, u32) -> u32) -> Self {
+    fn combine<const KINDS: u32>(self, body: &RawBody, combine: fn(u32, u32) -> u32) -> Self {
+        if const { !kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
+            return Self { nodes: combine(self.nodes, body.most_nodes()), ..self };
+        }
         let own = Self::of(body);
         Self {
             nodes: combine(self.nodes, own.nodes),

@@ -93,7 +93,8 @@ macro_rules! element_sets {
         macro_rules! each_open {
             ($sets:expr, $S:ident, $open:ident => $statement:expr) => {$({
                 type $S = $crate::elements::$module::$Set;
-                if const { $crate::elements::set::is_linked::<$S, N>(KINDS) } && let Some($open) = &$sets.$module {
+                // With no pointer into the sets, the compiler gives those that are not linked no stack.
+                if const { $crate::elements::set::is_linked::<$S, N>(KINDS) } && let Some($open) = &{ $sets.$module } {
                     $statement;
                 }
             })*};

@@ -62,7 +62,11 @@ impl SetLayout {
 
     /// Visits the state of each [material](ElementSet::IS_MATERIAL) set within `memory`.
     pub(crate) fn each_deformation(&self, memory: &[u8], mut visit: impl FnMut(&[u8])) {
-        each_set!(S, place => if const { S::IS_MATERIAL && !is_dispensable::<S>() } { visit(memory.get(self.state(place)).unwrap_or_default()) });
+        let mut chosen = [false; SET_COUNT];
+        each_set!(S, place => chosen[place] = const { S::IS_MATERIAL && !is_dispensable::<S>() });
+        for place in (0..SET_COUNT).filter(|&place| chosen[place]) {
+            visit(memory.get(self.state(place)).unwrap_or_default());
+        }
     }
 
     /// Whether every set of a body [is steady](ElementSet::is_steady).

@@ -244,6 +244,7 @@ impl<'a> RawBody<'a> {
     }
 
     /// The most vertices that its collision mesh can have between the nodes.
+    #[inline(never)]
     pub(crate) const fn most_between(&self) -> u32 {
         larger(self.sections.count(HULL_POINTS, size_of::<Anchor>()), self.reserve().between)
     }

@@ -36,6 +36,7 @@ impl Span {
 }
 
 /// The `u32` at `at`, or zero beyond the end.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(crate) const fn word(bytes: &[u8], at: usize) -> u32 {
     let Some((_, rest)) = bytes.split_at_checked(at) else { return 0 };
     match rest.first_chunk() {
@@ -73,7 +74,7 @@ impl<'a> Sections<'a> {
             if own[2] == tag[2] && u32::from_le_bytes(*own) == u32::from_le_bytes(tag) {
                 let at = self.tags.len() - rest.len();
                 return if at < self.spans.len() {
-                    self.file.bytes_at(Span::read(&self.spans[at], 0))
+                    self.file.bytes_at(zerocopy::transmute!(self.spans[at]))
                 } else {
                     &[]
                 };
@@ -93,7 +94,7 @@ impl<'a> Sections<'a> {
         (self.bytes(tag).len() / size) as u32
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get<T: Plain>(&self, tag: Tag) -> &'a [T] {
         cast(self.bytes(tag))
     }

@@ -13,6 +13,7 @@ use crate::constraints::loads::write_loads;
 use crate::constraints::pins::definition::write_pins;
 use crate::constraints::pressures::write_pressures;
 use crate::constraints::probes::write_probes;
+use crate::dynamics::bodies::check_nodes;
 use crate::dynamics::state::Factors;
 use crate::dynamics::timing::Timing;
 use crate::elements::body_model::BodyModel;
@@ -44,7 +45,7 @@ impl<const D: usize> SceneDef<'_, D> {
         // What the model needs is found from the model itself, once that has been checked.
         seal(bytes, &header);
         let model = Model::new(bytes)?;
-        model.bodies().try_for_each(|body| self.check_timing::<N>(&body))?;
+        model.bodies().try_for_each(|body| self.check_timing::<N>(&body).and(check_nodes::<N>(&body)))?;
         let capacity = self.capacity(&model)?;
         header.kinds =
             model.check::<{ kinds::ALL }>()? | kinds::when(capacity.contacts > 0, kinds::SURFACE_CONTACT);

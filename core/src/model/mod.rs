@@ -64,6 +64,9 @@ impl<'a> Model<'a> {
     pub(crate) fn trust<const KINDS: u32>(trusted: &TrustedModel<'a>) -> Result<Self> {
         Self::check_bytes(trusted.file.bytes)?;
         kinds::check(trusted.file.kinds(), KNOWN_KINDS & KINDS)?;
+        if trusted.has_constraints {
+            kinds::check_constraints(KINDS)?;
+        }
         Ok(Self { file: trusted.file })
     }
 

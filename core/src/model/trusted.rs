@@ -20,6 +20,7 @@ use crate::kinds;
 pub struct TrustedModel<'a> {
     pub(crate) file: File<'a>,
     header: Header,
+    pub(super) has_constraints: bool,
 }
 
 impl<'a> TrustedModel<'a> {
@@ -29,7 +30,7 @@ impl<'a> TrustedModel<'a> {
     /// If `bytes` do not start with a whole model of this format version or an earlier one.
     pub const fn of(bytes: &'a [u8]) -> Self {
         let file = Header::file_of(bytes);
-        Self { file, header: Header::read(&file) }
+        Self { file, header: Header::read(&file), has_constraints: Constraints::are_in(&file) }
     }
 
     /// Its number type, dimension, capacity and size.
@@ -39,7 +40,7 @@ impl<'a> TrustedModel<'a> {
 
     /// [`Header::kinds`], with [`kinds::BARE`] unless its scene has a pin, a load or a probe.
     pub const fn least_kinds(&self) -> u32 {
-        self.header.kinds() | kinds::when(!Constraints::are_in(&self.file), kinds::BARE)
+        self.header.kinds() | kinds::when(!self.has_constraints, kinds::BARE)
     }
 }
 

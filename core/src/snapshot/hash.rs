@@ -11,7 +11,7 @@ impl State<'_> {
     pub(crate) fn hash<N: Number, const KINDS: u32>(&self) -> u64 {
         let mut hash = digest(None, self.clock.steps.as_bytes());
         let mut add = |bytes: &[u8]| hash = digest(Some(hash), bytes);
-        for body in self.bodies.table.iter().filter_map(|body| self.bodies.view_of::<N>(body)) {
+        for body in self.bodies.table.iter().filter_map(|body| self.bodies.view_in::<N, KINDS>(body)) {
             let motion = [
                 body.state.frame.as_bytes(),
                 body.state.frame_velocity.as_bytes(),

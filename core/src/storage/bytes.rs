@@ -55,13 +55,13 @@ pub(crate) const fn room(count: u32, size: usize) -> u64 {
 }
 
 /// As many whole items as `bytes` hold; none if they are misaligned.
-#[inline(always)]
+#[inline]
 pub(crate) fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
     <[T]>::ref_from_prefix(bytes).map_or(&[], |(items, _)| items)
 }
 
 /// The mutable form of [`cast`].
-#[inline(always)]
+#[inline]
 pub(crate) fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
     <[T]>::mut_from_prefix(bytes).map_or(&mut [], |(items, _)| items)
 }

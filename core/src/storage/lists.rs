@@ -4,6 +4,7 @@ use super::{cast, room};
 use crate::number::Plain;
 
 /// Cuts the bytes of `count` items of `size` off the front of `bytes`, which need not be aligned.
+#[inline(never)]
 pub(crate) fn take_bytes<'a>(bytes: &mut &'a [u8], count: u32, size: usize) -> &'a [u8] {
     let front = bytes.split_off(..room(count, size) as usize).unwrap_or_default();
     front.get(..count as usize * size).unwrap_or_default()

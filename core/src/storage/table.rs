@@ -199,7 +199,7 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &R> {
-        self.slots.iter().zip(&*self.records).filter(|(slot, _)| slot.is_live()).map(|(_, record)| record)
+        live(self.slots, self.records.iter()).map(|(_, record)| record)
     }
 
     /// Each place that has ever been used, with its slot and its last record.
@@ -239,7 +239,22 @@ impl<'a, T, R: Plain> Table<'a, T, R> {
 
     /// Each record in use, with its place.
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (u32, &mut R)> {
-        let all = self.slots.iter().zip((0..).zip(&mut *self.records));
-        all.filter(|(slot, _)| slot.is_live()).map(|(_, entry)| entry)
+        live(self.slots, self.records.iter_mut())
     }
+}
+
+/// The `records` whose slots are in use, each with its place. A `zip` would divide by the size of a record, which a
+/// small chip does in software.
+#[inline(always)]
+fn live<I: Iterator>(slots: &[Slot], mut records: I) -> impl Iterator<Item = (u32, I::Item)> {
+    let (mut slots, mut place) = (slots.iter(), 0);
+    core::iter::from_fn(move || {
+        loop {
+            let (slot, record) = (slots.next()?, records.next()?);
+            place += 1;
+            if slot.is_live() {
+                return Some((place - 1, record));
+            }
+        }
+    })
 }

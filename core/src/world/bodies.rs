@@ -2,6 +2,7 @@
 
 use super::World;
 use crate::constraints::joints::definition::JointSide;
+use crate::dynamics::bodies::check_nodes;
 use crate::dynamics::placement::Placement;
 use crate::dynamics::state::{ASLEEP, Body};
 use crate::elements::body_model::BodyModel;
@@ -21,14 +22,15 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     ) -> Result<Handle<Body>> {
         let place = self.place_of(model.file())?;
         placement.check()?;
-        let body = self.spawn((model, place), name.as_bytes(), placement)?;
+        check_nodes::<N>(&model)?;
+        let body = self.spawn((&model, place), name.as_bytes(), placement)?;
         self.state.bodies.add_model(model.file(), place);
         Ok(body)
     }
 
     pub(super) fn spawn(
         &mut self,
-        model: (BodyModel<'a>, u32),
+        model: (&BodyModel<'a>, u32),
         name: &[u8],
         placement: &Placement<D>,
     ) -> Result<Handle<Body>> {

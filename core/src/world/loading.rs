@@ -7,8 +7,10 @@ use crate::collision::definition::baked_colliders;
 use crate::constraints::Constraints;
 use crate::constraints::fluids::FluidRecord;
 use crate::constraints::joints::definition::baked_joints;
+use crate::dynamics::bodies::check_nodes;
 use crate::dynamics::limit::WorkLimit;
 use crate::dynamics::placement::Placement;
+use crate::elements::body_model::BodyModel;
 use crate::error::{Error, Result};
 use crate::format::File;
 use crate::haptics::definition::{baked_instrument, baked_tools};
@@ -36,6 +38,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     #[inline(never)]
     pub fn load(model: &'a [u8], arena: &'a mut [u8]) -> Result<Self> {
         let model = Model::open::<KINDS>(model)?;
+        Self::check_scene(model)?;
         Self::with_scene(model, capacity_of::<KINDS>(&model.file), arena)
     }
 
@@ -43,20 +46,26 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// the world links all of its [kinds](crate::Header::kinds). So firmware is smaller.
     #[inline(always)]
     pub fn load_trusted(model: TrustedModel<'a>, arena: &'a mut [u8]) -> Result<Self> {
+        Self::check_types(model.file)?;
         Self::with_scene(Model::trust::<KINDS>(&model)?, model.header().capacity(), arena)
     }
 
     /// As [`World::load`], with room for `spare` as well.
     pub fn load_with(model: Model<'a>, spare: Capacity, arena: &'a mut [u8]) -> Result<Self> {
+        Self::check_scene(model)?;
         Self::with_scene(model, model.header().capacity().plus(spare), arena)
     }
 
     #[inline(always)]
     fn with_scene(model: Model<'a>, capacity: Capacity, arena: &'a mut [u8]) -> Result<Self> {
-        Self::check_types(model.file)?;
-        let mut world = Self::new(capacity, arena)?;
-        world.add_scene(model)?;
-        Ok(world)
+        // The world is filled where it is returned, so that a chip's stack holds no second copy.
+        let mut made = Self::new(capacity, arena);
+        if let Ok(world) = &mut made
+            && let Err(error) = world.add_scene(model)
+        {
+            made = Err(error);
+        }
+        made
     }
 
     /// Makes a model known, which a snapshot that holds its bodies needs. Adding a body does so too.
@@ -70,6 +79,15 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     pub(super) fn place_of(&self, model: File) -> Result<u32> {
         Self::check_types(model)?;
         self.state.bodies.place_of(model)
+    }
+
+    /// The checks of a scene that depend on the world's types.
+    fn check_scene(model: Model) -> Result<()> {
+        Self::check_types(model.file)?;
+        if const { !kinds::has_constraints(KINDS) } && Constraints::are_in(&model.file) {
+            return Err(Error::KindNotLinked);
+        }
+        model.bodies().try_for_each(|body| check_nodes::<N>(&body))
     }
 
     fn check_types(model: File) -> Result<()> {
@@ -94,16 +112,15 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             self.state.surroundings.limit = WorkLimit::of(file)?;
         }
         self.state.bodies.add_model(*file, 0);
-        self.add_baked_bodies(model)?;
+        self.add_baked_bodies(file)?;
         self.add_baked_surroundings(file)
     }
 
-    // This and the next are not inlined, so that a chip's stack never holds the locals of both.
-    #[inline(never)]
-    fn add_baked_bodies(&mut self, model: Model<'a>) -> Result<()> {
-        let file = &model.file;
-        for body in model.bodies() {
-            let handle = self.spawn((body, 0), file.bytes_at(body.record.name), &Placement::of(&body))?;
+    #[inline(always)]
+    fn add_baked_bodies(&mut self, file: &File<'a>) -> Result<()> {
+        for index in 0.. {
+            let Some(body) = &BodyModel::at(file, index) else { break };
+            let handle = self.spawn((body, 0), file.bytes_at(body.record.name), &Placement::of(body))?;
             if const { kinds::has(KINDS, kinds::CUTS) } {
                 self.schedule_cuts(handle)?;
             }
@@ -111,10 +128,11 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         Ok(())
     }
 
+    // It is not inlined, so that its locals are off a chip's stack while the bodies are added.
     #[inline(never)]
     fn add_baked_surroundings(&mut self, file: &File<'a>) -> Result<()> {
-        for (index, collider) in (0..).zip(baked_colliders(file)) {
-            self.insert_collider(file.bytes_at(collider.name), collider, [0, index])?;
+        for (index, collider) in baked_colliders(file).iter().enumerate() {
+            self.insert_collider(file.bytes_at(collider.name), collider, [0, index as u32])?;
         }
         let State { clock, bodies, surroundings, .. } = &mut self.state;
         kinds::check(
@@ -128,9 +146,6 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                     | kinds::FLUIDS),
             KINDS,
         )?;
-        if const { !kinds::has_constraints(KINDS) } && Constraints::are_in(file) {
-            return Err(Error::KindNotLinked);
-        }
         surroundings.constraints.add_scene::<N, D, KINDS>(file, bodies, clock)?;
         if const { kinds::has(KINDS, kinds::TOOL) } {
             for (index, tool) in baked_tools(file).iter().enumerate() {
@@ -146,7 +161,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if const { kinds::has(KINDS, kinds::FLUIDS) } {
             surroundings.fluids = FluidRecord::of(file)?;
         }
-        for joint in baked_joints(file).iter().filter(|_| const { kinds::has(KINDS, kinds::JOINTS) }) {
+        for joint in if const { kinds::has(KINDS, kinds::JOINTS) } { baked_joints(file) } else { &[] } {
             self.state.add_joint::<N, D>(
                 file.bytes_at(joint.name),
                 (joint, joint.nodes.map(|own| file.slice(own))),

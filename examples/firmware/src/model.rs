@@ -43,7 +43,7 @@ impl Runs for Baked<{ pliant_core::NumberKind::Fixed as u8 }> {
 pub type World = pliant_core::World<'static, Number, { HEADER.dimension() }, { MODEL.least_kinds() }>;
 
 /// Only once: it takes the arena.
-#[inline(always)]
+#[inline(never)]
 pub fn load() -> Result<World, Error> {
     World::load_trusted(MODEL, ARENA.take())
 }

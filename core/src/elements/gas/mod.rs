@@ -213,7 +213,7 @@ pub(crate) struct Gas<'a, N, const D: usize> {
 }
 
 impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Gas<'a, N, D> {
-    #[inline(always)]
+    #[inline(never)]
     fn open(body: &BodyModel<'a>, _topology: &'a [u8]) -> Option<Self> {
         Some(Self {
             record: record(body)?,

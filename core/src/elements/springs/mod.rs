@@ -139,7 +139,7 @@ fn is_torn<N: Scalar>(plastic_length: N) -> bool {
 
 impl<'a, N: Scalar> Springs<'a, N> {
     /// Empty for a body without springs.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn of(body: &BodyModel<'a>) -> Self {
         let sections = &body.raw.sections;
         let (from, to) = halves(sections.get(SPRING_ENDS));

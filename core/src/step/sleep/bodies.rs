@@ -28,8 +28,12 @@ fn watch_interval(step: f64) -> u32 {
 /// A weighted mean of what `read` gives for some nodes. The weights differ, so a turn moves a mean position too.
 #[inline(always)]
 fn sample<N: Number, const D: usize>(field: &[Node<N>], read: impl Fn(Vector<N, D>) -> N) -> N {
-    let nodes = field.iter().step_by(field.len() / SAMPLES + 1).map(Vector::head);
-    nodes.fold(N::zeroed(), |mean, node| mean + (read(node) - mean).times(N::ratio(0.25)))
+    let (mut mean, mut at) = (N::zeroed(), 0);
+    while let Some(node) = field.get(at) {
+        mean = mean + (read(Vector::head(node)) - mean).times(N::ratio(0.25));
+        at += field.len() / SAMPLES + 1;
+    }
+    mean
 }
 
 /// The signature of a body of that radius.
@@ -83,7 +87,7 @@ impl State<'_> {
         if !kinds::has(body.kinds, kinds::SLEEP) {
             return Some(true);
         }
-        let view = bodies.view_of::<N>(body)?;
+        let view = bodies.view_in::<N, KINDS>(body)?;
         let region = Region::<N, D, KINDS>::of_body(&view);
         let is_in_island = self.is_in_group::<KINDS>(Member::Body(index));
         let surroundings = &mut self.surroundings;
@@ -151,7 +155,8 @@ impl State<'_> {
         body.set(SLEEPY, may_sleep);
         if rocks {
             let model = body.model(&self.bodies.models)?;
-            let mut arrays = BodyArrays::carve(self.bodies.pool.get_mut(body.block), &body.layout, &model);
+            let mut arrays =
+                BodyArrays::carve_in::<KINDS>(self.bodies.pool.get_mut(body.block), &body.layout, &model);
             let resistance =
                 Resistance { gravity: &self.clock.gravity, window, time: step, sways: is_in_island };
             resistance.apply::<N, D>(body, &mut arrays.nodes, model.record.units.speed);

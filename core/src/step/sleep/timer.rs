@@ -175,7 +175,10 @@ impl SleepTimer {
     /// The drift is the signature's way from its own recent mean, so jitter does not add up in it, and creep does.
     fn is_quiet(&mut self, change: i64, now: &Observation) -> bool {
         let needed = QUIET_WINDOWS * now.window_steps;
-        let drift = (self.drift - self.drift / i64::from(needed)).saturating_add(change);
+        // A drift that is kept is within the jitter, which fits 32 bits. A chip is slow to divide more.
+        let fading = i64::from(self.drift.unsigned_abs() as u32 / needed);
+        let drift =
+            (if self.drift < 0 { self.drift + fading } else { self.drift - fading }).saturating_add(change);
         let is_near = drift.unsigned_abs() <= now.tolerance.jitter;
         self.drift = if is_near { drift } else { 0 };
         self.quiet_steps = if is_near { self.quiet_steps.min(needed) + 1 } else { 0 };
