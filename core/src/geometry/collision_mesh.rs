@@ -55,6 +55,7 @@ impl Points<'_> {
     }
 
     /// The value at a point of a field that is given at the nodes.
+    #[inline]
     pub(crate) fn sample<N: Scalar, const D: usize>(&self, field: &[Node<N>], point: usize) -> Vector<N, D> {
         match field.get(point) {
             Some(node) => Vector::head(node),

@@ -22,6 +22,11 @@ impl NodeWeight {
     }
 
     #[inline(always)]
+    pub(crate) fn add<R: Real>(&mut self, weight: R) {
+        let _ = (self.weight::<R>() + weight).write_to_prefix(self.weight.as_mut_bytes());
+    }
+
+    #[inline(always)]
     pub(crate) fn node(&self) -> usize {
         self.node as usize
     }

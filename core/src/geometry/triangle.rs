@@ -20,6 +20,15 @@ impl<R: Real> Triangle<R> {
         if b == c { closest::on_segment(b - a, -a) } else { closest::on_triangle(b - a, c - a, -a) }
     }
 
+    /// The square of the distance from the origin to the box around it.
+    pub(crate) fn square_to_bounds(&self) -> R {
+        let [a, b, c] = self.0;
+        let (low, high) =
+            (a.zip(b, R::at_most).zip(c, R::at_most), a.zip(b, R::at_least).zip(c, R::at_least));
+        let gap = low.zip(-high, R::at_least).zip(Vector::ZERO, R::at_least);
+        gap.inner(gap)
+    }
+
     /// The outward normal, of any length.
     pub(crate) fn outward(&self, dimension: usize) -> Vector<R, 3> {
         let [a, b, c] = self.0;

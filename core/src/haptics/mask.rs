@@ -11,6 +11,8 @@ use crate::storage::{Block, cast_mut};
 /// What is added to a mask's second moments, as a part of their sum, where its nodes lie in a plane or a line.
 const REGULARISER: f64 = 1e-3;
 
+const HINTS: usize = 64;
+
 /// The weight at a distance whose `square` is that part of the square of the mask's radius.
 #[inline(always)]
 pub(super) fn taper<R: Real>(square: R) -> R {
@@ -27,6 +29,8 @@ pub(crate) struct Masks<'m> {
     end: usize,
     /// Facets are noted from here to the back.
     notes: usize,
+    /// By a node's last bits, its likely place in the newest mask. It only spares a search.
+    hints: [u8; HINTS],
     /// Whether the newest has found no room, and whether any has.
     pub(super) is_full: bool,
     pub(super) has_overflowed: bool,
@@ -36,7 +40,16 @@ impl<'m> Masks<'m> {
     /// `bytes` are that `block` of the pool.
     pub(super) fn new(block: Block, bytes: &'m mut [u8]) -> Self {
         let entries: &mut [NodeWeight] = cast_mut(bytes);
-        Self { block, start: 0, end: 0, notes: entries.len(), entries, is_full: false, has_overflowed: false }
+        Self {
+            block,
+            start: 0,
+            end: 0,
+            notes: entries.len(),
+            entries,
+            hints: [0; HINTS],
+            is_full: false,
+            has_overflowed: false,
+        }
     }
 
     /// Starts a mask, in place of any that was not finished.
@@ -58,9 +71,22 @@ impl<'m> Masks<'m> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn add<R: Real>(&mut self, node: usize, weight: R) {
-        match self.entries[self.start..self.end].iter_mut().rev().find(|entry| entry.node() == node) {
-            Some(entry) => *entry = NodeWeight::new(node, entry.weight::<R>() + weight),
+        let hint = usize::from(self.hints[node % HINTS]);
+        match self.entries[self.start..self.end].get_mut(hint).filter(|entry| entry.node() == node) {
+            Some(entry) => entry.add(weight),
+            None => self.find_and_add(node, weight),
+        }
+    }
+
+    #[inline(never)]
+    fn find_and_add<R: Real>(&mut self, node: usize, weight: R) {
+        let newest = &mut self.entries[self.start..self.end];
+        let place = newest.iter().rposition(|entry| entry.node() == node);
+        self.hints[node % HINTS] = place.unwrap_or(newest.len()) as u8;
+        match place {
+            Some(place) => newest[place].add(weight),
             None => self.push(node, weight),
         }
     }

@@ -1,7 +1,8 @@
 //! A body's collision mesh as a tool sees it. A body without one is its nodes, each a facet of no size.
 
-use super::Space;
+use core::cell::Cell;
 
+use super::{Space, square};
 use crate::geometry::{CollisionMesh, Triangle};
 use crate::number::{Node, Real, Scalar, Vector};
 use crate::rows::law::spatial;
@@ -13,7 +14,7 @@ pub(super) fn points<const D: usize>(hull: &CollisionMesh, nodes: usize, facet: 
     if count == 0 {
         return (facet < nodes).then_some([facet; D]);
     }
-    (facet < count).then(|| core::array::from_fn(|corner| hull.columns[corner * count + facet] as usize))
+    (facet < count).then(|| Vector::from_fn(|corner| hull.columns[corner * count + facet] as usize).0)
 }
 
 /// The Cohen-Sutherland outcode of a point: a bit for each side of the cube of half-width `reach` that it is
@@ -44,25 +45,28 @@ impl<'s, N: Scalar, const D: usize> LocalMesh<'s, N, D> {
         Self { hull, position, unit, centre: Vector::from_real(Vector::head(&centre.0), unit) }
     }
 
-    pub(crate) fn len(&self) -> u32 {
-        (if self.hull.columns.is_empty() { self.position.len() } else { self.hull.columns.len() / D }) as u32
-    }
-
     pub(crate) fn points(&self, facet: u32) -> Option<[usize; D]> {
         points::<D>(&self.hull, self.position.len(), facet)
     }
 
     #[inline(always)]
+    fn point(&self, point: usize) -> Vector<N, D> {
+        let between =
+            |at: usize| self.hull.points.between[at].blend(|node| Vector::head(&self.position[node]));
+        self.position.get(point).map_or_else(|| between(point - self.position.len()), Vector::head)
+            - self.centre
+    }
+
+    #[inline(always)]
     fn corners(&self, facet: u32) -> Option<Vector<Vector<N, D>, D>> {
-        let points = Vector(self.points(facet)?);
-        Some(points.map(
+        Some(Vector(self.points(facet)?).map(
             #[inline(always)]
-            |point| self.hull.points.sample(self.position, point) - self.centre,
+            |point| self.point(point),
         ))
     }
 
     fn in_metres(&self, corners: Vector<Vector<N, D>, D>) -> Triangle<N::Real> {
-        Triangle([0, 1, D - 1].map(|corner| spatial(corners[corner].to_real(self.unit))))
+        Triangle(Vector([0, 1, D - 1]).map(|corner| spatial(corners[corner].to_real(self.unit))).0)
     }
 
     #[inline(never)]
@@ -70,47 +74,71 @@ impl<'s, N: Scalar, const D: usize> LocalMesh<'s, N, D> {
         self.corners(facet).map(|corners| self.in_metres(corners))
     }
 
-    /// Visits the facets whose bounds are within `reach` along every axis. Each visit gives the reach from then on.
-    #[inline(never)]
-    pub(crate) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Triangle<N::Real>) -> N::Real) {
-        let mut reach = N::from_real(reach, self.unit);
-        // Facets share their points, so the sides of the first ones are found once. They stay true as the reach falls.
+    /// Visits the facets whose corners are not all on one side, where `sides` gives a bit for each that a point is on.
+    #[inline(always)]
+    fn straddling(&self, sides: impl Fn(Vector<N, D>) -> u8, visit: &mut dyn FnMut(u32)) {
+        let nodes = self.position.iter().map(|node| sides(Vector::head(node) - self.centre));
+        if self.hull.columns.is_empty() {
+            return (0..).zip(nodes).filter(|&(_, own)| own == 0).for_each(|(node, _)| visit(node));
+        }
+        // Facets share their points, so the sides of the first ones are found once.
         let mut known = [0; 256];
-        let (points, count) = (&self.hull.points, self.position.len());
-        let nodes = self.position.iter().map(Vector::head);
-        let between = points.between.iter().map(|anchor| anchor.sample(self.position));
-        known.iter_mut().zip(nodes).for_each(|(known, at)| *known = outcode(at - self.centre, reach));
-        known
-            .iter_mut()
-            .skip(count)
-            .zip(between)
-            .for_each(|(known, at)| *known = outcode(at - self.centre, reach));
+        known.iter_mut().zip(nodes).for_each(|(known, own)| *known = own);
+        for (known, anchor) in known.iter_mut().skip(self.position.len()).zip(self.hull.points.between) {
+            *known = sides(anchor.sample(self.position) - self.centre);
+        }
+        let unknown: &dyn Fn(usize) -> u8 = &|point| sides(self.point(point));
+        let of = |&point: &u32| known.get(point as usize).copied().unwrap_or_else(|| unknown(point as usize));
         let columns = self.hull.facets::<D>().corners;
-        for facet in 0..self.len() {
-            let shared = columns.iter().fold(u8::MAX, |shared, column| {
-                let point = *column.get(facet as usize).unwrap_or(&facet) as usize;
-                let unknown = || outcode(points.sample(self.position, point) - self.centre, reach);
-                shared & known.get(point).copied().unwrap_or_else(unknown)
-            });
-            if shared == 0
-                && let Some(corners) = self.facet(facet)
-            {
-                reach = N::from_real(visit(facet, corners), self.unit);
+        for (facet, ((first, second), last)) in
+            columns[0].iter().zip(columns[1]).zip(columns[D - 1]).enumerate()
+        {
+            if of(first) & of(second) & if D == 3 { of(last) } else { u8::MAX } == 0 {
+                visit(facet as u32);
             }
         }
+    }
+
+    /// Visits the facets whose bounds are within `reach` along every axis. Each visit gives the reach from then on,
+    /// which is no larger.
+    #[inline(never)]
+    pub(crate) fn around(&self, reach: N::Real, visit: &mut dyn FnMut(u32, Triangle<N::Real>) -> N::Real) {
+        let reach = Cell::new(N::from_real(reach, self.unit));
+        self.straddling(|point| outcode(point, reach.get()), &mut |facet| {
+            if let Some(corners) = self.facet(facet) {
+                reach.set(N::from_real(visit(facet, corners), self.unit));
+            }
+        });
+    }
+
+    /// Visits the facets that have a corner within `radius`.
+    #[inline(never)]
+    pub(crate) fn within(&self, radius: N::Real, visit: &mut dyn FnMut(u32)) {
+        let (reach, most) = (N::from_real(radius, self.unit), radius * radius);
+        // In fixed point the cube is much cheaper than the ball.
+        let is_far = |point: Vector<N, D>| {
+            N::IS_FIXED && outcode(point, reach) != 0 || square(spatial(point.to_real(self.unit))) > most
+        };
+        self.straddling(|point| is_far(point).into(), visit);
+    }
+
+    /// Whether all of it is more than `reach` to one side of the centre.
+    pub(crate) fn is_beyond(&self, reach: N::Real) -> bool {
+        let reach = N::from_real(reach, self.unit);
+        let between = self.hull.points.between.iter().map(|anchor| anchor.sample(self.position));
+        let points = self.position.iter().map(Vector::head).chain(between);
+        points.fold(u8::MAX, |shared, point| shared & outcode(point - self.centre, reach)) != 0
     }
 
     /// Whether the centre is inside, by the parity of a ray. `nudge` takes that off the edges of a regular mesh.
     pub(crate) fn encloses(&self, nudge: N::Real) -> bool {
         let shift = Vector::<N, D>::from_real(Vector::of(&[0.0, 0.618_034, 0.414_214]) * nudge, self.unit);
-        let ray = Self { centre: self.centre + shift, ..*self };
-        let straddles = |corners: &Vector<Vector<N, D>, D>| {
-            (1..D).all(|axis| {
-                !corners.0.iter().all(|at| (at[axis] > N::zeroed()) == (corners[0][axis] > N::zeroed()))
-            })
+        let (ray, mut is_inside) = (Self { centre: self.centre + shift, ..*self }, false);
+        let sides = |point: Vector<N, D>| {
+            (1..D).fold(0, |sides, axis| sides << 2 | 1 << u8::from(point[axis] > N::zeroed()))
         };
-        let facets = (0..ray.len()).filter_map(|facet| ray.corners(facet)).filter(straddles);
-        facets.filter(|&corners| ray.in_metres(corners).is_ahead(D)).count() % 2 == 1
+        ray.straddling(sides, &mut |facet| is_inside ^= ray.facet(facet).is_some_and(|own| own.is_ahead(D)));
+        is_inside
     }
 }
 

@@ -67,6 +67,9 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
             return None;
         }
         let mesh = self.mesh(ball.centre);
+        if mesh.is_beyond(radius) {
+            return None;
+        }
         let inside = !self.is_open && mesh.encloses(radius * Real::of(1e-3));
         let (mut reach, mut nearest) = (if inside { Real::of(1e6) } else { radius }, None);
         mesh.around(reach, &mut |_, facet| {

@@ -186,7 +186,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
     /// Starts the mask of a point on a facet.
     pub(super) fn facet_mask(&self, masks: &mut Masks, facet: u32, weights: [N::Real; 3]) -> Option<()> {
         masks.begin();
-        self.each_node_of(facet, weights, &mut |node, weight| masks.add(node, weight));
+        self.each_node_of(facet, weights, |node, weight| masks.add(node, weight));
         masks.normalise::<N::Real>()
     }
 }

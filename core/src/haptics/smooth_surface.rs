@@ -111,7 +111,7 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
     ) -> (Grain<N::Real>, N::Real) {
         let mut mean = Grain { modulus: N::Real::ZERO, spacing: Real::ZERO };
         let mut total = N::Real::ZERO;
-        self.each_node_of(facet, weights, &mut |node, weight| {
+        self.each_node_of(facet, weights, |node, weight| {
             let (own, weight) = (self.grain(node), weight.at_least(Real::ZERO));
             mean = Grain {
                 modulus: mean.modulus + own.modulus * weight,
@@ -173,10 +173,8 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         let furthest = (reach + reach + slide + ball.radius + site.depth.magnitude()) * Real::of_count(2);
         let (mut bending, around) = (Bending::NONE, reach + slide);
         masks.begin();
-        mesh.around(around, &mut |facet, corners| {
-            if corners.0.iter().all(|&corner| square(corner) > around * around) {
-                return around;
-            }
+        mesh.within(around, &mut |facet| {
+            let Some(corners) = mesh.facet(facet) else { return };
             let outward = corners.outward(D);
             let (area, faced) = (outward.length(), dot(outward, facing));
             // What a cut has parted is still side by side at rest.
@@ -190,14 +188,13 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
                         1.0,
                     );
 
-                let weights = corners.0.map(|corner| taper(square(corner) * inverse) * share);
-                self.each_node_of(facet, weights, &mut |node, weight| masks.add(node, weight));
+                let weights = Vector(corners.0).map(|corner| taper(square(corner) * inverse) * share).0;
+                self.each_node_of(facet, weights, |node, weight| masks.add(node, weight));
                 let middle = Vector(corners.0).reduce(|sum, own| sum + own)
                     - if D == 2 { corners.0[2] } else { Vector::ZERO };
                 let middle = across(middle * Real::of(1.0 / D as f64), facing);
                 bending.add(taper(square(middle) * inverse) * share, middle, outward * (N::Real::ONE / area));
             }
-            around
         });
         masks.normalise::<N::Real>().map(|()| bending.curvature(reach))
     }
@@ -232,15 +229,23 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         mesh: &LocalMesh<N, D>,
         facing: Space<N::Real>,
     ) -> Option<Foot<N::Real>> {
-        let feet = masks.noted().filter_map(|facet| {
-            let corners = mesh.facet(facet)?;
+        let mut best: Option<((bool, N::Real), Foot<N::Real>)> = None;
+        for facet in masks.noted() {
+            let Some(corners) = mesh.facet(facet) else { continue };
+            if let Some(((false, least), _)) = best
+                && corners.square_to_bounds() > least * Real::of(1.001)
+            {
+                continue;
+            }
             let weights = corners.nearest();
             let way = -corners.at(weights);
             let (distance, along) = (square(way), dot(way, facing));
             let has_turned = along * along.magnitude() < distance * Real::of(CREASE * CREASE);
-            Some(((has_turned, distance), Foot { facet, corners, weights, normal: Vector::ZERO }))
-        });
-        let (_, foot) = feet.reduce(|best, other| if other.0 < best.0 { other } else { best })?;
+            if best.is_none_or(|(rank, _)| (has_turned, distance) < rank) {
+                best = Some(((has_turned, distance), Foot { facet, corners, weights, normal: Vector::ZERO }));
+            }
+        }
+        let (_, foot) = best?;
         Some(Foot { normal: direction(foot.corners.outward(D))?, ..foot })
     }
 

@@ -96,17 +96,21 @@ impl<'w, N: Scalar, const D: usize> Touched<'w, N, D> {
     }
 
     /// Visits the nodes of a facet's corners, each with its part of those `weights`. A node may come more than once.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn each_node_of(
         &self,
         facet: u32,
         weights: [N::Real; 3],
-        visit: &mut dyn FnMut(usize, N::Real),
+        mut visit: impl FnMut(usize, N::Real),
     ) {
         let (hull, nodes) = (&self.view.surface, self.view.position.len());
-        let corners = points::<D>(hull, nodes, facet).into_iter().flatten().zip(weights);
-        for (point, weight) in corners.filter(|(_, weight)| *weight != Real::ZERO) {
-            hull.points.each_node((nodes, point), |node, own: N::Real| visit(node, weight * own));
+        let Some(corners) = points::<D>(hull, nodes, facet) else { return };
+        for corner in 0..D {
+            let weight = weights[corner];
+            if weight != Real::ZERO {
+                hull.points
+                    .each_node((nodes, corners[corner]), |node, own: N::Real| visit(node, weight * own));
+            }
         }
     }
 

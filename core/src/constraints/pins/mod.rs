@@ -302,24 +302,22 @@ impl Constraint for PinState {
             let home = Vector::<N, D>::head(home);
             let home = turn.map_or(home, |axes| Rotation::turn_node(&axes, home));
             let is_later = |copy: &usize| *copy as u64 >= self.known.max(1);
-            let copies = core::iter::successors(Some(node), |&node| {
-                twins.get(node).map(|&at| at as usize).filter(is_later)
-            });
-            for node in copies.take(if const { kinds::has(KINDS, kinds::CUTS) } { 1 << D } else { 1 }) {
-                let mut change = Vector::<N, D>::zero();
-                for axis in (0..D).filter(|axis| self.axes >> axis & 1 != 0) {
-                    let needed = (home[axis] + offset[axis] - nodes.position[node][axis])
-                        .scaled(body.to_speed)
-                        .flushed();
-                    change[axis] = (needed - nodes.velocity[node][axis]).times(nodes.share[node]);
-                    nodes.velocity[node][axis] = needed;
-                }
+            let mut next = Some(node);
+            for _ in 0..if const { kinds::has(KINDS, kinds::CUTS) } { 1 << D } else { 1 } {
+                let Some(node) = next else { break };
+                next = twins.get(node).map(|&at| at as usize).filter(is_later);
+                let (position, velocity) =
+                    (Vector::<N, D>::head(&nodes.position[node]), &mut nodes.velocity[node]);
+                let (old, needed) =
+                    (Vector::head(velocity), (home + offset - position).scaled(body.to_speed));
+                let new = Vector::<N, D>::from_fn(|axis| {
+                    if self.axes >> axis & 1 != 0 { needed[axis].flushed() } else { old[axis] }
+                });
+                new.put(velocity);
+                let change = (new - old).times(nodes.share[node]);
                 total = total + change;
                 if const { kinds::has(KINDS, kinds::JOINTS) } {
-                    torque.add(
-                        Vector::<N, D>::head(&nodes.position[node]).to_real(body.units.length),
-                        change.to_real(body.units.speed),
-                    );
+                    torque.add(position.to_real(body.units.length), change.to_real(body.units.speed));
                 }
             }
         }
