@@ -5,9 +5,10 @@ use core::ops::{Add, Mul, Neg, Sub};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::float::{NUDGE, drift};
+use super::machine::product;
 use super::{Math, Node, Number, NumberKind, Scalar, Vector};
 
-/// `f32` whose lengths come from `micromath`'s inverse square root and two Newton steps.
+/// `f32` whose lengths come from `micromath`'s inverse square root and two Newton steps in integers.
 ///
 /// It runs models that are baked for `f32`, with the same bits on every target, but not the bits of
 /// `f32`: a length is up to 5 × 10⁻⁶ too short. It has no vector path.
@@ -29,6 +30,26 @@ impl Neg for FastF32 {
     fn neg(self) -> Self {
         Self(-self.0)
     }
+}
+
+/// 1/√`square`. Newton's steps are in integers, since in software floats they cost more than an exact root.
+#[inline]
+fn inverse_root(square: f32) -> f32 {
+    const FRACTION: u32 = (1 << 23) - 1;
+    // The square is s × 4^quarters, with s from 1 to 4.
+    let exponent = (square.to_bits() >> 23 & 0xff) as i32 - 127;
+    let (quarters, is_odd, fraction) = (exponent >> 1, exponent as u32 & 1, square.to_bits() & FRACTION);
+    let guess = micromath::F32(f32::from_bits((127 + is_odd) << 23 | fraction)).invsqrt().0.to_bits();
+    // 2²⁹·s, and 2³⁰/√s.
+    let s = ((fraction | 1 << 23) << (6 + is_odd)) as i32;
+    let guess = ((guess & FRACTION | 1 << 23) << ((guess >> 23) - 120)) as i32;
+    let refine = |guess: i32| guess + product(guess, ((1 << 27) - product(s, product(guess, guess))) << 3);
+    let inverse = refine(refine(guess)) as u32;
+    // It is just below 1/2 where s is almost 4, and at most 1.
+    let shift = 5 + u32::from(inverse >= 1 << 29) + u32::from(inverse >= 1 << 30);
+    f32::from_bits(
+        (((119 + shift as i32 - quarters) as u32) << 23) + ((inverse + (1 << (shift - 1))) >> shift),
+    )
 }
 
 impl Math for FastF32 {
@@ -68,9 +89,7 @@ impl Math for FastF32 {
     fn polar<const D: usize>(mut vector: Vector<Self, D>) -> (Self, Vector<Self, D>) {
         vector[0].0 += NUDGE;
         let square = vector.dot(vector).0;
-        let half = 0.5 * square;
-        let refine = |guess: f32| guess * (1.5 - half * guess * guess);
-        let inverse = refine(refine(micromath::F32(square).invsqrt().0));
+        let inverse = inverse_root(square);
         (Self(square * inverse), vector.scaled(inverse))
     }
 
