@@ -39,4 +39,5 @@ mod sleep;
 mod statics;
 mod support;
 mod thin;
+mod trusted;
 mod voxels;

@@ -18,6 +18,40 @@ fn near(actual: Scaled, expected: f64, size: f64) -> bool {
     (actual.value() - expected).abs() <= 5e-9 * size.abs()
 }
 
+#[test]
+fn every_first_guess_gives_a_root_of_eight_digits() {
+    for square in (1 << 29..=i32::MAX).step_by(4099).chain([i32::MAX]) {
+        let (root, exact) = (root::Root::of(square), libm::sqrt(f64::from(square) / 2f64.powi(31)));
+        assert!((f64::from(root.value()) / 2f64.powi(30) / exact - 1.0).abs() < 1.5e-8, "{square}");
+        assert!((f64::from(root.divide(1 << 30)) / 2f64.powi(29) * exact - 1.0).abs() < 1.5e-8, "{square}");
+    }
+}
+
+#[test]
+fn squares_have_exact_roots() {
+    for root in (1..20_000).map(f64::from) {
+        assert_eq!(Scaled::of(root * root / 1024.0).root().value(), root / 32.0);
+    }
+}
+
+#[test]
+fn wide_values_saturate() {
+    for (value, bits) in [(8_388_608.0, i64::MAX), (f64::INFINITY, i64::MAX), (-1e18, i64::MIN), (-1e-30, 0)]
+    {
+        assert_eq!(Scaled::wide_of(value).0 as i64, bits);
+    }
+}
+
+#[test]
+fn fast_lengths_are_as_close_at_every_power_of_two() {
+    for length in
+        (-30..30).flat_map(|power| [0.999_999_9, 1.0, 1.414_213_5].map(|part| libm::ldexp(part, power)))
+    {
+        let found = FastF32::polar(Vector([0.0, length].map(|part| FastF32::from_f64(part, 0)))).0;
+        assert!((found.to_f64(0) / length - 1.0).abs() < 5e-6, "{length}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 

@@ -233,9 +233,10 @@ impl<T: Copy + Neg<Output = T>, const D: usize> Neg for Vector<T, D> {
 impl<R: Real, const D: usize> Mul<R> for Vector<R, D> {
     type Output = Self;
 
-    #[inline(always)]
-    fn mul(self, by: R) -> Self {
-        self.map(|component| component * by)
+    super::inline_unless_tiny! {
+        fn mul(self, by: R) -> Self {
+            self.map(|component| component * by)
+        }
     }
 }
 

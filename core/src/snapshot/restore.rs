@@ -182,6 +182,7 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
                 each_table!(C, table = &constraints => {
                     order += 1;
                     if tag == C::TAG {
+                        kinds::check_constraints(KINDS)?;
                         return self.check_item(item, order, table, |this| this.check_constraint::<C>(item));
                     }
                 });
@@ -257,7 +258,6 @@ impl<const KINDS: u32> Checker<'_, '_, KINDS> {
     }
 
     fn check_constraint<C: Constraint>(&mut self, item: &Item) -> Result<()> {
-        kinds::check_constraints(KINDS)?;
         item.check_tags(&|tag| [C::TAG, LISTS].contains(&tag))?;
         let mut record: C = item.record(C::TAG)?;
         self.state.check_collider::<KINDS>(record.kinds())?;
