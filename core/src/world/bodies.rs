@@ -2,6 +2,7 @@
 
 use super::World;
 use crate::constraints::joints::definition::JointSide;
+use crate::dynamics::bodies::check_nodes;
 use crate::dynamics::placement::Placement;
 use crate::dynamics::state::{ASLEEP, Body};
 use crate::elements::body_model::BodyModel;
@@ -25,7 +26,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         require(!model.is_palpated(), PALPATED)?;
         self.check_open()?;
         placement.check()?;
-        let body = self.spawn((model, place), name.as_bytes(), placement)?;
+        check_nodes::<N>(&model)?;
+        let body = self.spawn((&model, place), name.as_bytes(), placement)?;
         self.state.bodies.add_model(model.file(), place);
         Ok(body)
     }
@@ -52,7 +54,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
 
     pub(super) fn spawn(
         &mut self,
-        model: (BodyModel<'a>, u32),
+        model: (&BodyModel<'a>, u32),
         name: &[u8],
         placement: &Placement<D>,
     ) -> Result<Handle<Body>> {
