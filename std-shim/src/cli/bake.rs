@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use pliant::{BakeSettings, Baked, Error, NumberType, Result, Scene, check_writable};
 
-use crate::board::Board;
+use crate::c_header;
+use crate::chips::Board;
 use crate::console::Console;
 
 /// Do all set-up now, and write the model that the engine loads
@@ -13,10 +14,11 @@ use crate::console::Console;
 pub struct Bake {
     /// A scene (.toml), or a mesh to drop on a floor
     input: PathBuf,
-    /// The model to write
-    #[arg(long, value_name = "FILE.pliant")]
+    /// The model to write; FILE.h has it as a C array
+    #[arg(long, value_name = "FILE.pliant|FILE.h")]
     out: PathBuf,
-    /// Say whether it fits this chip's flash, RAM and step
+    /// Say whether it fits this chip's flash, RAM and step: rp2040, rp2350, stm32g4, teensy4, cortex-m4f,
+    /// cortex-m0 (the first micro:bit), riscv32, or CORE,MHZ,RAM,FLASH as in cortex-m33,150,520KB,4MB
     #[arg(long)]
     board: Option<Board>,
     #[command(flatten)]
@@ -65,11 +67,22 @@ impl BakeFlags {
 }
 
 impl Bake {
+    /// Checks the output, and picks its format.
+    fn writer(&self) -> Result<fn(&Baked, &Path) -> Result<()>> {
+        let as_header = c_header::is_header(&self.out);
+        if !as_header && !Baked::is_model_file(&self.out) {
+            let why = "the name of a baked model must end in .pliant, or in .h for a C array";
+            return Err(Error::bad_input(format!("{}: {why}", self.out.display())));
+        }
+        check_writable(&self.out)?;
+        Ok(if as_header { c_header::write } else { |baked, path| baked.write(path) })
+    }
+
     pub fn execute(self, console: &mut Console) -> Result<()> {
-        let baked =
-            self.flags.read_scene(&self.input, Some(&self.out))?.bake(&self.flags.settings(), console)?;
+        let write = self.writer()?;
+        let baked = self.flags.read_scene(&self.input, None)?.bake(&self.flags.settings(), console)?;
         let inspection = baked.inspect(false)?;
-        baked.write(&self.out)?;
+        write(&baked, &self.out)?;
         console.warn(&inspection.warnings);
         let fit = self.board.map(|board| board.fit(&baked, &inspection));
         if console.json {

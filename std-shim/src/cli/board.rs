@@ -2,21 +2,11 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
 use pliant::core::kinds;
 use pliant::{Baked, BodySummary, Inspection, NumberType};
 use serde_json::{Value, json};
 
-/// The boards of `examples/firmware`.
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Board {
-    /// 168 MHz, 1 MB of flash, 128 KB of RAM
-    CortexM4f,
-    /// 48 MHz, 256 KB of flash, 16 KB of RAM
-    CortexM0,
-    /// An RV32IMAC: 160 MHz, 1 MB of flash, 128 KB of RAM
-    Riscv32,
-}
+use crate::chips::{Board, Core, Memory};
 
 const KB: f64 = 1024.0;
 /// This ratio is a guess, since QEMU counts instructions and not cycles.
@@ -51,27 +41,19 @@ const KINDS: [(u32, [f64; 2]); 9] = [
 ];
 
 impl Board {
-    /// Bytes of flash and of RAM, and cycles in a second.
-    fn size(self) -> [f64; 3] {
-        match self {
-            Self::CortexM4f => [1024.0 * KB, 128.0 * KB, 168e6],
-            Self::CortexM0 => [256.0 * KB, 16.0 * KB, 48e6],
-            Self::Riscv32 => [1024.0 * KB, 128.0 * KB, 160e6],
-        }
-    }
-
     /// The emulated instructions for one spring in one substep.
     fn spring(self, number: NumberType) -> f64 {
-        match (self, number) {
-            (Self::CortexM4f, NumberType::F32) => 65.0,
-            (Self::CortexM4f, NumberType::Fixed) => 355.0,
-            (Self::Riscv32, NumberType::Fixed) => 470.0,
-            (Self::CortexM0, NumberType::Fixed) => 770.0,
-            (Self::Riscv32, NumberType::F32) => 1800.0,
-            (Self::CortexM0, NumberType::F32) => 3700.0,
-            // These two are guesses.
-            (Self::CortexM0, _) => 9000.0,
-            _ => 4500.0,
+        let [single, fixed, double] = match self.core {
+            // The figures for `f64` in software are guesses.
+            Core::CortexM0 | Core::CortexM0Plus => [3700.0, 770.0, 9000.0],
+            Core::CortexM4f | Core::CortexM33 => [65.0, 355.0, 4500.0],
+            Core::CortexM7 => [65.0, 355.0, 4500.0],
+            Core::Rv32imac => [1800.0, 470.0, 4500.0],
+        };
+        match number {
+            NumberType::F32 => single,
+            NumberType::Fixed => fixed,
+            _ => double,
         }
     }
 
@@ -99,13 +81,14 @@ impl Board {
         };
         let spring = self.spring(inspection.number) * DIMENSION[summary.dimension - 2];
         let instructions: f64 = summary.bodies.iter().map(|body| STEP + spring * work(body)).sum();
-        let [flash, ram, clock] = self.size();
+        let Memory { flash, ram } = self.memory();
+        let clock = 1e6 * f64::from(self.megahertz);
         let step = (clock * inspection.step / CYCLES_PER_INSTRUCTION).round();
         Fit {
-            board: self.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned()),
+            board: self.to_string(),
             budgets: [
-                [model.bytes().len() as f64 + linked(0), flash],
-                [header.arena_size() as f64 + linked(1), ram],
+                [model.bytes().len() as f64 + linked(0), flash as f64],
+                [header.arena_size() as f64 + linked(1), ram as f64],
                 [instructions.round(), step],
             ],
         }

@@ -2,7 +2,9 @@
 
 mod bake;
 mod board;
+mod c_header;
 mod calibrate;
+mod chips;
 mod console;
 mod estimate;
 mod input;

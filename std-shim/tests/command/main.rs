@@ -1,6 +1,7 @@
 //! The `pliant` command as a script sees it: its two streams, its exit status and its files.
 #![cfg(feature = "cli")]
 
+mod chips;
 mod estimate;
 mod interrupts;
 mod main_job;
