@@ -49,10 +49,12 @@ within_record() {
   at_most "$2, against the record" "$(measured "$2")" $((recorded * 103 / 100))
 }
 
-# emulate BOARD [FLAG]: runs the last model.
+# emulate BOARD [FLAG]: runs the last model. If its stack is too deep, raise the figure in examples/firmware/src/stack.rs.
 emulate() {
-  examples/firmware/run "$1" "$scratch/model.pliant" "$model_steps" "${@:2}" | tail -n 1 >"$scratch/board.json"
+  examples/firmware/run "$1" "$scratch/model.pliant" "$model_steps" "${@:2}" >"$scratch/output"
+  tail -n 1 "$scratch/output" >"$scratch/board.json"
   echo "$model_name $*: $(cat "$scratch/board.json")"
+  at_most "the stack, against the linker's reserve" "$(measured stack)" "$(measured stack_reserve)"
 }
 
 # run_on_chip BOARD: the last model must give the host's hash.

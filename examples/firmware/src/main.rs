@@ -1,26 +1,28 @@
-//! Steps a baked model and logs its hash and its cost. Copy this folder to start firmware of your own.
+//! Steps a baked model. Copy this folder to start firmware of your own.
 
 #![no_std]
 #![no_main]
 
 mod board;
 mod model;
+#[cfg_attr(feature = "emulator", path = "monitor/emulator.rs")]
+#[cfg_attr(not(feature = "emulator"), path = "monitor/silent.rs")]
+mod monitor;
+mod stack;
 
+use monitor::Stopwatch;
 use pliant_core::{Error, Report};
 
 fn simulate() -> Result<(), Error> {
-    let meter = board::Meter::start(board::LONGEST_PERIOD);
     // The world stays where it was returned. Moving it out with `?` would take a kilobyte more of stack.
     let mut loaded = model::load();
     let world = loaded.as_mut().map_err(|error| *error)?;
-    let (mut report, mut worst) = (Report::default(), 0);
-    for _ in 0..model::STEPS {
+    let (mut report, stopwatch) = (Report::default(), Stopwatch::new());
+    for () in monitor::steps() {
         // A device would wait for its timer here, read its sensors, and move a collider or a grab.
-        let start = board::ticks();
-        report += world.step();
-        worst = worst.max(board::ticks().wrapping_sub(start));
+        stopwatch.time(|| report += world.step());
     }
-    model::log(report, world.hash(), meter.instructions(worst));
+    monitor::summarise(report, world, &stopwatch);
     Ok(())
 }
 
@@ -29,6 +31,11 @@ fn on_timer() {}
 
 #[board::entry]
 fn main() -> ! {
-    board::paint_stack();
-    model::exit(simulate())
+    monitor::start();
+    monitor::exit(simulate())
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    monitor::abort()
 }

@@ -1,7 +1,6 @@
-//! The baked model, the world that follows from it at compile time, and the log of a run.
+//! The baked model, and the world that follows from it at compile time.
 
-use defmt_semihosting as _;
-use pliant_core::{Arena, Error, Fixed, Header, Report, include_model};
+use pliant_core::{Arena, Error, Fixed, Header, include_model};
 use static_cell::ConstStaticCell;
 
 /// Stays in flash. The arena's size, the dimension and the code that is linked all follow from it.
@@ -9,11 +8,6 @@ const MODEL: &[u8] = include_model!(env!("PLIANT_MODEL"));
 pub const HEADER: Header = Header::of(MODEL);
 
 static ARENA: ConstStaticCell<Arena<{ HEADER.arena_size() }>> = ConstStaticCell::new(Arena::new());
-
-pub const STEPS: u32 = match u32::from_str_radix(env!("PLIANT_STEPS"), 10) {
-    Ok(steps) => steps,
-    Err(_) => panic!("PLIANT_STEPS must be a whole number"),
-};
 
 /// With a model of your own, name its number type here, and drop `Baked` and `Runs`.
 pub type Number = <Baked<{ HEADER.number() as u8 }> as Runs>::As;
@@ -47,24 +41,10 @@ pub fn load() -> Result<World, Error> {
     World::load(MODEL, ARENA.take())
 }
 
-pub fn log(report: Report, hash: u64, instructions: u32) {
-    if !report.is_clean() {
-        defmt::warn!("{}", report);
+/// A setting from the build's environment.
+pub const fn whole_number(text: &str) -> u32 {
+    match u32::from_str_radix(text, 10) {
+        Ok(number) => number,
+        Err(_) => panic!("PLIANT_STEPS, PLIANT_STACK and PLIANT_TIMER_HZ must be whole numbers"),
     }
-    defmt::info!("hash = {=u64:016x}", hash);
-    defmt::info!("instructions_per_step = {=u32}", instructions);
-    defmt::info!("stack = {=usize}", crate::board::deepest_stack());
-}
-
-pub fn exit(outcome: Result<(), Error>) -> ! {
-    if let Err(error) = outcome {
-        defmt::error!("the model was refused: {}", error);
-    }
-    semihosting::process::exit(outcome.is_err().into())
-}
-
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    defmt::error!("panic");
-    semihosting::process::exit(1)
 }

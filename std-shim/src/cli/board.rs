@@ -34,7 +34,7 @@ const KINDS: [(u32, [f64; 2]); 9] = [
     (kinds::CUTS, [55.0, 1.0]),
     (kinds::FEM, [20.0, 0.5]),
     (kinds::IMPLICIT, [50.0, 1.5]),
-    (kinds::SURFACE_CONTACT, [80.0, 4.0]),
+    (kinds::SURFACE_CONTACT, [80.0, 40.0]),
     (kinds::TOOL, [65.0, 4.0]),
     (kinds::INSTRUMENTS, [25.0, 1.0]),
     (kinds::RODS, [135.0, 0.5]),
@@ -47,7 +47,7 @@ impl Board {
             // The figures for `f64` in software are guesses.
             Core::CortexM0 | Core::CortexM0Plus => [3700.0, 770.0, 9000.0],
             Core::CortexM4f | Core::CortexM33 => [65.0, 355.0, 4500.0],
-            Core::CortexM7 => [65.0, 355.0, 4500.0],
+            Core::CortexM7 => [65.0, 355.0, 175.0],
             Core::Rv32imac => [1800.0, 470.0, 4500.0],
         };
         match number {

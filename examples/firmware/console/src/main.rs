@@ -1,5 +1,6 @@
-//! `console check MODEL` says why a model cannot be loaded. `console decode MODEL ELF` turns the firmware's
-//! `defmt` log on standard input into text on standard error, then prints its results as JSON.
+//! `console check MODEL` prints a model's bytes and its arena's, or says why it cannot be loaded.
+//! `console decode MODEL ELF` turns the firmware's `defmt` log on standard input into text on standard error, then
+//! prints its results as JSON. `console fault NAME ELF` does so for a run that a fault has ended.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -10,15 +11,16 @@ use std::{env, fs, io};
 use defmt_decoder::{DecodeError, Table};
 use object::elf::{SHF_ALLOC, SHF_WRITE};
 use object::{Object, ObjectSection, ObjectSymbol, SectionFlags, SectionKind};
-use pliant_core::Model;
+use pliant_core::{Header, Model};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> ExitCode {
     let outcome = match &env::args().skip(1).collect::<Vec<_>>()[..] {
-        [command, model] if command == "check" => model_size(model).map(drop),
+        [command, model] if command == "check" => check(model),
+        [command, name, program] if command == "fault" => decode_fault(name, program),
         [command, model, program] if command == "decode" => decode(model, program),
-        _ => Err("usage: console check MODEL | console decode MODEL ELF".into()),
+        _ => Err("usage: console check MODEL | console decode MODEL ELF | console fault NAME ELF".into()),
     };
     outcome.map_or_else(
         |error| {
@@ -29,9 +31,26 @@ fn main() -> ExitCode {
     )
 }
 
-fn model_size(path: &str) -> Result<u64> {
+fn header(path: &str) -> Result<Header> {
     // The allocator aligns a block of this size well enough; if not, the error says so.
-    Ok(Model::new(&fs::read(path)?)?.bytes().len() as u64)
+    Ok(Model::new(&fs::read(path)?)?.header())
+}
+
+fn check(model: &str) -> Result<()> {
+    let header = header(model)?;
+    println!("{} {}", header.model_size(), header.arena_size());
+    Ok(())
+}
+
+fn decode_fault(name: &str, program: &str) -> Result<()> {
+    let logged = logged_values(&fs::read(program)?)?;
+    let [Some(before), Some(after)] =
+        ["millinewtons_before_fault", "millinewtons_after_stop"].map(|name| logged.get(name))
+    else {
+        return Err("no fault struck, since the hand felt under 0.5 N: run for more steps".into());
+    };
+    println!(r#"{{"fault":"{name}","millinewtons_before":{before},"millinewtons_after":{after}}}"#);
+    Ok(())
 }
 
 fn decode(model: &str, program: &str) -> Result<()> {
@@ -42,7 +61,11 @@ fn decode(model: &str, program: &str) -> Result<()> {
     let elf = object::File::parse(&*program)?;
     let (statics, stored) = sizes(&elf);
     let (hash, instructions) = (value("hash")?, value("instructions_per_step")?);
-    let (ram, flash) = (statics + value("stack")?.parse::<u64>()?, stored - model_size(model)?);
+    let stack: u64 = value("stack")?.parse()?;
+    if stack > value("stack_reserve")?.parse::<u64>()? {
+        eprintln!("warning: the stack outgrew what the linker reserves: set PLIANT_STACK above {stack}");
+    }
+    let (ram, flash) = (statics + stack, stored - header(model)?.model_size() as u64);
     let routines = elf.symbols().filter(|symbol| symbol.name().is_ok_and(is_float_routine)).count();
     let others =
         logged.iter().filter(|(name, _)| !["hash", "instructions_per_step"].contains(&name.as_str()));

@@ -1,4 +1,5 @@
-//! Cortex-M: SysTick, extended from 24 bits to 32.
+//! Cortex-M: SysTick, extended from 24 bits to 32, and the faults, which all end in a panic.
+#![allow(dead_code, reason = "each program uses a part, and the rest is for the emulator's monitor")]
 
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -6,9 +7,17 @@ use cortex_m::peripheral::{SYST, syst::SystClkSource};
 pub use cortex_m_rt::entry;
 use cortex_m_rt::{ExceptionFrame, exception};
 
+/// The rate at which SysTick counts, which is the core's clock. The default is an STM32G4's after a reset.
+pub const TIMER_HZ: u32 = match option_env!("PLIANT_TIMER_HZ") {
+    Some(hertz) => crate::model::whole_number(hertz),
+    None => 16_000_000,
+};
+pub const LONGEST_PERIOD: u32 = 1 << 24;
+
 static PERIOD: AtomicU32 = AtomicU32::new(0);
 static WRAPPED: AtomicU32 = AtomicU32::new(0);
 
+/// The program's `on_timer` is then called after every `period` ticks.
 pub fn start_timer(period: u32) {
     // SAFETY: nothing else uses SysTick.
     let mut core = unsafe { cortex_m::Peripherals::steal() };
@@ -30,6 +39,20 @@ fn SysTick() {
 #[exception]
 unsafe fn HardFault(_: &ExceptionFrame) -> ! {
     panic!()
+}
+
+#[exception]
+unsafe fn DefaultHandler(_: i16) -> ! {
+    panic!()
+}
+
+/// ARMv6-M faults on an unaligned access. This makes the Cortex-M3 that stands in for it do the same.
+pub fn trap_unaligned_access() {
+    const UNALIGN_TRP: u32 = 1 << 3;
+    if cfg!(not(target_has_atomic = "8")) {
+        // SAFETY: the program makes no such access, and on ARMv6-M the bit is always set.
+        unsafe { cortex_m::Peripherals::steal().SCB.ccr.modify(|bits| bits | UNALIGN_TRP) };
+    }
 }
 
 pub fn ticks() -> u32 {

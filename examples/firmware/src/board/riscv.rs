@@ -1,8 +1,15 @@
 //! RISC-V: the counter of retired instructions.
+#![allow(dead_code, reason = "all but the entry is for the emulator's monitor")]
 
 pub use riscv_rt::entry;
 
+pub const LONGEST_PERIOD: u32 = u32::MAX;
+
+/// The counter always runs.
 pub fn start_timer(_period: u32) {}
+
+/// Only the emulator of ARMv6-M needs this.
+pub fn trap_unaligned_access() {}
 
 pub fn ticks() -> u32 {
     // QEMU counts 64 for each instruction, which would wrap 32 bits within a long step.

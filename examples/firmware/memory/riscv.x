@@ -1,8 +1,5 @@
-/* QEMU's virt machine, held to what a small RV32IMAC has. */
-MEMORY {
-  FLASH : ORIGIN = 0x80000000, LENGTH = 1024K
-  RAM   : ORIGIN = 0x80100000, LENGTH = 128K
-}
+/* The regions that riscv-rt asks for. */
+INCLUDE memory.x
 REGION_ALIAS("REGION_TEXT", FLASH);
 REGION_ALIAS("REGION_RODATA", FLASH);
 REGION_ALIAS("REGION_DATA", RAM);
