@@ -15,6 +15,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The length of the `uint64_t` array that `pliant_world_load` needs for a model with that arena.
+#define PLIANT_WORLD_WORDS(arena_size) ((PLIANT_RECORD_POINTERS * sizeof(void *) + (arena_size) + 7) / 8)
+
+// What a world takes beside its arena, in pointers. `PLIANT_WORLD_WORDS` counts it.
+#define PLIANT_RECORD_POINTERS 320
+
 // What a call returns. `pliant_status_message` describes it, and `pliant_last_error` says more.
 enum PliantStatus
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -227,8 +233,8 @@ typedef struct PliantRelay PliantRelay;
 // Unlike other calls, a tick that fails still writes its force and torque, as zeros.
 typedef struct PliantServo PliantServo;
 
-// A simulation. It lives in the memory that was given to `pliant_world_create`, which must not move, and
-// owns nothing else: to destroy it, free that memory.
+// A simulation. It lives in the memory that was given to `pliant_world_create` or `pliant_world_load`, which must
+// not move, and owns nothing else: to destroy it, free that memory.
 typedef struct PliantWorld PliantWorld;
 
 // Names a body of one world. Zero names none, and a handle goes stale when its item is removed.
@@ -1162,6 +1168,21 @@ PliantStatus pliant_tears(struct PliantWorld *world, const struct PliantTear **t
 // as that of `pliant_tears` does. Planes, and the faces of solids that are not free, give only
 // `pliant_collider_force`.
 PliantStatus pliant_contacts(struct PliantWorld *world, const struct PliantContact **contacts, size_t *count);
+
+// For firmware: checks a model's bytes, and sets its scene up in `memory`. Both start on a multiple of 8, and stay
+// where they are. With the header that `pliant bake --out ring.h` writes:
+//
+//     static uint64_t memory[PLIANT_WORLD_WORDS(RING_ARENA_SIZE)];
+//     pliant_world_load(ring_model, sizeof ring_model, memory, sizeof memory, &world);
+//
+// The world has no room for events, `pliant_skin` or `pliant_nodes`, and only the spare capacity that its scene asks
+// for. `pliant_world_create` gives those, for more memory and code. A world that was in `memory` is gone, even if
+// this call fails.
+PliantStatus pliant_world_load(const void *model,
+                               size_t model_size,
+                               void *memory,
+                               size_t size,
+                               struct PliantWorld **world);
 
 // The air and the water as they are now.
 PliantStatus pliant_get_fluids(struct PliantWorld *world, struct PliantFluids *fluids);

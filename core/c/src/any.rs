@@ -1,13 +1,24 @@
 //! A world or a servo of any number type and dimension that the features build.
 
 use pliant_core::haptics::Servo;
-use pliant_core::{Number, World};
+use pliant_core::{Number, kinds};
 
 #[cfg(not(all(
     any(feature = "f32", feature = "f64", feature = "fixed"),
     any(feature = "2d", feature = "3d")
 )))]
 compile_error!("turn on a number type (f32, f64, fixed) and a dimension (2d, 3d)");
+
+/// The kinds that are linked. `core/c/firmware` sets them to those of one model.
+pub(crate) const KINDS: u32 = match option_env!("PLIANT_KINDS") {
+    None => kinds::ALL,
+    Some(digits) => match u32::from_str_radix(digits, 16) {
+        Ok(kinds) => kinds,
+        Err(_) => panic!("PLIANT_KINDS must be up to 8 hexadecimal digits, with no 0x"),
+    },
+};
+
+pub(crate) type World<'a, N, const D: usize> = pliant_core::World<'a, N, D, KINDS>;
 
 /// A type that exists for each number type and dimension.
 pub(crate) trait Family {

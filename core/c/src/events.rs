@@ -2,8 +2,9 @@
 
 use core::mem::MaybeUninit;
 
-use pliant_core::{Contact, Number, Party, World};
+use pliant_core::{Contact, Number, Party, kinds};
 
+use crate::any::{KINDS, World};
 use crate::pointers::{output, outputs};
 use crate::status::{Outcome, PliantStatus};
 use crate::values::{PliantBody, PliantCollider, PliantVec3};
@@ -129,11 +130,13 @@ impl Events {
 
     /// Adds those of the last step.
     pub(crate) fn gather<N: Number, const D: usize>(&mut self, world: &World<N, D>) {
-        for tear in world.tears() {
-            let (body, position) = (tear.body.into(), tear.position.into());
-            self.tears.push(PliantTear { body, position, spring: tear.spring });
+        if const { KINDS & kinds::BREAKING != 0 } {
+            for tear in world.tears() {
+                let (body, position) = (tear.body.into(), tear.position.into());
+                self.tears.push(PliantTear { body, position, spring: tear.spring });
+            }
         }
-        if !self.contacts.places.is_empty() {
+        if const { KINDS & kinds::SURFACE_CONTACT != 0 } && !self.contacts.places.is_empty() {
             world
                 .contacts()
                 .for_each(|contact| self.add_contact(PliantContact::of(&contact, world.step_size())));

@@ -1,8 +1,9 @@
 //! Making room for, adding and reading tools with six degrees of freedom.
 
 use pliant_core::define::ToolDef;
-use pliant_core::{Arena, Capacity, Error, Model, Number, NumberKind, World};
+use pliant_core::{Arena, Capacity, Error, Model, Number, NumberKind};
 
+use crate::any::World;
 use crate::any::{each, with_types};
 use crate::instrument_def::{PliantInstrumentDef, PliantToolPart};
 use crate::model::PliantModel;

@@ -23,6 +23,7 @@ mod cutting;
 mod device;
 mod drawing;
 mod events;
+mod firmware;
 mod fluids;
 mod instrument_def;
 mod instruments;
@@ -37,6 +38,7 @@ mod relay;
 mod room;
 mod seal;
 mod servo;
+#[cfg(not(feature = "firmware"))]
 mod simple;
 mod snapshots;
 mod status;
@@ -53,6 +55,11 @@ mod world_def;
 fn halt(_: &core::panic::PanicInfo) -> ! {
     core::cfg_select! {
         target_arch = "wasm32" => { core::arch::wasm32::unreachable() }
+        // A hard fault, whose handler can release the motors.
+        all(target_arch = "arm", target_os = "none") => {
+            // SAFETY: the instruction traps, and touches no memory.
+            unsafe { core::arch::asm!("udf #0", options(noreturn, nomem, nostack)) }
+        }
         target_os = "none" => {
             loop {
                 core::hint::spin_loop();

@@ -2,9 +2,9 @@
 
 use core::ffi::{c_char, c_void};
 
-use pliant_core::{Drawing, Error, Report, World};
+use pliant_core::{Drawing, Error, Report};
 
-use crate::any::{AnyWorld, each, with_types};
+use crate::any::{AnyWorld, World, each, with_types};
 use crate::events::Events;
 use crate::model::PliantModel;
 use crate::pointers::{check, give, outputs};
@@ -15,8 +15,8 @@ use crate::world_def::{Plan, PliantWorldDef};
 
 const MAGIC: usize = 0x504c_5744;
 
-/// A simulation. It lives in the memory that was given to `pliant_world_create`, which must not move, and
-/// owns nothing else: to destroy it, free that memory.
+/// A simulation. It lives in the memory that was given to `pliant_world_create` or `pliant_world_load`, which must
+/// not move, and owns nothing else: to destroy it, free that memory.
 pub struct PliantWorld {
     /// Its own address, mixed with [`MAGIC`].
     seal: usize,
@@ -33,6 +33,26 @@ impl PliantWorld {
     unsafe fn open<'a>(world: *mut Self) -> Outcome<&'a mut Self> {
         check(world)?;
         if (*world).seal == world.addr() ^ MAGIC { Ok(&mut *world) } else { Err(Fault::NotCreated) }
+    }
+
+    /// Returns the `size` bytes that follow the record. Any world that was there is gone.
+    pub(crate) unsafe fn claim(home: *mut Self, record: usize, size: usize) -> Outcome<&'static mut [u8]> {
+        (&raw mut (*home).seal).write(0);
+        outputs(home.cast::<u8>().add(record), size)
+    }
+
+    /// Writes the record, from which on the world can be opened.
+    #[inline(always)]
+    pub(crate) unsafe fn place(home: *mut Self, any: AnyWorld, drawing: Drawing<'static>, events: Events) {
+        home.write(Self {
+            seal: home.addr() ^ MAGIC,
+            any,
+            drawing,
+            events,
+            last_report: Report::default(),
+            last_failure: Ok(()),
+            message: Message::EMPTY,
+        });
     }
 
     /// The bytes of each part, and of all.
@@ -142,8 +162,7 @@ pub unsafe extern "C" fn pliant_world_create_with(
         if size < total {
             return Err(Error::TooSmall(total).into());
         }
-        (&raw mut (*home).seal).write(0);
-        let (arena, rest) = outputs(memory.cast::<u8>().add(record), total - record)?.split_at_mut(arena);
+        let (arena, rest) = PliantWorld::claim(home, record, total - record)?.split_at_mut(arena);
         let (drawing, events) = rest.split_at_mut(drawing);
         let any = with_types!(plan.types, |N, D, wrap| {
             Ok(wrap(match plan.scene {
@@ -151,15 +170,8 @@ pub unsafe extern "C" fn pliant_world_create_with(
                 None => World::new(plan.capacity, arena)?,
             }))
         })?;
-        home.write(PliantWorld {
-            seal: home.addr() ^ MAGIC,
-            any,
-            drawing: Drawing::new(plan.capacity, plan.vertices, drawing)?,
-            events: Events::new(plan.events, events)?,
-            last_report: Report::default(),
-            last_failure: Ok(()),
-            message: Message::EMPTY,
-        });
+        let drawing = Drawing::new(plan.capacity, plan.vertices, drawing)?;
+        PliantWorld::place(home, any, drawing, Events::new(plan.events, events)?);
         Ok(home)
     })
     .into()
