@@ -10,6 +10,8 @@ extern uint32_t data_in_flash[], data_start[], data_end[], bss_start[], bss_end[
 
 enum { SYS_WRITE0 = 0x04, SYS_EXIT = 0x18, APPLICATION_EXIT = 0x20026, RUN_TIME_ERROR = 0x20023 };
 
+static const uint32_t PAINT = 0xcccccccc;
+
 static void semihost(uint32_t operation, uintptr_t argument) {
     register uint32_t r0 __asm__("r0") = operation;
     register uintptr_t r1 __asm__("r1") = argument;
@@ -40,6 +42,28 @@ static void enable_fpu(void) {
 #endif
 }
 
+// Marks the stack that is not yet used, which is all below this function's frame and a margin.
+static void paint_stack(void) {
+    const uint32_t *const end = (const uint32_t *)__builtin_frame_address(0) - 32;
+    for (volatile uint32_t *word = bss_end; word < end; word++) {
+        *word = PAINT;
+    }
+}
+
+// Prints a line with the most bytes of stack that have been in use, in octal, which needs no division.
+static void print_deepest_stack(void) {
+    const volatile uint32_t *word = bss_end;
+    while (*word == PAINT) {
+        word++;
+    }
+    const uintptr_t bytes = (uintptr_t)stack_top - (uintptr_t)word;
+    for (int shift = 30; shift >= 0; shift -= 3) {
+        const char digit[] = {(char)('0' + ((bytes >> shift) & 7)), '\0'};
+        board_print(digit);
+    }
+    board_print("\n");
+}
+
 void reset(void) {
     enable_fpu();
     const uint32_t *initial = data_in_flash;
@@ -49,7 +73,12 @@ void reset(void) {
     for (volatile uint32_t *word = bss_start; word < bss_end; word++) {
         *word = 0;
     }
-    stop(main() == 0);
+    paint_stack();
+    const bool succeeded = main() == 0;
+    if (succeeded) {
+        print_deepest_stack();
+    }
+    stop(succeeded);
 }
 
 __attribute__((section(".vectors"), used)) static const struct {
