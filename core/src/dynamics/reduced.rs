@@ -47,7 +47,7 @@ impl<N: Scalar> Modes<'_, N> {
     pub(crate) fn excess_gravity(
         &self,
         gravity: Space<N::Real>,
-        own: &Oscillators<N::Real>,
+        own: &Oscillators<N>,
     ) -> Space<N::Real> {
         gravity * own.conditions.mass
             - Vector(self.record.gravity).map(Real::of_f32) * own.conditions.stiffness
@@ -152,7 +152,7 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
         }
         let SolidMemory { oscillators, amounts, .. } = &mut self.memory;
         for ((state, amount), mode) in oscillators.states.iter_mut().zip(&**amounts).zip(self.modes.modes) {
-            state.rate = state.rate + amount.to_real(0) * mass / Real::of_f32(mode.mass);
+            state.rate = state.rate + amount.scaled(mass / Real::of_f32(mode.mass));
         }
     }
 
@@ -166,11 +166,10 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
 
     /// The dent that a node's dashpots keep with no force on it, along the body's axes.
     #[inline(always)]
-    pub(super) fn kept_dent(&self, node: usize) -> Vector<N::Real, D> {
+    pub(super) fn kept_dent(&self, node: usize) -> Vector<N, D> {
         let terms = &*self.memory.oscillators.terms;
         let memories = |axis: usize| &self.memory.dent_memories[(3 * node + axis) * terms.len()..];
-        Vector::from_fn(|axis| -Term::excess(terms, memories(axis), Real::ZERO))
-            * (N::Real::ONE / Term::stiffening(terms))
+        Vector::from_fn(|axis| -Term::excess(terms, memories(axis), N::zeroed())).scaled(N::Real::ONE / Term::stiffening(terms))
     }
 
     /// Gives each node the velocity that takes it to its place at that `rate`.
@@ -181,14 +180,14 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
         amounts
             .iter_mut()
             .zip(&*oscillators.states)
-            .for_each(|(amount, own)| *amount = N::from_real(own.place, 0));
+            .for_each(|(amount, own)| *amount = own.place);
         expected.copy_from_slice(nodes.velocity);
         let has_dents = !self.memory.dent_memories.is_empty();
         for (node, &reference) in self.modes.reference.iter().enumerate() {
             let local =
-                Vector::<N, D>::head(&self.modes.displaced(node, reference, self.memory.amounts)).to_real(0);
+                Vector::<N, D>::head(&self.modes.displaced(node, reference, self.memory.amounts));
             let place =
-                Rotation::turn(&axes, if has_dents { local + self.kept_dent(node) } else { local }) + centre;
+                Rotation::turn(&axes, if has_dents { local + self.kept_dent(node) } else { local }.to_real(0)) + centre;
             let velocity = (place - vector_at(nodes.position, node)) * rate;
             Vector::<N, D>::from_real(velocity, 0).map(Math::flushed).put(&mut nodes.velocity[node]);
         }
@@ -197,7 +196,7 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
     /// Lets the dashpots of each node follow its dent, which is what it keeps and what has been `pressed`.
     pub(super) fn relax_dents(&mut self, pressed: Option<&[Node<N>]>) {
         for node in 0..if self.memory.dent_memories.is_empty() { 0 } else { self.modes.reference.len() } {
-            let dent = self.kept_dent(node) + pressed.map_or(Vector::ZERO, |field| vector_at(field, node));
+            let dent = self.kept_dent(node) + pressed.map_or(Vector::zero(), |field| Vector::head(&field[node]));
             let terms = &*self.memory.oscillators.terms;
             for axis in 0..D {
                 Term::follow(
@@ -256,10 +255,10 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     pub(super) fn kick_reduced(&mut self, uniform: Vector<N::Real, D>) -> Option<()> {
         let (conditions, timing, is_clear) =
             (self.state.conditions(self.time), self.state.timing, self.is_clear());
-        let gravity = Vector::of(&self.clock.gravity);
+        let (gravity, units) = (Vector::of(&self.clock.gravity), self.units);
         let (mut body, nodes) = self.reduced()?;
         if *body.memory.oscillators.conditions != conditions {
-            body.memory.oscillators.tune(body.modes.modes, body.modes.relaxation, conditions);
+            body.memory.oscillators.tune(body.modes.modes, body.modes.relaxation, conditions, units);
         }
         let whole = body.project(&nodes.position[..if is_clear { 0 } else { nodes.share.len() }], |node| {
             vector_at(nodes.force, node)
@@ -269,8 +268,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         });
         let SolidMemory { oscillators, amounts, carrier, .. } = &mut body.memory;
         for (mode, load) in amounts.iter().enumerate() {
-            let load = load.to_real(0) + excess.map_or(Real::ZERO, |excess| body.modes.weight(mode, excess));
-            let travel = oscillators.free_travel(mode) + load * oscillators.gains[mode].load;
+            let load = excess.map_or(*load, |excess| *load + N::from_real(body.modes.weight(mode, excess), 0));
+            let travel = oscillators.free_travel(mode) + load.scaled(oscillators.gains[mode].load);
             oscillators.advance(mode, travel);
         }
         carrier.dented = Real::ZERO;
@@ -303,6 +302,6 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     pub(super) fn is_bent_too_far(&self) -> bool {
         let states = || cast(&self.arrays.sets[self.state.layout.sets.state(SetPlace::ModalSet as usize)]);
         self.is_reduced()
-            && Modes::<N>::of(self.model).is_some_and(|own| own.is_overstretched::<N::Real>(states()))
+            && Modes::<N>::of(self.model).is_some_and(|own| own.is_overstretched(states(), 0))
     }
 }

@@ -44,7 +44,8 @@ record! {
         pub(crate) lever: [R; 2],
         /// The fraction of its banked energy that the passivity observer loses in a second.
         pub(crate) fading: R,
-        /// Seconds since the moment that it describes, and the most for which its motion is trusted.
+        /// Seconds since the moment that it describes, and the most for which its motion is trusted. That is zero
+        /// in a patch that is written anew for each tick.
         pub(crate) age: R,
         pub(crate) horizon: R,
     }
@@ -61,7 +62,7 @@ impl<R: Real> Patch<R> {
         &mut self,
         mut balance: Balance<R, TURNS>,
     ) -> Twist<R, TURNS> {
-        let (age, couple, all) = (self.age, Vector(self.couple), self.rows());
+        let (age, lasts, couple, all) = (self.age, self.horizon != R::ZERO, Vector(self.couple), self.rows());
         let count = all.iter().take_while(|row| row.most != R::ZERO).count();
         let rows = &mut all[..count];
         let total = |rows: &[ToolRow<R>]| {
@@ -76,7 +77,7 @@ impl<R: Real> Patch<R> {
                 balance.solve::<N>(row, Vector(row.velocity) * age, R::ZERO);
             }
         }
-        for row in rows.iter_mut().filter(|row| row.friction != R::ZERO || row.is_bounded() || row.holds()) {
+        for row in rows.iter_mut().filter(|row| lasts && (row.friction != R::ZERO || row.is_bounded() || row.holds())) {
             row.slip(balance.moved.at(Vector(row.arm)) - Vector(row.velocity) * age);
         }
         total(rows).unwrap_or(Twist::ZERO)

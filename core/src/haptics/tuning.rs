@@ -126,16 +126,19 @@ impl<R: Real> ToolTuning<R> {
         Vector::from_fn(|axis| Vector::from_fn(|part| self.axes[3 * axis + part]))
     }
 
-    /// Rotates a vector from the device's axes to the world's.
+    /// Whether the device's axes are not the world's.
+fn is_turned(&self) -> bool { self.rotation[..3] != [R::ZERO; 3] }
+
+/// Rotates a vector from the device's axes to the world's.
     pub(crate) fn in_world(&self, vector: Space<R>) -> Space<R> {
-        Rotation::turn(&self.axes(), vector)
+        if self.is_turned() { Rotation::turn(&self.axes(), vector) } else { vector }
     }
 
     pub(crate) fn in_device(&self, vector: Space<R>) -> Space<R> {
-        self.axes().map(|axis| axis.inner(vector))
+        if self.is_turned() { self.axes().map(|axis| axis.inner(vector)) } else { vector }
     }
 
-    pub(crate) fn pose_in_world(&self, pose: Pose<R>) -> Pose<R> {
+    pub(crate) fn pose_in_world(&self, pose: Pose<R>) -> Pose<R> {if !self.is_turned() { return pose; }
         Pose {
             position: self.in_world(pose.position),
             rotation: Quaternion::new(self.rotation).after(pose.rotation),

@@ -276,8 +276,7 @@ pub trait Real:
     const ZERO: Self;
     const ONE: Self;
     const HALF: Self;
-    /// Whether it is a floating-point type, whose tiniest values differ from one target to another.
-    const FLOATS: bool = true;
+    
 
     /// Converts from `f64`. For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point
     /// routine.

@@ -10,7 +10,7 @@ use fixed::types::I24F40;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::fixed::shift_down;
-use super::machine::{leading_zeros, product};
+use super::machine::{leading_zeros, product, quotient};
 use super::root::Root;
 use super::{Real, Wide};
 
@@ -109,8 +109,9 @@ impl Mul for Scaled {
         if self.fraction == 0 || other.fraction == 0 {
             return Self::ZERO;
         }
-        let product = product(self.fraction, other.fraction);
-        Self::from_parts(product < 0, product.unsigned_abs(), self.unit().wrapping_add(other.exponent))
+        // The product of two fractions lacks at most one bit.
+let (fraction, exponent) = (product(self.fraction, other.fraction), self.exponent.wrapping_add(other.exponent));
+if fraction.unsigned_abs() >> 30 != 0 { Self { fraction, exponent } } else { Self { fraction: fraction << 1, exponent: exponent.wrapping_sub(1) } }
     }
 }
 
@@ -120,21 +121,12 @@ impl Div for Scaled {
     /// Division by zero gives the largest value.
     #[inline(never)]
     fn div(self, other: Self) -> Self {
-        let (mut rest, divisor) = (self.fraction.unsigned_abs(), other.fraction.unsigned_abs());
+        let (rest, divisor) = (self.fraction.unsigned_abs(), other.fraction.unsigned_abs());
         if divisor == 0 {
             return if rest == 0 { Self::ZERO } else { Self { exponent: LARGEST_EXPONENT, ..self } };
         }
-        let mut quotient = 0u32;
-        for _ in 0..32 {
-            quotient <<= 1;
-            if rest >= divisor {
-                rest -= divisor;
-                quotient |= 1;
-            }
-            rest <<= 1;
-        }
         let negative = (self.fraction < 0) != (other.fraction < 0);
-        Self::from_parts(negative, quotient, self.unit().wrapping_sub(other.exponent))
+        Self::from_parts(negative, quotient(rest, divisor), self.unit().wrapping_sub(other.exponent))
     }
 }
 
@@ -164,7 +156,7 @@ impl Real for Scaled {
     const ZERO: Self = Self { fraction: 0, exponent: -LARGEST_EXPONENT };
     const ONE: Self = Self { fraction: 1 << 30, exponent: 1 };
     const HALF: Self = Self { fraction: 1 << 30, exponent: 0 };
-    const FLOATS: bool = false;
+    
 
     #[inline(never)]
     fn of(value: f64) -> Self {

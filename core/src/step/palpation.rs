@@ -79,7 +79,7 @@ impl State<'_> {
         if !is_touched {
             organ.tune(step);
         }
-        report.overstretched = organ.step(clock, is_touched).into();
+        report = Report { tool_faults: report.tool_faults, ..organ.step(clock, is_touched) };
         if organ.is_drawn()
             && let Some(load) = self.bodies.draw_organ::<N>(step, &clock.gravity)
             && const { kinds::has_constraints(KINDS) }

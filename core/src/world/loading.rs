@@ -18,7 +18,7 @@ use crate::kinds;
 use crate::model::Model;
 use crate::model::header::capacity_of;
 use crate::model::trusted::TrustedModel;
-use crate::number::Number;
+use crate::number::{Number, Real};
 use crate::step::state::State;
 use crate::storage::{Capacity, aligned_front};
 
@@ -163,7 +163,8 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
                 )?;
             }
         }
-        if const { kinds::has(KINDS, kinds::FLUIDS) } {
+        bodies.organ::<N, KINDS>().into_iter().for_each(|mut organ| organ.tune(Real::of(clock.step)));
+if const { kinds::has(KINDS, kinds::FLUIDS) } {
             surroundings.fluids = FluidRecord::of(file)?;
         }
         for joint in if const { kinds::has(KINDS, kinds::JOINTS) } { baked_joints(file) } else { &[] } {

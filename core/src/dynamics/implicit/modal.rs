@@ -170,7 +170,7 @@ impl<N: Scalar, const D: usize> Exact<N, D> for Modal<'_, N, D> {
         self.body.project(system.position, answered);
         let memory = &mut self.body.memory;
         for (mode, load) in memory.amounts.iter().enumerate() {
-            memory.oscillators.amend(mode, load.to_real(0) * memory.oscillators.gains[mode].load);
+            memory.oscillators.amend(mode, load.scaled(memory.oscillators.gains[mode].load));
         }
         let dented = self.press(answered, work.image) * Real::HALF;
         self.body.relax_dents(Some(work.image));

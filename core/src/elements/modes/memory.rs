@@ -1,7 +1,7 @@
 //! What an instance of a reduced body keeps.
 
-use super::oscillators::Oscillators;
-use super::{MOST_TERMS, Modes};
+use super::oscillators::{self, Oscillators};
+use super::Modes;
 use crate::elements::set::SetMemory;
 use crate::number::{Node, Scalar};
 use crate::storage::{Carver, record, room};
@@ -30,8 +30,7 @@ record! {
         pub(crate) depth: R,
         /// The part of the hand's travel that deepens the dent.
         pub(crate) share: R,
-        /// The force that each term of the relaxation has come to expect.
-        pub(crate) memories: [R; MOST_TERMS],
+        
     }
 
     /// Where the search of a touch surface has come to.
@@ -48,28 +47,30 @@ record! {
 
 /// The memory of a body that anything can meet.
 pub(crate) struct SolidMemory<'k, N: Scalar> {
-    pub(crate) oscillators: Oscillators<'k, N::Real>,
+    pub(crate) oscillators: Oscillators<'k, N>,
     pub(crate) carrier: &'k mut Carrier<N::Real>,
     /// The nodes' velocities as the last substep left them. Whatever they differ by is a push.
     pub(crate) expected: &'k mut [Node<N>],
     /// Node by node and axis by axis, where each term's dashpot is in its local dent.
-    pub(crate) dent_memories: &'k mut [N::Real],
+    pub(crate) dent_memories: &'k mut [N],
     /// A number for each mode, to work in.
     pub(crate) amounts: &'k mut [N],
 }
 
 /// The memory of a body that only its ball can touch.
 pub(crate) struct TouchMemory<'k, N: Scalar> {
-    pub(crate) oscillators: Oscillators<'k, N::Real>,
+    pub(crate) oscillators: Oscillators<'k, N>,
     pub(crate) touch: &'k mut Touch<N::Real>,
     pub(crate) cursor: &'k mut Cursor,
     /// Each mode's travel in the coming step, without the ball.
-    pub(crate) free_travels: &'k mut [N::Real],
+    pub(crate) free_travels: &'k mut [N],
+/// The force that each term of the relaxation has come to expect.
+pub(crate) memories: &'k mut [N],
     /// Each mode's shape where the ball touches, and then its place after the coming step, under the present force.
     pub(crate) contact: &'k mut [Node<N>],
     /// A number for each mode, to work in.
     pub(crate) amounts: &'k mut [N],
-    /// Each mode's part of the sum of their gains, and that sum.
+    /// Each mode's part of the sum of their gains; and twice that sum, in m/N.
     pub(crate) parts: &'k mut [N],
     pub(crate) total_gain: &'k mut N::Real,
 }
@@ -80,16 +81,16 @@ pub(super) const fn sizes(
     (scalar, real): (usize, usize),
     is_touched: bool,
 ) -> [u64; 2] {
-    let [state, scratch] = Oscillators::room(modes, terms, real);
+    let [state, scratch] = oscillators::sizes([modes, terms], (scalar, real));
     if is_touched {
         let own = room(1, size_of::<Touch<u8>>() * real) + room(1, size_of::<Cursor>());
         [
-            state + own + room(modes, real) + room(modes, 4 * scalar),
+            state + own + room(modes, scalar) + room(terms, scalar) + room(modes, 4 * scalar),
             scratch + 2 * room(modes, scalar) + room(1, real),
         ]
     } else {
         let own = room(1, size_of::<Carrier<u8>>() * real) + room(nodes, 4 * scalar);
-        [state + own + room(nodes, 3 * terms as usize * real), scratch + room(modes, scalar)]
+        [state + own + room(nodes, 3 * terms as usize * scalar), scratch + room(modes, scalar)]
     }
 }
 
@@ -118,7 +119,7 @@ impl<N: Scalar> Modes<'_, N> {
             oscillators: Oscillators::carve([modes, terms], state, scratch),
             touch: &mut state.take(1)[0],
             cursor: &mut state.take(1)[0],
-            free_travels: state.take(modes),
+            free_travels: state.take(modes), memories: state.take(terms),
             contact: state.take(modes),
             amounts: scratch.take(modes),
             parts: scratch.take(modes),
@@ -128,7 +129,6 @@ impl<N: Scalar> Modes<'_, N> {
 
     /// What follows the oscillators in a `state`: the [`Carrier`] or the [`Touch`].
     pub(crate) fn after_oscillators<'k>(&self, state: &'k [u8]) -> &'k [u8] {
-        let [modes, terms] = self.counts();
-        state.get(Oscillators::room(modes, terms, size_of::<N::Real>())[0] as usize..).unwrap_or_default()
+        state.get(oscillators::sizes(self.counts(), (size_of::<N>(), size_of::<N::Real>()))[0] as usize..).unwrap_or_default()
     }
 }

@@ -223,21 +223,22 @@ impl ElementSet for ModalSet {
         let [modes, terms] = [(MODES, size_of::<ModeRecord>()), (TERMS, 8)]
             .map(|(tag, size)| body.raw.sections.count(tag, size));
         let number = body.raw.number();
-        let length = oscillators::Oscillators::room(modes, terms, number.sizes().1)[0] as usize;
+        let length = oscillators::sizes([modes, terms], number.sizes())[0] as usize;
         let numbers = if body.is_palpated() { state.get(..length).unwrap_or_default() } else { state };
         require(!number.has_nan(numbers), "the state of a reduced body's modes must be numbers")
     }
 
-    /// What only its ball can touch is never known to be left alone.
+    
     fn is_steady<R: Real>(body: &BodyModel, state: &[u8], _step: R) -> bool {
-        let Some(own) = Modes::<f32>::of(body).filter(|_| !state.is_empty()) else { return true };
+        let Some(own) = Modes::<f32>::of(body) else { return true };
+if body.is_palpated() { return false; }
+// Any other is in floating point, where a number is a coefficient.
         let (modes, terms) = (own.modes.len(), own.relaxation.len());
         let states = &cast::<ModeState<R>>(state)[..modes];
         let memories = cast::<R>(&state[size_of_val(states).next_multiple_of(16)..]);
         let least = states.iter().fold(R::of(1e-9), |most, own| most.at_least(own.place.magnitude()))
             * R::of(RELAXED);
-        !body.is_palpated()
-            && (0..modes * terms).all(|at| (memories[at] - states[at / terms].place).magnitude() < least)
+        (0..modes * terms).all(|at| (memories[at] - states[at / terms].place).magnitude() < least)
     }
 }
 
@@ -256,19 +257,20 @@ pub(crate) struct Modes<'a, N: Scalar> {
 impl<'a, N: Scalar> Modes<'a, N> {
     #[inline(never)]
     pub(crate) fn of(body: &BodyModel<'a>) -> Option<Self> {
-        let sections = &body.raw.sections;
-        let record: &ReducedRecord = sections.get(REDUCED).first()?;
-        Some(Self {
-            record,
-            modes: sections.get(MODES),
-            relaxation: sections.get(TERMS),
-            reference: if record.is_held != 0 { body.start() } else { body.rest() },
-            shapes: sections.get(SHAPES),
-            is_palpated: body.is_palpated(),
-        })
-    }
+        let own = Self::without_nodes(body)?;
+let reference = if own.is_held() { body.start() } else { body.rest() };
+Some(Self { reference, shapes: body.raw.sections.get(SHAPES), is_palpated: body.is_palpated(), ..own })
+}
 
-    pub(crate) fn is_held(&self) -> bool {
+/// The same of a body that only its ball can touch, for what needs no nodes.
+#[inline(always)]
+pub(crate) fn without_nodes(body: &BodyModel<'a>) -> Option<Self> {
+    let sections = &body.raw.sections;
+    let (record, modes, relaxation) = (sections.get(REDUCED).first()?, sections.get(MODES), sections.get(TERMS));
+    Some(Self { record, modes, relaxation, reference: &[], shapes: &[], is_palpated: true })
+}
+
+pub(crate) fn is_held(&self) -> bool {
         self.record.is_held != 0
     }
 
@@ -292,11 +294,11 @@ impl<'a, N: Scalar> Modes<'a, N> {
         Vector(self.modes[mode].weight).map(R::of_f32).inner(acceleration)
     }
 
-    /// Whether modes in these `states` are beyond what a linear model holds for.
-    pub(crate) fn is_overstretched<R: Real>(&self, states: &[ModeState<R>]) -> bool {
-        let slopes = self.modes.iter().zip(states).map(|(mode, own)| own.place * R::of_f32(mode.slope));
-        slopes.fold(R::ZERO, |sum, slope| sum + slope * slope) > R::of(STEEPEST * STEEPEST)
-    }
+    /// Whether modes in these `states`, with that `unit` of length, are beyond what a linear model holds for.
+    pub(crate) fn is_overstretched(&self, states: &[ModeState<N>], unit: i32) -> bool {
+    let slopes = self.modes.iter().zip(states).map(|(mode, own)| own.place.scaled(N::factor(Real::of_f32(mode.slope), unit, RATIO)));
+    slopes.fold(N::zeroed(), |sum, slope| sum + slope.times(slope)) > N::ratio(STEEPEST * STEEPEST)
+}
 }
 
 /// The compliances of a body that anything can meet.
@@ -348,9 +350,9 @@ impl<'a, N: Scalar, const D: usize> Elements<'a, N, D> for Modes<'a, N> {
     /// A held body's is what it has beyond its settled state.
     fn energy<const KINDS: u32>(&self, now: &SetReader<N>) -> f64 {
         let settled = Vector(self.record.gravity).map(f64::from);
-        let of_modes = cast::<ModeState<N::Real>>(now.state).iter().zip(self.modes).enumerate();
+        let of_modes = cast::<ModeState<N>>(now.state).iter().zip(self.modes).enumerate();
         let of_modes = of_modes.fold(0.0, |sum, (index, (own, mode))| {
-            let place = own.place.value();
+            let place = own.place.to_f64(now.units.length);
             sum + place * (0.5 * f64::from(mode.stiffness) * place + self.weight(index, settled))
         });
         let carrier = cast::<Carrier<N::Real>>(self.after_oscillators(now.state)).first();

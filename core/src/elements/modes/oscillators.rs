@@ -5,26 +5,28 @@
 //! its static answer. The work of a load is the load times the travel, so no mode makes energy.
 
 use super::{MOST_TERMS, ModeRecord};
-use crate::number::Real;
+use crate::format::Units;
+use crate::number::{Real, Scalar};
 use crate::storage::{Carver, record, room};
+use zerocopy::FromZeros;
 
 /// The radians in a substep at which a mode is halfway between the two rules.
 const UNRESOLVED: f64 = 3.0;
 
 record! {
-    pub(crate) struct ModeState<R> {
-        /// In metres and m/s, where the mode is largest.
-        pub(crate) place: R,
-        pub(crate) rate: R,
+    pub(crate) struct ModeState<N> {
+        /// A length and a speed.
+        pub(crate) place: N,
+        pub(crate) rate: N,
     }
 
-    /// What follows from the substep.
+    /// What follows from the substep, as factors between the body's units.
     pub(crate) struct Gains<R> {
-        /// The travel for each newton of load, for each m/s of its rate, and back for each metre of its place.
+        /// The travel for its load, for its rate, and back for its place.
         pub(crate) load: R,
         coast: R,
         recoil: R,
-        /// Its rate after the substep for each metre of travel, and what is taken of the rate before.
+        /// Its rate after the substep for its travel, and what is taken of the rate before.
         pace: R,
         rebound: R,
     }
@@ -57,48 +59,38 @@ impl<R: Real> Term<R> {
 
     /// What they add to a `value`, such as a displacement or its force, that their dashpots have followed to `memories`.
     #[inline]
-    pub(crate) fn excess(terms: &[Self], memories: &[R], value: R) -> R {
-        terms.iter().zip(memories).fold(R::ZERO, |sum, (term, &memory)| sum + (value - memory) * term.weight)
+    pub(crate) fn excess<N: Scalar<Real = R>>(terms: &[Self], memories: &[N], value: N) -> N {
+        terms.iter().zip(memories).fold(N::zeroed(), |sum, (term, &memory)| sum + (value - memory).scaled(term.weight))
     }
 
     /// Lets the dashpots follow it for one substep.
     #[inline]
-    pub(crate) fn follow(terms: &[Self], memories: &mut [R], value: R) {
+    pub(crate) fn follow<N: Scalar<Real = R>>(terms: &[Self], memories: &mut [N], value: N) {
         for (term, memory) in terms.iter().zip(memories) {
-            *memory = flushed(*memory + (value - *memory) * term.creep);
+            *memory = (*memory + (value - *memory).scaled(term.creep)).flushed();
         }
     }
 }
 
-/// Rounds what is dying away to zero before it turns denormal, where targets differ.
-#[inline(always)]
-fn flushed<R: Real>(value: R) -> R {
-    if !R::FLOATS || value.magnitude() >= R::of(1e-18) { value } else { R::ZERO }
-}
-
-pub(crate) struct Oscillators<'k, R> {
-    pub(crate) states: &'k mut [ModeState<R>],
+pub(crate) struct Oscillators<'k, N: Scalar> {
+    pub(crate) states: &'k mut [ModeState<N>],
     /// Mode by mode, where each term's dashpot is.
-    memories: &'k mut [R],
-    pub(crate) gains: &'k mut [Gains<R>],
-    pub(crate) terms: &'k mut [Term<R>],
-    pub(crate) conditions: &'k mut Conditions<R>,
+    memories: &'k mut [N],
+    pub(crate) gains: &'k mut [Gains<N::Real>],
+    pub(crate) terms: &'k mut [Term<N::Real>],
+    pub(crate) conditions: &'k mut Conditions<N::Real>,
 }
 
-impl Oscillators<'_, u8> {
-    /// The bytes of their state and of their scratch memory, where a number has `real`.
-    pub(super) const fn room(modes: u32, terms: u32, real: usize) -> [u64; 2] {
-        [
-            room(modes, size_of::<ModeState<u8>>() * real) + room(modes.saturating_mul(terms), real),
-            room(modes, size_of::<Gains<u8>>() * real)
-                + room(terms, size_of::<Term<u8>>() * real)
-                + room(1, size_of::<Conditions<u8>>() * real),
-        ]
-    }
+/// The bytes of their state and of their scratch memory. A number has `scalar` bytes, and a coefficient `real`.
+pub(super) const fn sizes([modes, terms]: [u32; 2], (scalar, real): (usize, usize)) -> [u64; 2] {
+    [
+        room(modes, size_of::<ModeState<u8>>() * scalar) + room(modes.saturating_mul(terms), scalar),
+        room(modes, size_of::<Gains<u8>>() * real) + room(terms, size_of::<Term<u8>>() * real) + room(1, size_of::<Conditions<u8>>() * real),
+    ]
 }
 
-impl<'k, R: Real> Oscillators<'k, R> {
-    pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &mut Carver<'k>) -> Self {
+impl<'k, R: Real, N: Scalar<Real = R>> Oscillators<'k, N> {
+pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &mut Carver<'k>) -> Self {
         Self {
             states: state.take(modes),
             memories: state.take(modes * terms),
@@ -108,9 +100,9 @@ impl<'k, R: Real> Oscillators<'k, R> {
         }
     }
 
-    /// Finds the gains for these `conditions`.
+    /// Finds the gains for these `conditions`, between these `units`.
     #[inline(never)]
-    pub(crate) fn tune(&mut self, modes: &[ModeRecord], relaxation: &[[f32; 2]], conditions: Conditions<R>) {
+    pub(crate) fn tune(&mut self, modes: &[ModeRecord], relaxation: &[[f32; 2]], conditions: Conditions<R>, units: Units) {
         let Conditions { time, damping, .. } = conditions;
         for (term, own) in self.terms.iter_mut().zip(relaxation.iter().take(MOST_TERMS)) {
             let [weight, seconds] = own.map(R::of_f32);
@@ -127,38 +119,46 @@ impl<'k, R: Real> Oscillators<'k, R> {
             let pace = R::ONE / (theta * time);
             let load = R::ONE / (mass * (pace + damping) / time + stiffness * (theta + of_terms));
             let rebound = R::ONE / theta - R::ONE;
-            *gains = Gains { load, coast: load * mass * pace, recoil: load * stiffness, pace, rebound };
+            *gains = Gains { load: N::factor(load, units.force, units.length), coast: N::factor(load * mass * pace, units.speed, units.length), recoil: load * stiffness, pace: N::factor(pace, units.length, units.speed), rebound };
         }
         *self.conditions = conditions;
     }
 
-    fn memories(&mut self, mode: usize) -> (&[Term<R>], &mut [R]) {
-        (self.terms, &mut self.memories[mode * self.terms.len()..][..self.terms.len()])
-    }
+    #[inline(always)]
+fn memories(&mut self, mode: usize) -> (&[Term<R>], &mut [N]) {
+    (self.terms, &mut self.memories[mode * self.terms.len()..][..self.terms.len()])
+}
 
-    /// How far a mode would travel in the coming substep with no load.
-    #[inline]
-    pub(crate) fn free_travel(&mut self, mode: usize) -> R {
-        let (ModeState { place, rate }, gains) = (self.states[mode], self.gains[mode]);
-        let (terms, memories) = self.memories(mode);
-        rate * gains.coast - (place + Term::excess(terms, memories, place)) * gains.recoil
-    }
+/// How far a mode would travel in the coming substep with no load.
+#[inline(always)]
+pub(crate) fn free_travel(&mut self, mode: usize) -> N {
+    let ModeState { place, rate } = self.states[mode];
+    let (terms, memories) = self.memories(mode);
+    let (strained, gains) = (place + Term::excess(terms, memories, place), &self.gains[mode]);
+    rate.scaled(gains.coast) - strained.scaled(gains.recoil)
+}
 
-    /// Ends a mode's substep, in which it has that `travel`.
-    #[inline]
-    pub(crate) fn advance(&mut self, mode: usize, travel: R) {
-        let (ModeState { place, rate }, gains) = (self.states[mode], self.gains[mode]);
-        let place = flushed(place + travel);
-        self.states[mode] = ModeState { place, rate: flushed(travel * gains.pace - rate * gains.rebound) };
-        let (terms, memories) = self.memories(mode);
-        Term::follow(terms, memories, place);
-    }
+/// Ends a mode's substep, in which it has that `travel`.
+#[inline(always)]
+pub(crate) fn advance(&mut self, mode: usize, travel: N) {
+    let (ModeState { place, rate }, gains) = (self.states[mode], &self.gains[mode]);
+    let (place, rate) = ((place + travel).flushed(), travel.scaled(gains.pace) - rate.scaled(gains.rebound));
+    self.states[mode] = ModeState { place, rate: rate.flushed() };
+    let (terms, memories) = self.memories(mode);
+    Term::follow(terms, memories, place);
+}
 
-    /// Adds a further `travel` to the substep that a mode has just taken.
-    pub(crate) fn amend(&mut self, mode: usize, travel: R) {
+/// Puts every mode at rest.
+pub(crate) fn stop(&mut self) {
+    self.states.zero();
+    self.memories.zero();
+}
+
+/// Adds a further `travel` to the substep that a mode has just taken.
+    pub(crate) fn amend(&mut self, mode: usize, travel: N) {
         let (ModeState { place, rate }, pace) = (self.states[mode], self.gains[mode].pace);
-        self.states[mode] = ModeState { place: place + travel, rate: rate + travel * pace };
+        self.states[mode] = ModeState { place: place + travel, rate: rate + travel.scaled(pace) };
         let (terms, memories) = self.memories(mode);
-        terms.iter().zip(memories).for_each(|(term, memory)| *memory = *memory + travel * term.creep);
+        terms.iter().zip(memories).for_each(|(term, memory)| *memory = *memory + travel.scaled(term.creep));
     }
 }

@@ -26,8 +26,10 @@ use crate::elements::modes::memory::{Touch, TouchMemory};
 use crate::elements::modes::oscillators::Term;
 use crate::elements::modes::touch_surface::TouchSurface;
 use crate::kinds;
-use crate::number::{RATIO, Real, Scalar, Vector};
+use crate::number::{Node, RATIO, Real, Scalar, Vector};
 use crate::storage::cast;
+use crate::report::Report;
+use zerocopy::FromZeros;
 
 /// The knots of a table in each unit of the root of the depth.
 const KNOTS_IN_A_UNIT: u32 = 3;
@@ -35,6 +37,8 @@ const KNOTS_IN_A_UNIT: u32 = 3;
 const LEAST_DEPTH: f64 = 1.0 / 4096.0;
 /// A table is smooth only to about a part in a hundred. This much friction keeps the error from yielding work.
 const LEAST_FRICTION: f64 = 0.02;
+/// A plane has a row once the ball is within this part of its radius.
+const NEAR_A_PLANE: f64 = 0.25;
 /// The gap of a ball that is far from the surface, in metres.
 const FAR: f64 = 1.0;
 
@@ -83,7 +87,7 @@ impl<'a> Bodies<'a> {
         let state = self.table.record_at(0)?;
         let model = state.model(&self.models)?;
         let (modes, sets) =
-            (Modes::of(&model)?, self.pool.get_mut(state.block).get_mut(state.layout.range(Part::Sets))?);
+            (Modes::without_nodes(&model)?, self.pool.get_mut(state.block).get_mut(state.layout.range(Part::Sets))?);
         let memory = modes.touch_memory(state.layout.sets.memory(SetPlace::ModalSet, sets));
         Some(Organ { state, model, modes, memory })
     }
@@ -106,7 +110,7 @@ impl<'a> Bodies<'a> {
         amounts
             .iter_mut()
             .zip(&*oscillators.states)
-            .for_each(|(amount, own)| *amount = N::from_real(own.place, units.length));
+            .for_each(|(amount, own)| *amount = own.place);
         let to_speed = N::factor(N::Real::ONE / time, units.length, units.speed);
         let (gravity, mass) = (Vector::of(gravity), N::Real::of(state.timing.mass));
         let (mut force, mut torque, rate) = (Vector::ZERO, Vector::ZERO, N::Real::ONE / time);
@@ -134,22 +138,22 @@ impl<'w, N: Scalar> BodyView<'w, N> {
 impl<N: Scalar> Organ<'_, N> {
     /// Whether it has nodes to be drawn with.
     pub(crate) fn is_drawn(&self) -> bool {
-        self.modes.reference.len() > 1
+        self.state.layout.length(Part::Position) > size_of::<Node<N>>()
     }
 
     /// Finds the gains of its modes for a `step`, unless it has them.
     pub(crate) fn tune(&mut self, step: N::Real) {
-        let (conditions, memory) = (self.state.conditions(step), &mut self.memory);
+        let (conditions, memory, units) = (self.state.conditions(step), &mut self.memory, self.model.record.units);
         if *memory.oscillators.conditions != conditions {
-            memory.oscillators.tune(self.modes.modes, self.modes.relaxation, conditions);
+            memory.oscillators.tune(self.modes.modes, self.modes.relaxation, conditions, units);
             let gains = memory.oscillators.gains.iter().map(|gains| gains.load);
-            let total = gains.clone().fold(N::Real::ZERO, |sum, gain| sum + gain) * Real::of_count(2);
+            let total = gains.clone().fold(N::Real::ZERO, |sum, gain| sum + gain);
             memory
                 .parts
                 .iter_mut()
                 .zip(gains)
                 .for_each(|(part, gain)| *part = N::from_real(gain / total, RATIO));
-            *memory.total_gain = total;
+            *memory.total_gain = N::factor(total + total, units.length, units.force);
         }
     }
 
@@ -162,10 +166,10 @@ impl<N: Scalar> Organ<'_, N> {
         let [a, b, c] = foot.corners.map(|vertex| &surface.shapes[vertex * count..][..count]);
         let (mut moved, mut mobility) = (Vector::<N, 3>::zero(), N::zeroed());
         for ((own, &part), ((a, b), c)) in contact.iter_mut().zip(&**parts).zip(a.iter().zip(b).zip(c)) {
-            let shape = foot.blend([a, b, c], 1);
+            let (shape, half_square) = foot.shape([a, b, c]);
             shape.put(own);
             moved = moved + shape.times(own[3]);
-            mobility = mobility + shape.dot(shape).times(part);
+            mobility = mobility + half_square.times(part);
         }
         (moved.to_real(self.model.record.units.length), mobility.to_real(RATIO) * **total_gain)
     }
@@ -211,21 +215,23 @@ impl<N: Scalar> Organ<'_, N> {
         let about = if is_pressed { old.depth + (depth - old.depth) * old.share } else { depth };
         let part = about.at_least(Real::ZERO) * Real::of_f32(surface.record.inverse_depth);
         let [force, slope] = Self::dent(&surface, &foot, part.at_least(Real::of(LEAST_DEPTH)));
-        let (oscillators, touch) = (&self.memory.oscillators, &mut *self.memory.touch);
+        let TouchMemory { oscillators, touch, memories, .. } = &mut self.memory;
         let stiffness = oscillators.conditions.stiffness;
         let force = if part > Real::of(LEAST_DEPTH) {
             force * stiffness
         } else {
             about.at_least(Real::ZERO) * slope * stiffness * Real::of(2.0 / 3.0)
         };
-        let tangent = Tangent {
+        let force_unit = self.model.record.units.force;
+let elastic = N::from_real(force, force_unit);
+let tangent = Tangent {
             depth: about.at_least(Real::ZERO),
-            force: force + Term::excess(oscillators.terms, &touch.memories, force),
+            force: force + Term::excess(oscillators.terms, memories, elastic).to_real(force_unit),
             compliance: N::Real::ONE / (slope * stiffness * Term::stiffening(oscillators.terms)),
         };
-        Term::follow(oscillators.terms, &mut touch.memories, force);
+        Term::follow(oscillators.terms, memories, elastic);
         // It takes work to slide a dent to where it stores more.
-        let tilt = foot.blend(foot.corners.map(|vertex| &surface.vertices[vertex].tilt), 0);
+        let tilt = foot.half(foot.corners.map(|vertex| &surface.vertices[vertex].tilt));
         let leaning = normal.times(N::ratio(0.25))
             + tilt.times(N::from_real(part.at_most(Real::of(1.9)) * Real::HALF, RATIO));
         let normal = N::polar(leaning).1.to_real(RATIO);
@@ -240,8 +246,8 @@ impl<N: Scalar> Organ<'_, N> {
 
     /// The ball is far away, or is gone.
     fn let_go(&mut self) {
-        let TouchMemory { touch, cursor, oscillators, .. } = &mut self.memory;
-        Term::follow(oscillators.terms, &mut touch.memories, Real::ZERO);
+        let TouchMemory { touch, cursor, oscillators, memories, .. } = &mut self.memory;
+        Term::follow(oscillators.terms, memories, N::zeroed());
         (touch.force, touch.depth, cursor.facet) = ([Real::ZERO; 3], -N::Real::of(FAR), 0);
     }
 
@@ -250,9 +256,9 @@ impl<N: Scalar> Organ<'_, N> {
         self.memory.cursor.has_ticked != 0
     }
 
-    /// Takes the modes through a step. Returns whether the body is pressed beyond its table, or bent beyond its modes.
+    /// Takes the modes through a step. It is overstretched if it is pressed beyond its table, or bent beyond its modes.
     #[inline(never)]
-    pub(crate) fn step(&mut self, clock: &Clock, is_touched: bool) -> bool {
+    pub(crate) fn step(&mut self, clock: &Clock, is_touched: bool) -> Report {
         if !is_touched {
             self.let_go();
         }
@@ -261,20 +267,32 @@ impl<N: Scalar> Organ<'_, N> {
             (self.model.record.units, self.modes.excess_gravity(Vector::of(&clock.gravity), oscillators));
         let (force, has_weight) =
             (Vector::<N, 3>::from_real(Vector(touch.force), units.force), excess.extent() > Real::of(1e-5));
-        for (mode, (own, free)) in contact.iter_mut().zip(&mut **free_travels).enumerate() {
-            let (gain, load) =
-                (oscillators.gains[mode].load, Vector::head(own).dot(force).to_real(units.force));
-            let pushed = if has_weight { load + self.modes.weight(mode, excess) } else { load } * gain;
-            oscillators.advance(mode, *free + pushed);
-            *free = oscillators.free_travel(mode);
-            own[3] = N::from_real(oscillators.states[mode].place + *free + pushed, units.length);
-        }
-        cursor.has_ticked = 0;
+        let mut is_sound = true;
+for (mode, (own, free)) in contact.iter_mut().zip(&mut **free_travels).enumerate() {
+            let weight = has_weight.then(|| N::from_real(self.modes.weight(mode, excess), units.force));
+let load = Vector::head(own).dot(force) + weight.unwrap_or(N::zeroed());
+let pushed = load.scaled(oscillators.gains[mode].load);
+oscillators.advance(mode, *free + pushed);
+*free = oscillators.free_travel(mode);
+own[3] = oscillators.states[mode].place + *free + pushed;
+is_sound &= own[3].is_sound() && oscillators.states[mode].rate.is_sound();
+}
+cursor.has_ticked = 0;
         let deepest = N::Real::of_count((TOUCH_KNOTS as u32 - 1).pow(2) / KNOTS_IN_A_UNIT.pow(2));
         let surface = TouchSurface::<N>::record_of(&self.model);
-        surface.is_some_and(|own| touch.depth * Real::of_f32(own.inverse_depth) > deepest)
-            || self.modes.is_overstretched(oscillators.states)
-    }
+        let is_deep = surface.is_some_and(|own| touch.depth * Real::of_f32(own.inverse_depth) > deepest);
+let overstretched = (is_deep || self.modes.is_overstretched(oscillators.states, units.length)).into();
+let faults = u32::from(!is_sound);
+if N::IS_FIXED {
+    return Report { overstretched, range_exceeded: faults, ..Report::default() };
+}
+if !is_sound {
+    oscillators.stop();
+    free_travels.zero();
+    contact.zero();
+}
+Report { overstretched, non_finite: faults, ..Report::default() }
+}
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
@@ -349,14 +367,19 @@ impl<N: Scalar> OpenTool<'_, N> {
         let (spring, tangent) = met.map_or((far, None), |(spring, tangent)| (spring, Some(tangent)));
         self.set_row(0, &spring);
         let mut deepest = spring.depth;
-        for (at, plane) in (1..ROWS).zip(planes.iter()) {
-            let normal = Vector(plane.geometry.rotation.axes()[1]).map(Real::of);
-            let depth = radius - dot(places[0] + origin.minus::<N::Real, 3>(&plane.position), normal);
-            let (compliance, friction) = (self.tuning.least_compliance(), Real::of(plane.root_friction));
-            self.set_row(at, &Spring { normal, depth, compliance, friction, slid: Vector::ZERO });
-            deepest = deepest.at_least(depth);
-        }
-        // A ball that arrives inside something is eased out.
+        let mut count = 1;
+for plane in planes.iter().take(ROWS - 1) {
+    let normal = Vector(plane.geometry.rotation.axes()[1]).map(Real::of);
+    let floor = radius - dot(origin.minus::<N::Real, 3>(&plane.position), normal);
+    let [depth, coming] = places.map(|place| floor - dot(place, normal));
+    if depth.at_least(coming) > radius * Real::of(-NEAR_A_PLANE) {
+        let (compliance, friction) = (self.tuning.least_compliance(), Real::of(plane.root_friction));
+        self.set_row(count, &Spring { normal, depth, compliance, friction, slid: Vector::ZERO });
+        (deepest, count) = (deepest.at_least(depth), count + 1);
+    }
+}
+self.patch.rows()[count..].iter_mut().filter(|row| row.most != Real::ZERO).for_each(FromZeros::zero);
+// A ball that arrives inside something is eased out.
         let ramp = self.proxy.ramp;
         if has_arrived || ramp < Real::ONE {
             self.proxy.ramp = if has_arrived { Real::ZERO } else { ramp };
@@ -364,11 +387,7 @@ impl<N: Scalar> OpenTool<'_, N> {
             self.tune_coupling();
         }
         self.patch.pose = Pose { position: proxy, ..Pose::of(self.hand.pose) }.numbers();
-        let firmest = self
-            .patch
-            .rows()
-            .iter()
-            .filter(|row| row.is_loaded())
+        let firmest = self.patch.rows()[..count].iter().filter(|row| row.is_loaded())
             .map(|row| row.compliance)
             .reduce(Real::at_most);
         let compliance = firmest.unwrap_or(spring.compliance);

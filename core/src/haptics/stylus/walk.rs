@@ -40,13 +40,21 @@ impl<N: Scalar> Foot<N> {
         })
     }
 
-    /// The same as ratios, times 2 to the power `shift`, over 2.
-    #[inline(always)]
-    pub(super) fn blend(&self, corners: [&[i16; 3]; 3], shift: u32) -> Vector<N, 3> {
-        self.blend_whole(corners).map(|part| N::of_fraction(part << shift))
-    }
+    /// Half of it, as ratios.
+#[inline(always)]
+pub(super) fn half(&self, corners: [&[i16; 3]; 3]) -> Vector<N, 3> {
+    self.blend_whole(corners).map(N::of_fraction)
+}
 
-    /// Half of each weight.
+/// A mode's shape here as ratios, and half of its square.
+#[inline(always)]
+pub(super) fn shape(&self, corners: [&[i16; 3]; 3]) -> (Vector<N, 3>, N) {
+    let whole = self.blend_whole(corners);
+    let square = whole.map(|part| (part >> 15) * (part >> 15)).reduce(i32::saturating_add);
+    (whole.map(|part| N::of_fraction(part << 1)), N::of_fraction(square))
+}
+
+/// Half of each weight.
     pub(super) fn half_weights(&self) -> Vector<N, 3> {
         Vector(self.weights).map(|weight| N::of_fraction(weight << (30 - WEIGHT_BITS)))
     }
@@ -142,7 +150,7 @@ impl<N: Scalar> TouchSurface<'_, N> {
     #[inline(never)]
     pub(super) fn height(&self, foot: &Foot<N>, radius: N::Real, unit: i32) -> (Vector<N, 3>, N::Real) {
         let stored = foot.corners.map(|vertex| &self.vertices[vertex].normal);
-        let ((length, normal), weights) = (N::polar(foot.blend(stored, 0)), foot.half_weights());
+        let ((length, normal), weights) = (N::polar(foot.half(stored)), foot.half_weights());
         let normals = stored.map(|own| halved::<N>(*own));
         let (mut half, mut eighth) = (N::zeroed(), N::zeroed());
         for (own, next) in [(0, 1), (1, 2), (2, 0)] {

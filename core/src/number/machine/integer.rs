@@ -56,3 +56,15 @@ pub(in crate::number) fn rounded_shift(value: i32, shift: u32) -> i32 {
 pub(in crate::number) fn leading_zeros(value: u32) -> u32 {
     value.leading_zeros()
 }
+
+/// `rest × 2³¹ / divisor`, rounded down, where both are below 2³¹ and `rest` is below twice the `divisor`.
+#[inline(always)]
+pub(in crate::number) fn quotient(mut rest: u32, divisor: u32) -> u32 {
+    let mut quotient = 0;
+    for _ in 0..32 {
+        let fits = rest >= divisor;
+        quotient = quotient << 1 | u32::from(fits);
+        rest = if fits { rest - divisor } else { rest } << 1;
+    }
+    quotient
+}

@@ -121,3 +121,27 @@ pub(in crate::number) fn leading_zeros(mut value: u32) -> u32 {
     }
     zeros + u32::from(OF_FOUR_BITS[(value >> 28) as usize])
 }
+
+#[inline(always)]
+pub(in crate::number) fn quotient(rest: u32, divisor: u32) -> u32 {
+    let mut quotient = 0;
+    // SAFETY: it changes only the flags and the registers named.
+    unsafe {
+        core::arch::asm!(
+            ".rept 32",
+            // The carry says whether the divisor fits, and goes into the quotient.
+            "cmp {rest}, {divisor}",
+            "bcc 2f",
+            "subs {rest}, {rest}, {divisor}",
+            "2:",
+            "adcs {quotient}, {quotient}",
+            "lsls {rest}, {rest}, #1",
+            ".endr",
+            rest = inout(reg) rest => _,
+            divisor = in(reg) divisor,
+            quotient = inout(reg) quotient,
+            options(pure, nomem, nostack),
+        );
+    }
+    quotient
+}
