@@ -1,7 +1,7 @@
 // `pliant_world_load`, beside `pliant_world_create`: firmware MODEL.pliant
 #include "expect.h"
 
-enum { STEPS = 20, ROOM = 1 << 20 };
+enum { STEPS = 20, ROOM = 1 << 22 };
 
 static uint64_t bytes[ROOM / 8];
 static size_t length;
