@@ -33,6 +33,7 @@ mod oversized;
 mod pace;
 mod planning;
 mod recovery;
+mod reduced;
 mod released;
 mod report;
 mod sleep;

@@ -276,7 +276,6 @@ pub trait Real:
     const ZERO: Self;
     const ONE: Self;
     const HALF: Self;
-    
 
     /// Converts from `f64`. For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point
     /// routine.

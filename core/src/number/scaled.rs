@@ -110,8 +110,13 @@ impl Mul for Scaled {
             return Self::ZERO;
         }
         // The product of two fractions lacks at most one bit.
-let (fraction, exponent) = (product(self.fraction, other.fraction), self.exponent.wrapping_add(other.exponent));
-if fraction.unsigned_abs() >> 30 != 0 { Self { fraction, exponent } } else { Self { fraction: fraction << 1, exponent: exponent.wrapping_sub(1) } }
+        let (fraction, exponent) =
+            (product(self.fraction, other.fraction), self.exponent.wrapping_add(other.exponent));
+        if fraction.unsigned_abs() >> 30 != 0 {
+            Self { fraction, exponent }
+        } else {
+            Self { fraction: fraction << 1, exponent: exponent.wrapping_sub(1) }
+        }
     }
 }
 
@@ -156,7 +161,6 @@ impl Real for Scaled {
     const ZERO: Self = Self { fraction: 0, exponent: -LARGEST_EXPONENT };
     const ONE: Self = Self { fraction: 1 << 30, exponent: 1 };
     const HALF: Self = Self { fraction: 1 << 30, exponent: 0 };
-    
 
     #[inline(never)]
     fn of(value: f64) -> Self {

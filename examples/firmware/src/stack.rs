@@ -8,8 +8,9 @@ use crate::model::{HEADER, whole_number};
 /// Bytes for any model.
 const BASE: u32 = 4864;
 /// What each kind adds in `f32`. The other number types take up to twice that.
-const KINDS: [(u32, u32); 5] = [
+const KINDS: [(u32, u32); 6] = [
     (kinds::TOOL, 1920),
+    (kinds::STYLUS, 384),
     (kinds::INSTRUMENTS, 1024),
     (kinds::VOXELS, 1792),
     (kinds::FEM, 1280),

@@ -11,9 +11,11 @@ use crate::chips::{Board, Core, Memory};
 const KB: f64 = 1024.0;
 /// This ratio is a guess, since QEMU counts instructions and not cycles.
 const CYCLES_PER_INSTRUCTION: f64 = 1.5;
-/// The work of a substep, in springs: for a node, an element in 2-D and in 3-D, the body itself and a tool.
+/// The work of a substep, in springs: for a node, an element in 2-D and in 3-D, a mode at a node, the body
+/// itself and a tool.
 const NODE: f64 = 2.0;
 const ELEMENT: [f64; 2] = [12.0, 25.0];
+const MODE: f64 = 0.25;
 const BODY: f64 = 40.0;
 const TOOL: f64 = 150.0;
 /// The same, once in a step, for finding a tool's contact.
@@ -40,6 +42,11 @@ const KINDS: [(u32, [f64; 2]); 9] = [
     (kinds::RODS, [135.0, 0.5]),
 ];
 
+/// A stylus on a reduced body: its kilobytes of code and of stack; and the springs' work of a tick and of each mode, in
+/// floating point and in fixed point.
+const STYLUS: [f64; 2] = [60.0, 5.5];
+const STYLUS_TICK: [[f64; 2]; 2] = [[110.0, 3.0], [52.0, 1.2]];
+
 impl Board {
     /// The emulated instructions for one spring in one substep.
     fn spring(self, number: NumberType) -> f64 {
@@ -57,20 +64,34 @@ impl Board {
         }
     }
 
+    /// The bytes of flash that a stylus leaves for its model.
+    pub fn room(self) -> usize {
+        (self.memory().flash as f64 - KB * STYLUS[0]).max(0.0) as usize
+    }
+
     pub fn fit(self, model: &Baked, inspection: &Inspection) -> Fit {
         let header = model.header();
         let summary = &inspection.summary;
         let uses = |kind: u32| header.kinds() & kind != 0;
         let linked = |column: usize| {
             let more: f64 = KINDS.iter().filter(|kind| uses(kind.0)).map(|kind| kind.1[column]).sum();
-            KB * (BASE[column] + more)
+            KB * if uses(kinds::STYLUS) { STYLUS[column] } else { BASE[column] + more }
         };
         let work = |body: &BodySummary| {
+            let modes = body.frequencies.len() as f64;
+            if uses(kinds::STYLUS) {
+                let [tick, mode] = STYLUS_TICK[usize::from(inspection.number == NumberType::Fixed)];
+                return tick + mode * modes + (NODE + MODE * modes) * (body.nodes - 1) as f64;
+            }
             let elements = ELEMENT[summary.dimension - 2] * body.elements as f64;
-            let own = BODY + NODE * body.nodes as f64 + body.springs as f64 + elements;
+            let own = BODY
+                + NODE * body.nodes as f64
+                + body.springs as f64
+                + elements
+                + MODE * modes * body.nodes as f64;
             let factor = if body.twist.is_some() {
                 ROD
-            } else if body.integrator == "implicit" {
+            } else if body.integrator != "explicit" {
                 IMPLICIT
             } else {
                 1.0

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// The part of the body's size by which it is moved to see how its stiffness changes.
 const NUDGE: f64 = 1e-4;
 /// A large answer is found to this part of its load's work, in at most so many steps.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 1e-5;
 const MOST_STEPS: usize = 80;
 
 pub(crate) struct Tangent<'a> {

@@ -41,20 +41,20 @@ impl<N: Scalar> Foot<N> {
     }
 
     /// Half of it, as ratios.
-#[inline(always)]
-pub(super) fn half(&self, corners: [&[i16; 3]; 3]) -> Vector<N, 3> {
-    self.blend_whole(corners).map(N::of_fraction)
-}
+    #[inline(always)]
+    pub(super) fn half(&self, corners: [&[i16; 3]; 3]) -> Vector<N, 3> {
+        self.blend_whole(corners).map(N::of_fraction)
+    }
 
-/// A mode's shape here as ratios, and half of its square.
-#[inline(always)]
-pub(super) fn shape(&self, corners: [&[i16; 3]; 3]) -> (Vector<N, 3>, N) {
-    let whole = self.blend_whole(corners);
-    let square = whole.map(|part| (part >> 15) * (part >> 15)).reduce(i32::saturating_add);
-    (whole.map(|part| N::of_fraction(part << 1)), N::of_fraction(square))
-}
+    /// A mode's shape here as ratios, and half of its square.
+    #[inline(always)]
+    pub(super) fn shape(&self, corners: [&[i16; 3]; 3]) -> (Vector<N, 3>, N) {
+        let whole = self.blend_whole(corners);
+        let square = whole.map(|part| (part >> 15) * (part >> 15)).reduce(i32::saturating_add);
+        (whole.map(|part| N::of_fraction(part << 1)), N::of_fraction(square))
+    }
 
-/// Half of each weight.
+    /// Half of each weight.
     pub(super) fn half_weights(&self) -> Vector<N, 3> {
         Vector(self.weights).map(|weight| N::of_fraction(weight << (30 - WEIGHT_BITS)))
     }

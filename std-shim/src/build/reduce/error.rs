@@ -80,11 +80,8 @@ fn worst(
         let force = reduced(at, &survey).force(surveyor.depth);
         let moved = body.tangent.deflect(&survey.mask.spread(survey.normal * -force, body.positions.len()));
         let secant = -survey.mask.sample(&moved).dot(survey.normal) / force;
-        let e = (force / Curve::new(&survey, Give::linear(secant), 0.0).force(surveyor.depth) - 1.0);
-        if std::env::var("DBG").is_ok() {
-            eprintln!("{:.3?} F {force:.3} err {e:.3} secant {secant:.4}", spots[at].rest);
-        }
-        worst = worst.max(e.abs());
+        worst = worst
+            .max((force / Curve::new(&survey, Give::linear(secant), 0.0).force(surveyor.depth) - 1.0).abs());
     }
     Ok(worst)
 }

@@ -26,11 +26,9 @@ pub(super) fn settle(setup: &mut Setup, index: usize, progress: &mut dyn Progres
     let mut start = match alone.pins.is_empty() {
         true => Vec::new(),
         false if setup.gravity == DVec3::ZERO => mesh.nodes.clone(),
-        false => {
-            settled(&alone, progress)
-                .map(|mut own| own.bodies.swap_remove(0).start)
-                .or_else(|error| if colliders.is_empty() { Err(error) } else { Ok(Vec::new()) })?
-        }
+        false => settled(&alone, progress)
+            .map(|mut own| own.bodies.swap_remove(0).start)
+            .or_else(|error| if colliders.is_empty() { Err(error) } else { Ok(Vec::new()) })?,
     };
     let mut pins = Vec::new();
     if start.is_empty() || colliders.iter().any(|own| is_in_the_way(own, &start)) {

@@ -1,0 +1,91 @@
+//! A scanned liver with a tumour, reduced and in full, under the same ball at the same places.
+
+use pliant::SolveSettings;
+use pliant_core::Ray;
+use rand_core::{Rng, SeedableRng};
+
+use super::*;
+use crate::support::data;
+
+/// The highest point of the liver. The tumour is 6 mm under it.
+const TOP: DVec3 = DVec3::new(-0.0604, 0.17817, 0.024);
+
+fn liver(scene: &str, nodes: u32, body: &str) -> Option<String> {
+    let (file, tumour) = (data("liver_smooth.obj")?, (TOP - DVec3::Y * 0.0135).to_array());
+    Some(format!(
+        "gravity = [0, 0, 0]
+         {scene}
+         pin = [{{ region = {{ min = [-1, -1, -1], max = [1, 0.115, 1] }} }}]
+         tool = {{ radius = {RADIUS}, friction = 0, stiffness = 1e4 }}
+         [[body]]
+         shape = {{ file = {file:?} }}
+         size = 0.22
+         model = 'fem'
+         law = 'neo_hookean'
+         young = 5e3
+         poisson = 0.45
+         damping = 30
+         nodes = {nodes}
+         part = [{{ region = {{ shape = {{ sphere = 0.0075 }}, position = {tumour:?} }}, young = 1e5 }}]
+         {body}"
+    ))
+}
+
+/// The top, and then seeded points of the upper side that are clear of the pin, each with its normal.
+fn places(full: &Baked, count: usize) -> Vec<[DVec3; 2]> {
+    let (world, mut random) = (load::<f32>(full), rand_pcg::Pcg64::seed_from_u64(1));
+    let mut part = move || f64::from(random.next_u32()) / f64::from(u32::MAX);
+    let anywhere = std::iter::repeat_with(|| [0.22 * part() - 0.16, 0.15 * part() - 0.058]);
+    let hits = [[TOP.x, TOP.z]]
+        .into_iter()
+        .chain(anywhere)
+        .filter_map(|[x, z]| world.cast_ray(&Ray::new([x, 1.0, z], [0.0, -1.0, 0.0])).unwrap());
+    hits.map(|hit| [hit.position, hit.normal].map(DVec3::from))
+        .filter(|[at, normal]| at.y > 0.13 && normal.y > 0.5)
+        .take(count)
+        .collect()
+}
+
+/// Returns the worst errors at 3 mm and at 8 mm.
+fn compare(nodes: u32, count: usize) -> Option<[f64; 2]> {
+    let reduced = bake(&liver("step = 0.001\nnumber = 'fixed'", nodes, "reduce = true")?);
+    let scene = liver("step = 0.04\nintegrator = 'implicit'", nodes, "")?;
+    let (full, mut worst, mut shallow) = (bake(&scene), [0.0f64; 2], Vec::new());
+    for [point, normal] in places(&full, count) {
+        let [own, expected] = [(&reduced, 40), (&full, 1)].map(|(model, ticks)| {
+            let (world, at) = (&mut Simulation::new(model.clone()).unwrap(), |depth: f64| {
+                point + normal * (RADIUS - depth)
+            });
+            [[-0.001, 0.003], [0.003, 0.008]].map(|depths| {
+                stroke(world, depths.map(at), 6 * ticks);
+                stroke(world, [at(depths[1]); 2], 12 * ticks).last().unwrap()[1].length()
+            })
+        });
+        let errors = [0, 1].map(|depth| own[depth] / expected[depth] - 1.0);
+        println!("{point:.3}: {expected:.3?} N, off by {errors:.3?}");
+        worst = [0, 1].map(|depth| worst[depth].max(errors[depth].abs()));
+        shallow.push(own[0]);
+    }
+    assert!(
+        shallow[1..].iter().filter(|&&force| force * 1.1 > shallow[0]).count() <= count / 10,
+        "no tumour in {shallow:?}"
+    );
+    let mut settings = SolveSettings::default();
+    settings.modes = 5;
+    let expected = scene.parse::<Scene>().unwrap().solve(&settings).unwrap().frequencies();
+    let body = reduced.inspect(false).unwrap().summary.bodies.swap_remove(0);
+    body.frequencies.iter().zip(expected).for_each(|(&own, expected)| assert_close(own, expected, 0.02));
+    println!("the worst errors are {worst:.3?}, and it reports {:.3?}", body.reduction_error);
+    Some(worst)
+}
+
+#[test]
+fn a_coarse_one_has_the_force_of_the_full_body() {
+    assert!(compare(450, 10).is_none_or(|[shallow, deep]| shallow < 0.05 && deep < 0.15));
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn so_has_one_of_11_000_tetrahedra_at_100_places() {
+    assert!(compare(2400, 100).is_none_or(|[shallow, deep]| shallow < 0.05 && deep < 0.15));
+}

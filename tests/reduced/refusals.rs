@@ -1,0 +1,70 @@
+//! What a reduced body cannot do is refused, with the cure.
+
+use pliant_core::define::{ColliderDef, PinDef, ToolDef};
+use pliant_core::haptics::Link;
+use pliant_core::{Capacity, Placement, Shape};
+
+use super::*;
+use crate::support::{FLOOR, cube};
+
+#[test]
+fn a_scene_that_asks_too_much_is_told_why() {
+    let free = |scene: &str, body: &str| cube(scene, 0.0, &format!("young = 1e5\nreduce = true\n{body}"));
+    let pin =
+        |keys: &str| format!("pin = [{{ region = {{ min = [-1, -1, -1], max = [1, 0.001, 1] }}, {keys} }}]");
+    for (scene, words) in [
+        (free("", "tear_strain = 0.5"), "tear_strain"),
+        (free("", "model = 'pressure'\npressure = 1e3\nwall = 0.001"), "only a solid"),
+        (
+            free("cut = [{ at = 0.1, point = [0, 0, 0], normal = [1, 0, 0] }]", "model = 'voxels'"),
+            "to be cut",
+        ),
+        (free(&pin("until = 1"), ""), "plain pin"),
+        (
+            free(
+                "pin = [{ region = { min = [0.049, 0.099, 0.049], max = [1, 1, 1] } }]\ngravity = [0, 0, 0]",
+                "",
+            ),
+            "hold it fast",
+        ),
+        (free(&format!("number = 'fixed'\n{FLOOR}"), ""), "use f32"),
+        (cube("", 0.0, "young = 1e5\nreduce = { rests = true }"), "no fixed collider"),
+        (cube("", 0.0, "young = 1e5\nreduce = { modes = 0 }"), "modes"),
+        (block("", &format!("{SOFT}\nreduce = {{ palpated = true }}"), "rate = 4000"), "`rate`"),
+    ] {
+        let error = scene.parse::<Scene>().and_then(|scene| scene.build()).err().unwrap().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn nothing_can_be_added_to_a_palpated_body_and_no_pin_of_a_reduced_one_changed() {
+    let (palpated, open) = (
+        bake(&block("", SOFT, "")),
+        bake(&block("", &format!("{SOFT}\nreduce = {{ palpated = false }}"), "")),
+    );
+    let mut world = load::<f32>(&palpated);
+    let (body, tool, before) = (world.bodies().next().unwrap(), world.tool("tool").unwrap(), world.hash());
+    let errors = [
+        world.add_collider(&ColliderDef::new(Shape::Plane)).err(),
+        world.add_tool(&ToolDef::new(0.01)).err(),
+        world.add_velocity(body, [1.0; 3], [0.0; 3]).err(),
+        world.split_tool(tool, &mut Link::new()).err(),
+    ];
+    errors.iter().for_each(|error| assert!(error.unwrap().to_string().contains("palpated = false")));
+    assert_eq!(world.hash(), before);
+
+    let (model, mut room) = (palpated.model(), Capacity::NONE);
+    room = room.plus(model.header().capacity());
+    let mut other = World::<f32, 3>::new(room, vec![0; palpated.header().arena_size()].leak()).unwrap();
+    assert!(other.add_body(model.bodies().next().unwrap(), "", &Placement::at([0.0; 3])).is_err());
+
+    let mut world = load::<f32>(&open);
+    let (body, pin) = (world.bodies().next().unwrap(), world.pins().next().unwrap());
+    let errors = [
+        world.add_pin(body, &PinDef::new(&[0])).err(),
+        world.move_pin(pin, [0.1; 3], 1.0).err(),
+        world.remove_pin(pin).err(),
+    ];
+    errors.iter().for_each(|error| assert!(error.unwrap().to_string().contains("baked into its modes")));
+}
