@@ -98,6 +98,19 @@ pub(in crate::number) fn rounded_shift(mut value: i32, shift: u32) -> i32 {
     value
 }
 
+/// The compiler sizes a block by its lines, so the assembler's own repetition would put constants out of reach.
+macro_rules! skip_zeros {
+    ($width:literal) => {
+        concat!(
+            concat!("lsrs {top}, {value}, #(32 - ", $width, ")\n"),
+            "bne 2f\n",
+            concat!("lsls {value}, {value}, #", $width, "\n"),
+            concat!("adds {zeros}, #", $width, "\n"),
+            "2:",
+        )
+    };
+}
+
 #[inline(never)]
 pub(in crate::number) fn leading_zeros(mut value: u32) -> u32 {
     static OF_FOUR_BITS: [u8; 16] = [4, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0];
@@ -106,13 +119,9 @@ pub(in crate::number) fn leading_zeros(mut value: u32) -> u32 {
     unsafe {
         core::arch::asm!(
             "movs {zeros}, #0",
-            ".irp width, 16, 8, 4",
-            "lsrs {top}, {value}, #(32 - \\width)",
-            "bne 2f",
-            "lsls {value}, {value}, #\\width",
-            "adds {zeros}, #\\width",
-            "2:",
-            ".endr",
+            skip_zeros!(16),
+            skip_zeros!(8),
+            skip_zeros!(4),
             value = inout(reg) value,
             zeros = out(reg) zeros,
             top = out(reg) _,
