@@ -37,13 +37,15 @@ fn a_trusted_model_must_be_undamaged_and_fit_its_world() {
     let baked = bake(RING);
     let (model, size) = (TrustedModel::of(baked.bytes()), baked.header().arena_size());
     let arena = &mut vec![0; size][..];
+    let least = model.least_arena_size();
+    assert!(least < size && Bare::load_trusted(model, &mut arena[..least]).is_ok());
     let wrong_number = Error::WrongNumber(NumberKind::Fixed);
     assert_eq!(World::<f32, 2, OWN>::load_trusted(model, arena).unwrap_err(), wrong_number);
     assert_eq!(
         World::<Fixed, 2, { kinds::SPRINGS }>::load_trusted(model, arena).unwrap_err(),
         Error::KindNotLinked
     );
-    assert_eq!(Bare::load_trusted(model, &mut arena[..size - 1]).unwrap_err(), Error::TooSmall(size));
+    assert_eq!(Bare::load_trusted(model, &mut arena[..least - 1]).unwrap_err(), Error::TooSmall(least));
     let mut damaged = baked.bytes().to_vec();
     damaged[baked.bytes().len() / 2] ^= 1;
     assert_eq!(Bare::load_trusted(TrustedModel::of(&damaged), arena).unwrap_err(), Error::Corrupt);

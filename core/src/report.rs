@@ -62,6 +62,7 @@ impl Report {
 }
 
 impl core::ops::AddAssign for Report {
+    #[cfg_attr(target_os = "none", inline(never))]
     fn add_assign(&mut self, other: Self) {
         self.non_finite = self.non_finite.saturating_add(other.non_finite);
         self.range_exceeded = self.range_exceeded.saturating_add(other.range_exceeded);

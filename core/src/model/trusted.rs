@@ -13,7 +13,7 @@ use crate::kinds;
 ///
 /// ```ignore
 /// const RING: TrustedModel = TrustedModel::of(include_model!("ring.pliant"));
-/// let mut arena = Arena::<{ RING.header().arena_size() }>::new();
+/// let mut arena = Arena::<{ RING.least_arena_size() }>::new();
 /// let mut world = World::<Fixed, 2, { RING.least_kinds() }>::load_trusted(RING, &mut arena)?;
 /// ```
 #[derive(Clone, Copy)]

@@ -18,6 +18,7 @@ use crate::format::Settings;
 use crate::haptics::state::Tools;
 use crate::kinds;
 use crate::model::header::Header;
+use crate::model::trusted::TrustedModel;
 use crate::number::Real;
 use crate::number::{NumberKind, Simd};
 use crate::storage::{Block, Capacity, Carver, Handle, Pool, Table, room};
@@ -69,6 +70,15 @@ impl Header {
     /// The bytes of arena that [`World::load`](crate::World::load) needs for this model.
     pub const fn arena_size(&self) -> usize {
         self.capacity().arena_size(self.number())
+    }
+}
+
+impl TrustedModel<'_> {
+    /// The bytes of arena that a world of its [least kinds](TrustedModel::least_kinds) needs.
+    pub const fn least_arena_size(&self) -> usize {
+        let capacity = self.header().capacity();
+        let least = if kinds::has_constraints(self.least_kinds()) { capacity } else { capacity.bare() };
+        least.arena_size(self.header().number())
     }
 }
 

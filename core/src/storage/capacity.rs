@@ -88,6 +88,11 @@ impl Capacity {
         Self::from_counts(counts)
     }
 
+    /// Returns this capacity with no room for constraints, as a [bare](crate::kinds::BARE) world has.
+    pub(crate) const fn bare(self) -> Self {
+        Self { pins: 0, loads: 0, probes: 0, grabs: 0, joints: 0, actuators: 0, ..self }
+    }
+
     /// The bytes that the pool has for each of the `nodes`: a position, a velocity, a force and a mobility.
     pub(crate) const fn node_size(number: NumberKind) -> u64 {
         let (scalar, real) = number.sizes();

@@ -30,6 +30,9 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
         if const { !kinds::has(KINDS, kinds::SURFACE_CONTACT) } {
             capacity.contacts = 0;
         }
+        if const { !kinds::has_constraints(KINDS) } {
+            capacity = capacity.bare();
+        }
         let arena = aligned_front(arena, capacity.arena_size(N::KIND))?;
         Ok(Self { state: State::new::<KINDS>(capacity, (N::KIND, D), arena), number: PhantomData })
     }

@@ -7,7 +7,7 @@ use static_cell::ConstStaticCell;
 const MODEL: TrustedModel = TrustedModel::of(include_model!(env!("PLIANT_MODEL")));
 pub const HEADER: Header = MODEL.header();
 
-static ARENA: ConstStaticCell<Arena<{ HEADER.arena_size() }>> = ConstStaticCell::new(Arena::new());
+static ARENA: ConstStaticCell<Arena<{ MODEL.least_arena_size() }>> = ConstStaticCell::new(Arena::new());
 
 /// With a model of your own, name its number type here, and drop `Baked` and `Runs`.
 pub type Number = <Baked<{ HEADER.number() as u8 }> as Runs>::As;
@@ -33,7 +33,7 @@ impl Runs for Baked<{ pliant_core::NumberKind::Fixed as u8 }> {
     type As = Fixed;
 }
 
-/// To add a pin, a load, a grab or a probe while it runs, link `HEADER.kinds()`.
+/// To add a pin, a load, a grab or a probe while it runs, use `HEADER.kinds()` and `HEADER.arena_size()`.
 pub type World = pliant_core::World<'static, Number, { HEADER.dimension() }, { MODEL.least_kinds() }>;
 
 /// Only once: it takes the arena.

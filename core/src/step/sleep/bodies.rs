@@ -26,8 +26,8 @@ fn watch_interval(step: f64) -> u32 {
 }
 
 /// A weighted mean of what `read` gives for some nodes. The weights differ, so a turn moves a mean position too.
-#[inline(always)]
-fn sample<N: Number, const D: usize>(field: &[Node<N>], read: impl Fn(Vector<N, D>) -> N) -> N {
+#[inline(never)]
+fn sample<N: Number, const D: usize>(field: &[Node<N>], read: &dyn Fn(Vector<N, D>) -> N) -> N {
     let (mut mean, mut at) = (N::zeroed(), 0);
     while let Some(node) = field.get(at) {
         mean = mean + (read(Vector::head(node)) - mean).times(N::ratio(0.25));
@@ -39,7 +39,7 @@ fn sample<N: Number, const D: usize>(field: &[Node<N>], read: impl Fn(Vector<N, 
 /// The signature of a body of that radius.
 fn signature<N: Number, const D: usize>(body: &BodyView<N>, radius: N::Real) -> i64 {
     let weights = Vector::<f64, D>::head(&AXIS_WEIGHTS).map(N::ratio);
-    let mean = sample(body.position, |node| node.dot(weights));
+    let mean = sample(body.position, &|node: Vector<N, D>| node.dot(weights));
     to_units::<N>(mean.to_real(body.model.record.units.length) / radius)
 }
 
@@ -54,7 +54,7 @@ enum Pace {
 
 fn pace<N: Number, const D: usize>(body: &BodyView<N>, radius: N::Real, window: N::Real) -> Pace {
     let unit = body.model.record.units.speed;
-    let speed = sample::<N, D>(body.velocity, Vector::taxicab).to_real(unit);
+    let speed = sample::<N, D>(body.velocity, &Vector::taxicab).to_real(unit);
     let frame_speed = body.state.frame_velocity.narrow::<N::Real, D>().extent();
     if speed * window > radius || frame_speed > radius * Real::of(const { calm_speed::<N>() * FRAME_SPEED }) {
         return Pace::Fast;
