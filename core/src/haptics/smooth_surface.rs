@@ -229,11 +229,11 @@ impl<N: Scalar, const D: usize> Touched<'_, N, D> {
         mesh: &LocalMesh<N, D>,
         facing: Space<N::Real>,
     ) -> Option<Foot<N::Real>> {
-        let mut best: Option<((bool, N::Real), Foot<N::Real>)> = None;
+        let mut best: Option<(_, Foot<N::Real>)> = None;
         for facet in masks.noted() {
             let Some(corners) = mesh.facet(facet) else { continue };
             if let Some(((false, least), _)) = best
-                && corners.square_to_bounds() > least * Real::of(1.001)
+                && corners.square_to_bounds() > N::Real::of(1.001) * least
             {
                 continue;
             }

@@ -44,8 +44,8 @@ fn wide_values_saturate() {
 
 #[test]
 fn fast_lengths_are_as_close_at_every_power_of_two() {
-    for length in
-        (-30..30).flat_map(|power| [0.999_999_9, 1.0, 1.414_213_5].map(|part| libm::ldexp(part, power)))
+    for length in (-30..30)
+        .flat_map(|power| [0.999_999_9, 1.0, core::f64::consts::SQRT_2].map(|part| libm::ldexp(part, power)))
     {
         let found = FastF32::polar(Vector([0.0, length].map(|part| FastF32::from_f64(part, 0)))).0;
         assert!((found.to_f64(0) / length - 1.0).abs() < 5e-6, "{length}");
