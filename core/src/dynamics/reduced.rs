@@ -44,11 +44,7 @@ impl BodyState {
 
 impl<N: Scalar> Modes<'_, N> {
     /// The acceleration that loads the modes of a held body: its `gravity` now, less what its settled strain bears.
-    pub(crate) fn excess_gravity(
-        &self,
-        gravity: Space<N::Real>,
-        own: &Oscillators<N>,
-    ) -> Space<N::Real> {
+    pub(crate) fn excess_gravity(&self, gravity: Space<N::Real>, own: &Oscillators<N>) -> Space<N::Real> {
         gravity * own.conditions.mass
             - Vector(self.record.gravity).map(Real::of_f32) * own.conditions.stiffness
     }
@@ -169,7 +165,8 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
     pub(super) fn kept_dent(&self, node: usize) -> Vector<N, D> {
         let terms = &*self.memory.oscillators.terms;
         let memories = |axis: usize| &self.memory.dent_memories[(3 * node + axis) * terms.len()..];
-        Vector::from_fn(|axis| -Term::excess(terms, memories(axis), N::zeroed())).scaled(N::Real::ONE / Term::stiffening(terms))
+        Vector::from_fn(|axis| -Term::excess(terms, memories(axis), N::zeroed()))
+            .scaled(N::Real::ONE / Term::stiffening(terms))
     }
 
     /// Gives each node the velocity that takes it to its place at that `rate`.
@@ -177,17 +174,15 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
     fn lead_nodes(&mut self, nodes: &mut Nodes<N>, rate: N::Real) {
         let (axes, centre) = (self.axes(), Vector::head(&self.memory.carrier.centre));
         let SolidMemory { oscillators, amounts, expected, .. } = &mut self.memory;
-        amounts
-            .iter_mut()
-            .zip(&*oscillators.states)
-            .for_each(|(amount, own)| *amount = own.place);
+        amounts.iter_mut().zip(&*oscillators.states).for_each(|(amount, own)| *amount = own.place);
         expected.copy_from_slice(nodes.velocity);
         let has_dents = !self.memory.dent_memories.is_empty();
         for (node, &reference) in self.modes.reference.iter().enumerate() {
-            let local =
-                Vector::<N, D>::head(&self.modes.displaced(node, reference, self.memory.amounts));
-            let place =
-                Rotation::turn(&axes, if has_dents { local + self.kept_dent(node) } else { local }.to_real(0)) + centre;
+            let local = Vector::<N, D>::head(&self.modes.displaced(node, reference, self.memory.amounts));
+            let place = Rotation::turn(
+                &axes,
+                if has_dents { local + self.kept_dent(node) } else { local }.to_real(0),
+            ) + centre;
             let velocity = (place - vector_at(nodes.position, node)) * rate;
             Vector::<N, D>::from_real(velocity, 0).map(Math::flushed).put(&mut nodes.velocity[node]);
         }
@@ -196,7 +191,8 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
     /// Lets the dashpots of each node follow its dent, which is what it keeps and what has been `pressed`.
     pub(super) fn relax_dents(&mut self, pressed: Option<&[Node<N>]>) {
         for node in 0..if self.memory.dent_memories.is_empty() { 0 } else { self.modes.reference.len() } {
-            let dent = self.kept_dent(node) + pressed.map_or(Vector::zero(), |field| Vector::head(&field[node]));
+            let dent =
+                self.kept_dent(node) + pressed.map_or(Vector::zero(), |field| Vector::head(&field[node]));
             let terms = &*self.memory.oscillators.terms;
             for axis in 0..D {
                 Term::follow(
@@ -268,7 +264,8 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         });
         let SolidMemory { oscillators, amounts, carrier, .. } = &mut body.memory;
         for (mode, load) in amounts.iter().enumerate() {
-            let load = excess.map_or(*load, |excess| *load + N::from_real(body.modes.weight(mode, excess), 0));
+            let load =
+                excess.map_or(*load, |excess| *load + N::from_real(body.modes.weight(mode, excess), 0));
             let travel = oscillators.free_travel(mode) + load.scaled(oscillators.gains[mode].load);
             oscillators.advance(mode, travel);
         }
@@ -301,7 +298,6 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
     /// Whether it is a reduced body that is bent further than its modes hold for.
     pub(super) fn is_bent_too_far(&self) -> bool {
         let states = || cast(&self.arrays.sets[self.state.layout.sets.state(SetPlace::ModalSet as usize)]);
-        self.is_reduced()
-            && Modes::<N>::of(self.model).is_some_and(|own| own.is_overstretched(states(), 0))
+        self.is_reduced() && Modes::<N>::of(self.model).is_some_and(|own| own.is_overstretched(states(), 0))
     }
 }

@@ -77,7 +77,10 @@ impl<R: Real> Patch<R> {
                 balance.solve::<N>(row, Vector(row.velocity) * age, R::ZERO);
             }
         }
-        for row in rows.iter_mut().filter(|row| lasts && (row.friction != R::ZERO || row.is_bounded() || row.holds())) {
+        for row in rows
+            .iter_mut()
+            .filter(|row| lasts && (row.friction != R::ZERO || row.is_bounded() || row.holds()))
+        {
             row.slip(balance.moved.at(Vector(row.arm)) - Vector(row.velocity) * age);
         }
         total(rows).unwrap_or(Twist::ZERO)

@@ -127,9 +127,11 @@ impl<R: Real> ToolTuning<R> {
     }
 
     /// Whether the device's axes are not the world's.
-fn is_turned(&self) -> bool { self.rotation[..3] != [R::ZERO; 3] }
+    fn is_turned(&self) -> bool {
+        self.rotation[..3] != [R::ZERO; 3]
+    }
 
-/// Rotates a vector from the device's axes to the world's.
+    /// Rotates a vector from the device's axes to the world's.
     pub(crate) fn in_world(&self, vector: Space<R>) -> Space<R> {
         if self.is_turned() { Rotation::turn(&self.axes(), vector) } else { vector }
     }
@@ -138,7 +140,10 @@ fn is_turned(&self) -> bool { self.rotation[..3] != [R::ZERO; 3] }
         if self.is_turned() { self.axes().map(|axis| axis.inner(vector)) } else { vector }
     }
 
-    pub(crate) fn pose_in_world(&self, pose: Pose<R>) -> Pose<R> {if !self.is_turned() { return pose; }
+    pub(crate) fn pose_in_world(&self, pose: Pose<R>) -> Pose<R> {
+        if !self.is_turned() {
+            return pose;
+        }
         Pose {
             position: self.in_world(pose.position),
             rotation: Quaternion::new(self.rotation).after(pose.rotation),

@@ -164,7 +164,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
             }
         }
         bodies.organ::<N, KINDS>().into_iter().for_each(|mut organ| organ.tune(Real::of(clock.step)));
-if const { kinds::has(KINDS, kinds::FLUIDS) } {
+        if const { kinds::has(KINDS, kinds::FLUIDS) } {
             surroundings.fluids = FluidRecord::of(file)?;
         }
         for joint in if const { kinds::has(KINDS, kinds::JOINTS) } { baked_joints(file) } else { &[] } {

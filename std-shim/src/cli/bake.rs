@@ -17,7 +17,7 @@ pub struct Bake {
     /// The model to write; FILE.h has it as a C array
     #[arg(long, value_name = "FILE.pliant|FILE.h")]
     out: PathBuf,
-    /// Say whether it fits this chip's flash, RAM and step: rp2040, rp2350, stm32g4, teensy4, cortex-m4f,
+    /// Size a reduced body for this chip, and say whether the model fits this chip's flash, RAM and step: rp2040, rp2350, stm32g4, teensy4, cortex-m4f,
     /// cortex-m0 (the first micro:bit), riscv32, or CORE,MHZ,RAM,FLASH as in cortex-m33,150,520KB,4MB
     #[arg(long)]
     board: Option<Board>,
@@ -80,7 +80,9 @@ impl Bake {
 
     pub fn execute(self, console: &mut Console) -> Result<()> {
         let write = self.writer()?;
-        let baked = self.flags.read_scene(&self.input, None)?.bake(&self.flags.settings(), console)?;
+        let mut settings = self.flags.settings();
+        settings.room = self.board.map(Board::room);
+        let baked = self.flags.read_scene(&self.input, None)?.bake(&settings, console)?;
         let inspection = baked.inspect(false)?;
         write(&baked, &self.out)?;
         console.warn(&inspection.warnings);

@@ -1,7 +1,7 @@
 //! What an instance of a reduced body keeps.
 
-use super::oscillators::{self, Oscillators};
 use super::Modes;
+use super::oscillators::{self, Oscillators};
 use crate::elements::set::SetMemory;
 use crate::number::{Node, Scalar};
 use crate::storage::{Carver, record, room};
@@ -30,7 +30,7 @@ record! {
         pub(crate) depth: R,
         /// The part of the hand's travel that deepens the dent.
         pub(crate) share: R,
-        
+
     }
 
     /// Where the search of a touch surface has come to.
@@ -64,8 +64,8 @@ pub(crate) struct TouchMemory<'k, N: Scalar> {
     pub(crate) cursor: &'k mut Cursor,
     /// Each mode's travel in the coming step, without the ball.
     pub(crate) free_travels: &'k mut [N],
-/// The force that each term of the relaxation has come to expect.
-pub(crate) memories: &'k mut [N],
+    /// The force that each term of the relaxation has come to expect.
+    pub(crate) memories: &'k mut [N],
     /// Each mode's shape where the ball touches, and then its place after the coming step, under the present force.
     pub(crate) contact: &'k mut [Node<N>],
     /// A number for each mode, to work in.
@@ -119,7 +119,8 @@ impl<N: Scalar> Modes<'_, N> {
             oscillators: Oscillators::carve([modes, terms], state, scratch),
             touch: &mut state.take(1)[0],
             cursor: &mut state.take(1)[0],
-            free_travels: state.take(modes), memories: state.take(terms),
+            free_travels: state.take(modes),
+            memories: state.take(terms),
             contact: state.take(modes),
             amounts: scratch.take(modes),
             parts: scratch.take(modes),
@@ -129,6 +130,8 @@ impl<N: Scalar> Modes<'_, N> {
 
     /// What follows the oscillators in a `state`: the [`Carrier`] or the [`Touch`].
     pub(crate) fn after_oscillators<'k>(&self, state: &'k [u8]) -> &'k [u8] {
-        state.get(oscillators::sizes(self.counts(), (size_of::<N>(), size_of::<N::Real>()))[0] as usize..).unwrap_or_default()
+        state
+            .get(oscillators::sizes(self.counts(), (size_of::<N>(), size_of::<N::Real>()))[0] as usize..)
+            .unwrap_or_default()
     }
 }

@@ -228,11 +228,12 @@ impl ElementSet for ModalSet {
         require(!number.has_nan(numbers), "the state of a reduced body's modes must be numbers")
     }
 
-    
     fn is_steady<R: Real>(body: &BodyModel, state: &[u8], _step: R) -> bool {
         let Some(own) = Modes::<f32>::of(body) else { return true };
-if body.is_palpated() { return false; }
-// Any other is in floating point, where a number is a coefficient.
+        if body.is_palpated() {
+            return false;
+        }
+        // Any other is in floating point, where a number is a coefficient.
         let (modes, terms) = (own.modes.len(), own.relaxation.len());
         let states = &cast::<ModeState<R>>(state)[..modes];
         let memories = cast::<R>(&state[size_of_val(states).next_multiple_of(16)..]);
@@ -258,19 +259,25 @@ impl<'a, N: Scalar> Modes<'a, N> {
     #[inline(never)]
     pub(crate) fn of(body: &BodyModel<'a>) -> Option<Self> {
         let own = Self::without_nodes(body)?;
-let reference = if own.is_held() { body.start() } else { body.rest() };
-Some(Self { reference, shapes: body.raw.sections.get(SHAPES), is_palpated: body.is_palpated(), ..own })
-}
+        let reference = if own.is_held() { body.start() } else { body.rest() };
+        Some(Self {
+            reference,
+            shapes: body.raw.sections.get(SHAPES),
+            is_palpated: body.is_palpated(),
+            ..own
+        })
+    }
 
-/// The same of a body that only its ball can touch, for what needs no nodes.
-#[inline(always)]
-pub(crate) fn without_nodes(body: &BodyModel<'a>) -> Option<Self> {
-    let sections = &body.raw.sections;
-    let (record, modes, relaxation) = (sections.get(REDUCED).first()?, sections.get(MODES), sections.get(TERMS));
-    Some(Self { record, modes, relaxation, reference: &[], shapes: &[], is_palpated: true })
-}
+    /// The same of a body that only its ball can touch, for what needs no nodes.
+    #[inline(always)]
+    pub(crate) fn without_nodes(body: &BodyModel<'a>) -> Option<Self> {
+        let sections = &body.raw.sections;
+        let (record, modes, relaxation) =
+            (sections.get(REDUCED).first()?, sections.get(MODES), sections.get(TERMS));
+        Some(Self { record, modes, relaxation, reference: &[], shapes: &[], is_palpated: true })
+    }
 
-pub(crate) fn is_held(&self) -> bool {
+    pub(crate) fn is_held(&self) -> bool {
         self.record.is_held != 0
     }
 
@@ -296,9 +303,13 @@ pub(crate) fn is_held(&self) -> bool {
 
     /// Whether modes in these `states`, with that `unit` of length, are beyond what a linear model holds for.
     pub(crate) fn is_overstretched(&self, states: &[ModeState<N>], unit: i32) -> bool {
-    let slopes = self.modes.iter().zip(states).map(|(mode, own)| own.place.scaled(N::factor(Real::of_f32(mode.slope), unit, RATIO)));
-    slopes.fold(N::zeroed(), |sum, slope| sum + slope.times(slope)) > N::ratio(STEEPEST * STEEPEST)
-}
+        let slopes = self
+            .modes
+            .iter()
+            .zip(states)
+            .map(|(mode, own)| own.place.scaled(N::factor(Real::of_f32(mode.slope), unit, RATIO)));
+        slopes.fold(N::zeroed(), |sum, slope| sum + slope.times(slope)) > N::ratio(STEEPEST * STEEPEST)
+    }
 }
 
 /// The compliances of a body that anything can meet.

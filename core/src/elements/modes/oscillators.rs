@@ -60,7 +60,10 @@ impl<R: Real> Term<R> {
     /// What they add to a `value`, such as a displacement or its force, that their dashpots have followed to `memories`.
     #[inline]
     pub(crate) fn excess<N: Scalar<Real = R>>(terms: &[Self], memories: &[N], value: N) -> N {
-        terms.iter().zip(memories).fold(N::zeroed(), |sum, (term, &memory)| sum + (value - memory).scaled(term.weight))
+        terms
+            .iter()
+            .zip(memories)
+            .fold(N::zeroed(), |sum, (term, &memory)| sum + (value - memory).scaled(term.weight))
     }
 
     /// Lets the dashpots follow it for one substep.
@@ -85,12 +88,14 @@ pub(crate) struct Oscillators<'k, N: Scalar> {
 pub(super) const fn sizes([modes, terms]: [u32; 2], (scalar, real): (usize, usize)) -> [u64; 2] {
     [
         room(modes, size_of::<ModeState<u8>>() * scalar) + room(modes.saturating_mul(terms), scalar),
-        room(modes, size_of::<Gains<u8>>() * real) + room(terms, size_of::<Term<u8>>() * real) + room(1, size_of::<Conditions<u8>>() * real),
+        room(modes, size_of::<Gains<u8>>() * real)
+            + room(terms, size_of::<Term<u8>>() * real)
+            + room(1, size_of::<Conditions<u8>>() * real),
     ]
 }
 
 impl<'k, R: Real, N: Scalar<Real = R>> Oscillators<'k, N> {
-pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &mut Carver<'k>) -> Self {
+    pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &mut Carver<'k>) -> Self {
         Self {
             states: state.take(modes),
             memories: state.take(modes * terms),
@@ -102,7 +107,13 @@ pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &
 
     /// Finds the gains for these `conditions`, between these `units`.
     #[inline(never)]
-    pub(crate) fn tune(&mut self, modes: &[ModeRecord], relaxation: &[[f32; 2]], conditions: Conditions<R>, units: Units) {
+    pub(crate) fn tune(
+        &mut self,
+        modes: &[ModeRecord],
+        relaxation: &[[f32; 2]],
+        conditions: Conditions<R>,
+        units: Units,
+    ) {
         let Conditions { time, damping, .. } = conditions;
         for (term, own) in self.terms.iter_mut().zip(relaxation.iter().take(MOST_TERMS)) {
             let [weight, seconds] = own.map(R::of_f32);
@@ -119,42 +130,49 @@ pub(super) fn carve([modes, terms]: [u32; 2], state: &mut Carver<'k>, scratch: &
             let pace = R::ONE / (theta * time);
             let load = R::ONE / (mass * (pace + damping) / time + stiffness * (theta + of_terms));
             let rebound = R::ONE / theta - R::ONE;
-            *gains = Gains { load: N::factor(load, units.force, units.length), coast: N::factor(load * mass * pace, units.speed, units.length), recoil: load * stiffness, pace: N::factor(pace, units.length, units.speed), rebound };
+            *gains = Gains {
+                load: N::factor(load, units.force, units.length),
+                coast: N::factor(load * mass * pace, units.speed, units.length),
+                recoil: load * stiffness,
+                pace: N::factor(pace, units.length, units.speed),
+                rebound,
+            };
         }
         *self.conditions = conditions;
     }
 
     #[inline(always)]
-fn memories(&mut self, mode: usize) -> (&[Term<R>], &mut [N]) {
-    (self.terms, &mut self.memories[mode * self.terms.len()..][..self.terms.len()])
-}
+    fn memories(&mut self, mode: usize) -> (&[Term<R>], &mut [N]) {
+        (self.terms, &mut self.memories[mode * self.terms.len()..][..self.terms.len()])
+    }
 
-/// How far a mode would travel in the coming substep with no load.
-#[inline(always)]
-pub(crate) fn free_travel(&mut self, mode: usize) -> N {
-    let ModeState { place, rate } = self.states[mode];
-    let (terms, memories) = self.memories(mode);
-    let (strained, gains) = (place + Term::excess(terms, memories, place), &self.gains[mode]);
-    rate.scaled(gains.coast) - strained.scaled(gains.recoil)
-}
+    /// How far a mode would travel in the coming substep with no load.
+    #[inline(always)]
+    pub(crate) fn free_travel(&mut self, mode: usize) -> N {
+        let ModeState { place, rate } = self.states[mode];
+        let (terms, memories) = self.memories(mode);
+        let (strained, gains) = (place + Term::excess(terms, memories, place), &self.gains[mode]);
+        rate.scaled(gains.coast) - strained.scaled(gains.recoil)
+    }
 
-/// Ends a mode's substep, in which it has that `travel`.
-#[inline(always)]
-pub(crate) fn advance(&mut self, mode: usize, travel: N) {
-    let (ModeState { place, rate }, gains) = (self.states[mode], &self.gains[mode]);
-    let (place, rate) = ((place + travel).flushed(), travel.scaled(gains.pace) - rate.scaled(gains.rebound));
-    self.states[mode] = ModeState { place, rate: rate.flushed() };
-    let (terms, memories) = self.memories(mode);
-    Term::follow(terms, memories, place);
-}
+    /// Ends a mode's substep, in which it has that `travel`.
+    #[inline(always)]
+    pub(crate) fn advance(&mut self, mode: usize, travel: N) {
+        let (ModeState { place, rate }, gains) = (self.states[mode], &self.gains[mode]);
+        let (place, rate) =
+            ((place + travel).flushed(), travel.scaled(gains.pace) - rate.scaled(gains.rebound));
+        self.states[mode] = ModeState { place, rate: rate.flushed() };
+        let (terms, memories) = self.memories(mode);
+        Term::follow(terms, memories, place);
+    }
 
-/// Puts every mode at rest.
-pub(crate) fn stop(&mut self) {
-    self.states.zero();
-    self.memories.zero();
-}
+    /// Puts every mode at rest.
+    pub(crate) fn stop(&mut self) {
+        self.states.zero();
+        self.memories.zero();
+    }
 
-/// Adds a further `travel` to the substep that a mode has just taken.
+    /// Adds a further `travel` to the substep that a mode has just taken.
     pub(crate) fn amend(&mut self, mode: usize, travel: N) {
         let (ModeState { place, rate }, pace) = (self.states[mode], self.gains[mode].pace);
         self.states[mode] = ModeState { place: place + travel, rate: rate + travel.scaled(pace) };

@@ -27,8 +27,8 @@ use crate::elements::modes::oscillators::Term;
 use crate::elements::modes::touch_surface::TouchSurface;
 use crate::kinds;
 use crate::number::{Node, RATIO, Real, Scalar, Vector};
-use crate::storage::cast;
 use crate::report::Report;
+use crate::storage::cast;
 use zerocopy::FromZeros;
 
 /// The knots of a table in each unit of the root of the depth.
@@ -86,8 +86,10 @@ impl<'a> Bodies<'a> {
     fn open_organ<N: Scalar>(&mut self) -> Option<Organ<'_, N>> {
         let state = self.table.record_at(0)?;
         let model = state.model(&self.models)?;
-        let (modes, sets) =
-            (Modes::without_nodes(&model)?, self.pool.get_mut(state.block).get_mut(state.layout.range(Part::Sets))?);
+        let (modes, sets) = (
+            Modes::without_nodes(&model)?,
+            self.pool.get_mut(state.block).get_mut(state.layout.range(Part::Sets))?,
+        );
         let memory = modes.touch_memory(state.layout.sets.memory(SetPlace::ModalSet, sets));
         Some(Organ { state, model, modes, memory })
     }
@@ -107,10 +109,7 @@ impl<'a> Bodies<'a> {
             BodyArrays::<N>::carve(self.pool.get_mut(state.block), &state.layout, &model);
         let TouchMemory { oscillators, amounts, .. } =
             modes.touch_memory(state.layout.sets.memory(SetPlace::ModalSet, sets));
-        amounts
-            .iter_mut()
-            .zip(&*oscillators.states)
-            .for_each(|(amount, own)| *amount = own.place);
+        amounts.iter_mut().zip(&*oscillators.states).for_each(|(amount, own)| *amount = own.place);
         let to_speed = N::factor(N::Real::ONE / time, units.length, units.speed);
         let (gravity, mass) = (Vector::of(gravity), N::Real::of(state.timing.mass));
         let (mut force, mut torque, rate) = (Vector::ZERO, Vector::ZERO, N::Real::ONE / time);
@@ -143,7 +142,8 @@ impl<N: Scalar> Organ<'_, N> {
 
     /// Finds the gains of its modes for a `step`, unless it has them.
     pub(crate) fn tune(&mut self, step: N::Real) {
-        let (conditions, memory, units) = (self.state.conditions(step), &mut self.memory, self.model.record.units);
+        let (conditions, memory, units) =
+            (self.state.conditions(step), &mut self.memory, self.model.record.units);
         if *memory.oscillators.conditions != conditions {
             memory.oscillators.tune(self.modes.modes, self.modes.relaxation, conditions, units);
             let gains = memory.oscillators.gains.iter().map(|gains| gains.load);
@@ -223,8 +223,8 @@ impl<N: Scalar> Organ<'_, N> {
             about.at_least(Real::ZERO) * slope * stiffness * Real::of(2.0 / 3.0)
         };
         let force_unit = self.model.record.units.force;
-let elastic = N::from_real(force, force_unit);
-let tangent = Tangent {
+        let elastic = N::from_real(force, force_unit);
+        let tangent = Tangent {
             depth: about.at_least(Real::ZERO),
             force: force + Term::excess(oscillators.terms, memories, elastic).to_real(force_unit),
             compliance: N::Real::ONE / (slope * stiffness * Term::stiffening(oscillators.terms)),
@@ -268,31 +268,31 @@ let tangent = Tangent {
         let (force, has_weight) =
             (Vector::<N, 3>::from_real(Vector(touch.force), units.force), excess.extent() > Real::of(1e-5));
         let mut is_sound = true;
-for (mode, (own, free)) in contact.iter_mut().zip(&mut **free_travels).enumerate() {
+        for (mode, (own, free)) in contact.iter_mut().zip(&mut **free_travels).enumerate() {
             let weight = has_weight.then(|| N::from_real(self.modes.weight(mode, excess), units.force));
-let load = Vector::head(own).dot(force) + weight.unwrap_or(N::zeroed());
-let pushed = load.scaled(oscillators.gains[mode].load);
-oscillators.advance(mode, *free + pushed);
-*free = oscillators.free_travel(mode);
-own[3] = oscillators.states[mode].place + *free + pushed;
-is_sound &= own[3].is_sound() && oscillators.states[mode].rate.is_sound();
-}
-cursor.has_ticked = 0;
+            let load = Vector::head(own).dot(force) + weight.unwrap_or(N::zeroed());
+            let pushed = load.scaled(oscillators.gains[mode].load);
+            oscillators.advance(mode, *free + pushed);
+            *free = oscillators.free_travel(mode);
+            own[3] = oscillators.states[mode].place + *free + pushed;
+            is_sound &= own[3].is_sound() && oscillators.states[mode].rate.is_sound();
+        }
+        cursor.has_ticked = 0;
         let deepest = N::Real::of_count((TOUCH_KNOTS as u32 - 1).pow(2) / KNOTS_IN_A_UNIT.pow(2));
         let surface = TouchSurface::<N>::record_of(&self.model);
         let is_deep = surface.is_some_and(|own| touch.depth * Real::of_f32(own.inverse_depth) > deepest);
-let overstretched = (is_deep || self.modes.is_overstretched(oscillators.states, units.length)).into();
-let faults = u32::from(!is_sound);
-if N::IS_FIXED {
-    return Report { overstretched, range_exceeded: faults, ..Report::default() };
-}
-if !is_sound {
-    oscillators.stop();
-    free_travels.zero();
-    contact.zero();
-}
-Report { overstretched, non_finite: faults, ..Report::default() }
-}
+        let overstretched = (is_deep || self.modes.is_overstretched(oscillators.states, units.length)).into();
+        let faults = u32::from(!is_sound);
+        if N::IS_FIXED {
+            return Report { overstretched, range_exceeded: faults, ..Report::default() };
+        }
+        if !is_sound {
+            oscillators.stop();
+            free_travels.zero();
+            contact.zero();
+        }
+        Report { overstretched, non_finite: faults, ..Report::default() }
+    }
 }
 
 impl<N: Scalar> OpenTool<'_, N> {
@@ -368,18 +368,18 @@ impl<N: Scalar> OpenTool<'_, N> {
         self.set_row(0, &spring);
         let mut deepest = spring.depth;
         let mut count = 1;
-for plane in planes.iter().take(ROWS - 1) {
-    let normal = Vector(plane.geometry.rotation.axes()[1]).map(Real::of);
-    let floor = radius - dot(origin.minus::<N::Real, 3>(&plane.position), normal);
-    let [depth, coming] = places.map(|place| floor - dot(place, normal));
-    if depth.at_least(coming) > radius * Real::of(-NEAR_A_PLANE) {
-        let (compliance, friction) = (self.tuning.least_compliance(), Real::of(plane.root_friction));
-        self.set_row(count, &Spring { normal, depth, compliance, friction, slid: Vector::ZERO });
-        (deepest, count) = (deepest.at_least(depth), count + 1);
-    }
-}
-self.patch.rows()[count..].iter_mut().filter(|row| row.most != Real::ZERO).for_each(FromZeros::zero);
-// A ball that arrives inside something is eased out.
+        for plane in planes.iter().take(ROWS - 1) {
+            let normal = Vector(plane.geometry.rotation.axes()[1]).map(Real::of);
+            let floor = radius - dot(origin.minus::<N::Real, 3>(&plane.position), normal);
+            let [depth, coming] = places.map(|place| floor - dot(place, normal));
+            if depth.at_least(coming) > radius * Real::of(-NEAR_A_PLANE) {
+                let (compliance, friction) = (self.tuning.least_compliance(), Real::of(plane.root_friction));
+                self.set_row(count, &Spring { normal, depth, compliance, friction, slid: Vector::ZERO });
+                (deepest, count) = (deepest.at_least(depth), count + 1);
+            }
+        }
+        self.patch.rows()[count..].iter_mut().filter(|row| row.most != Real::ZERO).for_each(FromZeros::zero);
+        // A ball that arrives inside something is eased out.
         let ramp = self.proxy.ramp;
         if has_arrived || ramp < Real::ONE {
             self.proxy.ramp = if has_arrived { Real::ZERO } else { ramp };
@@ -387,7 +387,9 @@ self.patch.rows()[count..].iter_mut().filter(|row| row.most != Real::ZERO).for_e
             self.tune_coupling();
         }
         self.patch.pose = Pose { position: proxy, ..Pose::of(self.hand.pose) }.numbers();
-        let firmest = self.patch.rows()[..count].iter().filter(|row| row.is_loaded())
+        let firmest = self.patch.rows()[..count]
+            .iter()
+            .filter(|row| row.is_loaded())
             .map(|row| row.compliance)
             .reduce(Real::at_most);
         let compliance = firmest.unwrap_or(spring.compliance);

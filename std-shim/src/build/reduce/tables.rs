@@ -31,6 +31,8 @@ pub(super) struct Table {
     pub(super) shapes: Vec<DVec3>,
     pub(super) firmness: [f64; TOUCH_KNOTS],
     pub(super) normal: DVec3,
+    /// As in [`Give`].
+    stiffening: f64,
 }
 
 /// The root of the part of the table's depth that a knot is at.
@@ -46,7 +48,7 @@ impl Table {
         // The first knot has no force to go by, so the line to the second is fitted halfway.
         let first = (2.0 * firmness(0.5) - firmness(1.0)).max(firmness(0.5) / 2.0);
         let firmness = std::array::from_fn(|knot| if knot == 0 { first } else { firmness(knot as f64) });
-        Self { shapes, firmness, normal: survey.normal }
+        Self { shapes, firmness, normal: survey.normal, stiffening: give.stiffening }
     }
 
     /// As the engine has it in the middle of some vertices.
@@ -59,6 +61,7 @@ impl Table {
                 tables.iter().map(|own| own.firmness[knot]).sum::<f64>() / count
             }),
             normal: tables.iter().map(|own| own.normal).sum::<DVec3>().normalize_or(DVec3::Y),
+            stiffening: tables.iter().map(|own| own.stiffening).sum::<f64>() / count,
         }
     }
 
@@ -76,10 +79,11 @@ impl Table {
     }
 }
 
-/// The table of each of these `vertices`, which are moved onto the full body's smooth surface.
+/// The table of each of these `vertices`, which are moved onto the full body's smooth surface. Their `stiffenings`
+/// take longer to find than all else, so any that are given are used.
 fn measure(
     body: &Linearised,
-    vertices: &mut [Vertex],
+    (vertices, stiffenings): (&mut [Vertex], &[f64]),
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
 ) -> Result<Vec<Option<Table>>> {
@@ -91,13 +95,16 @@ fn measure(
                 .map_or(0.0, |own| own.gap.clamp(-0.05 * surveyor.radius, 0.05 * surveyor.radius));
     }
     let nodes = body.positions.len();
-    let load = |own: &Option<Survey>| {
+    let surveys: Vec<_> = surveys.into_iter().enumerate().collect();
+    let load = |(_, own): &(usize, Option<Survey>)| {
         own.as_ref().map_or(vec![DVec3::ZERO; nodes], |own| own.mask.spread(-own.normal, nodes))
     };
-    let read = |own: &Option<Survey>, moved: &[DVec3]| {
+    let read = |(at, own): &(usize, Option<Survey>), moved: &[DVec3]| {
         let survey = own.as_ref()?;
         let compliance = -survey.mask.sample(moved).dot(survey.normal);
-        let give = Give { compliance, stiffening: body.tangent.stiffening(moved, compliance) };
+        let stiffening =
+            stiffenings.get(*at).copied().unwrap_or_else(|| body.tangent.stiffening(moved, compliance));
+        let give = Give { compliance, stiffening };
         Some(Table::new(body, survey, give, surveyor.depth))
             .filter(|own| own.firmness.iter().all(|value| value.is_normal()))
     };
@@ -135,9 +142,11 @@ fn refine(
     let mut edges: Vec<_> =
         mesh.edges().filter(|ends| is_open(ends) && unevenness(ends) > UNEVEN[0]).collect();
     edges.sort_by_number(|ends| -unevenness(ends));
-    edges.truncate(2 * most);
+    edges.truncate(most + most / 2);
     let mut middles: Vec<_> = edges.iter().map(|ends| mesh.between(ends)).collect();
-    let measured = measure(body, &mut middles, surveyor, progress)?;
+    let stiffenings: Vec<_> =
+        edges.iter().map(|[a, b]| tables[*a].stiffening.midpoint(tables[*b].stiffening)).collect();
+    let measured = measure(body, (&mut middles, &stiffenings), surveyor, progress)?;
     let off = |((ends, middle), table): (([usize; 2], Vertex), Option<Table>)| {
         let error = force(&Table::mean(&ends.map(|end| &tables[end]))) / force(table.as_ref()?) - 1.0;
         Some((error.abs(), ends, middle, table?)).filter(|own| own.0 > UNEVEN[1])
@@ -188,7 +197,7 @@ pub(super) fn surface(
     form: &Form,
     progress: &mut dyn Progress,
 ) -> Result<(TouchSurface, Vec<Table>)> {
-    let mut tables = completed(measure(body, &mut mesh.vertices, surveyor, progress)?, mesh)?;
+    let mut tables = completed(measure(body, (&mut mesh.vertices, &[]), surveyor, progress)?, mesh)?;
     for round in 0..ROUNDS {
         let spare = mesh.spare_vertices(form.palpated.unwrap_or_default().min(LARGEST), body.modes.len());
         refine(
