@@ -8,13 +8,14 @@ use crate::model::{HEADER, whole_number};
 /// Bytes for any model.
 const BASE: u32 = 4864;
 /// What each kind adds in `f32`. The other number types take up to twice that.
-const KINDS: [(u32, u32); 6] = [
+const KINDS: [(u32, u32); 7] = [
     (kinds::TOOL, 1920),
     (kinds::STYLUS, 384),
     (kinds::INSTRUMENTS, 1024),
     (kinds::VOXELS, 1792),
     (kinds::FEM, 1280),
     (kinds::IMPLICIT, 2048),
+    (kinds::RODS, 1024),
 ];
 /// What the search for contact between surfaces adds, once two of them come near.
 const SURFACE_CONTACT: u32 = 40 << 10;
