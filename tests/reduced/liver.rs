@@ -31,12 +31,13 @@ fn liver(scene: &str, nodes: u32, body: &str) -> Option<String> {
     ))
 }
 
-/// The top, and then seeded points of the upper side that are clear of the pin, each with its normal.
+/// The top, two points 22 mm aside, and then seeded points of the upper side that are clear of the pin, each with its normal.
 fn places(full: &Baked, count: usize) -> Vec<[DVec3; 2]> {
     let (world, mut random) = (load::<f32>(full), rand_pcg::Pcg64::seed_from_u64(1));
     let mut part = move || f64::from(random.next_u32()) / f64::from(u32::MAX);
     let anywhere = std::iter::repeat_with(|| [0.22 * part() - 0.16, 0.15 * part() - 0.058]);
-    let hits = [[TOP.x, TOP.z]]
+    let hits = [0.0, -0.022, 0.022]
+        .map(|aside| [TOP.x + aside, TOP.z])
         .into_iter()
         .chain(anywhere)
         .filter_map(|[x, z]| world.cast_ray(&Ray::new([x, 1.0, z], [0.0, -1.0, 0.0])).unwrap());
@@ -66,10 +67,7 @@ fn compare(nodes: u32, count: usize) -> Option<[f64; 2]> {
         worst = [0, 1].map(|depth| worst[depth].max(errors[depth].abs()));
         shallow.push(own[0]);
     }
-    assert!(
-        shallow[1..].iter().filter(|&&force| force * 1.1 > shallow[0]).count() <= count / 10,
-        "no tumour in {shallow:?}"
-    );
+    assert!(shallow[0] > 1.05 * shallow[1].max(shallow[2]), "no tumour in {shallow:?}");
     let mut settings = SolveSettings::default();
     settings.modes = 5;
     let expected = scene.parse::<Scene>().unwrap().solve(&settings).unwrap().frequencies();

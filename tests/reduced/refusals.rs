@@ -15,10 +15,7 @@ fn a_scene_that_asks_too_much_is_told_why() {
     for (scene, words) in [
         (free("", "tear_strain = 0.5"), "tear_strain"),
         (free("", "model = 'pressure'\npressure = 1e3\nwall = 0.001"), "only a solid"),
-        (
-            free("cut = [{ time = 0.1, normal = [1, 0, 0] }]", "model = 'voxels'"),
-            "to be cut",
-        ),
+        (free("cut = [{ time = 0.1, normal = [1, 0, 0] }]", "model = 'voxels'"), "to be cut"),
         (free(&pin("until = 1"), ""), "plain pin"),
         (
             free(

@@ -76,9 +76,7 @@ impl State<'_> {
             report.tool_faults = core::mem::take(&mut tool.state.faults);
             is_touched = tool.ticks.present != 0;
         });
-        if !is_touched {
-            organ.tune(step);
-        }
+        organ.tune(step);
         report = Report { tool_faults: report.tool_faults, ..organ.step(clock, is_touched) };
         if organ.is_drawn()
             && let Some(load) = self.bodies.draw_organ::<N>(step, &clock.gravity)

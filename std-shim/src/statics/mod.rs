@@ -31,7 +31,7 @@ pub(crate) use elements::{AddBlock, Elements, Kinematics, Solid, Truss, lame};
 pub(crate) use equilibrium::explain;
 pub use equilibrium::{Equilibrium, Order, SolveSettings};
 pub(crate) use loading::{Supports, applied_forces, lasting_loads, traction_shares};
-pub(crate) use modes::{Mode, lowest_modes};
+pub(crate) use modes::{Mode, lowest_modes, residual_modes};
 pub(crate) use newton::Newton;
 pub(crate) use pictures::painted_skin;
 pub(crate) use solver::Solver;

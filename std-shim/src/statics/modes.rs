@@ -63,6 +63,31 @@ pub(crate) fn lowest_modes(solver: &Solver, count: usize, progress: &mut dyn Pro
     )))
 }
 
+/// Further modes that complete the static answer to each of some `loads` of which the `lowest` miss more than that `part`
+/// of the work. They are residual vectors, after Dickens, Nakagawa and Wittbrodt, "A critique of mode acceleration and
+/// modal truncation augmentation methods for modal response analysis".
+pub(crate) fn residual_modes(solver: &Solver, lowest: &[Mode], loads: Vec<Field>, part: f64) -> Vec<Mode> {
+    let (space, mut answers) = (solver.space(), loads.clone());
+    solver.solve(&mut answers);
+    // Each stores half a joule, and none does work with another.
+    let mut basis: Vec<Field> = Vec::new();
+    for (load, mut answer) in loads.iter().zip(answers) {
+        let whole = dot(load, &answer);
+        for mode in lowest {
+            add_scaled(&mut answer, -dot(load, &mode.shape) / (TAU * mode.frequency).powi(2), &mode.shape);
+        }
+        basis.iter().for_each(|other| add_scaled(&mut answer, -dot(load, other), other));
+        let left = dot(load, &answer);
+        basis.extend((left > part * whole).then(|| scaled(&answer, left.sqrt().recip())));
+    }
+    let momenta: Vec<_> = basis.iter().map(|field| space.momentum(field)).collect();
+    let mode = |(value, weights): (f64, Vec<f64>)| Mode {
+        frequency: value.sqrt().recip() / TAU,
+        shape: scaled(&combine(&basis, &weights), value.sqrt().recip()),
+    };
+    eigenpairs(basis.len(), &|i, j| dot(&momenta[i], &basis[j])).into_iter().rev().map(mode).collect()
+}
+
 fn random_fields(space: &Space, count: usize) -> Vec<Field> {
     let mut generator = Pcg64Mcg::seed_from_u64(0);
     let mut vector = |_| DVec3::from_array([(); 3].map(|()| f64::from(generator.next_u32() as i32)));

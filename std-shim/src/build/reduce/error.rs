@@ -75,7 +75,7 @@ fn worst(
     let least = open.iter().map(|own| held(&own.1.mask)).fold(f64::MAX, f64::min);
     open.retain(|own| held(&own.1.mask) <= least + HELD);
     let mut worst: f64 = 0.0;
-    for (tried, (at, survey)) in spread_out(open, spots).into_iter().enumerate() {
+    for (tried, (at, survey)) in spread_out(body, open, spots).into_iter().enumerate() {
         progress.proceed("checking the reduction", tried as f64 / PLACES as f64)?;
         let force = reduced(at, &survey).force(surveyor.depth);
         let moved = body.tangent.deflect(&survey.mask.spread(survey.normal * -force, body.positions.len()));
@@ -86,9 +86,15 @@ fn worst(
     Ok(worst)
 }
 
-/// Up to [`PLACES`] of some numbered `spots`, each the furthest from those before it.
-fn spread_out(mut open: Vec<(usize, Survey)>, spots: &[Spot]) -> Vec<(usize, Survey)> {
+/// Up to [`PLACES`] of some numbered `spots`: one over each of the body's first parts, and then each the furthest from
+/// those before it.
+fn spread_out(body: &Linearised, mut open: Vec<(usize, Survey)>, spots: &[Spot]) -> Vec<(usize, Survey)> {
     let mut chosen: Vec<(usize, Survey)> = Vec::new();
+    for part in body.body.parts.iter().take(PLACES / 4) {
+        let distance = |own: usize| spots[open[own].0].rest[0].distance(part.region.bounds().centre());
+        let nearest = (0..open.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        chosen.extend(nearest.map(|own| open.swap_remove(own)));
+    }
     while chosen.len() < PLACES {
         let clearance = |own: usize| {
             chosen

@@ -23,11 +23,13 @@ use self::form::Form;
 use self::survey::{Mask, Surveyor};
 use crate::setup::{Body, Reduction, Setup};
 use crate::statics::field::{Field, dot, largest, plus, scaled};
-use crate::statics::{Mode, Space, Supports, Tangent, lowest_modes};
+use crate::statics::{Mode, Space, Supports, Tangent, lowest_modes, residual_modes};
 use crate::{BakeSettings, Progress, Result};
 
 /// The default count of modes, of a free body and of a held one.
-const MODES: [usize; 2] = [12, 16];
+const MODES: [usize; 2] = [8, 16];
+/// An even stress gets a mode of its own if the lowest ones miss this part of its work.
+const MISSED: f64 = 0.15;
 /// An error in force above this part is warned of.
 const LARGE_ERROR: f64 = 0.2;
 /// Viscosity is a term of relaxation that is over in so many seconds.
@@ -140,7 +142,10 @@ fn reduce_body(
         Some((mesh, room)) => wanted.unwrap_or(mesh.most_modes(room).min(MODES[1])),
         None => wanted.unwrap_or(MODES[usize::from(form.is_held)]),
     };
-    let modes = lowest_modes(&tangent.solver, count, progress)?;
+    let mut modes = lowest_modes(&tangent.solver, count, progress)?;
+    if mesh.is_none() {
+        modes.extend(residual_modes(&tangent.solver, &modes, even_stresses(body, positions), MISSED));
+    }
     let (modes, shapes) = modes.iter().map(|mode| normalised(mode, body, &space)).unzip();
     let linearised = Linearised { body, positions, held: &held, tangent, modes, shapes };
     if linearised.modes.is_empty() {
@@ -171,6 +176,29 @@ fn reduce_body(
         error,
         depth: form.depth,
     })
+}
+
+/// The forces on the surface that go with each component of an even stress. A squeeze is such a load, and reaches too far for
+/// any compliance between neighbours.
+fn even_stresses(body: &Body, positions: &[DVec3]) -> Vec<Field> {
+    let (hull, dimension) = (&body.mesh.hull, body.mesh.dimension);
+    let surface = hull.surface(positions);
+    let load = |(first, second): (usize, usize)| {
+        let mut field = vec![DVec3::ZERO; positions.len()];
+        for (at, facet) in hull.facets.iter().enumerate() {
+            let area = surface.facet(at).area_vector();
+            let force = DVec3::AXES[first] * area[second] + DVec3::AXES[second] * area[first];
+            let corners = facet.iter().map(|&vertex| hull.vertices[vertex as usize]);
+            corners
+                .flat_map(|own| own.nodes.into_iter().zip(own.weights))
+                .for_each(|(node, weight)| field[node as usize] += force * weight);
+        }
+        field
+    };
+    (0..dimension)
+        .flat_map(|apart| (0..dimension - apart).map(move |first| (first, first + apart)))
+        .map(load)
+        .collect()
 }
 
 /// A mode whose longest displacement is just under one.

@@ -15,9 +15,10 @@ use crate::setup::TouchSurface;
 use crate::sorting::SortByNumber;
 use crate::{Error, Progress, Result};
 
-/// An edge is looked at if the force changes by this part along it, and halved if its middle is then off by the second.
+/// An edge is looked at if the force changes by this part along it, or if a part of the body is near. It is halved if its
+/// middle is then off by the second.
 const UNEVEN: [f64; 2] = [0.08, 0.015];
-const ROUNDS: usize = 2;
+const ROUNDS: usize = 3;
 /// Halving stops at a model of so many bytes, whatever the room.
 const LARGEST: usize = 384_000;
 /// The part of the table's depth at which a tilt is measured, and the longest that it may be at the whole.
@@ -127,18 +128,29 @@ fn completed(mut tables: Vec<Option<Table>>, mesh: &TouchMesh) -> Result<Vec<Tab
         .ok_or_else(|| Error::bad_input("a ball makes no dent in it; give it a `young`"))
 }
 
-/// Halves the edges whose middles are furthest off, up to `most` of them.
+/// Halves the edges whose middles are furthest off, up to `most` of them. The vertices from `first_new` on are new.
 fn refine(
     body: &Linearised,
     (mesh, tables): (&mut TouchMesh, &mut Vec<Table>),
-    most: usize,
+    [first_new, most]: [usize; 2],
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
 ) -> Result<()> {
     let force = |table: &Table| table.curve(body, surveyor.depth).force(surveyor.depth);
     let forces: Vec<_> = tables.iter().map(force).collect();
-    let unevenness = |&[a, b]: &[usize; 2]| (forces[a] / forces[b]).ln().abs();
-    let is_open = |ends: &[usize; 2]| ends.iter().all(|&end| !mesh.vertices[end].is_bridged);
+    let is_near_a_part = |ends: &[usize; 2]| {
+        let [first, second] = ends.map(|end| mesh.vertices[end].spot.rest[0]);
+        let length = first.distance(second);
+        length > surveyor.radius / 2.0
+            && body.body.parts.iter().any(|part| {
+                part.region.is_near(first.midpoint(second), length) && !part.region.holds(first, length)
+            })
+    };
+    let unevenness =
+        |ends @ &[a, b]: &[usize; 2]| (forces[a] / forces[b]).ln().abs() + f64::from(is_near_a_part(ends));
+    // Any other edge has been looked at in an earlier round.
+    let is_open =
+        |ends: &[usize; 2]| ends[1] >= first_new && ends.iter().all(|&end| !mesh.vertices[end].is_bridged);
     let mut edges: Vec<_> =
         mesh.edges().filter(|ends| is_open(ends) && unevenness(ends) > UNEVEN[0]).collect();
     edges.sort_by_number(|ends| -unevenness(ends));
@@ -198,12 +210,14 @@ pub(super) fn surface(
     progress: &mut dyn Progress,
 ) -> Result<(TouchSurface, Vec<Table>)> {
     let mut tables = completed(measure(body, (&mut mesh.vertices, &[]), surveyor, progress)?, mesh)?;
+    let mut first_new = 0;
     for round in 0..ROUNDS {
         let spare = mesh.spare_vertices(form.palpated.unwrap_or_default().min(LARGEST), body.modes.len());
+        let first_new = std::mem::replace(&mut first_new, tables.len());
         refine(
             body,
             (mesh, &mut tables),
-            if round + 1 < ROUNDS { spare * 2 / 3 } else { spare },
+            [first_new, if round + 1 < ROUNDS { spare / 2 } else { spare }],
             surveyor,
             progress,
         )?;
