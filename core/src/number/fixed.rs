@@ -93,6 +93,8 @@ fn split_travel(travel: i32, by: i32) -> (i32, i32) {
 impl Math for Fixed {
     type Factor = Scaled;
 
+    const HAS_LONG_PRODUCTS: bool = true;
+
     #[inline(always)]
     fn zeroed() -> Self {
         Self(0)

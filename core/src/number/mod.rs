@@ -142,6 +142,9 @@ pub trait Math: Copy + Add<Output = Self> + Sub<Output = Self> + Neg<Output = Se
     /// A coefficient of any size.
     type Factor: Copy;
 
+    /// Whether a product takes so much code that a small chip should share one copy of a vector's products.
+    const HAS_LONG_PRODUCTS: bool = false;
+
     fn zeroed() -> Self;
 
     /// The product, whose unit is the sum of the two less [`RATIO`].
@@ -276,6 +279,9 @@ pub trait Real:
     const ZERO: Self;
     const ONE: Self;
     const HALF: Self;
+
+    /// As [`Math::HAS_LONG_PRODUCTS`], for calls with operands of two words.
+    const HAS_LONG_CALLS: bool = false;
 
     /// Converts from `f64`. For [`Fixed`] this and [`Real::value`] move bits, and call no floating-point
     /// routine.

@@ -161,6 +161,7 @@ impl Real for Scaled {
     const ZERO: Self = Self { fraction: 0, exponent: -LARGEST_EXPONENT };
     const ONE: Self = Self { fraction: 1 << 30, exponent: 1 };
     const HALF: Self = Self { fraction: 1 << 30, exponent: 0 };
+    const HAS_LONG_CALLS: bool = true;
 
     #[inline(never)]
     fn of(value: f64) -> Self {

@@ -109,12 +109,22 @@ impl<L: Math, const D: usize> Vector<L, D> {
         Self([L::zeroed(); D])
     }
 
+    #[inline(always)]
+    pub fn times(self, by: L) -> Self {
+        if const { L::HAS_LONG_PRODUCTS } { self.shared_times(by) } else { self.inlined_times(by) }
+    }
+
+    #[inline(always)]
+    fn inlined_times(self, by: L) -> Self {
+        self.map(
+            #[inline(always)]
+            |component| component.times(by),
+        )
+    }
+
     super::inline_unless_tiny! {
-        pub fn times(self, by: L) -> Self {
-            self.map(
-                #[inline(always)]
-                |component| component.times(by),
-            )
+        fn shared_times(self, by: L) -> Self {
+            self.inlined_times(by)
         }
     }
 
@@ -126,9 +136,19 @@ impl<L: Math, const D: usize> Vector<L, D> {
         )
     }
 
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> L {
+        if const { L::HAS_LONG_PRODUCTS } { self.shared_dot(other) } else { self.inlined_dot(other) }
+    }
+
+    #[inline(always)]
+    fn inlined_dot(self, other: Self) -> L {
+        self.zip(other, L::times).reduce(L::add)
+    }
+
     super::inline_unless_tiny! {
-        pub fn dot(self, other: Self) -> L {
-            self.zip(other, L::times).reduce(L::add)
+        fn shared_dot(self, other: Self) -> L {
+            self.inlined_dot(other)
         }
     }
 
@@ -197,6 +217,12 @@ impl<R: Real, const D: usize> Vector<R, D> {
         }
     }
 
+    super::inline_unless_tiny! {
+        fn shared_mul(self, by: R) -> Self {
+            self.map(|component| component * by)
+        }
+    }
+
     /// Adds itself to a total that is kept as `f64`.
     pub fn accumulate(self, total: &mut [f64; 3]) {
         (Self::of(total) + self).map(R::value).put(total);
@@ -233,10 +259,9 @@ impl<T: Copy + Neg<Output = T>, const D: usize> Neg for Vector<T, D> {
 impl<R: Real, const D: usize> Mul<R> for Vector<R, D> {
     type Output = Self;
 
-    super::inline_unless_tiny! {
-        fn mul(self, by: R) -> Self {
-            self.map(|component| component * by)
-        }
+    #[inline(always)]
+    fn mul(self, by: R) -> Self {
+        if const { R::HAS_LONG_CALLS } { self.shared_mul(by) } else { self.map(|component| component * by) }
     }
 }
 
