@@ -95,3 +95,9 @@ fn too_little_memory_for_jobs_is_refused() {
     let (size, workers) = (world.capacity().jobs_size(), Box::leak(Box::<Contrary>::default()));
     assert_eq!(world.set_workers(workers, vec![0; size - 1].leak()), Err(Error::TooSmall(size)));
 }
+
+#[test]
+fn reduced_bodies_have_the_same_bits_as_jobs() {
+    let scene = cubes("", [[0.0, 0.0], [0.02, 0.15], [1.0, 0.3], [2.0, 3.0]].into_iter());
+    assert_same_state(&scene.replace("damping = 100", "reduce = true"), 30, |_| {});
+}

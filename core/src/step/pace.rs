@@ -69,6 +69,8 @@ pub(crate) struct Needs {
     /// Those that its stiffness needs if they are explicit, if it may take such.
     pub(super) explicit: Option<u32>,
     pub(super) is_lively: bool,
+    /// Whether it may reach a collider.
+    is_near_a_collider: bool,
     /// The substeps that it must take, whatever the limit, because it can only be explicit now. Else zero.
     pub(super) forced: u32,
     /// The implicit ones that it must take, whatever the limit, because it is pinned and very stiff.
@@ -125,7 +127,14 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let body = &mut task.open::<N, D, KINDS>();
     let explicit = explicit_need(body);
     if let Some(forced) = explicit.filter(|_| must_be_explicit(body)) {
-        return Needs { implicit: 1, explicit: None, is_lively: false, forced, least: 1 };
+        return Needs {
+            implicit: 1,
+            explicit: None,
+            is_lively: false,
+            is_near_a_collider: true,
+            forced,
+            least: 1,
+        };
     }
     body.frame_velocity = body.state.frame_velocity.narrow();
     let (record, own) = (body.model.record, motion(body));
@@ -138,15 +147,6 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     });
     let (gravity, Company { speed: company_speed, may_strike }) =
         (V3::of(&body.clock.gravity).length(), company.unwrap_or_default());
-
-    if body.is_reduced()
-        && outlook.is_none()
-        && company.is_none()
-        && !surroundings.act_on::<N::Real>(body.index)
-    {
-        body.forget_solve();
-        body.state.set(CLEAR, true);
-    }
 
     let travel = TRAVEL * radius;
     let mut rate = 0.5 * own.spread / travel;
@@ -187,7 +187,14 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
     let is_pinned = surroundings.constraints.hold::<N::Real>(body.index);
     let resolved = if is_pinned { rate_for_mass::<f32>(body.model, body.state.material) * step } else { 0.0 };
     let least = least(|count: f32| resolved <= count).min(MAX_SUBSTEPS);
-    Needs { implicit, explicit, is_lively: lively_for > 0.0, forced: 0, least }
+    Needs {
+        implicit,
+        explicit,
+        is_lively: lively_for > 0.0,
+        is_near_a_collider: outlook.is_some(),
+        forced: 0,
+        least,
+    }
 }
 
 /// Multiplies a body's velocities by a `factor`.
@@ -240,5 +247,11 @@ pub(super) fn pace_alone<N: Number, const D: usize, const KINDS: u32>(
         slow_down(&mut task.open::<N, D, KINDS>(), limit as f32 / needs.implicit as f32);
     }
     set_pace::<N, D, KINDS>(task, explicit.unwrap_or(needs.implicit.min(limit)).max(own));
+    let is_reduced =
+        const { kinds::has(KINDS, kinds::REDUCED) } && kinds::has(task.state.kinds, kinds::REDUCED);
+    if is_reduced && !needs.is_near_a_collider && !surroundings.act_on::<N::Real>(task.index) {
+        task.open::<N, D, KINDS>().forget_solve();
+        task.state.set(CLEAR, true);
+    }
     Report { slowed: (is_too_fast || needs.is_lively && explicit != wanted).into(), ..Report::default() }
 }

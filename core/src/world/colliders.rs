@@ -161,6 +161,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
 
     /// Sets a collider moving, in m/s.
     pub fn set_collider_velocity(&mut self, collider: Handle<Collider>, velocity: [f64; D]) -> Result<()> {
+        self.check_open()?;
         require(within_world(&velocity), "a collider's velocity must be within ±8e6 m/s")?;
         self.state.surroundings.colliders.get_mut(collider)?.velocity = Place::of::<N::Real>(&velocity);
         self.disturb_collider(collider);
@@ -170,6 +171,7 @@ impl<'a, N: Number, const D: usize, const KINDS: u32> World<'a, N, D, KINDS> {
     /// Sets a collider turning about its position, in rad/s; about z in 2-D.
     pub fn set_collider_spin(&mut self, collider: Handle<Collider>, spin: [f64; 3]) -> Result<()> {
         kinds::check(kinds::SOLID_COLLIDERS, KINDS)?;
+        self.check_open()?;
         require(is_spin(&spin, D), WRONG_SPIN)?;
         self.state.surroundings.colliders.get_mut(collider)?.spin = spin;
         self.disturb_collider(collider);
