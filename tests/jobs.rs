@@ -98,6 +98,6 @@ fn too_little_memory_for_jobs_is_refused() {
 
 #[test]
 fn reduced_bodies_have_the_same_bits_as_jobs() {
-    let scene = cubes("", [[0.0, 0.0], [0.02, 0.15], [1.0, 0.3], [2.0, 3.0]].into_iter());
+    let scene = cubes("", (0..40).map(|at| [f64::from(at / 2), 0.15 * f64::from(at % 2 + at / 4)]));
     assert_same_state(&scene.replace("damping = 100", "reduce = true"), 30, |_| {});
 }

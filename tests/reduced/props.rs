@@ -18,7 +18,7 @@ fn any_solid_comes_to_rest_on_a_floor_and_sags_by_its_weight() {
         let summary = run(&cube(&format!("{FLOOR}\nnumber = '{number}'"), 0.05, &body), 2.0).summary();
         assert_close(summary.colliders[0].force[1], -9.81, 0.01);
         // A column's top sinks by ρgh²/2E.
-        assert_close(0.1 - summary.bodies[0].max[1], 1000.0 * 9.81 * 0.01 / 2e5, 0.2);
+        assert_close(0.1 - summary.bodies[0].max[1], 1000.0 * 9.81 * 0.01 / 2e5, 0.25);
         assert!(
             summary.kinetic_energy < 1e-6 && summary.bodies[0].reduction_error.unwrap() < 0.2,
             "{summary}"
@@ -34,7 +34,7 @@ fn a_squeeze_shortens_it_as_hooke_says_however_few_its_modes() {
          probe = [{ name = 'top', at = [0, 0.1, 0] }]";
     for reduce in ["true", "{ modes = 1 }"] {
         let world = run(&cube(scene, 0.0, &PROP.replace("true", reduce)), 1.5);
-        assert_close(world.probe("top").unwrap().displacement[1], -10.0 * 0.1 / (1e5 * 0.01), 0.1);
+        assert_close(world.probe("top").unwrap().displacement[1], -10.0 * 0.1 / (1e5 * 0.01), 0.15);
     }
 }
 

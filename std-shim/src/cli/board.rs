@@ -19,7 +19,7 @@ const MODE: f64 = 0.25;
 const BODY: f64 = 40.0;
 const TOOL: f64 = 150.0;
 /// The same, once in a step, for finding a tool's contact.
-const TOUCH: f64 = 5200.0;
+const TOUCH: f64 = 2700.0;
 /// A spring's cost in 2-D and in 3-D.
 const DIMENSION: [f64; 2] = [0.7, 1.0];
 /// A hard implicit step is about so many substeps.
@@ -45,17 +45,17 @@ const KINDS: [(u32, [f64; 2]); 9] = [
 /// A stylus on a reduced body: its kilobytes of code and of stack; and the springs' work of a tick and of each mode, in
 /// floating point and in fixed point.
 const STYLUS: [f64; 2] = [60.0, 5.5];
-const STYLUS_TICK: [[f64; 2]; 2] = [[110.0, 3.0], [52.0, 1.2]];
+const STYLUS_TICK: [[f64; 2]; 2] = [[110.0, 3.0], [44.0, 1.3]];
 
 impl Board {
     /// The emulated instructions for one spring in one substep.
     fn spring(self, number: NumberType) -> f64 {
         let [single, fixed, double] = match self.core {
             // The figures for `f64` in software are guesses.
-            Core::CortexM0 | Core::CortexM0Plus => [3700.0, 770.0, 9000.0],
-            Core::CortexM4f | Core::CortexM33 => [65.0, 355.0, 4500.0],
-            Core::CortexM7 => [65.0, 355.0, 175.0],
-            Core::Rv32imac => [1800.0, 470.0, 4500.0],
+            Core::CortexM0 | Core::CortexM0Plus => [3700.0, 690.0, 9000.0],
+            Core::CortexM4f | Core::CortexM33 => [65.0, 315.0, 4500.0],
+            Core::CortexM7 => [65.0, 315.0, 175.0],
+            Core::Rv32imac => [1800.0, 430.0, 4500.0],
         };
         match number {
             NumberType::F32 => single,

@@ -41,7 +41,9 @@ record! {
         pub(crate) has_ticked: u32,
         /// The direction that it looks along, in 2⁻¹⁴.
         pub(crate) way: [i16; 3],
-        unused: i16,
+        /// The last point that it found: a facet, and the weights of its first two corners in 2⁻¹⁵.
+        pub(crate) found: u16,
+        pub(crate) weights: [u16; 2],
     }
 }
 

@@ -10,6 +10,8 @@ use crate::number::{RATIO, Real, Scalar, Vector};
 
 /// The most facets that are looked at in one tick. A longer walk goes on in the next.
 const MOST_FACETS: usize = 3;
+/// A line meets a facet if no weight is further below zero than this.
+const SLACK: f64 = 0.0625;
 /// The bits of a barycentric weight.
 const WEIGHT_BITS: u32 = 15;
 
@@ -82,6 +84,10 @@ impl<N: Scalar> TouchSurface<'_, N> {
         Some((vertex, point - Vector(*self.seats.get(vertex)?)))
     }
 
+    fn corners(&self, facet: usize, point: Vector<N, 3>) -> Option<[(usize, Vector<N, 3>); 3]> {
+        Some([self.corner(facet, 0, point)?, self.corner(facet, 1, point)?, self.corner(facet, 2, point)?])
+    }
+
     /// Moves a cursor to the `seed`, if it has no facet, or if a `point` is nearer to that and outside of it.
     fn consider(&self, cursor: &mut Cursor, seed: usize, point: Vector<N, 3>) -> Option<()> {
         let (vertex, way) = self.corner(seed, 0, point)?;
@@ -112,9 +118,8 @@ impl<N: Scalar> TouchSurface<'_, N> {
         let way = Vector(cursor.way).map(|part| N::of_fraction(i32::from(part) << 16));
         let (mut facet, mut before) = (cursor.facet.checked_sub(1)? as usize, usize::MAX);
         let mut looked = 0;
-        let (corners, areas, is_hit) = loop {
-            let corners =
-                [self.corner(facet, 0, point)?, self.corner(facet, 1, point)?, self.corner(facet, 2, point)?];
+        let (mut corners, areas, is_hit) = loop {
+            let corners = self.corners(facet, point)?;
             // Twice the area that the line leaves across from each corner, as it is seen along the line.
             let (first, second) = (way.cross(corners[0].1), way.cross(corners[1].1));
             let areas = [second.dot(corners[2].1), -first.dot(corners[2].1), first.dot(corners[1].1)];
@@ -123,16 +128,24 @@ impl<N: Scalar> TouchSurface<'_, N> {
             looked += 1;
             // A line that each of two facets leaves to the other lies on their edge, or misses the surface.
             if areas[least] >= N::zeroed() || next == before || looked == MOST_FACETS {
-                let slack = (areas[0] + areas[1] + areas[2]).times(N::ratio(0.25));
+                let slack = (areas[0] + areas[1] + areas[2]).times(N::ratio(SLACK));
                 break (corners, areas, slack > N::zeroed() && areas[least] > -slack);
             }
             (before, facet) = (facet, next);
         };
-        let areas = areas.map(|area| area.greater(N::zeroed()).to_real(0));
-        let total = areas[0] + areas[1] + areas[2];
-        let scale = if total > Real::ZERO { N::Real::of_count(1 << WEIGHT_BITS) / total } else { Real::ZERO };
-        let [first, second] = [0, 1].map(|at| (areas[at] * scale).truncated().clamp(0, 1 << WEIGHT_BITS));
-        let second = second.min((1 << WEIGHT_BITS) - first);
+        if is_hit || !is_pressed {
+            let areas = areas.map(|area| area.greater(N::zeroed()).to_real(0));
+            let total = areas[0] + areas[1] + areas[2];
+            let scale =
+                if total > Real::ZERO { N::Real::of_count(1 << WEIGHT_BITS) / total } else { Real::ZERO };
+            (cursor.found, cursor.weights) =
+                (facet as u16, [0, 1].map(|at| (areas[at] * scale).truncated() as u16));
+        } else {
+            // Until the walk has caught up, the ball stays on the tangent plane that it had.
+            corners = self.corners(cursor.found.into(), point)?;
+        }
+        let first = i32::from(cursor.weights[0]).min(1 << WEIGHT_BITS);
+        let second = i32::from(cursor.weights[1]).min((1 << WEIGHT_BITS) - first);
         let foot = Foot {
             corners: corners.map(|corner| corner.0),
             weights: [first, second, (1 << WEIGHT_BITS) - first - second],

@@ -18,6 +18,8 @@ use crate::{Error, Progress, Result};
 /// An edge is looked at if the force changes by this part along it, or if a part of the body is near. It is halved if its
 /// middle is then off by the second.
 const UNEVEN: [f64; 2] = [0.08, 0.015];
+/// That is at the table's depth, or at this part of it.
+const SHALLOW: f64 = 1.0 / 3.0;
 const ROUNDS: usize = 3;
 /// Halving stops at a model of so many bytes, whatever the room.
 const LARGEST: usize = 384_000;
@@ -160,14 +162,18 @@ fn refine(
         edges.iter().map(|[a, b]| tables[*a].stiffening.midpoint(tables[*b].stiffening)).collect();
     let measured = measure(body, (&mut middles, &stiffenings), surveyor, progress)?;
     let off = |((ends, middle), table): (([usize; 2], Vertex), Option<Table>)| {
-        let error = force(&Table::mean(&ends.map(|end| &tables[end]))) / force(table.as_ref()?) - 1.0;
-        Some((error.abs(), ends, middle, table?)).filter(|own| own.0 > UNEVEN[1])
+        let sunk = (mesh.between(&ends).seat - middle.seat).dot(middle.normal);
+        let curves = [&Table::mean(&ends.map(|end| &tables[end])), table.as_ref()?]
+            .map(|own| own.curve(body, surveyor.depth));
+        let [shallow, deep] = [SHALLOW * surveyor.depth, surveyor.depth]
+            .map(|depth| curves[0].force(depth + sunk.max(-depth / 2.0)) / curves[1].force(depth) - 1.0);
+        let error = shallow.abs().max(deep.abs());
+        Some((error, ends, middle, table?)).filter(|own| own.0 > UNEVEN[1])
     };
     let mut worst: Vec<_> = edges.into_iter().zip(middles).zip(measured).filter_map(off).collect();
     worst.sort_by_number(|own| -own.0);
     for (_, ends, middle, table) in worst.into_iter().take(most) {
-        mesh.split(ends, middle);
-        tables.push(table);
+        tables.extend(mesh.split(ends, middle).then_some(table));
     }
     Ok(())
 }

@@ -15,6 +15,8 @@ use crate::{Error, Result};
 
 /// The cosine of the angle between two facets beyond which their edge is sharp, as it is to the full body.
 const CREASE: f64 = 0.8;
+/// The least cosine between a new facet and the normals at its corners.
+const LEAST_FACING: f64 = 0.6;
 /// The most vertices of the body's own surface that are used. A finer one is meshed anew.
 const MOST_POINTS: usize = 1500;
 const LEAST_POINTS: usize = 40;
@@ -215,18 +217,28 @@ impl TouchMesh {
         }
     }
 
-    /// Halves an edge at a new `vertex`, and the facets on it.
-    pub(super) fn split(&mut self, ends: [usize; 2], vertex: Vertex) {
+    /// Halves an edge at a new `vertex`, and the facets on it, unless one would then be seen edge on. Returns whether it did.
+    pub(super) fn split(&mut self, ends: [usize; 2], vertex: Vertex) -> bool {
         let middle = self.vertices.len();
         self.vertices.push(vertex);
-        for at in 0..self.facets.len() {
-            let facet = self.facets[at];
-            if ends.iter().all(|end| facet.contains(end)) {
-                let [first, second] = ends.map(|end| facet.map(|own| if own == end { middle } else { own }));
-                self.facets[at] = first;
-                self.facets.push(second);
-            }
+        let on_edge =
+            self.facets.iter().enumerate().filter(|(_, facet)| ends.iter().all(|end| facet.contains(end)));
+        let halves: Vec<_> = on_edge
+            .map(|(at, facet)| (at, ends.map(|end| facet.map(|own| if own == end { middle } else { own }))))
+            .collect();
+        let faces_out = |facet: &[usize; 3]| {
+            let normal = self.triangle(facet).area_vector().normalize_or_zero();
+            facet.iter().all(|&corner| self.vertices[corner].normal.dot(normal) > LEAST_FACING)
+        };
+        if !halves.iter().flat_map(|own| &own.1).all(faces_out) {
+            self.vertices.pop();
+            return false;
         }
+        for (at, [first, second]) in halves {
+            self.facets[at] = first;
+            self.facets.push(second);
+        }
+        true
     }
 
     /// Each edge once.
