@@ -48,6 +48,27 @@ fn a_flat_one_slides_down_a_slope_as_coulomb_says() {
 }
 
 #[test]
+fn a_soft_ball_rolls_down_a_slope() {
+    let ball = "body = [{ shape = { sphere = 0.05 }, position = [0, 0.05, 0], nodes = 200, model = 'fem', young = 5e4, reduce = true }]";
+    let speed = run(&format!("gravity = [2, -9.6, 0]\n{FLOOR}\n{ball}"), 1.0).summary().bodies[0].velocity[0];
+    assert_close(speed, 5.0 / 7.0 * 2.0, 0.2);
+}
+
+#[test]
+fn a_pressure_on_a_patch_dents_it_as_statics_say() {
+    let scene = block(
+        "load = [{ region = { min = [-0.03, -1e-4, -0.03], max = [0.03, 1, 0.03] }, pressure = 50 }]\nprobe = [{ name = 'top', at = [0, 0, 0] }]",
+        &format!("{SOFT}\ndamping = 60\nreduce = {{ modes = 3 }}"),
+        "path = [[0, 0, 1, 0]]",
+    );
+    assert_close(
+        run(&scene, 0.4).summary().probes[0].displacement[1],
+        solve_large(&scene).probes[0].displacement[1],
+        0.15,
+    );
+}
+
+#[test]
 fn a_free_one_tumbles_as_euler_says_and_keeps_its_momenta() {
     let scene = "gravity = [0, 0, 0]
          body = [{ shape = { box = [0.2, 0.1, 0.05] }, cell = 0.025, model = 'fem', young = 1e8, reduce = true, velocity = [1, 2, 0], spin = [0.1, 6, 0] }]";

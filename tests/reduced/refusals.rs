@@ -35,6 +35,37 @@ fn a_scene_that_asks_too_much_is_told_why() {
 }
 
 #[test]
+fn a_hole_that_is_narrower_than_the_ball_needs_the_open_form() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut ring = String::new();
+    for (around, across) in (0..24).flat_map(|around| (0..8).map(move |across| (around, across))) {
+        let [(sin, cos), (up, out)] = [f64::from(around) / 24.0, f64::from(across) / 8.0]
+            .map(|turns| (turns * std::f64::consts::TAU).sin_cos());
+        ring += &format!("v {} {} {}\n", (0.03 + 0.015 * out) * cos, 0.015 * up, (0.03 + 0.015 * out) * sin);
+    }
+    for (around, across) in (0..24).flat_map(|around| (0..8).map(move |across| (around, across))) {
+        let [a, b, c, d] =
+            [(0, 0), (0, 1), (1, 1), (1, 0)].map(|(on, up)| 1 + (around + on) % 24 * 8 + (across + up) % 8);
+        ring += &format!("f {a} {b} {c} {d}\n");
+    }
+    std::fs::write(folder.path().join("ring.obj"), ring).unwrap();
+    let built = |number: &str, radius: f64| {
+        let scene = format!(
+            "gravity = [0, 0, 0]
+             number = '{number}'
+             body = [{{ shape = {{ file = 'ring.obj' }}, nodes = 150, model = 'fem', young = 1e4, reduce = true }}]
+             pin = [{{ region = {{ min = [0.03, -1, -1], max = [1, 1, 1] }} }}]
+             tool = {{ radius = {radius} }}"
+        );
+        Scene::parse(&scene, folder.path()).unwrap().build()
+    };
+    let is_palpated = |world: Simulation| world.baked().model().bodies().all(|body| body.is_palpated());
+    assert!(is_palpated(built("fixed", 0.008).unwrap()));
+    assert!(!is_palpated(built("f32", 0.018).unwrap()));
+    assert!(built("fixed", 0.018).err().unwrap().to_string().contains("smaller ball"));
+}
+
+#[test]
 fn nothing_can_be_added_to_a_palpated_body_and_no_pin_of_a_reduced_one_changed() {
     let (palpated, open) = (
         bake(&block("", SOFT, "")),

@@ -9,6 +9,9 @@ use crate::geometry::Quaternion;
 use crate::kinds;
 use crate::number::{Real, Scalar, Vector, Wide};
 
+/// The two points of a path that a tool is between, how far it is from the first to the second, and that position.
+type Place<R> = ([usize; 2], R, Space<R>);
+
 /// The two of some rising `times` that `age` lies between, and how far it is from the first to the second. The search
 /// starts at `next`, and leaves that at the second.
 fn between<R: Real>(
@@ -67,8 +70,7 @@ impl<N: Scalar> OpenTool<'_, N> {
         is_due
     }
 
-    /// The two points of its path that it is between, how far it is from the first to the second, and that position.
-    pub(crate) fn place_on_path(&mut self, model: &File) -> Option<([usize; 2], N::Real, Space<N::Real>)> {
+    pub(crate) fn place_on_path(&mut self, model: &File) -> Option<Place<N::Real>> {
         let path = model.slice::<Waypoint>(self.state.record.path);
         let (ends, part) =
             between::<N::Real>(path.len(), |at| path[at].time, self.state.age, &mut self.state.waypoint)?;

@@ -36,6 +36,10 @@ const NEARLY_INCOMPRESSIBLE: f32 = 4.0;
 /// With a law that may stiffen, whatever it meets comes nearer by at most this part of its spacing. A longer substep would
 /// take an element deep into the steep part of its energy.
 const TRAVEL_OF_LAWS: f32 = 0.1;
+/// A reduced body has no explicit substeps to roll in. So near what it may touch it turns by at most this part of its
+/// spacing in an implicit one, as far as so many in a step allow.
+const ROLL_OF_MODES: f32 = 0.04;
+const MOST_ROLLING_SUBSTEPS: f32 = 16.0;
 /// The radians by which an edge of a rod may turn in a substep.
 const TURN_OF_A_ROD: f32 = 0.15;
 /// No drag is worth more implicit substeps in a step than these.
@@ -156,6 +160,10 @@ pub(super) fn find_needs<N: Number, const D: usize, const KINDS: u32>(
         let past_surfaces = care * passing / travel.at_most(TRAVEL_PAST_SURFACES * spacing);
         let rates = [own.spread / travel, towards_planes / travel, past_surfaces, (gravity / travel).root()];
         rate = rates.into_iter().fold(rate, f32::at_least);
+        if body.is_reduced() {
+            rate =
+                rate.at_least((own.spread / (ROLL_OF_MODES * spacing)).at_most(MOST_ROLLING_SUBSTEPS / step));
+        }
         if body.condition().is_some() {
             let speeds = [own.spread, towards_planes, past_solids, company_speed];
             rate = rate.at_least(speeds.into_iter().fold(0.0, f32::at_least) / (TRAVEL_OF_LAWS * spacing));

@@ -155,7 +155,7 @@ fn remark(&(name, count): &(&str, u64)) -> String {
         }
         "overstretched" => {
             ": a part of a body was strained beyond the range of its law, or a reduced body was bent or pressed beyond what \
-             it was reduced for; load it less"
+             it was reduced for; load it less, or raise the `depth` of `reduce`"
         }
         "energy_gained" => {
             ": bodies gained energy that nothing gave them; shorten the step, use f64, or set \

@@ -49,6 +49,13 @@ impl BodySpec {
                 .place_of("reduce")
                 .error(fault, "remove this, or use a solid of `fem`, `voxels` or `springs`"));
         }
+        if self.self_collision {
+            table.refuse(
+                &["self_collision"],
+                "a reduced body",
+                "remove it: such a body cannot bend that far",
+            )?;
+        }
         let keys = [
             "tear_strain",
             "yield_strain",

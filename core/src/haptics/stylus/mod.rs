@@ -31,10 +31,15 @@ use crate::report::Report;
 use crate::storage::cast;
 use zerocopy::FromZeros;
 
+/// How the body pushes back on the ball, and the plane on which the two meet.
+type Meeting<R> = (Spring<R>, Tangent<R>);
+
 /// The knots of a table in each unit of the root of the depth.
 const KNOTS_IN_A_UNIT: u32 = 3;
 /// The dent's stiffness is taken at no less than this part of the table's depth.
 const LEAST_DEPTH: f64 = 1.0 / 4096.0;
+/// A table is made for its own depth, and is trusted to this many times that.
+const DEEPEST: f64 = 2.0;
 /// A table is smooth only to about a part in a hundred. This much friction keeps the error from yielding work.
 const LEAST_FRICTION: f64 = 0.02;
 /// A plane has a row once the ball is within this part of its radius.
@@ -199,11 +204,7 @@ impl<N: Scalar> Organ<'_, N> {
 
     /// The contact of a ball of that `radius`, whose `centre` has come from `before`. Both are from the body's centre.
     #[inline(never)]
-    fn meet(
-        &mut self,
-        [before, centre]: [Space<N::Real>; 2],
-        radius: N::Real,
-    ) -> Option<(Spring<N::Real>, Tangent<N::Real>)> {
+    fn meet(&mut self, [before, centre]: [Space<N::Real>; 2], radius: N::Real) -> Option<Meeting<N::Real>> {
         let (surface, unit, old) =
             (TouchSurface::<N>::of(&self.model)?, self.model.record.units.length, *self.memory.touch);
         let is_pressed = old.depth > Real::ZERO;
@@ -278,9 +279,9 @@ impl<N: Scalar> Organ<'_, N> {
             is_sound &= own[3].is_sound() && oscillators.states[mode].rate.is_sound();
         }
         cursor.has_ticked = 0;
-        let deepest = N::Real::of_count((TOUCH_KNOTS as u32 - 1).pow(2) / KNOTS_IN_A_UNIT.pow(2));
         let surface = TouchSurface::<N>::record_of(&self.model);
-        let is_deep = surface.is_some_and(|own| touch.depth * Real::of_f32(own.inverse_depth) > deepest);
+        let is_deep =
+            surface.is_some_and(|own| touch.depth * Real::of_f32(own.inverse_depth) > Real::of(DEEPEST));
         let overstretched = (is_deep || self.modes.is_overstretched(oscillators.states, units.length)).into();
         let faults = u32::from(!is_sound);
         if N::IS_FIXED {

@@ -23,9 +23,16 @@ pub(super) fn of_tables(
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
 ) -> Result<f64> {
+    // Over a sharp corner the full body's own mask jumps from one side to another.
+    let is_cap = |facet: &[usize; 3]| {
+        let [a, b, c] = facet.map(|vertex| mesh.vertices[vertex].spot.rest[0]);
+        a.distance(b) + a.distance(c) < 1e-3 * surveyor.radius
+    };
     let middles = mesh.facets.iter().map(|facet| (facet, mesh.between(facet)));
-    let (facets, spots): (Vec<&[usize; 3]>, Vec<Spot>) =
-        middles.filter(|own| !own.1.is_bridged).map(|(facet, own)| (facet, own.spot)).unzip();
+    let (facets, spots): (Vec<&[usize; 3]>, Vec<Spot>) = middles
+        .filter(|own| !own.1.is_bridged && !is_cap(own.0))
+        .map(|(facet, own)| (facet, own.spot))
+        .unzip();
     let reduced = |at: usize, _: &Survey| {
         Table::mean(&facets[at].map(|vertex| &tables[vertex])).curve(body, surveyor.depth)
     };

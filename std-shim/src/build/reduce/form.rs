@@ -7,8 +7,8 @@ use crate::geometry::Bounds;
 use crate::setup::{ColliderShape, Setup};
 use crate::{BakeSettings, Error, NumberType, Result};
 
-/// The default depth is at most this part of the body's least side.
-const DEEPEST: f64 = 0.1;
+/// The default depth is the ball's radius, within these parts of the body's least side.
+const DEPTHS: [f64; 2] = [0.05, 0.25];
 /// A body starts on a collider if it is within this part of its size.
 const NEAR: f64 = 0.02;
 /// The most planes beside a stylus.
@@ -19,6 +19,8 @@ pub(super) struct Form {
     pub(super) is_held: bool,
     /// The bytes that its model may take, if only the scene's ball can touch it.
     pub(super) palpated: Option<usize>,
+    /// Whether the scene leaves it free not to be.
+    pub(super) may_be_open: bool,
     /// Whether it then keeps its nodes.
     pub(super) is_drawn: bool,
     /// The ball that it is measured with, and how deep that is pressed.
@@ -48,19 +50,22 @@ impl Form {
                 )));
             }
             _ if is_fixed && !is_palpated => {
-                return Err(Error::bad_input("fixed point needs `palpated`; use f32"));
+                return Err(Error::bad_input(
+                    "in fixed point only a ball can meet it; remove `palpated = false`, or use f32",
+                ));
             }
             _ => {}
         }
-        let radius = setup.tools.first().map_or(body.mesh.spacing(), |tool| tool.sizes()[0]);
+        let radius = setup.tools.first().map_or(body.mesh.spacing() / 2.0, |tool| tool.sizes()[0]);
         let sides = Bounds::of(body.mesh.nodes.iter().copied()).size().to_array();
         let least = sides[..setup.dimension].iter().copied().fold(f64::MAX, f64::min);
         Ok(Self {
             is_held,
             palpated: is_palpated.then_some(settings.room.unwrap_or(usize::MAX)),
+            may_be_open: !is_fixed && asked.palpated.is_none(),
             is_drawn: settings.skin && settings.room.is_none(),
             radius,
-            depth: asked.depth.unwrap_or(radius.min(DEEPEST * least).max(radius.min(least) / 2.0)),
+            depth: asked.depth.unwrap_or(radius.clamp(DEPTHS[0] * least, DEPTHS[1] * least)),
         })
     }
 
@@ -101,6 +106,10 @@ fn check(setup: &Setup, index: usize, is_held: bool) -> Result<()> {
     let has_blade = setup.tools.iter().any(|tool| tool.cuts()) && body.mesh.voxels.is_some();
     let faults = [
         (!body.cuts.is_empty() || has_blade, "it is to be cut; remove the cut, or remove `reduce`"),
+        (
+            setup.actuators.iter().any(|own| own.spec.body == index),
+            "it has a cavity or a cable, which would bend it too far; remove `reduce`",
+        ),
         (body.can_yield(), "a part of it yields; remove `yield_strain`, or remove `reduce`"),
         (
             pins.any(|pin| {

@@ -7,6 +7,7 @@
 mod curve;
 mod error;
 mod form;
+mod loads;
 mod neighbours;
 mod supports;
 mod survey;
@@ -20,7 +21,9 @@ use glam::{BVec3, DVec3};
 use pliant_core::define::ModeDef;
 
 use self::form::Form;
+use self::loads::wide_loads;
 use self::survey::{Mask, Surveyor};
+use crate::numerals::vector;
 use crate::setup::{Body, Reduction, Setup};
 use crate::statics::field::{Field, dot, largest, plus, scaled};
 use crate::statics::{Mode, Space, Supports, Tangent, lowest_modes, residual_modes};
@@ -28,9 +31,9 @@ use crate::{BakeSettings, Progress, Result};
 
 /// The default count of modes, of a free body and of a held one.
 const MODES: [usize; 2] = [8, 16];
-/// An even stress gets a mode of its own if the lowest ones miss this part of its work.
+/// A wide load gets a mode of its own if the lowest ones miss this part of its work.
 const MISSED: f64 = 0.15;
-/// An error in force above this part is warned of.
+/// An error in force above this part is warned of, in a scene with a tool.
 const LARGE_ERROR: f64 = 0.2;
 /// Viscosity is a term of relaxation that is over in so many seconds.
 const AT_ONCE: f64 = 1e-7;
@@ -97,13 +100,15 @@ pub(super) fn reduce(setup: &mut Setup, settings: &BakeSettings, progress: &mut 
             (setup.bodies[index].place.clone(), format!("body `{}`", setup.bodies[index].name));
         let named =
             |error: crate::Error| place.annotate(error.within(format_args!("{name} cannot be reduced")));
-        let form = Form::of(setup, index, settings).map_err(named)?;
+        let mut form = Form::of(setup, index, settings).map_err(named)?;
         let shared = original.and_then(|first| setup.bodies[first].reduction.clone());
-        let reduction = match shared.filter(|own| !own.is_held && !form.is_held) {
+        let reduction = match shared
+            .filter(|own| !own.is_held && !form.is_held && setup.loads.iter().all(|load| load.body != index))
+        {
             Some(shared) => shared,
             None => {
-                let own = reduce_body(setup, index, &form, progress).map_err(named)?;
-                setup.warnings.extend((own.error > LARGE_ERROR).then(|| {
+                let own = reduce_body(setup, index, &mut form, progress).map_err(named)?;
+                setup.warnings.extend((own.error > LARGE_ERROR && !setup.tools.is_empty()).then(|| {
                     place.warning(format!(
                         "{name}: reduced, its force is up to {:.0} % off at a depth of {:.2e} m; give `reduce` a smaller \
                          `depth`, or do not reduce it",
@@ -123,7 +128,7 @@ pub(super) fn reduce(setup: &mut Setup, settings: &BakeSettings, progress: &mut 
 fn reduce_body(
     setup: &mut Setup,
     index: usize,
-    form: &Form,
+    form: &mut Form,
     progress: &mut dyn Progress,
 ) -> Result<Reduction> {
     if form.is_held {
@@ -135,8 +140,32 @@ fn reduce_body(
     let positions = if form.is_held { &body.start } else { &body.mesh.nodes };
     let tangent = Tangent::new(body, &space, &held, plus(positions, -1.0, &body.mesh.nodes))?;
     let surveyor = Surveyor::new(setup, index, positions, form)?;
-    let mesh =
+    let mut mesh =
         form.palpated.map(|room| touch_mesh::within(body, positions, form.radius, room)).transpose()?;
+    let locator = body.mesh.locator();
+    let is_loose = |point: &&DVec3| {
+        locator
+            .locate(**point)
+            .is_some_and(|anchor| !anchor.nodes.iter().any(|&node| held[node as usize].any()))
+    };
+    if let Some(point) = mesh.as_ref().and_then(|mesh| mesh.narrows.iter().find(is_loose)) {
+        let fault = format!(
+            "near {} it has a hole or a slot in which the ball would touch several sides",
+            vector(&point.to_array())
+        );
+        if !form.may_be_open {
+            return Err(crate::Error::bad_input(format!(
+                "{fault}; use a smaller ball, or f32 with `palpated = false`"
+            )));
+        }
+        setup.warnings.push(
+            body.place.warning(format!(
+                "body `{}` is reduced in the open form, which costs more: {fault}",
+                body.name
+            )),
+        );
+        (mesh, form.palpated) = (None, None);
+    }
     let wanted = body.reduce.and_then(|own| own.modes);
     let count = match mesh.as_ref().zip(form.palpated) {
         Some((mesh, room)) => wanted.unwrap_or(mesh.most_modes(room).min(MODES[1])),
@@ -144,7 +173,7 @@ fn reduce_body(
     };
     let mut modes = lowest_modes(&tangent.solver, count, progress)?;
     if mesh.is_none() {
-        modes.extend(residual_modes(&tangent.solver, &modes, even_stresses(body, positions), MISSED));
+        modes.extend(residual_modes(&tangent.solver, &modes, wide_loads(setup, index, positions), MISSED));
     }
     let (modes, shapes) = modes.iter().map(|mode| normalised(mode, body, &space)).unzip();
     let linearised = Linearised { body, positions, held: &held, tangent, modes, shapes };
@@ -176,29 +205,6 @@ fn reduce_body(
         error,
         depth: form.depth,
     })
-}
-
-/// The forces on the surface that go with each component of an even stress. A squeeze is such a load, and reaches too far for
-/// any compliance between neighbours.
-fn even_stresses(body: &Body, positions: &[DVec3]) -> Vec<Field> {
-    let (hull, dimension) = (&body.mesh.hull, body.mesh.dimension);
-    let surface = hull.surface(positions);
-    let load = |(first, second): (usize, usize)| {
-        let mut field = vec![DVec3::ZERO; positions.len()];
-        for (at, facet) in hull.facets.iter().enumerate() {
-            let area = surface.facet(at).area_vector();
-            let force = DVec3::AXES[first] * area[second] + DVec3::AXES[second] * area[first];
-            let corners = facet.iter().map(|&vertex| hull.vertices[vertex as usize]);
-            corners
-                .flat_map(|own| own.nodes.into_iter().zip(own.weights))
-                .for_each(|(node, weight)| field[node as usize] += force * weight);
-        }
-        field
-    };
-    (0..dimension)
-        .flat_map(|apart| (0..dimension - apart).map(move |first| (first, first + apart)))
-        .map(load)
-        .collect()
 }
 
 /// A mode whose longest displacement is just under one.

@@ -30,6 +30,8 @@ const CELLS: usize = 4096;
 /// The rounds in which hollows are bridged, and the part of the radius by which a seat may lie too near the body.
 const ROUNDS: usize = 40;
 const TOO_NEAR: f64 = 0.05;
+/// The part of the radius beyond which a seat that is still off shows that this has failed.
+const UNBRIDGED: f64 = 0.12;
 
 #[derive(Clone, Copy)]
 pub(super) struct Vertex {
@@ -44,6 +46,8 @@ pub(super) struct Vertex {
 pub(super) struct TouchMesh {
     pub(super) vertices: Vec<Vertex>,
     pub(super) facets: Vec<[usize; 3]>,
+    /// Points of the body at rest that are in a hole or a slot which could not be bridged.
+    pub(super) narrows: Vec<DVec3>,
     radius: f64,
 }
 
@@ -61,8 +65,8 @@ pub(super) fn within(body: &Body, positions: &[DVec3], radius: f64, room: usize)
         points = points.min(hull.vertices.len()) * 4 / 5;
         if points < LEAST_POINTS {
             return Err(Error::bad_input(format!(
-                "even its coarsest surface does not fit in the {room} bytes of flash that the board has left; use fewer \
-                 `modes`, or a larger board"
+                "even its coarsest surface does not fit in the {room} bytes of flash that the board has beside the code; \
+                 use a larger board"
             )));
         }
     }
@@ -119,7 +123,7 @@ impl TouchMesh {
             .flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
         let strips = strips.filter(|own| edges(own).all(|[from, to]| from != to));
         let facets = corners.as_chunks().0.iter().copied().chain(strips).collect();
-        let mut mesh = Self { vertices: Vec::new(), facets, radius };
+        let mut mesh = Self { vertices: Vec::new(), facets, narrows: Vec::new(), radius };
         mesh.vertices = spots.into_iter().map(|spot| mesh.vertex(spot)).collect();
         mesh.cap_corners();
         mesh.bridge(&Solid::from_surface(surfaces[1].clone()));
@@ -165,6 +169,11 @@ impl TouchMesh {
 
     /// Smooths the seats that are too near the `body` or whose facets are folded, and moves them out again.
     fn bridge(&mut self, body: &Solid) {
+        let radius = self.radius;
+        let misfit = |seat: DVec3| {
+            let gap = body.closest_point(seat).distance(seat);
+            radius - if body.contains(seat, 0.0) { -gap } else { gap }
+        };
         for _ in 0..ROUNDS {
             let mut is_bad: Vec<bool> = self
                 .vertices
@@ -187,13 +196,19 @@ impl TouchMesh {
                 vertex.normal = normals.normalize_or(vertex.normal);
                 vertex.seat = centres / count;
                 for _ in 0..8 {
-                    let gap = body.closest_point(vertex.seat).distance(vertex.seat);
-                    let gap = if body.contains(vertex.seat, 0.0) { -gap } else { gap };
-                    vertex.seat += vertex.normal * (self.radius - gap).max(0.0);
+                    // It must not be pushed into the far side of a hole.
+                    let (now, next) =
+                        (misfit(vertex.seat), vertex.seat + vertex.normal * misfit(vertex.seat));
+                    vertex.seat = if misfit(next).abs() < now.abs() { next } else { break };
                 }
                 vertex.is_bridged = true;
             }
         }
+        let bridged = self.vertices.iter().filter(|own| own.is_bridged);
+        self.narrows = bridged
+            .filter(|own| misfit(own.seat).abs() > UNBRIDGED * radius)
+            .map(|own| own.spot.rest[0])
+            .collect();
     }
 
     /// The vertex in the middle of some others, on the smooth surface through them.
