@@ -99,5 +99,7 @@ fn too_little_memory_for_jobs_is_refused() {
 #[test]
 fn reduced_bodies_have_the_same_bits_as_jobs() {
     let scene = cubes("", (0..40).map(|at| [f64::from(at / 2), 0.15 * f64::from(at % 2 + at / 4)]));
-    assert_same_state(&scene.replace("damping = 100", "reduce = true"), 30, |_| {});
+    // Coarser ones are too little work to be handed over.
+    let scene = scene.replace("cell = 0.025", "cell = 0.0167").replace("damping = 100", "reduce = true");
+    assert_same_state(&scene, 30, |_| {});
 }
