@@ -47,11 +47,11 @@ fn places(full: &Baked, count: usize) -> Vec<[DVec3; 2]> {
         .collect()
 }
 
-/// Returns the worst errors at 3 mm and at 8 mm, and how much harder it is over the tumour than beside it.
-fn compare(nodes: u32, count: usize) -> Option<[f64; 3]> {
+/// Returns the worst errors at 3 mm and at 8 mm.
+fn compare(nodes: u32, count: usize) -> Option<[f64; 2]> {
     let reduced = bake(&liver("step = 0.001\nnumber = 'fixed'", nodes, "reduce = true")?);
     let scene = liver("step = 0.04\nintegrator = 'implicit'", nodes, "")?;
-    let (full, mut worst, mut shallow) = (bake(&scene), [0.0f64; 2], Vec::new());
+    let (full, mut worst, mut deep) = (bake(&scene), [0.0f64; 2], Vec::new());
     for [point, normal] in places(&full, count) {
         let [own, expected] = [(&reduced, 40), (&full, 1)].map(|(model, ticks)| {
             let (world, at) = (&mut Simulation::new(model.clone()).unwrap(), |depth: f64| {
@@ -65,28 +65,25 @@ fn compare(nodes: u32, count: usize) -> Option<[f64; 3]> {
         let errors = [0, 1].map(|depth| own[depth] / expected[depth] - 1.0);
         println!("{point:.3}: {expected:.3?} N, off by {errors:.3?}");
         worst = [0, 1].map(|depth| worst[depth].max(errors[depth].abs()));
-        shallow.push(own[0]);
+        deep.push(own[1]);
     }
-    let contrast = shallow[0] / shallow[1].max(shallow[2]);
+    assert!(deep[0] > 1.05 * deep[1].max(deep[2]), "no tumour in {deep:?}");
     let mut settings = SolveSettings::default();
     settings.modes = 5;
     let expected = scene.parse::<Scene>().unwrap().solve(&settings).unwrap().frequencies();
     let body = reduced.inspect(false).unwrap().summary.bodies.swap_remove(0);
     body.frequencies.iter().zip(expected).for_each(|(&own, expected)| assert_close(own, expected, 0.02));
     println!("the worst errors are {worst:.3?}, and it reports {:.3?}", body.reduction_error);
-    println!("it is {contrast:.2} times as hard over the tumour");
-    Some([worst[0], worst[1], contrast])
+    Some(worst)
 }
 
 #[test]
 fn a_coarse_one_has_the_force_of_the_full_body() {
-    // Its cells are larger than the tumour, so the full body hardly shows it either.
-    assert!(compare(450, 10).is_none_or(|[shallow, deep, _]| shallow < 0.05 && deep < 0.15));
+    assert!(compare(450, 10).is_none_or(|[shallow, deep]| shallow < 0.05 && deep < 0.15));
 }
 
 #[test]
 #[ignore = "it takes minutes"]
 fn so_has_one_of_11_000_tetrahedra_at_100_places() {
-    let Some([shallow, deep, contrast]) = compare(2400, 100) else { return };
-    assert!(shallow < 0.05 && deep < 0.15 && contrast > 1.05);
+    assert!(compare(2400, 100).is_none_or(|[shallow, deep]| shallow < 0.05 && deep < 0.15));
 }
