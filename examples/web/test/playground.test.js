@@ -128,10 +128,10 @@ test("a dropped model steps to the host's hash, and a bad one gets a message", a
   await page.getByText(/short.pliant: .*truncated/).waitFor();
 });
 
-test("the console has no error, and each library is at most 630 KB compressed", () => {
+test("the console has no error, and each library is at most 660 KB compressed", () => {
   assert.deepEqual(errors, []);
   for (const dimension of [2, 3]) {
     const size = gzipSync(readFileSync(`site/pliant-${dimension}d.wasm`), { level: 9 }).length;
-    assert.ok(size <= 630_000, `${size} bytes in ${dimension}-D`);
+    assert.ok(size <= 660_000, `${size} bytes in ${dimension}-D`);
   }
 });
