@@ -207,3 +207,15 @@ fn it_takes_the_sizes_that_fit_a_board() {
     forces.iter().for_each(|&force| assert_close(force, forces[0], 0.05));
     assert!(baked(10_000).unwrap_err().to_string().contains("larger board"));
 }
+
+#[test]
+fn viscosity_leaves_a_held_force_as_it_is() {
+    for palpated in [true, false] {
+        let [elastic, thin, thick] = [0, 5, 100].map(|viscosity| {
+            let body = format!("{SOFT}\nviscosity = {viscosity}\nreduce = {{ palpated = {palpated} }}");
+            press(&bake(&block("", &body, "friction = 0")), down([0.0, 0.0], 0.004), [100, 300]).y
+        });
+        assert_close(thin, elastic, 0.01);
+        assert_close(thick, elastic, 0.01);
+    }
+}

@@ -8,6 +8,7 @@ use super::smooth_surface::Meeting;
 use super::touched::Touched;
 use super::twist::Twist;
 use super::{Space, across, clamped, direction, dot, square};
+use crate::elements::modes::oscillators::Term;
 use crate::number::{Real, Scalar, Vector};
 
 /// The part of its stiffness that a ball keeps where its neighbours hide it.
@@ -138,16 +139,16 @@ impl<N: Scalar, const D: usize> Pressing<'_, '_, N, D> {
             give(meeting.modulus, if indenter.length == Real::ZERO { dent.reach } else { indenter.length }),
         );
         // The force relaxes as the stress does (Lee and Radok, "The contact problem for viscoelastic bodies").
-        let (mut force, mut at_first) = (dent.force, N::Real::ONE);
+        let (mut force, mut stiffening) = (dent.force, N::Real::ONE);
         let terms = self.body.tissue.map_or(&[][..], |tissue| tissue.relaxation);
         for (term, relaxed) in terms.iter().zip(&mut site.relaxed) {
-            let [weight, seconds] = term.map(N::Real::of_f32);
-            *relaxed = *relaxed + (dent.force - *relaxed) * self.step / (seconds + self.step);
-            force = force + (dent.force - *relaxed) * weight;
-            at_first = at_first + weight;
+            let (Term { weight, creep }, lag) = (Term::new(*term, self.step), dent.force - *relaxed);
+            *relaxed = *relaxed + lag * creep;
+            force = force + lag * weight;
+            stiffening = stiffening + weight;
         }
         let exposure = balls.exposure(number, meeting.normal).at_least(Real::of(LEAST_EXPOSURE));
-        let compliance = compliance / at_first;
+        let compliance = compliance / stiffening;
         Spring {
             depth: force * compliance + site.depth.at_most(Real::ZERO),
             compliance: compliance / exposure,

@@ -52,6 +52,14 @@ record! {
 }
 
 impl<R: Real> Term<R> {
+    /// One that adds this part of the long-term stiffness at first and relaxes in so many seconds, in substeps of `time`.
+    #[inline(always)]
+    pub(crate) fn new(stored: [f32; 2], time: R) -> Self {
+        let [weight, seconds] = stored.map(R::of_f32);
+        let inverse = R::ONE / (seconds + time);
+        Self { weight: weight * seconds * inverse, creep: time * inverse }
+    }
+
     /// How much stiffer than in the end a material with these `terms` is over one substep.
     pub(crate) fn stiffening(terms: &[Self]) -> R {
         terms.iter().fold(R::ONE, |sum, term| sum + term.weight)
@@ -116,9 +124,7 @@ impl<'k, R: Real, N: Scalar<Real = R>> Oscillators<'k, N> {
     ) {
         let Conditions { time, damping, .. } = conditions;
         for (term, own) in self.terms.iter_mut().zip(relaxation.iter().take(MOST_TERMS)) {
-            let [weight, seconds] = own.map(R::of_f32);
-            let inverse = R::ONE / (seconds + time);
-            *term = Term { weight: weight * seconds * inverse, creep: time * inverse };
+            *term = Term::new(*own, time);
         }
         let of_terms = Term::stiffening(self.terms) - R::ONE;
         for (gains, mode) in self.gains.iter_mut().zip(modes) {
