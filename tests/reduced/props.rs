@@ -207,3 +207,21 @@ fn copies_share_one_reduction() {
     let [one, ten] = [1, 10].map(|count| bake(&scene(count)).bytes().len());
     assert!(ten < one + one / 20, "{one} and {ten} bytes");
 }
+
+#[test]
+fn deep_water_shrinks_it_by_its_bulk_modulus_and_still_buoys_it() {
+    for level in [5.0, 20.0] {
+        let scene = format!("{FLOOR}\nwater = {{ level = {level}, density = 800 }}");
+        let summary =
+            run(&cube(&scene, 0.05, &format!("{PROP}\npoisson = 0.49\nfriction = 0")), 2.0).summary();
+        let strain = 800.0 * 9.81 * level * (1.0 - 2.0 * 0.49) / 1e5;
+        for axis in [0, 2] {
+            assert_close(
+                1.0 - (summary.bodies[0].max[axis] - summary.bodies[0].min[axis]) / 0.1,
+                strain,
+                0.15,
+            );
+        }
+        assert_close(summary.colliders[0].force[1], -9.81 * (1.0 - 0.8 * (1.0 - strain).powi(3)), 0.05);
+    }
+}

@@ -13,7 +13,7 @@ use crate::elements::modes::Modes;
 use crate::elements::modes::memory::SolidMemory;
 use crate::elements::modes::oscillators::{Conditions, Oscillators, Term};
 use crate::elements::{SetPlace, nodes::Nodes};
-use crate::geometry::{Quaternion, Rotation};
+use crate::geometry::{CollisionMesh, Quaternion, Rotation, factorial, real_normal};
 use crate::kinds;
 use crate::number::{Math, Matrix, Node, Number, RATIO, Real, Scalar, Vector};
 use crate::rows::law::{Space, spatial};
@@ -106,13 +106,37 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
             let own = force(node);
             if own != Vector::ZERO {
                 (total, torque) = (total + own, torque + (vector_at(position, node) - centre).outer(own));
-                let local = Vector::<N, D>::from_real(axes.map(|axis| axis.inner(own)), 0);
-                for (load, shape) in self.memory.amounts.iter_mut().zip(self.modes.shapes_at(node)) {
-                    *load = *load + Vector::head(shape).dot(local);
-                }
+                self.load(node, axes.map(|axis| axis.inner(own)));
             }
         }
         [spatial(total), torque]
+    }
+
+    /// Adds to `amounts` the load of its even pressure, which acts on its `surface` at rest. On the strained one it would
+    /// buckle the body, since linear modes lack the stiffness that the pressure's own stress gives.
+    fn squeeze(&mut self, surface: CollisionMesh) {
+        let (pressure, reference) =
+            (core::mem::replace(&mut self.memory.carrier.pressure, Real::ZERO), self.modes.reference);
+        let (facets, each) = (surface.facets::<D>(), -pressure / Real::of_count(factorial(D)));
+        for facet in 0..if pressure == Real::ZERO { 0 } else { facets.len() } {
+            let points = facets.corners.map(|column| column[facet] as usize);
+            let places = points.map(|point| surface.points.sample::<N, D>(reference, point).to_real(0));
+            let force = real_normal(|corner| places[corner] - places[0]) * each;
+            for point in points {
+                surface
+                    .points
+                    .each_node((reference.len(), point), |node, weight| self.load(node, force * weight));
+            }
+        }
+    }
+
+    /// Adds to `amounts` the load of a `force` on a node, along the body's axes.
+    #[inline(always)]
+    fn load(&mut self, node: usize, force: Vector<N::Real, D>) {
+        let force = Vector::<N, D>::from_real(force, 0);
+        for (load, shape) in self.memory.amounts.iter_mut().zip(self.modes.shapes_at(node)) {
+            *load = *load + Vector::head(shape).dot(force);
+        }
     }
 
     /// Gives a free body the impulse and the angular impulse of each kilogram.
@@ -245,13 +269,20 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         Some(())
     }
 
+    /// Puts an even `pressure` on it for this substep, as in [`Carrier`](crate::elements::modes::memory::Carrier).
+    pub(crate) fn press_evenly(&mut self, pressure: N::Real) {
+        if let Some((body, _)) = self.reduced() {
+            body.memory.carrier.pressure = pressure;
+        }
+    }
+
     /// In place of a kick: takes the modes through the substep, under the forces on the nodes. A free body also gains
     /// the velocity `uniform`.
     #[inline(never)]
     pub(super) fn kick_reduced(&mut self, uniform: Vector<N::Real, D>) -> Option<()> {
         let (conditions, timing, is_clear) =
             (self.state.conditions(self.time), self.state.timing, self.is_clear());
-        let (gravity, units) = (Vector::of(&self.clock.gravity), self.units);
+        let (gravity, units, surface) = (Vector::of(&self.clock.gravity), self.units, self.arrays.surface);
         let (mut body, nodes) = self.reduced()?;
         if *body.memory.oscillators.conditions != conditions {
             body.memory.oscillators.tune(body.modes.modes, body.modes.relaxation, conditions, units);
@@ -259,6 +290,7 @@ impl<'k, N: Number, const D: usize, const KINDS: u32> ActiveBody<'k, N, D, KINDS
         let whole = body.project(&nodes.position[..if is_clear { 0 } else { nodes.share.len() }], |node| {
             vector_at(nodes.force, node)
         });
+        body.squeeze(surface);
         let excess = body.modes.is_held().then(|| {
             body.modes.excess_gravity(body.rotation().inverse().turn(gravity), &body.memory.oscillators)
         });

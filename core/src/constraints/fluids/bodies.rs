@@ -67,6 +67,8 @@ struct Immersed<'b, 'k, N: Number, const D: usize, const KINDS: u32> {
     waves: N::Real,
     /// Half the height over which a thin body goes from dry to wet.
     band: N::Real,
+    /// The depth of water over all of a reduced body, whose even pressure goes to its modes and not to its nodes.
+    cover: N::Real,
 }
 
 impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D, KINDS> {
@@ -89,12 +91,24 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
             && depths.clone().any(|depth| depth > -band)
             && depths.clone().any(|depth| depth <= band);
         let waves = if floats { around.waves(Real::of(body.model.record.radius)) } else { Real::ZERO };
-        Self { body, around, outside, waves, band }
+        let least_depth = if body.is_reduced() { depths.reduce(Real::at_most) } else { None };
+        let cover = least_depth.map_or(Real::ZERO, |depth| depth.at_least(Real::ZERO));
+        Self { body, around, outside, waves, band, cover }
     }
 
     /// The buoyancy of all of a thin body.
     fn lift(&self) -> N::Real {
         self.around.water * self.around.gravity * Real::of(self.body.model.solid_volume())
+    }
+
+    /// The pressure of that cover, times the thickness in 2-D.
+    fn even_pressure(&self) -> N::Real {
+        let Outside::Closed(fullness) = self.outside else { return Real::ZERO };
+        self.cover
+            * self.around.water
+            * self.around.gravity
+            * fullness
+            * Real::of(self.body.model.thickness())
     }
 
     /// Visits each facet with its points.
@@ -175,7 +189,8 @@ impl<'b, 'k, N: Number, const D: usize, const KINDS: u32> Immersed<'b, 'k, N, D,
                 force = force * (most / (resistance * body.time));
             }
             if let Outside::Closed(fullness) = self.outside {
-                force = force - facet.axis * (facet.mean_depth * weight * facet.area * fullness);
+                force =
+                    force - facet.axis * ((facet.mean_depth - self.cover) * weight * facet.area * fullness);
             }
             let each = force * (N::Real::ONE / Real::of_count(corners.len() as u32));
             for &point in corners.iter().filter(|_| force != Vector::ZERO) {
@@ -203,11 +218,15 @@ impl FluidRecord {
     ) {
         body.frame_velocity = body.state.frame_velocity.narrow();
         let (force, mut overflow) = (core::mem::take(&mut body.arrays.nodes.force), body.overflow);
-        Immersed::new(body, self).each_force(|node, own| {
+        let immersed = Immersed::new(body, self);
+        immersed.each_force(|node, own| {
             let own = Vector::<N, D>::from_real(own, body.units.force);
             overflow = overflow.flagging(own);
             own.add_to(&mut force[node]);
         });
+        if body.is_reduced() {
+            body.press_evenly(immersed.even_pressure());
+        }
         body.arrays.nodes.force = force;
         body.overflow = overflow;
         body.pushed = true;

@@ -17,6 +17,8 @@ record! {
         pub(crate) momentum: [R; 3],
         /// The joules in its local dents, for the model's material.
         pub(crate) dented: R,
+        /// The even pressure on all of it in this substep, times its thickness in 2-D. Zero between substeps.
+        pub(crate) pressure: R,
     }
 
     /// The contact of the ball with a touch surface. Vectors are along the world's axes.
@@ -30,7 +32,6 @@ record! {
         pub(crate) depth: R,
         /// The part of the hand's travel that deepens the dent.
         pub(crate) share: R,
-
     }
 
     /// Where the search of a touch surface has come to.

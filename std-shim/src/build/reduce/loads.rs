@@ -9,7 +9,7 @@ use crate::statics::field::Field;
 const MOST_LOADS: usize = 16;
 
 /// The forces on the nodes of the body at `index`, which have these `positions`: of each component of an even stress, as in
-/// a squeeze, and of each of the scene's loads.
+/// a squeeze, of an even pressure, and of each of the scene's loads.
 pub(super) fn wide_loads(setup: &Setup, index: usize, positions: &[DVec3]) -> Vec<Field> {
     let (hull, dimension) = (&setup.bodies[index].mesh.hull, setup.dimension);
     let surface = hull.surface(positions);
@@ -31,6 +31,8 @@ pub(super) fn wide_loads(setup: &Setup, index: usize, positions: &[DVec3]) -> Ve
             DVec3::AXES[first] * area[second] + DVec3::AXES[second] * area[first]
         })
     });
+    // A nearly incompressible body hardly changes its volume in a squeeze, so those may all miss this.
+    let pressure = on_facets(&mut (0..hull.facets.len()), &|area| area);
     let loads = setup.loads.iter().filter(|load| load.body == index).take(MOST_LOADS).map(|load| {
         let pressure = load.pressure.unwrap_or(0.0);
         let mut field =
@@ -38,5 +40,5 @@ pub(super) fn wide_loads(setup: &Setup, index: usize, positions: &[DVec3]) -> Ve
         load.shares.iter().for_each(|&(node, share)| field[node as usize] += load.force * share);
         field
     });
-    stresses.chain(loads).collect()
+    stresses.chain([pressure]).chain(loads).collect()
 }
