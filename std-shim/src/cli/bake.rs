@@ -81,12 +81,13 @@ impl Bake {
     pub fn execute(self, console: &mut Console) -> Result<()> {
         let write = self.writer()?;
         let mut settings = self.flags.settings();
-        settings.room = self.board.map(Board::room);
+        let is_in_c = c_header::is_header(&self.out);
+        settings.room = self.board.map(|board| board.room(is_in_c));
         let baked = self.flags.read_scene(&self.input, None)?.bake(&settings, console)?;
         let inspection = baked.inspect(false)?;
         write(&baked, &self.out)?;
         console.warn(&inspection.warnings);
-        let fit = self.board.map(|board| board.fit(&baked, &inspection));
+        let fit = self.board.map(|board| board.fit(&baked, &inspection, is_in_c));
         if console.json {
             let mut object: serde_json::Value = inspection.to_json().parse().unwrap_or_default();
             if let Some(fit) = fit {

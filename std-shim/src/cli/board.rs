@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pliant::core::kinds;
+use pliant::core::{TrustedModel, kinds};
 use pliant::{Baked, BodySummary, Inspection, NumberType};
 use serde_json::{Value, json};
 
@@ -24,23 +24,28 @@ const TOUCH: f64 = 2700.0;
 const DIMENSION: [f64; 2] = [0.7, 1.0];
 /// A hard implicit step is about so many substeps.
 const IMPLICIT: f64 = 35.0;
-/// The same of a rod.
+/// The same of a rod, and of a reduced body that lands on something and takes all the substeps that it may.
 const ROD: f64 = 29.0;
+const LANDING: f64 = 700.0;
 /// The instructions of a body in each step, whatever its substeps.
 const STEP: f64 = 8000.0;
 /// Kilobytes of code and of stack: of any firmware, and what each of the larger kinds adds.
 const BASE: [f64; 2] = [70.0, 4.5];
-const KINDS: [(u32, [f64; 2]); 9] = [
+const KINDS: [(u32, [f64; 2]); 11] = [
+    (kinds::BARE, [-19.0, 0.0]),
     (kinds::GUARD, [12.0, 0.0]),
     (kinds::VOXELS, [30.0, 1.0]),
     (kinds::CUTS, [55.0, 1.0]),
-    (kinds::FEM, [20.0, 0.5]),
-    (kinds::IMPLICIT, [50.0, 1.5]),
+    (kinds::FEM, [43.0, 0.5]),
+    (kinds::IMPLICIT, [113.0, 1.5]),
     (kinds::SURFACE_CONTACT, [80.0, 40.0]),
-    (kinds::TOOL, [65.0, 4.0]),
+    (kinds::TOOL, [80.0, 4.0]),
     (kinds::INSTRUMENTS, [25.0, 1.0]),
-    (kinds::RODS, [135.0, 0.5]),
+    (kinds::RODS, [72.0, 0.5]),
+    (kinds::REDUCED, [67.0, 0.5]),
 ];
+/// The kilobytes of code that firmware in C takes more, since it checks its model.
+const IN_C: f64 = 24.0;
 
 /// A stylus on a reduced body: its kilobytes of code and of stack; and the springs' work of a tick and of each mode, in
 /// floating point and in fixed point.
@@ -65,14 +70,16 @@ impl Board {
     }
 
     /// The bytes of flash that a stylus leaves for its model.
-    pub fn room(self) -> usize {
-        (self.memory().flash as f64 - KB * STYLUS[0]).max(0.0) as usize
+    pub fn room(self, is_in_c: bool) -> usize {
+        (self.memory().flash as f64 - KB * STYLUS[0] - interface(is_in_c)).max(0.0) as usize
     }
 
-    pub fn fit(self, model: &Baked, inspection: &Inspection) -> Fit {
+    pub fn fit(self, model: &Baked, inspection: &Inspection, is_in_c: bool) -> Fit {
         let header = model.header();
         let summary = &inspection.summary;
-        let uses = |kind: u32| header.kinds() & kind != 0;
+        let least_kinds = TrustedModel::of(model.bytes()).least_kinds();
+        let uses = |kind: u32| least_kinds & kind != 0;
+        let may_land = !summary.colliders.is_empty() || summary.bodies.len() > 1;
         let linked = |column: usize| {
             let more: f64 = KINDS.iter().filter(|kind| uses(kind.0)).map(|kind| kind.1[column]).sum();
             KB * if uses(kinds::STYLUS) { STYLUS[column] } else { BASE[column] + more }
@@ -91,6 +98,8 @@ impl Board {
                 + MODE * modes * body.nodes as f64;
             let factor = if body.twist.is_some() {
                 ROD
+            } else if modes > 0.0 && may_land {
+                LANDING
             } else if body.integrator != "explicit" {
                 IMPLICIT
             } else {
@@ -107,13 +116,19 @@ impl Board {
         let step = (clock * inspection.step / CYCLES_PER_INSTRUCTION).round();
         Fit {
             board: self.to_string(),
+            is_palpated: uses(kinds::STYLUS),
             budgets: [
-                [model.bytes().len() as f64 + linked(0), flash as f64],
+                [model.bytes().len() as f64 + linked(0) + interface(is_in_c), flash as f64],
                 [header.arena_size() as f64 + linked(1), ram as f64],
                 [instructions.round(), step],
             ],
         }
     }
+}
+
+/// The bytes of code that the firmware's language adds.
+fn interface(is_in_c: bool) -> f64 {
+    if is_in_c { KB * IN_C } else { 0.0 }
 }
 
 /// Each budget's key in JSON, its words, and the cure for passing it.
@@ -126,10 +141,14 @@ const BUDGETS: [[&str; 3]; 3] = [
         "use larger cells, a softer material, or --number fixed with no FPU",
     ],
 ];
+/// The cure for any of them with a palpated body, whose cost follows neither its mesh nor its stiffness.
+const CURE_OF_A_STYLUS: &str =
+    "use fewer `modes`, a longer `step`, --number fixed with no FPU, or another chip";
 
 /// What a model needs of each budget, and what the board has.
 pub struct Fit {
     board: String,
+    is_palpated: bool,
     budgets: [[f64; 2]; 3],
 }
 
@@ -153,7 +172,7 @@ impl fmt::Display for Fit {
         for ([_, words, cure], [needs, has]) in BUDGETS.into_iter().zip(self.budgets) {
             write!(f, "\n  {needs} {words}, of {has}")?;
             if needs > has {
-                write!(f, ": {cure}")?;
+                write!(f, ": {}", if self.is_palpated { CURE_OF_A_STYLUS } else { cure })?;
             }
         }
         Ok(())

@@ -20,6 +20,35 @@ fn a_board_has_its_makers_memory_and_clock() {
     }
 }
 
+/// The figures are those of `examples/firmware/run` and of `examples/c/firmware/run`, emulated.
+#[test]
+fn a_reduced_body_is_not_said_to_need_less_than_its_firmware_takes() {
+    let needs = |scene: &str, flags: &str| {
+        let folder = folder_with(scene);
+        let summary = json(&folder, &format!("bake scene.toml {flags}"));
+        let [flash, instructions] =
+            ["flash", "instructions"].map(|key| summary["board"][key]["needs"].as_u64().unwrap());
+        [flash - summary["flash"].as_u64().unwrap(), instructions]
+    };
+    let prop = "collider = [{ shape = { plane = [0, 1, 0] } }]
+                [[body]]
+                shape = { box = [0.2, 0.1, 0.1] }
+                position = [0, 0.3, 0]
+                spin = [1, 2, 3]
+                model = 'fem'
+                young = 5e4
+                cell = 0.034
+                reduce = true";
+    let [code, instructions] = needs(prop, "--board stm32g4 --out a.pliant");
+    assert!(code >= 227_508 && instructions >= 28_269_513, "{code}, {instructions}");
+
+    let organ = "body = [{ shape = { box = [0.1, 0.04, 0.08] }, model = 'fem', young = 6e4, cell = 0.04, reduce = true }]
+                 pin = [{ region = { min = [-1, -1, -1], max = [1, -0.0199, 1] } }]
+                 tool = { radius = 0.008 }";
+    let [code, _] = needs(organ, "--number fixed --board cortex-m0plus,133,32KB,128KB --out a.h");
+    assert!(code >= 77_000, "{code}");
+}
+
 #[test]
 fn a_bad_board_is_refused_with_the_cure() {
     let folder = folder_with(BLOCK);
