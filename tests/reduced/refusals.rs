@@ -1,4 +1,4 @@
-//! What a reduced body cannot do is refused, with the cure.
+//! What a reduced body cannot do is refused or warned of, with the cure.
 
 use pliant_core::define::{ColliderDef, PinDef, ToolDef};
 use pliant_core::haptics::Link;
@@ -27,6 +27,7 @@ fn a_scene_that_asks_too_much_is_told_why() {
         (free(&format!("number = 'fixed'\n{FLOOR}"), ""), "use f32"),
         (cube("", 0.0, "young = 1e5\nreduce = { rests = true }"), "no fixed collider"),
         (cube("", 0.0, "young = 1e5\nreduce = { modes = 0 }"), "modes"),
+        (cube("", 0.0, "young = 1e5\nreduce = { depth = 8 }"), "least side"),
         (block("", &format!("{SOFT}\nreduce = {{ palpated = true }}"), "rate = 4000"), "`rate`"),
     ] {
         let error = scene.parse::<Scene>().and_then(|scene| scene.build()).err().unwrap().to_string();
@@ -63,6 +64,27 @@ fn a_hole_that_is_narrower_than_the_ball_needs_the_open_form() {
     assert!(is_palpated(built("fixed", 0.008).unwrap()));
     assert!(!is_palpated(built("f32", 0.018).unwrap()));
     assert!(built("fixed", 0.018).err().unwrap().to_string().contains("smaller ball"));
+}
+
+#[test]
+fn what_the_modes_leave_out_is_warned_of() {
+    let warns = |scene: &str, words: &str| bake(scene).warnings().iter().any(|own| own.contains(words));
+    let over_a_table = |gap: f64, palpated: bool| {
+        let table =
+            format!("collider = [{{ shape = {{ plane = [0, 1, 0] }}, position = [0, {}, 0] }}]", -0.04 - gap);
+        block(&table, &format!("{SOFT}\nreduce = {{ palpated = {palpated} }}"), "")
+            .replace("max = [1, -0.0399, 1]", "max = [-0.0399, 1, 1]")
+    };
+    assert!(warns(&over_a_table(0.001, true), "into the collider"));
+    assert!(!warns(&over_a_table(0.001, false), "into the collider"));
+    assert!(!warns(&over_a_table(0.02, true), "into the collider"));
+
+    let with_a_part = |keys: &str| {
+        let part = format!("part = [{{ region = {{ min = [0, -1, -1], max = [1, 1, 1] }}, {keys} }}]");
+        block("", &format!("{SOFT}\nrelaxation = [[0.3, 0.1]]\n{part}"), "")
+    };
+    assert!(warns(&with_a_part("relaxation = [[0.8, 1]]"), "one `relaxation`"));
+    assert!(!warns(&with_a_part("young = 1e4"), "one `relaxation`"));
 }
 
 #[test]

@@ -26,7 +26,7 @@ impl Reduce {
         if let Some(is_wanted) = value.raw.as_bool() {
             return Ok(is_wanted.then(Self::default));
         }
-        let mut table = value.table("true, or such as { modes = 16, depth = \"8 mm\" }")?;
+        let mut table = value.table("{ modes = 16, depth = \"8 mm\" }, or else true")?;
         let own = Self {
             modes: table.count("modes", 1..=256)?,
             depth: table.number("depth", Quantity::LENGTH, Positive)?,

@@ -215,7 +215,7 @@ impl<'s> Relaxation<'s> {
         Error::failed(match self.fast_body(now) {
             Some(name) => format!(
                 "body `{name}` has no equilibrium: it keeps gathering speed; hold it with a [[pin]] or a \
-                 [[collider]]"
+                 [[collider]], or raise the `friction` of one that it slides on"
             ),
             None => format!(
                 "the scene does not come to rest: after {:.0} s its kinetic energy is still {:.1e} J; give its bodies \

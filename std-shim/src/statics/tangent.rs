@@ -35,7 +35,7 @@ impl<'a> Tangent<'a> {
         if solver.pieces() > 1 || solver.free_motions() != rigid {
             return Err(Error::bad_input(
                 "a part of it can move without strain, or buckles; make it one piece, stiff enough to bear its weight, and \
-                 give it either no pins or pins that hold it fast",
+                 give it either no pins or pins that hold it fast. A round body may rest on too few nodes: pin its underside",
             ));
         }
         let mut holding = space.zeros();

@@ -1,4 +1,4 @@
-//! The worst error in a ball's force against the full body, at the middles of some facets. No table and no compliance was
+//! The error in a ball's force against the full body, at the middles of some facets. No table and no compliance was
 //! made for those. The full body is solved at large strain, with its own law.
 
 use glam::{DMat3, DVec3};
@@ -9,6 +9,7 @@ use super::curve::{Curve, Give};
 use super::survey::{Mask, Spot, Survey, Surveyor};
 use super::tables::Table;
 use super::touch_mesh::TouchMesh;
+use crate::statics::field::Field;
 use crate::{Progress, Result};
 
 /// The most places that are tried.
@@ -16,13 +17,22 @@ const PLACES: usize = 40;
 /// A place is left out if supports hold this part of its mask. A ball there presses on them, and not on the body.
 const HELD: f64 = 0.05;
 
+/// One press of the ball.
+pub(super) struct Press {
+    pub(super) place: DVec3,
+    /// The error in the force, as a part of the full body's.
+    pub(super) error: f64,
+    /// How far it moves each node of the full body, on its supports alone.
+    pub(super) moved: Field,
+}
+
 /// For a body with a touch `mesh`.
 pub(super) fn of_tables(
     body: &Linearised,
     (mesh, tables): (&TouchMesh, &[Table]),
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
-) -> Result<f64> {
+) -> Result<Vec<Press>> {
     // Over a sharp corner the full body's own mask jumps from one side to another.
     let is_cap = |facet: &[usize; 3]| {
         let [a, b, c] = facet.map(|vertex| mesh.vertices[vertex].spot.rest[0]);
@@ -36,7 +46,7 @@ pub(super) fn of_tables(
     let reduced = |at: usize, _: &Survey| {
         Table::mean(&facets[at].map(|vertex| &tables[vertex])).curve(body, surveyor.depth)
     };
-    worst(body, &spots, &reduced, surveyor, progress)
+    presses(body, &spots, &reduced, surveyor, progress)
 }
 
 /// For a body with `compliances` between neighbours.
@@ -45,7 +55,7 @@ pub(super) fn of_neighbours(
     compliances: &[ComplianceDef],
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
-) -> Result<f64> {
+) -> Result<Vec<Press>> {
     let mesh = &body.body.mesh;
     let surfaces = [&mesh.nodes[..], body.positions].map(|nodes| mesh.hull.surface(nodes));
     let spot = |facet| {
@@ -63,17 +73,17 @@ pub(super) fn of_neighbours(
         let of_modes = body.modal_compliance(&body.shapes_of(&survey.mask), survey.normal);
         Curve::new(survey, Give::linear(of_modes + compliances.iter().map(work).sum::<f64>()), 0.0)
     };
-    worst(body, &(0..mesh.hull.facets.len()).map(spot).collect::<Vec<_>>(), &reduced, surveyor, progress)
+    presses(body, &(0..mesh.hull.facets.len()).map(spot).collect::<Vec<_>>(), &reduced, surveyor, progress)
 }
 
 /// `reduced` gives the curve of the reduced body at one of the `spots`.
-fn worst(
+fn presses(
     body: &Linearised,
     spots: &[Spot],
     reduced: &dyn Fn(usize, &Survey) -> Curve,
     surveyor: &Surveyor,
     progress: &mut dyn Progress,
-) -> Result<f64> {
+) -> Result<Vec<Press>> {
     let held = |mask: &Mask| {
         mask.0.iter().filter(|own| body.is_held(own.0 as u32)).map(|own| own.1.abs()).sum::<f64>()
     };
@@ -81,16 +91,16 @@ fn worst(
     let mut open: Vec<_> = surveys.collect();
     let least = open.iter().map(|own| held(&own.1.mask)).fold(f64::MAX, f64::min);
     open.retain(|own| held(&own.1.mask) <= least + HELD);
-    let mut worst: f64 = 0.0;
+    let mut presses = Vec::new();
     for (tried, (at, survey)) in spread_out(body, open, spots).into_iter().enumerate() {
         progress.proceed("checking the reduction", tried as f64 / PLACES as f64)?;
         let force = reduced(at, &survey).force(surveyor.depth);
         let moved = body.tangent.deflect(&survey.mask.spread(survey.normal * -force, body.positions.len()));
         let secant = -survey.mask.sample(&moved).dot(survey.normal) / force;
-        worst = worst
-            .max((force / Curve::new(&survey, Give::linear(secant), 0.0).force(surveyor.depth) - 1.0).abs());
+        let full = Curve::new(&survey, Give::linear(secant), 0.0).force(surveyor.depth);
+        presses.push(Press { place: spots[at].settled[0], error: (force / full - 1.0).abs(), moved });
     }
-    Ok(worst)
+    Ok(presses)
 }
 
 /// Up to [`PLACES`] of some numbered `spots`: one over each of the body's first parts, and then each the furthest from

@@ -59,6 +59,11 @@ impl Form {
         let radius = setup.tools.first().map_or(body.mesh.spacing() / 2.0, |tool| tool.sizes()[0]);
         let sides = Bounds::of(body.mesh.nodes.iter().copied()).size().to_array();
         let least = sides[..setup.dimension].iter().copied().fold(f64::MAX, f64::min);
+        if let Some(depth) = asked.depth.filter(|&depth| depth > least) {
+            return Err(Error::bad_input(format!(
+                "a `depth` of {depth} m is more than its least side of {least:.2e} m; give a smaller one, such as \"8 mm\""
+            )));
+        }
         Ok(Self {
             is_held,
             palpated: is_palpated.then_some(settings.room.unwrap_or(usize::MAX)),

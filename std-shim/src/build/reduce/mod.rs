@@ -2,7 +2,8 @@
 //!
 //! [`form`] says what kind of reduced body a scene allows, and [`supports`] settles one that is held. The modes come from
 //! the stiffness there. A body that anything can meet then gets compliances between [`neighbours`]. One that only a ball
-//! can touch gets a [`touch_mesh`] with [`tables`] of its force. Either is held against the full body in [`error`].
+//! can touch gets a [`touch_mesh`] with [`tables`] of its force. Either is held against the full body in [`error`], and
+//! [`warnings`] says where it departs from that.
 
 mod curve;
 mod error;
@@ -13,6 +14,7 @@ mod supports;
 mod survey;
 mod tables;
 mod touch_mesh;
+mod warnings;
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -33,8 +35,6 @@ use crate::{BakeSettings, Progress, Result};
 const MODES: [usize; 2] = [8, 16];
 /// A wide load gets a mode of its own if the lowest ones miss this part of its work.
 const MISSED: f64 = 0.15;
-/// An error in force above this part is warned of, in a scene with a tool.
-const LARGE_ERROR: f64 = 0.2;
 /// Viscosity is a term of relaxation that is over in so many seconds.
 const AT_ONCE: f64 = 1e-7;
 /// How many loads are solved for together.
@@ -106,18 +106,7 @@ pub(super) fn reduce(setup: &mut Setup, settings: &BakeSettings, progress: &mut 
             .filter(|own| !own.is_held && !form.is_held && setup.loads.iter().all(|load| load.body != index))
         {
             Some(shared) => shared,
-            None => {
-                let own = reduce_body(setup, index, &mut form, progress).map_err(named)?;
-                setup.warnings.extend((own.error > LARGE_ERROR && !setup.tools.is_empty()).then(|| {
-                    place.warning(format!(
-                        "{name}: reduced, its force is up to {:.0} % off at a depth of {:.2e} m; give `reduce` a smaller \
-                         `depth`, or do not reduce it",
-                        100.0 * own.error,
-                        own.depth
-                    ))
-                }));
-                Arc::new(own)
-            }
+            None => Arc::new(reduce_body(setup, index, &mut form, progress).map_err(named)?),
         };
         setup.bodies[index].reduction = Some(reduction);
         form.trim(setup);
@@ -181,7 +170,7 @@ fn reduce_body(
         return Err(crate::Error::bad_input("its pins hold every node; pin less of it"));
     }
     let (mut compliances, mut surface) = (Vec::new(), None);
-    let error = match mesh {
+    let presses = match mesh {
         Some(mut mesh) => {
             let (own, tables) = tables::surface(&linearised, &mut mesh, &surveyor, form, progress)?;
             surface = Some(own);
@@ -192,7 +181,7 @@ fn reduce_body(
             error::of_neighbours(&linearised, &compliances, &surveyor, progress)?
         }
     };
-    Ok(Reduction {
+    let reduction = Reduction {
         relaxation: relaxation(body),
         modes: linearised.modes,
         shapes: linearised.shapes,
@@ -202,9 +191,12 @@ fn reduce_body(
         grain: surveyor.grain,
         compliances,
         surface,
-        error,
+        error: presses.iter().map(|press| press.error).fold(0.0, f64::max),
         depth: form.depth,
-    })
+    };
+    drop(linearised.tangent);
+    setup.warnings.extend(warnings::of(setup, body, &reduction, &presses));
+    Ok(reduction)
 }
 
 /// A mode whose longest displacement is just under one.
