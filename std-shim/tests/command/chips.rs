@@ -40,13 +40,13 @@ fn a_reduced_body_is_not_said_to_need_less_than_its_firmware_takes() {
                 cell = 0.034
                 reduce = true";
     let [code, instructions] = needs(prop, "--board stm32g4 --out a.pliant");
-    assert!(code >= 227_508 && instructions >= 28_269_513, "{code}, {instructions}");
+    assert!(code >= 232_020 && instructions >= 28_345_718, "{code}, {instructions}");
 
     let organ = "body = [{ shape = { box = [0.1, 0.04, 0.08] }, model = 'fem', young = 6e4, cell = 0.04, reduce = true }]
                  pin = [{ region = { min = [-1, -1, -1], max = [1, -0.0199, 1] } }]
                  tool = { radius = 0.008 }";
     let [code, _] = needs(organ, "--number fixed --board cortex-m0plus,133,32KB,128KB --out a.h");
-    assert!(code >= 77_000, "{code}");
+    assert!(code >= 77_024, "{code}");
 }
 
 #[test]
