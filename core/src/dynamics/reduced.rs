@@ -115,10 +115,13 @@ impl<N: Scalar, const D: usize> Reduced<'_, N, D> {
     /// Adds to `amounts` the load of its even pressure, which acts on its `surface` at rest. On the strained one it would
     /// buckle the body, since linear modes lack the stiffness that the pressure's own stress gives.
     fn squeeze(&mut self, surface: CollisionMesh) {
-        let (pressure, reference) =
-            (core::mem::replace(&mut self.memory.carrier.pressure, Real::ZERO), self.modes.reference);
+        let pressure = core::mem::replace(&mut self.memory.carrier.pressure, Real::ZERO);
+        if pressure == Real::ZERO {
+            return;
+        }
+        let reference = self.modes.reference;
         let (facets, each) = (surface.facets::<D>(), -pressure / Real::of_count(factorial(D)));
-        for facet in 0..if pressure == Real::ZERO { 0 } else { facets.len() } {
+        for facet in 0..facets.len() {
             let points = facets.corners.map(|column| column[facet] as usize);
             let places = points.map(|point| surface.points.sample::<N, D>(reference, point).to_real(0));
             let force = real_normal(|corner| places[corner] - places[0]) * each;

@@ -102,6 +102,10 @@ impl Laws {
         def
     }
 
+    pub(crate) fn relaxation(&self, material: &Material) -> Relaxation {
+        self.all[material.law].relaxation
+    }
+
     /// `None` if all [are plain](Self::are_plain).
     pub(crate) fn behaviour(&self, material: &Material) -> Option<&Behaviour> {
         self.behaviours.get(material.law)

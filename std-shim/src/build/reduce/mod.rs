@@ -22,6 +22,7 @@ use std::sync::Arc;
 use glam::{BVec3, DVec3};
 use pliant_core::define::ModeDef;
 
+use self::error::Press;
 use self::form::Form;
 use self::loads::wide_loads;
 use self::survey::{Mask, Surveyor};
@@ -106,7 +107,11 @@ pub(super) fn reduce(setup: &mut Setup, settings: &BakeSettings, progress: &mut 
             .filter(|own| !own.is_held && !form.is_held && setup.loads.iter().all(|load| load.body != index))
         {
             Some(shared) => shared,
-            None => Arc::new(reduce_body(setup, index, &mut form, progress).map_err(named)?),
+            None => {
+                let (own, presses) = reduce_body(setup, index, &mut form, progress).map_err(named)?;
+                setup.warnings.extend(warnings::of(setup, &setup.bodies[index], &own, &presses));
+                Arc::new(own)
+            }
         };
         setup.bodies[index].reduction = Some(reduction);
         form.trim(setup);
@@ -114,12 +119,13 @@ pub(super) fn reduce(setup: &mut Setup, settings: &BakeSettings, progress: &mut 
     Ok(())
 }
 
+/// Also returns the presses that its error was measured with.
 fn reduce_body(
     setup: &mut Setup,
     index: usize,
     form: &mut Form,
     progress: &mut dyn Progress,
-) -> Result<Reduction> {
+) -> Result<(Reduction, Vec<Press>)> {
     if form.is_held {
         supports::settle(setup, index, progress)?;
     }
@@ -194,9 +200,7 @@ fn reduce_body(
         error: presses.iter().map(|press| press.error).fold(0.0, f64::max),
         depth: form.depth,
     };
-    drop(linearised.tangent);
-    setup.warnings.extend(warnings::of(setup, body, &reduction, &presses));
-    Ok(reduction)
+    Ok((reduction, presses))
 }
 
 /// A mode whose longest displacement is just under one.
@@ -221,7 +225,7 @@ fn normalised(mode: &Mode, body: &Body, space: &Space) -> (ModeDef, Field) {
 
 /// The relaxation of a body's own material, and then its viscosity as one more term.
 fn relaxation(body: &Body) -> Vec<[f64; 2]> {
-    let own = body.material.map(|material| body.laws.define(&material, 1.0).relaxation).unwrap_or_default();
+    let own = body.material.map(|material| body.laws.relaxation(&material)).unwrap_or_default();
     let left = 1.0 - own.terms().map(|term| term[0]).sum::<f64>();
     let of_springs = || {
         let sums = body.mesh.springs.iter().map(|spring| glam::dvec2(spring.damping, spring.stiffness));

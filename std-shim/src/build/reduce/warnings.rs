@@ -33,10 +33,12 @@ fn large_error(Reduction { error, depth, .. }: &Reduction) -> Option<String> {
 
 /// A plane bears a palpated body only where that has settled on it.
 fn sinking(setup: &Setup, body: &Body, depth: f64, presses: &[Press]) -> Option<String> {
-    let pairs = presses.iter().flat_map(|press| setup.colliders.iter().map(move |plane| (press, plane)));
-    let sinkings = pairs.map(|(press, plane)| {
+    let sinkings = presses.iter().flat_map(|press| {
         let points = body.mesh.hull.points(&plus(&body.start, 1.0, &press.moved));
-        (-plane.distances(&points).fold(0.0, f64::min), press.place, &plane.name)
+        setup
+            .colliders
+            .iter()
+            .map(move |plane| (-plane.distances(&points).fold(0.0, f64::min), press.place, &plane.name))
     });
     let (sunk, place, plane) = sinkings.max_by(|a, b| a.0.total_cmp(&b.0))?;
     (sunk > SINKING * depth).then(|| {
@@ -50,9 +52,8 @@ fn sinking(setup: &Setup, body: &Body, depth: f64, presses: &[Press]) -> Option<
 
 /// The modes have one relaxation, which is that of the body's own material.
 fn other_relaxation(body: &Body) -> Option<String> {
-    let relaxation = |material| body.laws.define(material, 1.0).relaxation;
-    let own = relaxation(body.material.as_ref()?);
-    let part = body.parts.iter().find(|part| relaxation(&part.material) != own)?;
+    let own = body.laws.relaxation(body.material.as_ref()?);
+    let part = body.parts.iter().find(|part| body.laws.relaxation(&part.material) != own)?;
     Some(format!(
         "all of it relaxes as its own material does, and its part `{}` would not; give both one `relaxation`, or do not \
          reduce it",
